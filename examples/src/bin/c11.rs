@@ -1,0 +1,30 @@
+//! `c11 [--typedefs] FILE`
+
+use clap::Parser;
+use std::path::PathBuf;
+use std::process::ExitCode;
+use tlr_examples::c11;
+use tlr_examples::command::{self, Failure};
+
+/// Parses preprocessed C11, with the GNU extensions that system headers use.
+#[derive(Parser)]
+struct Arguments {
+    /// The output of `gcc -E`
+    file: PathBuf,
+    /// Prints the typedef names of file scope, one a line
+    #[arg(long)]
+    typedefs: bool,
+}
+
+fn main() -> ExitCode {
+    let Arguments { file, typedefs } = Arguments::parse();
+    command::run(|out| {
+        let text = command::read(&file)?;
+        let unit =
+            c11::parse(&text).map_err(|error| Failure::Refused(error.render(&file.display().to_string(), &text)))?;
+        if typedefs {
+            unit.typedef_names().iter().try_for_each(|name| writeln!(out, "{name}"))?;
+        }
+        Ok(())
+    })
+}

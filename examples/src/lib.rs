@@ -1,0 +1,5 @@
+//! Languages built with TLR, through its public interface only.
+
+pub mod c11;
+pub mod calc;
+pub mod command;

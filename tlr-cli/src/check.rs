@@ -1,0 +1,68 @@
+//! `tlr check`
+
+use crate::failure::{Failure, extend, tell};
+use crate::files::GrammarFile;
+use serde_json::{Value, json};
+use std::io::Write;
+use std::path::PathBuf;
+use tlr_runtime::__private::read_unchecked;
+use tlr_runtime::{Grammar, LimitExceeded, Limits, Warning};
+
+#[derive(clap::Args)]
+pub struct Check {
+    /// A grammar in TLR's notation, or a yacc file
+    grammar: PathBuf,
+    /// Builds the whole canonical LR(1) collection and reports its size
+    #[arg(long)]
+    states: bool,
+    /// Prints one JSON object
+    #[arg(long)]
+    json: bool,
+    /// Prints the canonical automaton for Graphviz
+    #[arg(long, conflicts_with = "json")]
+    dot: bool,
+}
+
+impl Check {
+    pub fn run(&self, limits: &Limits, out: &mut dyn Write) -> Result<(), Failure> {
+        let mut report = json!({ "lr1": false });
+        match self.check(limits, &mut report, out) {
+            Err(failure) if self.json => Err(failure.into_json(report, out)),
+            Ok(()) if self.json => Ok(writeln!(out, "{report}")?),
+            result => result,
+        }
+    }
+
+    fn check(&self, limits: &Limits, report: &mut Value, out: &mut dyn Write) -> Result<(), Failure> {
+        let source = GrammarFile::read(&self.grammar, limits)?;
+        let (path, verdict) = (&source.file.path, source.grammar(limits));
+        let mut warnings = source.notes();
+        warnings.extend(verdict.iter().flat_map(Grammar::warnings).map(|warning| match &warning {
+            Warning::Unreachable(_, Some(location)) => format!("{location}: {warning}"),
+            _ => warning.to_string(),
+        }));
+        if !self.json {
+            warnings.iter().for_each(|warning| tell(&format!("warning: {path}: {warning}")));
+        }
+        extend(report, json!({ "lr1": verdict.is_ok(), "warnings": warnings }));
+
+        // A grammar with conflicts has states too, and they are then most worth seeing.
+        let unchecked = || read_unchecked(source.notation(), limits).ok();
+        let grammar = if self.states || self.dot { verdict.as_ref().ok().cloned().or_else(unchecked) } else { None };
+        let too_large = |exceeded: LimitExceeded| Failure::grammar(&exceeded.into(), path, "");
+        let mut size = String::new();
+        if let Some(grammar) = grammar.as_ref().filter(|_| self.states) {
+            let states = grammar.count_states(limits).map_err(too_large)?;
+            report["states"] = states.into();
+            size = format!(", {states} states");
+        }
+        let summary = format!("{path}: {}LR(1){size}", if verdict.is_ok() { "" } else { "not " });
+        if let Some(grammar) = grammar.as_ref().filter(|_| self.dot) {
+            out.write_all(grammar.to_dot(limits).map_err(too_large)?.as_bytes())?;
+            tell(&summary);
+        } else if !self.json && (verdict.is_ok() || !size.is_empty()) {
+            writeln!(out, "{summary}")?;
+        }
+        verdict.map(drop)
+    }
+}

@@ -1,0 +1,59 @@
+//! The `tlr` command.
+
+mod check;
+mod convert;
+mod failure;
+mod files;
+mod parse;
+mod yacc;
+
+use clap::{Parser, Subcommand};
+use failure::Failure;
+use std::io::{self, BufWriter, Write};
+use std::process::ExitCode;
+use tlr_runtime::{Limit, Limits};
+
+/// Checks LR(1) grammars, and parses with grammars that change while they are read.
+///
+/// Exit status: 0 accepted; 1 input, delta or grammar refused; 2 wrong usage or an unreadable file.
+#[derive(Parser)]
+#[command(name = "tlr", version)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+
+    /// Changes a limit, as in `--limit states=500000`
+    #[arg(long = "limit", global = true, value_name = "NAME=VALUE", value_parser = limit)]
+    limits: Vec<(Limit, usize)>,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Says whether a grammar is LR(1)
+    Check(check::Check),
+    /// Parses a file and prints its tree
+    Parse(parse::Parse),
+    /// Writes a yacc grammar in TLR's notation, or as a Rust module
+    Convert(convert::Convert),
+}
+
+fn limit(argument: &str) -> Result<(Limit, usize), String> {
+    let (name, value) = argument.split_once('=').ok_or("write NAME=VALUE")?;
+    let names = || Limit::ALL.iter().map(|limit| limit.name()).collect::<Vec<_>>().join(", ");
+    let limit =
+        Limit::ALL.iter().find(|limit| limit.name() == name).ok_or_else(|| format!("the limits are {}", names()))?;
+    Ok((*limit, value.parse().map_err(|_| format!("`{value}` is not a whole number"))?))
+}
+
+fn main() -> ExitCode {
+    let arguments = Arguments::parse();
+    let limits = arguments.limits.iter().fold(Limits::new(), |limits, &(limit, value)| limits.with(limit, value));
+    let mut out = BufWriter::new(io::stdout().lock());
+    let result = match &arguments.command {
+        Command::Check(check) => check.run(&limits, &mut out),
+        Command::Parse(parse) => parse.run(&limits, &mut out),
+        Command::Convert(convert) => convert.run(&limits, &mut out),
+    };
+    let flushed = out.flush().map_err(Failure::from);
+    result.and(flushed).map_or_else(Failure::report, |()| ExitCode::SUCCESS)
+}

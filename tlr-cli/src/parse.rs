@@ -1,0 +1,221 @@
+//! `tlr parse`
+
+use crate::failure::{Failure, add_location, extend, reason_json, tell};
+use crate::files::{File, GrammarFile};
+use serde_json::{Map, Value, json};
+use std::io::{self, Write};
+use std::path::PathBuf;
+use tlr_runtime::__private::Locator;
+use tlr_runtime::{Delta, ErrorKind, Event, Expected, Limits, Options, SyntaxError, Tree, Trees, Visit};
+
+type Error = tlr_runtime::Error<Box<dyn std::error::Error + Send + Sync>>;
+
+#[derive(clap::Args)]
+pub struct Parse {
+    /// A grammar in TLR's notation, or a yacc file
+    grammar: PathBuf,
+    /// The text to parse; `-` for standard input
+    input: PathBuf,
+    /// The k-th transformative reduction applies the k-th `delta` of FILE; later ones change nothing
+    #[arg(long, value_name = "FILE")]
+    deltas: Option<PathBuf>,
+    /// Follows the paper: the lookahead is held, and deltas change only productions and nonterminals
+    #[arg(long)]
+    strict: bool,
+    /// Skips the conservation check
+    #[arg(long)]
+    progress_only: bool,
+    /// Prints the events and not the tree
+    #[arg(long)]
+    trace: bool,
+    /// Prints JSON: the tree, or with --trace one event a line
+    #[arg(long)]
+    json: bool,
+    /// Also writes a page that steps through the parse
+    #[arg(long, value_name = "FILE")]
+    html: Option<PathBuf>,
+    /// Parses this start symbol and not the first
+    #[arg(long, value_name = "SYMBOL")]
+    start: Option<String>,
+}
+
+impl Parse {
+    pub fn run(&self, limits: &Limits, out: &mut dyn Write) -> Result<(), Failure> {
+        match self.parse(limits, out) {
+            Err(failure) if self.json => Err(failure.into_json(json!({ "event": "error" }), out)),
+            result => result,
+        }
+    }
+
+    fn parse(&self, limits: &Limits, out: &mut dyn Write) -> Result<(), Failure> {
+        let (source, input) = (GrammarFile::read(&self.grammar, limits)?, File::read(&self.input, limits)?);
+        let deltas = self.deltas.as_deref().map(|path| File::read(path, limits)).transpose()?;
+        let grammar = source.grammar(limits)?;
+        let read = |file: File| {
+            Delta::<Trees>::read_all(&file.text, limits)
+                .map_err(|error| Failure::grammar(&error, &file.path, &file.text))
+        };
+
+        let (mut events, mut written, mut locator) = (Vec::new(), Ok(()), Locator::default());
+        let recovered = {
+            let mut deltas = deltas.map(read).transpose()?.unwrap_or_default().into_iter();
+            let options = Options::new().strict(self.strict).progress_only(self.progress_only).limits(*limits);
+            let mut parser = grammar.parser().options(options).on_transform(move |_, delta| {
+                **delta = deltas.next().unwrap_or_default();
+                Ok(())
+            });
+            if self.trace || self.html.is_some() {
+                parser = parser.observe(|event| {
+                    if self.trace && written.is_ok() {
+                        written = self.write_event(&event, &input.text, &mut locator, out);
+                    }
+                    events.extend(self.html.is_some().then_some(event));
+                });
+            }
+            match &self.start {
+                Some(start) => parser.starting_at(start.as_str()).recover(&input.text),
+                None => parser.recover(&input.text),
+            }
+        };
+        if let Some(ErrorKind::Setup(problem)) = recovered.errors.first().map(Error::kind) {
+            return Err(Failure::Unusable(format!("{}: {problem}", source.file.path)));
+        }
+        if let Some(path) = &self.html {
+            let fatal = recovered.errors.last().filter(|error| !matches!(error.kind(), ErrorKind::Syntax(_)));
+            let page =
+                tlr_runtime::trace_page(&input.path, &input.text, &events, fatal.map(Error::to_string).as_deref());
+            std::fs::write(path, page)
+                .map_err(|error| Failure::Unusable(format!("cannot write {}: {error}", path.display())))?;
+        }
+        written?;
+        self.write_outcome(recovered.value.as_ref(), &recovered.errors, &input, out)
+    }
+
+    fn write_outcome(
+        &self,
+        tree: Option<&Tree>,
+        errors: &[Error],
+        input: &File,
+        out: &mut dyn Write,
+    ) -> Result<(), Failure> {
+        // Drawing an error reads the input up to it, so a flood of them is only listed.
+        const MOST_DRAWN: usize = 20;
+        match tree.filter(|_| !self.trace) {
+            Some(tree) if self.json => write_tree_json(tree, out)?,
+            Some(tree) => writeln!(out, "{tree:#}")?,
+            None => {}
+        }
+        for (index, error) in errors.iter().enumerate() {
+            let is_traced = self.trace && matches!(error.kind(), ErrorKind::Syntax(_));
+            if !self.json {
+                out.flush()?;
+                tell(&if index < MOST_DRAWN {
+                    error.render(&input.path, &input.text)
+                } else {
+                    format!("error: {}: {error}", input.path)
+                });
+            } else if !is_traced {
+                writeln!(out, "{}", error_json(error))?;
+            }
+        }
+        if errors.is_empty() { Ok(()) } else { Err(Failure::Reported) }
+    }
+
+    fn write_event(&self, event: &Event, text: &str, locator: &mut Locator, out: &mut dyn Write) -> io::Result<()> {
+        if !self.json {
+            return write_event_text(event, text, out);
+        }
+        let json = match event {
+            Event::Shift { terminal, span, .. } => {
+                json!({ "event": "shift", "terminal": terminal, "span": [span.start, span.end] })
+            }
+            Event::Reduce { production, .. } => json!({ "event": "reduce", "production": production }),
+            Event::Transform { edits, .. } if self.progress_only => json!({ "event": "transform", "edits": edits }),
+            Event::Transform { edits, conserved, .. } => {
+                let conserved: Map<_, _> =
+                    conserved.iter().map(|(production, value)| (production.clone(), json!(value))).collect();
+                json!({ "event": "transform", "conserved": conserved, "edits": edits })
+            }
+            Event::ScopeEnd { edits, .. } => json!({ "event": "scope-end", "edits": edits }),
+            Event::SyntaxError { error, span, .. } => {
+                let mut json = syntax_json(error);
+                add_location(&mut json, Some(locator.locate(text, *span)));
+                json
+            }
+            Event::Pop { length, .. } => json!({ "event": "pop", "symbols": length }),
+            Event::Discard { span, .. } => json!({ "event": "discard", "span": [span.start, span.end] }),
+            Event::Accept => json!({ "event": "accept" }),
+            _ => return Ok(()),
+        };
+        writeln!(out, "{json}")
+    }
+}
+
+fn write_event_text(event: &Event, text: &str, out: &mut dyn Write) -> io::Result<()> {
+    let indented =
+        |out: &mut dyn Write, lines: &[String]| lines.iter().try_for_each(|line| writeln!(out, "    {line}"));
+    match event {
+        Event::Shift { terminal, .. } if terminal.starts_with('"') => writeln!(out, "shift {terminal}"),
+        Event::Shift { terminal, span, .. } => writeln!(out, "shift {terminal} {:?}", &text[span.range()]),
+        Event::Reduce { production, .. } => writeln!(out, "reduce {production}"),
+        Event::Transform { edits, conserved, .. } => {
+            writeln!(out, "transform")?;
+            indented(out, edits)?;
+            conserved.iter().try_for_each(|(production, value)| writeln!(out, "    conserved {value}: {production}"))
+        }
+        Event::ScopeEnd { edits, .. } => writeln!(out, "end of scope").and_then(|()| indented(out, edits)),
+        Event::SyntaxError { .. } => writeln!(out, "syntax error"),
+        Event::Pop { length, .. } => writeln!(out, "pop {length}"),
+        Event::Discard { span, .. } => writeln!(out, "discard {:?}", &text[span.range()]),
+        Event::Accept => writeln!(out, "accept"),
+        _ => Ok(()),
+    }
+}
+
+fn syntax_json(error: &SyntaxError) -> Value {
+    let names = |open: bool| -> Vec<_> {
+        error
+            .expected()
+            .iter()
+            .filter(|expected| matches!(expected, Expected::Open(_)) == open)
+            .map(Expected::to_string)
+            .collect()
+    };
+    json!({ "event": "error", "kind": "syntax", "expected": names(false), "open": names(true), "message": error.to_string() })
+}
+
+fn error_json(error: &Error) -> Value {
+    let mut json = json!({ "event": "error" });
+    extend(
+        &mut json,
+        match error.kind() {
+            ErrorKind::Syntax(syntax) => syntax_json(syntax),
+            ErrorKind::Refused(refusal) => reason_json(refusal.reason()),
+            ErrorKind::Limit(exceeded) => reason_json(&(*exceeded).into()),
+            other => json!({ "kind": error.code(), "message": other.to_string() }),
+        },
+    );
+    add_location(&mut json, Some(error.location()));
+    json
+}
+
+/// Written by hand because a nested `Value` would be printed and dropped recursively.
+fn write_tree_json(tree: &Tree, out: &mut dyn Write) -> io::Result<()> {
+    let mut follows_sibling = false;
+    for visit in tree.root().walk() {
+        match visit {
+            Visit::Enter(node) => {
+                let (comma, symbol, span) =
+                    (if follows_sibling { "," } else { "" }, json!(node.symbol().to_string()), node.span());
+                write!(out, "{comma}{{\"symbol\":{symbol},\"span\":[{},{}],", span.start, span.end)?;
+                match node.text() {
+                    Some(text) => write!(out, "\"text\":{}", json!(text))?,
+                    None => write!(out, "\"children\":[")?,
+                }
+            }
+            Visit::Leave(node) => write!(out, "{}}}", if node.text().is_none() { "]" } else { "" })?,
+        }
+        follows_sibling = matches!(visit, Visit::Leave(_));
+    }
+    writeln!(out)
+}

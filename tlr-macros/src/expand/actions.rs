@@ -1,0 +1,163 @@
+//! The code of each reduction: pop the body's values, call the function, push the result.
+
+use super::{Grammar, number, stack};
+use crate::diagnose::all;
+use crate::module::{Function, Parameter};
+use crate::notation::Written;
+use crate::types::is_helper;
+use proc_macro2::{Span, TokenStream};
+use quote::{format_ident, quote, quote_spanned};
+use syn::{Error, Ident, Result};
+use tlr_runtime::__private::{Form, Kind, LaidOut};
+use tlr_runtime::Term;
+
+/// Code that takes a term off the stacks.
+struct Popped {
+    code: TokenStream,
+    has_value: bool,
+}
+
+impl Grammar<'_> {
+    pub(super) fn reductions(&self) -> Result<TokenStream> {
+        let arm = |(index, production): (usize, &LaidOut)| {
+            let (guard, body) = match (production.mark, self.notation.production_at(production.span.start)) {
+                (None, Some(written)) => {
+                    (written.is_transformative.then(|| quote!(if __all)), self.action(production, written)?)
+                }
+                (mark, _) => (None, mark.map(|mark| quote!(__storage.marks.push(#mark);)).unwrap_or_default()),
+            };
+            let [index, len, head] = [index, production.body.len(), production.head].map(number);
+            Ok(quote!(#index #guard => { #body (#len, #head) }))
+        };
+        Ok(all(self.compilation.layout.productions.iter().enumerate().map(arm))?.into_iter().collect())
+    }
+
+    fn action(&self, production: &LaidOut, written: &Written) -> Result<TokenStream> {
+        let function = &self.functions[written.function];
+        let spans = written.terms.iter().copied().chain(std::iter::repeat(written.head));
+        let (pops, values) = self.pop_sequence(&production.body, spans)?;
+        if values.len() != function.value_count() {
+            let (text, name) = (&production.text, function.name());
+            let counts =
+                format!("`{text}` has {} value(s), and `{name}` takes {}", values.len(), function.value_count());
+            return Err(Error::new(
+                written.head,
+                format!("{counts}; literals, and symbols whose functions return nothing, have none"),
+            ));
+        }
+        let head = self.types.slot(&self.compilation.layout.nonterminals[production.head]);
+        let passes_on = function.is_identity
+            && !production.body.iter().any(is_helper)
+            && production.body.iter().find_map(|term| self.types.slot(term)) == head;
+        let len = number(production.body.len());
+        let call = self.call(
+            function,
+            values,
+            (head, written.head),
+            &quote!(__span(#len)),
+            |error, span| quote!((#error, #span)),
+        );
+        // The call is still written, so that its types are checked.
+        Ok(if passes_on { quote!(if false { #pops #call }) } else { quote!(#pops #call) })
+    }
+
+    /// Calls the function and pushes its value onto the stack of `slot`. A type that does not fit
+    /// is reported at `at`.
+    pub(super) fn call(
+        &self,
+        function: &Function,
+        values: Vec<Ident>,
+        (slot, at): (Option<usize>, Span),
+        span: &TokenStream,
+        failure: impl Fn(TokenStream, &TokenStream) -> TokenStream,
+    ) -> TokenStream {
+        let mut values = values.into_iter();
+        let arguments = function.parameters.iter().map(|parameter| match parameter {
+            Parameter::Value(_) => values.next().map(|value| quote!(#value)).unwrap_or_default(),
+            Parameter::Context(at) => {
+                let context = Ident::new("__context", Span::call_site().located_at(*at));
+                quote!(#context)
+            }
+            Parameter::Span => span.clone(),
+        });
+        let at = Span::call_site().located_at(at);
+        let name = Ident::new_raw(&function.name(), function.signature.ident.span().located_at(at));
+        let mut call = quote_spanned!(at=> self::#name(#(#arguments),*));
+        if function.success().is_some() {
+            let failure = failure(quote_spanned!(at=> ::core::convert::From::from(__error)), span);
+            call = quote_spanned! {at=>
+                match #call {
+                    ::core::result::Result::Ok(__value) => __value,
+                    ::core::result::Result::Err(__error) => return ::core::result::Result::Err(#failure),
+                }
+            };
+        }
+        let (value, push) =
+            (self.value_type(slot), slot.map(stack).map(|stack| quote!(__storage.typed.#stack.push(__value);)));
+        quote!(let __value: #value = #call; #push)
+    }
+
+    /// Statements that pop `terms`, and the variables that then hold their values.
+    fn pop_sequence(&self, terms: &[Term], spans: impl Iterator<Item = Span>) -> Result<(TokenStream, Vec<Ident>)> {
+        let (mut statements, mut values) = (Vec::new(), Vec::new());
+        for (index, (term, span)) in terms.iter().zip(spans).enumerate() {
+            let Popped { code, has_value } = self.pop(term, span)?;
+            let value = format_ident!("__v{index}", span = Span::call_site().located_at(span));
+            statements.extend((!code.is_empty()).then(|| quote!(let #value = #code;)));
+            values.extend(has_value.then_some(value));
+        }
+        Ok((statements.into_iter().rev().collect(), values))
+    }
+
+    fn pop(&self, term: &Term, span: Span) -> Result<Popped> {
+        let form = match term.kind() {
+            Kind::Compound(compound) if is_helper(term) => &compound.form,
+            _ => {
+                let code = self
+                    .types
+                    .slot(term)
+                    .map(stack)
+                    .map(|stack| quote!(::tlr_runtime::__private::pop(&mut __storage.typed.#stack)));
+                return Ok(Popped { has_value: code.is_some(), code: code.unwrap_or_default() });
+            }
+        };
+        let code = match form {
+            Form::Optional(item) => {
+                let Popped { code, has_value } = self.pop(item, span)?;
+                let count = (!has_value).then(|| quote!(.is_some()));
+                quote!(__storage.optional(|__storage| { #code }) #count)
+            }
+            Form::Repeat { item, at_least_one, separator, trailing } => {
+                let separated = separator.is_some();
+                let repetition = quote!(::tlr_runtime::__private::Repetition { at_least_one: #at_least_one, separated: #separated, trailing: #trailing });
+                let Popped { code, has_value } = self.pop(item, span)?;
+                let count = (!has_value).then(|| quote!(.len()));
+                match self.types.slot(item).map(stack) {
+                    Some(stack) => quote!(__storage.repeated_on(#repetition, |__typed| &mut __typed.#stack)),
+                    None => quote!(__storage.repeated(#repetition, |__storage| { #code }) #count),
+                }
+            }
+            Form::Group(alternatives) => return self.pop_group(term, alternatives, span),
+            Form::Instance(..) => unreachable!("an instance is not a helper"),
+        };
+        Ok(Popped { code, has_value: true })
+    }
+
+    fn pop_group(&self, group: &Term, alternatives: &[Vec<Term>], span: Span) -> Result<Popped> {
+        let popped = all(alternatives.iter().map(|terms| self.pop_sequence(terms, std::iter::repeat(span))))?;
+        let count = popped[0].1.len();
+        if popped.iter().any(|(_, values)| values.len() != count) {
+            return Err(Error::new(
+                span,
+                format!("the alternatives of `{group}` must have the same values; make it a rule of its own"),
+            ));
+        }
+        let arms = popped.iter().enumerate().map(|(mark, (pops, values))| {
+            let pattern =
+                if mark + 1 == popped.len() { quote!(_) } else { quote::ToTokens::into_token_stream(number(mark)) };
+            quote!(#pattern => { #pops (#(#values),*) })
+        });
+        let at = Span::call_site().located_at(span);
+        Ok(Popped { code: quote_spanned!(at=> match __storage.mark() { #(#arms)* }), has_value: count > 0 })
+    }
+}

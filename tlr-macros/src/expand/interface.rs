@@ -1,0 +1,215 @@
+//! The items that users name: the parser, the aliases and the symbols.
+
+use super::{Grammar, number, stack, unlinted};
+use proc_macro2::{Span, TokenStream, TokenTree};
+use quote::{ToTokens, format_ident, quote};
+use std::collections::HashSet;
+use syn::ext::IdentExt;
+use syn::{Ident, Item};
+use tlr_runtime::__private::Kind;
+use tlr_runtime::Term;
+
+fn add_words(tokens: TokenStream, words: &mut HashSet<String>) {
+    for token in tokens {
+        match token {
+            TokenTree::Ident(word) => drop(words.insert(word.to_string())),
+            TokenTree::Group(group) => add_words(group.stream(), words),
+            _ => {}
+        }
+    }
+}
+
+impl Grammar<'_> {
+    /// The names that the module defines or imports, and those in the types of its values.
+    fn taken_names(&self, items: &[Item]) -> HashSet<String> {
+        let mut taken = HashSet::new();
+        for item in items {
+            let name: &dyn ToTokens = match item {
+                Item::Enum(item) => &item.ident,
+                Item::Mod(item) => &item.ident,
+                Item::Struct(item) => &item.ident,
+                Item::Trait(item) => &item.ident,
+                Item::Type(item) => &item.ident,
+                Item::Union(item) => &item.ident,
+                Item::Use(item) => &item.tree,
+                _ => continue,
+            };
+            add_words(name.to_token_stream(), &mut taken);
+        }
+        let signatures = self.functions.iter().map(|function| function.signature.to_token_stream());
+        let settings = [&self.types.context, &self.types.error]
+            .into_iter()
+            .chain(&self.types.slots)
+            .map(ToTokens::to_token_stream);
+        signatures.chain(settings).for_each(|tokens| add_words(tokens, &mut taken));
+        taken
+    }
+
+    pub(super) fn interface(&self, items: &[Item]) -> TokenStream {
+        let taken = self.taken_names(items);
+        let free = |name: &str| format_ident!("{}{name}", if taken.contains(name) { "Tlr" } else { "" });
+        let [parser, language, delta, transform] = ["Parser", "Language", "Delta", "Transform"].map(free);
+        let (language_type, unlinted, symbols) = (self.language_type(), unlinted(), self.symbols());
+        let (constructor, machines) = (self.constructor(&parser), self.machine_setters(&transform));
+        quote! {
+            #[doc(hidden)]
+            #unlinted
+            pub struct __TlrLanguage<T>(::core::marker::PhantomData<fn() -> T>);
+
+            #[doc(hidden)]
+            #unlinted
+            pub struct __TlrValue<const SLOT: u32, T>(::core::marker::PhantomData<fn() -> T>);
+
+            #[doc(hidden)]
+            #unlinted
+            #[must_use]
+            pub struct __TlrParser<'a, L: ::tlr_runtime::Language<'a>>(::tlr_runtime::Parser<'a, L>);
+
+            /// This grammar's types, for the generic items of `tlr_runtime`.
+            #unlinted
+            pub type #language = #language_type;
+
+            /// A change of this grammar.
+            #unlinted
+            pub type #delta<'a> = ::tlr_runtime::Delta<'a, #language>;
+
+            /// What this grammar's machines are given.
+            #unlinted
+            pub type #transform<'t, 'a> = ::tlr_runtime::Transform<'t, 'a, #language>;
+
+            /// The parser of this grammar. It dereferences to `tlr_runtime::Parser`, which has `parse`.
+            #unlinted
+            pub type #parser<'a> = __TlrParser<'a, #language>;
+
+            #symbols
+            #constructor
+
+            #unlinted
+            impl<'a> #parser<'a> {
+                #machines
+
+                /// Sets the mode and the limits.
+                pub fn options(self, options: ::tlr_runtime::Options) -> Self {
+                    Self(self.0.options(options))
+                }
+
+                /// Calls `observer` with every step of every parse.
+                pub fn observe(self, observer: impl ::core::ops::FnMut(::tlr_runtime::Event) + 'a) -> Self {
+                    Self(self.0.observe(observer))
+                }
+
+                /// Gives up the parser for its context.
+                pub fn into_context(self) -> <#language as ::tlr_runtime::Language<'a>>::Context {
+                    self.0.into_context()
+                }
+            }
+
+            #unlinted
+            const _: () = {
+                impl<'a, L: ::tlr_runtime::Language<'a>> ::core::ops::Deref for __TlrParser<'a, L> {
+                    type Target = ::tlr_runtime::Parser<'a, L>;
+
+                    fn deref(&self) -> &Self::Target {
+                        &self.0
+                    }
+                }
+
+                impl<'a, L: ::tlr_runtime::Language<'a>> ::core::ops::DerefMut for __TlrParser<'a, L> {
+                    fn deref_mut(&mut self) -> &mut Self::Target {
+                        &mut self.0
+                    }
+                }
+
+                impl<'a, L: ::tlr_runtime::Language<'a>> ::core::fmt::Debug for __TlrParser<'a, L> {
+                    fn fmt(&self, f: &mut ::core::fmt::Formatter<'_>) -> ::core::fmt::Result {
+                        ::core::fmt::Debug::fmt(&self.0, f)
+                    }
+                }
+            };
+        }
+    }
+
+    fn constructor(&self, parser: &Ident) -> TokenStream {
+        let (unlinted, context) = (unlinted(), &self.types.context);
+        let has_context = self.settings.context.is_some();
+        let (parameter, argument) =
+            if has_context { (quote!(context: #context), quote!(context)) } else { (quote!(), quote!(())) };
+        let default = (!has_context).then(|| {
+            quote! {
+                #unlinted
+                impl ::core::default::Default for #parser<'_> {
+                    fn default() -> Self {
+                        Self::new()
+                    }
+                }
+            }
+        });
+        quote! {
+            #unlinted
+            impl<'a> #parser<'a> {
+                /// A parser that starts from the compiled tables. Making one builds nothing.
+                pub fn new(#parameter) -> Self {
+                    Self(::tlr_runtime::Parser::compiled(#argument))
+                }
+            }
+
+            #default
+        }
+    }
+
+    fn machine_setters(&self, transform: &Ident) -> TokenStream {
+        let error = &self.types.error;
+        let setter = |(index, (_, function)): (usize, (usize, &crate::module::Function))| {
+            let rule = function.rules.iter().find(|rule| rule.transform.is_some());
+            let slot = rule.and_then(|rule| self.types.slot(&Term::named(&rule.head.unraw().to_string())));
+            let top = slot
+                .map(stack)
+                .map_or(quote!(&mut ()), |stack| quote!(::tlr_runtime::__private::top(&mut storage.typed.#stack)));
+            let (name, value, index) = (format_ident!("on_{}", function.name()), self.value_type(slot), number(index));
+            let doc = format!("Sets the machine that runs after `{}`, and is given its value.", function.name());
+            quote! {
+                #[doc = #doc]
+                pub fn #name(
+                    mut self,
+                    mut machine: impl ::core::ops::FnMut(&mut #value, &mut #transform<'_, 'a>) -> ::core::result::Result<(), #error> + 'a,
+                ) -> Self {
+                    self.0.set_machine(#index, move |storage, transform| machine(#top, transform));
+                    self
+                }
+            }
+        };
+        self.machines().enumerate().map(setter).collect()
+    }
+
+    fn symbols(&self) -> TokenStream {
+        let (layout, unlinted) = (&self.compilation.layout, unlinted());
+        let alias = |slot: usize| format_ident!("__TlrValue{slot}");
+        let handle = |term: &Term| {
+            let Kind::Name(name) = term.kind() else { return None };
+            let name = Some(name.as_str()).filter(|name| {
+                !name.starts_with('$') && !["error", "_", "self", "Self", "super", "crate"].contains(name)
+            })?;
+            let (constant, doc) = (Ident::new_raw(name, Span::call_site()), format!("The symbol `{name}`."));
+            Some(match self.types.slot(term).map(alias) {
+                Some(value) => {
+                    quote!(#[doc = #doc] pub const #constant: ::tlr_runtime::Symbol<super::#value> = ::tlr_runtime::Symbol::compiled(#name);)
+                }
+                None => {
+                    quote!(#[doc = #doc] pub const #constant: ::tlr_runtime::UnitSymbol = ::tlr_runtime::UnitSymbol::compiled(#name);)
+                }
+            })
+        };
+        let handles = layout.terminals.iter().chain(&layout.nonterminals).filter_map(handle);
+        let (aliases, markers): (Vec<_>, Vec<_>) =
+            (0..self.types.slots.len()).map(|slot| (alias(slot), self.value_marker(slot))).unzip();
+        quote! {
+            #(#[allow(unused)] type #aliases = #markers;)*
+
+            /// A typed handle for each of the grammar's names, for use in deltas.
+            #unlinted
+            pub mod symbols {
+                #(#handles)*
+            }
+        }
+    }
+}

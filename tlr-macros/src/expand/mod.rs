@@ -1,0 +1,164 @@
+//! Writes the generated items. They use absolute paths only, so the module's names cannot disturb
+//! them.
+
+mod actions;
+mod interface;
+mod tables;
+mod tokens;
+
+use crate::diagnose::{both, warnings};
+use crate::module::Function;
+use crate::notation::Notation;
+use crate::settings::Settings;
+use crate::types::{Types, living_for};
+use proc_macro2::{Literal, TokenStream};
+use quote::{format_ident, quote};
+use syn::ext::IdentExt;
+use syn::{Ident, Item, Result};
+use tlr_runtime::__private::Compilation;
+use tlr_runtime::Term;
+
+pub struct Grammar<'g> {
+    pub settings: &'g Settings,
+    pub functions: &'g [Function],
+    pub notation: &'g Notation,
+    pub compilation: &'g Compilation,
+    pub types: &'g Types,
+}
+
+fn stack(slot: usize) -> Ident {
+    format_ident!("s{slot}")
+}
+
+fn number(value: usize) -> Literal {
+    Literal::usize_unsuffixed(value)
+}
+
+/// Generated code is not the user's to tidy.
+fn unlinted() -> TokenStream {
+    quote! {
+        #[allow(unused, unreachable_pub, private_interfaces, private_bounds, missing_debug_implementations, non_upper_case_globals)]
+        #[allow(clippy::all, clippy::pedantic, clippy::nursery)]
+    }
+}
+
+impl Grammar<'_> {
+    pub fn expand(&self, items: &[Item]) -> Result<TokenStream> {
+        let (arms, input) = both(self.reductions(), self.input())?;
+        let warnings = warnings(self.settings, self.functions, self.notation, &self.compilation.layout);
+        let (tables, interface, language, unlinted) =
+            (self.tables(), self.interface(items), self.language(&arms), unlinted());
+        Ok(quote! {
+            #warnings
+            #interface
+            #unlinted
+            const _: () = {
+                #tables
+                #language
+                #input
+            };
+        })
+    }
+
+    fn output(&self) -> Option<usize> {
+        self.types.slot(&Term::named(&self.settings.starts[0].unraw().to_string()))
+    }
+
+    fn value_type(&self, slot: Option<usize>) -> syn::Type {
+        slot.map_or(syn::parse_quote!(()), |slot| self.types.slots[slot].clone())
+    }
+
+    /// An associated type may not be more private than its `impl`. Naming the user's types in the
+    /// implementing type makes the `impl` exactly as private as they are.
+    fn language_type(&self) -> TokenStream {
+        let named = [&self.value_type(self.output()), &self.types.context, &self.types.error]
+            .map(|value| living_for("'static", value).0);
+        quote!(__TlrLanguage<(#(::core::marker::PhantomData<#named>),*)>)
+    }
+
+    fn value_marker(&self, slot: usize) -> TokenStream {
+        let (slot, value) = (number(slot), living_for("'static", &self.types.slots[slot]).0);
+        quote!(__TlrValue<#slot, #value>)
+    }
+
+    fn language(&self, arms: &TokenStream) -> TokenStream {
+        let (language, Types { slots, context, error, .. }) = (self.language_type(), self.types);
+        let (numbers, stacks): (Vec<_>, Vec<_>) = (0..slots.len()).map(|slot| (number(slot), stack(slot))).unzip();
+        let markers = (0..slots.len()).map(|slot| self.value_marker(slot));
+        let output = self.value_type(self.output());
+        let take_output =
+            self.output().map(stack).map(|stack| quote!(::tlr_runtime::__private::pop(&mut __storage.typed.#stack)));
+        quote! {
+            pub struct __TlrStacks<'a> {
+                #(#stacks: ::tlr_runtime::__private::Vec<#slots>,)*
+                input: ::core::marker::PhantomData<&'a ()>,
+            }
+
+            impl ::core::default::Default for __TlrStacks<'_> {
+                fn default() -> Self {
+                    Self { #(#stacks: ::tlr_runtime::__private::Vec::new(),)* input: ::core::marker::PhantomData }
+                }
+            }
+
+            type __TlrStorage<'a> = ::tlr_runtime::__private::Storage<__TlrStacks<'a>>;
+
+            impl<'a> ::tlr_runtime::Language<'a> for #language {
+                type Output = #output;
+                type Context = #context;
+                type Error = #error;
+                type Stacks = __TlrStacks<'a>;
+
+                #[inline(always)]
+                fn tables() -> ::core::option::Option<&'static ::tlr_runtime::__private::Tables> {
+                    ::core::option::Option::Some(&__TLR_TABLES)
+                }
+
+                fn grammar() -> ::core::option::Option<&'static ::tlr_runtime::Grammar> {
+                    static COMPILED: ::tlr_runtime::__private::Compiled = ::tlr_runtime::__private::Compiled::new();
+                    ::core::option::Option::Some(COMPILED.grammar(&__TLR_TABLES))
+                }
+
+                #[cfg_attr(not(debug_assertions), inline(always))]
+                fn reduce(
+                    __production: u32,
+                    __all: bool,
+                    __storage: &mut __TlrStorage<'a>,
+                    __context: &mut Self::Context,
+                    __span: impl ::core::ops::Fn(usize) -> ::tlr_runtime::Span,
+                ) -> ::core::result::Result<::core::option::Option<::tlr_runtime::__private::Reduced>, (#error, ::tlr_runtime::Span)> {
+                    let (len, head) = match __production {
+                        #arms
+                        _ => return ::core::result::Result::Ok(::core::option::Option::None),
+                    };
+                    ::core::result::Result::Ok(::core::option::Option::Some(::tlr_runtime::__private::Reduced { len, head }))
+                }
+
+                fn transfer(slot: u32, from: &mut __TlrStacks<'a>, to: ::core::option::Option<&mut __TlrStacks<'a>>) {
+                    match (slot, to) {
+                        #(
+                            (#numbers, ::core::option::Option::Some(to)) => to.#stacks.push(::tlr_runtime::__private::pop(&mut from.#stacks)),
+                            (#numbers, _) => ::core::mem::drop(from.#stacks.pop()),
+                        )*
+                        _ => {}
+                    }
+                }
+
+                fn output(__storage: &mut __TlrStorage<'a>) -> #output {
+                    #take_output
+                }
+            }
+
+            #(
+                impl<'a> ::tlr_runtime::Valued<'a, #language> for #markers {
+                    type Value = #slots;
+                    const SLOT: ::tlr_runtime::__private::Slot = ::tlr_runtime::__private::Slot::Typed(#numbers);
+
+                    #[inline(always)]
+                    fn stack<'s>(storage: &'s mut __TlrStorage<'a>) -> &'s mut ::tlr_runtime::__private::Vec<#slots> {
+                        &mut storage.typed.#stacks
+                    }
+                }
+            )*
+        }
+    }
+}

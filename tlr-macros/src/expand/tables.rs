@@ -1,0 +1,64 @@
+//! The static data. Tables are byte strings, which cost the compiler almost nothing.
+
+use super::{Grammar, number};
+use crate::module::Function;
+use proc_macro2::{Literal, TokenStream};
+use quote::{quote, quote_spanned};
+use syn::ext::IdentExt;
+use syn::spanned::Spanned;
+use tlr_runtime::Term;
+
+fn cells(cells: &[[u8; 4]]) -> TokenStream {
+    let bytes = Literal::byte_string(cells.as_flattened());
+    quote!(#bytes.as_chunks().0)
+}
+
+impl Grammar<'_> {
+    /// The functions with transformative rules, in the order of their machines.
+    pub(super) fn machines(&self) -> impl Iterator<Item = (usize, &Function)> {
+        self.functions.iter().enumerate().filter(|(_, function)| function.is_transformative())
+    }
+
+    pub(super) fn tables(&self) -> TokenStream {
+        let (compilation, layout) = (self.compilation, &self.compilation.layout);
+        let slot = |term: &Term| match self.types.slot(term).map(number) {
+            Some(slot) => quote!(::tlr_runtime::__private::Slot::Typed(#slot)),
+            None => quote!(::tlr_runtime::__private::Slot::Unit),
+        };
+        let (terminal_slots, nonterminal_slots) =
+            (layout.terminals.iter().map(slot), layout.nonterminals.iter().map(slot));
+        let transformative = layout.productions.iter().enumerate().filter_map(|(index, production)| {
+            let written =
+                self.notation.production_at(production.span.start).filter(|written| written.is_transformative)?;
+            let machine = self
+                .machines()
+                .position(|(function, _)| function == written.function)
+                .filter(|_| production.mark.is_none())?;
+            let (index, machine) = (number(index), number(machine));
+            Some(quote!((#index, #machine)))
+        });
+        let machines = self.machines().map(|(_, function)| function.name());
+        let starts = self.settings.starts.iter().map(|start| start.unraw().to_string());
+        let hooks = self.notation.hooks.iter().map(|(name, hook)| quote_spanned!(hook.span()=> (#name, #hook)));
+        let (notation, width, nonterminals) = (&self.notation.text, compilation.width, layout.nonterminals.len());
+        let classes = Literal::byte_string(&compilation.dfa_classes);
+        let [table, rows, first, matches] =
+            [&compilation.cells[..], &compilation.dfa_rows, &compilation.dfa_first, &compilation.dfa_matches]
+                .map(cells);
+        quote! {
+            static __TLR_TABLES: ::tlr_runtime::__private::Tables = ::tlr_runtime::__private::Tables {
+                notation: #notation,
+                cells: #table,
+                width: #width,
+                nonterminals: #nonterminals,
+                dfa: ::tlr_runtime::__private::Dfa { classes: #classes, rows: #rows, first: #first.first_chunk().unwrap(), matches: #matches },
+                starts: &[#(#starts),*],
+                terminal_slots: &[#(#terminal_slots),*],
+                nonterminal_slots: &[#(#nonterminal_slots),*],
+                hooks: &[#(#hooks),*],
+                machines: &[#(#machines),*],
+                transformative: &[#(#transformative),*],
+            };
+        }
+    }
+}

@@ -1,0 +1,154 @@
+//! The code that gives tokens their values, from text or from another lexer.
+
+use super::{Grammar, number};
+use crate::diagnose::all;
+use crate::module::{Function, Matches, Parameter, TokenRule};
+use crate::notation::literal;
+use crate::types::living_for;
+use proc_macro2::{Literal, Span, TokenStream};
+use quote::quote;
+use syn::ext::IdentExt;
+use syn::{Error, Ident, Result, Type};
+use tlr_runtime::__private::Kind;
+use tlr_runtime::Term;
+
+impl Grammar<'_> {
+    fn token_rules(&self) -> impl Iterator<Item = (&Function, &TokenRule, Term)> {
+        let rules =
+            self.functions.iter().flat_map(|function| function.tokens.iter().map(move |token| (function, token)));
+        rules.map(|(function, token)| (function, token, Term::named(&token.name.unraw().to_string())))
+    }
+
+    fn terminal(&self, term: &Term) -> Literal {
+        number(
+            self.compilation.layout.terminals.iter().position(|other| other == term).expect("every token is declared"),
+        )
+    }
+
+    fn shift_arm(&self, function: &Function, token: &TokenRule, term: &Term) -> Result<TokenStream> {
+        let call = |values| {
+            self.call(function, values, (self.types.slot(term), token.name.span()), &quote!(__span), |error, _| error)
+        };
+        let body = match &token.matches {
+            Matches::Regex(_) if function.value_count() > 1 => {
+                return Err(Error::new(
+                    function.signature.ident.span(),
+                    "a token's function takes at most one value, its text",
+                ));
+            }
+            Matches::Regex(_) => {
+                let text = Ident::new("__text", Span::call_site().located_at(token.name.span()));
+                let call = call(vec![text.clone()]);
+                quote!(let #text = &__input[__range]; #call)
+            }
+            Matches::Pattern(pattern) => {
+                let binding = |parameter: &Parameter| match parameter {
+                    Parameter::Value(None) => {
+                        Some(Err(Error::new_spanned(pattern, "name each parameter after a binding of this pattern")))
+                    }
+                    Parameter::Value(Some(name)) => Some(Ok(name.clone())),
+                    _ => None,
+                };
+                let call = call(all(function.parameters.iter().filter_map(binding))?);
+                quote!(match __input { #pattern => { #call } _ => {} })
+            }
+        };
+        let terminal = self.terminal(term);
+        Ok(quote!(#terminal => { #body }))
+    }
+
+    pub(super) fn input(&self) -> Result<TokenStream> {
+        let arms = all(self.token_rules().map(|(function, token, term)| self.shift_arm(function, token, &term)))?;
+        let (language, error) = (self.language_type(), &self.types.error);
+        let outlives = self.types.borrows.then(|| quote!(: 'a));
+        let shift = |input: TokenStream| {
+            quote! {
+                #[cfg_attr(not(debug_assertions), inline(always))]
+                fn shift(
+                    __terminal: u32,
+                    #input,
+                    __storage: &mut __TlrStorage<'a>,
+                    __context: &mut Self::Context,
+                    __span: ::tlr_runtime::Span,
+                ) -> ::core::result::Result<(), #error> {
+                    match __terminal {
+                        #(#arms)*
+                        _ => {}
+                    }
+                    ::core::result::Result::Ok(())
+                }
+            }
+        };
+        let Some(tokens) = &self.settings.tokens else {
+            let shift = shift(quote!(__input: &'i str, __range: ::core::ops::Range<usize>));
+            return Ok(quote!(impl<'a, 'i #outlives> ::tlr_runtime::ReadsText<'a, 'i> for #language { #shift }));
+        };
+        let tokens = living_for("'i", tokens).0;
+        let (shift, classify) = (shift(quote!(__input: #tokens)), self.classify(&tokens)?);
+        Ok(quote!(impl<'a, 'i #outlives> ::tlr_runtime::ReadsTokens<'a, #tokens> for #language { #classify #shift }))
+    }
+
+    fn classify(&self, tokens: &Type) -> Result<TokenStream> {
+        let mut patterns = all(self.settings.literals.iter().map(|(text, pattern)| Ok((literal(text)?, pattern))))?;
+        let mut spelled = Vec::new();
+        for term in self
+            .compilation
+            .layout
+            .terminals
+            .iter()
+            .filter(|term| matches!(term.kind(), Kind::Literal(_) | Kind::Caseless(_)))
+        {
+            match term.kind() {
+                Kind::Literal(text) if self.settings.spelling.is_some() => {
+                    spelled.push((text.as_str(), self.terminal(term)))
+                }
+                _ if patterns.iter().any(|(mapped, _)| mapped == term) => {}
+                _ => {
+                    let at = self
+                        .notation
+                        .text
+                        .find(&term.to_string())
+                        .map_or_else(Span::call_site, |offset| self.notation.span_at(offset));
+                    return Err(Error::new(
+                        at,
+                        format!("no token is {term}; add `literals({term} = Pattern)` or `spelling = function`"),
+                    ));
+                }
+            }
+        }
+        patterns.extend(self.token_rules().filter_map(|(_, token, term)| match &token.matches {
+            Matches::Pattern(pattern) => Some((term, pattern)),
+            Matches::Regex(_) => None,
+        }));
+        let (terminals, patterns): (Vec<_>, Vec<_>) =
+            patterns.iter().map(|(term, pattern)| (self.terminal(term), *pattern)).unzip();
+        let (texts, literals): (Vec<_>, Vec<_>) = spelled.into_iter().unzip();
+        let spelling = self
+            .settings
+            .spelling
+            .as_ref()
+            .map_or(quote!(::core::option::Option::None), |function| quote!(#function(__token)));
+        Ok(quote! {
+            #[inline(always)]
+            fn kind(__token: &#tokens) -> u32 {
+                match __token {
+                    #(#patterns => #terminals,)*
+                    _ => ::tlr_runtime::__private::NO_TERMINAL,
+                }
+            }
+
+            #[inline(always)]
+            fn spelling<'t>(__token: &'t #tokens) -> ::core::option::Option<&'t str> {
+                #spelling
+            }
+
+            #[inline]
+            fn literal(__spelling: &str) -> ::core::option::Option<u32> {
+                match __spelling {
+                    #(#texts => ::core::option::Option::Some(#literals),)*
+                    _ => ::core::option::Option::None,
+                }
+            }
+        })
+    }
+}

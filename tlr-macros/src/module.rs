@@ -1,0 +1,217 @@
+//! The module's functions and their attributes.
+
+use crate::diagnose::all;
+use crate::settings::{ASSOCIATIVITIES, Regex, hook};
+use proc_macro2::{Span, TokenStream, TokenTree};
+use quote::ToTokens;
+use syn::ext::IdentExt;
+use syn::parse::{ParseStream, Parser};
+use syn::spanned::Spanned;
+use syn::{Attribute, Error, FnArg, Ident, Item, ItemFn, LitInt, LitStr, Pat, Result, Signature, Token};
+
+pub enum Parameter {
+    /// With its name, if its pattern is one.
+    Value(Option<Ident>),
+    Context(Span),
+    Span,
+}
+
+/// One `#[rule]`.
+pub struct Rule {
+    pub head: Ident,
+    /// `<A, B>`, or nothing.
+    pub parameters: Vec<TokenTree>,
+    pub alternatives: Vec<Vec<TokenTree>>,
+    pub transform: Option<Span>,
+    pub associativity: Option<Ident>,
+    pub level: Option<u32>,
+}
+
+pub enum Matches {
+    Regex(Regex),
+    Pattern(Pat),
+}
+
+/// One `#[token]`.
+pub struct TokenRule {
+    pub name: Ident,
+    pub matches: Matches,
+}
+
+pub struct Function {
+    pub signature: Signature,
+    pub parameters: Vec<Parameter>,
+    pub rules: Vec<Rule>,
+    pub tokens: Vec<TokenRule>,
+    /// It returns its one parameter, so it need not be called.
+    pub is_identity: bool,
+}
+
+impl Function {
+    pub fn name(&self) -> String {
+        self.signature.ident.unraw().to_string()
+    }
+
+    pub fn value_count(&self) -> usize {
+        self.parameters.iter().filter(|parameter| matches!(parameter, Parameter::Value(_))).count()
+    }
+
+    pub fn is_transformative(&self) -> bool {
+        self.rules.iter().any(|rule| rule.transform.is_some())
+    }
+}
+
+fn take(attributes: &mut Vec<Attribute>, name: &str) -> Vec<Attribute> {
+    attributes.extract_if(.., |attribute| attribute.path().is_ident(name)).collect()
+}
+
+fn attributes_of(item: &mut Item) -> Option<&mut Vec<Attribute>> {
+    Some(match item {
+        Item::Const(item) => &mut item.attrs,
+        Item::Enum(item) => &mut item.attrs,
+        Item::Static(item) => &mut item.attrs,
+        Item::Struct(item) => &mut item.attrs,
+        Item::Type(item) => &mut item.attrs,
+        Item::Impl(item) => &mut item.attrs,
+        _ => return None,
+    })
+}
+
+/// Takes the grammar's attributes off all items, whether or not they can be read.
+pub fn take_functions(items: &mut [Item]) -> Result<Vec<Function>> {
+    let take_one = |item: &mut Item| {
+        if let Item::Fn(function) = item {
+            return take_function(function);
+        }
+        let misplaced: Vec<_> =
+            attributes_of(item).into_iter().flat_map(|all| [take(all, "rule"), take(all, "token")]).flatten().collect();
+        misplaced
+            .first()
+            .map_or(Ok(None), |first| Err(Error::new_spanned(first.path(), "this attribute goes on a function")))
+    };
+    Ok(all(items.iter_mut().map(take_one))?.into_iter().flatten().collect())
+}
+
+fn take_function(function: &mut ItemFn) -> Result<Option<Function>> {
+    let (rules, tokens) = (take(&mut function.attrs, "rule"), take(&mut function.attrs, "token"));
+    if rules.is_empty() && tokens.is_empty() {
+        return Ok(None);
+    }
+    let parameters = all(function.sig.inputs.iter_mut().map(take_parameter));
+    let is_identity = is_identity(function);
+    // The grammar decides the signature, so its author cannot follow these lints.
+    function.attrs.push(syn::parse_quote!(#[allow(clippy::too_many_arguments, clippy::needless_pass_by_value)]));
+    function.attrs.extend(is_identity.then(|| syn::parse_quote!(#[allow(dead_code)])));
+
+    if let Some(attribute) = function.attrs.iter().find(|attribute| attribute.path().is_ident("cfg")) {
+        return Err(Error::new_spanned(attribute, "a rule cannot be conditional; put `#[cfg]` on the module"));
+    }
+    let unsafety = if let syn::Safety::Unsafe(token) = &function.sig.safety { Some(token.span) } else { None };
+    if let Some(keyword) = function.sig.asyncness.map(|token| token.span).or(unsafety) {
+        return Err(Error::new(keyword, "the parser calls this function, so it cannot be `async` or `unsafe`"));
+    }
+    if let (Some(_), Some(token)) = (rules.first(), tokens.first()) {
+        return Err(Error::new_spanned(token.path(), "a function serves either rules or tokens, not both"));
+    }
+    let rules = all(rules.iter().map(read_rule))?;
+    let tokens = all(tokens.iter().map(|attribute| attribute.parse_args_with(read_token)))?;
+    Ok(Some(Function { signature: function.sig.clone(), parameters: parameters?, rules, tokens, is_identity }))
+}
+
+fn take_parameter(argument: &mut FnArg) -> Result<Parameter> {
+    let FnArg::Typed(argument) = argument else {
+        return Err(Error::new_spanned(argument, "an action cannot take `self`"));
+    };
+    let (context, span) = (take(&mut argument.attrs, "context"), take(&mut argument.attrs, "span"));
+    match (context.first(), span.first(), &*argument.pat) {
+        (Some(_), Some(span), _) => Err(Error::new_spanned(span, "a parameter is either the context or the span")),
+        (Some(context), ..) => Ok(Parameter::Context(context.path().span())),
+        (_, Some(_), _) => Ok(Parameter::Span),
+        (.., Pat::Ident(name)) => Ok(Parameter::Value(Some(name.ident.clone()))),
+        _ => Ok(Parameter::Value(None)),
+    }
+}
+
+fn is_identity(function: &ItemFn) -> bool {
+    let text = |tokens: &dyn ToTokens| tokens.to_token_stream().to_string();
+    match (function.sig.inputs.first(), &function.sig.output, &function.block.stmts[..]) {
+        (
+            Some(FnArg::Typed(only)),
+            syn::ReturnType::Type(_, output),
+            [syn::Stmt::Expr(syn::Expr::Path(body), None)],
+        ) => function.sig.inputs.len() == 1 && text(&only.pat) == text(body) && text(&only.ty) == text(output),
+        _ => false,
+    }
+}
+
+fn read_token(input: ParseStream) -> Result<TokenRule> {
+    let name = input.call(Ident::parse_any)?;
+    input.parse::<Token![=]>()?;
+    let matches = match input.parse::<Option<LitStr>>()? {
+        Some(text) => Matches::Regex(Regex { text, hook: hook(input)? }),
+        None => Matches::Pattern(Pat::parse_multi(input)?),
+    };
+    Ok(TokenRule { name, matches })
+}
+
+pub fn is_mark(token: &TokenTree, mark: char) -> bool {
+    matches!(token, TokenTree::Punct(punct) if punct.as_char() == mark)
+}
+
+/// The tokens up to the next comma that is outside angle brackets.
+fn until_comma(input: ParseStream) -> Result<Vec<TokenTree>> {
+    let (mut tokens, mut depth) = (Vec::new(), 0);
+    while !input.is_empty() && (depth > 0 || !input.peek(Token![,])) {
+        let token: TokenTree = input.parse()?;
+        depth += i32::from(is_mark(&token, '<')) - i32::from(is_mark(&token, '>'));
+        tokens.push(token);
+    }
+    Ok(tokens)
+}
+
+fn read_rule(attribute: &Attribute) -> Result<Rule> {
+    attribute.parse_args_with(|input: ParseStream| {
+        if input.peek(LitStr) {
+            return Err(
+                input.error("write the production as tokens and not as a string: `#[rule(Sum -> Sum \"+\" Term)]`")
+            );
+        }
+        let head = input.call(Ident::parse_any)?;
+        let mut parameters = Vec::new();
+        while (input.peek(Token![<]) || !parameters.is_empty())
+            && !parameters.last().is_some_and(|last| is_mark(last, '>'))
+        {
+            parameters.push(input.parse()?);
+        }
+        input.parse::<Token![->]>()?;
+        let alternatives = until_comma(input)?.split(|token| is_mark(token, '|')).map(<[_]>::to_vec).collect();
+        let mut rule = Rule { head, parameters, alternatives, transform: None, associativity: None, level: None };
+        input.parse::<Option<Token![,]>>()?;
+        syn::meta::parser(|option| read_option(&mut rule, &option)).parse2(input.parse::<TokenStream>()?)?;
+        match rule.transform.filter(|_| !rule.parameters.is_empty()) {
+            Some(span) => {
+                Err(Error::new(span, "a rule with parameters cannot be transformative; wrap its use in one that is"))
+            }
+            None => Ok(rule),
+        }
+    })
+}
+
+fn read_option(rule: &mut Rule, option: &syn::meta::ParseNestedMeta) -> Result<()> {
+    let key = option.path.require_ident()?;
+    match key.to_string().as_str() {
+        "transform" => rule.transform = Some(key.span()),
+        word if word == "prec" || ASSOCIATIVITIES.contains(&word) => {
+            if rule.level.replace(option.value()?.parse::<LitInt>()?.base10_parse()?).is_some() {
+                return Err(Error::new(key.span(), "this rule has a precedence already"));
+            }
+            rule.associativity = Some(key.clone()).filter(|_| word != "prec");
+        }
+        _ => {
+            return Err(option.error(format!(
+                "unknown option `{key}`; a rule takes transform, left, right, nonassoc, precedence and prec"
+            )));
+        }
+    }
+    Ok(())
+}

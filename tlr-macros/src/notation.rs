@@ -1,0 +1,227 @@
+//! Writes the module's grammar in the text notation, so that the runtime's reader is the only one.
+//!
+//! Each token's place in the text is remembered, to point errors back at it. Each rule is put on
+//! the line that it has in the source file, so that messages at run time cite the right line.
+
+use crate::module::{Function, Matches, Rule, TokenRule, is_mark};
+use crate::settings::{Regex, Settings};
+use proc_macro2::{Delimiter, Spacing, Span, TokenTree};
+use quote::ToTokens;
+use syn::ext::IdentExt;
+use syn::{Error, Ident, Lit, LitStr, Path, Result};
+use tlr_runtime::__private::regex_notation;
+use tlr_runtime::Term;
+
+/// One alternative of a rule.
+pub struct Written {
+    offset: usize,
+    pub function: usize,
+    pub head: Span,
+    /// Where each term of the body begins.
+    pub terms: Vec<Span>,
+    pub is_transformative: bool,
+}
+
+#[derive(Default)]
+pub struct Notation {
+    pub text: String,
+    /// By the names that the text gives them.
+    pub hooks: Vec<(String, Path)>,
+    lines: usize,
+    tokens: Vec<(usize, Span)>,
+    productions: Vec<Written>,
+}
+
+pub fn literal(text: &LitStr) -> Result<Term> {
+    match text.suffix() {
+        "" => Ok(Term::literal(&text.value())),
+        "i" => Ok(Term::caseless(&text.value())),
+        _ => Err(Error::new(text.span(), "a literal's only suffix is `i`, for any case")),
+    }
+}
+
+impl Notation {
+    pub fn write(settings: &Settings, functions: &[Function]) -> Result<Self> {
+        let mut notation = Self::default();
+        notation.settings(settings)?;
+        let token_names: Vec<_> =
+            functions.iter().flat_map(|function| &function.tokens).map(|token| &token.name).collect();
+        for (index, function) in functions.iter().enumerate() {
+            function.tokens.iter().try_for_each(|token| notation.token_rule(token, settings))?;
+            function.rules.iter().try_for_each(|rule| notation.rule(rule, (index, function), &token_names))?;
+        }
+        let twice = token_names.iter().enumerate().find(|&(index, name)| token_names[..index].contains(name));
+        twice.map_or(Ok(notation), |(_, name)| {
+            Err(Error::new(name.span(), format!("the token {name} is defined twice")))
+        })
+    }
+
+    /// The token that `offset` lies in.
+    pub fn span_at(&self, offset: usize) -> Span {
+        self.tokens[..self.tokens.partition_point(|&(start, _)| start <= offset)]
+            .last()
+            .map_or_else(Span::call_site, |&(_, span)| span)
+    }
+
+    pub fn production_at(&self, offset: usize) -> Option<&Written> {
+        self.productions[..self.productions.partition_point(|written| written.offset <= offset)].last()
+    }
+
+    fn word(&mut self, word: &str, span: Span) {
+        self.tokens.push((self.text.len(), span));
+        self.lines += word.matches('\n').count();
+        self.text.extend([word, " "]);
+    }
+
+    fn name(&mut self, name: &Ident) {
+        self.word(&name.unraw().to_string(), name.span());
+    }
+
+    fn tree(&mut self, token: &TokenTree) -> Result<()> {
+        match token {
+            TokenTree::Ident(name) => self.name(name),
+            TokenTree::Punct(mark) if ";=".contains(mark.as_char()) => {
+                return Err(Error::new(
+                    mark.span(),
+                    format!("unexpected `{mark}`; for that terminal, write \"{mark}\""),
+                ));
+            }
+            TokenTree::Punct(mark) => {
+                // A slash would begin a regex or a comment.
+                self.word(&if mark.as_char() == '/' { "@".into() } else { mark.to_string() }, mark.span());
+                if mark.spacing() == Spacing::Joint {
+                    self.text.pop();
+                }
+            }
+            TokenTree::Literal(text) => match Lit::new(text.clone()) {
+                Lit::Str(text) => self.word(&literal(&text)?.to_string(), text.span()),
+                Lit::Int(number) => self.word(number.base10_digits(), number.span()),
+                other => return Err(Error::new(other.span(), "a terminal is written as a string, in double quotes")),
+            },
+            TokenTree::Group(group) => {
+                let (open, close) = match group.delimiter() {
+                    Delimiter::Parenthesis => ("(", ")"),
+                    Delimiter::None => ("", ""),
+                    _ => {
+                        return Err(Error::new(
+                            group.span_open(),
+                            "a group goes in parentheses; for a bracket as a terminal, quote it",
+                        ));
+                    }
+                };
+                self.word(open, group.span_open());
+                group.stream().into_iter().try_for_each(|token| self.tree(&token))?;
+                self.word(close, group.span_close());
+            }
+        }
+        Ok(())
+    }
+
+    /// `keyword tokens;`
+    fn statement(&mut self, keyword: &str, span: Span, tokens: impl ToTokens) -> Result<()> {
+        self.word(keyword, span);
+        tokens.into_token_stream().into_iter().try_for_each(|token| self.tree(&token))?;
+        self.text.push(';');
+        Ok(())
+    }
+
+    fn regex(&mut self, regex: &Regex) {
+        self.word(&regex_notation(&regex.text.value()), regex.text.span());
+        if let Some(hook) = &regex.hook {
+            let name = hook.to_token_stream().to_string().replace(' ', "");
+            self.word(&format!("using {}", Term::named(&name)), regex.text.span());
+            self.hooks.push((name, hook.clone()));
+        }
+        self.text.push(';');
+    }
+
+    fn settings(&mut self, settings: &Settings) -> Result<()> {
+        settings.starts.iter().try_for_each(|start| self.statement("start", start.span(), start))?;
+        settings.scanning.iter().try_for_each(|mode| self.statement("scanning", mode.span(), mode))?;
+        settings.open.iter().try_for_each(|(name, _)| self.statement("nonterminals", name.span(), name))?;
+        let mut literals = settings.terminals.iter().chain(settings.literals.iter().map(|(literal, _)| literal));
+        literals.try_for_each(|literal| self.statement("terminals", literal.span(), literal))?;
+        for skip in &settings.skips {
+            self.word("skip", skip.text.span());
+            self.regex(skip);
+        }
+        settings.levels.iter().try_for_each(|level| {
+            let terminals = &level.terminals;
+            self.statement(
+                &format!("{} {}", level.associativity, level.level),
+                level.associativity.span(),
+                quote::quote!(#(#terminals)*),
+            )
+        })
+    }
+
+    fn token_rule(&mut self, token: &TokenRule, settings: &Settings) -> Result<()> {
+        match (&token.matches, &settings.tokens) {
+            (Matches::Regex(regex), None) => {
+                self.word(&format!("token {} =", token.name.unraw()), regex.text.span());
+                self.regex(regex);
+                Ok(())
+            }
+            (Matches::Pattern(_), Some(_)) => self.statement("token", token.name.span(), &token.name),
+            (Matches::Regex(regex), Some(_)) => {
+                Err(Error::new(regex.text.span(), "with `tokens = …` a token is a pattern of that type, not a regex"))
+            }
+            (Matches::Pattern(pattern), None) => {
+                Err(Error::new_spanned(pattern, "expected a regex in a string, or `tokens = Type` on the module"))
+            }
+        }
+    }
+
+    fn rule(&mut self, rule: &Rule, (index, function): (usize, &Function), token_names: &[&Ident]) -> Result<()> {
+        for body in &rule.alternatives {
+            if let (Some(associativity), Some(level)) = (&rule.associativity, rule.level) {
+                let is_terminal = |token: &&TokenTree| match token {
+                    TokenTree::Ident(name) => token_names.contains(&name),
+                    other => matches!(other, TokenTree::Literal(_)),
+                };
+                let no_terminal =
+                    || Error::new(associativity.span(), "this production has no terminal to associate; use `prec = …`");
+                let operator = body.iter().find(is_terminal).ok_or_else(no_terminal)?;
+                self.statement(&format!("{associativity} {level}"), associativity.span(), operator)?;
+            }
+            let line = body.first().map_or(rule.head.span(), TokenTree::span).unwrap().line();
+            while self.lines + 1 < line {
+                self.text.push('\n');
+                self.lines += 1;
+            }
+            let (offset, head, is_transformative) = (self.text.len(), rule.head.span(), rule.transform.is_some());
+            self.productions.push(Written {
+                offset,
+                function: index,
+                head,
+                terms: term_spans(body),
+                is_transformative,
+            });
+            rule.transform.into_iter().for_each(|span| self.word("transform", span));
+            self.name(&rule.head);
+            rule.parameters.iter().try_for_each(|token| self.tree(token))?;
+            self.word("->", head);
+            body.iter().try_for_each(|token| self.tree(token))?;
+            let end = body.last().map_or(head, TokenTree::span);
+            rule.level.into_iter().for_each(|level| self.word(&format!(" %prec {level}"), end));
+            self.word(&format!(" => {};", function.name()), end);
+        }
+        Ok(())
+    }
+}
+
+/// Every word, literal and group begins a term, unless it is an argument or a separator.
+fn term_spans(body: &[TokenTree]) -> Vec<Span> {
+    let (mut spans, mut depth, mut marks) = (Vec::new(), 0, String::new());
+    for token in body {
+        depth += i32::from(is_mark(token, '<')) - i32::from(is_mark(token, '>'));
+        if let TokenTree::Punct(mark) = token {
+            marks.push(mark.as_char());
+            continue;
+        }
+        let is_separator = ["**", "++"].iter().any(|list| marks.trim_end_matches('?').ends_with(list));
+        spans.extend((depth == 0 && !is_separator).then(|| token.span()));
+        marks.clear();
+    }
+    spans
+}

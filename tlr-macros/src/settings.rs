@@ -1,0 +1,146 @@
+//! The arguments of `#[tlr_grammar(…)]`.
+
+use proc_macro2::{Span, TokenStream, TokenTree};
+use syn::ext::IdentExt;
+use syn::meta::ParseNestedMeta;
+use syn::parse::{ParseStream, Parser};
+use syn::punctuated::Punctuated;
+use syn::{Ident, LitInt, LitStr, Pat, Path, Result, Token, Type, parenthesized};
+use tlr_runtime::{Limit, Limits};
+
+pub const ASSOCIATIVITIES: [&str; 4] = ["left", "right", "nonassoc", "precedence"];
+
+pub struct Regex {
+    pub text: LitStr,
+    pub hook: Option<Path>,
+}
+
+pub struct Level {
+    pub associativity: Ident,
+    pub level: u32,
+    pub terminals: Vec<TokenTree>,
+}
+
+#[derive(Default)]
+pub struct Settings {
+    pub starts: Vec<Ident>,
+    pub skips: Vec<Regex>,
+    pub open: Vec<(Ident, Option<Type>)>,
+    pub terminals: Vec<LitStr>,
+    pub levels: Vec<Level>,
+    pub context: Option<Type>,
+    pub error: Option<Type>,
+    pub scanning: Option<Ident>,
+    pub tokens: Option<Type>,
+    pub literals: Vec<(LitStr, Pat)>,
+    pub spelling: Option<Path>,
+    pub allow_unused: Vec<Ident>,
+    pub limits: Limits,
+}
+
+fn list<T>(input: ParseStream, item: fn(ParseStream) -> Result<T>) -> Result<Vec<T>> {
+    let inside;
+    parenthesized!(inside in input);
+    Ok(Punctuated::<T, Token![,]>::parse_terminated_with(&inside, item)?.into_iter().collect())
+}
+
+fn once<T: syn::parse::Parse>(place: &mut Option<T>, meta: &ParseNestedMeta) -> Result<()> {
+    let value = meta.value()?.parse()?;
+    if place.replace(value).is_some() {
+        Err(syn::Error::new_spanned(&meta.path, "this setting is given twice"))
+    } else {
+        Ok(())
+    }
+}
+
+/// `, scan = hook`, if that follows.
+pub fn hook(input: ParseStream) -> Result<Option<Path>> {
+    if input.parse::<Option<Token![,]>>()?.is_none() || input.is_empty() {
+        return Ok(None);
+    }
+    let key: Ident = input.parse()?;
+    if key != "scan" {
+        return Err(syn::Error::new(key.span(), "expected `scan = function`"));
+    }
+    input.parse::<Token![=]>()?;
+    let hook = input.parse()?;
+    input.parse::<Option<Token![,]>>()?;
+    Ok(Some(hook))
+}
+
+impl Settings {
+    pub fn parse(tokens: TokenStream) -> Result<Self> {
+        let mut settings = Self::default();
+        syn::meta::parser(|meta| settings.read(&meta)).parse2(tokens)?;
+        if settings.starts.is_empty() {
+            return Err(syn::Error::new(
+                Span::call_site(),
+                "the grammar has no start symbol; write `#[tlr_grammar(start = Name)]`",
+            ));
+        }
+        let for_tokens = settings.literals.first().map(|(literal, _)| literal.span());
+        match (
+            &settings.tokens,
+            for_tokens.or(settings.spelling.as_ref().map(syn::spanned::Spanned::span)),
+            settings.skips.first(),
+        ) {
+            (None, Some(span), _) => Err(syn::Error::new(
+                span,
+                "this is for the tokens of another lexer; name their type with `tokens = Type`",
+            )),
+            (Some(_), _, Some(skip)) => {
+                Err(syn::Error::new(skip.text.span(), "with `tokens = …` the other lexer does the skipping"))
+            }
+            _ => Ok(settings),
+        }
+    }
+
+    fn read(&mut self, meta: &ParseNestedMeta) -> Result<()> {
+        let (key, input) = (meta.path.require_ident()?, meta.input);
+        match key.to_string().as_str() {
+            "start" => self.starts.push(meta.value()?.call(Ident::parse_any)?),
+            "skip" if input.peek(Token![=]) => self.skips.push(Regex { text: meta.value()?.parse()?, hook: None }),
+            "skip" => {
+                let inside;
+                parenthesized!(inside in input);
+                self.skips.push(Regex { text: inside.parse()?, hook: hook(&inside)? });
+            }
+            "open" => self.open.extend(list(input, |item| {
+                let name = item.call(Ident::parse_any)?;
+                Ok((name, item.parse::<Option<Token![:]>>()?.map(|_| item.parse()).transpose()?))
+            })?),
+            "terminals" => self.terminals.extend(list(input, |item| item.parse::<LitStr>())?),
+            "context" => once(&mut self.context, meta)?,
+            "error" => once(&mut self.error, meta)?,
+            "scanning" => once(&mut self.scanning, meta)?,
+            "tokens" => once(&mut self.tokens, meta)?,
+            "spelling" => once(&mut self.spelling, meta)?,
+            "literals" => self.literals.extend(list(input, |item| {
+                let literal = item.parse()?;
+                item.parse::<Token![=]>()?;
+                Ok((literal, Pat::parse_multi(item)?))
+            })?),
+            "allow_unused" => self.allow_unused.extend(list(input, Ident::parse_any)?),
+            "limit" => meta.parse_nested_meta(|setting| {
+                let named = |limit: &&Limit| setting.path.is_ident(&limit.name().replace('-', "_"));
+                let limit = Limit::ALL.iter().find(named).ok_or_else(|| setting.error("unknown limit"))?;
+                self.limits = self.limits.with(*limit, setting.value()?.parse::<LitInt>()?.base10_parse()?);
+                Ok(())
+            })?,
+            word if ASSOCIATIVITIES.contains(&word) => {
+                let mut terminals = list(input, |item| item.parse::<TokenTree>())?.into_iter();
+                let level = terminals
+                    .next()
+                    .ok_or_else(|| meta.error("expected a level and terminals, as in `left(6, \"+\")`"))?;
+                let level = syn::parse2::<LitInt>(level.into())?.base10_parse()?;
+                self.levels.push(Level { associativity: key.clone(), level, terminals: terminals.collect() });
+            }
+            _ => {
+                let known = "start, skip, open, terminals, left, right, nonassoc, precedence, context, error, scanning, \
+                             tokens, literals, spelling, allow_unused and limit";
+                return Err(meta.error(format!("unknown setting `{key}`; the settings are {known}")));
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,293 @@
+//! The edits that a delta can hold.
+
+use super::parts::{Arguments, ArgumentsAfter, Body, Part, terms};
+use super::{Action, ActionError, AddedMachine, Closures, Delta, Head, Reduction, Stacks, Symbol, Text, Values};
+use crate::language::Language;
+use crate::lexer::Hook;
+use crate::notation::{Attached, Edit, Kind, Level, Name, Origin, Pattern, Precedence, Production, Slot, Term};
+use crate::parser::Transform;
+use alloc::rc::Rc;
+use alloc::string::ToString;
+use core::marker::PhantomData;
+
+fn head_name(head: Term) -> Name {
+    match head.into_head() {
+        Term(Kind::Name(name)) => name,
+        other => other.to_string().into(),
+    }
+}
+
+fn dynamic<'a, L: Language<'a>, H: Head<'a, L>>(
+    action: impl Fn(Reduction<'_, L::Context>, &mut Values<'a, L>) -> Result<H::Value, ActionError<L::Error>> + 'a,
+) -> Action<'a, L> {
+    Action::Dynamic(Rc::new(move |storage, reduction, values| {
+        action(reduction, values).map(|value| H::push(storage, value))
+    }))
+}
+
+fn machine<'a, L: Language<'a>, H: Head<'a, L>>(
+    machine: impl Fn(&mut H::Value, &mut Transform<'_, 'a, L>) -> Result<(), L::Error> + 'a,
+) -> Rc<AddedMachine<'a, L>> {
+    Rc::new(move |storage, transform| H::with_top(storage, |value| machine(value, transform)))
+}
+
+/// Gives `production` closures, or changes those it has.
+fn attach<'a, L: Language<'a>>(
+    production: &mut Production,
+    all: &mut alloc::vec::Vec<Closures<'a, L>>,
+    slot: Slot,
+    change: impl FnOnce(&mut Closures<'a, L>),
+) {
+    let index = production.attached.map_or(all.len(), |attached| attached.index as usize);
+    if index == all.len() {
+        all.push(Closures::default());
+    }
+    let closures = &mut all[index];
+    // Closures that disagree about the type cannot both stay; applying the delta reports the gap.
+    if production.attached.is_some_and(|attached| attached.slot != slot) {
+        *closures = Closures::default();
+    }
+    change(closures);
+    let (action, machine) = (closures.action.is_some(), closures.machine.is_some());
+    production.attached = Some(Attached { index: index as u32, slot, action, machine });
+}
+
+impl<'a, L: Language<'a>> Delta<'a, L> {
+    /// Adds `head -> body`, whose value `action` computes from those of the [parts](super::parts).
+    ///
+    /// Literals that the grammar lacks are added with it.
+    pub fn add<H, P, F>(&mut self, head: H, body: P, action: F) -> Added<'_, 'a, L, H>
+    where
+        H: Head<'a, L>,
+        P: Part<'a, L, Before<()>: Arguments<F, H::Value>>,
+        F: 'a,
+    {
+        body.assume(&mut self.edits.assumed);
+        let run = move |storage: &mut Stacks<'a, L>, _: Reduction<L::Context>| {
+            let value = P::pop(storage, ()).call(&action);
+            H::push(storage, value);
+            Ok(())
+        };
+        self.add_with_action(&head, &body, Action::Typed(Rc::new(run)))
+    }
+
+    /// Like [`add`](Self::add), for an action that can fail and is first given a [`Reduction`].
+    pub fn add_with<H, P, F>(&mut self, head: H, body: P, action: F) -> Added<'_, 'a, L, H>
+    where
+        H: Head<'a, L>,
+        P: Part<'a, L, Before<()>: ArgumentsAfter<L::Context, F, Result<H::Value, L::Error>>>,
+        F: 'a,
+    {
+        body.assume(&mut self.edits.assumed);
+        let run = move |storage: &mut Stacks<'a, L>, reduction: Reduction<L::Context>| {
+            P::pop(storage, ()).call(reduction, &action).map(|value| H::push(storage, value))
+        };
+        self.add_with_action(&head, &body, Action::Typed(Rc::new(run)))
+    }
+
+    /// Adds a production whose shape is known only at run time. The action reads its [`Values`]
+    /// in order.
+    pub fn add_dynamic<H: Head<'a, L>>(
+        &mut self,
+        head: H,
+        body: impl Body,
+        action: impl Fn(Reduction<'_, L::Context>, &mut Values<'a, L>) -> Result<H::Value, ActionError<L::Error>> + 'a,
+    ) -> Added<'_, 'a, L, H> {
+        self.add_with_action(&head, &body, dynamic::<L, H>(action))
+    }
+
+    /// Adds a production that needs no closure: in a parser of trees, any; otherwise one of the
+    /// initial grammar's, one whose head has no value, or one that passes on its only value.
+    pub fn add_plain(&mut self, head: impl Into<Term>, body: impl Body) -> Added<'_, 'a, L, ()> {
+        self.edits.list.push(Edit::Add(Production::new(head_name(head.into()), terms(&body))));
+        Added { delta: self, head: PhantomData }
+    }
+
+    fn add_with_action<H: Head<'a, L>>(
+        &mut self,
+        head: &H,
+        body: &impl Body,
+        action: Action<'a, L>,
+    ) -> Added<'_, 'a, L, H> {
+        let mut production = Production::new(head.name().clone(), terms(body));
+        attach(&mut production, &mut self.closures, H::SLOT, |closures| closures.action = Some(action));
+        self.edits.list.push(Edit::Add(production));
+        Added { delta: self, head: PhantomData }
+    }
+
+    fn push(&mut self, edit: Edit) -> &mut Self {
+        self.edits.list.push(edit);
+        self
+    }
+
+    /// Removes `head -> body`. Its terminals stay until they are removed too.
+    pub fn remove(&mut self, head: impl Into<Term>, body: impl Body) -> &mut Self {
+        self.push(Edit::Remove(Production::new(head_name(head.into()), terms(&body))))
+    }
+
+    /// Adds a nonterminal with the same type of values as `like`, or gives a handle to one that an
+    /// earlier delta added. It is open until it has productions.
+    pub fn nonterminal<H: Head<'a, L>>(&mut self, name: &str, like: H) -> H::Owned {
+        drop(like);
+        self.push(Edit::Nonterminal(name.into(), Some(H::SLOT), Origin::Unknown));
+        H::sibling(name)
+    }
+
+    /// Removes an added nonterminal that no production mentions any more.
+    pub fn remove_nonterminal(&mut self, nonterminal: impl Into<Term>) -> &mut Self {
+        self.push(Edit::RemoveNonterminal(head_name(nonterminal.into()), Origin::Unknown))
+    }
+
+    /// Adds a literal that no production needs yet, to reserve it.
+    pub fn terminal(&mut self, terminal: impl Into<Term>) -> &mut Self {
+        self.push(Edit::Terminal(terminal.into(), None, Origin::Unknown))
+    }
+
+    /// Removes a terminal that no production mentions any more. Its text then scans as it would
+    /// have without it.
+    pub fn remove_terminal(&mut self, terminal: impl Into<Term>) -> &mut Self {
+        self.push(Edit::RemoveTerminal(terminal.into(), Origin::Unknown))
+    }
+
+    /// Adds a token that matches `regex`. Its value is its text.
+    ///
+    /// Each such token is compiled and run apart from the others, so prefer literals.
+    pub fn token(&mut self, name: &str, regex: &str) -> Symbol<Text> {
+        self.push(Edit::Terminal(
+            Term::named(name),
+            Some(Pattern { regex: regex.into(), hook: None }),
+            Origin::Unknown,
+        ));
+        Symbol::assumed(name)
+    }
+
+    /// Skips text that matches `regex`, such as a new kind of comment.
+    pub fn skip(&mut self, regex: &str) -> &mut Self {
+        let pattern = Pattern { regex: regex.into(), hook: None };
+        self.push(Edit::Terminal(Term(Kind::Skip(regex.into())), Some(pattern), Origin::Unknown))
+    }
+
+    /// Binds the name after a `using` in the delta's text.
+    pub fn hook(&mut self, name: &str, hook: Hook) -> &mut Self {
+        self.hooks.set(name.into(), hook);
+        self
+    }
+
+    /// Sets a terminal's precedence, or with `None` takes it away.
+    pub fn precedence(&mut self, terminal: impl Into<Term>, precedence: impl Into<Option<Precedence>>) -> &mut Self {
+        self.push(Edit::Precedence(terminal.into(), precedence.into(), Origin::Unknown))
+    }
+
+    /// Makes the delta last only until a production of `nonterminal` that encloses it is reduced.
+    /// If several are given, the first to be reduced ends it. If none ever is, it stays.
+    pub fn until(&mut self, nonterminal: impl Into<Term>) -> &mut Self {
+        self.edits.until.push(head_name(nonterminal.into()));
+        self
+    }
+
+    /// The names after `=>` of the productions that have no closure yet.
+    pub fn unbound(&self) -> impl Iterator<Item = &str> {
+        let unbound = self.edits.list.iter().filter_map(Edit::added).filter(|production| production.attached.is_none());
+        unbound.filter_map(|production| production.attributes.label.as_deref())
+    }
+
+    fn bind_with(&mut self, name: &str, slot: Slot, change: impl Fn(&mut Closures<'a, L>, &Production)) -> &mut Self {
+        for production in self.edits.list.iter_mut().filter_map(Edit::added_mut) {
+            if production.attributes.label.as_deref() == Some(name) {
+                let before = production.clone();
+                attach(production, &mut self.closures, slot, |closures| change(closures, &before));
+            }
+        }
+        self
+    }
+
+    /// Gives `action` to each production marked `=> name`, as in a delta that was read or loaded.
+    /// Their heads must have the type of `like`.
+    pub fn bind<H: Head<'a, L>>(
+        &mut self,
+        name: &str,
+        like: H,
+        action: impl Fn(Reduction<'_, L::Context>, &mut Values<'a, L>) -> Result<H::Value, ActionError<L::Error>> + 'a,
+    ) -> &mut Self {
+        drop(like);
+        let bound = Closures { action: Some(dynamic::<L, H>(action)), machine: None };
+        self.bind_with(name, H::SLOT, |closures, _| closures.action = bound.clone().action)
+    }
+
+    /// Gives a machine to each transformative production marked `=> name`.
+    pub fn bind_machine<H: Head<'a, L>>(
+        &mut self,
+        name: &str,
+        like: H,
+        run: impl Fn(&mut H::Value, &mut Transform<'_, 'a, L>) -> Result<(), L::Error> + 'a,
+    ) -> &mut Self {
+        drop(like);
+        let bound = machine::<L, H>(run);
+        self.bind_with(name, H::SLOT, |closures, production| {
+            closures.machine = production.attributes.transformative.then(|| bound.clone());
+        })
+    }
+}
+
+/// The production just added to a delta, for saying more about it.
+pub struct Added<'d, 'a, L: Language<'a>, H> {
+    delta: &'d mut Delta<'a, L>,
+    head: PhantomData<H>,
+}
+
+impl<'a, L: Language<'a>, H> Added<'_, 'a, L, H> {
+    fn change(self, change: impl FnOnce(&mut Production, &mut alloc::vec::Vec<Closures<'a, L>>)) -> Self {
+        if let Some(production) = self.delta.edits.list.last_mut().and_then(Edit::added_mut) {
+            change(production, &mut self.delta.closures);
+        }
+        self
+    }
+
+    /// `%prec level`: its precedence, in place of that of its last terminal.
+    pub fn prec(self, level: u32) -> Self {
+        self.change(|production, _| production.attributes.level = Level::Fixed(level))
+    }
+
+    /// `%shift`: where precedence does not decide, read on and do not end this production.
+    pub fn prefer_shift(self) -> Self {
+        self.change(|production, _| production.attributes.yields = true)
+    }
+
+    /// `=> name`: the name by which its closures are bound again after saving and loading.
+    pub fn label(self, name: &str) -> Self {
+        self.change(|production, _| production.attributes.label = Some(name.into()))
+    }
+
+    /// Makes it take the place of the production with the same head and body, which must exist.
+    pub fn replace(self) -> Self {
+        let list = &mut self.delta.edits.list;
+        if let Some(Edit::Add(production)) = list.pop_if(|edit| matches!(edit, Edit::Add(_))) {
+            list.push(Edit::Replace(production));
+        }
+        self
+    }
+
+    /// Makes it transformative, with `run` as its machine.
+    pub fn transform(self, run: impl Fn(&mut H::Value, &mut Transform<'_, 'a, L>) -> Result<(), L::Error> + 'a) -> Self
+    where
+        H: Head<'a, L>,
+    {
+        self.change(|production, all| {
+            production.attributes.transformative = true;
+            attach(production, all, H::SLOT, |closures| closures.machine = Some(machine::<L, H>(run)));
+        })
+    }
+}
+
+impl<'a> Added<'_, 'a, crate::Trees, ()> {
+    /// Makes it transformative. The parser's one machine serves it.
+    pub fn transformative(self) -> Self {
+        self.change(|production, _| production.attributes.transformative = true)
+    }
+}
+
+impl<'a, L: Language<'a>, H> core::fmt::Debug for Added<'_, 'a, L, H> {
+    fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
+        self.delta.edits.list.last().iter().try_for_each(|edit| write!(f, "{edit}"))
+    }
+}

@@ -1,0 +1,199 @@
+//! The values of a production whose shape is known only at run time.
+
+use super::Head;
+use crate::language::{Language, Storage, pop};
+use crate::notation::{Form, Slot};
+use crate::store::{Store, Symbol};
+use alloc::string::{String, ToString};
+use alloc::{format, vec::Vec};
+use core::fmt;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Piece {
+    Value(Slot),
+    Count(usize),
+    Choice(usize),
+}
+
+/// What a dynamic action is given: the body's values in the order they are written.
+///
+/// | In the body | To read |
+/// | --- | --- |
+/// | a literal, or a symbol without a value | nothing |
+/// | a symbol with a value | [`take`](Self::take) |
+/// | `X?`, `X*`, `X+` or a separated list | [`count`](Self::count), then that many `X` |
+/// | a group or an added rule with parameters | [`choice`](Self::choice) if it has several alternatives, then the parts of the one taken |
+///
+/// Values that are not read are dropped.
+pub struct Values<'a, L: Language<'a>> {
+    /// The next is last, here and on each stack of `storage`.
+    pieces: Vec<Piece>,
+    storage: Storage<L::Stacks>,
+}
+
+impl<'a, L: Language<'a>> Values<'a, L> {
+    /// Takes the values of `body` off the parser's stacks.
+    pub(crate) fn new(store: &Store, body: &[Symbol], from: &mut Storage<L::Stacks>) -> Self {
+        let mut values = Self { pieces: Vec::new(), storage: Storage::default() };
+        let Storage { typed, marks, texts } = from;
+        unwind(store, body, marks, &mut |piece| {
+            values.pieces.push(piece);
+            match piece {
+                Piece::Value(Slot::Typed(slot)) => L::transfer(slot, typed, Some(&mut values.storage.typed)),
+                Piece::Value(_) => values.storage.texts.push(pop(texts)),
+                Piece::Count(_) | Piece::Choice(_) => {}
+            }
+        });
+        values
+    }
+
+    fn next<T>(
+        &mut self,
+        wanted: impl FnOnce() -> String,
+        read: impl FnOnce(Piece) -> Option<T>,
+    ) -> Result<T, Mismatch> {
+        let next = self.pieces.last().copied();
+        let found = match next {
+            None => "there is nothing left",
+            Some(Piece::Value(_)) => "a value of another type is next",
+            Some(Piece::Count(_)) => "the count of a repetition is next",
+            Some(Piece::Choice(_)) => "the choice of a group is next",
+        };
+        let value = next.and_then(read).ok_or_else(|| Mismatch { wanted: wanted(), found, production: None })?;
+        self.pieces.pop();
+        Ok(value)
+    }
+
+    /// The next value, which must have the type of `like`'s.
+    pub fn take<H: Head<'a, L>>(&mut self, like: H) -> Result<H::Value, Mismatch> {
+        if H::SLOT != Slot::Unit {
+            self.next(
+                || format!("a value like that of {}", like.name()),
+                |piece| (piece == Piece::Value(H::SLOT)).then_some(()),
+            )?;
+        }
+        Ok(H::pop(&mut self.storage))
+    }
+
+    /// The text of the next token, which a delta added.
+    pub fn text(&mut self) -> Result<String, Mismatch> {
+        self.next(
+            || "the text of an added token".to_string(),
+            |piece| (piece == Piece::Value(Slot::Text)).then_some(()),
+        )?;
+        Ok(pop(&mut self.storage.texts))
+    }
+
+    /// How many times the next repetition or option matched.
+    pub fn count(&mut self) -> Result<usize, Mismatch> {
+        self.next(|| "a count".to_string(), |piece| if let Piece::Count(count) = piece { Some(count) } else { None })
+    }
+
+    /// Which alternative of the next group matched, counted from 0.
+    pub fn choice(&mut self) -> Result<usize, Mismatch> {
+        self.next(
+            || "a choice".to_string(),
+            |piece| if let Piece::Choice(choice) = piece { Some(choice) } else { None },
+        )
+    }
+
+    /// Whether everything has been read.
+    pub fn is_empty(&self) -> bool {
+        self.pieces.is_empty()
+    }
+}
+
+impl<'a, L: Language<'a>> fmt::Debug for Values<'a, L> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_list().entries(self.pieces.iter().rev()).finish()
+    }
+}
+
+/// Drops the values of `body` from the parser's stacks.
+pub(crate) fn discard<'a, L: Language<'a>>(store: &Store, body: &[Symbol], from: &mut Storage<L::Stacks>) {
+    let Storage { typed, marks, texts } = from;
+    unwind(store, body, marks, &mut |piece| match piece {
+        Piece::Value(Slot::Typed(slot)) => L::transfer(slot, typed, None),
+        Piece::Value(_) => drop(texts.pop()),
+        Piece::Count(_) | Piece::Choice(_) => {}
+    });
+}
+
+/// Pops the marks of `body` and reports its pieces, last first. Helpers can nest as deeply as the
+/// input does, so this keeps its own stack.
+fn unwind(store: &Store, body: &[Symbol], marks: &mut Vec<u32>, report: &mut dyn FnMut(Piece)) {
+    enum Task {
+        /// A symbol, and for the rest of a list, how many items have been seen.
+        Symbol(Symbol, usize),
+        Report(Piece),
+    }
+    let mut tasks: Vec<_> = body.iter().map(|&symbol| Task::Symbol(symbol, 0)).collect();
+    while let Some(task) = tasks.pop() {
+        let (symbol, seen) = match task {
+            Task::Report(piece) => {
+                report(piece);
+                continue;
+            }
+            Task::Symbol(symbol, seen) => (symbol, seen),
+        };
+        let Some(helper) = symbol.nonterminal().filter(|_| store.is_helper(symbol)).map(|id| &store.nonterminals[id])
+        else {
+            Some(store.slot(symbol))
+                .filter(|&slot| slot != Slot::Unit)
+                .into_iter()
+                .for_each(|slot| report(Piece::Value(slot)));
+            continue;
+        };
+        let mark = pop(marks) as usize;
+        let mut parts = &store.productions[helper.alternatives[mark]].body[..];
+        match (helper.term.form(), parts) {
+            (Some(Form::Repeat { .. }), [first, rest @ ..]) if *first == symbol => {
+                tasks.push(Task::Symbol(symbol, seen + 1));
+                parts = rest;
+            }
+            // A list that may be empty or end in its separator wraps one that counts.
+            (Some(Form::Repeat { separator: Some(_), at_least_one, trailing, .. }), [_, ..])
+                if *trailing || !at_least_one => {}
+            (Some(Form::Repeat { .. } | Form::Optional(_)), _) => {
+                tasks.push(Task::Report(Piece::Count(seen + parts.len())))
+            }
+            _ if helper.alternatives.len() > 1 => tasks.push(Task::Report(Piece::Choice(mark))),
+            _ => {}
+        }
+        tasks.extend(parts.iter().map(|&part| Task::Symbol(part, 0)));
+    }
+}
+
+/// A dynamic action asked for something other than what comes next in its [`Values`].
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Mismatch {
+    wanted: String,
+    found: &'static str,
+    pub(crate) production: Option<String>,
+}
+
+impl fmt::Display for Mismatch {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("the action")?;
+        self.production.iter().try_for_each(|production| write!(f, " of `{production}`"))?;
+        write!(f, " asks for {}, but {}", self.wanted, self.found)
+    }
+}
+
+impl core::error::Error for Mismatch {}
+
+/// How a dynamic action fails. `?` makes one from a [`Mismatch`].
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ActionError<E> {
+    /// With the grammar's own error.
+    User(E),
+    /// By misreading its values.
+    Mismatch(Mismatch),
+}
+
+impl<E> From<Mismatch> for ActionError<E> {
+    fn from(mismatch: Mismatch) -> Self {
+        Self::Mismatch(mismatch)
+    }
+}

@@ -1,0 +1,208 @@
+//! Lays a grammar out as a skeleton, and ties the skeleton's numbers back to the grammar's.
+
+use super::sharing::{ClassId, Moves, ShapeId, Sharing};
+use crate::notation::{Level, Precedence};
+use crate::store::{NonterminalId, Split, Store, Symbol, TerminalId};
+use crate::tables::{Analysis, Column, Head, RuleId, Skeleton, Sym, Weight};
+use crate::util::{Idx, IndexVec, fingerprint};
+use alloc::vec::Vec;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct BoundRule {
+    pub len: u32,
+    pub head: NonterminalId,
+    pub goto: Sym,
+    pub shape: ShapeId,
+    pub hole: Option<u32>,
+    /// The class in the hole.
+    pub class: ClassId,
+}
+
+/// A nonterminal that was open when the tables were made.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Opening {
+    pub nonterminal: NonterminalId,
+    pub placeholder: Sym,
+    rule: RuleId,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Binding {
+    /// A class without a column gets the column of unused terminals.
+    columns: IndexVec<ClassId, Option<Sym>>,
+    pub unused: Sym,
+    heads: IndexVec<NonterminalId, Option<Head>>,
+    pub nonterminals: IndexVec<Head, NonterminalId>,
+    pub rules: IndexVec<RuleId, BoundRule>,
+    pub openings: Vec<Opening>,
+    /// Columns are numbered as terminals are.
+    pub unshared: bool,
+}
+
+impl Binding {
+    /// One column for each terminal, one head for each nonterminal, and the productions in order:
+    /// the grammar as Knuth's construction sees it, and as generated code numbers it.
+    pub fn unshared(store: &Store, sharing: &Sharing) -> (Self, Skeleton) {
+        let (mut binding, mut skeleton) = Self::with_heads(store, sharing, store.nonterminals.ids().collect());
+        binding.unshared = true;
+        skeleton.columns = store.terminals.iter().map(|terminal| terminal.precedence).collect();
+        for terminal in store.terminals.ids().rev().filter(|&terminal| sharing.class_of[terminal] != ClassId::UNUSED) {
+            binding.columns[sharing.class_of[terminal]] = Some(skeleton.sym(Column(terminal.0)));
+        }
+        let first_column = skeleton.sym(Column::END).0;
+        for (id, production) in store.live_productions() {
+            let class = sharing.filler(store, id).map_or(ClassId::UNUSED, |terminal| sharing.class_of[terminal]);
+            let column = |_: &Self, terminal: TerminalId| Sym(first_column + terminal.0);
+            binding.add_rule(&mut skeleton, sharing, (sharing.shape_of[id], class), &production.body, column);
+        }
+        (binding, skeleton)
+    }
+
+    /// One column for each class. Everything is ordered by what it says and not by when it was
+    /// added, so a grammar that comes back gives an equal skeleton and finds its tables again.
+    pub fn shared(store: &Store, sharing: &Sharing) -> (Self, Skeleton) {
+        let mut heads: Vec<_> = store.nonterminals.ids().filter(|&id| store.nonterminals[id].live).collect();
+        let added = heads.partition_point(|&id| store.is_initial_nonterminal(id));
+        heads[added..].sort_by_cached_key(|&id| fingerprint(&store.nonterminals[id].term));
+        let (mut binding, mut skeleton) = Self::with_heads(store, sharing, heads);
+
+        let mut classes: Vec<_> = sharing.classes.pairs().filter(|(_, class)| class.members > 0).collect();
+        classes.sort_unstable_by_key(|(_, class)| class.fingerprint);
+        let plain = sharing.shapes.pairs().filter(|(_, shape)| shape.uses > 0 && shape.hole.is_none());
+        let mut rules: Vec<_> = plain.map(|(id, shape)| (shape.fingerprint, id, ClassId::UNUSED)).collect();
+        skeleton.columns = IndexVec::filled(None, TerminalId::RESERVED);
+        for (id, class) in classes {
+            let column = match class.key.pinned {
+                Some(reserved) if reserved.index() < TerminalId::RESERVED => Column(reserved.0),
+                _ => skeleton.columns.add(None),
+            };
+            skeleton.columns[column] = class.key.precedence;
+            binding.columns[id] = Some(skeleton.sym(column));
+            let order = |shape: ShapeId| sharing.shapes[shape].fingerprint.rotate_left(1) ^ class.fingerprint;
+            rules.extend(class.key.shapes.iter().map(|&shape| (order(shape), shape, id)));
+        }
+        rules.sort_unstable_by_key(|&(order, ..)| order);
+        for (_, shape, class) in rules {
+            let column = |binding: &Self, terminal| {
+                binding.column(if terminal == TerminalId::NONE { class } else { sharing.class_of[terminal] })
+            };
+            binding.add_rule(&mut skeleton, sharing, (shape, class), &sharing.shapes[shape].key.body, column);
+        }
+        (binding, skeleton)
+    }
+
+    fn with_heads(store: &Store, sharing: &Sharing, order: Vec<NonterminalId>) -> (Self, Skeleton) {
+        let mut binding = Self {
+            columns: IndexVec::filled(None, sharing.classes.len()),
+            heads: IndexVec::filled(None, store.nonterminals.len()),
+            ..Self::default()
+        };
+        for id in order {
+            binding.heads[id] = Some(binding.nonterminals.add(id));
+        }
+        let starts = store.starts.iter().filter_map(|&start| binding.heads[start]).collect();
+        let mut skeleton = Skeleton { heads: binding.nonterminals.len(), starts, ..Skeleton::default() };
+        binding.unused = skeleton.sym(Column::UNUSED);
+        binding.rules.reserve(sharing.shapes.len());
+        skeleton.rules.reserve(sharing.shapes.len());
+        skeleton.after.reserve(sharing.shapes.len() * 4);
+        (binding, skeleton)
+    }
+
+    fn add_rule(
+        &mut self,
+        skeleton: &mut Skeleton,
+        sharing: &Sharing,
+        (shape, class): (ShapeId, ClassId),
+        body: &[Symbol],
+        column: impl Fn(&Self, TerminalId) -> Sym,
+    ) {
+        let (key, hole) = (&sharing.shapes[shape].key, sharing.shapes[shape].hole);
+        let head_of = |id| self.heads[id].expect("live productions have live symbols");
+        let level = match key.level {
+            Level::Fixed(level) => Some(level),
+            Level::None => None,
+            Level::OfLastTerminal => (body.iter().rev().find_map(|symbol| symbol.terminal()))
+                .and_then(|last| skeleton.columns[skeleton.column(column(self, last))])
+                .map(Precedence::level),
+        };
+        let syms = body.iter().map(|symbol| match symbol.split() {
+            Split::Terminal(terminal) => column(self, terminal),
+            Split::Nonterminal(nonterminal) => head_of(nonterminal).into(),
+        });
+        let head = head_of(key.head);
+        skeleton.add_rule(head, syms, Weight { level, yields: key.yields });
+        self.rules.push(BoundRule { len: body.len() as u32, head: key.head, goto: head.into(), shape, hole, class });
+    }
+
+    /// Takes in the rules that the analysis added for open nonterminals.
+    pub fn bind_placeholders(&mut self, analysis: &Analysis) {
+        for placeholder in &analysis.placeholders {
+            let (nonterminal, goto) = (self.nonterminals[placeholder.head], placeholder.head.into());
+            self.rules.push(BoundRule {
+                len: 1,
+                head: nonterminal,
+                goto,
+                shape: ShapeId(0),
+                hole: Some(0),
+                class: ClassId::UNUSED,
+            });
+            self.openings.push(Opening {
+                nonterminal,
+                placeholder: analysis.sym(placeholder.column),
+                rule: placeholder.rule,
+            });
+        }
+    }
+
+    #[inline(always)]
+    pub fn column(&self, class: ClassId) -> Sym {
+        self.columns.get(class.index()).copied().flatten().unwrap_or(self.unused)
+    }
+
+    /// The place of a symbol in the table's rows. A nonterminal that is gone has none.
+    pub fn sym(&self, symbol: Symbol, class_of: impl FnOnce(TerminalId) -> ClassId) -> Option<Sym> {
+        match symbol.split() {
+            Split::Terminal(terminal) => Some(self.column(class_of(terminal))),
+            Split::Nonterminal(id) => self.heads.get(id.index()).copied().flatten().map(Sym::from),
+        }
+    }
+
+    /// The columns of the terminals that can occur in input.
+    pub fn input_columns(&self, sharing: &Sharing) -> impl Iterator<Item = Sym> {
+        let error = sharing.class_of[TerminalId::ERROR];
+        self.columns.pairs().filter(move |&(class, _)| class != error).filter_map(|(_, column)| *column)
+    }
+
+    /// Whether the tables still fit the classes, after giving each new class of names the column
+    /// of the placeholder that it stands in for.
+    ///
+    /// Other nonterminals may be productive from then on and keep a placeholder that they no
+    /// longer need. That adds only items which no input can advance.
+    pub fn absorb(&mut self, sharing: &Sharing, moves: &Moves) -> bool {
+        moves.classes().iter().all(|&id| {
+            let class = &sharing.classes[id];
+            match (class.members > 0, *self.columns.grown(id)) {
+                (true, Some(_)) | (false, None) => true,
+                (false, Some(column)) => self.openings.first().is_some_and(|first| column >= first.placeholder),
+                (true, None) => {
+                    let (None, None, &[shape]) = (class.key.pinned, class.key.precedence, &class.key.shapes[..]) else {
+                        return false;
+                    };
+                    let key = &sharing.shapes[shape].key;
+                    let is_name = key.body.len() == 1 && key.level == Level::OfLastTerminal && !key.yields;
+                    let opening = self.openings.iter().find(|opening| is_name && opening.nonterminal == key.head);
+                    opening.is_some_and(|opening| {
+                        self.columns[id] = Some(opening.placeholder);
+                        self.rules[opening.rule] = BoundRule { shape, class: id, ..self.rules[opening.rule] };
+                        true
+                    })
+                }
+            }
+        })
+    }
+
+    pub fn release(&mut self, class: ClassId) {
+        *self.columns.grown(class) = None;
+    }
+}

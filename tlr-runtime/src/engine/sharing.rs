@@ -1,0 +1,308 @@
+//! Finds the terminals that behave alike, so that they share a column and a change that only
+//! adds or removes such a terminal leaves the tables alone.
+//!
+//! Each production is a *shape* with at most one terminal as its *hole*. Its other terminals are
+//! *pinned*. Unpinned terminals with the same precedence that fill the same shapes form a *class*:
+//! swapping two of them maps the grammar onto itself, so no table can tell them apart.
+
+use crate::notation::{Level, Precedence};
+use crate::store::{Body, Journal, NonterminalId, ProductionId, Step, Store, Symbol, TerminalId};
+use crate::util::{IndexVec, Slab, fingerprint, index};
+use alloc::vec::Vec;
+use hashbrown::HashMap;
+use smallvec::SmallVec;
+
+index!(ShapeId);
+index!(ClassId);
+
+impl ClassId {
+    /// The terminals that no production uses.
+    pub const UNUSED: Self = Self(0);
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct ShapeKey {
+    pub head: NonterminalId,
+    /// The hole is written as [`TerminalId::NONE`].
+    pub body: Body,
+    pub level: Level,
+    pub yields: bool,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Shape {
+    pub key: ShapeKey,
+    pub hole: Option<u32>,
+    /// Live productions of this shape.
+    pub uses: u32,
+    /// Whether it had uses before the open transaction.
+    was_used: bool,
+    /// The production, for a shape without a hole.
+    production: ProductionId,
+    pub fingerprint: u64,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) struct ClassKey {
+    pub pinned: Option<TerminalId>,
+    pub precedence: Option<Precedence>,
+    pub shapes: SmallVec<[ShapeId; 4]>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Class {
+    pub key: ClassKey,
+    pub members: u32,
+    pub fingerprint: u64,
+}
+
+#[derive(Clone, Debug, Default)]
+struct Filler {
+    /// Sorted by shape.
+    fills: SmallVec<[(ShapeId, ProductionId); 2]>,
+    pins: u32,
+}
+
+/// What the open transaction did to the classes.
+#[derive(Debug, Default)]
+pub(crate) struct Moves {
+    /// Terminals that changed class, sorted, each with its old class.
+    pub reclassified: Vec<(TerminalId, ClassId)>,
+    classes: Vec<ClassId>,
+    shapes: Vec<ShapeId>,
+    terminals: Vec<TerminalId>,
+}
+
+impl Moves {
+    pub fn old_class(&self, terminal: TerminalId) -> Option<ClassId> {
+        let place = self.reclassified.binary_search_by_key(&terminal, |&(terminal, _)| terminal).ok()?;
+        Some(self.reclassified[place].1)
+    }
+
+    /// The classes that gained or lost a member.
+    pub fn classes(&self) -> &[ClassId] {
+        &self.classes
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Sharing {
+    pub shapes: Slab<ShapeId, Shape>,
+    pub classes: Slab<ClassId, Class>,
+    pub class_of: IndexVec<TerminalId, ClassId>,
+    pub shape_of: IndexVec<ProductionId, ShapeId>,
+    fillers: IndexVec<TerminalId, Filler>,
+    shape_ids: HashMap<ShapeKey, ShapeId>,
+    class_ids: HashMap<ClassKey, ClassId>,
+}
+
+impl Sharing {
+    /// Classifies an initial grammar, from the journal of its making.
+    pub fn new(store: &Store, journal: &Journal) -> Self {
+        let (shapes, classes, class_of, shape_of, fillers, shape_ids, class_ids) = Default::default();
+        let mut sharing = Self { shapes, classes, class_of, shape_of, fillers, shape_ids, class_ids };
+        sharing.classes.insert(Class::default());
+        let mut moves = Moves::default();
+        for reserved in [TerminalId::END, TerminalId::ERROR] {
+            sharing.fillers.grown(reserved).pins = 1;
+            moves.terminals.push(reserved);
+        }
+        sharing.update(store, journal, &mut moves);
+        sharing.sweep(&mut moves, |_| {});
+        sharing
+    }
+
+    /// The production that a reduction stands for. `at_hole` gives the handle's symbol at an index.
+    #[inline(always)]
+    pub fn production(
+        &self,
+        shape: ShapeId,
+        hole: Option<u32>,
+        at_hole: impl FnOnce(usize) -> Symbol,
+    ) -> Option<ProductionId> {
+        let Some(hole) = hole else { return Some(self.shapes[shape].production) };
+        let fills = &self.fillers[at_hole(hole as usize).terminal()?].fills;
+        match fills[..] {
+            [(only, production)] if only == shape => Some(production),
+            _ => fills.binary_search_by_key(&shape, |fill| fill.0).ok().map(|place| fills[place].1),
+        }
+    }
+
+    /// The terminal in the production's hole.
+    pub fn filler(&self, store: &Store, production: ProductionId) -> Option<TerminalId> {
+        store.productions[production].body[self.shapes[self.shape_of[production]].hole? as usize].terminal()
+    }
+
+    /// Whether some production of `head` begins with `prefix`, or if `whole`, is just that.
+    pub fn has_production(&self, head: NonterminalId, prefix: &[Symbol], whole: bool) -> bool {
+        self.shapes.pairs().filter(|(_, shape)| shape.uses > 0 && shape.key.head == head).any(|(id, shape)| {
+            let body = &shape.key.body;
+            let fits = |(at, &symbol): (usize, &Symbol)| match shape.hole {
+                Some(hole) if hole as usize == at => self.production(id, shape.hole, |_| symbol).is_some(),
+                _ => body[at] == symbol,
+            };
+            (if whole { body.len() == prefix.len() } else { body.len() >= prefix.len() })
+                && prefix.iter().enumerate().all(fits)
+        })
+    }
+
+    /// Follows the store's open transaction.
+    pub fn update(&mut self, store: &Store, journal: &Journal, moves: &mut Moves) {
+        let last = TerminalId(store.terminals.len() as u32 - 1);
+        self.fillers.grown(last);
+        self.class_of.grown(last);
+        for step in &journal.steps {
+            match *step {
+                Step::Added { id, .. } => {
+                    *self.shape_of.grown(id) = self.choose_shape(store, id);
+                    self.link(store, id, true, moves);
+                }
+                Step::Removed { id, .. } => self.link(store, id, false, moves),
+                Step::Terminal(id, _) => moves.terminals.push(id),
+                _ => {}
+            }
+        }
+        moves.terminals.sort_unstable();
+        moves.terminals.dedup();
+        for terminal in moves.terminals.drain(..) {
+            let (old, new) = (self.class_of[terminal], self.classify(store, terminal));
+            if old != new {
+                self.enrol(terminal, new);
+                moves.reclassified.push((terminal, old));
+                moves.classes.extend([old, new].into_iter().filter(|&class| class != ClassId::UNUSED));
+            }
+        }
+    }
+
+    /// Whether a production without a hole has come or gone.
+    pub fn has_new_plain_shapes(&self, moves: &Moves) -> bool {
+        moves
+            .shapes
+            .iter()
+            .map(|&id| &self.shapes[id])
+            .any(|shape| shape.hole.is_none() && shape.was_used != (shape.uses > 0))
+    }
+
+    pub fn roll_back(&mut self, store: &Store, journal: &Journal, moves: &mut Moves) {
+        for step in journal.steps.iter().rev() {
+            match *step {
+                Step::Added { id, .. } => self.link(store, id, false, moves),
+                Step::Removed { id, .. } => self.link(store, id, true, moves),
+                _ => {}
+            }
+        }
+        for (terminal, old) in moves.reclassified.drain(..) {
+            self.enrol(terminal, old);
+        }
+    }
+
+    /// Ends the transaction, and releases the classes and shapes that it leaves empty.
+    pub fn sweep(&mut self, moves: &mut Moves, mut released: impl FnMut(ClassId)) {
+        for id in moves.classes.drain(..) {
+            if self.classes[id].members == 0 && self.class_ids.remove(&self.classes[id].key).is_some() {
+                self.classes.release(id);
+                released(id);
+            }
+        }
+        for id in moves.shapes.drain(..) {
+            let shape = &mut self.shapes[id];
+            shape.was_used = shape.uses > 0;
+            if shape.uses == 0 && self.shape_ids.remove(&shape.key).is_some() {
+                self.shapes.release(id);
+            }
+        }
+        moves.reclassified.clear();
+        moves.terminals.clear();
+    }
+
+    /// Any choice of hole is correct. The newest and rarest terminal is the likeliest to be one
+    /// of many, such as the name in `Variable -> "x"`.
+    fn choose_shape(&mut self, store: &Store, id: ProductionId) -> ShapeId {
+        let production = &store.productions[id];
+        let terminals = production.body.iter().enumerate().filter_map(|(at, symbol)| Some((at, symbol.terminal()?)));
+        let hole = terminals
+            .filter(|&(_, terminal)| self.fillers[terminal].pins == 0)
+            .filter(|&(_, terminal)| production.body.iter().filter(|&&other| other == terminal.into()).count() == 1)
+            .min_by_key(|&(_, terminal)| {
+                (store.terminals[terminal].born.0 != store.generation, store.terminals[terminal].mentions)
+            })
+            .map(|(at, _)| at as u32);
+        let mut body = production.body.clone();
+        if let Some(hole) = hole {
+            body[hole as usize] = TerminalId::NONE.into();
+        }
+        let key = ShapeKey {
+            head: production.head,
+            body,
+            level: production.attributes.level,
+            yields: production.attributes.yields,
+        };
+        if let Some(&known) = self.shape_ids.get(&key) {
+            return known;
+        }
+        let terms: SmallVec<[_; 8]> = key.body.iter().map(|&symbol| store.term(symbol)).collect();
+        let fingerprint = fingerprint((store.term(key.head.into()), terms, key.level, key.yields));
+        let shape =
+            self.shapes.insert(Shape { key: key.clone(), hole, uses: 0, was_used: false, production: id, fingerprint });
+        self.shape_ids.insert(key, shape);
+        shape
+    }
+
+    fn link(&mut self, store: &Store, production: ProductionId, linked: bool, moves: &mut Moves) {
+        let count = |counter: &mut u32| *counter = if linked { *counter + 1 } else { *counter - 1 };
+        let id = self.shape_of[production];
+        let shape = &mut self.shapes[id];
+        count(&mut shape.uses);
+        if linked {
+            shape.production = production;
+        }
+        moves.shapes.push(id);
+        for (at, symbol) in store.productions[production].body.iter().enumerate() {
+            let Some(terminal) = symbol.terminal() else { continue };
+            let filler = &mut self.fillers[terminal];
+            if shape.hole == Some(at as u32) {
+                match filler.fills.binary_search_by_key(&id, |fill| fill.0) {
+                    Ok(place) => drop(filler.fills.remove(place)),
+                    Err(place) => filler.fills.insert(place, (id, production)),
+                }
+            } else {
+                count(&mut filler.pins);
+                if filler.pins != u32::from(linked) {
+                    continue;
+                }
+            }
+            moves.terminals.push(terminal);
+        }
+    }
+
+    fn classify(&mut self, store: &Store, terminal: TerminalId) -> ClassId {
+        let (filler, record) = (&self.fillers[terminal], &store.terminals[terminal]);
+        if filler.pins == 0 && filler.fills.is_empty() {
+            return ClassId::UNUSED;
+        }
+        let pinned = (filler.pins > 0).then_some(terminal);
+        let key = ClassKey {
+            pinned,
+            precedence: record.precedence,
+            shapes: filler.fills.iter().map(|fill| fill.0).collect(),
+        };
+        if let Some(&known) = self.class_ids.get(&key) {
+            return known;
+        }
+        let shapes = key.shapes.iter().fold(0, |all, &shape| all ^ self.shapes[shape].fingerprint);
+        let fingerprint = fingerprint((pinned.map(|_| &record.term), key.precedence, shapes));
+        let class = self.classes.insert(Class { key: key.clone(), members: 0, fingerprint });
+        self.class_ids.insert(key, class);
+        class
+    }
+
+    fn enrol(&mut self, terminal: TerminalId, class: ClassId) {
+        let old = core::mem::replace(&mut self.class_of[terminal], class);
+        if old != ClassId::UNUSED {
+            self.classes[old].members -= 1;
+        }
+        if class != ClassId::UNUSED {
+            self.classes[class].members += 1;
+        }
+    }
+}

@@ -1,0 +1,186 @@
+//! The parser's stack, whose lower part can change tables without being walked.
+//!
+//! At a change of grammar the stack is *frozen*: each entry is assigned to a node of a small graph
+//! and the node holds the state. However deep the stack is, it visits few distinct states, so the
+//! checks and the rebuild work on the graph. Entries thaw as the parser pops down to them. Freezing
+//! and thawing cost a constant for each push.
+
+use crate::store::{Symbol, TerminalId};
+use crate::tables::State;
+use crate::util::{Adjacency, Idx, IndexVec, Slab, index};
+use alloc::vec::Vec;
+use hashbrown::{HashMap, hash_map};
+
+index!(NodeId);
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Entry {
+    /// Stale while the entry is frozen.
+    pub state: State,
+    pub symbol: Symbol,
+    /// Where the symbol's text begins. For an empty symbol, where the next token does.
+    pub start: usize,
+}
+
+#[derive(Debug)]
+pub(super) struct Node {
+    pub state: State,
+    pub entries: usize,
+}
+
+#[derive(Debug)]
+pub(super) struct Edge {
+    pub to: NodeId,
+    entries: usize,
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Graph {
+    /// The node of each frozen entry, from the bottom.
+    pub path: Vec<NodeId>,
+    pub nodes: Slab<NodeId, Node>,
+    pub edges: HashMap<(NodeId, Symbol), Edge>,
+    pub by_state: HashMap<State, NodeId>,
+}
+
+impl Graph {
+    /// Extends the path by `symbol`, along an existing edge or else to the node that `pick` gives.
+    pub fn push(
+        &mut self,
+        symbol: Symbol,
+        pick: impl FnOnce(&mut Slab<NodeId, Node>, &mut HashMap<State, NodeId>) -> NodeId,
+    ) {
+        let pick = || pick(&mut self.nodes, &mut self.by_state);
+        let node = match self.path.last() {
+            None => pick(),
+            Some(&from) => {
+                let edge = self.edges.entry((from, symbol)).or_insert_with(|| Edge { to: pick(), entries: 0 });
+                edge.entries += 1;
+                edge.to
+            }
+        };
+        self.nodes[node].entries += 1;
+        self.path.push(node);
+    }
+
+    fn pop(&mut self, symbol: Symbol) -> Option<State> {
+        let node = self.path.pop()?;
+        if let Some(&from) = self.path.last()
+            && let hash_map::Entry::Occupied(mut edge) = self.edges.entry((from, symbol))
+        {
+            edge.get_mut().entries -= 1;
+            if edge.get().entries == 0 {
+                edge.remove();
+            }
+        }
+        let Node { state, entries } = &mut self.nodes[node];
+        let state = *state;
+        *entries -= 1;
+        if *entries == 0 {
+            if self.by_state.get(&state) == Some(&node) {
+                self.by_state.remove(&state);
+            }
+            self.nodes.release(node);
+        }
+        Some(state)
+    }
+
+    /// For each node, the nodes that stand directly below it somewhere in the stack.
+    pub fn below(&self) -> Adjacency<NodeId, NodeId> {
+        let pairs: Vec<_> = self.edges.iter().map(|(&(from, _), edge)| (edge.to, from)).collect();
+        Adjacency::new(self.nodes.len(), &pairs)
+    }
+}
+
+/// The nodes that are `steps` entries below `node` somewhere in the stack, and perhaps others.
+pub(super) fn nodes_below(below: &Adjacency<NodeId, NodeId>, node: NodeId, steps: usize) -> Vec<NodeId> {
+    let mut nodes = alloc::vec![node];
+    for _ in 0..steps {
+        nodes = nodes.iter().flat_map(|&node| &below[node]).copied().collect();
+        nodes.sort_unstable();
+        nodes.dedup();
+    }
+    nodes
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Stack {
+    /// The first is the start state, and has no symbol.
+    pub entries: Vec<Entry>,
+    /// Which start symbol is being parsed.
+    pub start: usize,
+    pub(super) graph: Graph,
+    frozen_terminals: IndexVec<TerminalId, u32>,
+}
+
+impl Stack {
+    pub fn reset(&mut self, start: usize, state: State) {
+        self.thaw(0);
+        self.entries.clear();
+        self.entries.push(Entry { state, symbol: TerminalId::NONE.into(), start: 0 });
+        self.start = start;
+    }
+
+    #[inline(always)]
+    pub fn depth(&self) -> usize {
+        self.entries.len()
+    }
+
+    /// The top is never frozen while the parser runs.
+    #[inline(always)]
+    pub fn top(&self) -> Entry {
+        self.entries[self.entries.len() - 1]
+    }
+
+    pub fn state_at(&self, position: usize) -> State {
+        match self.graph.path.get(position) {
+            Some(&node) => self.graph.nodes[node].state,
+            None => self.entries[position].state,
+        }
+    }
+
+    /// Pops down to `depth` entries.
+    #[inline(always)]
+    pub fn truncate(&mut self, depth: usize) {
+        if depth <= self.graph.path.len() {
+            self.thaw(depth - 1);
+        }
+        self.entries.truncate(depth);
+    }
+
+    /// Thaws the entries from `position` up.
+    pub(super) fn thaw(&mut self, position: usize) {
+        for entry in self.entries.iter_mut().take(self.graph.path.len()).skip(position).rev() {
+            entry.state = self.graph.pop(entry.symbol).unwrap_or(entry.state);
+            if let Some(terminal) = entry.symbol.terminal() {
+                self.frozen_terminals[terminal] -= 1;
+            }
+        }
+    }
+
+    pub(super) fn thaw_top(&mut self) {
+        self.thaw(self.depth() - 1);
+    }
+
+    pub(super) fn freeze(&mut self) {
+        for &Entry { state, symbol, .. } in &self.entries[self.graph.path.len()..] {
+            self.graph.push(symbol, |nodes, by_state| {
+                *by_state.entry(state).or_insert_with(|| nodes.insert(Node { state, entries: 0 }))
+            });
+            if let Some(terminal) = symbol.terminal() {
+                *self.frozen_terminals.grown(terminal) += 1;
+            }
+        }
+    }
+
+    pub(super) fn holds(&mut self, terminal: TerminalId) -> bool {
+        // A shallow stack is quicker to search than to freeze.
+        const SEARCHED: usize = 32;
+        if self.depth() - self.graph.path.len() > SEARCHED {
+            self.freeze();
+            self.thaw_top();
+        }
+        self.frozen_terminals.get(terminal.index()).is_some_and(|&count| count > 0)
+            || self.entries[self.graph.path.len()..].iter().any(|entry| entry.symbol == terminal.into())
+    }
+}

@@ -1,0 +1,70 @@
+//! The tables of grammars that were in force before, kept so that coming back is cheap.
+
+use crate::tables::{Automaton, Skeleton, Table};
+use crate::util::fingerprint;
+use alloc::{collections::VecDeque, sync::Arc};
+
+const MOST_TABLES: usize = 64;
+const MOST_BYTES: usize = 32 << 20;
+
+/// A skeleton that has been found to be LR(1).
+#[derive(Debug)]
+pub(crate) struct Version {
+    skeleton: Skeleton,
+    fingerprint: u64,
+    pub automaton: Arc<Automaton>,
+}
+
+impl Version {
+    pub fn new(skeleton: Skeleton, automaton: Arc<Automaton>) -> Arc<Self> {
+        Arc::new(Self { fingerprint: Self::fingerprint(&skeleton), skeleton, automaton })
+    }
+
+    pub(super) fn fingerprint(skeleton: &Skeleton) -> u64 {
+        fingerprint(skeleton.after.as_slice())
+    }
+
+    pub(super) fn is(&self, skeleton: &Skeleton, fingerprint: u64) -> bool {
+        self.fingerprint == fingerprint && self.skeleton == *skeleton
+    }
+}
+
+/// The least recently used are first, and are dropped first.
+#[derive(Default)]
+pub(super) struct SpareTables {
+    tables: VecDeque<(Arc<Version>, Table, usize)>,
+    bytes: usize,
+    dropped_states: usize,
+}
+
+impl SpareTables {
+    pub fn take(&mut self, wanted: impl Fn(&Arc<Version>) -> bool) -> Option<(Arc<Version>, Table)> {
+        let place = self.tables.iter().rposition(|(version, ..)| wanted(version))?;
+        let (version, table, bytes) = self.tables.remove(place)?;
+        self.bytes -= bytes;
+        Some((version, table))
+    }
+
+    pub fn take_for(&mut self, version: &Arc<Version>) -> Option<Table> {
+        self.take(|other| Arc::ptr_eq(other, version)).map(|(_, table)| table)
+    }
+
+    /// A compiled table has no version, and needs no keeping.
+    pub fn put(&mut self, version: Option<Arc<Version>>, table: Table) {
+        let Some(version) = version else { return };
+        let bytes = table.bytes();
+        self.bytes += bytes;
+        self.tables.push_back((version, table, bytes));
+        // The newest is always kept: it is what the innermost scope replaced.
+        while self.tables.len() > MOST_TABLES || (self.bytes > MOST_BYTES && self.tables.len() > 1) {
+            if let Some((_, table, bytes)) = self.tables.pop_front() {
+                self.bytes -= bytes;
+                self.dropped_states += table.built_states();
+            }
+        }
+    }
+
+    pub fn states_built(&self) -> usize {
+        self.dropped_states + self.tables.iter().map(|(_, table, _)| table.built_states()).sum::<usize>()
+    }
+}

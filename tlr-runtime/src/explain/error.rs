@@ -1,0 +1,218 @@
+//! The errors of a parse, and of reading a grammar.
+
+use super::{Malformed, Reason, Refusal, SyntaxError};
+use crate::delta::Mismatch;
+use crate::limits::LimitExceeded;
+use crate::notation::{Name, Origin};
+use crate::span::Location;
+use alloc::boxed::Box;
+use core::convert::Infallible;
+use core::fmt;
+
+/// Why a parse failed.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ErrorKind<E> {
+    /// The grammar does not allow the input.
+    Syntax(SyntaxError),
+    /// A change of grammar was refused.
+    Refused(Refusal),
+    /// An action, a machine or the token iterator failed.
+    User(E),
+    /// An action asked for values that its production does not have.
+    Mismatch(Mismatch),
+    /// The input asks for too much.
+    Limit(LimitExceeded),
+    /// The parser cannot start: it lacks a machine, a hook or the start symbol.
+    Setup(Malformed),
+    /// The session was fed after an error that ended it.
+    Ended,
+}
+
+/// A failed parse: what went wrong, and where. `E` is the grammar's own error type.
+#[derive(Clone, PartialEq, Eq)]
+pub struct Error<E = Infallible>(Box<(ErrorKind<E>, Location)>);
+
+impl<E> Error<E> {
+    #[cold]
+    pub(crate) fn new(kind: ErrorKind<E>, location: Location) -> Self {
+        Self(Box::new((kind, location)))
+    }
+
+    /// What went wrong.
+    pub fn kind(&self) -> &ErrorKind<E> {
+        &self.0.0
+    }
+
+    /// What went wrong, by value.
+    pub fn into_kind(self) -> ErrorKind<E> {
+        self.0.0
+    }
+
+    /// Where in the input.
+    pub fn location(&self) -> Location {
+        self.0.1
+    }
+
+    /// `syntax`, `user`, `mismatch`, `limit`, `setup`, `ended`, or a refusal's [`Reason::code`].
+    pub fn code(&self) -> &'static str {
+        match self.kind() {
+            ErrorKind::Syntax(_) => "syntax",
+            ErrorKind::Refused(refusal) => refusal.reason().code(),
+            ErrorKind::User(_) => "user",
+            ErrorKind::Mismatch(_) => "mismatch",
+            ErrorKind::Limit(_) => "limit",
+            ErrorKind::Setup(_) => "setup",
+            ErrorKind::Ended => "ended",
+        }
+    }
+
+    /// Whether more input could have put it right.
+    pub fn is_incomplete(&self) -> bool {
+        matches!(self.kind(), ErrorKind::Syntax(error) if error.is_incomplete())
+    }
+}
+
+impl<E> From<Refusal> for Error<E> {
+    fn from(refusal: Refusal) -> Self {
+        let location = refusal.location().unwrap_or_default();
+        Self::new(ErrorKind::Refused(refusal), location)
+    }
+}
+
+impl<E: fmt::Display> fmt::Display for ErrorKind<E> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Syntax(error) => error.fmt(f),
+            Self::Refused(refusal) => write!(f, "{}\n{}", refusal.title(), refusal.details()),
+            Self::User(error) => error.fmt(f),
+            Self::Mismatch(mismatch) => mismatch.fmt(f),
+            Self::Limit(exceeded) => exceeded.fmt(f),
+            Self::Setup(malformed) => malformed.fmt(f),
+            Self::Ended => f.write_str("this parse has already failed"),
+        }
+    }
+}
+
+impl<E: fmt::Display> fmt::Display for Error<E> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.kind() {
+            ErrorKind::Refused(refusal) => refusal.fmt(f),
+            kind @ (ErrorKind::Setup(_) | ErrorKind::Ended) => kind.fmt(f),
+            kind => write!(f, "{}: {kind}", self.location()),
+        }
+    }
+}
+
+/// The message, since this is what `main` and `unwrap` print.
+impl<E: fmt::Debug> fmt::Debug for Error<E> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let kind = match self.kind().clone_without_user() {
+            Ok(kind) => kind,
+            Err(error) => return write!(f, "{}: {error:?}", self.location()),
+        };
+        fmt::Display::fmt(&Error::new(kind, self.location()), f)
+    }
+}
+
+impl<E> ErrorKind<E> {
+    fn clone_without_user(&self) -> Result<ErrorKind<Infallible>, &E> {
+        Ok(match self {
+            Self::User(error) => return Err(error),
+            Self::Syntax(error) => ErrorKind::Syntax(error.clone()),
+            Self::Refused(refusal) => ErrorKind::Refused(refusal.clone()),
+            Self::Mismatch(mismatch) => ErrorKind::Mismatch(mismatch.clone()),
+            Self::Limit(exceeded) => ErrorKind::Limit(*exceeded),
+            Self::Setup(malformed) => ErrorKind::Setup(malformed.clone()),
+            Self::Ended => ErrorKind::Ended,
+        })
+    }
+}
+
+impl<E: fmt::Display + fmt::Debug> core::error::Error for Error<E> {}
+
+/// A grammar, delta or term that cannot be read, or a grammar that is not LR(1).
+#[derive(Clone, PartialEq, Eq)]
+pub struct GrammarError(Box<(Reason, Option<Location>)>);
+
+impl GrammarError {
+    pub(crate) fn new(reason: Reason) -> Self {
+        Self(Box::new((reason, None)))
+    }
+
+    pub(crate) fn malformed(malformed: Malformed) -> Self {
+        let written = malformed.written;
+        Self(Box::new((Reason::Malformed(malformed), written)))
+    }
+
+    pub(crate) fn limit(exceeded: LimitExceeded, location: Option<Location>) -> Self {
+        Self(Box::new((Reason::Limit(exceeded), location)))
+    }
+
+    pub(crate) fn at(mut self, origin: Origin) -> Self {
+        self.0.1 = self.0.1.or(origin.written());
+        if let Reason::Malformed(malformed) = &mut self.0.0 {
+            malformed.written = self.0.1;
+        }
+        self
+    }
+
+    pub(crate) fn about(mut self, symbol: &Name) -> Self {
+        if let Reason::Malformed(malformed) = &mut self.0.0 {
+            malformed.symbol = Some(symbol.clone());
+        }
+        self
+    }
+
+    /// Narrows the place from a statement of `text` to the name at fault.
+    pub(crate) fn narrowed(mut self, text: &str) -> Self {
+        if let (Reason::Malformed(malformed), Some(statement)) = &mut *self.0
+            && let Some(span) =
+                malformed.symbol().and_then(|name| crate::notation::mention(text, statement.span(), name))
+        {
+            *statement = Location::new(text, span);
+            malformed.written = Some(*statement);
+        }
+        self
+    }
+
+    pub(crate) fn is_limit(&self) -> bool {
+        matches!(self.reason(), Reason::Limit(_))
+    }
+
+    pub(crate) fn into_reason(self) -> Reason {
+        self.0.0
+    }
+
+    /// What is wrong.
+    pub fn reason(&self) -> &Reason {
+        &self.0.0
+    }
+
+    /// Where in the text. Conflicts have a place for each of their productions instead.
+    pub fn location(&self) -> Option<Location> {
+        self.0.1
+    }
+}
+
+impl From<LimitExceeded> for GrammarError {
+    fn from(exceeded: LimitExceeded) -> Self {
+        Self::limit(exceeded, None)
+    }
+}
+
+impl fmt::Display for GrammarError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.location().iter().try_for_each(|location| write!(f, "{location}: "))?;
+        self.reason().fmt(f)
+    }
+}
+
+/// The message, since this is what `main` and `unwrap` print.
+impl fmt::Debug for GrammarError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}
+
+impl core::error::Error for GrammarError {}

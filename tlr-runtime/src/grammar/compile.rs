@@ -1,0 +1,142 @@
+//! What the macro gets from the generator, and what its output hands back.
+//!
+//! Generated code holds the grammar as text. Loading that text again gives every symbol and
+//! production the number that it had in the macro.
+
+use super::{Current, Grammar, Initial, Warning};
+use crate::explain::GrammarError;
+use crate::lexer::{Dfa, Hook};
+use crate::limits::{Budget, Limits};
+use crate::notation::{Kind, Slot, Term, read_definition};
+use crate::span::Span;
+use crate::tables::{Analysis, Cell, Table};
+use crate::util::Idx;
+use alloc::{boxed::Box, string::String, sync::Arc, vec::Vec};
+use once_cell::race::OnceBox;
+
+/// The static data of a compiled grammar.
+#[doc(hidden)]
+pub struct Tables {
+    pub notation: &'static str,
+    pub cells: &'static [Cell],
+    pub width: usize,
+    /// Where the terminals begin in a row.
+    pub nonterminals: usize,
+    pub dfa: Dfa<'static>,
+    pub starts: &'static [&'static str],
+    pub terminal_slots: &'static [Slot],
+    pub nonterminal_slots: &'static [Slot],
+    pub hooks: &'static [(&'static str, Hook)],
+    /// The functions that have transformative productions.
+    pub machines: &'static [&'static str],
+    /// Each transformative production with its machine, sorted.
+    pub transformative: &'static [(u32, u32)],
+}
+
+/// A compiled grammar's [`Grammar`], made when a parse first needs more than its tables.
+#[derive(Default)]
+#[doc(hidden)]
+pub struct Compiled(OnceBox<Grammar>);
+
+impl Compiled {
+    pub const fn new() -> Self {
+        Self(OnceBox::new())
+    }
+
+    pub fn grammar(&self, tables: &'static Tables) -> &Grammar {
+        self.0.get_or_init(|| Box::new(reload(tables).expect("the macro has checked this grammar")))
+    }
+}
+
+fn reload(tables: &'static Tables) -> Result<Grammar, GrammarError> {
+    let limits = Limits::highest();
+    let mut budget = Budget::new(&limits);
+    let (mut current, skeleton) = Current::new(&read_definition(tables.notation, &limits)?, true, &mut budget)?;
+    current.binding.bind_placeholders(&Analysis::new(skeleton.clone(), &mut budget)?);
+    current.store.terminals.iter_mut().zip(tables.terminal_slots).for_each(|(terminal, slot)| terminal.slot = *slot);
+    current
+        .store
+        .nonterminals
+        .iter_mut()
+        .zip(tables.nonterminal_slots)
+        .for_each(|(nonterminal, slot)| nonterminal.slot = *slot);
+    tables.hooks.iter().for_each(|&(name, hook)| current.hooks.set(name.into(), hook));
+    let initial = Initial::Compiled { tables, skeleton, version: OnceBox::new() };
+    Ok(Grammar { initial: Arc::new(initial), current: Arc::new(current) })
+}
+
+/// A grammar's symbols and productions, in the order of their numbers.
+#[doc(hidden)]
+pub struct Layout {
+    pub terminals: Vec<Term>,
+    pub nonterminals: Vec<Term>,
+    pub productions: Vec<LaidOut>,
+    pub warnings: Vec<Warning>,
+}
+
+#[doc(hidden)]
+pub struct LaidOut {
+    pub head: usize,
+    pub body: Vec<Term>,
+    /// Where it is written in the notation.
+    pub span: Span,
+    /// The mark of a helper's production, which has no function.
+    pub mark: Option<u32>,
+    pub text: String,
+}
+
+#[doc(hidden)]
+pub struct Compilation {
+    pub layout: Layout,
+    pub cells: Vec<Cell>,
+    pub width: usize,
+    pub dfa_classes: [u8; 256],
+    pub dfa_rows: Vec<Cell>,
+    pub dfa_first: [Cell; 256],
+    pub dfa_matches: Vec<Cell>,
+}
+
+/// Checks a grammar and builds all of its canonical tables.
+pub fn compile(notation: &str, limits: &Limits) -> Result<Compilation, GrammarError> {
+    let definition = read_definition(notation, limits)?;
+    let (mut current, automaton) =
+        Current::checked(&definition, true, limits).map_err(|error| error.narrowed(notation))?;
+    let dfa = current.build_dfa(limits)?;
+    let mut table = Table::lazy(automaton);
+    table.complete(limits)?;
+    Ok(Compilation {
+        layout: current.layout(),
+        cells: table.cells().to_vec(),
+        width: table.width(),
+        dfa_classes: dfa.classes,
+        dfa_rows: dfa.rows,
+        dfa_first: dfa.first,
+        dfa_matches: dfa.matches,
+    })
+}
+
+impl Current {
+    fn layout(&self) -> Layout {
+        let store = &self.store;
+        let lay_out = |(id, stored): (_, &crate::store::Stored)| LaidOut {
+            head: stored.head.index(),
+            body: stored.body.iter().map(|&symbol| store.term(symbol).clone()).collect(),
+            span: stored.origin.written().unwrap_or_default().span(),
+            mark: if let crate::store::Role::Mark(mark) = stored.role { Some(mark) } else { None },
+            text: store.describe(id),
+        };
+        Layout {
+            terminals: store.terminals.iter().map(|terminal| terminal.term.clone()).collect(),
+            nonterminals: store.nonterminals.iter().map(|nonterminal| nonterminal.term.clone()).collect(),
+            productions: store.live_productions().map(lay_out).collect(),
+            warnings: self.warnings(),
+        }
+    }
+}
+
+impl Term {
+    #[doc(hidden)]
+    pub fn kind(&self) -> &Kind {
+        &self.0
+    }
+}

@@ -1,0 +1,43 @@
+//! Ways of reading a grammar that only the command line needs.
+
+use super::{Current, Grammar};
+use crate::explain::GrammarError;
+use crate::limits::{Budget, Limits};
+use crate::notation::{Edit, Origin, read_definition};
+use crate::span::{Location, Span};
+use crate::tables::find_clashes;
+use alloc::vec::Vec;
+
+/// Reads notation that was made from another format. `locate` finds a span of it in the original.
+pub fn read_translated(
+    notation: &str,
+    limits: &Limits,
+    locate: &mut dyn FnMut(Span) -> Option<Location>,
+) -> Result<Grammar, GrammarError> {
+    let mut definition = read_definition(notation, limits)?;
+    let origins = definition.edits.list.iter_mut().map(Edit::origin_mut);
+    for origin in origins.chain(definition.starts.iter_mut().map(|(_, origin)| origin)) {
+        *origin = origin.written().and_then(|written| locate(written.span())).map_or(Origin::Unknown, Origin::Written);
+    }
+    Grammar::load(&definition, limits)
+}
+
+/// A grammar that may have conflicts, for counting and drawing its states. It must not parse.
+pub fn read_unchecked(notation: &str, limits: &Limits) -> Result<Grammar, GrammarError> {
+    let mut budget = Budget::new(limits);
+    let (mut current, skeleton) = Current::new(&read_definition(notation, limits)?, false, &mut budget)?;
+    current.build_automaton(skeleton, &mut budget)?;
+    Grammar::with_lexer(current, limits)
+}
+
+/// For yacc's `%expect`: the number of shift/reduce conflicts as yacc counts them, and the spans of
+/// the productions that they would reduce.
+pub fn expected_conflicts(notation: &str, limits: &Limits) -> Result<(usize, Vec<Span>), GrammarError> {
+    let mut budget = Budget::new(limits);
+    let (mut current, skeleton) = Current::new(&read_definition(notation, limits)?, true, &mut budget)?;
+    let automaton = current.build_automaton(skeleton, &mut budget)?;
+    let clashes = find_clashes(&automaton, &mut budget)?;
+    let names = current.names(&automaton);
+    let written = clashes.shift_reduce_rules.iter().filter_map(|&rule| names.cite(rule)?.written());
+    Ok((clashes.shift_reduce_count, written.map(|location| location.span()).collect()))
+}

@@ -1,0 +1,118 @@
+//! Looking at a grammar: what is unused, how many states it has, and a drawing of them.
+
+use super::{Current, Grammar};
+use crate::engine::Binding;
+use crate::explain::{Names, Whereabouts};
+use crate::limits::{Budget, LimitExceeded, Limits};
+use crate::notation::{Kind, Term};
+use crate::span::Location;
+use crate::tables::{Automaton, Collection, Column, Item, StateId};
+use crate::util::{Idx, IndexVec, bits};
+use alloc::{format, string::String, sync::Arc, vec, vec::Vec};
+use core::fmt;
+
+/// A part of a grammar that no input can use, unless a delta makes use of it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Warning {
+    /// No start symbol leads to this nonterminal. The place is that of its first production.
+    Unreachable(Term, Option<Location>),
+    /// No production has this token.
+    UnusedToken(Term),
+}
+
+impl fmt::Display for Warning {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Unreachable(term, _) => write!(f, "{term} cannot be reached from a start symbol"),
+            Self::UnusedToken(term) => write!(f, "the token {term} is not used by any production"),
+        }
+    }
+}
+
+impl Current {
+    pub(super) fn warnings(&self) -> Vec<Warning> {
+        let store = &self.store;
+        let pairs: Vec<_> = store.live_productions().map(|(id, production)| (production.head, id)).collect();
+        let productions = crate::util::Adjacency::new(store.nonterminals.len(), &pairs);
+        let mut reached = IndexVec::filled(false, store.nonterminals.len());
+        let mut pending = store.starts.clone();
+        while let Some(head) = pending.pop() {
+            if !core::mem::replace(&mut reached[head], true) {
+                let symbols = productions[head].iter().flat_map(|&id| &store.productions[id].body);
+                pending.extend(symbols.filter_map(|symbol| symbol.nonterminal()));
+            }
+        }
+        let unreached = store.nonterminals.pairs().filter(|&(id, known)| !reached[id] && known.term.form().is_none());
+        let unreachable = unreached.filter_map(|(id, known)| {
+            Some(Warning::Unreachable(
+                known.term.clone(),
+                store.productions[*productions[id].first()?].origin.written(),
+            ))
+        });
+        let unused =
+            store.live_terminals().filter(|(_, token)| token.mentions == 0 && matches!(token.term.0, Kind::Name(_)));
+        unreachable.chain(unused.map(|(_, token)| Warning::UnusedToken(token.term.clone()))).collect()
+    }
+
+    fn unshared_automaton(&self, limits: &Limits) -> Result<(Binding, Arc<Automaton>), LimitExceeded> {
+        if let Some(version) = self.version.as_ref().filter(|_| self.binding.unshared && self.store.generation == 1) {
+            return Ok((self.binding.clone(), version.automaton.clone()));
+        }
+        let (mut binding, skeleton) = Binding::unshared(&self.store, &self.sharing);
+        let automaton = Automaton::new(skeleton, &mut Budget::new(limits))?;
+        binding.bind_placeholders(&automaton);
+        Ok((binding, Arc::new(automaton)))
+    }
+}
+
+impl Grammar {
+    /// Unreachable nonterminals and unused tokens.
+    pub fn warnings(&self) -> Vec<Warning> {
+        self.current.warnings()
+    }
+
+    /// Builds Knuth's whole canonical collection, and gives its size.
+    pub fn count_states(&self, limits: &Limits) -> Result<usize, LimitExceeded> {
+        let mut collection = Collection::new(self.current.unshared_automaton(limits)?.1);
+        collection.complete(limits, |_, _, _| {})?;
+        Ok(collection.len())
+    }
+
+    /// The canonical collection, drawn in Graphviz's language. Each state shows its kernel items
+    /// and its empty productions, with their lookaheads.
+    pub fn to_dot(&self, limits: &Limits) -> Result<String, LimitExceeded> {
+        let (binding, automaton) = self.current.unshared_automaton(limits)?;
+        let names =
+            Names::new(&self.current.store, &self.current.sharing, &binding, &automaton, Whereabouts::default());
+        let mut collection = Collection::new(automaton.clone());
+        let mut edges = Vec::new();
+        collection.complete(limits, |from, sym, to| edges.push((from, sym, to)))?;
+
+        let mut dot = String::from("digraph automaton {\n  rankdir=LR;\n  node [shape=box, fontname=monospace];\n");
+        for state in (0..collection.len()).map(StateId::new) {
+            let core = collection.core(state);
+            let empties = automaton.completed(core).filter(|&item| automaton.dot(item) == 0);
+            let line = |item: Item| {
+                let mut lookahead = vec![0; automaton.words];
+                collection.add_lookahead(state, item, &mut lookahead);
+                let columns: Vec<_> =
+                    bits::members(&lookahead).map(|column| names.symbol(automaton.sym(Column::new(column)))).collect();
+                escape(&format!("{}   [{}]", names.item(item), columns.join(" "))) + "\\l"
+            };
+            let lines: String = automaton.kernel(core).iter().copied().chain(empties).map(line).collect();
+            dot += &format!("  {0} [label=\"{0}\\n{lines}\"];\n", state.0);
+            limits.check(crate::Limit::FileBytes, dot.len())?;
+        }
+        for (from, sym, to) in edges {
+            let style = if automaton.as_head(sym).is_some() { ", style=dashed" } else { "" };
+            dot += &format!("  {} -> {} [label=\"{}\"{style}];\n", from.0, to.0, escape(&names.symbol(sym)));
+        }
+        Ok(dot + "}\n")
+    }
+}
+
+/// Graphviz reads backslashes and HTML entities in labels.
+fn escape(text: &str) -> String {
+    text.replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;")
+}

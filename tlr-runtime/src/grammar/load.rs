@@ -1,0 +1,99 @@
+//! Checks an initial grammar and builds what a parser needs to start.
+
+use super::{Current, Grammar, Initial};
+use crate::engine::{Binding, Sharing, Version};
+use crate::explain::{GrammarError, Names, Reason, Whereabouts};
+use crate::lexer::{OwnedDfa, build_dfa};
+use crate::limits::{Budget, Limits};
+use crate::notation::Definition;
+use crate::store::Store;
+use crate::tables::{Automaton, Skeleton, find_clashes};
+use alloc::{boxed::Box, sync::Arc, vec::Vec};
+
+/// Up to here each terminal gets its own column, so that messages name each one. A grammar with
+/// more is mostly names, which share.
+const MOST_UNSHARED_TERMINALS: usize = 2048;
+
+impl Current {
+    /// Without tables.
+    pub(super) fn new(
+        definition: &Definition,
+        unshared: bool,
+        budget: &mut Budget,
+    ) -> Result<(Self, Skeleton), GrammarError> {
+        let (mut store, mut journal) = Store::load(definition, budget)?;
+        let sharing = Sharing::new(&store, &journal);
+        store.sweep(&mut journal);
+        let lay_out = if unshared || store.terminals.len() <= MOST_UNSHARED_TERMINALS {
+            Binding::unshared
+        } else {
+            Binding::shared
+        };
+        let (binding, skeleton) = lay_out(&store, &sharing);
+        Ok((
+            Self { store, sharing, binding, lexicon: Default::default(), hooks: Default::default(), version: None },
+            skeleton,
+        ))
+    }
+
+    pub(super) fn build_automaton(
+        &mut self,
+        skeleton: Skeleton,
+        budget: &mut Budget,
+    ) -> Result<Arc<Automaton>, GrammarError> {
+        let automaton = Arc::new(Automaton::new(skeleton.clone(), budget)?);
+        self.binding.bind_placeholders(&automaton);
+        self.version = Some(Version::new(skeleton, automaton.clone()));
+        Ok(automaton)
+    }
+
+    pub(super) fn names<'n>(&'n self, automaton: &'n Automaton) -> Names<'n> {
+        Names::new(&self.store, &self.sharing, &self.binding, automaton, Whereabouts::default())
+    }
+
+    /// With tables, if it is LR(1).
+    pub(super) fn checked(
+        definition: &Definition,
+        unshared: bool,
+        limits: &Limits,
+    ) -> Result<(Self, Arc<Automaton>), GrammarError> {
+        let mut budget = Budget::new(limits);
+        let (mut current, skeleton) = Self::new(definition, unshared, &mut budget)?;
+        let automaton = current.build_automaton(skeleton, &mut budget)?;
+        let clashes = find_clashes(&automaton, &mut budget)?.causes;
+        if clashes.is_empty() {
+            return Ok((current, automaton));
+        }
+        Err(GrammarError::new(Reason::Conflict(current.names(&automaton).conflicts(&clashes))))
+    }
+
+    /// The DFA of the tokens. Where the literals are too many for it, they go to the lexicon.
+    pub(super) fn build_dfa(&mut self, limits: &Limits) -> Result<OwnedDfa, GrammarError> {
+        let in_map = |terminal: &crate::store::Terminal| {
+            !self.binding.unshared && matches!(terminal.term.0, crate::notation::Kind::Literal(_))
+        };
+        let (mapped, mut terminals): (Vec<_>, Vec<_>) =
+            self.store.live_terminals().partition(|(_, terminal)| in_map(terminal));
+        terminals.sort_by_key(|(_, terminal)| terminal.rank());
+        let mut matchers = Vec::new();
+        for (id, terminal) in terminals {
+            matchers.extend(terminal.matcher()?.map(|matcher| (matcher, terminal.accept(id))));
+        }
+        let dfa = build_dfa(&matchers, limits)?;
+        self.lexicon.add(&self.store, dfa.view(), mapped.iter().map(|&(id, _)| id));
+        Ok(dfa)
+    }
+}
+
+impl Grammar {
+    pub(super) fn load(definition: &Definition, limits: &Limits) -> Result<Self, GrammarError> {
+        Self::with_lexer(Current::checked(definition, false, limits)?.0, limits)
+    }
+
+    pub(super) fn with_lexer(mut current: Current, limits: &Limits) -> Result<Self, GrammarError> {
+        let dfa = Box::new(current.build_dfa(limits)?);
+        let hooks =
+            current.store.terminals.iter().filter_map(|terminal| terminal.pattern.as_ref()?.hook.clone()).collect();
+        Ok(Self { initial: Arc::new(Initial::Loaded { dfa, hooks }), current: Arc::new(current) })
+    }
+}

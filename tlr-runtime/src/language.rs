@@ -1,0 +1,188 @@
+//! The traits that tie a parser to one grammar's types. `#[tlr_grammar]` implements them.
+
+use crate::grammar::{Grammar, Tables};
+use crate::span::Span;
+use crate::tree::TreeBuilder;
+use alloc::{string::String, vec::Vec};
+
+/// The types of one grammar. Closures given to its parser may borrow for `'a`, and so may its
+/// values.
+///
+/// Implemented by `#[tlr_grammar]` and by [`Trees`](crate::Trees), and not meant to be implemented
+/// by hand.
+pub trait Language<'a>: Sized + 'a {
+    /// The value of the first start symbol.
+    type Output;
+    /// The state that actions and machines share.
+    type Context: 'a;
+    /// What actions and machines fail with.
+    type Error: 'a;
+
+    /// One vector for each type of value.
+    #[doc(hidden)]
+    type Stacks: Default + 'a;
+
+    #[doc(hidden)]
+    fn tables() -> Option<&'static Tables>;
+
+    #[doc(hidden)]
+    fn grammar() -> Option<&'static Grammar>;
+
+    /// Runs a compiled production's function. Gives `None` for any other number, and, unless
+    /// `all`, for a transformative production. `span` gives the span of a body of some length.
+    #[doc(hidden)]
+    fn reduce(
+        production: u32,
+        all: bool,
+        storage: &mut Storage<Self::Stacks>,
+        context: &mut Self::Context,
+        span: impl Fn(usize) -> Span,
+    ) -> Result<Option<Reduced>, (Self::Error, Span)>;
+
+    /// Pops a value, and pushes it onto `to` or drops it.
+    #[doc(hidden)]
+    fn transfer(slot: u32, from: &mut Self::Stacks, to: Option<&mut Self::Stacks>);
+
+    #[doc(hidden)]
+    fn output(storage: &mut Storage<Self::Stacks>) -> Self::Output;
+
+    #[doc(hidden)]
+    #[inline(always)]
+    fn tree(_: &mut Self::Stacks) -> Option<&mut TreeBuilder> {
+        None
+    }
+}
+
+/// A language that scans text which lives for `'i`. If its values borrow, `'i` must outlive `'a`.
+pub trait ReadsText<'a, 'i>: Language<'a> {
+    #[doc(hidden)]
+    fn shift(
+        terminal: u32,
+        text: &'i str,
+        range: core::ops::Range<usize>,
+        storage: &mut Storage<Self::Stacks>,
+        context: &mut Self::Context,
+        span: Span,
+    ) -> Result<(), Self::Error>;
+}
+
+/// A language that takes the tokens `T` of another lexer.
+pub trait ReadsTokens<'a, T>: Language<'a> {
+    /// The compiled terminal whose pattern the token fits.
+    #[doc(hidden)]
+    fn kind(token: &T) -> u32;
+
+    /// The text by which a literal can claim the token.
+    #[doc(hidden)]
+    fn spelling(token: &T) -> Option<&str>;
+
+    /// The compiled literal with this text.
+    #[doc(hidden)]
+    fn literal(spelling: &str) -> Option<u32>;
+
+    /// The name of the token's terminal, in a grammar that is not compiled.
+    #[doc(hidden)]
+    fn name(_: &T) -> Option<&str> {
+        None
+    }
+
+    #[doc(hidden)]
+    fn shift(
+        terminal: u32,
+        token: T,
+        storage: &mut Storage<Self::Stacks>,
+        context: &mut Self::Context,
+        span: Span,
+    ) -> Result<(), Self::Error>;
+}
+
+#[derive(Clone, Copy)]
+#[doc(hidden)]
+pub struct Reduced {
+    pub len: u32,
+    pub head: u32,
+}
+
+/// The semantic values of the stack's symbols. Each type has a stack of its own, so a value moves
+/// at its own size, needs no tag, and stays where it is when the grammar changes.
+#[derive(Default)]
+#[doc(hidden)]
+pub struct Storage<S> {
+    pub typed: S,
+    /// For each repetition or group, which of its productions was reduced.
+    pub marks: Vec<u32>,
+    pub texts: Vec<String>,
+}
+
+#[inline(always)]
+#[doc(hidden)]
+pub fn pop<T>(stack: &mut Vec<T>) -> T {
+    stack.pop().unwrap_or_else(|| out_of_step())
+}
+
+#[inline(always)]
+#[doc(hidden)]
+pub fn top<T>(stack: &mut [T]) -> &mut T {
+    stack.last_mut().unwrap_or_else(|| out_of_step())
+}
+
+#[cold]
+fn out_of_step() -> ! {
+    unreachable!("every symbol on the stack has its value")
+}
+
+/// The shape of a repetition, which decides the marks that it leaves.
+#[derive(Clone, Copy)]
+#[doc(hidden)]
+pub struct Repetition {
+    pub at_least_one: bool,
+    pub separated: bool,
+    pub trailing: bool,
+}
+
+impl<S> Storage<S> {
+    #[inline(always)]
+    pub fn mark(&mut self) -> u32 {
+        pop(&mut self.marks)
+    }
+
+    #[inline(always)]
+    pub fn optional<T>(&mut self, item: impl FnOnce(&mut Self) -> T) -> Option<T> {
+        if self.mark() == 0 { None } else { Some(item(self)) }
+    }
+
+    /// Pops the mark of a list's outer production, if it has one. Returns `None` for an empty
+    /// list, and else whether the mark that ends the items has an item too.
+    #[inline(always)]
+    fn open(&mut self, repetition: Repetition) -> Option<bool> {
+        let Repetition { at_least_one, separated, trailing } = repetition;
+        if separated && (trailing || !at_least_one) && self.mark() == 0 && !at_least_one {
+            return None;
+        }
+        Some(at_least_one || separated)
+    }
+
+    #[inline]
+    pub fn repeated<T>(&mut self, repetition: Repetition, mut item: impl FnMut(&mut Self) -> T) -> Vec<T> {
+        let Some(first_has_item) = self.open(repetition) else { return Vec::new() };
+        let mut items = Vec::new();
+        while self.mark() == 1 {
+            items.push(item(self));
+        }
+        if first_has_item {
+            items.push(item(self));
+        }
+        items.reverse();
+        items
+    }
+
+    /// A repetition of one symbol, whose values lie together on `stack`.
+    #[inline]
+    pub fn repeated_on<T>(&mut self, repetition: Repetition, stack: impl FnOnce(&mut S) -> &mut Vec<T>) -> Vec<T> {
+        let Some(first_has_item) = self.open(repetition) else { return Vec::new() };
+        let steps = self.marks.iter().rev().take_while(|&&mark| mark == 1).count();
+        self.marks.truncate(self.marks.len() - steps - 1);
+        let stack = stack(&mut self.typed);
+        stack.split_off(stack.len() - steps - usize::from(first_has_item))
+    }
+}

@@ -1,0 +1,170 @@
+//! Chooses the token at the cursor, under the current grammar.
+
+use super::{Dfa, Hook, Lexicon};
+use crate::notation::{Kind, Name, Scanning};
+use crate::store::{Store, TerminalId};
+use alloc::vec::Vec;
+use core::cmp::Reverse;
+use smallvec::SmallVec;
+
+/// The lookahead.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Look {
+    pub terminal: TerminalId,
+    pub start: usize,
+    pub end: usize,
+}
+
+impl Look {
+    #[inline(always)]
+    pub fn span(self) -> crate::Span {
+        crate::Span { start: self.start, end: self.end }
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Hooks(Vec<(Name, Hook)>);
+
+impl Hooks {
+    pub fn get(&self, name: &str) -> Option<Hook> {
+        self.0.iter().find(|(other, _)| other == name).map(|&(_, hook)| hook)
+    }
+
+    pub fn set(&mut self, name: Name, hook: Hook) {
+        self.0.retain(|(other, _)| *other != name);
+        self.0.push((name, hook));
+    }
+
+    pub fn extend(&mut self, other: &Self) {
+        other.0.iter().for_each(|(name, hook)| self.set(name.clone(), *hook));
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Scanner<'g> {
+    pub dfa: Dfa<'g>,
+    pub store: &'g Store,
+    pub lexicon: &'g Lexicon,
+    pub hooks: &'g Hooks,
+}
+
+#[derive(Clone, Copy)]
+struct Candidate {
+    terminal: TerminalId,
+    len: usize,
+    /// Its hook found no end.
+    unclosed: bool,
+}
+
+impl Scanner<'_> {
+    /// The first token at or after `from`. Text that is no token gives [`TerminalId::NONE`].
+    #[inline(always)]
+    pub fn scan(&self, text: &str, mut from: usize, accepts: impl Fn(TerminalId) -> bool) -> Look {
+        while from < text.len() {
+            let (accept, end) = self.dfa.longest(text.as_bytes(), from);
+            let (rest, len) = (&text[from..], end - from);
+            let settled = (accept.is_plain() || accept.is_plain_skip())
+                && self.lexicon.regexes.is_empty()
+                && self.store.terminals[accept.terminal()].live
+                && self.lexicon.lengths_beyond_dfa(rest).first().is_none_or(|&longest| longest <= len);
+            if settled {
+                match self.lexicon.literal(self.store, rest, len) {
+                    None if accept.is_plain_skip() => {
+                        from = end;
+                        continue;
+                    }
+                    literal => {
+                        let terminal = literal.unwrap_or(accept.terminal());
+                        if self.store.scanning == Scanning::Longest || accepts(terminal) {
+                            return Look { terminal, start: from, end };
+                        }
+                    }
+                }
+            }
+            let (terminal, len) = self.choose(rest, &accepts);
+            if !self.is_skip(terminal) {
+                return Look { terminal, start: from, end: from + len };
+            }
+            from += len;
+        }
+        Look { terminal: TerminalId::END, start: from, end: from }
+    }
+
+    fn is_skip(&self, terminal: TerminalId) -> bool {
+        matches!(self.store.terminals[terminal].term.0, Kind::Skip(_))
+    }
+
+    /// Weighs every terminal that matches at the start of `text`.
+    fn choose(&self, text: &str, accepts: &dyn Fn(TerminalId) -> bool) -> (TerminalId, usize) {
+        let candidates = self.candidates(text);
+        let Some(&longest) = candidates.first() else {
+            let unclosed = self.is_unclosed(text);
+            return (
+                TerminalId::NONE,
+                if unclosed { text.len() } else { text.chars().next().map_or(0, char::len_utf8) },
+            );
+        };
+        let competes = |candidate: &&Candidate| {
+            let long_enough = match self.store.scanning {
+                Scanning::Longest => return true,
+                Scanning::Keywords => candidate.len == longest.len,
+                Scanning::Contextual => candidate.len == longest.len || !splits_word(text, candidate.len),
+            };
+            long_enough && (self.is_skip(candidate.terminal) || accepts(candidate.terminal))
+        };
+        match candidates.iter().find(competes).unwrap_or(&longest) {
+            Candidate { unclosed: true, .. } => (TerminalId::NONE, text.len()),
+            chosen => (chosen.terminal, chosen.len),
+        }
+    }
+
+    /// The longest match of each live terminal, best first: longer, then literals, then newer.
+    fn candidates(&self, text: &str) -> SmallVec<[Candidate; 8]> {
+        let mut found = SmallVec::<[Candidate; 8]>::new();
+        let mut offer = |terminal: TerminalId, len: usize| {
+            if self.store.terminals[terminal].live {
+                found.retain(|other| other.terminal != terminal);
+                found.push(Candidate { terminal, len, unclosed: false });
+            }
+        };
+        for &terminal in &self.lexicon.regexes {
+            let dfa = self.store.terminals[terminal].dfa.as_deref();
+            if let Some((_, len)) = dfa.and_then(|dfa| dfa.view().all_matches(text.as_bytes()).last()) {
+                offer(terminal, len);
+            }
+        }
+        let mut last_len = 0;
+        for (terminal, len) in self.dfa.all_matches(text.as_bytes()) {
+            offer(terminal, len);
+            if core::mem::replace(&mut last_len, len) != len {
+                self.lexicon.literal(self.store, text, len).into_iter().for_each(|literal| offer(literal, len));
+            }
+        }
+        for &len in self.lexicon.lengths_beyond_dfa(text) {
+            self.lexicon.literal(self.store, text, len).into_iter().for_each(|literal| offer(literal, len));
+        }
+        for candidate in &mut found {
+            let pattern = self.store.terminals[candidate.terminal].pattern.as_deref();
+            if let Some(hook) = pattern.and_then(|pattern| self.hooks.get(pattern.hook.as_ref()?)) {
+                match hook(text).filter(|&len| len > 0 && text.is_char_boundary(len)) {
+                    Some(len) => candidate.len = len,
+                    None => candidate.unclosed = true,
+                }
+            }
+        }
+        found.sort_by_key(|candidate| (Reverse(candidate.len), self.store.terminals[candidate.terminal].rank()));
+        found
+    }
+
+    /// Whether `text`, which is no token, would begin one if more followed.
+    pub fn is_unclosed(&self, text: &str) -> bool {
+        let added = self.lexicon.regexes.iter().filter_map(|&id| self.store.terminals[id].dfa.as_deref());
+        self.candidates(text).iter().any(|candidate| candidate.unclosed)
+            || added.map(|dfa| dfa.view()).chain([self.dfa]).any(|dfa| dfa.could_continue(text.as_bytes()))
+    }
+}
+
+fn splits_word(text: &str, at: usize) -> bool {
+    let in_word = |character: char| character.is_alphanumeric() || character == '_';
+    text[..at].ends_with(in_word) && text[at..].starts_with(in_word)
+}

@@ -1,0 +1,111 @@
+//! The runtime of TLR: LR(1) parsers whose grammar can change while they read.
+//!
+//! After the parser reduces a *transformative* production it calls a *machine*, a closure that
+//! describes a change of grammar, a [`Delta`]. The change is checked, the tables follow it, and the
+//! very next token may use it. A parse stays deterministic and always halts.
+//!
+//! Most grammars are written with `#[tlr_grammar]` from the crate `tlr-macros`, which generates a
+//! typed [`Parser`]. A [`Grammar`] can also be read at run time, and then builds a [`Tree`]:
+//!
+//! ```
+//! use tlr_runtime::Grammar;
+//!
+//! let grammar: Grammar = r#"
+//!     start Program;
+//!     skip /\s+/;
+//!     token Name = /[a-z]+/;
+//!     nonterminals Variable;
+//!     Program -> (Declaration | Variable "!")*;
+//!     transform Declaration -> "let" Name;
+//! "#.parse()?;
+//!
+//! let mut parser = grammar.parser().on_transform(|declaration, delta| {
+//!     let name = declaration.children().last().and_then(|name| name.text());
+//!     delta.add_plain("Variable", name.unwrap_or_default());
+//!     Ok(())
+//! });
+//! assert!(parser.parse("let x x!").is_ok());
+//! assert!(parser.parse("let x y!").is_err());
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! # Features
+//!
+//! | Feature | Adds |
+//! | --- | --- |
+//! | `std` (default) | reading files; without it the crate needs only `alloc` |
+//! | `snippets` | `render` on errors, which draws the source line |
+//! | `save` | `to_bytes`, `from_bytes` and serde for grammars and deltas |
+//! | `html` | a page that steps through a parse |
+#![no_std]
+#![deny(missing_docs)]
+
+extern crate alloc;
+#[cfg(feature = "std")]
+extern crate std;
+
+mod delta;
+mod engine;
+mod explain;
+mod grammar;
+#[cfg(feature = "html")]
+mod html;
+mod language;
+mod lexer;
+mod limits;
+mod notation;
+mod parser;
+#[cfg(feature = "save")]
+mod save;
+mod span;
+mod store;
+mod tables;
+pub mod text;
+mod tree;
+mod util;
+
+pub use delta::{
+    ActionError, Added, Delta, Head, Mismatch, Reduction, Symbol, Text, UnitSymbol, Valued, Values, parts,
+};
+pub use engine::Statistics;
+pub use explain::{
+    Broken, Cited, Conflict, ConflictKind, Error, ErrorKind, Expected, GrammarError, Malformed, MalformedKind,
+    NoProgress, Reason, Refusal, SyntaxError,
+};
+pub use grammar::{Grammar, Warning};
+#[cfg(feature = "html")]
+pub use html::trace_page;
+pub use language::{Language, ReadsText, ReadsTokens};
+pub use lexer::Hook;
+pub use limits::{Limit, LimitExceeded, Limits};
+pub use notation::{Associativity, Precedence, Term};
+pub use parser::{Entry, Event, IntoToken, Options, Parser, Recovered, Session, Start, Transform};
+#[cfg(feature = "save")]
+pub use save::LoadError;
+pub use span::{Location, Span};
+pub use tree::{Lexeme, Node, Tree, Trees, Visit};
+
+/// For generated code, `tlr-macros` and `tlr-cli`, whose versions are pinned to this crate's.
+/// Nothing here is stable.
+#[doc(hidden)]
+pub mod __private {
+    pub use crate::grammar::{
+        Compilation, Compiled, LaidOut, Layout, Tables, compile, expected_conflicts, read_translated, read_unchecked,
+    };
+    pub use crate::language::{Reduced, Repetition, Storage, pop, top};
+    pub use crate::lexer::Dfa;
+    pub use crate::notation::{Form, Kind, Slot, regex_notation};
+    pub use crate::span::Locator;
+    pub use alloc::vec::Vec;
+
+    pub const NO_TERMINAL: u32 = crate::store::TerminalId::NONE.0;
+
+    /// Finds the error type of a function that returns an alias of `Result`.
+    pub trait Fallible {
+        type Error;
+    }
+
+    impl<T, E> Fallible for Result<T, E> {
+        type Error = E;
+    }
+}

@@ -1,0 +1,170 @@
+//! Bounds on what a grammar, a delta or an input may ask for.
+
+use core::fmt;
+
+/// A resource that [`Limits`] bounds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Limit {
+    /// States in one automaton.
+    States,
+    /// Bytes in one grammar's parse table.
+    TableBytes,
+    /// Steps spent on checking one grammar or one delta. A step takes a few nanoseconds.
+    Work,
+    /// Productions in the grammar, with those that repetitions and groups stand for.
+    Productions,
+    /// Symbols in one production, or in one group or repetition.
+    ProductionLength,
+    /// Symbols on the parser's stack.
+    StackDepth,
+    /// Groups, repetitions and arguments inside one another.
+    Nesting,
+    /// Bytes in the automaton for a grammar's tokens, or for one added token.
+    RegexBytes,
+    /// Bytes in a file that is read or loaded.
+    FileBytes,
+}
+
+impl Limit {
+    /// Every limit.
+    pub const ALL: &'static [Limit] = &[
+        Self::States,
+        Self::TableBytes,
+        Self::Work,
+        Self::Productions,
+        Self::ProductionLength,
+        Self::StackDepth,
+        Self::Nesting,
+        Self::RegexBytes,
+        Self::FileBytes,
+    ];
+
+    /// The name used in messages and by `tlr --limit`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::States => "states",
+            Self::TableBytes => "table-bytes",
+            Self::Work => "work",
+            Self::Productions => "productions",
+            Self::ProductionLength => "production-length",
+            Self::StackDepth => "stack-depth",
+            Self::Nesting => "nesting",
+            Self::RegexBytes => "regex-bytes",
+            Self::FileBytes => "file-bytes",
+        }
+    }
+
+    /// The default, and the most that the representation can hold.
+    pub(crate) const fn default_and_ceiling(self) -> (usize, usize) {
+        match self {
+            Self::States => (100_000, 1 << 28),
+            Self::TableBytes => (256 << 20, u32::MAX as usize),
+            Self::Work => (50_000_000, u32::MAX as usize),
+            Self::Productions => (4_000_000, 1 << 28),
+            Self::ProductionLength => (1_000, 1 << 16),
+            Self::StackDepth => (10_000_000, 1 << 31),
+            Self::Nesting => (64, 200),
+            Self::RegexBytes => (4 << 20, 1 << 30),
+            Self::FileBytes => (256 << 20, usize::MAX),
+        }
+    }
+}
+
+/// A value for each [`Limit`].
+///
+/// ```
+/// use tlr_runtime::{Limit, Limits};
+///
+/// let limits = Limits::new().with(Limit::StackDepth, 1_000);
+/// assert_eq!(limits.get(Limit::StackDepth), 1_000);
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Limits([usize; Limit::ALL.len()]);
+
+impl Limits {
+    /// The defaults, which are far above what real languages need.
+    pub fn new() -> Self {
+        Self(core::array::from_fn(|index| Limit::ALL[index].default_and_ceiling().0))
+    }
+
+    /// For reading again what has already passed the user's limits.
+    pub(crate) fn highest() -> Self {
+        Self(core::array::from_fn(|index| Limit::ALL[index].default_and_ceiling().1))
+    }
+
+    /// Sets one limit. A value above what the implementation can hold is lowered to that.
+    #[must_use]
+    pub fn with(mut self, limit: Limit, value: usize) -> Self {
+        self.0[limit as usize] = value.min(limit.default_and_ceiling().1);
+        self
+    }
+
+    /// The value of one limit.
+    pub fn get(&self, limit: Limit) -> usize {
+        self.0[limit as usize]
+    }
+
+    #[inline]
+    pub(crate) fn check(&self, limit: Limit, amount: usize) -> Result<(), LimitExceeded> {
+        if amount > self.get(limit) { Err(self.exceeded(limit)) } else { Ok(()) }
+    }
+
+    pub(crate) fn exceeded(&self, limit: Limit) -> LimitExceeded {
+        LimitExceeded { limit, value: self.get(limit) }
+    }
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+/// More was asked for than a [`Limit`] allows.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct LimitExceeded {
+    limit: Limit,
+    value: usize,
+}
+
+impl LimitExceeded {
+    /// Which limit.
+    pub fn limit(&self) -> Limit {
+        self.limit
+    }
+
+    /// What it was set to.
+    pub fn value(&self) -> usize {
+        self.value
+    }
+}
+
+impl fmt::Display for LimitExceeded {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "the `{}` limit of {} is exceeded", self.limit.name(), self.value)
+    }
+}
+
+impl core::error::Error for LimitExceeded {}
+
+/// What is left of [`Limit::Work`] for one grammar or one delta.
+pub(crate) struct Budget {
+    pub limits: Limits,
+    left: usize,
+}
+
+impl Budget {
+    pub fn new(limits: &Limits) -> Self {
+        Self { limits: *limits, left: limits.get(Limit::Work) }
+    }
+
+    #[inline(always)]
+    pub fn spend(&mut self, steps: usize) -> Result<(), LimitExceeded> {
+        if steps > self.left {
+            return Err(self.limits.exceeded(Limit::Work));
+        }
+        self.left -= steps;
+        Ok(())
+    }
+}

@@ -1,0 +1,186 @@
+//! Writes the text notation. What is written reads back as the same thing.
+
+use super::tokens::is_word;
+use super::{
+    Associativity, Attributes, Definition, Edit, Edits, Form, Kind, Level, Production, Scanning, Term, regex_notation,
+};
+use core::fmt::{Display, Formatter, Result, Write};
+
+/// A name, in backticks unless it is a plain word.
+pub(crate) struct Spelled<'n>(pub &'n str);
+
+/// Terms with spaces between them.
+struct Sequence<'t>(&'t [Term]);
+
+impl Associativity {
+    pub(crate) fn word(associativity: Option<Self>) -> &'static str {
+        match associativity {
+            Some(Self::Left) => "left",
+            Some(Self::Right) => "right",
+            Some(Self::Nonassoc) => "nonassoc",
+            None => "precedence",
+        }
+    }
+}
+
+impl Scanning {
+    pub(super) fn word(self) -> &'static str {
+        match self {
+            Self::Longest => "longest",
+            Self::Keywords => "keywords",
+            Self::Contextual => "contextual",
+        }
+    }
+}
+
+fn quoted(f: &mut Formatter<'_>, text: &str, quote: char) -> Result {
+    f.write_char(quote)?;
+    for character in text.chars() {
+        match character {
+            '\\' | '\n' | '\r' | '\t' => write!(f, "{}", character.escape_default())?,
+            _ if character == quote => write!(f, "\\{quote}")?,
+            _ if character.is_control() => write!(f, "{}", character.escape_unicode())?,
+            _ => f.write_char(character)?,
+        }
+    }
+    f.write_char(quote)
+}
+
+fn joined<T: Display>(f: &mut Formatter<'_>, items: impl IntoIterator<Item = T>, separator: &str) -> Result {
+    for (index, item) in items.into_iter().enumerate() {
+        write!(f, "{}{item}", if index == 0 { "" } else { separator })?;
+    }
+    Ok(())
+}
+
+impl Display for Spelled<'_> {
+    fn fmt(&self, f: &mut Formatter<'_>) -> Result {
+        if is_word(self.0) { f.write_str(self.0) } else { quoted(f, self.0, '`') }
+    }
+}
+
+impl Display for Sequence<'_> {
+    fn fmt(&self, f: &mut Formatter<'_>) -> Result {
+        joined(f, self.0, " ")
+    }
+}
+
+impl Display for Term {
+    fn fmt(&self, f: &mut Formatter<'_>) -> Result {
+        match &self.0 {
+            Kind::Name(name) => Spelled(name).fmt(f),
+            Kind::Literal(text) => quoted(f, text, '"'),
+            Kind::Caseless(text) => quoted(f, text, '"').and_then(|()| f.write_char('i')),
+            Kind::Skip(regex) => f.write_str(&regex_notation(regex)),
+            Kind::Compound(compound) => compound.form.fmt(f),
+            Kind::Oversized(_) => f.write_str("…"),
+        }
+    }
+}
+
+impl Display for Form {
+    fn fmt(&self, f: &mut Formatter<'_>) -> Result {
+        // Two suffixes in a row are kept apart, as `* *` is not `**`.
+        let gap = |item: &Term| if matches!(item.form(), Some(Self::Repeat { .. })) { " " } else { "" };
+        match self {
+            Self::Optional(item) => write!(f, "{item}{}?", gap(item)),
+            Self::Repeat { item, at_least_one, separator, trailing } => {
+                let mark = if *at_least_one { '+' } else { '*' };
+                match separator {
+                    None => write!(f, "{item}{}{mark}", gap(item)),
+                    Some(separator) => write!(f, "{item} {mark}{mark}{} {separator}", if *trailing { "?" } else { "" }),
+                }
+            }
+            Self::Group(alternatives) => {
+                f.write_char('(')?;
+                joined(f, alternatives.iter().map(|terms| Sequence(terms)), " | ")?;
+                f.write_char(')')
+            }
+            Self::Instance(name, arguments) => {
+                write!(f, "{}<", Spelled(name))?;
+                joined(f, arguments, ", ")?;
+                f.write_char('>')
+            }
+        }
+    }
+}
+
+/// The head and body only, as messages name a production.
+impl Display for Production {
+    fn fmt(&self, f: &mut Formatter<'_>) -> Result {
+        Term::instance(&self.head, self.parameters.iter().map(|name| Term::named(name))).fmt(f)?;
+        f.write_str(" ->")?;
+        self.body.iter().try_for_each(|term| write!(f, " {term}"))
+    }
+}
+
+struct WithAttributes<'p>(&'p Production);
+
+impl Display for WithAttributes<'_> {
+    fn fmt(&self, f: &mut Formatter<'_>) -> Result {
+        let Attributes { transformative, level, yields, label } = &self.0.attributes;
+        write!(f, "{}{}", if *transformative { "transform " } else { "" }, self.0)?;
+        match level {
+            Level::OfLastTerminal => {}
+            Level::Fixed(level) => write!(f, " %prec {level}")?,
+            Level::None => f.write_str(" %prec none")?,
+        }
+        if *yields {
+            f.write_str(" %shift")?;
+        }
+        label.iter().try_for_each(|label| write!(f, " => {}", Spelled(label)))
+    }
+}
+
+/// A statement of a delta, without its `;`.
+impl Display for Edit {
+    fn fmt(&self, f: &mut Formatter<'_>) -> Result {
+        match self {
+            Self::Terminal(term, None, _) if term.is_literal() => write!(f, "terminals {term}"),
+            Self::Terminal(term, None, _) => write!(f, "token {term}"),
+            Self::Terminal(term, Some(pattern), _) => {
+                match term.0 {
+                    Kind::Skip(_) => write!(f, "skip {term}")?,
+                    _ => write!(f, "token {term} = {}", regex_notation(&pattern.regex))?,
+                }
+                pattern.hook.iter().try_for_each(|hook| write!(f, " using {}", Spelled(hook)))
+            }
+            Self::Nonterminal(name, ..) => write!(f, "nonterminals {}", Spelled(name)),
+            Self::Precedence(term, None, _) => write!(f, "precedence none {term}"),
+            Self::Precedence(term, Some(precedence), _) => {
+                write!(f, "{} {} {term}", Associativity::word(precedence.associativity()), precedence.level())
+            }
+            Self::Add(production) => write!(f, "add {}", WithAttributes(production)),
+            Self::Replace(production) => write!(f, "replace {}", WithAttributes(production)),
+            Self::Remove(production) => write!(f, "remove {production}"),
+            Self::RemoveTerminal(term @ Term(Kind::Skip(_)), _) => write!(f, "remove skip {term}"),
+            Self::RemoveTerminal(term, _) => write!(f, "remove terminals {term}"),
+            Self::RemoveNonterminal(name, _) => write!(f, "remove nonterminals {}", Spelled(name)),
+        }
+    }
+}
+
+impl Display for Edits {
+    fn fmt(&self, f: &mut Formatter<'_>) -> Result {
+        f.write_str(if self.until.is_empty() { "delta" } else { "delta until" })?;
+        self.until.iter().try_for_each(|name| write!(f, " {}", Spelled(name)))?;
+        f.write_str(" {")?;
+        self.list.iter().try_for_each(|edit| write!(f, "\n    {edit};"))?;
+        f.write_str(if self.list.is_empty() { " }" } else { "\n}" })
+    }
+}
+
+impl Display for Definition {
+    fn fmt(&self, f: &mut Formatter<'_>) -> Result {
+        f.write_str("start ")?;
+        joined(f, self.starts.iter().map(|(name, _)| Spelled(name)), " ")?;
+        f.write_str(";\n")?;
+        if self.scanning != Scanning::Longest {
+            writeln!(f, "scanning {};", self.scanning.word())?;
+        }
+        self.edits.list.iter().try_for_each(|edit| match edit {
+            Edit::Add(production) => writeln!(f, "{};", WithAttributes(production)),
+            _ => writeln!(f, "{edit};"),
+        })
+    }
+}

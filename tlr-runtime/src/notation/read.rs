@@ -1,0 +1,324 @@
+//! Reads grammars and deltas from the text notation.
+
+use super::tokens::{Token, tokenize};
+use super::{
+    Associativity, Attributes, Definition, Edit, Edits, Form, Kind, Level, Name, Origin, Pattern, Precedence,
+    Production, Scanning, Spelled, Term,
+};
+use crate::explain::{GrammarError, Malformed};
+use crate::limits::{Limit, Limits};
+use crate::span::{Location, Locator, Span};
+use alloc::{format, string::ToString, vec::Vec};
+
+type Result<T> = core::result::Result<T, GrammarError>;
+
+pub(crate) fn read_definition(text: &str, limits: &Limits) -> Result<Definition> {
+    let mut reader = Reader::new(text, limits)?;
+    let mut definition = Definition::default();
+    while *reader.peek() != Token::End {
+        if reader.keyword("start") {
+            definition.starts.extend(reader.names()?);
+        } else if reader.keyword("scanning") {
+            definition.scanning = reader.scanning()?;
+        } else if reader.peek() == &Token::Word("delta".into()) && !reader.at_head() {
+            return Err(reader.error("a grammar cannot hold a `delta`: deltas go in a file of their own"));
+        } else if !reader.declaration(&mut definition.edits.list)? {
+            reader.productions(Edit::Add, &mut definition.edits.list)?;
+        }
+        reader.expect(";")?;
+    }
+    Ok(definition)
+}
+
+pub(crate) fn read_deltas(text: &str, limits: &Limits) -> Result<Vec<Edits>> {
+    let mut reader = Reader::new(text, limits)?;
+    let mut deltas = Vec::new();
+    while *reader.peek() != Token::End {
+        deltas.push(reader.delta()?);
+    }
+    Ok(deltas)
+}
+
+pub(crate) fn read_term(text: &str) -> Result<Term> {
+    let mut reader = Reader::new(text, &Limits::new())?;
+    let term = reader.term(0)?.ok_or_else(|| reader.expected("a symbol"))?;
+    if *reader.peek() == Token::End { Ok(term) } else { Err(reader.expected("the end of the term")) }
+}
+
+struct Reader<'t> {
+    text: &'t str,
+    tokens: Vec<(Token, Span)>,
+    next: usize,
+    locator: Locator,
+    limits: Limits,
+}
+
+impl<'t> Reader<'t> {
+    fn new(text: &'t str, limits: &Limits) -> Result<Self> {
+        limits.check(Limit::FileBytes, text.len()).map_err(|exceeded| GrammarError::limit(exceeded, None))?;
+        Ok(Self { text, tokens: tokenize(text)?, next: 0, locator: Locator::default(), limits: *limits })
+    }
+
+    fn peek(&self) -> &Token {
+        &self.tokens[self.next].0
+    }
+
+    fn here(&mut self) -> Location {
+        self.locator.locate(self.text, self.tokens[self.next].1)
+    }
+
+    /// From `start` to the last token read.
+    fn since(&self, start: Location) -> Origin {
+        Origin::Written(start.until(self.tokens[self.next - 1].1.end.max(start.span().start)))
+    }
+
+    fn error(&mut self, message: impl ToString) -> GrammarError {
+        GrammarError::malformed(Malformed::notation(message.to_string()).at(Some(self.here())))
+    }
+
+    fn expected(&mut self, what: &str) -> GrammarError {
+        match self.tokens[self.next] {
+            (Token::End, _) => self.error(format!("expected {what}, found the end of the text")),
+            (_, span) => self.error(format!("expected {what}, found `{}`", &self.text[span.range()])),
+        }
+    }
+
+    fn check(&mut self, limit: Limit, amount: usize) -> Result<()> {
+        self.limits.check(limit, amount).map_err(|exceeded| GrammarError::limit(exceeded, Some(self.here())))
+    }
+
+    fn take<T>(&mut self, accept: impl FnOnce(&Token) -> Option<T>) -> Option<T> {
+        accept(self.peek()).inspect(|_| self.next += 1)
+    }
+
+    fn mark(&mut self, mark: &'static str) -> bool {
+        self.take(|token| (*token == Token::Mark(mark)).then_some(())).is_some()
+    }
+
+    fn expect(&mut self, mark: &'static str) -> Result<()> {
+        if self.mark(mark) { Ok(()) } else { Err(self.expected(&format!("`{mark}`"))) }
+    }
+
+    fn word(&mut self, word: &str) -> bool {
+        self.take(|token| matches!(token, Token::Word(found) if found == word).then_some(())).is_some()
+    }
+
+    fn at_head(&self) -> bool {
+        matches!(self.tokens.get(self.next + 1), Some((Token::Mark("->" | "<"), _)))
+    }
+
+    /// No word is reserved: before an arrow, it is the head of a production.
+    fn keyword(&mut self, word: &str) -> bool {
+        !self.at_head() && self.word(word)
+    }
+
+    fn optional_name(&mut self) -> Option<Name> {
+        self.take(|token| if let Token::Word(name) | Token::Quoted(name) = token { Some(name.clone()) } else { None })
+    }
+
+    fn name(&mut self) -> Result<Name> {
+        self.optional_name().ok_or_else(|| self.expected("a name"))
+    }
+
+    /// The items up to the next mark, each with its place.
+    fn list<T>(&mut self, item: fn(&mut Self) -> Result<T>) -> Result<Vec<(T, Origin)>> {
+        let mut items = Vec::new();
+        while !matches!(self.peek(), Token::Mark(_) | Token::End) {
+            let origin = Origin::Written(self.here());
+            items.push((item(self)?, origin));
+        }
+        Ok(items)
+    }
+
+    fn names(&mut self) -> Result<Vec<(Name, Origin)>> {
+        self.list(Self::name)
+    }
+
+    fn optional_literal(&mut self) -> Option<Term> {
+        self.take(|token| match token {
+            Token::Literal(text) => Some(Term(Kind::Literal(text.clone()))),
+            Token::Caseless(text) => Some(Term(Kind::Caseless(text.clone()))),
+            _ => None,
+        })
+    }
+
+    fn terminal(&mut self) -> Result<Term> {
+        let terminal = self.optional_literal().or_else(|| Some(Term(Kind::Name(self.optional_name()?))));
+        terminal.ok_or_else(|| self.expected("a literal or the name of a token"))
+    }
+
+    fn number(&mut self) -> Result<u32> {
+        let number = self.take(|token| if let Token::Number(number) = token { Some(*number) } else { None });
+        number.ok_or_else(|| self.expected("a level, such as 5"))
+    }
+
+    fn pattern(&mut self) -> Result<Pattern> {
+        let regex = self.take(|token| if let Token::Regex(regex) = token { Some(regex.clone()) } else { None });
+        let regex = regex.ok_or_else(|| self.expected("a regex, such as /[0-9]+/"))?;
+        Ok(Pattern { regex, hook: if self.word("using") { Some(self.name()?) } else { None } })
+    }
+
+    fn scanning(&mut self) -> Result<Scanning> {
+        let modes = [Scanning::Longest, Scanning::Keywords, Scanning::Contextual];
+        let mode = modes.into_iter().find(|mode| self.word(mode.word()));
+        mode.ok_or_else(|| self.expected("`longest`, `keywords` or `contextual`"))
+    }
+
+    /// Reads a statement that both grammars and deltas can have, if one begins here.
+    fn declaration(&mut self, edits: &mut Vec<Edit>) -> Result<bool> {
+        let start = self.here();
+        let kinds = [Some(Associativity::Left), Some(Associativity::Right), Some(Associativity::Nonassoc), None];
+        if self.keyword("terminals") {
+            edits.extend(self.list(Self::terminal)?.into_iter().map(|(term, at)| Edit::Terminal(term, None, at)));
+        } else if self.keyword("nonterminals") {
+            edits.extend(self.names()?.into_iter().map(|(name, at)| Edit::Nonterminal(name, None, at)));
+        } else if self.keyword("token") {
+            let term = Term(Kind::Name(self.name()?));
+            let pattern = if self.mark("=") { Some(self.pattern()?) } else { None };
+            edits.push(Edit::Terminal(term, pattern, self.since(start)));
+        } else if self.keyword("skip") {
+            let pattern = self.pattern()?;
+            edits.push(Edit::Terminal(Term(Kind::Skip(pattern.regex.clone())), Some(pattern), self.since(start)));
+        } else if let Some(kind) = kinds.into_iter().find(|&kind| self.keyword(Associativity::word(kind))) {
+            let none = kind.is_none() && self.word("none");
+            let precedence = if none { None } else { Some(Precedence::new(self.number()?, kind)) };
+            let terminals = self.list(Self::terminal)?;
+            edits.extend(terminals.into_iter().map(|(term, at)| Edit::Precedence(term, precedence, at)));
+        } else {
+            return Ok(false);
+        }
+        Ok(true)
+    }
+
+    fn delta(&mut self) -> Result<Edits> {
+        let mut delta = Edits::default();
+        if !self.word("delta") {
+            return Err(self.expected("`delta`"));
+        }
+        if self.word("until") {
+            delta.until.push(self.name()?);
+            delta.until.extend(self.names()?.into_iter().map(|(name, _)| name));
+        }
+        self.expect("{")?;
+        let edits = &mut delta.list;
+        while !self.mark("}") {
+            if self.keyword("add") {
+                self.productions(Edit::Add, edits)?;
+            } else if self.keyword("replace") {
+                self.productions(Edit::Replace, edits)?;
+            } else if self.keyword("remove") {
+                self.removal(edits)?;
+            } else if !self.declaration(edits)? {
+                return Err(self.expected("`add`, `remove`, `replace`, a declaration or `}`"));
+            }
+            self.expect(";")?;
+        }
+        Ok(delta)
+    }
+
+    fn removal(&mut self, edits: &mut Vec<Edit>) -> Result<()> {
+        let start = self.here();
+        if self.keyword("terminals") {
+            edits.extend(self.list(Self::terminal)?.into_iter().map(|(term, at)| Edit::RemoveTerminal(term, at)));
+        } else if self.keyword("nonterminals") {
+            edits.extend(self.names()?.into_iter().map(|(name, at)| Edit::RemoveNonterminal(name, at)));
+        } else if self.keyword("skip") {
+            let term = Term(Kind::Skip(self.pattern()?.regex));
+            edits.push(Edit::RemoveTerminal(term, self.since(start)));
+        } else {
+            self.productions(Edit::Remove, edits)?;
+        }
+        Ok(())
+    }
+
+    fn productions(&mut self, edit: fn(Production) -> Edit, edits: &mut Vec<Edit>) -> Result<()> {
+        let transformative = self.keyword("transform");
+        let mut start = self.here();
+        let head = self.optional_name().ok_or_else(|| self.expected("a production or a declaration"))?;
+        let parameters = self.angled(Self::name)?;
+        self.expect("->")?;
+        loop {
+            let body = self.sequence(0)?;
+            if *self.peek() == Token::Mark("->") {
+                self.next -= usize::from(!body.is_empty());
+                return Err(self.error(format!("a `;` is missing after the production of {}", Spelled(&head))));
+            }
+            let attributes = self.attributes(transformative)?;
+            let (parameters, origin) = (parameters.clone(), self.since(start));
+            edits.push(edit(Production { parameters, attributes, origin, ..Production::new(head.clone(), body) }));
+            if !self.mark("|") {
+                return Ok(());
+            }
+            start = self.here();
+        }
+    }
+
+    fn attributes(&mut self, transformative: bool) -> Result<Attributes> {
+        let mut attributes = Attributes { transformative, ..Attributes::default() };
+        while self.mark("%") {
+            if self.word("prec") {
+                attributes.level = if self.word("none") { Level::None } else { Level::Fixed(self.number()?) };
+            } else if self.word("shift") {
+                attributes.yields = true;
+            } else {
+                return Err(self.expected("`prec` or `shift`"));
+            }
+        }
+        if self.mark("=>") {
+            attributes.label = Some(self.name()?);
+        }
+        Ok(attributes)
+    }
+
+    /// `<a, b>`, or nothing.
+    fn angled<T>(&mut self, mut item: impl FnMut(&mut Self) -> Result<T>) -> Result<Vec<T>> {
+        let mut items = Vec::new();
+        if self.mark("<") {
+            while items.is_empty() || self.mark(",") {
+                items.push(item(self)?);
+            }
+            self.expect(">")?;
+        }
+        Ok(items)
+    }
+
+    fn sequence(&mut self, depth: usize) -> Result<Vec<Term>> {
+        let mut terms = Vec::new();
+        while let Some(term) = self.term(depth)? {
+            terms.push(term);
+        }
+        Ok(terms)
+    }
+
+    fn term(&mut self, depth: usize) -> Result<Option<Term>> {
+        self.check(Limit::Nesting, depth)?;
+        let mut term = if let Some(literal) = self.optional_literal() {
+            literal
+        } else if let Some(name) = self.optional_name() {
+            let argument = |reader: &mut Self| reader.term(depth + 1)?.ok_or_else(|| reader.expected("a symbol"));
+            Term::instance(&name, self.angled(argument)?)
+        } else if self.mark("(") {
+            let mut alternatives = Vec::new();
+            while alternatives.is_empty() || self.mark("|") {
+                alternatives.push(self.sequence(depth + 1)?);
+            }
+            self.expect(")")?;
+            Term::compound(Form::Group(alternatives))
+        } else {
+            return Ok(None);
+        };
+        while let Token::Mark(mark @ ("?" | "*" | "+" | "**" | "++" | "**?" | "++?")) = *self.peek() {
+            self.check(Limit::Nesting, depth + term.depth() + 1)?;
+            self.next += 1;
+            term = match mark {
+                "?" => term.optional(),
+                "*" | "+" => term.repeat(mark == "+", None, false),
+                _ => {
+                    let separator = self.optional_literal().ok_or_else(|| self.expected("a literal as separator"))?;
+                    term.repeat(mark.starts_with('+'), Some(separator), mark.ends_with('?'))
+                }
+            };
+        }
+        Ok(Some(term))
+    }
+}

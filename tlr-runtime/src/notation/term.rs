@@ -1,0 +1,226 @@
+//! What can stand in a production's body.
+
+use super::Name;
+use crate::limits::Limit;
+use alloc::{sync::Arc, vec::Vec};
+
+/// A symbol, or a repetition or group of symbols, as it is written in a production.
+///
+/// A term has no Rust type. It serves where the input decides a production's shape: see
+/// [`Delta::add_dynamic`](crate::Delta::add_dynamic).
+///
+/// ```
+/// use tlr_runtime::Term;
+///
+/// let arguments = Term::named("Expr").separated(",");
+/// assert_eq!(arguments.to_string(), r#"Expr ** ",""#);
+/// ```
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct Term(pub(crate) Kind);
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+#[doc(hidden)]
+pub enum Kind {
+    Name(Name),
+    Literal(Name),
+    Caseless(Name),
+    /// Skipped text is a terminal named by its regex.
+    Skip(Name),
+    Compound(Arc<Compound>),
+    /// Stands for a term past the highest setting of a limit, so that no walk of a term is deep.
+    Oversized(Limit),
+}
+
+#[derive(PartialEq, Eq, Hash)]
+#[doc(hidden)]
+pub struct Compound {
+    pub form: Form,
+    size: usize,
+    depth: usize,
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+#[doc(hidden)]
+pub enum Form {
+    Optional(Term),
+    Repeat { item: Term, at_least_one: bool, separator: Option<Term>, trailing: bool },
+    Group(Vec<Vec<Term>>),
+    Instance(Name, Vec<Term>),
+}
+
+impl Form {
+    pub(crate) fn parts(&self) -> Vec<&Term> {
+        match self {
+            Self::Optional(item) => alloc::vec![item],
+            Self::Repeat { item, separator, .. } => core::iter::once(item).chain(separator).collect(),
+            Self::Group(alternatives) => alternatives.iter().flatten().collect(),
+            Self::Instance(_, arguments) => arguments.iter().collect(),
+        }
+    }
+}
+
+impl Term {
+    /// The nonterminal or token called `name`.
+    #[inline]
+    pub fn named(name: &str) -> Self {
+        Self(Kind::Name(name.into()))
+    }
+
+    /// The terminal that matches exactly `text`.
+    #[inline]
+    pub fn literal(text: &str) -> Self {
+        Self(Kind::Literal(text.into()))
+    }
+
+    /// The terminal that matches `text` in any case: `"text"i`.
+    pub fn caseless(text: &str) -> Self {
+        Self(Kind::Caseless(text.into()))
+    }
+
+    /// A choice between sequences: `(A B | C)`.
+    pub fn group(alternatives: impl IntoIterator<Item = Vec<Term>>) -> Self {
+        let mut alternatives: Vec<_> = alternatives.into_iter().collect();
+        if alternatives.is_empty() {
+            alternatives.push(Vec::new());
+        }
+        Self::compound(Form::Group(alternatives))
+    }
+
+    /// A rule with parameters, applied: `Name<A, B>`.
+    pub fn instance(name: &str, arguments: impl IntoIterator<Item = Term>) -> Self {
+        let arguments: Vec<_> = arguments.into_iter().collect();
+        if arguments.is_empty() { Self::named(name) } else { Self::compound(Form::Instance(name.into(), arguments)) }
+    }
+
+    /// `self?`
+    #[must_use]
+    pub fn optional(self) -> Self {
+        Self::compound(Form::Optional(self))
+    }
+
+    /// `self*`
+    #[must_use]
+    pub fn many(self) -> Self {
+        self.repeat(false, None, false)
+    }
+
+    /// `self+`
+    #[must_use]
+    pub fn many1(self) -> Self {
+        self.repeat(true, None, false)
+    }
+
+    /// `self ** "separator"`
+    #[must_use]
+    pub fn separated(self, separator: &str) -> Self {
+        self.repeat(false, Some(Self::literal(separator)), false)
+    }
+
+    /// `self ++ "separator"`
+    #[must_use]
+    pub fn separated1(self, separator: &str) -> Self {
+        self.repeat(true, Some(Self::literal(separator)), false)
+    }
+
+    /// Lets a separated list end in its separator: `**?` and `++?`. Other terms are unchanged.
+    #[must_use]
+    pub fn allow_trailing(self) -> Self {
+        match self.form() {
+            Some(Form::Repeat { item, at_least_one, separator: separator @ Some(_), .. }) => {
+                item.clone().repeat(*at_least_one, separator.clone(), true)
+            }
+            _ => self,
+        }
+    }
+
+    pub(crate) fn repeat(self, at_least_one: bool, separator: Option<Term>, trailing: bool) -> Self {
+        Self::compound(Form::Repeat { item: self, at_least_one, separator, trailing })
+    }
+
+    pub(crate) fn compound(form: Form) -> Self {
+        let parts = form.parts();
+        let size = parts.iter().fold(1usize, |size, part| size.saturating_add(part.size()));
+        let depth = 1 + parts.iter().map(|part| part.depth()).max().unwrap_or(0);
+        if let Some(&oversized) = parts.iter().find(|part| matches!(part.0, Kind::Oversized(_))) {
+            return oversized.clone();
+        }
+        for (limit, amount) in [(Limit::Nesting, depth), (Limit::ProductionLength, size)] {
+            if amount > limit.default_and_ceiling().1 {
+                return Self(Kind::Oversized(limit));
+            }
+        }
+        Self(Kind::Compound(Arc::new(Compound { form, size, depth })))
+    }
+
+    /// Where only a nonterminal can stand, a string is its name and not a literal.
+    pub(crate) fn into_head(self) -> Self {
+        if let Kind::Literal(name) = self.0 { Self(Kind::Name(name)) } else { self }
+    }
+
+    pub(crate) fn form(&self) -> Option<&Form> {
+        if let Kind::Compound(compound) = &self.0 { Some(&compound.form) } else { None }
+    }
+
+    pub(crate) fn size(&self) -> usize {
+        if let Kind::Compound(compound) = &self.0 { compound.size } else { 1 }
+    }
+
+    pub(crate) fn depth(&self) -> usize {
+        if let Kind::Compound(compound) = &self.0 { compound.depth } else { 0 }
+    }
+
+    pub(crate) fn is_literal(&self) -> bool {
+        matches!(self.0, Kind::Literal(_) | Kind::Caseless(_))
+    }
+
+    /// The term with each of `parameters` replaced by its argument.
+    pub(crate) fn substitute(&self, parameters: &[Name], arguments: &[Term]) -> Self {
+        let one = |term: &Term| term.substitute(parameters, arguments);
+        let all = |terms: &Vec<Term>| terms.iter().map(one).collect();
+        let form = match &self.0 {
+            Kind::Name(name) => {
+                return parameters.iter().position(|other| other == name).map_or(self, |at| &arguments[at]).clone();
+            }
+            Kind::Compound(compound) => &compound.form,
+            _ => return self.clone(),
+        };
+        Self::compound(match form {
+            Form::Optional(item) => Form::Optional(one(item)),
+            Form::Repeat { item, at_least_one, separator, trailing } => {
+                return one(item).repeat(*at_least_one, separator.clone(), *trailing);
+            }
+            Form::Group(alternatives) => Form::Group(alternatives.iter().map(all).collect()),
+            Form::Instance(name, inner) => Form::Instance(name.clone(), all(inner)),
+        })
+    }
+
+    /// Calls `visit` with the term and each term inside it.
+    pub(crate) fn walk(&self, visit: &mut dyn FnMut(&Term)) {
+        visit(self);
+        for part in self.form().into_iter().flat_map(Form::parts) {
+            part.walk(visit);
+        }
+    }
+}
+
+/// A string is the literal terminal with that text.
+impl From<&str> for Term {
+    fn from(text: &str) -> Self {
+        Self::literal(text)
+    }
+}
+
+impl core::fmt::Debug for Term {
+    fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
+        core::fmt::Display::fmt(self, f)
+    }
+}
+
+/// Reads a term in the text notation.
+impl core::str::FromStr for Term {
+    type Err = crate::GrammarError;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        super::read_term(text)
+    }
+}

@@ -1,0 +1,276 @@
+//! Beginning, driving and ending one parse.
+
+use super::general::{Outcome, Run, Stop};
+use super::live::Live;
+use super::source::{IntoToken, Source, TextSource, TokenSource};
+use super::{Parser, Position, Session};
+use crate::delta::{Head, Symbol, UnitSymbol, Valued};
+use crate::explain::{Error, ErrorKind, Malformed, MalformedKind};
+use crate::language::{Language, ReadsText, ReadsTokens, Storage};
+use crate::lexer::Look;
+use crate::notation::{Spelled, Term};
+use crate::span::{Location, Locator};
+use crate::tables::{Action, State, Sym, Table};
+use crate::util::Idx;
+use alloc::{format, string::String, vec::Vec};
+
+/// The outcome of a parse that recovers from syntax errors.
+#[derive(Debug)]
+#[non_exhaustive]
+#[must_use]
+pub struct Recovered<T, E> {
+    /// The value, with whatever the `error` productions made of the bad parts. `None` if the
+    /// parser could not recover, or met an error that is not of syntax.
+    pub value: Option<T>,
+    /// Every error, in order.
+    pub errors: Vec<Error<E>>,
+}
+
+/// Names a start symbol: a handle from `symbols`, or for a parser of trees, a string.
+pub trait Start<'a, L: Language<'a>> {
+    /// What parsing it gives.
+    type Value;
+
+    #[doc(hidden)]
+    fn name(&self) -> &str;
+    #[doc(hidden)]
+    fn take(storage: &mut Storage<L::Stacks>) -> Self::Value;
+}
+
+impl<'a, L: Language<'a>, V: Valued<'a, L>> Start<'a, L> for Symbol<V> {
+    type Value = V::Value;
+
+    fn name(&self) -> &str {
+        Head::<L>::name(self)
+    }
+
+    fn take(storage: &mut Storage<L::Stacks>) -> V::Value {
+        <Self as Head<L>>::pop(storage)
+    }
+}
+
+impl<'a, L: Language<'a>> Start<'a, L> for UnitSymbol {
+    type Value = ();
+
+    fn name(&self) -> &str {
+        Head::<L>::name(self)
+    }
+
+    fn take(_: &mut Storage<L::Stacks>) {}
+}
+
+/// A parser with a start symbol chosen. Its methods are those of [`Parser`].
+#[must_use]
+pub struct Entry<'p, 'a, L: Language<'a>, T> {
+    pub(super) parser: &'p mut Parser<'a, L>,
+    start: Result<usize, Malformed>,
+    take: fn(&mut Storage<L::Stacks>) -> T,
+}
+
+impl<'p, 'a, L: Language<'a>> Entry<'p, 'a, L, L::Output> {
+    pub(super) fn first(parser: &'p mut Parser<'a, L>) -> Self {
+        Self { parser, start: Ok(0), take: L::output }
+    }
+}
+
+impl<'p, 'a, L: Language<'a>, T> Entry<'p, 'a, L, T> {
+    pub(super) fn at<S: Start<'a, L, Value = T>>(parser: &'p mut Parser<'a, L>, symbol: &S) -> Self {
+        let name = symbol.name();
+        let place = match L::tables() {
+            Some(tables) => tables.starts.iter().position(|start| *start == name),
+            None => {
+                let store = &parser.grammar().current.store;
+                store.starts.iter().position(|&start| Some(start) == store.nonterminal(&Term::named(name)))
+            }
+        };
+        let unknown = || {
+            Malformed::new(
+                MalformedKind::NoStart,
+                format!("{} is not one of the grammar's start symbols", Spelled(name)),
+            )
+        };
+        Self { parser, start: place.ok_or_else(unknown), take: S::take }
+    }
+
+    /// See [`Parser::parse`].
+    pub fn parse<'i>(mut self, text: &'i str) -> Result<T, Error<L::Error>>
+    where
+        L: ReadsText<'a, 'i>,
+    {
+        self.begin()?;
+        self.end(&mut TextSource::new(text, Locator::default(), true), None)
+    }
+
+    /// See [`Parser::parse_tokens`].
+    pub fn parse_tokens<K>(
+        mut self,
+        tokens: impl IntoIterator<Item: IntoToken<K, L::Error>>,
+    ) -> Result<T, Error<L::Error>>
+    where
+        L: ReadsTokens<'a, K>,
+    {
+        self.begin()?;
+        self.end(&mut TokenSource::new(tokens.into_iter(), 0, true), None)
+    }
+
+    /// See [`Parser::recover`].
+    pub fn recover<'i>(self, text: &'i str) -> Recovered<T, L::Error>
+    where
+        L: ReadsText<'a, 'i>,
+    {
+        self.recover_from(&mut TextSource::new(text, Locator::default(), true))
+    }
+
+    /// See [`Parser::recover_tokens`].
+    pub fn recover_tokens<K>(self, tokens: impl IntoIterator<Item: IntoToken<K, L::Error>>) -> Recovered<T, L::Error>
+    where
+        L: ReadsTokens<'a, K>,
+    {
+        self.recover_from(&mut TokenSource::new(tokens.into_iter(), 0, true))
+    }
+
+    /// See [`Parser::session`].
+    pub fn session(mut self) -> Result<Session<'p, 'a, L, T>, Error<L::Error>> {
+        self.begin()?;
+        Ok(Session::new(self))
+    }
+
+    fn recover_from(mut self, source: &mut impl Source<'a, L>) -> Recovered<T, L::Error> {
+        let mut errors = Vec::new();
+        let result = self.begin().and_then(|()| self.end(source, Some(&mut errors)));
+        let value = result
+            .map_err(|last| errors.extend(Some(last).filter(|last| !matches!(last.kind(), ErrorKind::Ended))))
+            .ok();
+        Recovered { value, errors }
+    }
+
+    fn begin(&mut self) -> Outcome<'a, L> {
+        let unbound = |message| Malformed::new(MalformedKind::Unbound, message);
+        let start =
+            self.start.clone().and_then(|start| self.parser.missing_closure().map(unbound).map_or(Ok(start), Err));
+        self.parser.prepare(start.map_err(|malformed| Error::new(ErrorKind::Setup(malformed), Location::default()))?);
+        self.parser.running = true;
+        Ok(())
+    }
+
+    /// Parses the last of the input.
+    pub(super) fn end(
+        &mut self,
+        source: &mut impl Source<'a, L>,
+        errors: Option<&mut Vec<Error<L::Error>>>,
+    ) -> Outcome<'a, L, T> {
+        self.parser.drive(source, errors).inspect_err(|_| self.parser.abandon())?;
+        self.parser.running = false;
+        self.parser.live.iter_mut().for_each(|live| live.scopes.clear());
+        Ok((self.take)(&mut self.parser.storage))
+    }
+}
+
+impl<'a, L: Language<'a>, T> core::fmt::Debug for Entry<'_, 'a, L, T> {
+    fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
+        f.debug_struct("Entry").field("start", &self.start).finish_non_exhaustive()
+    }
+}
+
+impl<'a, L: Language<'a>> Parser<'a, L> {
+    fn missing_closure(&self) -> Option<String> {
+        let Some(tables) = L::tables() else {
+            let hook = self.grammar().unbound_hook()?;
+            return Some(format!("the grammar scans with the hook {}, and no function is bound to it", Spelled(hook)));
+        };
+        let is_missing = |&index: &usize| self.machines.get(index).is_none_or(Option::is_none);
+        let name = tables.machines[(0..tables.machines.len()).find(is_missing)?];
+        Some(format!("the rule `{name}` is transformative and has no machine; call `on_{name}`"))
+    }
+
+    /// Drops what an unfinished parse left behind.
+    pub(super) fn abandon(&mut self) {
+        if !core::mem::take(&mut self.running) {
+            return;
+        }
+        self.storage = Storage::default();
+        if let Some(live) = &mut self.live {
+            if self.options.keep_grammar || live.engine.is_staged() {
+                live.unwind(&mut self.stack)
+            } else {
+                live.scopes.clear()
+            }
+        }
+    }
+
+    pub(super) fn prepare(&mut self, start: usize) {
+        self.abandon();
+        let state = match &mut self.live {
+            Some(live) => {
+                if !self.options.keep_grammar {
+                    live.restore();
+                }
+                live.engine.table.start(start)
+            }
+            None => State::new(L::tables().map_or(0, |tables| start * tables.width)),
+        };
+        self.stack.reset(start, state);
+        let first_new_scope = self.live.as_ref().map_or(0, |live| live.scopes.next_number());
+        self.position = Position { looks_left: 1, first_new_scope, ..Position::default() };
+        self.input = self.input.wrapping_add(1);
+    }
+
+    pub(super) fn general<'r, S: Source<'a, L>>(
+        &'r mut self,
+        source: &'r mut S,
+        errors: Option<&'r mut Vec<Error<L::Error>>>,
+    ) -> Run<'r, 'a, L, S> {
+        let Self { storage, context, stack, position, machines, observer, options, live, input, .. } = self;
+        let (live, look) =
+            (Live::get(live, options), Look { terminal: crate::store::TerminalId::NONE, start: 0, end: 0 });
+        Run {
+            live,
+            stack,
+            storage,
+            context,
+            position,
+            machines,
+            observer,
+            options,
+            input: *input,
+            source,
+            look,
+            errors,
+            just_recovered: false,
+        }
+    }
+
+    /// Parses until the source is used up. The compiled loop takes every step that it can.
+    pub(super) fn drive<S: Source<'a, L>>(
+        &mut self,
+        source: &mut S,
+        mut errors: Option<&mut Vec<Error<L::Error>>>,
+    ) -> Outcome<'a, L> {
+        let compiled = L::tables().filter(|_| self.observer.is_none());
+        loop {
+            let mut decided = None;
+            match compiled.filter(|_| self.live.as_ref().is_none_or(|live| live.is_unchanged())) {
+                Some(tables) => {
+                    let look = self.run_compiled(source)?;
+                    let column = Sym::new(tables.nonterminals + look.terminal.index());
+                    match Table::compiled(tables.cells, tables.width).peek(self.stack.top().state, column) {
+                        Action::Accept => return Ok(()),
+                        Action::Error if source.is_paused(look) => return Ok(()),
+                        // A hook or another reading of the text may give a token that is allowed.
+                        Action::Error => {}
+                        _ => decided = Some(look),
+                    }
+                }
+                None => source.advance()?,
+            }
+            let mut run = self.general(source, errors.as_deref_mut());
+            match decided {
+                Some(look) => run.look = look,
+                None => run.scan(),
+            }
+            if let Stop::Accepted | Stop::Paused = run.run(compiled.is_some())? {
+                return Ok(());
+            }
+        }
+    }
+}

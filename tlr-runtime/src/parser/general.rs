@@ -1,0 +1,330 @@
+//! The loop that can take any step, under any grammar.
+
+use super::live::Live;
+use super::source::Source;
+use super::{Event, Machine, Observer, Options, Position, Transform};
+use crate::delta::{Action as Closure, ActionError, Reduction, Values, discard};
+use crate::engine::{Cause, Entry, Site, Stack};
+use crate::explain::{Error, ErrorKind, Malformed, MalformedKind};
+use crate::language::{Language, Storage};
+use crate::lexer::Look;
+use crate::limits::{Limit, LimitExceeded};
+use crate::notation::Slot;
+use crate::span::Span;
+use crate::store::{NonterminalId, ProductionId, Role, Symbol, TerminalId};
+use crate::tables::{Action, RuleId, State};
+use crate::util::Idx;
+use alloc::{format, vec::Vec};
+
+pub(super) enum Stop {
+    Accepted,
+    /// The source is used up, and more may follow.
+    Paused,
+    /// A token was shifted, and the compiled loop can go on.
+    Unchanged,
+}
+
+pub(super) struct Run<'r, 'a, L: Language<'a>, S> {
+    pub live: &'r mut Live<'a, L>,
+    pub stack: &'r mut Stack,
+    pub storage: &'r mut Storage<L::Stacks>,
+    pub context: &'r mut L::Context,
+    pub position: &'r mut Position,
+    pub machines: &'r mut [Option<Machine<'a, L>>],
+    pub observer: &'r mut Option<Observer<'a>>,
+    pub options: &'r Options,
+    pub input: u32,
+    pub source: &'r mut S,
+    pub look: Look,
+    /// Where syntax errors go, if the parse recovers from them.
+    pub errors: Option<&'r mut Vec<Error<L::Error>>>,
+    /// No token has been shifted since the last recovery.
+    pub just_recovered: bool,
+}
+
+pub(super) type Outcome<'a, L, T = ()> = Result<T, Error<<L as Language<'a>>::Error>>;
+
+impl<'a, L: Language<'a>, S: Source<'a, L>> Run<'_, 'a, L, S> {
+    pub fn error(&self, kind: ErrorKind<L::Error>, span: Span) -> Error<L::Error> {
+        Error::new(kind, self.source.locate(span))
+    }
+
+    #[inline(always)]
+    pub fn within<T>(&self, result: Result<T, LimitExceeded>) -> Outcome<'a, L, T> {
+        result.map_err(|exceeded| self.error(ErrorKind::Limit(exceeded), self.look.span()))
+    }
+
+    #[inline(always)]
+    pub fn emit(&mut self, event: impl FnOnce(&crate::store::Store) -> Event) {
+        if let Some(observer) = self.observer {
+            observer(event(&self.live.engine.grammar.current.store));
+        }
+    }
+
+    #[inline(always)]
+    pub fn scan(&mut self) {
+        let (engine, top) = (&self.live.engine, self.stack.top().state);
+        self.look =
+            self.source.look(&engine.grammar.scanner(), |terminal| engine.table.allows(top, engine.column(terminal)));
+    }
+
+    #[inline(always)]
+    pub fn action(&mut self) -> Outcome<'a, L, Action> {
+        let engine = &mut self.live.engine;
+        let action = engine.table.action(self.stack.top().state, engine.column(self.look.terminal), &engine.limits);
+        self.within(action)
+    }
+
+    /// Goes on from the source's current token.
+    pub fn run(&mut self, leave_if_unchanged: bool) -> Outcome<'a, L, Stop> {
+        loop {
+            match self.action()? {
+                Action::Shift(state) => {
+                    self.shift(state)?;
+                    if leave_if_unchanged && self.live.is_unchanged() {
+                        return Ok(Stop::Unchanged);
+                    }
+                    self.source.advance()?;
+                    self.scan();
+                }
+                Action::Reduce(rule) => self.reduce(rule, false)?,
+                Action::Accept => {
+                    self.emit(|_| Event::Accept);
+                    return Ok(Stop::Accepted);
+                }
+                Action::Error if self.source.is_paused(self.look) => return Ok(Stop::Paused),
+                Action::Error if self.take_only_way_on()? => {}
+                Action::Error => self.fail_or_recover()?,
+            }
+        }
+    }
+
+    #[inline(always)]
+    pub fn push(&mut self, state: State, symbol: Symbol, start: usize) -> Outcome<'a, L> {
+        self.within(self.options.limits.check(Limit::StackDepth, self.stack.depth()))?;
+        self.stack.entries.push(Entry { state, symbol, start });
+        Ok(())
+    }
+
+    /// Notes that the parser has moved on to a new token.
+    #[inline(always)]
+    pub fn arrive(&mut self, read_to: usize) {
+        let first_new_scope = self.live.scopes.next_number();
+        *self.position = Position { read_to, looks_left: self.stack.depth(), first_new_scope, ..*self.position };
+    }
+
+    #[inline(always)]
+    fn shift(&mut self, state: State) -> Outcome<'a, L> {
+        let look = self.look;
+        self.push(state, look.terminal.into(), look.start)?;
+        self.arrive(look.end);
+        self.just_recovered = false;
+        self.emit(|store| Event::Shift { terminal: store.name(look.terminal.into()), span: look.span() });
+        let store = &self.live.engine.grammar.current.store;
+        if let Some(tree) = L::tree(&mut self.storage.typed) {
+            tree.leaf(store, look.terminal, self.source.spelling(look).unwrap_or_default(), look.span());
+        } else if store.is_initial_terminal(look.terminal) {
+            let shifted = self.source.shift(look, self.storage, self.context);
+            return shifted.map_err(|error| self.error(ErrorKind::User(error), look.span()));
+        } else if store.terminals[look.terminal].slot == Slot::Text {
+            self.storage.texts.push(self.source.spelling(look).unwrap_or_default().into());
+        }
+        self.source.skip(look);
+        Ok(())
+    }
+
+    /// `paid` says that this reduction has already been charged a fresh look.
+    #[inline(always)]
+    pub fn reduce(&mut self, rule: RuleId, paid: bool) -> Outcome<'a, L> {
+        let current = &*self.live.engine.grammar.current;
+        let bound = current.binding.rules[rule];
+        let base = self.stack.depth() - bound.len as usize;
+        let id = current.sharing.production(bound.shape, bound.hole, |hole| self.stack.entries[base + hole].symbol);
+        let id = id.expect("the tables reduce only productions of the grammar");
+        let (role, transformative) =
+            (current.store.productions[id].role, current.store.productions[id].attributes.transformative);
+        let start = self.stack.entries.get(base).map_or(self.look.start, |first| first.start);
+        let span = Span { start: start.min(self.position.read_to), end: self.position.read_to };
+
+        let length = bound.len as usize;
+        self.emit(|store| Event::Reduce {
+            production: store.describe(id),
+            head: store.name(bound.head.into()),
+            length,
+            span,
+        });
+        self.act(id, role, span)?;
+        self.stack.truncate(base);
+        let engine = &mut self.live.engine;
+        let state = engine.table.after_reduction(self.stack.top().state, bound.goto, &engine.limits);
+        self.push(self.within(state)?, bound.head.into(), start)?;
+
+        if self.live.scopes.any_from(base) {
+            self.close_scopes(base, Some(bound.head), span)?;
+        }
+        if transformative { self.transform(id, span, paid) } else { Ok(()) }
+    }
+
+    #[inline(always)]
+    fn act(&mut self, id: ProductionId, role: Role, span: Span) -> Outcome<'a, L> {
+        let store = &self.live.engine.grammar.current.store;
+        if let Some(tree) = L::tree(&mut self.storage.typed) {
+            tree.reduce(store, id, span);
+            return Ok(());
+        }
+        let result = match role {
+            Role::Compiled(compiled) => {
+                run_function::<L>(compiled, self.storage, self.context, span).map_err(ErrorKind::User)
+            }
+            Role::Closure => return self.run_closure(id, span),
+            Role::Mark(mark) => {
+                self.storage.marks.push(mark);
+                Ok(())
+            }
+            Role::Pass => Ok(()),
+            Role::Discard => {
+                discard::<L>(store, &store.productions[id].body, self.storage);
+                Ok(())
+            }
+        };
+        result.map_err(|kind| self.error(kind, span))
+    }
+
+    fn run_closure(&mut self, id: ProductionId, span: Span) -> Outcome<'a, L> {
+        let store = &self.live.engine.grammar.current.store;
+        let reduction = Reduction { context: &mut *self.context, span };
+        let result = match self.live.closures[id].action.as_ref().expect("the production was added with an action") {
+            Closure::Typed(action) => action(self.storage, reduction).map_err(ActionError::User),
+            Closure::Dynamic(action) => {
+                let mut values = Values::new(store, &store.productions[id].body, self.storage);
+                action(self.storage, reduction, &mut values)
+            }
+        };
+        result.map_err(|error| match error {
+            ActionError::User(error) => self.error(ErrorKind::User(error), span),
+            ActionError::Mismatch(mut mismatch) => {
+                mismatch.production = Some(store.describe(id));
+                self.error(ErrorKind::Mismatch(mismatch), span)
+            }
+        })
+    }
+
+    /// Ends the scopes that were opened from stack position `base` up and last until `head`, or
+    /// with `None`, all of them. Says whether there were any.
+    #[inline(never)]
+    pub fn close_scopes(&mut self, base: usize, head: Option<NonterminalId>, span: Span) -> Outcome<'a, L, bool> {
+        let closed = self.live.scopes.close(base, head);
+        let Some(&(newest, _)) = closed.first() else { return Ok(false) };
+        // Older scopes are finite in number. One opened at this token could be opened again.
+        let is_charged = newest >= self.position.first_new_scope;
+        let mut site =
+            site(Cause::ScopeEnd(span), self.stack, self.source, self.input, self.look, self.position, self.options);
+        site.may_look_afresh |= !is_charged;
+        self.live.end_scopes(&closed, &mut site, self.observer)?;
+        self.look = site.look;
+        self.position.looks_left -= usize::from(is_charged);
+        Ok(true)
+    }
+
+    #[inline(never)]
+    fn transform(&mut self, id: ProductionId, span: Span, paid: bool) -> Outcome<'a, L> {
+        let store = &self.live.engine.grammar.current.store;
+        let added = self.live.closures.get(id.index()).and_then(|closures| closures.machine.clone());
+        let index = match L::tables() {
+            Some(tables) => tables
+                .transformative
+                .binary_search_by_key(&id.0, |pair| pair.0)
+                .ok()
+                .map(|at| tables.transformative[at].1),
+            None => Some(0),
+        };
+        let registered = index.and_then(|index| self.machines.get_mut(index as usize)?.as_mut());
+        if added.is_none() && registered.is_none() {
+            let message = format!(
+                "`{}` is transformative and the parser has no machine; call `on_transform`",
+                store.describe(id)
+            );
+            return Err(self.error(ErrorKind::Setup(Malformed::new(MalformedKind::Unbound, message)), span));
+        }
+        let since = Span { start: self.position.transformed_to, end: span.end };
+        self.position.transformed_to = span.end;
+        let mut site =
+            site(Cause::Machine(span), self.stack, self.source, self.input, self.look, self.position, self.options);
+        site.may_look_afresh |= paid;
+        let mut transform = Transform::new(self.live, site, self.context, self.observer, [span, since]);
+        let ran = match (added, registered) {
+            (Some(machine), _) => machine(self.storage, &mut transform),
+            (None, machine) => machine.map_or(Ok(()), |machine| machine(self.storage, &mut transform)),
+        };
+        if let Err(error) = ran {
+            return Err(self.error(ErrorKind::User(error), span));
+        }
+        let (look, looked_afresh) = transform.finish()?;
+        self.look = look;
+        self.position.looks_left -= usize::from(looked_afresh && !paid);
+        Ok(())
+    }
+
+    /// Where the lookahead is not allowed and the parser's only way on leads to a change of
+    /// grammar, makes that change and looks again.
+    #[inline(never)]
+    pub fn take_only_way_on(&mut self) -> Outcome<'a, L, bool> {
+        let Live { engine, scopes, .. } = &mut *self.live;
+        let (mut has_machine, may_transform) = (false, !self.options.strict && self.position.looks_left > 0);
+        let mut ends_scope = false;
+        let rules = engine.forced_reductions(self.stack, |production, base| {
+            has_machine = production.attributes.transformative;
+            ends_scope = scopes.would_close(base, production.head);
+            has_machine || ends_scope
+        });
+        let Some(rules) = self.within(rules)?.filter(|_| may_transform || !has_machine) else { return Ok(false) };
+        self.position.looks_left -= usize::from(has_machine);
+        for rule in rules {
+            self.reduce(rule, has_machine)?;
+        }
+        if !self.options.strict || ends_scope {
+            self.scan();
+        }
+        Ok(true)
+    }
+}
+
+fn site<'s>(
+    cause: Cause,
+    stack: &'s mut Stack,
+    cursor: &'s dyn crate::engine::Cursor,
+    input: u32,
+    look: Look,
+    position: &Position,
+    options: &Options,
+) -> Site<'s> {
+    let (strict, conserve, may_look_afresh) = (options.strict, !options.progress_only, position.looks_left > 0);
+    Site {
+        cause,
+        stack,
+        cursor,
+        input,
+        look,
+        read_to: position.read_to,
+        strict,
+        conserve,
+        may_look_afresh,
+        looks_afresh: false,
+    }
+}
+
+/// One copy of the grammar's functions serves every kind of source.
+#[inline(never)]
+fn run_function<'a, L: Language<'a>>(
+    id: ProductionId,
+    storage: &mut Storage<L::Stacks>,
+    context: &mut L::Context,
+    span: Span,
+) -> Result<(), L::Error> {
+    L::reduce(id.0, true, storage, context, |_| span).map(drop).map_err(|(error, _)| error)
+}
+
+/// The lookahead while recovery makes the reductions that lead to the `error` symbol.
+pub(super) fn error_look(at: usize) -> Look {
+    Look { terminal: TerminalId::ERROR, start: at, end: at }
+}

@@ -1,0 +1,229 @@
+//! The parser.
+
+mod compiled;
+mod entry;
+mod event;
+mod general;
+mod live;
+mod options;
+mod recovery;
+mod session;
+mod source;
+mod transform;
+
+pub use entry::{Entry, Recovered, Start};
+pub use event::Event;
+pub use options::Options;
+pub use session::Session;
+pub use source::IntoToken;
+pub use transform::Transform;
+
+use crate::delta::Delta;
+use crate::engine::{Stack, Statistics};
+use crate::explain::{Error, Refusal};
+use crate::grammar::Grammar;
+use crate::language::{Language, ReadsText, ReadsTokens, Storage};
+use alloc::{boxed::Box, vec::Vec};
+use live::Live;
+
+type Machine<'a, L> = Box<
+    dyn FnMut(
+            &mut Storage<<L as Language<'a>>::Stacks>,
+            &mut Transform<'_, 'a, L>,
+        ) -> Result<(), <L as Language<'a>>::Error>
+        + 'a,
+>;
+type Observer<'a> = Box<dyn FnMut(Event) + 'a>;
+
+/// Where a parse is in its input.
+#[derive(Clone, Copy, Debug, Default)]
+struct Position {
+    /// The end of the last token shifted.
+    read_to: usize,
+    /// The end of the last transformative production.
+    transformed_to: usize,
+    /// How many more times the token here may be scanned afresh.
+    looks_left: usize,
+    /// Scopes numbered from this were opened at this token.
+    first_new_scope: u64,
+}
+
+/// A parser for the language `L`. It starts without building anything, and can parse any number of
+/// inputs.
+///
+/// `#[tlr_grammar]` generates a `Parser` that dereferences to this one. [`Grammar::parser`] makes
+/// one that builds trees.
+pub struct Parser<'a, L: Language<'a>> {
+    storage: Storage<L::Stacks>,
+    context: L::Context,
+    stack: Stack,
+    position: Position,
+    machines: Vec<Option<Machine<'a, L>>>,
+    observer: Option<Observer<'a>>,
+    options: Options,
+    /// Made when a parse first needs more than the compiled tables.
+    live: Option<Box<Live<'a, L>>>,
+    /// Counts inputs, to tell places in this one from places in earlier ones.
+    input: u32,
+    /// A parse has begun and not ended. After a panic or a dropped session it is still set.
+    running: bool,
+}
+
+impl<'a, L: Language<'a>> Parser<'a, L> {
+    #[doc(hidden)]
+    pub fn compiled(context: L::Context) -> Self {
+        let (storage, stack, position, machines, observer, options, live) = Default::default();
+        Self { storage, context, stack, position, machines, observer, options, live, input: 0, running: false }
+    }
+
+    pub(crate) fn of(grammar: &Grammar, context: L::Context) -> Self {
+        let mut parser = Self::compiled(context);
+        parser.live = Some(Box::new(Live::new(grammar, parser.options.limits)));
+        parser
+    }
+
+    #[doc(hidden)]
+    pub fn set_machine(
+        &mut self,
+        index: usize,
+        machine: impl FnMut(&mut Storage<L::Stacks>, &mut Transform<'_, 'a, L>) -> Result<(), L::Error> + 'a,
+    ) {
+        if self.machines.len() <= index {
+            self.machines.resize_with(index + 1, || None);
+        }
+        self.machines[index] = Some(Box::new(machine));
+    }
+
+    /// Sets the mode and the limits.
+    #[must_use]
+    pub fn options(mut self, options: Options) -> Self {
+        self.options = options;
+        self.live.iter_mut().for_each(|live| live.engine.limits = options.limits);
+        self
+    }
+
+    /// Calls `observer` with every step of every parse. This is many times slower.
+    #[must_use]
+    pub fn observe(mut self, observer: impl FnMut(Event) + 'a) -> Self {
+        self.observer = Some(Box::new(observer));
+        self
+    }
+
+    /// Parses `text` as the first start symbol, and stops at the first error.
+    pub fn parse<'i>(&mut self, text: &'i str) -> Result<L::Output, Error<L::Error>>
+    where
+        L: ReadsText<'a, 'i>,
+    {
+        self.first_start().parse(text)
+    }
+
+    /// Parses the tokens of another lexer, each with its span.
+    pub fn parse_tokens<T>(
+        &mut self,
+        tokens: impl IntoIterator<Item: IntoToken<T, L::Error>>,
+    ) -> Result<L::Output, Error<L::Error>>
+    where
+        L: ReadsTokens<'a, T>,
+    {
+        self.first_start().parse_tokens(tokens)
+    }
+
+    /// Like [`parse`](Self::parse), but goes on after syntax errors, through the productions that
+    /// have the symbol `error`.
+    pub fn recover<'i>(&mut self, text: &'i str) -> Recovered<L::Output, L::Error>
+    where
+        L: ReadsText<'a, 'i>,
+    {
+        self.first_start().recover(text)
+    }
+
+    /// Like [`recover`](Self::recover), for the tokens of another lexer.
+    pub fn recover_tokens<T>(
+        &mut self,
+        tokens: impl IntoIterator<Item: IntoToken<T, L::Error>>,
+    ) -> Recovered<L::Output, L::Error>
+    where
+        L: ReadsTokens<'a, T>,
+    {
+        self.first_start().recover_tokens(tokens)
+    }
+
+    /// Begins a parse that is given its input piece by piece.
+    pub fn session(&mut self) -> Result<Session<'_, 'a, L, L::Output>, Error<L::Error>> {
+        self.first_start().session()
+    }
+
+    /// Chooses another of the grammar's start symbols for one parse.
+    pub fn starting_at<S: Start<'a, L>>(&mut self, start: S) -> Entry<'_, 'a, L, S::Value> {
+        Entry::at(self, &start)
+    }
+
+    fn first_start(&mut self) -> Entry<'_, 'a, L, L::Output> {
+        Entry::first(self)
+    }
+
+    /// The grammar that the last parse ended with, or that the first will begin with.
+    pub fn grammar(&self) -> &Grammar {
+        self.live.as_ref().map_or_else(|| Live::<L>::compiled_grammar(), |live| &live.engine.grammar)
+    }
+
+    /// Changes the grammar that every later parse begins with. Returns the delta that undoes it.
+    pub fn apply(&mut self, delta: &Delta<'a, L>) -> Result<Delta<'a, L>, Refusal> {
+        self.prepare(0);
+        let live = Live::get(&mut self.live, &self.options);
+        let inverse = live.apply_between_parses(delta, &mut self.stack)?;
+        live.keep();
+        Ok(inverse)
+    }
+
+    /// The delta from the initial grammar to [`grammar`](Self::grammar), with its closures.
+    pub fn changes(&self) -> Delta<'a, L> {
+        self.live.as_ref().map_or_else(Delta::new, |live| live.changes())
+    }
+
+    /// The delta from the initial grammar to `grammar`, such as one that was loaded. Its actions
+    /// are still to be [bound](Delta::bind).
+    pub fn changes_to(&self, grammar: &Grammar) -> Delta<'a, L> {
+        let initial = self.live.as_ref().map_or_else(|| Live::<L>::compiled_grammar(), |live| &live.initial);
+        let target = &grammar.current.store;
+        let list = initial.current.store.differences(target, |id| target.export(id));
+        Delta::from_edits(crate::notation::Edits { list, ..Default::default() })
+    }
+
+    /// Goes back to the initial grammar, undoing [`apply`](Self::apply) and what
+    /// [`Options::keep_grammar`] kept. Tables built so far stay cached.
+    pub fn reset(&mut self) {
+        self.abandon();
+        self.live.iter_mut().for_each(|live| live.reset());
+    }
+
+    pub(crate) fn set_hook(&mut self, name: &str, hook: crate::Hook) {
+        Live::get(&mut self.live, &self.options).set_hook(name, hook);
+    }
+
+    /// The state that actions and machines share.
+    pub fn context(&self) -> &L::Context {
+        &self.context
+    }
+
+    /// The state that actions and machines share.
+    pub fn context_mut(&mut self) -> &mut L::Context {
+        &mut self.context
+    }
+
+    /// Gives up the parser for its context.
+    pub fn into_context(self) -> L::Context {
+        self.context
+    }
+
+    /// How much work the changes of grammar have taken.
+    pub fn statistics(&self) -> Statistics {
+        self.live.as_ref().map(|live| live.engine.statistics()).unwrap_or_default()
+    }
+}
+
+impl<'a, L: Language<'a>> core::fmt::Debug for Parser<'a, L> {
+    fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
+        f.debug_struct("Parser").field("options", &self.options).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,51 @@
+//! How a parser runs.
+
+use crate::limits::Limits;
+
+/// A parser's mode and limits.
+///
+/// ```
+/// use tlr_runtime::{Limit, Limits, Options};
+///
+/// let options = Options::new().strict(true).limits(Limits::new().with(Limit::StackDepth, 10_000));
+/// assert_ne!(options, Options::new());
+/// ```
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[must_use]
+pub struct Options {
+    pub(super) strict: bool,
+    pub(super) progress_only: bool,
+    pub(super) keep_grammar: bool,
+    pub(super) limits: Limits,
+}
+
+impl Options {
+    /// Every switch off, and the default limits.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// The paper's rules. The lookahead is held across a change, a machine runs only on a
+    /// lookahead that the old grammar allows, and a delta cannot change terminals or precedence or
+    /// add transformative productions.
+    pub fn strict(self, strict: bool) -> Self {
+        Self { strict, ..self }
+    }
+
+    /// Skips the conservation check and keeps the other three. More deltas are accepted, and the
+    /// parse still halts.
+    pub fn progress_only(self, progress_only: bool) -> Self {
+        Self { progress_only, ..self }
+    }
+
+    /// Begins each parse with the grammar that the one before ended with. If that one failed, its
+    /// scoped changes are undone and the others stay.
+    pub fn keep_grammar(self, keep_grammar: bool) -> Self {
+        Self { keep_grammar, ..self }
+    }
+
+    /// Sets the limits.
+    pub fn limits(self, limits: Limits) -> Self {
+        Self { limits, ..self }
+    }
+}

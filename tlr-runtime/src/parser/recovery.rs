@@ -1,0 +1,163 @@
+//! Syntax errors, and going on after them through the `error` symbol.
+
+use super::Event;
+use super::general::{Outcome, Run, error_look};
+use super::source::Source;
+use crate::delta::discard;
+use crate::explain::{ErrorKind, SyntaxError, Whereabouts, excerpt};
+use crate::language::Language;
+use crate::span::Span;
+use crate::store::TerminalId;
+use crate::tables::Action;
+use alloc::format;
+
+impl<'a, L: Language<'a>, S: Source<'a, L>> Run<'_, 'a, L, S> {
+    fn syntax_error(&mut self) -> Outcome<'a, L, SyntaxError> {
+        let expected = self.live.engine.expected(self.stack);
+        let (expected, engine, look) = (self.within(expected)?, &self.live.engine, self.look);
+        let text = self.source.spelling(look).filter(|text| !text.is_empty());
+        let is_unclosed = look.terminal == TerminalId::NONE
+            && self.source.text_from(look.start).is_some_and(|rest| engine.grammar.scanner().is_unclosed(rest));
+        let found = match (look.terminal, text) {
+            (TerminalId::END, _) => "end of input".into(),
+            (_, Some(text)) if is_unclosed => format!("end of input inside `{}`", excerpt(text)),
+            (TerminalId::NONE, Some(text)) if text.chars().all(|character| !character.is_ascii_graphic()) => {
+                format!(
+                    "`{}` ({})",
+                    excerpt(text),
+                    text.chars().take(1).collect::<alloc::string::String>().escape_unicode()
+                )
+            }
+            (_, Some(text)) => format!("`{}`", excerpt(text)),
+            (TerminalId::NONE, None) => "token".into(),
+            (terminal, None) => engine.grammar.current.store.name(terminal.into()),
+        };
+        // A word that is out of scope may have been read as a name, just before the error.
+        let recent = self.stack.entries[1..].iter().rev().take(2).map(|entry| (entry.start, 0));
+        let whereabouts = Whereabouts { cursor: Some(&*self.source), input: self.input };
+        let hint = [(look.start, text.map_or(0, str::len))].into_iter().chain(recent).find_map(|(start, len)| {
+            engine.scope_hint(self.source.text_from(start).or(text.filter(|_| len > 0))?, len, whereabouts)
+        });
+        Ok(SyntaxError { found, expected, incomplete: look.terminal == TerminalId::END || is_unclosed, hint })
+    }
+
+    #[cold]
+    pub fn fail_or_recover(&mut self) -> Outcome<'a, L> {
+        let (syntax, span) = (self.syntax_error()?, self.look.span());
+        let is_echo = self.just_recovered;
+        if !is_echo {
+            self.emit(|_| Event::SyntaxError { error: syntax.clone(), span });
+        }
+        let error = self.error(ErrorKind::Syntax(syntax), span);
+        let Some(errors) = &mut self.errors else { return Err(error) };
+        if !is_echo {
+            errors.push(error);
+        }
+        // The last recovery ended at this token and did not get past it, so this one must drop it.
+        if (is_echo && !self.discard_token()?) || !self.recover()? {
+            return Err(self.error(ErrorKind::Ended, span));
+        }
+        self.just_recovered = true;
+        Ok(())
+    }
+
+    /// Says whether there was a token to drop.
+    fn discard_token(&mut self) -> Outcome<'a, L, bool> {
+        let look = self.look;
+        if look.terminal == TerminalId::END {
+            return Ok(false);
+        }
+        self.emit(|_| Event::Discard { span: look.span() });
+        self.source.skip(look);
+        self.arrive(look.end);
+        self.source.advance()?;
+        self.scan();
+        Ok(true)
+    }
+
+    /// Pops to the innermost place that allows `error`, shifts it, and drops tokens until one can
+    /// follow it. If the input ends first, tries the next place down.
+    fn recover(&mut self) -> Outcome<'a, L, bool> {
+        let mut start = self.look.start;
+        let mut deepest = self.stack.depth();
+        while let Some(depth) = self.place_for_error(deepest)? {
+            start = self.stack.entries.get(depth).map_or(start, |first| first.start);
+            self.look = error_look(start);
+            deepest = depth;
+            // Ending a scope changes what is allowed, so look for a place again.
+            if self.pop_to(depth, start)? {
+                continue;
+            }
+            deepest = depth - 1;
+            if self.shift_error(start)? && self.discard_until_allowed(start)? {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    fn place_for_error(&mut self, deepest: usize) -> Outcome<'a, L, Option<usize>> {
+        for depth in (1..=deepest.min(self.stack.depth())).rev() {
+            let allowed = self.live.engine.would_shift(self.stack, depth, TerminalId::ERROR);
+            if self.within(allowed)? {
+                return Ok(Some(depth));
+            }
+        }
+        Ok(None)
+    }
+
+    /// Drops the symbols above `depth`, and says whether that ended a scope.
+    fn pop_to(&mut self, depth: usize, start: usize) -> Outcome<'a, L, bool> {
+        let length = self.stack.depth() - depth;
+        if length > 0 {
+            self.emit(|_| Event::Pop { length });
+        }
+        for entry in self.stack.entries[depth..].iter().rev() {
+            match L::tree(&mut self.storage.typed) {
+                Some(tree) => tree.pop(),
+                None => discard::<L>(&self.live.engine.grammar.current.store, &[entry.symbol], self.storage),
+            }
+        }
+        self.stack.truncate(depth);
+        self.position.first_new_scope = self.live.scopes.next_number();
+        self.close_scopes(depth, None, Span { start: start.min(self.position.read_to), end: self.position.read_to })
+    }
+
+    fn shift_error(&mut self, start: usize) -> Outcome<'a, L, bool> {
+        loop {
+            match self.action()? {
+                Action::Reduce(rule) => self.reduce(rule, false)?,
+                Action::Shift(state) => {
+                    self.push(state, TerminalId::ERROR.into(), start)?;
+                    self.arrive(self.position.read_to);
+                    return Ok(true);
+                }
+                Action::Error | Action::Accept => return Ok(false),
+            }
+        }
+    }
+
+    fn discard_until_allowed(&mut self, start: usize) -> Outcome<'a, L, bool> {
+        self.scan();
+        let allowed = loop {
+            let allowed = self.live.engine.would_shift(self.stack, self.stack.depth(), self.look.terminal);
+            if self.within(allowed)? {
+                break true;
+            }
+            if !self.discard_token()? {
+                break false;
+            }
+        };
+        let span = Span { start: start.min(self.position.read_to), end: self.position.read_to };
+        self.emit(|_| Event::Shift { terminal: "error".into(), span });
+        if let Some(tree) = L::tree(&mut self.storage.typed) {
+            tree.leaf(
+                &self.live.engine.grammar.current.store,
+                TerminalId::ERROR,
+                self.source.text(span).unwrap_or_default(),
+                span,
+            );
+        }
+        Ok(allowed)
+    }
+}

@@ -1,0 +1,143 @@
+//! The push interface.
+
+use super::general::Outcome;
+use super::source::{NoSource, Source, TextSource, TokenSource};
+use super::{Entry, Parser};
+use crate::explain::{Error, ErrorKind, Expected};
+use crate::grammar::Grammar;
+use crate::language::{Language, ReadsText, ReadsTokens};
+use crate::span::{Location, Locator, Span};
+use crate::store::TerminalId;
+use alloc::vec::Vec;
+
+/// A parse that is given its input piece by piece, and can be asked what may come next.
+///
+/// After a syntax error the session stands before the token that was refused, and can be fed
+/// something else. Any other error ends it.
+///
+/// ```
+/// use tlr_runtime::{Expected, Grammar};
+///
+/// let grammar: Grammar = r#"start S; skip /\s+/; S -> "(" S ")" | "x";"#.parse()?;
+/// let mut parser = grammar.parser();
+/// let mut session = parser.session()?;
+/// session.feed("( x")?;
+/// assert!(!session.is_complete()?);
+/// assert_eq!(session.expected()?, [Expected::Literal(")".into())]);
+/// session.feed(")")?;
+/// assert_eq!(session.finish()?.to_string(), r#"(S "(" (S "x") ")")"#);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[must_use]
+pub struct Session<'p, 'a, L: Language<'a>, T> {
+    entry: Entry<'p, 'a, L, T>,
+    locator: Locator,
+    /// Where the input so far ends.
+    end: Location,
+}
+
+impl<'p, 'a, L: Language<'a>, T> Session<'p, 'a, L, T> {
+    pub(super) fn new(entry: Entry<'p, 'a, L, T>) -> Self {
+        Self { entry, locator: Locator::default(), end: Location::new("", Span::default()) }
+    }
+
+    fn step<R>(&mut self, step: impl FnOnce(&mut Parser<'a, L>) -> Outcome<'a, L, R>) -> Outcome<'a, L, R> {
+        let parser = &mut *self.entry.parser;
+        if !parser.running {
+            return Err(Error::new(ErrorKind::Ended, self.end));
+        }
+        let mut guard = Guard { parser, survives: false };
+        let result = step(guard.parser);
+        guard.survives = result.as_ref().err().is_none_or(|error| matches!(error.kind(), ErrorKind::Syntax(_)));
+        result
+    }
+
+    fn feed_from(&mut self, source: &mut impl Source<'a, L>) -> Outcome<'a, L> {
+        self.step(|parser| parser.drive(source, None))
+    }
+
+    /// Scans and parses `text`. A token cannot span two pieces. Places count on from the last piece.
+    pub fn feed<'i>(&mut self, text: &'i str) -> Result<(), Error<L::Error>>
+    where
+        L: ReadsText<'a, 'i>,
+    {
+        let result = self.feed_from(&mut TextSource::new(text, self.locator, false));
+        self.locator.pass(text);
+        let end = self.locator.offset();
+        self.end = self.locator.locate("", (end..end).into());
+        result
+    }
+
+    /// Parses one token of another lexer.
+    pub fn feed_token<K>(&mut self, token: K, span: impl Into<Span>) -> Result<(), Error<L::Error>>
+    where
+        L: ReadsTokens<'a, K>,
+    {
+        let span = span.into();
+        self.end = Location::without_text((span.end..span.end).into());
+        let token = core::iter::once(Ok::<_, L::Error>((token, span)));
+        self.feed_from(&mut TokenSource::<L, K, _>::new(token, span.start, false))
+    }
+
+    /// Asks the parser, once it has made the changes of grammar that nothing but more input was
+    /// keeping it from.
+    fn ask<R>(
+        &mut self,
+        question: impl FnOnce(&mut crate::engine::Engine, &crate::engine::Stack) -> Result<R, crate::LimitExceeded>,
+    ) -> Outcome<'a, L, R> {
+        let source = &mut NoSource { location: self.end, is_last: false };
+        self.step(|parser| {
+            let mut run = parser.general(source, None);
+            run.scan();
+            while run.take_only_way_on()? {}
+            let answer = question(&mut run.live.engine, run.stack);
+            run.within(answer)
+        })
+    }
+
+    /// Exactly what may come next. A declaration that has just ended is already in force.
+    pub fn expected(&mut self) -> Result<Vec<Expected>, Error<L::Error>> {
+        self.ask(|engine, stack| engine.expected(stack))
+    }
+
+    /// Whether the input may end here.
+    pub fn is_complete(&mut self) -> Result<bool, Error<L::Error>> {
+        self.ask(|engine, stack| engine.would_shift(stack, stack.depth(), TerminalId::END))
+    }
+
+    /// The grammar in force.
+    pub fn grammar(&self) -> &Grammar {
+        self.entry.parser.grammar()
+    }
+
+    /// The parser's context.
+    pub fn context(&mut self) -> &mut L::Context {
+        self.entry.parser.context_mut()
+    }
+
+    /// Ends the input.
+    pub fn finish(mut self) -> Result<T, Error<L::Error>> {
+        self.step(|_| Ok(()))?;
+        self.entry.end(&mut NoSource { location: self.end, is_last: true }, None)
+    }
+}
+
+/// Ends the parse after a step that failed or panicked.
+struct Guard<'g, 'a, L: Language<'a>> {
+    parser: &'g mut Parser<'a, L>,
+    survives: bool,
+}
+
+impl<'a, L: Language<'a>> Drop for Guard<'_, 'a, L> {
+    fn drop(&mut self) {
+        if !self.survives {
+            self.parser.abandon();
+        }
+    }
+}
+
+impl<'a, L: Language<'a>, T> core::fmt::Debug for Session<'_, 'a, L, T> {
+    fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
+        f.debug_struct("Session").field("end", &self.end).finish_non_exhaustive()
+    }
+}

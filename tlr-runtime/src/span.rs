@@ -1,0 +1,130 @@
+//! Places in text.
+
+use core::fmt;
+use core::ops::Range;
+
+/// A range of byte offsets.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Span {
+    /// The offset of the first byte.
+    pub start: usize,
+    /// The offset just past the last byte.
+    pub end: usize,
+}
+
+impl Span {
+    /// The span as a range, for slicing the text.
+    pub fn range(self) -> Range<usize> {
+        self.start..self.end
+    }
+}
+
+impl From<Range<usize>> for Span {
+    fn from(range: Range<usize>) -> Self {
+        Self { start: range.start, end: range.end }
+    }
+}
+
+/// A span with its line and column, where the text was at hand to count them.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Location {
+    span: Span,
+    /// Zero when unknown.
+    line: u32,
+    column: u32,
+}
+
+impl Location {
+    /// Finds `span` in `text`.
+    pub fn new(text: &str, span: Span) -> Self {
+        Locator::default().locate(text, span)
+    }
+
+    pub(crate) fn without_text(span: Span) -> Self {
+        Self { span, line: 0, column: 0 }
+    }
+
+    pub(crate) fn until(mut self, end: usize) -> Self {
+        self.span.end = end;
+        self
+    }
+
+    /// The bytes.
+    pub fn span(&self) -> Span {
+        self.span
+    }
+
+    /// The line, counted from 1. `None` when the parser was given tokens and not text.
+    pub fn line(&self) -> Option<usize> {
+        (self.line > 0).then_some(self.line as usize)
+    }
+
+    /// The column in characters, counted from 1. A tab is one character.
+    pub fn column(&self) -> Option<usize> {
+        (self.line > 0).then_some(self.column as usize)
+    }
+}
+
+impl fmt::Display for Location {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.line {
+            0 => write!(f, "byte {}", self.span.start),
+            line => write!(f, "line {line}, column {}", self.column),
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Mark {
+    offset: usize,
+    line: u32,
+    column: u32,
+}
+
+/// Counts lines on from the last place asked for, so that many errors cost one pass.
+#[derive(Clone, Copy, Debug)]
+pub struct Locator {
+    /// Where the text begins in the whole input, which a session receives in pieces.
+    origin: Mark,
+    last: Mark,
+}
+
+impl Default for Locator {
+    fn default() -> Self {
+        let origin = Mark { offset: 0, line: 1, column: 1 };
+        Self { origin, last: origin }
+    }
+}
+
+impl Locator {
+    /// Finds `span` in `text`, which must be the same at every call.
+    pub fn locate(&mut self, text: &str, span: Span) -> Location {
+        if span.start < self.last.offset {
+            self.last = self.origin;
+        }
+        let from = self.last.offset - self.origin.offset;
+        let passed = span.start.checked_sub(self.origin.offset).and_then(|to| text.get(from..to));
+        let Some(passed) = passed else { return Location::without_text(span) };
+        let Mark { mut line, mut column, .. } = self.last;
+        for character in passed.chars() {
+            match character {
+                '\n' => (line, column) = (line.saturating_add(1), 1),
+                '\u{feff}' => {}
+                _ => column = column.saturating_add(1),
+            }
+        }
+        self.last = Mark { offset: span.start, line, column };
+        Location { span, line, column }
+    }
+
+    /// Moves past `text`, to the piece that follows it.
+    pub(crate) fn pass(&mut self, text: &str) {
+        let end = self.origin.offset + text.len();
+        self.locate(text, (end..end).into());
+        self.origin = self.last;
+    }
+
+    pub(crate) fn offset(&self) -> usize {
+        self.origin.offset
+    }
+}

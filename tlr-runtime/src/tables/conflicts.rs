@@ -1,0 +1,238 @@
+//! Decides whether a grammar is LR(1), without the canonical collection.
+//!
+//! FOLLOW sets clear most reductions. LALR(1) lookaheads decide the remaining shift/reduce
+//! conflicts exactly, because shifts depend only on the core. A reduce/reduce conflict may be an
+//! effect of merging states, so it counts only once a stack is found that shows it.
+
+use super::lookahead::Lookaheads;
+use super::skeleton::Resolution;
+use super::witness::shortest_stack;
+use super::{Automaton, Column, CoreId, Item, RuleId, Sym, loops};
+use crate::limits::{Budget, LimitExceeded};
+use crate::util::{Idx, bits};
+use alloc::{collections::BTreeMap, sync::Arc, vec::Vec};
+use smallvec::SmallVec;
+
+/// How many occurrences of one cause are searched for the shortest example.
+const EXAMPLES_TRIED: usize = 4;
+/// A grammar with more causes than this is better read after the first ones are fixed.
+const MOST_CAUSES: usize = 20;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Rival {
+    Shift,
+    Reduce(Item),
+}
+
+/// Why the parser could go on reducing for ever.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Ending {
+    Cycle,
+    HiddenLeftRecursion,
+}
+
+/// One reason why the grammar is refused.
+#[derive(Debug)]
+pub(crate) enum Clash {
+    Choice {
+        /// The cores along a shortest stack that reaches the choice.
+        stack: Vec<CoreId>,
+        column: Column,
+        reduction: Item,
+        rival: Rival,
+        /// The operator whose lack of a precedence is the cause, if that is the cause.
+        unranked: Option<Column>,
+    },
+    Endless(Ending, Vec<RuleId>),
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Clashes {
+    pub causes: Vec<Clash>,
+    /// Shift/reduce conflicts as yacc counts them: once for each core and terminal.
+    pub shift_reduce_count: usize,
+    /// The rules reduced in those conflicts.
+    pub shift_reduce_rules: Vec<RuleId>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Cause {
+    Operator(Column),
+    Rule(RuleId),
+    Pair(RuleId, RuleId),
+}
+
+#[derive(Clone, Copy)]
+struct Occurrence {
+    core: CoreId,
+    column: Column,
+    reduction: Item,
+    rival: Rival,
+}
+
+type Set = SmallVec<[u64; 4]>;
+
+pub(crate) fn find_clashes(automaton: &Arc<Automaton>, budget: &mut Budget) -> Result<Clashes, LimitExceeded> {
+    let mut clashes = Clashes::default();
+    if let Some(rules) = loops::cycle(automaton) {
+        clashes.causes.push(Clash::Endless(Ending::Cycle, rules));
+        return Ok(clashes);
+    }
+    let follow = automaton.follow_sets(budget)?;
+    let mut suspects = Vec::new();
+    for core in automaton.cores() {
+        let (first, approximate) = (suspects.len(), |item| Set::from_slice(&follow[automaton.head_of(item)]));
+        each_conflict(automaton, core, automaton.completed(core), approximate, budget, |found| {
+            let other = if let Rival::Reduce(other) = found.rival { Some(other) } else { None };
+            for item in [Some(found.reduction), other].into_iter().flatten() {
+                if !suspects[first..].contains(&(core, item)) {
+                    suspects.push((core, item));
+                }
+            }
+        })?;
+    }
+    if !suspects.is_empty() {
+        confirm(automaton, &suspects, &mut clashes, budget)?;
+    }
+    if clashes.causes.is_empty()
+        && let Some(rules) = loops::hidden_left_recursion(automaton, budget)?
+    {
+        clashes.causes.push(Clash::Endless(Ending::HiddenLeftRecursion, rules));
+    }
+    Ok(clashes)
+}
+
+fn confirm(
+    automaton: &Automaton,
+    suspects: &[(CoreId, Item)],
+    clashes: &mut Clashes,
+    budget: &mut Budget,
+) -> Result<(), LimitExceeded> {
+    let lookaheads = Lookaheads::new(automaton, suspects.iter().copied(), budget)?;
+    let mut causes = BTreeMap::<Cause, Vec<Occurrence>>::new();
+    for group in suspects.chunk_by(|a, b| a.0 == b.0) {
+        let core = group[0].0;
+        let mut columns = Vec::new();
+        let items = group.iter().map(|&(_, item)| item);
+        each_conflict(
+            automaton,
+            core,
+            items,
+            |item| lookaheads.of(core, item),
+            budget,
+            |found| {
+                if found.rival == Rival::Shift {
+                    columns.push(found.column);
+                    clashes.shift_reduce_rules.push(automaton.rule_of[found.reduction]);
+                }
+                causes.entry(cause(automaton, found)).or_default().push(found);
+            },
+        )?;
+        columns.sort_unstable();
+        columns.dedup();
+        clashes.shift_reduce_count += columns.len();
+    }
+    clashes.shift_reduce_rules.sort_unstable();
+    clashes.shift_reduce_rules.dedup();
+
+    // Pairs of reductions go first: no count of expected conflicts excuses them.
+    for (cause, mut occurrences) in causes.into_iter().rev() {
+        occurrences.sort_by_key(|found| !shows_well(automaton, cause, found));
+        let mut examples = Vec::new();
+        for found in occurrences {
+            let other = if let Rival::Reduce(other) = found.rival { Some(other) } else { None };
+            let stack = shortest_stack(&lookaheads, found.core, [Some(found.reduction), other], found.column, budget)?;
+            examples.extend(stack.map(|stack| (stack, found)));
+            if examples.len() == EXAMPLES_TRIED {
+                break;
+            }
+        }
+        let best =
+            examples.into_iter().min_by_key(|(stack, found)| (!shows_well(automaton, cause, found), stack.len()));
+        if let Some((stack, Occurrence { column, reduction, rival, .. })) = best {
+            let unranked = if let Cause::Operator(operator) = cause { Some(operator) } else { None };
+            clashes.causes.push(Clash::Choice { stack, column, reduction, rival, unranked });
+        }
+        if clashes.causes.len() == MOST_CAUSES {
+            break;
+        }
+    }
+    Ok(())
+}
+
+/// An operator's lack of precedence is plainest where it meets itself.
+fn shows_well(automaton: &Automaton, cause: Cause, found: &Occurrence) -> bool {
+    let Cause::Operator(operator) = cause else { return true };
+    found.column == operator && last_column(automaton, automaton.rule_of[found.reduction]) == Some(operator)
+}
+
+fn last_column(automaton: &Automaton, rule: RuleId) -> Option<Column> {
+    let last = automaton.body(rule).iter().rfind(|&&sym| automaton.as_head(sym).is_none());
+    last.map(|&sym| automaton.column(sym))
+}
+
+/// Blames an operator where the conflict is between two uses of operators, and else the rule.
+fn cause(automaton: &Automaton, found: Occurrence) -> Cause {
+    let rule = automaton.rule_of[found.reduction];
+    if let Rival::Reduce(other) = found.rival {
+        let other = automaton.rule_of[other];
+        return Cause::Pair(rule.min(other), rule.max(other));
+    }
+    let continues_operand = |&item: &Item| {
+        automaton.after[item] == automaton.sym(found.column)
+            && automaton.dot(item) == 1
+            && automaton.after[item.previous()] == automaton.head_of(item).into()
+    };
+    if !automaton.kernel(found.core).iter().any(continues_operand) {
+        return Cause::Rule(rule);
+    }
+    match last_column(automaton, rule) {
+        _ if automaton.rules[rule].weight.level.is_some() => Cause::Operator(found.column),
+        Some(operator) if automaton.columns[operator].is_none() => Cause::Operator(operator),
+        _ => Cause::Rule(rule),
+    }
+}
+
+/// Reports what precedence leaves undecided among `items` of `core`, given their lookaheads.
+///
+/// Each reduction is weighed against the shift by itself, so the order of rules plays no part.
+fn each_conflict(
+    automaton: &Automaton,
+    core: CoreId,
+    items: impl Iterator<Item = Item> + Clone,
+    lookahead: impl Fn(Item) -> Set,
+    budget: &mut Budget,
+    mut report: impl FnMut(Occurrence),
+) -> Result<(), LimitExceeded> {
+    let edges = automaton.edges(core);
+    if edges.is_empty() && items.clone().nth(1).is_none() {
+        return Ok(());
+    }
+    let shifts = &edges[edges.partition_point(|&(sym, _)| sym < Sym::new(automaton.heads))..];
+    let mut survivors = SmallVec::<[(Item, Set); 2]>::new();
+    for reduction in items {
+        budget.spend(shifts.len() + (1 + survivors.len()) * automaton.words)?;
+        let weight = automaton.rules[automaton.rule_of[reduction]].weight;
+        let mut set = lookahead(reduction);
+        for column in shifts.iter().map(|&(sym, _)| automaton.column(sym)) {
+            if !bits::contains(&set, column.index()) {
+                continue;
+            }
+            match weight.against(automaton.columns[column]) {
+                Resolution::Reduce | Resolution::Neither => continue,
+                Resolution::Shift => {}
+                Resolution::Unresolved => report(Occurrence { core, column, reduction, rival: Rival::Shift }),
+            }
+            set[column.index() / 64] &= !(1 << (column.index() % 64));
+        }
+        for (other, others) in &survivors {
+            let both: Set = set.iter().zip(others).map(|(a, b)| a & b).collect();
+            for column in bits::members(&both).map(Column::new) {
+                budget.spend(16)?;
+                report(Occurrence { core, column, reduction, rival: Rival::Reduce(*other) });
+            }
+        }
+        survivors.push((reduction, set));
+    }
+    Ok(())
+}

@@ -1,0 +1,141 @@
+//! A grammar reduced to what its tables depend on.
+
+use crate::notation::{Associativity, Precedence};
+use crate::util::{Idx, IndexVec, index};
+use alloc::vec::Vec;
+
+index!(
+    /// A nonterminal of a skeleton.
+    Head
+);
+index!(
+    /// A terminal of a skeleton. Terminals that behave alike share one.
+    Column
+);
+index!(
+    /// A [`Head`], or a [`Column`] counted on from the last head: the place in a table's row.
+    Sym
+);
+index!(
+    /// A production of a skeleton.
+    RuleId
+);
+index!(
+    /// A rule with a dot. The next item has the dot one symbol further on.
+    Item
+);
+
+/// The first three columns are numbered as the reserved terminals are.
+impl Column {
+    pub const END: Self = Self(0);
+    /// For text that is no token, and terminals that no production uses.
+    pub const UNUSED: Self = Self(2);
+}
+
+impl Sym {
+    /// Stands after the last symbol of each rule.
+    pub const DONE: Self = Self(u32::MAX);
+}
+
+impl From<Head> for Sym {
+    fn from(head: Head) -> Self {
+        Self(head.0)
+    }
+}
+
+impl Item {
+    #[inline(always)]
+    pub fn next(self) -> Self {
+        Self(self.0 + 1)
+    }
+
+    #[inline(always)]
+    pub fn previous(self) -> Self {
+        Self(self.0 - 1)
+    }
+}
+
+/// How a rule's reduction fares against a shift.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) struct Weight {
+    pub level: Option<u32>,
+    /// Lose where precedence does not decide.
+    pub yields: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Resolution {
+    Shift,
+    Reduce,
+    Neither,
+    Unresolved,
+}
+
+impl Weight {
+    #[inline]
+    pub fn against(self, terminal: Option<Precedence>) -> Resolution {
+        let undecided = if self.yields { Resolution::Shift } else { Resolution::Unresolved };
+        let (Some(level), Some(terminal)) = (self.level, terminal) else { return undecided };
+        match (level.cmp(&terminal.level()), terminal.associativity()) {
+            (core::cmp::Ordering::Greater, _) => Resolution::Reduce,
+            (core::cmp::Ordering::Less, _) => Resolution::Shift,
+            (_, Some(Associativity::Left)) => Resolution::Reduce,
+            (_, Some(Associativity::Right)) => Resolution::Shift,
+            (_, Some(Associativity::Nonassoc)) => Resolution::Neither,
+            (_, None) => undecided,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Rule {
+    pub head: Head,
+    pub first: Item,
+    pub len: u32,
+    pub weight: Weight,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) struct Skeleton {
+    pub heads: usize,
+    pub columns: IndexVec<Column, Option<Precedence>>,
+    pub rules: IndexVec<RuleId, Rule>,
+    /// The symbol after each item's dot.
+    pub after: IndexVec<Item, Sym>,
+    pub starts: Vec<Head>,
+}
+
+impl Skeleton {
+    pub fn add_rule(&mut self, head: Head, body: impl IntoIterator<Item = Sym>, weight: Weight) -> RuleId {
+        let first = self.after.next_id();
+        self.after.extend(body);
+        let len = self.after.add(Sym::DONE).0 - first.0;
+        self.rules.add(Rule { head, first, len, weight })
+    }
+
+    #[inline(always)]
+    pub fn body(&self, rule: RuleId) -> &[Sym] {
+        let Rule { first, len, .. } = self.rules[rule];
+        &self.after.as_slice()[first.index()..first.index() + len as usize]
+    }
+
+    #[inline(always)]
+    pub fn sym(&self, column: Column) -> Sym {
+        Sym(self.heads as u32 + column.0)
+    }
+
+    #[inline(always)]
+    pub fn as_head(&self, sym: Sym) -> Option<Head> {
+        if (sym.0 as usize) < self.heads { Some(Head(sym.0)) } else { None }
+    }
+
+    /// `sym` must not be a head.
+    #[inline(always)]
+    pub fn column(&self, sym: Sym) -> Column {
+        Column(sym.0 - self.heads as u32)
+    }
+
+    pub fn width(&self) -> usize {
+        self.heads + self.columns.len()
+    }
+}

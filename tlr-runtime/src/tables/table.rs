@@ -1,0 +1,218 @@
+//! The parse table: compiled whole, or filled in as the parser reaches its cells.
+
+use super::skeleton::Resolution;
+use super::{Automaton, Collection, Column, RuleId, StateId, Sym};
+use crate::limits::{Limit, LimitExceeded, Limits};
+use crate::util::{Idx, bits, index};
+use alloc::{borrow::Cow, sync::Arc, vec::Vec};
+
+/// A little-endian `i32`. Bytes let the macro emit a table as one string, which compiles quickly.
+pub type Cell = [u8; 4];
+
+index!(
+    /// The offset of a state's row.
+    State
+);
+
+const ERROR: i32 = 0;
+/// A shift or goto whose target has not been built.
+const PENDING: i32 = i32::MIN;
+const ACCEPT: i32 = i32::MIN + 1;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Action {
+    Error,
+    Shift(State),
+    Reduce(RuleId),
+    Accept,
+}
+
+impl Action {
+    /// A shift is its target's offset, which is never zero. A reduction is its rule's complement.
+    #[inline(always)]
+    fn decode(cell: i32) -> Self {
+        match cell {
+            1.. => Self::Shift(State(cell as u32)),
+            ERROR => Self::Error,
+            ACCEPT => Self::Accept,
+            _ => Self::Reduce(RuleId(!cell as u32)),
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Table {
+    cells: Cow<'static, [Cell]>,
+    width: usize,
+    /// `None` for a compiled table, which has no pending cells.
+    collection: Option<Collection>,
+}
+
+impl Table {
+    pub fn compiled(cells: &'static [Cell], width: usize) -> Self {
+        Self { cells: Cow::Borrowed(cells), width, collection: None }
+    }
+
+    pub fn lazy(automaton: Arc<Automaton>) -> Self {
+        let (width, starts) = (automaton.width(), automaton.starts.len());
+        let mut table = Self { cells: Cow::Owned(Vec::new()), width, collection: Some(Collection::new(automaton)) };
+        (0..starts).for_each(|start| table.add_row(StateId::new(start)));
+        table
+    }
+
+    /// Fills every cell that a parser can reach.
+    pub fn complete(&mut self, limits: &Limits) -> Result<(), LimitExceeded> {
+        let Some(automaton) = self.automaton().cloned() else { return Ok(()) };
+        let mut next = 0;
+        while next < self.built_states() {
+            let state = State::new(next * self.width);
+            for &(sym, target) in automaton.edges(self.core(state)) {
+                if self.cell(state, sym) == PENDING {
+                    self.fill(state, sym, target, limits)?;
+                }
+            }
+            next += 1;
+        }
+        Ok(())
+    }
+
+    pub fn cells(&self) -> &[Cell] {
+        &self.cells
+    }
+
+    pub fn width(&self) -> usize {
+        self.width
+    }
+
+    pub fn rows(&self) -> usize {
+        self.cells.len() / self.width
+    }
+
+    pub fn automaton(&self) -> Option<&Arc<Automaton>> {
+        self.collection.as_ref().map(|collection| &collection.automaton)
+    }
+
+    /// States built at run time.
+    pub fn built_states(&self) -> usize {
+        self.collection.as_ref().map_or(0, Collection::len)
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.collection.as_ref().map_or(0, |states| self.cells.len() * 4 + states.bytes() + states.automaton.bytes())
+    }
+
+    pub fn start(&self, start: usize) -> State {
+        State::new(start * self.width)
+    }
+
+    fn lazy_states(&self) -> &Collection {
+        self.collection.as_ref().expect("only a lazy table is asked for its items")
+    }
+
+    fn id(&self, state: State) -> StateId {
+        StateId::new(state.index() / self.width)
+    }
+
+    pub fn core(&self, state: State) -> super::CoreId {
+        self.lazy_states().core(self.id(state))
+    }
+
+    pub fn kernel_lookahead(&self, state: State, place: usize) -> &[u64] {
+        self.lazy_states().kernel_lookahead(self.id(state), place)
+    }
+
+    #[inline(always)]
+    fn cell(&self, state: State, sym: Sym) -> i32 {
+        i32::from_le_bytes(self.cells[state.index() + sym.index()])
+    }
+
+    #[inline]
+    pub fn allows(&self, state: State, sym: Sym) -> bool {
+        self.cell(state, sym) != ERROR
+    }
+
+    /// The action, without building the target of a shift: a pending one leads to `state` itself.
+    pub fn peek(&self, state: State, sym: Sym) -> Action {
+        match self.cell(state, sym) {
+            PENDING => Action::Shift(state),
+            cell => Action::decode(cell),
+        }
+    }
+
+    #[inline(always)]
+    pub fn action(&mut self, state: State, sym: Sym, limits: &Limits) -> Result<Action, LimitExceeded> {
+        match self.cell(state, sym) {
+            PENDING => self.build(state, sym, limits).map(Action::Shift),
+            cell => Ok(Action::decode(cell)),
+        }
+    }
+
+    /// The state after `sym` is pushed, if the table allows that.
+    #[inline(always)]
+    pub fn goto(&mut self, state: State, sym: Sym, limits: &Limits) -> Result<Option<State>, LimitExceeded> {
+        Ok(match self.action(state, sym, limits)? {
+            Action::Shift(target) => Some(target),
+            _ => None,
+        })
+    }
+
+    /// The state after a reduction, which always has one.
+    #[inline(always)]
+    pub fn after_reduction(&mut self, state: State, head: Sym, limits: &Limits) -> Result<State, LimitExceeded> {
+        match self.cell(state, head) {
+            PENDING => self.build(state, head, limits),
+            target => Ok(State(target as u32)),
+        }
+    }
+
+    #[cold]
+    fn build(&mut self, state: State, sym: Sym, limits: &Limits) -> Result<State, LimitExceeded> {
+        let target = self.lazy_states().automaton.goto(self.core(state), sym);
+        self.fill(state, sym, target.expect("a pending cell has an edge"), limits)
+    }
+
+    fn fill(&mut self, state: State, sym: Sym, core: super::CoreId, limits: &Limits) -> Result<State, LimitExceeded> {
+        limits.check(Limit::TableBytes, (self.cells.len() + self.width).saturating_mul(4))?;
+        let id = self.id(state);
+        let collection = self.collection.as_mut().expect("only a lazy table has pending cells");
+        let (target, new) = collection.successor(id, core, limits)?;
+        if new {
+            self.add_row(target);
+        }
+        let target = State::new(target.index() * self.width);
+        self.cells.to_mut()[state.index() + sym.index()] = target.0.to_le_bytes();
+        Ok(target)
+    }
+
+    /// The grammar has been checked, so at most one action survives precedence in each cell.
+    fn add_row(&mut self, state: StateId) {
+        let collection = self.collection.as_ref().expect("only a lazy table grows");
+        let (automaton, core) = (&*collection.automaton, collection.core(state));
+        let cells = self.cells.to_mut();
+        let start = cells.len();
+        cells.resize(start + self.width, ERROR.to_le_bytes());
+        let row = &mut cells[start..];
+        for &(sym, _) in automaton.edges(core) {
+            row[sym.index()] = PENDING.to_le_bytes();
+        }
+        for item in automaton.completed(core) {
+            let rule = automaton.rule_of[item];
+            let reduce = if automaton.is_augmented(rule) { ACCEPT } else { !(rule.0 as i32) };
+            let mut lookahead = smallvec::SmallVec::<[u64; 8]>::from_elem(0, automaton.words);
+            collection.add_lookahead(state, item, &mut lookahead);
+            for column in bits::members(&lookahead) {
+                let cell = &mut row[automaton.heads + column];
+                // A cell that is not empty has a shift, or had one until another rule beat it.
+                let resolution = match i32::from_le_bytes(*cell) {
+                    ERROR if automaton.goto(core, automaton.sym(Column::new(column))).is_none() => Resolution::Reduce,
+                    _ => automaton.rules[rule].weight.against(automaton.columns[Column::new(column)]),
+                };
+                match resolution {
+                    Resolution::Reduce => *cell = reduce.to_le_bytes(),
+                    Resolution::Neither => *cell = ERROR.to_le_bytes(),
+                    Resolution::Shift | Resolution::Unresolved => {}
+                }
+            }
+        }
+    }
+}
