@@ -13,11 +13,14 @@ use tlr_runtime::{GrammarError, Location, Reason, Term, Warning};
 
 /// Every value, or every error.
 pub fn all<T>(results: impl IntoIterator<Item = Result<T>>) -> Result<Vec<T>> {
-    results.into_iter().fold(Ok(Vec::new()), |values, result| {
-        let (mut values, value) = both(values, result)?;
-        values.push(value);
-        Ok(values)
-    })
+    let mut all = Ok(Vec::new());
+    for result in results {
+        all = both(all, result).map(|(mut values, value)| {
+            values.push(value);
+            values
+        });
+    }
+    all
 }
 
 pub fn both<A, B>(first: Result<A>, second: Result<B>) -> Result<(A, B)> {

@@ -156,7 +156,8 @@ impl<S> Storage<S> {
     #[inline(always)]
     fn open(&mut self, repetition: Repetition) -> Option<bool> {
         let Repetition { at_least_one, separated, trailing } = repetition;
-        if separated && (trailing || !at_least_one) && self.mark() == 0 && !at_least_one {
+        let outer_mark = (separated && (trailing || !at_least_one)).then(|| self.mark());
+        if outer_mark == Some(0) && !at_least_one {
             return None;
         }
         Some(at_least_one || separated)

@@ -134,6 +134,12 @@ impl<'x> Applying<'x> {
             _ => Ok(()),
         })?;
         self.each(edits, |this, edit| match edit.added().and_then(|added| Some((added, added.attached?))) {
+            // Only an addition brings its head with it.
+            Some((added, _))
+                if matches!(edit, Edit::Replace(_)) && this.store.nonterminal_named(&added.head).is_none() =>
+            {
+                Ok(())
+            }
             Some((added, attached)) if added.parameters.is_empty() => {
                 this.declare_nonterminal(&added.head, Some(attached.slot))
             }

@@ -9,6 +9,9 @@ use crate::notation::{Attributes, Form, Kind, Origin, Slot, Term};
 use alloc::{format, vec, vec::Vec};
 use hashbrown::HashMap;
 
+/// A body, with the attributes and the place of the rule with parameters that it comes from.
+type Alternative = (Vec<Term>, Attributes, Option<Origin>);
+
 impl Applying<'_> {
     pub(super) fn lower_body(&mut self, terms: &[Term]) -> Result<Body, Fault> {
         self.budget.limits.check(Limit::ProductionLength, terms.len())?;
@@ -61,7 +64,7 @@ impl Applying<'_> {
     }
 
     /// The marks that these stand for are read in `values.rs`.
-    fn alternatives(&self, term: &Term) -> Result<Vec<(Vec<Term>, Attributes, Option<Origin>)>, Fault> {
+    fn alternatives(&self, term: &Term) -> Result<Vec<Alternative>, Fault> {
         let bodies = match term.form().expect("only compound terms are expanded") {
             Form::Optional(item) => vec![vec![], vec![item.clone()]],
             Form::Repeat { item, at_least_one, separator, trailing } => match separator {

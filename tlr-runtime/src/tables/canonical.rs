@@ -75,9 +75,9 @@ impl Collection {
         scratch.clear();
         scratch.resize(1 + kernel.len() * words, 0);
         scratch[0] = u64::from(target.0);
-        for place in 0..kernel.len() {
+        for (place, item) in kernel.iter().enumerate() {
             let set = &mut scratch.as_mut_slice()[1 + place * words..1 + (place + 1) * words];
-            self.add_lookahead(state, kernel[place].previous(), set);
+            self.add_lookahead(state, item.previous(), set);
         }
         let found = self.states.intern(&scratch);
         self.scratch = scratch;

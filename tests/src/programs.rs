@@ -1,0 +1,93 @@
+//! Finds and runs this workspace's programs, and the files that outside packages bring.
+
+use serde_json::Value;
+use std::ffi::OsStr;
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+use std::sync::OnceLock;
+
+/// A path from the root of the repository.
+pub fn in_repository(path: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).parent().expect("this crate is in the workspace").join(path)
+}
+
+/// Cargo, in the workspace.
+pub fn cargo() -> Command {
+    let mut cargo = Command::new(env!("CARGO"));
+    cargo.current_dir(in_repository(""));
+    cargo
+}
+
+/// One of the workspace's binaries, built with optimisation only if this crate is.
+pub fn binary(name: &str) -> PathBuf {
+    static BUILT: OnceLock<Vec<PathBuf>> = OnceLock::new();
+    let built = BUILT.get_or_init(|| {
+        let profile = if cfg!(debug_assertions) { "test" } else { "release" };
+        let messages =
+            output(cargo().args(["build", "--workspace", "--bins", "--message-format=json", "--profile", profile]));
+        let executable = |line| Some(serde_json::from_str::<Value>(line).ok()?["executable"].as_str()?.into());
+        messages.lines().filter_map(executable).collect()
+    });
+    built.iter().find(|path| path.file_stem() == Some(OsStr::new(name))).expect("the binary is built").clone()
+}
+
+/// How a program ended. A signal has no status.
+#[derive(Debug, PartialEq, Eq)]
+pub struct Ended {
+    pub status: Option<i32>,
+    pub out: String,
+    pub err: String,
+}
+
+pub fn run(command: &mut Command, input: &[u8]) -> Ended {
+    let spawned = command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn();
+    let mut child = spawned.unwrap_or_else(|error| panic!("cannot start {command:?}: {error}"));
+    let mut stdin = child.stdin.take().expect("it is piped");
+    let output = std::thread::scope(|scope| {
+        // A program may end without reading.
+        scope.spawn(move || stdin.write_all(input).ok());
+        child.wait_with_output().expect("the program was started")
+    });
+    let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
+    Ended { status: output.status.code(), out: text(&output.stdout), err: text(&output.stderr) }
+}
+
+/// The standard output of a command that must succeed.
+pub fn output(command: &mut Command) -> String {
+    let ended = run(command, b"");
+    assert_eq!(ended.status, Some(0), "{command:?}: {}", ended.err);
+    ended.out
+}
+
+/// `gcc -E -P` of SQLite's amalgamation, from the crate libsqlite3-sys.
+pub fn preprocessed_sqlite() -> String {
+    let metadata: Value =
+        serde_json::from_str(&output(cargo().args(["metadata", "--format-version=1"]))).expect("JSON");
+    let package = metadata["packages"].as_array().into_iter().flatten().find(|one| one["name"] == "libsqlite3-sys");
+    let manifest = package.and_then(|package| package["manifest_path"].as_str()).expect("it is a dependency");
+    output(Command::new("gcc").args(["-E", "-P"]).arg(Path::new(manifest).with_file_name("sqlite3").join("sqlite3.c")))
+}
+
+/// The directory of SWI-Prolog's library, and its source files.
+pub fn prolog_library() -> (PathBuf, Vec<PathBuf>) {
+    let goal = "absolute_file_name(swi(library), Path, [file_type(directory)]), write(Path)";
+    let library = PathBuf::from(output(Command::new("swipl").args(["-g", goal, "-t", "halt"])));
+    let files = files_under(&library, &["pl"]);
+    (library, files)
+}
+
+/// The files with one of these extensions, at any depth, sorted.
+pub fn files_under(directory: &Path, extensions: &[&str]) -> Vec<PathBuf> {
+    let entries = std::fs::read_dir(directory).unwrap_or_else(|error| panic!("{}: {error}", directory.display()));
+    let mut files = Vec::new();
+    for path in entries.map(|entry| entry.expect("the directory can be read").path()) {
+        if path.is_dir() {
+            files.extend(files_under(&path, extensions));
+        } else if path.extension().is_some_and(|extension| extensions.iter().any(|wanted| extension == *wanted)) {
+            files.push(path);
+        }
+    }
+    files.sort();
+    files
+}

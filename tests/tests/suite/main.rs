@@ -1,0 +1,4 @@
+//! The tests that need nothing but Cargo.
+
+mod conformance;
+mod properties;

@@ -1,0 +1,55 @@
+//! Lazy, cached and shared-column tables against tables that are rebuilt from nothing.
+
+use proptest::prelude::*;
+use proptest::test_runner::{Config, RngSeed, TestError, TestRunner};
+use std::cell::RefCell;
+use std::collections::BTreeMap;
+use tlr_tests::naive::Step;
+use tlr_tests::scenario::{check_compiled, check_loaded};
+
+/// `PROPTEST_RNG_SEED` gives another run, of `PROPTEST_CASES` cases.
+pub fn for_random_bytes(test: impl Fn(&[u8])) {
+    let mut config = Config { failure_persistence: None, ..Config::default() };
+    if config.rng_seed == RngSeed::Random {
+        (config.rng_seed, config.cases) = (RngSeed::Fixed(1), 2000);
+    }
+    config.max_shrink_time = 10_000;
+    let outcome = TestRunner::new(config).run(&prop::collection::vec(any::<u8>(), 0..2500), |bytes| {
+        test(&bytes);
+        Ok(())
+    });
+    if let Err(TestError::Fail(reason, _) | TestError::Abort(reason)) = outcome {
+        panic!("{reason}");
+    }
+}
+
+/// Also asserts that the scenarios reach every verdict, so that agreement means something.
+fn agrees(check: fn(&[u8]) -> Vec<Step>) {
+    let verdicts = RefCell::new(BTreeMap::<&str, usize>::new());
+    for_random_bytes(|bytes| {
+        for step in check(bytes) {
+            let verdict = match step {
+                Step::Refused(code, _) => code,
+                Step::Applied => "applied",
+                Step::SyntaxError(_) => "syntax",
+                Step::Accept => "accept",
+                _ => continue,
+            };
+            *verdicts.borrow_mut().entry(verdict).or_default() += 1;
+        }
+    });
+    let verdicts = verdicts.into_inner();
+    let all = ["accept", "applied", "conflict", "malformed", "no-progress", "not-conserved", "syntax"];
+    assert!(verdicts.keys().eq(&all), "{verdicts:?}");
+    println!("{verdicts:?}");
+}
+
+#[test]
+fn a_loaded_grammar_agrees_with_the_naive_parser() {
+    agrees(check_loaded);
+}
+
+#[test]
+fn a_compiled_grammar_agrees_with_the_naive_parser() {
+    agrees(check_compiled);
+}

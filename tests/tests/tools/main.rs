@@ -1,0 +1,1 @@
+//! Comparisons with outside programs. They fail, and never skip, if one is missing.
