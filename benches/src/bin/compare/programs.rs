@@ -1,0 +1,51 @@
+//! The examples beside gcc and SWI-Prolog.
+
+use std::process::{Command, Stdio};
+use tlr_benches::report::{Unit, medians, row, timed};
+use tlr_examples::calc;
+use tlr_tests::programs::{binary, in_repository, output, preprocessed_sqlite, run};
+
+/// The seconds of a whole process.
+pub fn process(command: &mut Command) -> f64 {
+    command.stdout(Stdio::null()).stderr(Stdio::null());
+    timed(|| assert!(command.status().expect("the program is installed").success(), "{command:?}"))
+}
+
+pub fn sqlite() {
+    let (text, directory) = (preprocessed_sqlite(), tempfile::tempdir().expect("there is a temporary directory"));
+    let file = directory.path().join("sqlite3.i");
+    std::fs::write(&file, &text).expect("it can be written");
+    let (mut c11, mut gcc) = (Command::new(binary("c11")), Command::new("gcc"));
+    c11.arg(&file);
+    gcc.args(["-fsyntax-only", "-w"]).arg(&file);
+    let [ours, theirs] = medians(15, [&mut || process(&mut c11), &mut || process(&mut gcc)]);
+    row("`c11` on SQLite, whole process", Unit::Seconds, ours, ("`gcc -fsyntax-only`", theirs), Some(1.0 / 6.0));
+
+    let measured = run(Command::new("time").args(["-f", "%M"]).arg(binary("c11")).arg(&file), b"");
+    let peak = measured.err.trim().parse::<f64>().expect("GNU time prints kibibytes") * 1024.0;
+    row("Its peak resident memory", Unit::Bytes, peak, ("the input", text.len() as f64), Some(30.0));
+}
+
+/// The seconds that `read.pl` takes inside SWI-Prolog, which leaves out its start, and the number
+/// of terms that it reads.
+fn swipl(files: &[impl AsRef<std::ffi::OsStr>]) -> (f64, usize) {
+    let report = output(Command::new("swipl").arg(in_repository("benches/grammars/read.pl")).arg("--").args(files));
+    let (seconds, terms) = report.trim().split_once(' ').expect("it prints two numbers");
+    (seconds.parse().expect("a time"), terms.parse().expect("a count"))
+}
+
+pub fn operators() {
+    let lines = |line: fn(usize, usize) -> String| (0..1000).map(|name| line(name, name % 10)).collect::<String>();
+    let ours = lines(|name, level| format!("infixl {level} op{name} = max;\n1 op{name} 2;\n"));
+    let theirs = lines(|name, level| format!(":- op({}, yfx, op{name}).\n1 op{name} 2.\n", 100 + level * 100));
+    let file = tempfile::NamedTempFile::new().expect("there is a temporary directory");
+    std::fs::write(&file, theirs).expect("it can be written");
+    let [ours, theirs] = medians(21, [
+        &mut || timed(|| assert_eq!(calc::parser().parse(&ours), Ok(vec![2.0; 1000]))),
+        &mut || Some(swipl(&[file.path()])).filter(|read| read.1 == 2000).expect("it reads every term").0,
+    ]);
+    let work = "`calc`: 1,000 operators on 10 levels, each declared then used";
+    row(work, Unit::Seconds, ours, ("SWI-Prolog's `op/3` and `read_term`", theirs), Some(2.0));
+}
+
+pub fn prolog() {}
