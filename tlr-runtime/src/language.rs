@@ -28,16 +28,14 @@ pub trait Language<'a>: Sized + 'a {
     #[doc(hidden)]
     fn grammar() -> Option<&'static Grammar>;
 
-    /// Runs a compiled production's function. Gives `None` for any other number, and, unless
-    /// `all`, for a transformative production. `span` gives the span of a body of some length.
+    /// Runs a compiled production's function, if `frame` can reduce it. Says whether it did.
     #[doc(hidden)]
     fn reduce(
         production: u32,
-        all: bool,
         storage: &mut Storage<Self::Stacks>,
         context: &mut Self::Context,
-        span: impl Fn(usize) -> Span,
-    ) -> Result<Option<Reduced>, (Self::Error, Span)>;
+        frame: &mut impl Frame,
+    ) -> Result<bool, (Self::Error, Span)>;
 
     /// Pops a value, and pushes it onto `to` or drops it.
     #[doc(hidden)]
@@ -96,11 +94,14 @@ pub trait ReadsTokens<'a, T>: Language<'a> {
     ) -> Result<(), Self::Error>;
 }
 
-#[derive(Clone, Copy)]
+/// The parser's side of a reduction. Each production calls it with constants.
 #[doc(hidden)]
-pub struct Reduced {
-    pub len: u32,
-    pub head: u32,
+pub trait Frame {
+    fn can_reduce(&self, len: usize, is_transformative: bool) -> bool;
+
+    fn span(&self, len: usize) -> Span;
+
+    fn reduced(&mut self, len: usize, head: u32);
 }
 
 /// The semantic values of the stack's symbols. Each type has a stack of its own, so a value moves

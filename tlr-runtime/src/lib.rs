@@ -92,7 +92,7 @@ pub mod __private {
     pub use crate::grammar::{
         Compilation, Compiled, LaidOut, Layout, Tables, compile, expected_conflicts, read_translated, read_unchecked,
     };
-    pub use crate::language::{Reduced, Repetition, Storage, pop, top};
+    pub use crate::language::{Frame, Repetition, Storage, pop, top};
     pub use crate::lexer::Dfa;
     pub use crate::notation::{Form, Kind, Slot, regex_notation};
     pub use crate::span::Locator;

@@ -1,7 +1,7 @@
 //! Generic parse trees, for grammars that have no actions.
 
 use crate::grammar::{Grammar, Tables};
-use crate::language::{Language, ReadsText, ReadsTokens, Reduced, Storage};
+use crate::language::{Frame, Language, ReadsText, ReadsTokens, Storage};
 use crate::lexer::Hook;
 use crate::notation::{Kind, Name, Term};
 use crate::parser::{Parser, Start, Transform};
@@ -242,12 +242,11 @@ impl Language<'_> for Trees {
 
     fn reduce(
         _: u32,
-        _: bool,
         _: &mut Storage<TreeBuilder>,
         (): &mut (),
-        _: impl Fn(usize) -> Span,
-    ) -> Result<Option<Reduced>, (BoxedError, Span)> {
-        Ok(None)
+        _: &mut impl Frame,
+    ) -> Result<bool, (BoxedError, Span)> {
+        Ok(false)
     }
 
     fn transfer(_: u32, _: &mut TreeBuilder, _: Option<&mut TreeBuilder>) {}

@@ -6,6 +6,10 @@ use std::process::ExitCode;
 use tlr_examples::c11;
 use tlr_examples::command::{self, Failure};
 
+// The tree is many small vectors, and the system allocator spends a fifth of the run on them.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 /// Parses preprocessed C11, with the GNU extensions that system headers use.
 #[derive(Parser)]
 struct Arguments {
@@ -25,6 +29,8 @@ fn main() -> ExitCode {
         if typedefs {
             unit.typedef_names().iter().try_for_each(|name| writeln!(out, "{name}"))?;
         }
+        // The process is about to end, which frees the tree at once.
+        std::mem::forget(unit);
         Ok(())
     })
 }

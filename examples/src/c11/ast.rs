@@ -183,7 +183,26 @@ pub enum Operand {
     Expression(ExpressionId),
 }
 
-/// Operators are kept as they are spelled.
+/// An operator, as it is spelled. This is a fifth of the size of a `&str`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Operator([u8; 3]);
+
+impl Operator {
+    pub(super) fn new(text: &str) -> Self {
+        Self(std::array::from_fn(|at| text.as_bytes().get(at).copied().unwrap_or(b' ')))
+    }
+
+    pub fn spelling(&self) -> &str {
+        str::from_utf8(&self.0).unwrap_or_default().trim_end()
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Measure {
+    Size,
+    Alignment,
+}
+
 #[derive(Debug)]
 pub enum Expression<'i> {
     Name(&'i str),
@@ -192,7 +211,7 @@ pub enum Expression<'i> {
     Prefix(&'i str, ExpressionId),
     Postfix(&'i str, ExpressionId),
     /// Assignment and the comma too.
-    Binary(&'i str, ExpressionId, ExpressionId),
+    Binary(Operator, ExpressionId, ExpressionId),
     Conditional(ExpressionId, Option<ExpressionId>, ExpressionId),
     Call(ExpressionId, Box<[ExpressionId]>),
     Index(ExpressionId, ExpressionId),
@@ -203,8 +222,7 @@ pub enum Expression<'i> {
     },
     Cast(TypeId, ExpressionId),
     CompoundLiteral(TypeId, InitializersId),
-    /// `sizeof` or `_Alignof`
-    Measure(&'i str, Operand),
+    Measure(Measure, Operand),
     Generic(ExpressionId, Box<[(Option<TypeId>, ExpressionId)]>),
     Statements(StatementId),
     LabelAddress(&'i str),

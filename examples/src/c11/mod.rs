@@ -16,6 +16,10 @@ pub use syntax::Builder;
 /// Parses a translation unit.
 pub fn parse(text: &str) -> Result<TranslationUnit<'_>, tlr_runtime::Error> {
     let mut parser = parser();
+    // Growing these would copy them. Room that is not used is never touched.
+    let unit = &mut parser.context_mut().unit;
+    unit.expressions.reserve(text.len() / 8);
+    unit.statements.reserve(text.len() / 32);
     let externals = parser.parse(text)?;
     Ok(TranslationUnit { externals, ..parser.into_context().unit })
 }

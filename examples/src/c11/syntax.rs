@@ -29,8 +29,8 @@ pub(super) mod grammar {
     use super::Builder;
     use crate::c11::ast::{
         Attribute, Contents, Declaration, DeclarationId, Declarator, Declared, Derivation, Designator, Enumerator,
-        Expression, ExpressionId, External, Initializer, Initializers, InitializersId, Operand, Parameters,
-        ParametersId, Specifier, Statement, StatementId, Tagged, TypeId, Typed,
+        Expression, ExpressionId, External, Initializer, Initializers, InitializersId, Measure, Operand, Operator,
+        Parameters, ParametersId, Specifier, Statement, StatementId, Tagged, TypeId, Typed,
     };
     use tlr_runtime::Span;
 
@@ -45,7 +45,6 @@ pub(super) mod grammar {
         |__int128|_Float(16|32|64|128)x?|__float(80|128)|_Decimal(32|64|128)")]
     #[token(LoneType = "void|_Bool|__builtin_(ms_|sysv_)?va_list|__u?int128_t|__auto_type")]
     #[token(StructOrUnion = "struct|union")]
-    #[token(Measure = "sizeof|_Alignof|__alignof(__)?")]
     #[token(Part = "__(real|imag)(__)?")]
     #[token(Typeof = "__typeof(__)?")]
     #[token(Constant = r"(0[xX][0-9a-fA-F]+|0[bB][01]+|[1-9][0-9]*|0[0-7]*)([uU](l|L|ll|LL)?|(l|L|ll|LL)[uU]?)?[ij]?")]
@@ -69,6 +68,11 @@ pub(super) mod grammar {
     #[token(CompoundAssignment = "([-+*/%&|^]|<<|>>)=")]
     fn spelling(text: &str) -> &str {
         text
+    }
+
+    #[token(Measure = "sizeof|_Alignof|__alignof(__)?")]
+    fn measure_keyword(text: &str) -> Measure {
+        if text == "sizeof" { Measure::Size } else { Measure::Alignment }
     }
 
     // `_Atomic` before a parenthesis is always a type specifier (6.7.2.4p4).
@@ -798,12 +802,12 @@ pub(super) mod grammar {
     }
 
     #[rule(Unary -> Measure Unary)]
-    fn measure<'i>(#[context] tree: &mut Builder<'i>, keyword: &'i str, of: ExpressionId) -> ExpressionId {
+    fn measure(#[context] tree: &mut Builder, keyword: Measure, of: ExpressionId) -> ExpressionId {
         tree.add(Expression::Measure(keyword, Operand::Expression(of)))
     }
 
     #[rule(Unary -> Measure "(" TypeName ")")]
-    fn measure_type<'i>(#[context] tree: &mut Builder<'i>, keyword: &'i str, of: TypeId) -> ExpressionId {
+    fn measure_type(#[context] tree: &mut Builder, keyword: Measure, of: TypeId) -> ExpressionId {
         tree.add(Expression::Measure(keyword, Operand::Type(of)))
     }
 
@@ -829,7 +833,7 @@ pub(super) mod grammar {
         operator: &'i str,
         right: ExpressionId,
     ) -> ExpressionId {
-        tree.add(Expression::Binary(operator, left, right))
+        tree.add(Expression::Binary(Operator::new(operator), left, right))
     }
 
     #[rule(Binary -> Binary "*" Binary, left = 10)]

@@ -20,16 +20,25 @@ struct Popped {
 impl Grammar<'_> {
     pub(super) fn reductions(&self) -> Result<TokenStream> {
         let arm = |(index, production): (usize, &LaidOut)| {
-            let (guard, body) = match (production.mark, self.notation.production_at(production.span.start)) {
-                (None, Some(written)) => {
-                    (written.is_transformative.then(|| quote!(if __all)), self.action(production, written)?)
-                }
-                (mark, _) => (None, mark.map(|mark| quote!(__storage.marks.push(#mark);)).unwrap_or_default()),
+            let (is_transformative, body) = match (production.mark, self.notation.production_at(production.span.start))
+            {
+                (None, Some(written)) => (written.is_transformative, self.action(production, written)?),
+                (mark, _) => (false, mark.map(|mark| quote!(__storage.marks.push(#mark);)).unwrap_or_default()),
             };
             let [index, len, head] = [index, production.body.len(), production.head].map(number);
-            Ok(quote!(#index #guard => { #body (#len, #head) }))
+            Ok(
+                quote!(#index if __frame.can_reduce(#len, #is_transformative) => { #body __frame.reduced(#len, #head); }),
+            )
         };
         Ok(all(self.compilation.layout.productions.iter().enumerate().map(arm))?.into_iter().collect())
+    }
+
+    /// Whether the head's value is the one already on top of its stack.
+    pub(super) fn keeps_value(&self, production: &LaidOut, function: &Function) -> bool {
+        let head = self.types.slot(&self.compilation.layout.nonterminals[production.head]);
+        function.is_identity
+            && !production.body.iter().any(is_helper)
+            && production.body.iter().find_map(|term| self.types.slot(term)) == head
     }
 
     fn action(&self, production: &LaidOut, written: &Written) -> Result<TokenStream> {
@@ -46,19 +55,16 @@ impl Grammar<'_> {
             ));
         }
         let head = self.types.slot(&self.compilation.layout.nonterminals[production.head]);
-        let passes_on = function.is_identity
-            && !production.body.iter().any(is_helper)
-            && production.body.iter().find_map(|term| self.types.slot(term)) == head;
         let len = number(production.body.len());
         let call = self.call(
             function,
             values,
             (head, written.head),
-            &quote!(__span(#len)),
+            &quote!(__frame.span(#len)),
             |error, span| quote!((#error, #span)),
         );
         // The call is still written, so that its types are checked.
-        Ok(if passes_on { quote!(if false { #pops #call }) } else { quote!(#pops #call) })
+        Ok(if self.keeps_value(production, function) { quote!(if false { #pops #call }) } else { quote!(#pops #call) })
     }
 
     /// Calls the function and pushes its value onto the stack of `slot`. A type that does not fit

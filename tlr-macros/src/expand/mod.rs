@@ -121,16 +121,15 @@ impl Grammar<'_> {
                 #[cfg_attr(not(debug_assertions), inline(always))]
                 fn reduce(
                     __production: u32,
-                    __all: bool,
                     __storage: &mut __TlrStorage<'a>,
                     __context: &mut Self::Context,
-                    __span: impl ::core::ops::Fn(usize) -> ::tlr_runtime::Span,
-                ) -> ::core::result::Result<::core::option::Option<::tlr_runtime::__private::Reduced>, (#error, ::tlr_runtime::Span)> {
-                    let (len, head) = match __production {
+                    __frame: &mut impl ::tlr_runtime::__private::Frame,
+                ) -> ::core::result::Result<bool, (#error, ::tlr_runtime::Span)> {
+                    match __production {
                         #arms
-                        _ => return ::core::result::Result::Ok(::core::option::Option::None),
-                    };
-                    ::core::result::Result::Ok(::core::option::Option::Some(::tlr_runtime::__private::Reduced { len, head }))
+                        _ => return ::core::result::Result::Ok(false),
+                    }
+                    ::core::result::Result::Ok(true)
                 }
 
                 fn transfer(slot: u32, from: &mut __TlrStacks<'a>, to: ::core::option::Option<&mut __TlrStacks<'a>>) {

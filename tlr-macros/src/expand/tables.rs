@@ -1,7 +1,7 @@
 //! The static data. Tables are byte strings, which cost the compiler almost nothing.
 
 use super::{Grammar, number};
-use crate::module::Function;
+use crate::module::{Function, Parameter};
 use proc_macro2::{Literal, TokenStream};
 use quote::{quote, quote_spanned};
 use syn::ext::IdentExt;
@@ -37,6 +37,19 @@ impl Grammar<'_> {
             let (index, machine) = (number(index), number(machine));
             Some(quote!((#index, #machine)))
         });
+        let passes_on = layout.productions.iter().map(|production| {
+            let written = self.notation.production_at(production.span.start).filter(|_| production.mark.is_none());
+            matches!(&production.body[..], [only] if layout.nonterminals.contains(only))
+                && written.is_some_and(|it| {
+                    !it.is_transformative && self.keeps_value(production, &self.functions[it.function])
+                })
+        });
+        let needs_places = |function: &Function| {
+            let takes_span = function.parameters.iter().any(|parameter| matches!(parameter, Parameter::Span));
+            !function.rules.is_empty() && (takes_span || function.success().is_some() || function.is_transformative())
+        };
+        let recovers = layout.productions.iter().any(|production| production.body.contains(&Term::named("error")));
+        let is_placeless = !recovers && !self.functions.iter().any(needs_places);
         let machines = self.machines().map(|(_, function)| function.name());
         let starts = self.settings.starts.iter().map(|start| start.unraw().to_string());
         let hooks = self.notation.hooks.iter().map(|(name, hook)| quote_spanned!(hook.span()=> (#name, #hook)));
@@ -57,6 +70,8 @@ impl Grammar<'_> {
                 nonterminal_slots: &[#(#nonterminal_slots),*],
                 hooks: &[#(#hooks),*],
                 machines: &[#(#machines),*],
+                passes_on: &[#(#passes_on),*],
+                is_placeless: #is_placeless,
                 transformative: &[#(#transformative),*],
             };
         }

@@ -50,6 +50,10 @@ impl Grammar<'_> {
                     _ => None,
                 };
                 let call = call(all(function.parameters.iter().filter_map(binding))?);
+                // Without spellings the pattern alone decides, and one match serves every token.
+                if self.settings.spelling.is_none() {
+                    return Ok(quote!(#pattern => { #call }));
+                }
                 quote!(match __input { #pattern => { #call } _ => {} })
             }
         };
@@ -61,6 +65,10 @@ impl Grammar<'_> {
         let arms = all(self.token_rules().map(|(function, token, term)| self.shift_arm(function, token, &term)))?;
         let (language, error) = (self.language_type(), &self.types.error);
         let outlives = self.types.borrows.then(|| quote!(: 'a));
+        let by_pattern = self.settings.tokens.is_some() && self.settings.spelling.is_none();
+        let subject = if by_pattern { quote!(__input) } else { quote!(__terminal) };
+        let literals: Vec<_> =
+            self.settings.literals.iter().filter(|_| by_pattern).map(|(_, pattern)| pattern).collect();
         let shift = |input: TokenStream| {
             quote! {
                 #[cfg_attr(not(debug_assertions), inline(always))]
@@ -71,7 +79,8 @@ impl Grammar<'_> {
                     __context: &mut Self::Context,
                     __span: ::tlr_runtime::Span,
                 ) -> ::core::result::Result<(), #error> {
-                    match __terminal {
+                    match #subject {
+                        #(#literals => {})*
                         #(#arms)*
                         _ => {}
                     }

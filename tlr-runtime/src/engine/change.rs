@@ -8,7 +8,7 @@ use super::{Binding, Engine, Stack, Version};
 use crate::explain::{Broken, Malformed, MalformedKind, Names, NoProgress, Reason, Whereabouts};
 use crate::lexer::{Hooks, Look, Scanner};
 use crate::limits::Budget;
-use crate::notation::{Edits, Origin};
+use crate::notation::{Edits, Kind, Origin};
 use crate::span::{Location, Span};
 use crate::store::{Manner, ProductionId, Step, Symbol, TerminalId};
 use crate::tables::{Automaton, State, Sym, Table, find_clashes};
@@ -97,6 +97,9 @@ impl Engine {
             !before.live || before.born != current.store.terminals[id].born
         };
         current.lexicon.add(&current.store, dfa, revived.filter(is_new).map(|(id, _)| id));
+        if self.journal.terminals().any(|(_, before)| before.live && matches!(before.term.0, Kind::Skip(_))) {
+            current.lexicon.distrust_dfa();
+        }
         result.map_err(crate::GrammarError::into_reason)?;
         if site.strict && declared.is_some() { self.check_strictness() } else { Ok(()) }
     }
@@ -144,6 +147,7 @@ impl Engine {
                 return Self::take_look(site, look);
             }
         }
+        self.shortcuts.clear();
         site.stack.freeze();
         let result = self.switch_frozen(site, name_like);
         site.stack.thaw_top();
@@ -368,6 +372,9 @@ impl Engine {
             }
         }
         let (current, _) = self.grammar.current_mut();
+        if self.journal.removed().any(|id| current.store.is_initial_production(id)) {
+            self.shortcuts.clear();
+        }
         if !accepted {
             current.sharing.roll_back(&current.store, &self.journal, &mut self.moves);
             current.store.roll_back(&self.journal);

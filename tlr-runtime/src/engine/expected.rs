@@ -29,6 +29,18 @@ impl Engine {
         current.binding.column(current.sharing.class_of[terminal])
     }
 
+    /// Builds the top state, if the goto that leads to it was pending.
+    #[inline]
+    pub fn build_top(&mut self, stack: &mut Stack) -> Result<(), LimitExceeded> {
+        if let [.., below, top] = &mut *stack.entries
+            && top.state.index() >= self.table.cells().len()
+        {
+            let head = self.grammar.current.binding.sym(top.symbol, |_| unreachable!("only a goto is left pending"));
+            top.state = self.table.after_reduction(below.state, head.expect("it was just reduced"), &self.limits)?;
+        }
+        Ok(())
+    }
+
     /// Whether `terminal` would be shifted, or accepted, with `depth` entries left on the stack.
     pub fn would_shift(&mut self, stack: &Stack, depth: usize, terminal: TerminalId) -> Result<bool, LimitExceeded> {
         let (current, column) = (&*self.grammar.current, self.column(terminal));

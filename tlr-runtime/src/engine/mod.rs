@@ -5,20 +5,24 @@
 mod binding;
 mod change;
 mod conservation;
+mod entries;
 mod expected;
 mod progress;
 mod rebuild;
 mod scopes;
 mod sharing;
+mod shortcuts;
 mod stack;
 mod versions;
 
 pub(crate) use binding::{Binding, BoundRule};
 pub(crate) use change::{Cause, Cursor, Site};
+pub(crate) use entries::{Entries, Entry};
 pub(crate) use progress::Probe;
 pub(crate) use scopes::Scopes;
 pub(crate) use sharing::Sharing;
-pub(crate) use stack::{Entry, Stack};
+pub(crate) use shortcuts::{Departure, Shortcuts};
+pub(crate) use stack::Stack;
 pub(crate) use versions::Version;
 
 use crate::grammar::Grammar;
@@ -44,6 +48,7 @@ pub struct Statistics {
 pub(crate) struct Engine {
     pub grammar: Grammar,
     pub table: Table,
+    pub shortcuts: Shortcuts,
     pub limits: Limits,
     /// The open transaction.
     pub journal: Journal,
@@ -55,13 +60,14 @@ pub(crate) struct Engine {
 
 impl Engine {
     pub fn new(grammar: Grammar, limits: Limits) -> Self {
-        let (journal, moves, spare, retired, statistics) = Default::default();
-        Self { table: grammar.table(), grammar, limits, journal, moves, spare, retired, statistics }
+        let (shortcuts, journal, moves, spare, retired, statistics) = Default::default();
+        Self { table: grammar.table(), grammar, limits, shortcuts, journal, moves, spare, retired, statistics }
     }
 
     /// Goes back to an earlier grammar, keeping the tables built since.
     pub fn restore(&mut self, grammar: &Grammar) {
         self.retired.clear();
+        self.shortcuts.clear();
         if self.is_staged() {
             (self.journal, self.moves) = Default::default();
         }

@@ -48,10 +48,10 @@ impl<T> Scopes<T> {
         self.next += 1;
     }
 
-    /// Whether a scope was opened inside the symbols from `position` up.
+    /// No scope was opened inside the symbols from this position up.
     #[inline(always)]
-    pub fn any_from(&self, position: usize) -> bool {
-        self.groups.last().is_some_and(|group| group.position >= position)
+    pub fn floor(&self) -> usize {
+        self.groups.last().map_or(0, |group| group.position + 1)
     }
 
     fn first_from(&self, position: usize) -> u64 {

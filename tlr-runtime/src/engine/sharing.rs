@@ -37,8 +37,8 @@ pub(crate) struct Shape {
     pub uses: u32,
     /// Whether it had uses before the open transaction.
     was_used: bool,
-    /// The production, for a shape without a hole.
-    production: ProductionId,
+    /// The exclusive or of their numbers.
+    productions: u32,
     pub fingerprint: u64,
 }
 
@@ -91,16 +91,20 @@ pub(crate) struct Sharing {
     pub classes: Slab<ClassId, Class>,
     pub class_of: IndexVec<TerminalId, ClassId>,
     pub shape_of: IndexVec<ProductionId, ShapeId>,
+    /// A shape's production, while it has just one. The parser reads this at every reduction.
+    sole: IndexVec<ShapeId, ProductionId>,
     fillers: IndexVec<TerminalId, Filler>,
     shape_ids: HashMap<ShapeKey, ShapeId>,
     class_ids: HashMap<ClassKey, ClassId>,
 }
 
 impl Sharing {
+    const SEVERAL: ProductionId = ProductionId(u32::MAX);
+
     /// Classifies an initial grammar, from the journal of its making.
     pub fn new(store: &Store, journal: &Journal) -> Self {
-        let (shapes, classes, class_of, shape_of, fillers, shape_ids, class_ids) = Default::default();
-        let mut sharing = Self { shapes, classes, class_of, shape_of, fillers, shape_ids, class_ids };
+        let (shapes, classes, class_of, shape_of, sole, fillers, shape_ids, class_ids) = Default::default();
+        let mut sharing = Self { shapes, classes, class_of, shape_of, sole, fillers, shape_ids, class_ids };
         sharing.classes.insert(Class::default());
         let mut moves = Moves::default();
         for reserved in [TerminalId::END, TerminalId::ERROR] {
@@ -120,8 +124,21 @@ impl Sharing {
         hole: Option<u32>,
         at_hole: impl FnOnce(usize) -> Symbol,
     ) -> Option<ProductionId> {
-        let Some(hole) = hole else { return Some(self.shapes[shape].production) };
-        let fills = &self.fillers[at_hole(hole as usize).terminal()?].fills;
+        match self.sole(shape) {
+            None => self.filled(shape, at_hole(hole? as usize)),
+            sole => sole,
+        }
+    }
+
+    #[inline(always)]
+    pub fn sole(&self, shape: ShapeId) -> Option<ProductionId> {
+        Some(self.sole[shape]).filter(|&sole| sole != Self::SEVERAL)
+    }
+
+    /// The production of this shape that has `symbol` in its hole.
+    #[inline]
+    pub fn filled(&self, shape: ShapeId, symbol: Symbol) -> Option<ProductionId> {
+        let fills = &self.fillers[symbol.terminal()?].fills;
         match fills[..] {
             [(only, production)] if only == shape => Some(production),
             _ => fills.binary_search_by_key(&shape, |fill| fill.0).ok().map(|place| fills[place].1),
@@ -138,7 +155,7 @@ impl Sharing {
         self.shapes.pairs().filter(|(_, shape)| shape.uses > 0 && shape.key.head == head).any(|(id, shape)| {
             let body = &shape.key.body;
             let fits = |(at, &symbol): (usize, &Symbol)| match shape.hole {
-                Some(hole) if hole as usize == at => self.production(id, shape.hole, |_| symbol).is_some(),
+                Some(hole) if hole as usize == at => self.filled(id, symbol).is_some(),
                 _ => body[at] == symbol,
             };
             (if whole { body.len() == prefix.len() } else { body.len() >= prefix.len() })
@@ -243,7 +260,7 @@ impl Sharing {
         let terms: SmallVec<[_; 8]> = key.body.iter().map(|&symbol| store.term(symbol)).collect();
         let fingerprint = fingerprint((store.term(key.head.into()), terms, key.level, key.yields));
         let shape =
-            self.shapes.insert(Shape { key: key.clone(), hole, uses: 0, was_used: false, production: id, fingerprint });
+            self.shapes.insert(Shape { key: key.clone(), hole, uses: 0, was_used: false, productions: 0, fingerprint });
         self.shape_ids.insert(key, shape);
         shape
     }
@@ -253,9 +270,8 @@ impl Sharing {
         let id = self.shape_of[production];
         let shape = &mut self.shapes[id];
         count(&mut shape.uses);
-        if linked {
-            shape.production = production;
-        }
+        shape.productions ^= production.0;
+        *self.sole.grown(id) = if shape.uses == 1 { ProductionId(shape.productions) } else { Self::SEVERAL };
         moves.shapes.push(id);
         for (at, symbol) in store.productions[production].body.iter().enumerate() {
             let Some(terminal) = symbol.terminal() else { continue };

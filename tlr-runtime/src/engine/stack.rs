@@ -5,6 +5,7 @@
 //! checks and the rebuild work on the graph. Entries thaw as the parser pops down to them. Freezing
 //! and thawing cost a constant for each push.
 
+use super::{Entries, Entry};
 use crate::store::{Symbol, TerminalId};
 use crate::tables::State;
 use crate::util::{Adjacency, Idx, IndexVec, Slab, index};
@@ -12,15 +13,6 @@ use alloc::vec::Vec;
 use hashbrown::{HashMap, hash_map};
 
 index!(NodeId);
-
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Entry {
-    /// Stale while the entry is frozen.
-    pub state: State,
-    pub symbol: Symbol,
-    /// Where the symbol's text begins. For an empty symbol, where the next token does.
-    pub start: usize,
-}
 
 #[derive(Debug)]
 pub(super) struct Node {
@@ -106,7 +98,7 @@ pub(super) fn nodes_below(below: &Adjacency<NodeId, NodeId>, node: NodeId, steps
 #[derive(Debug, Default)]
 pub(crate) struct Stack {
     /// The first is the start state, and has no symbol.
-    pub entries: Vec<Entry>,
+    pub entries: Entries,
     /// Which start symbol is being parsed.
     pub start: usize,
     pub(super) graph: Graph,
@@ -116,7 +108,7 @@ pub(crate) struct Stack {
 impl Stack {
     pub fn reset(&mut self, start: usize, state: State) {
         self.thaw(0);
-        self.entries.clear();
+        self.entries.set_depth(0);
         self.entries.push(Entry { state, symbol: TerminalId::NONE.into(), start: 0 });
         self.start = start;
     }
@@ -124,6 +116,12 @@ impl Stack {
     #[inline(always)]
     pub fn depth(&self) -> usize {
         self.entries.len()
+    }
+
+    /// How many entries are frozen.
+    #[inline(always)]
+    pub fn frozen(&self) -> usize {
+        self.graph.path.len()
     }
 
     /// The top is never frozen while the parser runs.
@@ -145,7 +143,7 @@ impl Stack {
         if depth <= self.graph.path.len() {
             self.thaw(depth - 1);
         }
-        self.entries.truncate(depth);
+        self.entries.set_depth(depth);
     }
 
     /// Thaws the entries from `position` up.

@@ -113,11 +113,12 @@ impl<'n> Names<'n> {
     /// The user's production for a rule. Augmented and placeholder rules have none.
     pub fn production(&self, rule: RuleId) -> Option<ProductionId> {
         let bound = self.binding.rules.get(rule.index())?;
-        let filler = match bound.hole {
-            Some(hole) => self.terminal(self.automaton.body(rule)[hole as usize])?,
-            None => TerminalId::NONE,
-        };
-        self.sharing.production(bound.shape, bound.hole, |_| filler.into())
+        match bound.hole {
+            Some(hole) => {
+                self.sharing.filled(bound.shape, self.terminal(self.automaton.body(rule)[hole as usize])?.into())
+            }
+            None => self.sharing.sole(bound.shape),
+        }
     }
 
     pub fn cite(&self, rule: RuleId) -> Option<Cited> {

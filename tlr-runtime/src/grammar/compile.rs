@@ -29,6 +29,10 @@ pub struct Tables {
     pub hooks: &'static [(&'static str, Hook)],
     /// The functions that have transformative productions.
     pub machines: &'static [&'static str],
+    /// For each production, whether it only passes on the value of its one nonterminal.
+    pub passes_on: &'static [bool],
+    /// No machine, span or recovery needs to know where symbols begin.
+    pub is_placeless: bool,
     /// Each transformative production with its machine, sorted.
     pub transformative: &'static [(u32, u32)],
 }

@@ -1,5 +1,6 @@
 //! A token automaton as flat data, and the loop that runs it.
 
+use super::{Look, Scanner};
 use crate::store::TerminalId;
 use crate::tables::Cell;
 use alloc::vec::Vec;
@@ -100,6 +101,27 @@ impl<'d> Dfa<'d> {
             Accept::NOTHING => self.last_match(text, start),
             accept => (accept, end),
         }
+    }
+
+    /// Passes skipped text, and gives the token there if no hook is needed, or else
+    /// [`TerminalId::NONE`].
+    #[inline(always)]
+    pub(crate) fn plain_token(&self, text: &str, mut start: usize, changed: Option<&Scanner>) -> Look {
+        while start < text.len() {
+            let (accept, end) = self.longest(text.as_bytes(), start);
+            let accept = match changed {
+                Some(scanner) if accept.is_plain() || accept.is_plain_skip() => {
+                    scanner.revise(accept, text, start..end)
+                }
+                _ => accept,
+            };
+            if !accept.is_plain_skip() {
+                let terminal = if accept.is_plain() { TerminalId(accept.0) } else { TerminalId::NONE };
+                return Look { terminal, start, end: end.max(start + 1) };
+            }
+            start = end;
+        }
+        Look { terminal: TerminalId::END, start, end: start }
     }
 
     #[cold]

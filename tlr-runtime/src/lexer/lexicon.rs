@@ -6,20 +6,34 @@ use crate::store::{Store, TerminalId};
 use alloc::{vec, vec::Vec};
 
 /// Filters in front of the store's map of literals. They only grow: a stale entry costs a look-up.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub(crate) struct Lexicon {
-    /// By first byte, a bit for each length of an added literal. The top bit stands for all
-    /// greater lengths. Empty until a literal is added.
-    lengths: Vec<u64>,
+    /// By a hash of three of their bytes, a bit for each length of an added literal.
+    lengths: [u64; 256],
     /// By first byte, the lengths of added literals that the DFA does not match whole, longest
     /// first. Any other literal, such as a name, can win only where the DFA's match ends with it.
     beyond_dfa: Vec<Vec<usize>>,
+    /// By first byte, how long a match of the DFA must be for nothing but such a name to beat it.
+    settled_from: [u8; 256],
+    /// A bit for each terminal of the DFA, modulo 64, that an added one may beat.
+    contested: u64,
     /// Added terminals that have a DFA of their own, the best first.
     pub regexes: Vec<TerminalId>,
 }
 
-fn length_bit(len: usize) -> u64 {
-    1 << len.min(63)
+const NEVER_SETTLED: u8 = u8::MAX;
+
+impl Default for Lexicon {
+    fn default() -> Self {
+        Self { lengths: [0; 256], beyond_dfa: Vec::new(), settled_from: [0; 256], contested: 0, regexes: Vec::new() }
+    }
+}
+
+/// A place in [`Lexicon::lengths`], and a bit of it.
+#[inline(always)]
+fn signature(text: &[u8]) -> (usize, u64) {
+    let byte = |at: usize| usize::from(text[at]);
+    ((byte(0) + 9 * byte(text.len() / 2) + 37 * byte(text.len() - 1)) % 256, 1 << (text.len() % 64))
 }
 
 impl Lexicon {
@@ -28,40 +42,66 @@ impl Lexicon {
         let mut newer = 0;
         for id in terminals {
             let terminal = &store.terminals[id];
-            if terminal.dfa.is_some() {
+            if let Some(own) = &terminal.dfa {
                 self.regexes.retain(|&other| other != id);
                 self.regexes.insert(newer, id);
                 newer += 1;
+                self.contested = u64::MAX;
+                let firsts = (0..=u8::MAX).filter(|&first| own.view().could_continue(&[first]));
+                firsts.for_each(|first| self.settled_from[usize::from(first)] = NEVER_SETTLED);
             }
-            let Kind::Literal(text) = &terminal.term.0 else { continue };
-            if self.lengths.is_empty() {
-                (self.lengths, self.beyond_dfa) = (vec![0; 256], vec![Vec::new(); 256]);
-            }
-            let first = usize::from(text.as_bytes()[0]);
-            self.lengths[first] |= length_bit(text.len());
-            let (accept, len) = dfa.longest(text.as_bytes(), 0);
-            if accept == Accept::NOTHING || len < text.len() {
-                let lengths = &mut self.beyond_dfa[first];
-                if let Err(place) = lengths.binary_search_by(|other| text.len().cmp(other)) {
-                    lengths.insert(place, text.len());
-                }
+            if let Kind::Literal(text) = &terminal.term.0 {
+                self.add_literal(text.as_bytes(), dfa);
             }
         }
+    }
+
+    fn add_literal(&mut self, text: &[u8], dfa: Dfa) {
+        let (place, bit) = signature(text);
+        self.lengths[place] |= bit;
+        let (accept, len) = dfa.longest(text, 0);
+        self.contested |= 1 << (accept.0 % 64);
+        if accept == Accept::NOTHING || len < text.len() {
+            self.contested = u64::MAX;
+            if self.beyond_dfa.is_empty() {
+                self.beyond_dfa = vec![Vec::new(); 256];
+            }
+            let first = usize::from(text[0]);
+            if let Err(place) = self.beyond_dfa[first].binary_search_by(|other| text.len().cmp(other)) {
+                self.beyond_dfa[first].insert(place, text.len());
+            }
+            self.settled_from[first] = self.settled_from[first].max(text.len().try_into().unwrap_or(NEVER_SETTLED));
+        }
+    }
+
+    /// The DFA goes on matching skipped text that a delta has removed.
+    pub fn distrust_dfa(&mut self) {
+        (self.contested, self.settled_from) = (u64::MAX, [NEVER_SETTLED; 256]);
     }
 
     pub fn forget_removed(&mut self, store: &Store) {
         self.regexes.retain(|&id| store.terminals[id].live && store.terminals[id].dfa.is_some());
     }
 
-    /// The added literal that begins `text` and is `len` bytes long.
-    #[inline]
-    pub fn literal(&self, store: &Store, text: &str, len: usize) -> Option<TerminalId> {
-        let lengths = self.lengths.get(usize::from(text.as_bytes()[0]))?;
-        if lengths & length_bit(len) == 0 { None } else { store.literal(text.get(..len)?) }
+    #[inline(always)]
+    pub fn contests(&self, accept: Accept) -> bool {
+        self.contested >> (accept.0 % 64) & 1 != 0
+    }
+
+    /// Whether only a literal of the same text can beat a live terminal that the DFA matches.
+    #[inline(always)]
+    pub fn is_settled(&self, matched: &[u8]) -> bool {
+        usize::from(self.settled_from[usize::from(matched[0])]) <= matched.len().min(usize::from(NEVER_SETTLED) - 1)
+    }
+
+    /// The added literal that is the part `range` of `text`.
+    #[inline(always)]
+    pub fn literal(&self, store: &Store, text: &str, range: core::ops::Range<usize>) -> Option<TerminalId> {
+        let (place, bit) = signature(text.as_bytes().get(range.clone()).filter(|text| !text.is_empty())?);
+        if self.lengths[place] & bit == 0 { None } else { store.literal(text.get(range)?) }
     }
 
     /// The lengths at which a literal may begin `text` where the DFA has no match.
-    #[inline]
     pub fn lengths_beyond_dfa(&self, text: &str) -> &[usize] {
         self.beyond_dfa.get(usize::from(text.as_bytes()[0])).map_or(&[], Vec::as_slice)
     }

@@ -1,10 +1,11 @@
 //! Chooses the token at the cursor, under the current grammar.
 
-use super::{Dfa, Hook, Lexicon};
+use super::{Accept, Dfa, Hook, Lexicon};
 use crate::notation::{Kind, Name, Scanning};
 use crate::store::{Store, TerminalId};
 use alloc::vec::Vec;
 use core::cmp::Reverse;
+use core::ops::Range;
 use smallvec::SmallVec;
 
 /// The lookahead.
@@ -57,37 +58,35 @@ struct Candidate {
 }
 
 impl Scanner<'_> {
-    /// The first token at or after `from`. Text that is no token gives [`TerminalId::NONE`].
+    /// What a plain match of the DFA is, given the terminals that deltas added.
     #[inline(always)]
-    pub fn scan(&self, text: &str, mut from: usize, accepts: impl Fn(TerminalId) -> bool) -> Look {
-        while from < text.len() {
-            let (accept, end) = self.dfa.longest(text.as_bytes(), from);
-            let (rest, len) = (&text[from..], end - from);
-            let settled = (accept.is_plain() || accept.is_plain_skip())
-                && self.lexicon.regexes.is_empty()
-                && self.store.terminals[accept.terminal()].live
-                && self.lexicon.lengths_beyond_dfa(rest).first().is_none_or(|&longest| longest <= len);
-            if settled {
-                match self.lexicon.literal(self.store, rest, len) {
-                    None if accept.is_plain_skip() => {
-                        from = end;
-                        continue;
-                    }
-                    literal => {
-                        let terminal = literal.unwrap_or(accept.terminal());
-                        if self.store.scanning == Scanning::Longest || accepts(terminal) {
-                            return Look { terminal, start: from, end };
-                        }
-                    }
-                }
-            }
-            let (terminal, len) = self.choose(rest, &accepts);
-            if !self.is_skip(terminal) {
-                return Look { terminal, start: from, end: from + len };
-            }
-            from += len;
+    pub(super) fn revise(&self, accept: Accept, text: &str, range: Range<usize>) -> Accept {
+        if !self.lexicon.contests(accept) {
+            return accept;
         }
-        Look { terminal: TerminalId::END, start: from, end: from }
+        if !self.lexicon.is_settled(&text.as_bytes()[range.clone()]) {
+            return Accept::NOTHING;
+        }
+        self.lexicon.literal(self.store, text, range).map_or(accept, |literal| Accept(literal.0))
+    }
+
+    /// The first token at or after `from`. Text that is no token gives [`TerminalId::NONE`].
+    #[inline]
+    pub fn scan(&self, text: &str, mut from: usize, accepts: impl Fn(TerminalId) -> bool) -> Look {
+        loop {
+            let look @ Look { terminal, start, .. } = self.dfa.plain_token(text, from, Some(self));
+            let stands = || self.store.scanning == Scanning::Longest || accepts(terminal);
+            if terminal == TerminalId::END
+                || (terminal != TerminalId::NONE && self.store.terminals[terminal].live && stands())
+            {
+                return look;
+            }
+            let (terminal, len) = self.choose(&text[start..], &accepts);
+            from = start + len;
+            if !self.is_skip(terminal) {
+                return Look { terminal, start, end: from };
+            }
+        }
     }
 
     fn is_skip(&self, terminal: TerminalId) -> bool {
@@ -137,11 +136,11 @@ impl Scanner<'_> {
         for (terminal, len) in self.dfa.all_matches(text.as_bytes()) {
             offer(terminal, len);
             if core::mem::replace(&mut last_len, len) != len {
-                self.lexicon.literal(self.store, text, len).into_iter().for_each(|literal| offer(literal, len));
+                self.lexicon.literal(self.store, text, 0..len).into_iter().for_each(|literal| offer(literal, len));
             }
         }
         for &len in self.lexicon.lengths_beyond_dfa(text) {
-            self.lexicon.literal(self.store, text, len).into_iter().for_each(|literal| offer(literal, len));
+            self.lexicon.literal(self.store, text, 0..len).into_iter().for_each(|literal| offer(literal, len));
         }
         for candidate in &mut found {
             let pattern = self.store.terminals[candidate.terminal].pattern.as_deref();

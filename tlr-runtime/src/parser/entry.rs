@@ -1,6 +1,6 @@
 //! Beginning, driving and ending one parse.
 
-use super::general::{Outcome, Run, Stop};
+use super::general::{Outcome, Run};
 use super::live::Live;
 use super::source::{IntoToken, Source, TextSource, TokenSource};
 use super::{Parser, Position, Session};
@@ -236,41 +236,53 @@ impl<'a, L: Language<'a>> Parser<'a, L> {
             source,
             look,
             errors,
-            just_recovered: false,
         }
     }
 
-    /// Parses until the source is used up. The compiled loop takes every step that it can.
+    /// Parses until the source is used up. The quick loop takes every step that it can.
     pub(super) fn drive<S: Source<'a, L>>(
         &mut self,
         source: &mut S,
         mut errors: Option<&mut Vec<Error<L::Error>>>,
     ) -> Outcome<'a, L> {
-        let compiled = L::tables().filter(|_| self.observer.is_none());
+        source.advance(None)?;
+        let Some(tables) = L::tables().filter(|_| self.observer.is_none()) else {
+            let mut run = self.general(source, errors);
+            run.scan();
+            while run.step()? {}
+            return Ok(());
+        };
+        let mut known = None;
         loop {
-            let mut decided = None;
-            match compiled.filter(|_| self.live.as_ref().is_none_or(|live| live.is_unchanged())) {
-                Some(tables) => {
-                    let look = self.run_compiled(source)?;
-                    let column = Sym::new(tables.nonterminals + look.terminal.index());
-                    match Table::compiled(tables.cells, tables.width).peek(self.stack.top().state, column) {
-                        Action::Accept => return Ok(()),
-                        Action::Error if source.is_paused(look) => return Ok(()),
-                        // A hook or another reading of the text may give a token that is allowed.
-                        Action::Error => {}
-                        _ => decided = Some(look),
-                    }
+            let look = self.run_quickly(source, known)?;
+            known = Some(look);
+            if self.stack.entries.make_room() {
+                continue;
+            }
+            let top = self.stack.top();
+            // The common ends of a parse need no engine, and so none is built for them.
+            if self.live.is_none() {
+                let column = Sym::new(tables.nonterminals + look.terminal.index());
+                match Table::compiled(tables.cells, tables.width).peek(top.state, column) {
+                    Action::Accept => return Ok(()),
+                    Action::Error if source.is_paused(look) => return Ok(()),
+                    _ => {}
                 }
-                None => source.advance()?,
             }
             let mut run = self.general(source, errors.as_deref_mut());
-            match decided {
-                Some(look) => run.look = look,
-                None => run.scan(),
+            run.look = look;
+            // A hook or another reading of the text may give a token that is allowed.
+            if top.symbol.terminal().is_some() && run.action()? == Action::Error {
+                run.scan();
+                if run.look != look {
+                    known = Some(run.look);
+                    continue;
+                }
             }
-            if let Stop::Accepted | Stop::Paused = run.run(compiled.is_some())? {
+            if !run.step()? {
                 return Ok(());
             }
+            known = Some(run.look);
         }
     }
 }

@@ -6,7 +6,7 @@ use super::{Event, Machine, Observer, Options, Position, Transform};
 use crate::delta::{Action as Closure, ActionError, Reduction, Values, discard};
 use crate::engine::{Cause, Entry, Site, Stack};
 use crate::explain::{Error, ErrorKind, Malformed, MalformedKind};
-use crate::language::{Language, Storage};
+use crate::language::{Frame, Language, Storage};
 use crate::lexer::Look;
 use crate::limits::{Limit, LimitExceeded};
 use crate::notation::Slot;
@@ -15,14 +15,6 @@ use crate::store::{NonterminalId, ProductionId, Role, Symbol, TerminalId};
 use crate::tables::{Action, RuleId, State};
 use crate::util::Idx;
 use alloc::{format, vec::Vec};
-
-pub(super) enum Stop {
-    Accepted,
-    /// The source is used up, and more may follow.
-    Paused,
-    /// A token was shifted, and the compiled loop can go on.
-    Unchanged,
-}
 
 pub(super) struct Run<'r, 'a, L: Language<'a>, S> {
     pub live: &'r mut Live<'a, L>,
@@ -38,8 +30,6 @@ pub(super) struct Run<'r, 'a, L: Language<'a>, S> {
     pub look: Look,
     /// Where syntax errors go, if the parse recovers from them.
     pub errors: Option<&'r mut Vec<Error<L::Error>>>,
-    /// No token has been shifted since the last recovery.
-    pub just_recovered: bool,
 }
 
 pub(super) type Outcome<'a, L, T = ()> = Result<T, Error<<L as Language<'a>>::Error>>;
@@ -75,28 +65,26 @@ impl<'a, L: Language<'a>, S: Source<'a, L>> Run<'_, 'a, L, S> {
         self.within(action)
     }
 
-    /// Goes on from the source's current token.
-    pub fn run(&mut self, leave_if_unchanged: bool) -> Outcome<'a, L, Stop> {
-        loop {
-            match self.action()? {
-                Action::Shift(state) => {
-                    self.shift(state)?;
-                    if leave_if_unchanged && self.live.is_unchanged() {
-                        return Ok(Stop::Unchanged);
-                    }
-                    self.source.advance()?;
-                    self.scan();
-                }
-                Action::Reduce(rule) => self.reduce(rule, false)?,
-                Action::Accept => {
-                    self.emit(|_| Event::Accept);
-                    return Ok(Stop::Accepted);
-                }
-                Action::Error if self.source.is_paused(self.look) => return Ok(Stop::Paused),
-                Action::Error if self.take_only_way_on()? => {}
-                Action::Error => self.fail_or_recover()?,
+    /// Takes one step. Says whether there are more: there are none once the input is accepted, or
+    /// the source is used up and another may follow.
+    #[inline(always)]
+    pub fn step(&mut self) -> Outcome<'a, L, bool> {
+        match self.action()? {
+            Action::Shift(state) => {
+                self.shift(state)?;
+                self.source.advance(Some(self.look.end))?;
+                self.scan();
             }
+            Action::Reduce(rule) => self.reduce(rule, false)?,
+            Action::Accept => {
+                self.emit(|_| Event::Accept);
+                return Ok(false);
+            }
+            Action::Error if self.source.is_paused(self.look) => return Ok(false),
+            Action::Error if self.take_only_way_on()? => {}
+            Action::Error => self.fail_or_recover()?,
         }
+        Ok(true)
     }
 
     #[inline(always)]
@@ -106,11 +94,9 @@ impl<'a, L: Language<'a>, S: Source<'a, L>> Run<'_, 'a, L, S> {
         Ok(())
     }
 
-    /// Notes that the parser has moved on to a new token.
     #[inline(always)]
     pub fn arrive(&mut self, read_to: usize) {
-        let first_new_scope = self.live.scopes.next_number();
-        *self.position = Position { read_to, looks_left: self.stack.depth(), first_new_scope, ..*self.position };
+        self.position.arrive(read_to, self.stack.depth(), self.live.scopes.next_number());
     }
 
     #[inline(always)]
@@ -118,18 +104,17 @@ impl<'a, L: Language<'a>, S: Source<'a, L>> Run<'_, 'a, L, S> {
         let look = self.look;
         self.push(state, look.terminal.into(), look.start)?;
         self.arrive(look.end);
-        self.just_recovered = false;
         self.emit(|store| Event::Shift { terminal: store.name(look.terminal.into()), span: look.span() });
         let store = &self.live.engine.grammar.current.store;
         if let Some(tree) = L::tree(&mut self.storage.typed) {
             tree.leaf(store, look.terminal, self.source.spelling(look).unwrap_or_default(), look.span());
         } else if store.is_initial_terminal(look.terminal) {
-            let shifted = self.source.shift(look, self.storage, self.context);
+            let token = self.source.take();
+            let shifted = self.source.push_value(token, look, self.storage, self.context);
             return shifted.map_err(|error| self.error(ErrorKind::User(error), look.span()));
         } else if store.terminals[look.terminal].slot == Slot::Text {
             self.storage.texts.push(self.source.spelling(look).unwrap_or_default().into());
         }
-        self.source.skip(look);
         Ok(())
     }
 
@@ -159,7 +144,7 @@ impl<'a, L: Language<'a>, S: Source<'a, L>> Run<'_, 'a, L, S> {
         let state = engine.table.after_reduction(self.stack.top().state, bound.goto, &engine.limits);
         self.push(self.within(state)?, bound.head.into(), start)?;
 
-        if self.live.scopes.any_from(base) {
+        if base < self.live.scopes.floor() {
             self.close_scopes(base, Some(bound.head), span)?;
         }
         if transformative { self.transform(id, span, paid) } else { Ok(()) }
@@ -321,7 +306,22 @@ fn run_function<'a, L: Language<'a>>(
     context: &mut L::Context,
     span: Span,
 ) -> Result<(), L::Error> {
-    L::reduce(id.0, true, storage, context, |_| span).map(drop).map_err(|(error, _)| error)
+    L::reduce(id.0, storage, context, &mut FunctionOnly(span)).map(drop).map_err(|(error, _)| error)
+}
+
+/// This loop moves the stack itself.
+struct FunctionOnly(Span);
+
+impl Frame for FunctionOnly {
+    fn can_reduce(&self, _: usize, _: bool) -> bool {
+        true
+    }
+
+    fn span(&self, _: usize) -> Span {
+        self.0
+    }
+
+    fn reduced(&mut self, _: usize, _: u32) {}
 }
 
 /// The lookahead while recovery makes the reductions that lead to the `error` symbol.

@@ -1,11 +1,11 @@
 //! The parser.
 
-mod compiled;
 mod entry;
 mod event;
 mod general;
 mod live;
 mod options;
+mod quick;
 mod recovery;
 mod session;
 mod source;
@@ -46,6 +46,16 @@ struct Position {
     looks_left: usize,
     /// Scopes numbered from this were opened at this token.
     first_new_scope: u64,
+    /// No token has been passed since the last recovery.
+    just_recovered: bool,
+}
+
+impl Position {
+    /// Notes that the parser has moved on to a new token.
+    #[inline(always)]
+    fn arrive(&mut self, read_to: usize, depth: usize, first_new_scope: u64) {
+        *self = Self { read_to, looks_left: depth, first_new_scope, just_recovered: false, ..*self };
+    }
 }
 
 /// A parser for the language `L`. It starts without building anything, and can parse any number of

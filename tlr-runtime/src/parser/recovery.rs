@@ -44,7 +44,7 @@ impl<'a, L: Language<'a>, S: Source<'a, L>> Run<'_, 'a, L, S> {
     #[cold]
     pub fn fail_or_recover(&mut self) -> Outcome<'a, L> {
         let (syntax, span) = (self.syntax_error()?, self.look.span());
-        let is_echo = self.just_recovered;
+        let is_echo = self.position.just_recovered;
         if !is_echo {
             self.emit(|_| Event::SyntaxError { error: syntax.clone(), span });
         }
@@ -57,7 +57,7 @@ impl<'a, L: Language<'a>, S: Source<'a, L>> Run<'_, 'a, L, S> {
         if (is_echo && !self.discard_token()?) || !self.recover()? {
             return Err(self.error(ErrorKind::Ended, span));
         }
-        self.just_recovered = true;
+        self.position.just_recovered = true;
         Ok(())
     }
 
@@ -68,9 +68,8 @@ impl<'a, L: Language<'a>, S: Source<'a, L>> Run<'_, 'a, L, S> {
             return Ok(false);
         }
         self.emit(|_| Event::Discard { span: look.span() });
-        self.source.skip(look);
         self.arrive(look.end);
-        self.source.advance()?;
+        self.source.advance(Some(look.end))?;
         self.scan();
         Ok(true)
     }

@@ -1,0 +1,120 @@
+//! Where tokens come from: the built-in lexer, or an iterator.
+
+mod text;
+mod tokens;
+
+pub(super) use text::TextSource;
+pub use tokens::IntoToken;
+pub(super) use tokens::TokenSource;
+
+use crate::engine::Cursor;
+use crate::explain::Error;
+use crate::grammar::Tables;
+use crate::language::{Language, Storage};
+use crate::lexer::{Look, Scanner};
+use crate::span::{Location, Span};
+use crate::store::TerminalId;
+
+pub(super) trait Source<'a, L: Language<'a>>: Cursor {
+    /// What changes from one token to the next. The quick loop takes it out, to keep in registers.
+    type Token;
+
+    fn take(&mut self) -> Self::Token;
+
+    fn put_back(&mut self, token: Self::Token);
+
+    /// The token after the one that ends at `read_to`, or with `None`, the first.
+    fn next(&mut self, read_to: Option<usize>) -> Result<Self::Token, Error<L::Error>>;
+
+    /// What `token` is, if the parser can accept that; `changed` has the terminals that deltas
+    /// added. Where finding out is not quick, it is [`TerminalId::NONE`], on which no table acts.
+    fn glance(&self, token: &Self::Token, tables: &Tables, changed: Option<&Scanner>) -> Look;
+
+    /// [`Cursor::rescan`], without dynamic dispatch.
+    fn look(&self, scanner: &Scanner, accepts: impl Fn(TerminalId) -> bool) -> Look;
+
+    fn push_value(
+        &self,
+        token: Self::Token,
+        look: Look,
+        storage: &mut Storage<L::Stacks>,
+        context: &mut L::Context,
+    ) -> Result<(), L::Error>;
+
+    fn spelling(&self, look: Look) -> Option<&str>;
+
+    /// Whether this input is used up and more may follow.
+    fn is_paused(&self, look: Look) -> bool;
+
+    /// The text from `offset` on.
+    fn text_from(&self, _offset: usize) -> Option<&str> {
+        None
+    }
+
+    #[inline(always)]
+    fn advance(&mut self, read_to: Option<usize>) -> Result<(), Error<L::Error>> {
+        self.next(read_to).map(|token| self.put_back(token))
+    }
+}
+
+/// The end of input, or where more may follow, a look on which no table acts.
+#[inline(always)]
+fn end(offset: usize, is_last: bool) -> Look {
+    // Keeps this case a branch, where the compiler would compute both for every token.
+    #[cold]
+    fn rarely() {}
+    rarely();
+    Look { terminal: if is_last { TerminalId::END } else { TerminalId::NONE }, start: offset, end: offset }
+}
+
+/// No input: between parses, and when a session is asked or ended.
+pub(super) struct NoSource {
+    pub location: Location,
+    pub is_last: bool,
+}
+
+impl Cursor for NoSource {
+    fn rescan(&self, _: &Scanner, _: &dyn Fn(TerminalId) -> bool) -> Look {
+        end(self.location.span().end, self.is_last)
+    }
+
+    fn locate(&self, span: Span) -> Location {
+        if span.start == self.location.span().start { self.location } else { Location::without_text(span) }
+    }
+
+    fn text(&self, _: Span) -> Option<&str> {
+        None
+    }
+}
+
+impl<'a, L: Language<'a>> Source<'a, L> for NoSource {
+    type Token = ();
+
+    fn take(&mut self) {}
+
+    fn put_back(&mut self, (): ()) {}
+
+    fn next(&mut self, _: Option<usize>) -> Result<(), Error<L::Error>> {
+        Ok(())
+    }
+
+    fn glance(&self, (): &(), _: &Tables, _: Option<&Scanner>) -> Look {
+        end(self.location.span().end, self.is_last)
+    }
+
+    fn look(&self, scanner: &Scanner, accepts: impl Fn(TerminalId) -> bool) -> Look {
+        self.rescan(scanner, &accepts)
+    }
+
+    fn push_value(&self, (): (), _: Look, _: &mut Storage<L::Stacks>, _: &mut L::Context) -> Result<(), L::Error> {
+        Ok(())
+    }
+
+    fn spelling(&self, _: Look) -> Option<&str> {
+        None
+    }
+
+    fn is_paused(&self, _: Look) -> bool {
+        !self.is_last
+    }
+}

@@ -1,0 +1,108 @@
+//! Tokens from text, by the built-in lexer.
+
+use super::{Source, end};
+use crate::engine::Cursor;
+use crate::explain::Error;
+use crate::grammar::Tables;
+use crate::language::{ReadsText, Storage};
+use crate::lexer::{Look, Scanner};
+use crate::span::{Location, Locator, Span};
+use crate::store::TerminalId;
+use core::cell::Cell;
+
+pub(crate) struct TextSource<'i> {
+    text: &'i str,
+    /// Where `text` begins in the whole input.
+    offset: usize,
+    /// Where in `text` the last token ended.
+    from: usize,
+    is_last: bool,
+    locator: Cell<Locator>,
+}
+
+impl<'i> TextSource<'i> {
+    pub fn new(text: &'i str, locator: Locator, is_last: bool) -> Self {
+        let from = if locator.offset() == 0 && text.starts_with('\u{feff}') { '\u{feff}'.len_utf8() } else { 0 };
+        Self { text, offset: locator.offset(), from, is_last, locator: Cell::new(locator) }
+    }
+
+    /// From places in this piece to places in the whole input.
+    #[inline(always)]
+    fn placed(&self, look: Look) -> Look {
+        match look {
+            Look { terminal: TerminalId::END, start, .. } => end(self.offset + start, self.is_last),
+            Look { terminal, start, end } => Look { terminal, start: self.offset + start, end: self.offset + end },
+        }
+    }
+}
+
+impl Cursor for TextSource<'_> {
+    fn rescan(&self, scanner: &Scanner, accepts: &dyn Fn(TerminalId) -> bool) -> Look {
+        self.placed(scanner.scan(self.text, self.from, accepts))
+    }
+
+    fn locate(&self, span: Span) -> Location {
+        let mut locator = self.locator.get();
+        let location = locator.locate(self.text, span);
+        self.locator.set(locator);
+        location
+    }
+
+    fn text(&self, span: Span) -> Option<&str> {
+        self.text.get(span.start.checked_sub(self.offset)?..span.end.checked_sub(self.offset)?)
+    }
+}
+
+impl<'a, 'i, L: ReadsText<'a, 'i>> Source<'a, L> for TextSource<'i> {
+    /// Where to scan from.
+    type Token = usize;
+
+    #[inline(always)]
+    fn take(&mut self) -> usize {
+        self.from
+    }
+
+    #[inline(always)]
+    fn put_back(&mut self, from: usize) {
+        self.from = from;
+    }
+
+    #[inline(always)]
+    fn next(&mut self, read_to: Option<usize>) -> Result<usize, Error<L::Error>> {
+        Ok(read_to.map_or(self.from, |read_to| read_to - self.offset))
+    }
+
+    #[inline(always)]
+    fn glance(&self, &from: &usize, tables: &Tables, changed: Option<&Scanner>) -> Look {
+        self.placed(tables.dfa.plain_token(self.text, from, changed))
+    }
+
+    #[inline(always)]
+    fn look(&self, scanner: &Scanner, accepts: impl Fn(TerminalId) -> bool) -> Look {
+        self.placed(scanner.scan(self.text, self.from, accepts))
+    }
+
+    #[inline(always)]
+    fn push_value(
+        &self,
+        _: usize,
+        look: Look,
+        storage: &mut Storage<L::Stacks>,
+        context: &mut L::Context,
+    ) -> Result<(), L::Error> {
+        let range = look.start - self.offset..look.end - self.offset;
+        L::shift(look.terminal.0, self.text, range, storage, context, look.span())
+    }
+
+    fn spelling(&self, look: Look) -> Option<&str> {
+        self.text(look.span())
+    }
+
+    fn is_paused(&self, look: Look) -> bool {
+        look.terminal == TerminalId::NONE && look.start == look.end
+    }
+
+    fn text_from(&self, offset: usize) -> Option<&str> {
+        self.text.get(offset.checked_sub(self.offset)?..)
+    }
+}

@@ -1,0 +1,163 @@
+//! Tokens from another lexer.
+
+use super::{Source, end};
+use crate::engine::Cursor;
+use crate::explain::{Error, ErrorKind};
+use crate::grammar::Tables;
+use crate::language::{ReadsTokens, Storage};
+use crate::lexer::{Look, Scanner};
+use crate::notation::{Scanning, Term};
+use crate::span::{Location, Span};
+use crate::store::TerminalId;
+use core::marker::PhantomData;
+
+/// An item of a token iterator: `(token, span)`, `(Result<token, error>, span)` as logos gives, or
+/// `Result<(token, span), error>`. A span is a [`Span`] or a `Range<usize>`, and an error is
+/// anything that converts into the grammar's `E`.
+pub trait IntoToken<T, E> {
+    /// The token with its span, or the error with its span if it has one.
+    #[doc(hidden)]
+    fn into_token(self) -> Result<(T, Span), (E, Option<Span>)>;
+}
+
+impl<T, E, S: Into<Span>, F: Into<E>> IntoToken<T, E> for (Result<T, F>, S) {
+    #[inline(always)]
+    fn into_token(self) -> Result<(T, Span), (E, Option<Span>)> {
+        let span = self.1.into();
+        self.0.map(|token| (token, span)).map_err(|error| (error.into(), Some(span)))
+    }
+}
+
+impl<T, E, S: Into<Span>, F: Into<E>> IntoToken<T, E> for Result<(T, S), F> {
+    #[inline(always)]
+    fn into_token(self) -> Result<(T, Span), (E, Option<Span>)> {
+        self.map(|(token, span)| (token, span.into())).map_err(|error| (error.into(), None))
+    }
+}
+
+impl<T, E, S: Into<Span>> IntoToken<T, E> for (T, S) {
+    #[inline(always)]
+    fn into_token(self) -> Result<(T, Span), (E, Option<Span>)> {
+        Ok((self.0, self.1.into()))
+    }
+}
+
+/// A token, or the end of the iterator.
+pub(crate) struct Fetched<T> {
+    token: Option<T>,
+    span: Span,
+}
+
+impl<T> Fetched<T> {
+    #[inline(always)]
+    fn nothing(at: usize) -> Self {
+        Self { token: None, span: (at..at).into() }
+    }
+
+    #[inline(always)]
+    fn look(&self, is_last: bool, terminal: impl FnOnce(&T) -> TerminalId) -> Look {
+        match &self.token {
+            Some(token) => Look { terminal: terminal(token), start: self.span.start, end: self.span.end },
+            None => end(self.span.end, is_last),
+        }
+    }
+}
+
+pub(crate) struct TokenSource<'a, L, T, I> {
+    tokens: I,
+    current: Fetched<T>,
+    is_last: bool,
+    language: PhantomData<fn(&'a ()) -> L>,
+}
+
+impl<L, T, I> TokenSource<'_, L, T, I> {
+    pub fn new(tokens: I, read_to: usize, is_last: bool) -> Self {
+        Self { tokens, current: Fetched::nothing(read_to), is_last, language: PhantomData }
+    }
+}
+
+impl<'a, L: ReadsTokens<'a, T>, T, I> Cursor for TokenSource<'a, L, T, I> {
+    fn rescan(&self, &Scanner { store, .. }: &Scanner, accepts: &dyn Fn(TerminalId) -> bool) -> Look {
+        self.current.look(self.is_last, |token| {
+            let literal = L::spelling(token).and_then(|spelling| store.literal(spelling));
+            if let Some(literal) = literal.filter(|&literal| store.scanning == Scanning::Longest || accepts(literal)) {
+                return literal;
+            }
+            let named = L::name(token).and_then(|name| store.terminal(&Term::named(name)));
+            let kind = named.filter(|&named| named != TerminalId::ERROR).unwrap_or(TerminalId(L::kind(token)));
+            Some(kind)
+                .filter(|&kind| kind != TerminalId::NONE && store.terminals[kind].live)
+                .or(literal)
+                .unwrap_or(TerminalId::NONE)
+        })
+    }
+
+    fn locate(&self, span: Span) -> Location {
+        Location::without_text(span)
+    }
+
+    fn text(&self, _: Span) -> Option<&str> {
+        None
+    }
+}
+
+impl<'a, L: ReadsTokens<'a, T>, T, I: Iterator<Item: IntoToken<T, L::Error>>> Source<'a, L>
+    for TokenSource<'a, L, T, I>
+{
+    type Token = Fetched<T>;
+
+    #[inline(always)]
+    fn take(&mut self) -> Fetched<T> {
+        Fetched { token: self.current.token.take(), span: self.current.span }
+    }
+
+    #[inline(always)]
+    fn put_back(&mut self, token: Fetched<T>) {
+        self.current = token;
+    }
+
+    #[inline(always)]
+    fn next(&mut self, read_to: Option<usize>) -> Result<Fetched<T>, Error<L::Error>> {
+        let at = read_to.unwrap_or(self.current.span.end);
+        match self.tokens.next().map(IntoToken::into_token) {
+            None => Ok(Fetched::nothing(at)),
+            Some(Ok((token, span))) => Ok(Fetched { token: Some(token), span }),
+            Some(Err((error, span))) => {
+                Err(Error::new(ErrorKind::User(error), Location::without_text(span.unwrap_or((at..at).into()))))
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn glance(&self, token: &Fetched<T>, _: &Tables, changed: Option<&Scanner>) -> Look {
+        token.look(self.is_last, |token| {
+            let added =
+                |text: &str| changed.and_then(|scanner| scanner.lexicon.literal(scanner.store, text, 0..text.len()));
+            let literal = L::spelling(token).and_then(|text| L::literal(text).map(TerminalId).or_else(|| added(text)));
+            literal.unwrap_or_else(|| TerminalId(L::kind(token)))
+        })
+    }
+
+    fn look(&self, scanner: &Scanner, accepts: impl Fn(TerminalId) -> bool) -> Look {
+        self.rescan(scanner, &accepts)
+    }
+
+    #[inline(always)]
+    fn push_value(
+        &self,
+        Fetched { token, span }: Fetched<T>,
+        look: Look,
+        storage: &mut Storage<L::Stacks>,
+        context: &mut L::Context,
+    ) -> Result<(), L::Error> {
+        token.map_or(Ok(()), |token| L::shift(look.terminal.0, token, storage, context, span))
+    }
+
+    fn spelling(&self, _: Look) -> Option<&str> {
+        L::spelling(self.current.token.as_ref()?)
+    }
+
+    fn is_paused(&self, _: Look) -> bool {
+        self.current.token.is_none() && !self.is_last
+    }
+}
