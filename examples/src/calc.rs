@@ -198,30 +198,20 @@ mod grammar {
 /// The Δ-machine. Declaring an operator again replaces it.
 fn declare(declaration: &mut Declaration, delta: &mut grammar::Transform) -> Result<(), Error> {
     let (operator, level, name) = (declaration.operator.as_str(), declaration.level, &declaration.function);
-    let (exists, added) = match declaration.fixity {
+    match declaration.fixity {
         Fixity::Infix(precedence) => {
-            let (body, apply) = ((Expr, operator, Expr), function(&BINARY, name, 2)?);
-            (
-                delta.grammar().has_production(Expr, &body),
-                delta.precedence(operator, precedence(level)).add(Expr, body, apply),
-            )
+            delta.precedence(operator, precedence(level));
+            delta.add(Expr, (Expr, operator, Expr), function(&BINARY, name, 2)?);
         }
         Fixity::Prefix => {
-            let (body, apply) = ((operator, Expr), function(&UNARY, name, 1)?);
-            (delta.grammar().has_production(Expr, &body), delta.add(Expr, body, apply).prec(level))
+            delta.add(Expr, (operator, Expr), function(&UNARY, name, 1)?).prec(level);
         }
         Fixity::Postfix => {
-            let (body, apply) = ((Expr, operator), function(&UNARY, name, 1)?);
-            (
-                delta.grammar().has_production(Expr, &body),
-                delta.precedence(operator, Precedence::left(level)).add(Expr, body, apply),
-            )
+            delta.precedence(operator, Precedence::left(level));
+            delta.add(Expr, (Expr, operator), function(&UNARY, name, 1)?);
         }
-    };
-    if exists {
-        added.replace();
     }
-    delta.until(Block);
+    delta.reconcile().until(Block);
     Ok(())
 }
 

@@ -3,3 +3,4 @@
 pub mod c11;
 pub mod calc;
 pub mod command;
+pub mod prolog;

@@ -77,6 +77,13 @@ pub fn prolog_library() -> (PathBuf, Vec<PathBuf>) {
     (library, files)
 }
 
+/// SWI-Prolog, running the script that reads files with `read_term`.
+pub fn reference_prolog() -> Command {
+    let mut swipl = Command::new("swipl");
+    swipl.arg(in_repository("tests/data/prolog/reference.pl")).arg("--");
+    swipl
+}
+
 /// The files with one of these extensions, at any depth, sorted.
 pub fn files_under(directory: &Path, extensions: &[&str]) -> Vec<PathBuf> {
     let entries = std::fs::read_dir(directory).unwrap_or_else(|error| panic!("{}: {error}", directory.display()));

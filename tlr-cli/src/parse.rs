@@ -5,8 +5,7 @@ use crate::files::{File, GrammarFile};
 use serde_json::{Map, Value, json};
 use std::io::{self, Write};
 use std::path::PathBuf;
-use tlr_runtime::__private::Locator;
-use tlr_runtime::{Delta, ErrorKind, Event, Expected, Limits, Options, SyntaxError, Tree, Trees, Visit};
+use tlr_runtime::{Delta, ErrorKind, Event, Expected, Limits, Locator, Options, SyntaxError, Tree, Trees, Visit};
 
 type Error = tlr_runtime::Error<Box<dyn std::error::Error + Send + Sync>>;
 
@@ -56,7 +55,7 @@ impl Parse {
                 .map_err(|error| Failure::grammar(&error, &file.path, &file.text))
         };
 
-        let (mut events, mut written, mut locator) = (Vec::new(), Ok(()), Locator::default());
+        let (mut events, mut written, mut locator) = (Vec::new(), Ok(()), Locator::new(&input.text));
         let recovered = {
             let mut deltas = deltas.map(read).transpose()?.unwrap_or_default().into_iter();
             let options = Options::new().strict(self.strict).progress_only(self.progress_only).limits(*limits);
@@ -139,7 +138,7 @@ impl Parse {
             Event::ScopeEnd { edits, .. } => json!({ "event": "scope-end", "edits": edits }),
             Event::SyntaxError { error, span, .. } => {
                 let mut json = syntax_json(error);
-                add_location(&mut json, Some(locator.locate(text, *span)));
+                add_location(&mut json, Some(locator.locate(*span)));
                 json
             }
             Event::Pop { length, .. } => json!({ "event": "pop", "symbols": length }),

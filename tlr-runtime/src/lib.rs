@@ -82,7 +82,7 @@ pub use notation::{Associativity, Precedence, Term};
 pub use parser::{Entry, Event, IntoToken, Options, Parser, Recovered, Session, Start, Transform};
 #[cfg(feature = "save")]
 pub use save::LoadError;
-pub use span::{Location, Span};
+pub use span::{Location, Locator, Span};
 pub use tree::{Lexeme, Node, Tree, Trees, Visit};
 
 /// For generated code, `tlr-macros` and `tlr-cli`, whose versions are pinned to this crate's.
@@ -95,7 +95,6 @@ pub mod __private {
     pub use crate::language::{Frame, Repetition, Storage, pop, top};
     pub use crate::lexer::Dfa;
     pub use crate::notation::{Form, Kind, Slot, regex_notation};
-    pub use crate::span::Locator;
     pub use alloc::vec::Vec;
 
     pub const NO_TERMINAL: u32 = crate::store::TerminalId::NONE.0;

@@ -37,7 +37,7 @@ pub struct Location {
 impl Location {
     /// Finds `span` in `text`.
     pub fn new(text: &str, span: Span) -> Self {
-        Locator::default().locate(text, span)
+        LineCounter::default().locate(text, span)
     }
 
     pub(crate) fn without_text(span: Span) -> Self {
@@ -81,22 +81,41 @@ struct Mark {
     column: u32,
 }
 
+/// Finds the lines and columns of many spans in one text. In rising order, they cost one pass.
+#[derive(Clone, Debug)]
+pub struct Locator<'t> {
+    text: &'t str,
+    counter: LineCounter,
+}
+
+impl<'t> Locator<'t> {
+    /// For spans of `text`.
+    pub fn new(text: &'t str) -> Self {
+        Self { text, counter: LineCounter::default() }
+    }
+
+    /// A span that is not in the text gets no line.
+    pub fn locate(&mut self, span: Span) -> Location {
+        self.counter.locate(self.text, span)
+    }
+}
+
 /// Counts lines on from the last place asked for, so that many errors cost one pass.
 #[derive(Clone, Copy, Debug)]
-pub struct Locator {
+pub(crate) struct LineCounter {
     /// Where the text begins in the whole input, which a session receives in pieces.
     origin: Mark,
     last: Mark,
 }
 
-impl Default for Locator {
+impl Default for LineCounter {
     fn default() -> Self {
         let origin = Mark { offset: 0, line: 1, column: 1 };
         Self { origin, last: origin }
     }
 }
 
-impl Locator {
+impl LineCounter {
     /// Finds `span` in `text`, which must be the same at every call.
     pub fn locate(&mut self, text: &str, span: Span) -> Location {
         if span.start < self.last.offset {

@@ -7,8 +7,8 @@ mod write;
 
 pub use write::rust_module;
 
-use tlr_runtime::__private::{Locator, expected_conflicts, read_translated};
-use tlr_runtime::{GrammarError, Limits, Precedence, Span, Term};
+use tlr_runtime::__private::{expected_conflicts, read_translated};
+use tlr_runtime::{GrammarError, Limits, Locator, Precedence, Span, Term};
 
 /// An error, or a note of something that was not honoured.
 #[derive(Debug)]
@@ -68,8 +68,8 @@ impl Translation {
 
     /// Checks the grammar. Errors have their places in `text`, the yacc file.
     pub fn load(&self, text: &str, limits: &Limits) -> Result<tlr_runtime::Grammar, GrammarError> {
-        let mut locator = Locator::default();
-        read_translated(&self.notation, limits, &mut |span| Some(locator.locate(text, self.origin(span)?)))
+        let mut locator = Locator::new(text);
+        read_translated(&self.notation, limits, &mut |span| Some(locator.locate(self.origin(span)?)))
     }
 }
 

@@ -4,7 +4,7 @@ use super::read::{File, Mention};
 use super::tokens::Token;
 use super::{Grammar, Remark, Rule};
 use std::collections::{HashMap, HashSet};
-use tlr_runtime::__private::Locator;
+use tlr_runtime::Locator;
 use tlr_runtime::{Precedence, Term};
 
 #[derive(Default)]
@@ -83,7 +83,7 @@ pub fn resolve(mut file: File, text: &str) -> Result<Grammar, Remark> {
         let terms: Vec<_> = mentions.iter().filter_map(|mention| term(&symbols, mention).ok()).collect();
         grammar.levels.extend((!terms.is_empty()).then(|| (Precedence::new(level, *associativity), terms)));
     }
-    let mut locator = Locator::default();
+    let mut locator = Locator::new(text);
     for alternative in &file.alternatives {
         let (mut body, mut actions) = (Vec::new(), Vec::new());
         for mention in &alternative.body {
@@ -92,8 +92,7 @@ pub fn resolve(mut file: File, text: &str) -> Result<Grammar, Remark> {
                 continue;
             }
             // A mid-rule action runs when an empty nonterminal of its own is reduced.
-            let head =
-                symbols.fresh_name(&format!("action_on_line_{}", locator.locate(text, mention.1).line().unwrap_or(0)));
+            let head = symbols.fresh_name(&format!("action_on_line_{}", locator.locate(mention.1).line().unwrap_or(0)));
             body.push(Term::named(&head));
             actions.push(Rule { head, body: Vec::new(), prec: None, yields: false, span: mention.1 });
         }

@@ -189,14 +189,15 @@ impl Grammar<'_> {
             let name = Some(name.as_str()).filter(|name| {
                 !name.starts_with('$') && !["error", "_", "self", "Self", "super", "crate"].contains(name)
             })?;
-            let (constant, doc) = (Ident::new_raw(name, Span::call_site()), format!("The symbol `{name}`."));
-            Some(match self.types.slot(term).map(alias) {
-                Some(value) => {
-                    quote!(#[doc = #doc] pub const #constant: ::tlr_runtime::Symbol<super::#value> = ::tlr_runtime::Symbol::compiled(#name);)
-                }
-                None => {
-                    quote!(#[doc = #doc] pub const #constant: ::tlr_runtime::UnitSymbol = ::tlr_runtime::UnitSymbol::compiled(#name);)
-                }
+            let (ident, doc) = (Ident::new_raw(name, Span::call_site()), format!("The symbol `{name}`."));
+            let type_doc = format!("The type of `{name}`, and of every handle whose values have the same type.");
+            let handle = match self.types.slot(term).map(alias) {
+                Some(value) => quote!(::tlr_runtime::Symbol<super::#value>),
+                None => quote!(::tlr_runtime::UnitSymbol),
+            };
+            Some(quote! {
+                #[doc = #doc] pub const #ident: #handle = <#handle>::compiled(#name);
+                #[doc = #type_doc] pub type #ident = #handle;
             })
         };
         let handles = layout.terminals.iter().chain(&layout.nonterminals).filter_map(handle);

@@ -37,7 +37,7 @@ fn number(value: usize) -> Literal {
 /// Generated code is not the user's to tidy.
 fn unlinted() -> TokenStream {
     quote! {
-        #[allow(unused, unreachable_pub, private_interfaces, private_bounds, missing_debug_implementations, non_upper_case_globals)]
+        #[allow(unused, unreachable_pub, private_interfaces, private_bounds, missing_debug_implementations, nonstandard_style)]
         #[allow(clippy::all, clippy::pedantic, clippy::nursery)]
     }
 }

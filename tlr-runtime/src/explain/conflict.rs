@@ -31,6 +31,7 @@ pub struct Conflict {
     pub(super) title: String,
     productions: Vec<Cited>,
     pub(super) details: String,
+    fix: String,
     ambiguous: bool,
 }
 
@@ -45,6 +46,17 @@ impl Conflict {
         &self.productions
     }
 
+    /// The message without its [`fix`](Self::fix).
+    pub fn explanation(&self) -> String {
+        format!("{}\n{}", self.title, self.details)
+    }
+
+    /// A likely fix, in the terms of the text notation. A language whose users declare syntax may
+    /// want to give one in its own terms.
+    pub fn fix(&self) -> &str {
+        &self.fix
+    }
+
     /// Whether an input with two trees was found. If not, there may still be one.
     pub fn is_ambiguity(&self) -> bool {
         self.ambiguous
@@ -53,7 +65,7 @@ impl Conflict {
 
 impl fmt::Display for Conflict {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}\n{}", self.title, self.details)
+        write!(f, "{}\n  fix: {}", self.explanation(), self.fix)
     }
 }
 
@@ -114,12 +126,13 @@ impl Names<'_> {
             ),
         };
         let productions: Vec<_> = rules.iter().filter_map(|&rule| self.cite(rule)).collect();
-        let lines: Vec<_> = productions.iter().map(|cited| format!("  by {cited}\n")).collect();
+        let lines: Vec<_> = productions.iter().map(|cited| format!("  by {cited}")).collect();
         Conflict {
             kind: ConflictKind::Endless,
             title,
             productions,
-            details: format!("{}  fix: {fix}", lines.concat()),
+            details: lines.join("\n"),
+            fix: fix.into(),
             ambiguous: ending == Ending::Cycle,
         }
     }
@@ -158,10 +171,10 @@ impl Names<'_> {
         if let Some(ambiguity::Ambiguity { phrase, trees: [first, second] }) = &ambiguity {
             lines.push(format!("  so `{phrase}` has two meanings:\n      {first}\n      {second}"));
         }
-        lines.push(format!("  fix: {}", self.fix(choice, ambiguity.is_some())));
+        let fix = self.fix(choice, ambiguity.is_some());
         let mut productions: Vec<_> = rules.iter().filter_map(|&rule| self.cite(rule)).collect();
         productions.dedup();
-        Conflict { kind, title, productions, details: lines.join("\n"), ambiguous: ambiguity.is_some() }
+        Conflict { kind, title, productions, details: lines.join("\n"), fix, ambiguous: ambiguity.is_some() }
     }
 
     /// The stack, with brackets around the item's production.

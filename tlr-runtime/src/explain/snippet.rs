@@ -75,7 +75,13 @@ impl GrammarError {
         };
         let drawn = conflicts.iter().map(|conflict| {
             let marks: Vec<_> = conflict.productions().iter().filter_map(Cited::written).map(mark).collect();
-            draw(path, text, &conflict.title, &marks, Some(&conflict.details))
+            draw(
+                path,
+                text,
+                &conflict.title,
+                &marks,
+                Some(&alloc::format!("{}\n  fix: {}", conflict.details, conflict.fix())),
+            )
         });
         drawn.collect::<Vec<_>>().join("\n\n")
     }

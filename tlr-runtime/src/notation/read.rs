@@ -7,7 +7,7 @@ use super::{
 };
 use crate::explain::{GrammarError, Malformed};
 use crate::limits::{Limit, Limits};
-use crate::span::{Location, Locator, Span};
+use crate::span::{LineCounter, Location, Span};
 use alloc::{format, string::ToString, vec::Vec};
 
 type Result<T> = core::result::Result<T, GrammarError>;
@@ -49,14 +49,14 @@ struct Reader<'t> {
     text: &'t str,
     tokens: Vec<(Token, Span)>,
     next: usize,
-    locator: Locator,
+    locator: LineCounter,
     limits: Limits,
 }
 
 impl<'t> Reader<'t> {
     fn new(text: &'t str, limits: &Limits) -> Result<Self> {
         limits.check(Limit::FileBytes, text.len()).map_err(|exceeded| GrammarError::limit(exceeded, None))?;
-        Ok(Self { text, tokens: tokenize(text)?, next: 0, locator: Locator::default(), limits: *limits })
+        Ok(Self { text, tokens: tokenize(text)?, next: 0, locator: LineCounter::default(), limits: *limits })
     }
 
     fn peek(&self) -> &Token {

@@ -9,7 +9,7 @@ use crate::explain::{Error, ErrorKind, Malformed, MalformedKind};
 use crate::language::{Language, ReadsText, ReadsTokens, Storage};
 use crate::lexer::Look;
 use crate::notation::{Spelled, Term};
-use crate::span::{Location, Locator};
+use crate::span::{LineCounter, Location};
 use crate::tables::{Action, State, Sym, Table};
 use crate::util::Idx;
 use alloc::{format, string::String, vec::Vec};
@@ -98,7 +98,7 @@ impl<'p, 'a, L: Language<'a>, T> Entry<'p, 'a, L, T> {
         L: ReadsText<'a, 'i>,
     {
         self.begin()?;
-        self.end(&mut TextSource::new(text, Locator::default(), true), None)
+        self.end(&mut TextSource::new(text, LineCounter::default(), true), None)
     }
 
     /// See [`Parser::parse_tokens`].
@@ -118,7 +118,7 @@ impl<'p, 'a, L: Language<'a>, T> Entry<'p, 'a, L, T> {
     where
         L: ReadsText<'a, 'i>,
     {
-        self.recover_from(&mut TextSource::new(text, Locator::default(), true))
+        self.recover_from(&mut TextSource::new(text, LineCounter::default(), true))
     }
 
     /// See [`Parser::recover_tokens`].

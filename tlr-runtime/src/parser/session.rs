@@ -6,7 +6,7 @@ use super::{Entry, Parser};
 use crate::explain::{Error, ErrorKind, Expected};
 use crate::grammar::Grammar;
 use crate::language::{Language, ReadsText, ReadsTokens};
-use crate::span::{Location, Locator, Span};
+use crate::span::{LineCounter, Location, Span};
 use crate::store::TerminalId;
 use alloc::vec::Vec;
 
@@ -31,14 +31,14 @@ use alloc::vec::Vec;
 #[must_use]
 pub struct Session<'p, 'a, L: Language<'a>, T> {
     entry: Entry<'p, 'a, L, T>,
-    locator: Locator,
+    locator: LineCounter,
     /// Where the input so far ends.
     end: Location,
 }
 
 impl<'p, 'a, L: Language<'a>, T> Session<'p, 'a, L, T> {
     pub(super) fn new(entry: Entry<'p, 'a, L, T>) -> Self {
-        Self { entry, locator: Locator::default(), end: Location::new("", Span::default()) }
+        Self { entry, locator: LineCounter::default(), end: Location::new("", Span::default()) }
     }
 
     fn step<R>(&mut self, step: impl FnOnce(&mut Parser<'a, L>) -> Outcome<'a, L, R>) -> Outcome<'a, L, R> {

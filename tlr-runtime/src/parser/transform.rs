@@ -8,6 +8,7 @@ use crate::explain::Refusal;
 use crate::grammar::Grammar;
 use crate::language::Language;
 use crate::lexer::Look;
+use crate::notation::Edit;
 use crate::span::{Location, Span};
 use core::ops::{Deref, DerefMut};
 
@@ -66,6 +67,27 @@ impl<'t, 'a, L: Language<'a>> Transform<'t, 'a, L> {
         self.apply(true).inspect_err(|refusal| {
             self.observer.iter_mut().for_each(|observer| observer(Event::Refused(refusal.clone())))
         })
+    }
+
+    /// Fits the delta to a grammar that may have some of its changes already: adding a production
+    /// that is there replaces it, and removing one that is not there does nothing.
+    ///
+    /// This is for a declaration that may repeat another, and for a library that may be imported twice.
+    pub fn reconcile(&mut self) -> &mut Self {
+        let store = &self.live.engine.grammar.current.store;
+        self.delta.edits.list.retain_mut(|edit| match edit {
+            Edit::Add(added) if store.has(added) => {
+                *edit = Edit::Replace(added.clone());
+                true
+            }
+            Edit::Replace(added) if !store.has(added) => {
+                *edit = Edit::Add(added.clone());
+                true
+            }
+            Edit::Remove(removed) => store.has(removed),
+            _ => true,
+        });
+        self
     }
 
     /// The grammar in force, without the delta that is being made.

@@ -268,6 +268,13 @@ impl Store {
         self.find(self.nonterminal_named(&production.head)?, &body)
     }
 
+    pub fn has(&self, production: &Production) -> bool {
+        if production.parameters.is_empty() {
+            return self.production(production).is_some();
+        }
+        self.templates.iter().any(|template| template.identity() == production.identity())
+    }
+
     pub fn has_production(&self, head: &Term, body: impl Iterator<Item = Term>) -> bool {
         let body: Option<Body> = body.map(|term| self.symbol(&term)).collect();
         self.nonterminal(head).zip(body).is_some_and(|(head, body)| self.find(head, &body).is_some())

@@ -3,7 +3,7 @@
 use std::process::{Command, Stdio};
 use tlr_benches::report::{Unit, medians, row, timed};
 use tlr_examples::calc;
-use tlr_tests::programs::{binary, in_repository, output, preprocessed_sqlite, run};
+use tlr_tests::programs::{binary, output, preprocessed_sqlite, prolog_library, reference_prolog, run};
 
 /// The seconds of a whole process.
 pub fn process(command: &mut Command) -> f64 {
@@ -26,10 +26,10 @@ pub fn sqlite() {
     row("Its peak resident memory", Unit::Bytes, peak, ("the input", text.len() as f64), Some(30.0));
 }
 
-/// The seconds that `read.pl` takes inside SWI-Prolog, which leaves out its start, and the number
-/// of terms that it reads.
+/// The seconds that reading takes inside SWI-Prolog, which leaves out its start, and the number of
+/// terms.
 fn swipl(files: &[impl AsRef<std::ffi::OsStr>]) -> (f64, usize) {
-    let report = output(Command::new("swipl").arg(in_repository("benches/grammars/read.pl")).arg("--").args(files));
+    let report = output(reference_prolog().arg("time").args(files));
     let (seconds, terms) = report.trim().split_once(' ').expect("it prints two numbers");
     (seconds.parse().expect("a time"), terms.parse().expect("a count"))
 }
@@ -48,4 +48,15 @@ pub fn operators() {
     row(work, Unit::Seconds, ours, ("SWI-Prolog's `op/3` and `read_term`", theirs), Some(2.0));
 }
 
-pub fn prolog() {}
+pub fn prolog() {
+    let (library, files) = prolog_library();
+    let mut prolog = Command::new(binary("prolog"));
+    prolog.arg("--library").arg(library).args(&files);
+    // The library has a clause that needs operators from another package, so the status is 1.
+    let (lines, terms) = (run(&mut prolog, b"").out.lines().count(), swipl(&files).1);
+    assert!(lines.abs_diff(terms) * 1000 < terms, "{lines} clauses, and {terms} terms");
+    prolog.stdout(Stdio::null()).stderr(Stdio::null());
+    let [ours, theirs] = medians(15, [&mut || timed(|| prolog.status()), &mut || swipl(&files).0]);
+    let work = "`prolog` on SWI-Prolog's library, whole process, printing";
+    row(work, Unit::Seconds, ours, ("`read_term`, without start or printing", theirs), Some(1.0));
+}

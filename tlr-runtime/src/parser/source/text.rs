@@ -6,7 +6,7 @@ use crate::explain::Error;
 use crate::grammar::Tables;
 use crate::language::{ReadsText, Storage};
 use crate::lexer::{Look, Scanner};
-use crate::span::{Location, Locator, Span};
+use crate::span::{LineCounter, Location, Span};
 use crate::store::TerminalId;
 use core::cell::Cell;
 
@@ -17,11 +17,11 @@ pub(crate) struct TextSource<'i> {
     /// Where in `text` the last token ended.
     from: usize,
     is_last: bool,
-    locator: Cell<Locator>,
+    locator: Cell<LineCounter>,
 }
 
 impl<'i> TextSource<'i> {
-    pub fn new(text: &'i str, locator: Locator, is_last: bool) -> Self {
+    pub fn new(text: &'i str, locator: LineCounter, is_last: bool) -> Self {
         let from = if locator.offset() == 0 && text.starts_with('\u{feff}') { '\u{feff}'.len_utf8() } else { 0 };
         Self { text, offset: locator.offset(), from, is_last, locator: Cell::new(locator) }
     }
