@@ -3,4 +3,5 @@
 pub mod c11;
 pub mod calc;
 pub mod command;
+pub mod morph;
 pub mod prolog;

@@ -69,8 +69,8 @@ use syn::{Item, ItemMod};
 /// | `#[token(A = r"…", scan = hook)]` | a token whose end a function finds |
 /// | `#[token(A = Pattern)]` | a token of another lexer; the parameters name the pattern's bindings |
 ///
-/// A parameter marked `#[context]` gets `&mut` the context, and one marked `#[span]` gets the span.
-/// A function that returns `Result` can fail.
+/// A parameter marked `#[context]` gets `&mut` the context, one marked `#[span]` the span, and one
+/// marked `#[literal]` the text of the production's next literal. A function that returns `Result` can fail.
 ///
 /// # Generated items
 ///

@@ -14,6 +14,8 @@ pub enum Parameter {
     Value(Option<Ident>),
     Context(Span),
     Span,
+    /// The text of the production's next literal.
+    Literal(Span),
 }
 
 /// One `#[rule]`.
@@ -98,7 +100,7 @@ fn take_function(function: &mut ItemFn) -> Result<Option<Function>> {
         return Ok(None);
     }
     let parameters = all(function.sig.inputs.iter_mut().map(take_parameter));
-    let is_identity = is_identity(function);
+    let is_identity = matches!(parameters.as_deref(), Ok([Parameter::Value(_)])) && is_identity(function);
     // The grammar decides the signature, so its author cannot follow these lints.
     function.attrs.push(syn::parse_quote!(#[allow(clippy::too_many_arguments, clippy::needless_pass_by_value)]));
     function.attrs.extend(is_identity.then(|| syn::parse_quote!(#[allow(dead_code)])));
@@ -122,13 +124,17 @@ fn take_parameter(argument: &mut FnArg) -> Result<Parameter> {
     let FnArg::Typed(argument) = argument else {
         return Err(Error::new_spanned(argument, "an action cannot take `self`"));
     };
-    let (context, span) = (take(&mut argument.attrs, "context"), take(&mut argument.attrs, "span"));
-    match (context.first(), span.first(), &*argument.pat) {
-        (Some(_), Some(span), _) => Err(Error::new_spanned(span, "a parameter is either the context or the span")),
-        (Some(context), ..) => Ok(Parameter::Context(context.path().span())),
-        (_, Some(_), _) => Ok(Parameter::Span),
-        (.., Pat::Ident(name)) => Ok(Parameter::Value(Some(name.ident.clone()))),
-        _ => Ok(Parameter::Value(None)),
+    let marks: Vec<_> =
+        ["context", "span", "literal"].iter().flat_map(|name| take(&mut argument.attrs, name)).collect();
+    match (&marks[..], &*argument.pat) {
+        ([], Pat::Ident(name)) => Ok(Parameter::Value(Some(name.ident.clone()))),
+        ([], _) => Ok(Parameter::Value(None)),
+        ([mark], _) if mark.path().is_ident("context") => Ok(Parameter::Context(mark.path().span())),
+        ([mark], _) if mark.path().is_ident("span") => Ok(Parameter::Span),
+        ([mark], _) => Ok(Parameter::Literal(mark.path().span())),
+        ([_, second, ..], _) => {
+            Err(Error::new_spanned(second, "a parameter takes one of `#[context]`, `#[span]` and `#[literal]`"))
+        }
     }
 }
 

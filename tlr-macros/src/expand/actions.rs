@@ -58,11 +58,11 @@ impl Grammar<'_> {
         let len = number(production.body.len());
         let call = self.call(
             function,
-            values,
+            (values, &production.body),
             (head, written.head),
             &quote!(__frame.span(#len)),
             |error, span| quote!((#error, #span)),
-        );
+        )?;
         // The call is still written, so that its types are checked.
         Ok(if self.keeps_value(production, function) { quote!(if false { #pops #call }) } else { quote!(#pops #call) })
     }
@@ -72,20 +72,36 @@ impl Grammar<'_> {
     pub(super) fn call(
         &self,
         function: &Function,
-        values: Vec<Ident>,
+        (values, body): (Vec<Ident>, &[Term]),
         (slot, at): (Option<usize>, Span),
         span: &TokenStream,
         failure: impl Fn(TokenStream, &TokenStream) -> TokenStream,
-    ) -> TokenStream {
+    ) -> Result<TokenStream> {
         let mut values = values.into_iter();
-        let arguments = function.parameters.iter().map(|parameter| match parameter {
-            Parameter::Value(_) => values.next().map(|value| quote!(#value)).unwrap_or_default(),
-            Parameter::Context(at) => {
-                let context = Ident::new("__context", Span::call_site().located_at(*at));
-                quote!(#context)
-            }
-            Parameter::Span => span.clone(),
+        let mut literals = body.iter().filter_map(|term| match term.kind() {
+            Kind::Literal(text) | Kind::Caseless(text) => Some(text.as_str()),
+            _ => None,
         });
+        let arguments = all(function.parameters.iter().map(|parameter| {
+            Ok(match parameter {
+                Parameter::Value(_) => values.next().map(|value| quote!(#value)).unwrap_or_default(),
+                Parameter::Context(at) => {
+                    let context = Ident::new("__context", Span::call_site().located_at(*at));
+                    quote!(#context)
+                }
+                Parameter::Span => span.clone(),
+                Parameter::Literal(mark) => {
+                    let missing = || {
+                        Error::new(
+                            *mark,
+                            "each of this function's productions needs a literal for this, outside any group",
+                        )
+                    };
+                    let text = syn::LitStr::new(literals.next().ok_or_else(missing)?, *mark);
+                    quote!(#text)
+                }
+            })
+        }))?;
         let at = Span::call_site().located_at(at);
         let name = Ident::new_raw(&function.name(), function.signature.ident.span().located_at(at));
         let mut call = quote_spanned!(at=> self::#name(#(#arguments),*));
@@ -100,7 +116,7 @@ impl Grammar<'_> {
         }
         let (value, push) =
             (self.value_type(slot), slot.map(stack).map(|stack| quote!(__storage.typed.#stack.push(__value);)));
-        quote!(let __value: #value = #call; #push)
+        Ok(quote!(let __value: #value = #call; #push))
     }
 
     /// Statements that pop `terms`, and the variables that then hold their values.

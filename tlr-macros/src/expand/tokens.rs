@@ -27,7 +27,13 @@ impl Grammar<'_> {
 
     fn shift_arm(&self, function: &Function, token: &TokenRule, term: &Term) -> Result<TokenStream> {
         let call = |values| {
-            self.call(function, values, (self.types.slot(term), token.name.span()), &quote!(__span), |error, _| error)
+            self.call(
+                function,
+                (values, &[]),
+                (self.types.slot(term), token.name.span()),
+                &quote!(__span),
+                |error, _| error,
+            )
         };
         let body = match &token.matches {
             Matches::Regex(_) if function.value_count() > 1 => {
@@ -38,7 +44,7 @@ impl Grammar<'_> {
             }
             Matches::Regex(_) => {
                 let text = Ident::new("__text", Span::call_site().located_at(token.name.span()));
-                let call = call(vec![text.clone()]);
+                let call = call(vec![text.clone()])?;
                 quote!(let #text = &__input[__range]; #call)
             }
             Matches::Pattern(pattern) => {
@@ -49,7 +55,7 @@ impl Grammar<'_> {
                     Parameter::Value(Some(name)) => Some(Ok(name.clone())),
                     _ => None,
                 };
-                let call = call(all(function.parameters.iter().filter_map(binding))?);
+                let call = call(all(function.parameters.iter().filter_map(binding))?)?;
                 // Without spellings the pattern alone decides, and one match serves every token.
                 if self.settings.spelling.is_none() {
                     return Ok(quote!(#pattern => { #call }));

@@ -1,0 +1,64 @@
+//! A small language whose programs define syntax. `docs/morph.md` describes it.
+
+mod builtins;
+mod code;
+mod eval;
+mod forms;
+mod imports;
+mod names;
+mod pattern;
+mod syntax;
+mod templates;
+mod value;
+
+use crate::command::Failure;
+use code::{Fault, File, Program};
+use eval::{Interpreter, Unwind};
+use std::io::Write;
+use std::path::Path;
+use syntax::grammar::{Delta, Parser};
+use tlr_runtime::ErrorKind;
+
+/// Adds a file's code to the program, and returns the syntax and variables that it leaves in scope.
+fn parse(program: &mut Program, file: File) -> Result<Delta<'static>, String> {
+    let (path, text) = (file.path.display().to_string(), file.text.clone());
+    program.file = program.open(file);
+    let mut parser = Parser::new(std::mem::take(program))
+        .on_let_variable(names::for_the_block)
+        .on_declared(names::for_the_block)
+        .on_parameter(names::for_the_function)
+        .on_bind(names::for_the_form)
+        .on_hole(names::for_the_meaning)
+        .on_declaration(forms::make_changes)
+        .on_static_statement(forms::make_changes)
+        .on_import(imports::import);
+    let (result, syntax) = (parser.parse(&text), parser.changes());
+    *program = parser.into_context();
+    let code = result.map_err(|error| match error.kind() {
+        ErrorKind::User(Fault { place: Some(place), .. }) => {
+            format!("{}\nnote: raised at {}", error.render(&path, &text), program.describe(*place))
+        }
+        _ => error.render(&path, &text),
+    })?;
+    program.modules.push(code);
+    Ok(syntax)
+}
+
+/// Parses the whole program, then runs it. Imports are looked for beside `path`.
+pub fn run(path: &Path, text: &str, out: &mut dyn Write) -> Result<(), Failure> {
+    let mut program = Program::default();
+    let parsed = parse(&mut program, File { path: path.into(), text: text.into() });
+    out.write_all(&program.printed)?;
+    parsed.map_err(Failure::Refused)?;
+
+    let (modules, scope) = (program.modules.clone(), program.statics.inner());
+    let mut interpreter = Interpreter::new(&mut program, Some(out));
+    match modules.into_iter().try_for_each(|module| interpreter.body(module, &scope).map(drop)) {
+        Err(Unwind::Output(error)) => Err(error.into()),
+        Err(Unwind::Fault(Fault { message, place })) => {
+            let place = place.map(|place| program.describe(place) + ": ").unwrap_or_default();
+            Err(Failure::Refused(format!("error: {place}{message}")))
+        }
+        _ => Ok(()),
+    }
+}
