@@ -1,6 +1,13 @@
 //! What the tests, the fuzz targets and the benchmarks share.
 
 pub mod dice;
+pub mod exercise;
 pub mod naive;
 pub mod programs;
 pub mod scenario;
+
+/// Translation units, each with whether it is valid C.
+pub fn c_cases() -> impl Iterator<Item = (String, bool)> {
+    let lines = include_str!("../data/c-cases.txt").lines().filter(|line| !line.starts_with('#'));
+    lines.map(|line| (format!("typedef int T; {}", &line[2..]), line.starts_with('+')))
+}

@@ -41,7 +41,11 @@ pub fn refusal(error: &GrammarError, notation: &Notation) -> Error {
         Reason::Conflict(conflicts) => {
             let report = |conflict: &tlr_runtime::Conflict| {
                 let place = conflict.productions().first().and_then(tlr_runtime::Cited::written);
-                Err::<(), _>(Error::new(at(place), conflict.to_string().replace(" of the grammar)", ")")))
+                let explanation = conflict.explanation().replace(" of the grammar)", ")");
+                // The macro writes precedence in its own way.
+                let fix = conflict.fix().split_once("as in `left");
+                let fix = fix.map_or(conflict.fix().into(), |(advice, _)| format!("{advice}as in `#[rule(…, left = 5)]`"));
+                Err::<(), _>(Error::new(at(place), format!("{explanation}\n  fix: {fix}")))
             };
             all(conflicts.iter().map(report)).err().unwrap_or_else(|| Error::new(Span::call_site(), error))
         }

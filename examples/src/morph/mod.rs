@@ -30,6 +30,7 @@ fn parse(program: &mut Program, file: File) -> Result<Delta<'static>, String> {
         .on_bind(names::for_the_form)
         .on_hole(names::for_the_meaning)
         .on_declaration(forms::make_changes)
+        .on_bare_declaration(forms::make_changes)
         .on_static_statement(forms::make_changes)
         .on_import(imports::import);
     let (result, syntax) = (parser.parse(&text), parser.changes());

@@ -44,5 +44,5 @@ pub fn for_the_meaning(hole: &mut Item, transform: &mut Transform) -> Result<(),
         let known = "expr, statement, block, name, number, string, variable, binder, binders and declared";
         return Err(format!("there is no category `{category}`; those built in are {known}").into());
     }
-    declare(&[*variable], &[symbols::Declaration.into()], transform)
+    declare(&[*variable], &[symbols::Declaration.into(), symbols::BareDeclaration.into()], transform)
 }

@@ -53,7 +53,7 @@ pub mod grammar {
         }
     }
 
-    #[rule(statement -> Block | If | expr ";" | Let ";" | Declaration)]
+    #[rule(statement -> Block | If | expr ";" | Let ";" | Declaration | BareDeclaration ";")]
     #[rule(block -> Block | Splice)]
     #[rule(expr -> variable | number | string | Splice | Spread | "(" expr ")" | "do" block | "fn" Function)]
     fn same(node: NodeId) -> NodeId {
@@ -261,7 +261,7 @@ pub mod grammar {
 
     // Syntax declarations.
 
-    #[rule(Declaration -> Form Meaning | Meaningless NoMeaning, transform)]
+    #[rule(Declaration -> Form Meaning, transform)]
     fn declaration(
         #[context] program: &mut Program,
         #[span] span: Span,
@@ -277,9 +277,15 @@ pub mod grammar {
         block
     }
 
-    #[rule(NoMeaning -> ";")]
-    fn no_meaning(#[context] program: &mut Program, #[span] span: Span) -> NodeId {
-        program.constant(Value::Nil, span)
+    // Its machine runs before the `;`. What follows that could keep a form from being retracted.
+    #[rule(BareDeclaration -> Meaningless, transform)]
+    fn bare_declaration(
+        #[context] program: &mut Program,
+        #[span] span: Span,
+        form: Declaration,
+    ) -> Result<NodeId, Fault> {
+        let meaning = program.constant(Value::Nil, span);
+        declaration(program, span, form, meaning)
     }
 
     #[rule(Form -> "syntax" Pattern)]

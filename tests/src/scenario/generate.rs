@@ -1,7 +1,7 @@
 //! Random grammars, inputs and deltas.
 
 use crate::dice::Dice;
-use crate::naive::{Delta, Edit, Grammar, Production, Rule, Symbol, World};
+use crate::naive::{Delta, Edit, Grammar, Production, Rule, Symbol, Tables, World};
 use tlr_runtime::{Associativity, Precedence};
 
 const TERMINALS: &str = "abcdefghij";
@@ -52,6 +52,20 @@ pub fn grammar(dice: &mut Dice) -> Grammar {
         grammar.precedence.extend(dice.one_in(2).then(|| (terminal, precedence(dice))));
     }
     grammar
+}
+
+/// Unscoped deltas in the notation. Each is made for the grammar that those before it would leave.
+pub fn deltas(initial: &Grammar, dice: Dice) -> Vec<String> {
+    let (mut author, mut grammar) = (Author::new(dice), initial.clone());
+    author.attempts();
+    let mut next = || {
+        let (delta, mut changed) = (author.delta(&grammar, Symbol::End), grammar.clone());
+        if changed.apply(&delta.edits, initial, false).1 && Tables::new(&changed).is_some() {
+            grammar = changed;
+        }
+        Delta { until: Vec::new(), ..delta }.to_string()
+    };
+    (0..12).map(|_| next()).collect()
 }
 
 /// Keeps what it made up, for the real parser to be given.

@@ -3,7 +3,7 @@
 mod compiled;
 mod generate;
 
-pub use generate::grammar as random_grammar;
+pub use generate::{deltas as random_deltas, grammar as random_grammar};
 
 use crate::dice::Dice;
 use crate::naive::{self, Mode, Step, Tables};

@@ -2,13 +2,14 @@
 
 use super::{Engine, Probe, Stack};
 use crate::explain::{Expected, Whereabouts};
+use crate::lexer::is_in_word;
 use crate::limits::LimitExceeded;
 use crate::notation::{Associativity, Kind, Name, Origin};
 use crate::span::Span;
 use crate::store::{ProductionId, TerminalId};
 use crate::tables::{Action, Column, RuleId, State, Sym};
 use crate::util::Idx;
-use alloc::string::{String, ToString};
+use alloc::string::String;
 use alloc::{format, vec::Vec};
 use hashbrown::HashMap;
 
@@ -149,20 +150,16 @@ impl Engine {
     /// length of the token that it was scanned as.
     pub fn scope_hint(&self, text: &str, token: usize, whereabouts: Whereabouts) -> Option<String> {
         let store = &self.grammar.current.store;
-        let in_word = |character: char| character.is_alphanumeric() || character == '_';
         let retired = self.retired.iter().rev().find(|retired| {
-            let is_whole = |rest: &str| !(retired.word.ends_with(in_word) && rest.starts_with(in_word));
+            let is_whole = |rest: &str| !(retired.word.ends_with(is_in_word) && rest.starts_with(is_in_word));
             let came_back =
                 store.literal(&retired.word).is_some_and(|id| store.terminals[id].born.0 > retired.generation);
             text.strip_prefix(retired.word.as_str()).is_some_and(is_whole) && retired.word.len() >= token && !came_back
         })?;
-        let at =
-            |origin| whereabouts.in_input(origin).map_or_else(|| "earlier".to_string(), |place| format!("at {place}"));
-        Some(format!(
-            "`{}` was declared {}, in a scope that ended {}",
-            retired.word,
-            at(retired.declared),
-            at(retired.ended)
-        ))
+        let word = &retired.word;
+        Some(match whereabouts.in_input(retired.declared).zip(whereabouts.in_input(retired.ended)) {
+            Some((declared, ended)) => format!("`{word}` was declared at {declared}, in a scope that ended at {ended}"),
+            None => format!("`{word}` belongs to syntax that has gone out of scope"),
+        })
     }
 }

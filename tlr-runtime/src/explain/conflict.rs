@@ -4,7 +4,6 @@ use super::{Cited, Names, ambiguity};
 use crate::notation::Form;
 use crate::store::TerminalId;
 use crate::tables::{Clash, Column, CoreId, Ending, Item, Rival, RuleId, Sym};
-use crate::util::{Idx, bits};
 use alloc::string::{String, ToString};
 use alloc::{format, vec, vec::Vec};
 use core::fmt;
@@ -102,15 +101,13 @@ impl Names<'_> {
         conflicts
     }
 
-    /// The kernel item that goes on with `column`, by preference of the rule that could also end.
+    /// An item that goes on with `column`, by preference of the rule that could also end.
     fn shifter(&self, core: CoreId, column: Column, reduction: Item) -> Item {
         let automaton = self.automaton;
-        let kernel = automaton.kernel(core);
-        let shifters = kernel.iter().filter(|&&item| bits::contains(&automaton.rest_first[item], column.index()));
-        let by_likeness = |&&item: &&Item| {
-            (automaton.after[item] != automaton.sym(column), automaton.rule_of[item] != automaton.rule_of[reduction])
-        };
-        *shifters.min_by_key(by_likeness).unwrap_or(&kernel[0])
+        let target = automaton.goto(core, automaton.sym(column)).expect("the conflict has a shift");
+        let by_likeness =
+            |&item: &Item| (automaton.rule_of[item] != automaton.rule_of[reduction], automaton.dot(item) == 0);
+        automaton.kernel(target).iter().map(|item| item.previous()).min_by_key(by_likeness).expect("a kernel has items")
     }
 
     fn endless(&self, ending: Ending, rules: &[RuleId]) -> Conflict {

@@ -103,7 +103,7 @@ impl Broken {
         let why = match (necessity, read) {
             (Necessity::EndsBeforeLookahead, Some(_)) => format!("it completes {text} before {next}"),
             (Necessity::EndsBeforeLookahead, None) => format!("an empty {head} comes before {next}"),
-            (Necessity::HoldsLookahead, Some(_)) => format!("{text} may go on with {next}, by it"),
+            (Necessity::HoldsLookahead, Some(_)) => format!("it may lead from {text} to {next}"),
             (Necessity::HoldsLookahead, None) => format!("{next}, may begin it"),
             (Necessity::Encloses, _) => format!("{text} may be the beginning of it"),
         };
@@ -210,16 +210,17 @@ impl Refusal {
     }
 
     pub(super) fn details(&self) -> String {
-        const SHOWN: usize = 6;
+        const SHOWN: usize = 200;
         let mut text = format!("{}", self.0.reason);
         if let Reason::Malformed(malformed) = &self.0.reason
             && let Some(written) = malformed.written()
         {
             text += &format!(" ({written} of the delta)");
         }
-        let more = if self.0.edits.len() > SHOWN { "; …" } else { "" };
         if !self.0.edits.is_empty() {
-            text += &format!("\nthe change: {}{more}", self.edits().take(SHOWN).collect::<Vec<_>>().join("; "));
+            let edits = self.0.edits.join("; ");
+            text += "\nthe change: ";
+            text.extend(edits.chars().take(SHOWN).chain(edits.chars().nth(SHOWN).map(|_| '…')));
         }
         text
     }

@@ -9,7 +9,7 @@ pub(crate) use build::{Matcher, build_dfa, check_regex};
 pub use dfa::Dfa;
 pub(crate) use dfa::{Accept, OwnedDfa};
 pub(crate) use lexicon::Lexicon;
-pub(crate) use scan::{Hooks, Look, Scanner};
+pub(crate) use scan::{Hooks, Look, Scanner, is_in_word};
 
 /// Scans what a regex cannot, such as nested comments and raw strings.
 ///

@@ -97,11 +97,9 @@ impl Scanner<'_> {
     fn choose(&self, text: &str, accepts: &dyn Fn(TerminalId) -> bool) -> (TerminalId, usize) {
         let candidates = self.candidates(text);
         let Some(&longest) = candidates.first() else {
-            let unclosed = self.is_unclosed(text);
-            return (
-                TerminalId::NONE,
-                if unclosed { text.len() } else { text.chars().next().map_or(0, char::len_utf8) },
-            );
+            let word = text.find(|character| !is_in_word(character)).unwrap_or(text.len());
+            let len = word.max(text.chars().next().map_or(0, char::len_utf8));
+            return (TerminalId::NONE, if self.is_unclosed(text) { text.len() } else { len });
         };
         let competes = |candidate: &&Candidate| {
             let long_enough = match self.store.scanning {
@@ -163,7 +161,10 @@ impl Scanner<'_> {
     }
 }
 
+pub(crate) fn is_in_word(character: char) -> bool {
+    character.is_alphanumeric() || character == '_'
+}
+
 fn splits_word(text: &str, at: usize) -> bool {
-    let in_word = |character: char| character.is_alphanumeric() || character == '_';
-    text[..at].ends_with(in_word) && text[at..].starts_with(in_word)
+    text[..at].ends_with(is_in_word) && text[at..].starts_with(is_in_word)
 }

@@ -2,6 +2,7 @@
 
 use super::Name;
 use crate::explain::{GrammarError, Malformed};
+use crate::lexer::is_in_word;
 use crate::span::{Location, Span};
 use alloc::{format, string::String, vec::Vec};
 
@@ -23,11 +24,7 @@ const MARKS: [&str; 20] =
     ["->", "=>", "**?", "++?", "**", "++", "*", "+", "?", "|", "(", ")", "<", ">", ",", ";", "{", "}", "%", "="];
 
 pub(super) fn is_word(text: &str) -> bool {
-    text.starts_with(|first: char| first.is_alphabetic() || first == '_') && text.chars().all(continues_word)
-}
-
-fn continues_word(character: char) -> bool {
-    character.is_alphanumeric() || character == '_'
+    text.starts_with(|first: char| first.is_alphabetic() || first == '_') && text.chars().all(is_in_word)
 }
 
 pub(super) fn tokenize(text: &str) -> Result<Vec<(Token, Span)>, GrammarError> {
@@ -52,7 +49,7 @@ pub(super) fn tokenize(text: &str) -> Result<Vec<(Token, Span)>, GrammarError> {
 
 /// The token and its length. A comment is no token.
 fn next_token(rest: &str, first: char) -> Result<(Option<Token>, usize), String> {
-    let word = |text: &str| text.find(|next| !continues_word(next)).unwrap_or(text.len());
+    let word = |text: &str| text.find(|next| !is_in_word(next)).unwrap_or(text.len());
     let (token, len) = match first {
         '/' if rest.starts_with("//") => return Ok((None, rest.find(['\n', '\r']).unwrap_or(rest.len()))),
         '/' if rest.starts_with("/*") => {

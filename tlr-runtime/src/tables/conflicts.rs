@@ -181,6 +181,7 @@ fn cause(automaton: &Automaton, found: Occurrence) -> Cause {
     let continues_operand = |&item: &Item| {
         automaton.after[item] == automaton.sym(found.column)
             && automaton.dot(item) == 1
+            && automaton.head_of(item) == automaton.rules[rule].head
             && automaton.after[item.previous()] == automaton.head_of(item).into()
     };
     if !automaton.kernel(found.core).iter().any(continues_operand) {

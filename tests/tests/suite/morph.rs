@@ -1,0 +1,91 @@
+use crate::support::{Folder, assert_has};
+use tlr_tests::programs::{files_under, in_repository, run};
+
+#[test]
+fn every_shipped_program_gives_its_expected_output() {
+    let programs = files_under(&in_repository("examples/morph/programs"), &["morph"]);
+    assert!(programs.len() >= 5);
+    for program in programs {
+        let ended = run(Folder::with(&[]).command("morph").arg(&program), b"");
+        assert_eq!((ended.status, &*ended.err), (Some(0), ""), "{}", program.display());
+        assert_eq!(ended.out, std::fs::read_to_string(program.with_extension("out")).unwrap());
+    }
+}
+
+fn output(text: &str) -> String {
+    let ended = Folder::with(&[("f", &text)]).run("morph f");
+    assert_eq!(ended.status, Some(0), "{}", ended.err);
+    ended.out
+}
+
+/// Nothing has run, so the program was refused while it was parsed.
+fn refusal(text: &str) -> String {
+    let ended = Folder::with(&[("f", &format!("print(0);\n{text}"))]).run("morph f");
+    assert_eq!((ended.status, &*ended.out), (Some(1), ""));
+    ended.err
+}
+
+#[test]
+fn expansion_is_hygienic() {
+    assert_eq!(
+        output(r#"let x = "outer"; syntax expr "it" => x; { let x = "inner"; print(it, x); }"#),
+        "outer inner\n"
+    );
+    let or = r#"syntax expr [left 1] a:expr "or" b:expr => do { let t = $a; if t { t; } else { $b; } };"#;
+    assert_eq!(output(&format!("{or} let t = 5; print(nil or t, (false or nil) or (nil or t));")), "5 5\n");
+    assert_eq!(output(r#"import "for"; fn len(x) { return 0; } for i in [7] { print(i); }"#), "7\n");
+}
+
+#[test]
+fn a_name_must_be_declared_and_in_scope() {
+    assert_has(refusal("print(y);"), "unexpected `y`");
+    assert_has(refusal("let y = y;"), "unexpected `y`");
+    assert_has(refusal("fn f(y) { } y;"), "`y` was declared at line 2, column 6, in a scope that ended");
+    assert_has(refusal(r#"import "for"; for i in [] { } i;"#), "unexpected `i`");
+    assert_has(refusal(r#"{ import "unless"; } unless true { }"#), "`unless` was declared");
+    assert_has(refusal(r#"retract statement "while" c:expr b:block; while true { }"#), "unexpected `while`");
+}
+
+#[test]
+fn libraries_check_their_notations_while_parsing() {
+    let table = r#"import "query"; table t(a, b) = []; let z = 1;"#;
+    assert_has(refusal(&format!("{table} query(select c from t) {{ }}")), "the table `t` has no column `c`");
+    assert_has(refusal(&format!("{table} query(select a from t where d = $z) {{ }}")), "has no column `d`");
+    assert_has(refusal(&format!("{table} query(select a from t) {{ b; }}")), "unexpected `b`");
+    let service = r#"import "service"; service s { f(number) = fn(x) { }; }"#;
+    assert_has(refusal(&format!("{service} s.g(1);")), "expected `f`");
+    assert_has(refusal(&format!("{service} s.f();")), "s.f takes 1 argument(s), not 0");
+    assert_has(refusal(&format!(r#"{service} s.f("one");"#)), "s.f takes a number, not the string one");
+    assert_has(refusal(r#"import "window"; window { a = 1; a = 2 };"#), "sets `a` twice");
+}
+
+#[test]
+fn an_ambiguous_extension_is_refused_with_advice_that_works() {
+    let form = r#"a:expr "<+>" b:expr => $a + $b; print(1 <+> 2);"#;
+    insta::assert_snapshot!(refusal(&format!("syntax expr {form}")));
+    assert_eq!(output(&format!("syntax expr [left 5] {form}")), "3\n");
+    assert_eq!(output(r#"syntax expr [greedy] "twice" a:expr => $a * 2; print(twice 1 + 2);"#), "6\n");
+}
+
+#[test]
+fn parse_time_code_is_kept_apart_and_always_ends() {
+    assert_has(refusal(r#"let r = 1; syntax expr "k" = { return r; } k;"#), "declare it with `static`");
+    assert_has(refusal("static while true { }"), "limit of 5000000 steps");
+    assert_has(refusal(r#"static { let s = "s"; while true { s = s + s; } }"#), "limit");
+    assert_eq!(
+        output(r#"static let n = 0; syntax expr "next" = { n = n + 1; return n; } print(next, next);"#),
+        "1 2\n"
+    );
+}
+
+#[test]
+fn a_file_is_imported_once_and_not_in_a_circle() {
+    let folder = Folder::with(&[
+        ("main", &r#"import "sub/a"; import "sub/b.morph"; print(twice shared);"#),
+        ("sub/a.morph", &r#"import "b";"#),
+        ("sub/b.morph", &r#"print("b"); let shared = 2; syntax expr [level 8] "twice" e:expr => $e * 2;"#),
+        ("circle.morph", &r#"import "circle";"#),
+    ]);
+    assert_eq!(folder.run("morph main").out, "b\n4\n");
+    assert_has(folder.run("morph circle.morph").err, "`circle` imports itself");
+}

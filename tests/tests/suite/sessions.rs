@@ -1,0 +1,76 @@
+//! The push interface, and what carries over between inputs.
+
+use crate::support::{outcome, parser};
+use tlr_examples::calc;
+use tlr_runtime::{Expected, Lexeme, Options};
+
+const DECLARING: &str = r#"nonterminals Variable; S -> (Declare | Block | Variable ";")*;
+    transform Declare -> "let"; Block -> "{" S "}";"#;
+
+#[test]
+fn what_may_come_next_follows_the_grammar() {
+    let mut parser = parser(DECLARING, r#"delta { add Variable -> "v"; }"#);
+    let mut session = parser.session().unwrap();
+    let names = |expected: Vec<Expected>| expected.iter().map(ToString::to_string).collect::<Vec<_>>().join(" ");
+    assert_eq!(names(session.expected().unwrap()), r#"Variable "let" "{" $end"#);
+    session.feed_token(Lexeme::literal("let"), 0..3).unwrap();
+    assert_eq!(names(session.expected().unwrap()), r#""let" "v" "{" $end"#);
+    session.feed_token(Lexeme::literal("v"), 4..5).unwrap();
+    assert!(!session.is_complete().unwrap());
+
+    assert!(!session.feed_token(Lexeme::literal("v"), 6..7).unwrap_err().is_incomplete());
+    session.feed_token(Lexeme::literal(";"), 6..7).unwrap();
+    assert_eq!(outcome(session.finish()), "(S (Declare let) (Variable v) ;)");
+}
+
+#[test]
+fn incomplete_is_told_from_wrong() {
+    let is_incomplete = |text| calc::parser().parse(text).unwrap_err().is_incomplete();
+    assert_eq!(["1 +", "{ infixl 1 @ = max; 1 @", "1 + )", "1 1"].map(is_incomplete), [true, true, false, false]);
+}
+
+#[test]
+fn any_split_of_the_input_gives_the_same_result() {
+    let words: Vec<_> =
+        "infixl 5 <+> = max ; { prefix 9 ~ = neg ; ~ 1 <+> ~ 2 } + 3 ; 2 <+> 1".split_inclusive(' ').collect();
+    for size in 1..words.len() {
+        let mut parser = calc::parser();
+        let mut session = parser.session().unwrap();
+        for piece in words.chunks(size) {
+            session.feed(&piece.concat()).unwrap();
+            session.expected().unwrap();
+        }
+        assert_eq!(session.finish(), Ok(vec![2.0, 2.0]));
+    }
+}
+
+#[test]
+fn places_count_on_from_piece_to_piece() {
+    let mut parser = calc::parser();
+    let mut session = parser.session().unwrap();
+    session.feed("1 +\n").unwrap();
+    let place = session.feed("  )").unwrap_err().location();
+    assert_eq!((place.line(), place.column(), place.span().start), (Some(2), Some(3), 6));
+}
+
+#[test]
+fn the_grammar_carries_over_only_by_choice() {
+    let mut forgetful = calc::parser();
+    forgetful.parse("infixl 1 @ = max").unwrap();
+    assert!(forgetful.parse("1 @ 2").is_err());
+
+    let mut parser = calc::parser().options(Options::new().keep_grammar(true));
+    parser.parse("infixl 1 @ = max").unwrap();
+    assert!(parser.parse("{ infixl 1 @ = min; 1 @ )").is_err());
+    assert_eq!(parser.parse("1 @ 2"), Ok(vec![2.0]));
+    parser.reset();
+    assert!(parser.parse("1 @ 2").is_err());
+}
+
+#[test]
+fn an_error_that_is_not_of_syntax_ends_the_session() {
+    let mut parser = calc::parser();
+    let mut session = parser.session().unwrap();
+    assert_eq!(session.feed("infixl 1 @ = unknown;").unwrap_err().code(), "user");
+    assert_eq!(session.feed("1").unwrap_err().code(), "ended");
+}
