@@ -24,7 +24,8 @@ pub fn parse_calc(text: &str) {
 
 /// Every `Item` takes one production away and adds another, so each is checked in full.
 fn parse_with_swaps(productions: &str, text: &str) {
-    let notation = format!(r#"start List; terminals "b"; {productions} transform Item -> Inner; Inner -> "i" | "a" "a";"#);
+    let notation =
+        format!(r#"start List; terminals "b"; {productions} transform Item -> Inner; Inner -> "i" | "a" "a";"#);
     let grammar: Grammar = notation.parse().expect("it is LR(1)");
     let mut forms = [("a", "a", "b"), ("a", "b", "a")].into_iter().cycle();
     let mut parser = grammar.parser().on_transform(move |_, delta| {
@@ -39,7 +40,9 @@ pub const FAMILIES: [Family; 8] = [
     Family {
         name: "C functions",
         size: 5_000,
-        input: |size| "typedef int T;".to_string() + &each(size, |n| format!("T f{n}(T a, int T) {{ return a * T + {n}; }}\n")),
+        input: |size| {
+            "typedef int T;".to_string() + &each(size, |n| format!("T f{n}(T a, int T) {{ return a * T + {n}; }}\n"))
+        },
         parse: parse_c,
     },
     Family {
@@ -51,7 +54,9 @@ pub const FAMILIES: [Family; 8] = [
     Family {
         name: "nested C blocks, a typedef in each",
         size: 10_000,
-        input: |size| "void f(void)".to_string() + &each(size, |n| format!("{{ typedef int t{n}; t{n} v;")) + &"}".repeat(size),
+        input: |size| {
+            "void f(void)".to_string() + &each(size, |n| format!("{{ typedef int t{n}; t{n} v;")) + &"}".repeat(size)
+        },
         parse: parse_c,
     },
     Family {

@@ -25,3 +25,13 @@ impl<'b> Dice<'b> {
         (!items.is_empty()).then(|| items.swap_remove(self.below(items.len())))
     }
 }
+
+/// The same bytes for the same seed.
+pub fn seeded_bytes(seed: u64, len: usize) -> Vec<u8> {
+    let mut state = seed.wrapping_mul(0x9e37_79b9_7f4a_7c15);
+    let next = || {
+        state = state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
+        (state >> 56) as u8
+    };
+    std::iter::repeat_with(next).take(len).collect()
+}

@@ -34,7 +34,8 @@ pub fn notation(text: &str) {
     drop((recovered.value.map(|tree| tree.to_string()), parser.grammar().to_dot(&quick_limits())));
 
     // A printed grammar lists its productions in another order, and is otherwise the same.
-    let lines = |grammar: &Grammar| grammar.to_string().lines().map(String::from).collect::<std::collections::BTreeSet<_>>();
+    let lines =
+        |grammar: &Grammar| grammar.to_string().lines().map(String::from).collect::<std::collections::BTreeSet<_>>();
     match parser.grammar().to_string().parse::<Grammar>() {
         Ok(again) => assert_eq!(lines(&again), lines(parser.grammar())),
         Err(error) => assert_eq!(error.reason().code(), "limit", "{error}\n{}", parser.grammar()),

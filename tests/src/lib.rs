@@ -11,3 +11,16 @@ pub fn c_cases() -> impl Iterator<Item = (String, bool)> {
     let lines = include_str!("../data/c-cases.txt").lines().filter(|line| !line.starts_with('#'));
     lines.map(|line| (format!("typedef int T; {}", &line[2..]), line.starts_with('+')))
 }
+
+/// Runs the Rust blocks of each page of the manual.
+#[cfg(doctest)]
+mod manual {
+    #[doc = include_str!("../../README.md")]
+    mod readme {}
+    #[doc = include_str!("../../docs/guide.md")]
+    mod guide {}
+    #[doc = include_str!("../../docs/limits.md")]
+    mod limits {}
+    #[doc = include_str!("../../docs/tutorial.md")]
+    mod tutorial {}
+}

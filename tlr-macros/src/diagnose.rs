@@ -44,7 +44,8 @@ pub fn refusal(error: &GrammarError, notation: &Notation) -> Error {
                 let explanation = conflict.explanation().replace(" of the grammar)", ")");
                 // The macro writes precedence in its own way.
                 let fix = conflict.fix().split_once("as in `left");
-                let fix = fix.map_or(conflict.fix().into(), |(advice, _)| format!("{advice}as in `#[rule(…, left = 5)]`"));
+                let fix =
+                    fix.map_or(conflict.fix().into(), |(advice, _)| format!("{advice}as in `#[rule(…, left = 5)]`"));
                 Err::<(), _>(Error::new(at(place), format!("{explanation}\n  fix: {fix}")))
             };
             all(conflicts.iter().map(report)).err().unwrap_or_else(|| Error::new(Span::call_site(), error))

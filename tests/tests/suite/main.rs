@@ -12,6 +12,7 @@ mod generated_code;
 mod halting;
 mod lexing;
 mod limits;
+mod manual;
 mod messages;
 mod morph;
 mod notation;

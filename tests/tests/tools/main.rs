@@ -1,1 +1,6 @@
 //! Comparisons with outside programs. They fail, and never skip, if one is missing.
+
+mod bison;
+mod gcc;
+mod pictures;
+mod swi_prolog;

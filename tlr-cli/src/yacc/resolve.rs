@@ -58,7 +58,7 @@ pub fn resolve(mut file: File, text: &str) -> Result<Grammar, Remark> {
         .filter(|(token, _)| *token != Token::Code)
         .map(|(token, span)| (symbols.canonical(token).clone(), *span))
         .collect();
-    name_terminals(&file, &used, &mut symbols, &mut grammar)?;
+    name_terminals(&file, &used, &mut symbols, &mut grammar);
 
     let heads = file.alternatives.iter().map(|alternative| &alternative.head);
     let mut has_rules = HashSet::new();
@@ -119,7 +119,7 @@ fn name_nonterminal(token: &Token, symbols: &mut Symbols) -> Option<String> {
 }
 
 /// Only the tokens that rules use are kept. The others serve `%prec` or the lexer.
-fn name_terminals(file: &File, used: &[Mention], symbols: &mut Symbols, grammar: &mut Grammar) -> Result<(), Remark> {
+fn name_terminals(file: &File, used: &[Mention], symbols: &mut Symbols, grammar: &mut Grammar) {
     let declared: HashMap<_, _> = file.tokens.iter().map(|declared| (&declared.symbol.0, declared)).collect();
     let aliases: HashMap<_, _> =
         file.tokens.iter().filter_map(|declared| Some((&declared.symbol.0, declared.alias.as_deref()?))).collect();
@@ -136,7 +136,10 @@ fn name_terminals(file: &File, used: &[Mention], symbols: &mut Symbols, grammar:
             Token::Name(name)
                 if name == "YYEOF" || declared.get(token).is_some_and(|declared| declared.number == Some(0)) =>
             {
-                return Err(Remark::new(*span, format!("the end of input, `{name}`, is not supported inside a rule")));
+                let message =
+                    format!("a rule cannot hold the end of input, so `{name}` is taken for an ordinary token");
+                grammar.notes.push(Remark::new(*span, message));
+                (name.as_str(), None)
             }
             Token::Name(name) if declared.contains_key(token) || ranked.contains(token) => {
                 (name.as_str(), aliases.get(token).copied().filter(|alias| is_spelling(name, alias)))
@@ -152,5 +155,4 @@ fn name_terminals(file: &File, used: &[Mention], symbols: &mut Symbols, grammar:
         });
         symbols.terms.insert(token.clone(), term);
     }
-    Ok(())
 }

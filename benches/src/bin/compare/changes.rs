@@ -35,7 +35,7 @@ pub fn structural() {
         let delta: Delta<Trees> = format!("delta {{ {edits} }}").parse().expect("it is a delta");
         let piece = format!("pragma ; {statement} }}");
         let change = || {
- let delta = delta.clone();
+            let delta = delta.clone();
             let mut parser = grammar.parser().on_transform(move |_, transform| {
                 transform.then(&delta);
                 Ok(())
@@ -49,7 +49,13 @@ pub fn structural() {
         };
         let mut ten_changes = || (0..10).map(|_| change()).sum::<f64>() / 10.0;
         let [ours, theirs] = medians(31, [&mut ten_changes, &mut lrtable()]);
-        row(&format!("Structural Δ on C11: {name}"), Unit::Seconds, ours, ("lrtable's `from_yacc`", theirs), Some(0.02));
+        row(
+            &format!("Structural Δ on C11: {name}"),
+            Unit::Seconds,
+            ours,
+            ("lrtable's `from_yacc`", theirs),
+            Some(0.02),
+        );
     }
 
     let states_built = |scopes: usize| {

@@ -6,8 +6,14 @@ use std::fmt::Write;
 use tlr_benches::report::{Unit, medians, row, timed};
 use tlr_macros::tlr_grammar;
 
-lalrpop_util::lalrpop_mod!(#[allow(warnings)] recursive_ascent);
-lalrpop_util::lalrpop_mod!(#[allow(warnings)] table_driven);
+lalrpop_util::lalrpop_mod!(
+    #[allow(warnings)]
+    recursive_ascent
+);
+lalrpop_util::lalrpop_mod!(
+    #[allow(warnings)]
+    table_driven
+);
 
 #[derive(Clone, Copy, Debug, Logos)]
 #[logos(skip r"[ \t\r\n]+")]
@@ -119,8 +125,7 @@ json_grammar!(
     from_text,
     [skip = r"[ \t\r\n]+"],
     #[token(Word = "true|false|null")]
-    fn word() {}
-
+    fn word() {},
     #[token(Number = r"-?(0|[1-9][0-9]*)(\.[0-9]+)?([eE][-+]?[0-9]+)?")]
     #[token(Text = r#""([^"\\\x00-\x1f]|\\["\\/bfnrt]|\\u[0-9a-fA-F]{4})*""#)]
     fn spelling(text: &str) -> &str {
@@ -191,7 +196,8 @@ fn document(bytes: usize) -> String {
 
 pub fn compare() {
     let text = document(10_000_000);
-    let scanned = || Token::lexer(&text).spanned().map(|(token, span)| token.map(|token| (span.start, token, span.end)));
+    let scanned =
+        || Token::lexer(&text).spanned().map(|(token, span)| token.map(|token| (span.start, token, span.end)));
     let tokens: Vec<_> = scanned().collect::<Result<_, _>>().expect("it is JSON");
     let ready = || tokens.iter().copied();
     let (ascent, table) = (recursive_ascent::ValueParser::new(), table_driven::ValueParser::new());
@@ -200,17 +206,22 @@ pub fn compare() {
     let checked = |parse: &dyn Fn() -> Option<Summary>| timed(|| assert_eq!(parse(), wanted));
 
     let spanned = || ready().map(|(start, token, end)| (token, start..end));
-    let [ours, by_ascent] = medians(21, [
-        &mut || checked(&|| from_tokens::Parser::new().parse_tokens(spanned()).ok()),
-        &mut || checked(&|| ascent.parse(ready()).ok()),
-    ]);
+    let [ours, by_ascent] = medians(
+        21,
+        [&mut || checked(&|| from_tokens::Parser::new().parse_tokens(spanned()).ok()), &mut || {
+            checked(&|| ascent.parse(ready()).ok())
+        }],
+    );
     row("10 MB of JSON, tokens ready", Unit::Seconds, ours, ("LALRPOP, recursive ascent", by_ascent), Some(1.0));
 
-    let [ours, by_table, by_ascent] = medians(21, [
-        &mut || checked(&|| from_text::Parser::new().parse(&text).ok()),
-        &mut || checked(&|| table.parse(scanned()).ok()),
-        &mut || checked(&|| ascent.parse(scanned()).ok()),
-    ]);
+    let [ours, by_table, by_ascent] = medians(
+        21,
+        [
+            &mut || checked(&|| from_text::Parser::new().parse(&text).ok()),
+            &mut || checked(&|| table.parse(scanned()).ok()),
+            &mut || checked(&|| ascent.parse(scanned()).ok()),
+        ],
+    );
     row("10 MB of JSON, from text", Unit::Seconds, ours, ("LALRPOP, table-driven, with logos", by_table), Some(1.0));
     row("10 MB of JSON, from text", Unit::Seconds, ours, ("LALRPOP, recursive ascent, with logos", by_ascent), None);
 }

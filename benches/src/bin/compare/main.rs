@@ -26,8 +26,15 @@ const GROUPS: [(&str, fn()); 10] = [
 fn growth() {
     for family in FAMILIES {
         let [small, large] = [1, 10].map(|times| (family.input)(family.size * times));
-        let [small, large] = medians(9, [&mut || timed(|| (family.parse)(&small)), &mut || timed(|| (family.parse)(&large))]);
-        row(&format!("{}: {}", family.size * 10, family.name), Unit::Seconds, large, ("a tenth as many", small), Some(12.0));
+        let [small, large] =
+            medians(9, [&mut || timed(|| (family.parse)(&small)), &mut || timed(|| (family.parse)(&large))]);
+        row(
+            &format!("{}: {}", family.size * 10, family.name),
+            Unit::Seconds,
+            large,
+            ("a tenth as many", small),
+            Some(12.0),
+        );
     }
 }
 

@@ -40,10 +40,12 @@ pub fn operators() {
     let theirs = lines(|name, level| format!(":- op({}, yfx, op{name}).\n1 op{name} 2.\n", 100 + level * 100));
     let file = tempfile::NamedTempFile::new().expect("there is a temporary directory");
     std::fs::write(&file, theirs).expect("it can be written");
-    let [ours, theirs] = medians(21, [
-        &mut || timed(|| assert_eq!(calc::parser().parse(&ours), Ok(vec![2.0; 1000]))),
-        &mut || Some(swipl(&[file.path()])).filter(|read| read.1 == 2000).expect("it reads every term").0,
-    ]);
+    let [ours, theirs] = medians(
+        21,
+        [&mut || timed(|| assert_eq!(calc::parser().parse(&ours), Ok(vec![2.0; 1000]))), &mut || {
+            Some(swipl(&[file.path()])).filter(|read| read.1 == 2000).expect("it reads every term").0
+        }],
+    );
     let work = "`calc`: 1,000 operators on 10 levels, each declared then used";
     row(work, Unit::Seconds, ours, ("SWI-Prolog's `op/3` and `read_term`", theirs), Some(2.0));
 }

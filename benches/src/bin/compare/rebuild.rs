@@ -22,7 +22,8 @@ fn lalrpop_grammar() -> String {
     }
     let words = rules.values().flatten().flat_map(|body| body.split(' '));
     let terminals: BTreeSet<_> = words.filter(|word| !rules.contains_key(word)).collect();
-    let mut text = "use crate::Token;\ngrammar;\nextern { type Location = usize; type Error = (); enum Token {\n".to_string();
+    let mut text =
+        "use crate::Token;\ngrammar;\nextern { type Location = usize; type Error = (); enum Token {\n".to_string();
     text.extend(terminals.iter().enumerate().map(|(number, name)| format!("{name} => Token({number}),\n")));
     text += "} }\npub Unit: () = translation_unit => ();\n";
     text.extend(rules.iter().map(|(head, bodies)| format!("{head}: () = {{ {} => () }};\n", bodies.join(" => (), "))));
@@ -30,7 +31,12 @@ fn lalrpop_grammar() -> String {
 }
 
 /// Writes a crate and builds it. Returns what edits `grammar` and times the next build.
-fn project(name: &str, dependencies: &str, files: &[(&str, String)], edit: [&'static str; 3]) -> impl FnMut() -> f64 + use<> {
+fn project(
+    name: &str,
+    dependencies: &str,
+    files: &[(&str, String)],
+    edit: [&'static str; 3],
+) -> impl FnMut() -> f64 + use<> {
     let root = in_repository("benches/target/rebuild").join(name);
     let manifest = format!("[package]\nname = \"{name}\"\nedition = \"2024\"\n[workspace]\n{dependencies}");
     fs::create_dir_all(root.join("src/c11")).expect("the target directory can be written");
@@ -51,9 +57,12 @@ fn project(name: &str, dependencies: &str, files: &[(&str, String)], edit: [&'st
 
 pub fn compare() {
     let sources = ["src/c11/mod.rs", "src/c11/ast.rs", "src/c11/syntax.rs"];
-    let mut files = Vec::from(sources.map(|path| (path, fs::read_to_string(in_repository("examples").join(path)).expect("it exists"))));
+    let mut files = Vec::from(
+        sources.map(|path| (path, fs::read_to_string(in_repository("examples").join(path)).expect("it exists"))),
+    );
     files.push(("src/main.rs", r#"pub mod c11; fn main() { c11::parse("int x;").unwrap(); }"#.into()));
-    let dependencies = ["tlr-macros", "tlr-runtime"].map(|name| format!("{name} = {{ path = {:?} }}\n", in_repository(name)));
+    let dependencies =
+        ["tlr-macros", "tlr-runtime"].map(|name| format!("{name} = {{ path = {:?} }}\n", in_repository(name)));
     let edit = [sources[2], r#""continue" ";""#, r#""continue" ";" ";""#];
     let mut ours = project("tlr", &format!("[dependencies]\n{}", dependencies.concat()), &files, edit);
 
@@ -67,8 +76,15 @@ pub fn compare() {
     ];
     let dependencies = "[dependencies]\nlalrpop-util = \"0.23\"\n\
         [build-dependencies]\nlalrpop = { version = \"0.23\", default-features = false }";
-    let mut theirs = project("peer", dependencies, &files, ["src/c11.lalrpop", r#"CONTINUE ";""#, r#"CONTINUE ";" ";""#]);
+    let mut theirs =
+        project("peer", dependencies, &files, ["src/c11.lalrpop", r#"CONTINUE ";""#, r#"CONTINUE ";" ";""#]);
 
     let [ours, theirs] = medians(5, [&mut ours, &mut theirs]);
-    row("Debug rebuild after an edit to `c11`", Unit::Seconds, ours, ("LALRPOP on `c11.y`, no actions", theirs), Some(1.0));
+    row(
+        "Debug rebuild after an edit to `c11`",
+        Unit::Seconds,
+        ours,
+        ("LALRPOP on `c11.y`, no actions", theirs),
+        Some(1.0),
+    );
 }
