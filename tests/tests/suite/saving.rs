@@ -102,3 +102,9 @@ fn grammars_and_deltas_go_through_any_serde_format() {
     assert_eq!(back.to_bytes(), grammar.to_bytes());
     assert_has(serde_json::from_str::<Delta<Trees>>(r#""delta { add }""#).unwrap_err(), "line 1, column 13");
 }
+
+#[test]
+fn what_is_loaded_saves_as_the_same_bytes() {
+    let bytes = r#"start S; left 2 "+"; right 2 "="; S -> S "+" S | "1";"#.parse::<Grammar>().unwrap().to_bytes();
+    assert_eq!(Grammar::from_bytes(&bytes, &Limits::new()).unwrap().to_bytes(), bytes);
+}

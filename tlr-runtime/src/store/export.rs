@@ -52,7 +52,7 @@ impl Store {
         }
         terminals.push(&self.terminals[TerminalId::ERROR]);
         terminals.retain(|terminal| terminal.precedence.is_some());
-        terminals.sort_by_key(|terminal| terminal.precedence.map(|precedence| precedence.level()));
+        terminals.sort_by_cached_key(|terminal| (terminal.precedence.map(|it| it.level()), terminal.term.to_string()));
         list.extend(
             terminals.iter().map(|terminal| Edit::Precedence(terminal.term.clone(), terminal.precedence, nowhere)),
         );

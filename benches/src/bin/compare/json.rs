@@ -102,7 +102,7 @@ macro_rules! json_grammar {
     };
 }
 
-json_grammar!(
+json_grammar! {
     from_tokens,
     [
         tokens = Token<'i>,
@@ -119,19 +119,20 @@ json_grammar!(
     fn spelling(text: &str) -> &str {
         text
     }
-);
+}
 
-json_grammar!(
+json_grammar! {
     from_text,
     [skip = r"[ \t\r\n]+"],
     #[token(Word = "true|false|null")]
-    fn word() {},
+    fn word() {}
+
     #[token(Number = r"-?(0|[1-9][0-9]*)(\.[0-9]+)?([eE][-+]?[0-9]+)?")]
     #[token(Text = r#""([^"\\\x00-\x1f]|\\["\\/bfnrt]|\\u[0-9a-fA-F]{4})*""#)]
     fn spelling(text: &str) -> &str {
         text
     }
-);
+}
 
 /// Values of random kinds and sizes, so that no branch predictor learns the document.
 struct Document {
@@ -206,13 +207,13 @@ pub fn compare() {
     let checked = |parse: &dyn Fn() -> Option<Summary>| timed(|| assert_eq!(parse(), wanted));
 
     let spanned = || ready().map(|(start, token, end)| (token, start..end));
-    let [ours, by_ascent] = medians(
-        21,
-        [&mut || checked(&|| from_tokens::Parser::new().parse_tokens(spanned()).ok()), &mut || {
-            checked(&|| ascent.parse(ready()).ok())
-        }],
-    );
+    let [ours, by_ascent, by_table] = medians(21, [
+        &mut || checked(&|| from_tokens::Parser::new().parse_tokens(spanned()).ok()),
+        &mut || checked(&|| ascent.parse(ready()).ok()),
+        &mut || checked(&|| table.parse(ready()).ok()),
+    ]);
     row("10 MB of JSON, tokens ready", Unit::Seconds, ours, ("LALRPOP, recursive ascent", by_ascent), Some(1.0));
+    row("10 MB of JSON, tokens ready", Unit::Seconds, ours, ("LALRPOP, table-driven", by_table), None);
 
     let [ours, by_table, by_ascent] = medians(
         21,
