@@ -52,7 +52,7 @@ pub const FAMILIES: [Family; 8] = [
         parse: parse_c,
     },
     Family {
-        name: "nested C blocks, a typedef in each",
+        name: "nested C blocks with a typedef in each",
         size: 10_000,
         input: |size| {
             "void f(void)".to_string() + &each(size, |n| format!("{{ typedef int t{n}; t{n} v;")) + &"}".repeat(size)
@@ -72,20 +72,20 @@ pub const FAMILIES: [Family; 8] = [
         parse: parse_calc,
     },
     Family {
-        name: "a scoped structural Δ at every level",
-        size: 2_000,
+        name: "levels with a scoped structural Δ at each",
+        size: 20_000,
         input: |size| each(size, |n| format!("{{ infixl {} <+> = max; 1 <+> ", n % 2)) + "1" + &"}".repeat(size),
         parse: parse_calc,
     },
     Family {
-        name: "a removing Δ in every item of a right-recursive list",
-        size: 2_000,
+        name: "items of a right-recursive list, a removing Δ in each",
+        size: 20_000,
         input: |size| "i".repeat(size),
         parse: |text| parse_with_swaps("List -> Item List | Item;", text),
     },
     Family {
-        name: "a removing Δ at every step of unwinding one",
-        size: 2_000,
+        name: "steps of unwinding one, a removing Δ at each",
+        size: 20_000,
         input: |size| "x".repeat(size) + "i",
         parse: |text| parse_with_swaps(r#"List -> Item; Inner -> "x" Item;"#, text),
     },

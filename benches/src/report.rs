@@ -1,6 +1,10 @@
 //! Timing, and the rows that are printed.
 
+use std::ffi::OsStr;
+use std::path::PathBuf;
+use std::process::Command;
 use std::time::Instant;
+use tlr_tests::programs::run;
 
 /// Seconds that `work` takes.
 pub fn timed<T>(work: impl FnOnce() -> T) -> f64 {
@@ -9,6 +13,12 @@ pub fn timed<T>(work: impl FnOnce() -> T) -> f64 {
     let seconds = start.elapsed().as_secs_f64();
     drop(result);
     seconds
+}
+
+/// In bytes, by GNU time.
+pub fn peak_resident(program: PathBuf, arguments: impl IntoIterator<Item: AsRef<OsStr>>) -> f64 {
+    let measured = run(Command::new("time").args(["-f", "%M"]).arg(program).args(arguments), b"");
+    measured.err.trim().parse::<f64>().expect("GNU time prints kibibytes") * 1024.0
 }
 
 /// The median of each contestant's seconds. They take turns, so that noise falls on all alike.

@@ -24,6 +24,8 @@ pub enum Limit {
     RegexBytes,
     /// Bytes in a file that is read or loaded.
     FileBytes,
+    /// Bytes in the syntax errors that one parse recovers from. Each holds its whole expected set.
+    ErrorBytes,
 }
 
 impl Limit {
@@ -38,6 +40,7 @@ impl Limit {
         Self::Nesting,
         Self::RegexBytes,
         Self::FileBytes,
+        Self::ErrorBytes,
     ];
 
     /// The name used in messages and by `tlr --limit`.
@@ -52,6 +55,7 @@ impl Limit {
             Self::Nesting => "nesting",
             Self::RegexBytes => "regex-bytes",
             Self::FileBytes => "file-bytes",
+            Self::ErrorBytes => "error-bytes",
         }
     }
 
@@ -66,7 +70,7 @@ impl Limit {
             Self::StackDepth => (10_000_000, 1 << 31),
             Self::Nesting => (64, 200),
             Self::RegexBytes => (4 << 20, 1 << 30),
-            Self::FileBytes => (256 << 20, usize::MAX),
+            Self::FileBytes | Self::ErrorBytes => (256 << 20, usize::MAX),
         }
     }
 }

@@ -30,7 +30,14 @@ fn main() -> ExitCode {
 /// Feeds lines to a session until they are complete. Operators carry over to the next entry.
 fn converse(out: &mut dyn Write) -> Result<(), Failure> {
     let mut parser = calc::parser().options(Options::new().keep_grammar(true));
-    let (is_terminal, mut lines) = (io::stdin().is_terminal(), io::stdin().lock().split(b'\n'));
+    let is_terminal = io::stdin().is_terminal();
+    // UTF-16 cannot be split into lines before it is decoded, and only comes from a file.
+    let input: Box<dyn BufRead> = if !is_terminal && io::stdin().lock().fill_buf()?.contains(&0) {
+        Box::new(io::Cursor::new(command::read("-".as_ref())?))
+    } else {
+        Box::new(io::stdin().lock())
+    };
+    let mut lines = input.split(b'\n');
     loop {
         let mut entry = String::new();
         let result = 'entry: {

@@ -98,6 +98,7 @@ pub struct Program {
     nodes: Vec<Node>,
     names: Vec<Rc<str>>,
     files: Vec<File>,
+    source_bytes: usize,
     /// The one being parsed.
     pub file: FileId,
     pub libraries: Libraries,
@@ -146,7 +147,13 @@ impl Program {
         VariableId(self.names.len() - 1)
     }
 
+    /// For all parse-time code together, so that parsing always ends.
+    pub fn most_steps(&self) -> usize {
+        5_000_000 + 100_000 * (self.source_bytes / 1000)
+    }
+
     pub fn open(&mut self, file: File) -> FileId {
+        self.source_bytes += file.text.len();
         self.files.push(file);
         FileId(self.files.len() - 1)
     }

@@ -8,8 +8,6 @@ use std::io;
 use std::rc::Rc;
 
 const DEEPEST_EVALUATION: usize = 100_000;
-/// For all the parse-time code of a program, so that parsing it always ends.
-const MOST_STEPS_WHILE_PARSING: usize = 5_000_000;
 /// In one string or list.
 pub const LONGEST: usize = 1 << 24;
 
@@ -52,8 +50,8 @@ impl<'r> Interpreter<'r> {
 
     pub fn spend(&mut self, steps: usize, place: Place) -> Outcome<()> {
         self.program.steps += steps;
-        if self.out.is_none() && self.program.steps > MOST_STEPS_WHILE_PARSING {
-            return fail(place, format!("parse-time code has passed its limit of {MOST_STEPS_WHILE_PARSING} steps"));
+        if self.out.is_none() && self.program.steps > self.program.most_steps() {
+            return fail(place, format!("parse-time code has passed its limit of {} steps", self.program.most_steps()));
         }
         Ok(())
     }

@@ -59,6 +59,13 @@ fn the_examples_read_each_alike() {
     assert_has(however_saved("morph f", &[("f", "let é = 1;\n\té + ż;\n")]).err, "f:2:6");
 }
 
+#[test]
+fn so_does_calc_from_its_standard_input() {
+    for bytes in ways_to_save("prefix 9 √ = sqrt;\n√9\n") {
+        assert_eq!(tlr_tests::programs::run(&mut Folder::with(&[]).command("calc"), &bytes).out, "3\n");
+    }
+}
+
 const READERS: [&str; 7] =
     ["tlr check f", "tlr parse g f", "tlr parse g g --deltas f", "calc f", "c11 f", "prolog f", "morph f"];
 

@@ -82,6 +82,14 @@ fn the_stack_and_the_tables_are_bounded_while_parsing() {
 }
 
 #[test]
+fn recovery_cannot_collect_errors_without_end() {
+    let options = Options::new().limits(Limits::new().with(Limit::ErrorBytes, 10_000));
+    let recovered = parser(r#"S -> ("a" | error ";")*;"#, "").options(options).recover(&"?;".repeat(1000));
+    assert!(recovered.value.is_none() && (10..100).contains(&recovered.errors.len()));
+    assert_has(recovered.errors.last().unwrap(), "`error-bytes` limit of 10000");
+}
+
+#[test]
 fn the_defaults_stop_notation_that_grows_without_end() {
     let refusal = |text: String| text.parse::<Grammar>().unwrap_err().to_string();
     assert_has(refusal(format!(r#"start S; S -> {}"a";"#, "(".repeat(1_000_000))), "`nesting` limit");

@@ -79,6 +79,7 @@ impl Engine {
             }
         }
         expected.sort();
+        expected.shrink_to_fit();
         Ok(expected)
     }
 

@@ -79,6 +79,17 @@ impl SyntaxError {
         self.hint.as_deref()
     }
 
+    /// Roughly, with the allocator's share.
+    pub(crate) fn bytes(&self) -> usize {
+        let text = |expected: &Expected| match expected {
+            Expected::Token(text) | Expected::Open(text) | Expected::Literal(text) | Expected::Caseless(text) => {
+                text.len()
+            }
+            Expected::End => 0,
+        };
+        256 + self.expected.iter().map(|expected| 2 * size_of::<Expected>() + text(expected)).sum::<usize>()
+    }
+
     pub(super) fn title(&self) -> String {
         format!("unexpected {}", self.found)
     }

@@ -48,6 +48,8 @@ struct Position {
     first_new_scope: u64,
     /// No token has been passed since the last recovery.
     just_recovered: bool,
+    /// What the syntax errors so far take up.
+    error_bytes: usize,
 }
 
 impl Position {

@@ -6,6 +6,7 @@ use super::source::Source;
 use crate::delta::discard;
 use crate::explain::{ErrorKind, SyntaxError, Whereabouts, excerpt};
 use crate::language::Language;
+use crate::limits::Limit;
 use crate::span::Span;
 use crate::store::TerminalId;
 use crate::tables::Action;
@@ -43,15 +44,15 @@ impl<'a, L: Language<'a>, S: Source<'a, L>> Run<'_, 'a, L, S> {
 
     #[cold]
     pub fn fail_or_recover(&mut self) -> Outcome<'a, L> {
-        let (syntax, span) = (self.syntax_error()?, self.look.span());
-        let is_echo = self.position.just_recovered;
+        let (span, is_echo) = (self.look.span(), self.position.just_recovered);
         if !is_echo {
+            let syntax = self.syntax_error()?;
             self.emit(|_| Event::SyntaxError { error: syntax.clone(), span });
-        }
-        let error = self.error(ErrorKind::Syntax(syntax), span);
-        let Some(errors) = &mut self.errors else { return Err(error) };
-        if !is_echo {
+            self.position.error_bytes += syntax.bytes();
+            let error = self.error(ErrorKind::Syntax(syntax), span);
+            let Some(errors) = &mut self.errors else { return Err(error) };
             errors.push(error);
+            self.within(self.options.limits.check(Limit::ErrorBytes, self.position.error_bytes))?;
         }
         // The last recovery ended at this token and did not get past it, so this one must drop it.
         if (is_echo && !self.discard_token()?) || !self.recover()? {

@@ -29,7 +29,7 @@ fn growth() {
         let [small, large] =
             medians(9, [&mut || timed(|| (family.parse)(&small)), &mut || timed(|| (family.parse)(&large))]);
         row(
-            &format!("{}: {}", family.size * 10, family.name),
+            &format!("Time, {} {}", family.size * 10, family.name),
             Unit::Seconds,
             large,
             ("a tenth as many", small),

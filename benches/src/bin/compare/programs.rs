@@ -1,7 +1,7 @@
 //! The examples beside gcc and SWI-Prolog.
 
 use std::process::{Command, Stdio};
-use tlr_benches::report::{Unit, medians, row, timed};
+use tlr_benches::report::{Unit, medians, peak_resident, row, timed};
 use tlr_examples::calc;
 use tlr_tests::programs::{binary, output, preprocessed_sqlite, prolog_library, reference_prolog, run};
 
@@ -21,8 +21,7 @@ pub fn sqlite() {
     let [ours, theirs] = medians(15, [&mut || process(&mut c11), &mut || process(&mut gcc)]);
     row("`c11` on SQLite, whole process", Unit::Seconds, ours, ("`gcc -fsyntax-only`", theirs), Some(1.0 / 6.0));
 
-    let measured = run(Command::new("time").args(["-f", "%M"]).arg(binary("c11")).arg(&file), b"");
-    let peak = measured.err.trim().parse::<f64>().expect("GNU time prints kibibytes") * 1024.0;
+    let peak = peak_resident(binary("c11"), [&file]);
     row("Its peak resident memory", Unit::Bytes, peak, ("the input", text.len() as f64), Some(30.0));
 }
 
