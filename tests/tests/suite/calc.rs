@@ -1,5 +1,7 @@
+use crate::properties::for_random_bytes;
 use crate::support::{Folder, assert_has};
 use tlr_examples::calc;
+use tlr_tests::dice::Dice;
 use tlr_tests::programs::{in_repository, run};
 
 #[test]
@@ -34,4 +36,25 @@ fn without_a_file_it_answers_line_by_line() {
     assert_eq!((ended.status, &*ended.out), (Some(0), "2\n3\n4\n"));
     assert_has(&ended.err, "unexpected `)`");
     assert_has(&ended.err, "unexpected end of input");
+}
+
+/// An observer keeps the parser out of its quick loop, and that loop has a quick lexer too.
+#[test]
+fn the_quick_loop_agrees_with_the_general_one() {
+    const PIECES: &str = "1|2|1 + 2|+|-|*|^|(|)|{|}|;|;|@|@@|+-|op|opera| |infixl 6 @ = max;|infixr 9 @@ = sub;|infix 6 op = min;|\
+        prefix 8 +- = neg;|prefix 1 op = neg;|postfix 7 * = square;|infixr 6 + = mul;|1 @ 2|{ infixl 7 +- = add; 3 +- 4 }|# c\n";
+    let accepted = std::cell::Cell::new(0);
+    for_random_bytes(|bytes| {
+        let (mut dice, mut text) = (Dice::new(bytes), String::new());
+        for piece in (0..16).filter_map(|_| dice.pick(PIECES.split('|'))) {
+            let longer = format!("{text}{piece}");
+            let result = calc::parser().parse(&longer);
+            assert_eq!(format!("{result:?}"), format!("{:?}", calc::parser().observe(drop).parse(&longer)), "{longer}");
+            accepted.set(accepted.get() + usize::from(result.is_ok()));
+            if result.err().is_none_or(|error| error.is_incomplete()) {
+                text = longer;
+            }
+        }
+    });
+    assert!(accepted.get() > 1000);
 }
