@@ -73,19 +73,19 @@ pub const FAMILIES: [Family; 8] = [
     },
     Family {
         name: "levels with a scoped structural Δ at each",
-        size: 20_000,
+        size: 5_000,
         input: |size| each(size, |n| format!("{{ infixl {} <+> = max; 1 <+> ", n % 2)) + "1" + &"}".repeat(size),
         parse: parse_calc,
     },
     Family {
         name: "items of a right-recursive list, a removing Δ in each",
-        size: 20_000,
+        size: 5_000,
         input: |size| "i".repeat(size),
         parse: |text| parse_with_swaps("List -> Item List | Item;", text),
     },
     Family {
         name: "steps of unwinding one, a removing Δ at each",
-        size: 20_000,
+        size: 5_000,
         input: |size| "x".repeat(size) + "i",
         parse: |text| parse_with_swaps(r#"List -> Item; Inner -> "x" Item;"#, text),
     },

@@ -2,6 +2,7 @@
 //! dropping it recurse.
 
 use std::collections::HashSet;
+use std::num::NonZeroU32;
 use std::ops::Index;
 
 macro_rules! arenas {
@@ -16,13 +17,13 @@ macro_rules! arenas {
         $(
             #[doc = concat!("The index of a [`", stringify!($node), "`] in its [`TranslationUnit`].")]
             #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-            pub struct $id(u32);
+            pub struct $id(NonZeroU32);
 
             impl<'i> Index<$id> for TranslationUnit<'i> {
                 type Output = $node<'i>;
 
                 fn index(&self, id: $id) -> &$node<'i> {
-                    &self.$field[id.0 as usize]
+                    &self.$field[id.0.get() as usize - 1]
                 }
             }
 
@@ -31,7 +32,7 @@ macro_rules! arenas {
 
                 fn add_to(self, unit: &mut TranslationUnit<'i>) -> $id {
                     unit.$field.push(self);
-                    $id(unit.$field.len() as u32 - 1)
+                    $id(NonZeroU32::MIN.saturating_add(unit.$field.len() as u32 - 1))
                 }
             }
         )*

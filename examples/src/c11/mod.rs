@@ -20,6 +20,9 @@ pub fn parse(text: &str) -> Result<TranslationUnit<'_>, tlr_runtime::Error> {
     let unit = &mut parser.context_mut().unit;
     unit.expressions.reserve(text.len() / 8);
     unit.statements.reserve(text.len() / 32);
+    unit.declarations.reserve(text.len() / 128);
+    unit.types.reserve(text.len() / 256);
+    unit.parameter_lists.reserve(text.len() / 256);
     let externals = parser.parse(text)?;
     Ok(TranslationUnit { externals, ..parser.into_context().unit })
 }

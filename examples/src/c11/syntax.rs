@@ -411,6 +411,8 @@ pub(super) mod grammar {
     #[rule(Direct<N, Inner> -> Direct<N, Inner> Derivation | Direct<N, Inner> OldParameters)]
     #[rule(DirectAbstract -> DirectAbstract Derivation)]
     fn derived<'i>(mut declarator: Declarator<'i>, derivation: Derivation<'i>) -> Declarator<'i> {
+        // Most declarators have just one, and a vector would begin with room for four.
+        declarator.derivations.reserve_exact(usize::from(declarator.derivations.is_empty()));
         declarator.derivations.push(derivation);
         declarator
     }

@@ -37,6 +37,9 @@ pub(crate) struct Binding {
     pub openings: Vec<Opening>,
     /// Columns are numbered as terminals are.
     pub unshared: bool,
+    /// Besides that, deltas have only given names to open nonterminals. So each initial terminal
+    /// can use its own column, and each rule is the production of its number.
+    pub is_pristine: bool,
 }
 
 impl Binding {
@@ -44,7 +47,7 @@ impl Binding {
     /// the grammar as Knuth's construction sees it, and as generated code numbers it.
     pub fn unshared(store: &Store, sharing: &Sharing) -> (Self, Skeleton) {
         let (mut binding, mut skeleton) = Self::with_heads(store, sharing, store.nonterminals.ids().collect());
-        binding.unshared = true;
+        (binding.unshared, binding.is_pristine) = (true, true);
         skeleton.columns = store.terminals.iter().map(|terminal| terminal.precedence).collect();
         for terminal in store.terminals.ids().rev().filter(|&terminal| sharing.class_of[terminal] != ClassId::UNUSED) {
             binding.columns[sharing.class_of[terminal]] = Some(skeleton.sym(Column(terminal.0)));
@@ -184,7 +187,7 @@ impl Binding {
             let class = &sharing.classes[id];
             match (class.members > 0, *self.columns.grown(id)) {
                 (true, Some(_)) | (false, None) => true,
-                (false, Some(column)) => self.openings.first().is_some_and(|first| column >= first.placeholder),
+                (false, Some(_)) => self.is_of_names(id),
                 (true, None) => {
                     let (None, None, &[shape]) = (class.key.pinned, class.key.precedence, &class.key.shapes[..]) else {
                         return false;
@@ -200,6 +203,12 @@ impl Binding {
                 }
             }
         })
+    }
+
+    /// Whether the class has the column of a placeholder, or none.
+    pub fn is_of_names(&self, class: ClassId) -> bool {
+        let column = self.column(class);
+        column == self.unused || self.openings.first().is_some_and(|first| column >= first.placeholder)
     }
 
     pub fn release(&mut self, class: ClassId) {

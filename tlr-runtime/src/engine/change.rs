@@ -374,7 +374,13 @@ impl Engine {
         let (current, _) = self.grammar.current_mut();
         if self.journal.removed().any(|id| current.store.is_initial_production(id)) {
             self.shortcuts.clear();
+            current.binding.is_pristine = false;
         }
+        let is_name = |&(terminal, _): &(TerminalId, ClassId)| {
+            !current.store.is_initial_terminal(terminal)
+                && current.binding.is_of_names(current.sharing.class_of[terminal])
+        };
+        current.binding.is_pristine = current.binding.is_pristine && self.moves.reclassified.iter().all(is_name);
         if !accepted {
             current.sharing.roll_back(&current.store, &self.journal, &mut self.moves);
             current.store.roll_back(&self.journal);

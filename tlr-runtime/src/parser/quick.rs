@@ -24,18 +24,21 @@ struct Changed<'c> {
     scanner: Scanner<'c>,
     /// A handle that begins below this would thaw an entry or might end a scope.
     floor: usize,
+    is_pristine: bool,
 }
 
 impl Changed<'_> {
     #[inline(always)]
-    fn column(&self, terminal: TerminalId) -> usize {
+    fn column(&self, tables: &Tables, terminal: TerminalId) -> usize {
+        if self.is_pristine && terminal.index() < tables.terminal_slots.len() {
+            return tables.nonterminals + terminal.index();
+        }
         self.current.binding.column(self.current.sharing.class_of[terminal]).index()
     }
 
     #[inline(always)]
-    fn can_shift(&self, terminal: TerminalId) -> bool {
-        let store = &self.current.store;
-        store.is_initial_terminal(terminal) || store.terminals[terminal].slot != Slot::Text
+    fn can_shift(&self, tables: &Tables, terminal: TerminalId) -> bool {
+        terminal.index() < tables.terminal_slots.len() || self.current.store.terminals[terminal].slot != Slot::Text
     }
 
     /// Follows the reductions that only pass the top's value on, as far as the tables are built.
@@ -193,7 +196,13 @@ fn run_changed<'a, L: Language<'a>>(
     look: Option<Look>,
 ) -> Result<Look, Error<L::Error>> {
     let (cells, current, scanner) = (engine.table.cells(), &*engine.grammar.current, engine.grammar.scanner());
-    run(quick, Some(Changed { cells, current, scanner, floor }), &mut engine.shortcuts, source, look)
+    run(
+        quick,
+        Some(Changed { cells, current, scanner, floor, is_pristine: current.binding.is_pristine }),
+        &mut engine.shortcuts,
+        source,
+        look,
+    )
 }
 
 #[inline(always)]
@@ -224,7 +233,7 @@ fn run<'a, L: Language<'a>>(
     'steps: loop {
         let terminal = top.look.terminal;
         let column =
-            changed.as_ref().map_or(tables.nonterminals + terminal.index(), |changed| changed.column(terminal));
+            changed.as_ref().map_or(tables.nonterminals + terminal.index(), |changed| changed.column(tables, terminal));
         let next = loop {
             // A goto that is still to be built gives a state that is out of range.
             let Some(&cell) = top.cells.get(top.state.index() + column) else { break 'steps };
@@ -233,8 +242,8 @@ fn run<'a, L: Language<'a>>(
                 break State(cell as u32);
             }
             let production = match &changed {
-                None => Some(!cell as u32),
-                Some(changed) => changed.production(!cell as u32, &top),
+                Some(changed) if !changed.is_pristine => changed.production(!cell as u32, &top),
+                _ => Some(!cell as u32),
             };
             let Some(production) = production else { break 'steps };
             if let Some(changed) = &changed
@@ -258,7 +267,7 @@ fn run<'a, L: Language<'a>>(
                 break 'steps;
             }
         };
-        if top.is_full() || changed.as_ref().is_some_and(|changed| !changed.can_shift(terminal)) {
+        if top.is_full() || changed.as_ref().is_some_and(|changed| !changed.can_shift(tables, terminal)) {
             break;
         }
         let look = top.look;

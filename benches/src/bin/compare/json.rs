@@ -207,11 +207,14 @@ pub fn compare() {
     let checked = |parse: &dyn Fn() -> Option<Summary>| timed(|| assert_eq!(parse(), wanted));
 
     let spanned = || ready().map(|(start, token, end)| (token, start..end));
-    let [ours, by_ascent, by_table] = medians(21, [
-        &mut || checked(&|| from_tokens::Parser::new().parse_tokens(spanned()).ok()),
-        &mut || checked(&|| ascent.parse(ready()).ok()),
-        &mut || checked(&|| table.parse(ready()).ok()),
-    ]);
+    let [ours, by_ascent, by_table] = medians(
+        21,
+        [
+            &mut || checked(&|| from_tokens::Parser::new().parse_tokens(spanned()).ok()),
+            &mut || checked(&|| ascent.parse(ready()).ok()),
+            &mut || checked(&|| table.parse(ready()).ok()),
+        ],
+    );
     row("10 MB of JSON, tokens ready", Unit::Seconds, ours, ("LALRPOP, recursive ascent", by_ascent), Some(1.0));
     row("10 MB of JSON, tokens ready", Unit::Seconds, ours, ("LALRPOP, table-driven", by_table), None);
 

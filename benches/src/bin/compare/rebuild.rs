@@ -12,7 +12,7 @@ use tlr_tests::programs::{cargo, in_repository};
 
 /// `c11.y` with no values and no lexer. LALRPOP has no precedence for the two productions that
 /// need it, so they are left out.
-fn lalrpop_grammar() -> String {
+fn lalrpop_grammar() -> (String, usize) {
     let grammar: Grammar = notation().parse().expect("it is LR(1)");
     let needs_precedence = [r#"selection_statement -> IF "(" expression ")" statement"#, "type_qualifier -> ATOMIC"];
     let productions: Vec<_> = grammar.productions().filter(|one| !needs_precedence.contains(&one.as_str())).collect();
@@ -24,10 +24,10 @@ fn lalrpop_grammar() -> String {
     let terminals: BTreeSet<_> = words.filter(|word| !rules.contains_key(word)).collect();
     let mut text =
         "use crate::Token;\ngrammar;\nextern { type Location = usize; type Error = (); enum Token {\n".to_string();
-    text.extend(terminals.iter().enumerate().map(|(number, name)| format!("{name} => Token({number}),\n")));
+    text.extend(terminals.iter().enumerate().map(|(number, name)| format!("{name} => Token::T{number},\n")));
     text += "} }\npub Unit: () = translation_unit => ();\n";
     text.extend(rules.iter().map(|(head, bodies)| format!("{head}: () = {{ {} => () }};\n", bodies.join(" => (), "))));
-    text
+    (text, terminals.len())
 }
 
 /// Writes a crate and builds it. Returns what edits `grammar` and times the next build.
@@ -66,13 +66,17 @@ pub fn compare() {
     let edit = [sources[2], r#""continue" ";""#, r#""continue" ";" ";""#];
     let mut ours = project("tlr", &format!("[dependencies]\n{}", dependencies.concat()), &files, edit);
 
-    let main = "lalrpop_util::lalrpop_mod!(c11);
-        #[derive(Clone, Debug)] pub struct Token(u8);
-        fn main() { c11::UnitParser::new().parse([(0, Token(0), 1)]).ok(); }";
+    let (grammar, terminals) = lalrpop_grammar();
+    let variants: String = (0..terminals).map(|number| format!("T{number},")).collect();
+    let main = format!(
+        "lalrpop_util::lalrpop_mod!(c11);
+        #[derive(Clone, Debug)] pub enum Token {{ {variants} }}
+        fn main() {{ c11::UnitParser::new().parse([(0, Token::T0, 1)]).ok(); }}"
+    );
     let files = [
         ("build.rs", "fn main() { lalrpop::process_src().unwrap() }".into()),
-        ("src/main.rs", main.into()),
-        ("src/c11.lalrpop", lalrpop_grammar()),
+        ("src/main.rs", main),
+        ("src/c11.lalrpop", grammar),
     ];
     let dependencies = "[dependencies]\nlalrpop-util = \"0.23\"\n\
         [build-dependencies]\nlalrpop = { version = \"0.23\", default-features = false }";
