@@ -21,15 +21,16 @@ pub fn peak_resident(program: PathBuf, arguments: impl IntoIterator<Item: AsRef<
     measured.err.trim().parse::<f64>().expect("GNU time prints kibibytes") * 1024.0
 }
 
-/// The median of each contestant's seconds. They take turns, so that noise falls on all alike.
-pub fn medians<const N: usize>(rounds: usize, mut contestants: [&mut dyn FnMut() -> f64; N]) -> [f64; N] {
+/// The lower quartile of each contestant's seconds: other work on the machine only ever adds time.
+/// They take turns, so that it falls on all alike.
+pub fn race<const N: usize>(rounds: usize, mut contestants: [&mut dyn FnMut() -> f64; N]) -> [f64; N] {
     let mut samples = [const { Vec::new() }; N];
     for _ in 0..rounds {
         samples.iter_mut().zip(&mut contestants).for_each(|(samples, contestant)| samples.push(contestant()));
     }
     samples.map(|mut samples| {
         samples.sort_by(f64::total_cmp);
-        samples[rounds / 2]
+        samples[rounds / 4]
     })
 }
 

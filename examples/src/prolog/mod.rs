@@ -54,6 +54,8 @@ struct File {
 #[derive(Default)]
 struct Library {
     directories: Vec<PathBuf>,
+    /// Each path that has been tried, with the file that it leads to.
+    found: RefCell<HashMap<PathBuf, Option<PathBuf>>>,
     exports: RefCell<HashMap<PathBuf, Rc<Exports>>>,
     /// Parsers that are not in use. They keep the tables that they have built.
     idle: RefCell<Vec<(Parser<'static>, Rc<RefCell<File>>)>>,
@@ -148,8 +150,11 @@ impl Library {
         let mut with_extension = import.path.clone().into_os_string();
         with_extension.push(".pl");
         let mut candidates = directories.iter().flat_map(|root| [root.join(&with_extension), root.join(&import.path)]);
-        let path = candidates.find(|path| path.is_file()).filter(|_| from.depth < DEEPEST_IMPORT)?;
-        let path = path.canonicalize().ok()?;
+        let mut found = self.found.borrow_mut();
+        let find = |path: &PathBuf| path.is_file().then(|| path.canonicalize().ok()).flatten();
+        let path = candidates.find_map(|path| found.entry(path).or_insert_with_key(find).clone());
+        let path = path.filter(|_| from.depth < DEEPEST_IMPORT)?;
+        drop(found);
         if let Some(known) = self.exports.borrow().get(&path) {
             return Some(known.clone());
         }

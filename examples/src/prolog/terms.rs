@@ -1,6 +1,6 @@
 //! The terms of one clause, in flat vectors, so that no depth makes printing or dropping recurse.
 
-use super::tokens::{is_in_word, is_symbol};
+use super::tokens::Class;
 use std::fmt::Write;
 use std::ops::Range;
 
@@ -27,10 +27,11 @@ pub struct Terms {
 
 /// Whether the atom can be written without quotes.
 pub fn is_plain(name: &str) -> bool {
-    let is_ascii_symbol = |character: char| character.is_ascii() && is_symbol(character);
-    matches!(name, "!" | ";" | "{}")
-        || (name.starts_with(char::is_lowercase) && name.chars().all(is_in_word))
-        || (name.chars().all(is_ascii_symbol) && !matches!(name, "" | ".") && !name.starts_with("/*"))
+    if name.starts_with(char::is_lowercase) {
+        return Class::Word.span(name) == name.len();
+    }
+    let is_symbolic = name.is_ascii() && Class::Symbol.span(name) == name.len() && !name.starts_with("/*");
+    matches!(name, "!" | ";" | "{}") || (is_symbolic && !matches!(name, "" | "."))
 }
 
 pub fn write_quoted(text: &str, quote: char, out: &mut String) {
@@ -129,35 +130,49 @@ impl Terms {
 
     /// Quoted, and without operators.
     pub fn write(&self, term: TermId, out: &mut String) {
-        // What is left to write, last first: a mark, then perhaps a term.
-        let mut pending = Vec::with_capacity(32);
-        pending.push(("", Some(term)));
-        while let Some((mark, term)) = pending.pop() {
-            out.push_str(mark);
-            let Some(term) = term else { continue };
-            let (head, parts, marks) = match &self.terms[term.0] {
-                Term::Compound(name, only) if only.len() == 1 && self.as_atom(*name) == Some("{}") => {
-                    (None, only, ["{", "", "", "}"])
-                }
-                Term::Compound(name, arguments) => (Some(*name), arguments, ["(", ",", ",", ")"]),
-                Term::Dict(tag, parts) => (Some(*tag), parts, ["{", ": ", ",", "}"]),
-                Term::List(items, _) => (None, items, ["[", ",", ",", "]"]),
-                leaf => {
-                    self.write_leaf(leaf, out);
-                    continue;
-                }
-            };
-            let [open, after_even, after_odd, close] = marks;
-            head.into_iter().for_each(|head| self.write_leaf(&self.terms[head.0], out));
-            out.push_str(open);
-            pending.push((close, None));
-            if let Term::List(_, tail @ Some(_)) = self.terms[term.0] {
-                pending.push(("|", tail));
+        /// A term whose parts are being written.
+        struct Open<'t> {
+            parts: std::slice::Iter<'t, TermId>,
+            tail: Option<TermId>,
+            close: char,
+            is_dict: bool,
+        }
+        let (mut open, mut next) = (Vec::<Open>::with_capacity(16), Some(term));
+        loop {
+            while let Some(term) = next.take() {
+                let term = &self.terms[term.0];
+                let (head, parts, tail, [first, close]) = match term {
+                    Term::Compound(name, only) if only.len() == 1 && self.as_atom(*name) == Some("{}") => {
+                        (None, only, None, ['{', '}'])
+                    }
+                    Term::Compound(name, arguments) => (Some(name), arguments, None, ['(', ')']),
+                    Term::Dict(tag, parts) => (Some(tag), parts, None, ['{', '}']),
+                    Term::List(items, tail) => (None, items, *tail, ['[', ']']),
+                    leaf => {
+                        self.write_leaf(leaf, out);
+                        break;
+                    }
+                };
+                head.into_iter().for_each(|head| self.write_leaf(&self.terms[head.0], out));
+                out.push(first);
+                let mut parts = self.parts[parts.clone()].iter();
+                next = parts.next().copied();
+                open.push(Open { parts, tail, close, is_dict: matches!(term, Term::Dict(..)) });
             }
-            let before = |place: usize| if place == 0 { "" } else { [after_odd, after_even][place % 2] };
-            pending.extend(
-                self.parts[parts.clone()].iter().enumerate().rev().map(|(place, &part)| (before(place), Some(part))),
-            );
+            let Some(inner) = open.last_mut() else { return };
+            next = inner.parts.next().copied();
+            match (next, inner.tail) {
+                (Some(_), _) if inner.is_dict && inner.parts.len() % 2 == 0 => out.push_str(": "),
+                (Some(_), _) => out.push(','),
+                (None, Some(_)) => {
+                    out.push('|');
+                    next = inner.tail.take();
+                }
+                (None, None) => {
+                    out.push(inner.close);
+                    open.pop();
+                }
+            }
         }
     }
 

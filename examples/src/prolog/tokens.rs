@@ -32,15 +32,50 @@ pub fn spelling<'t>(token: &'t Token) -> Option<&'t str> {
     }
 }
 
-pub fn is_symbol(character: char) -> bool {
-    matches!(
-        character,
-        '+' | '-' | '*' | '/' | '\\' | '^' | '<' | '>' | '=' | '~' | ':' | '.' | '?' | '@' | '#' | '&' | '$'
-    ) || !(character.is_ascii() || character.is_alphanumeric() || character.is_whitespace() || character.is_control())
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Class {
+    Word,
+    Symbol,
+    Layout,
+    Other,
 }
 
-pub fn is_in_word(character: char) -> bool {
-    character.is_alphanumeric() || character == '_'
+static ASCII: [Class; 128] = {
+    let (mut classes, mut byte) = ([Class::Other; 128], 0);
+    while byte < 128 {
+        classes[byte as usize] = match byte {
+            b'0'..=b'9' | b'a'..=b'z' | b'A'..=b'Z' | b'_' => Class::Word,
+            b'+' | b'-' | b'*' | b'/' | b'\\' | b'^' | b'<'..=b'@' | b'~' | b':' | b'.' | b'#' | b'&' | b'$' => {
+                Class::Symbol
+            }
+            b' ' | b'\t'..=b'\r' => Class::Layout,
+            _ => Class::Other,
+        };
+        byte += 1;
+    }
+    classes
+};
+
+impl Class {
+    fn of(character: char) -> Self {
+        match ASCII.get(character as usize) {
+            Some(&class) => class,
+            None if character.is_alphanumeric() => Self::Word,
+            None if character.is_whitespace() => Self::Layout,
+            None if character.is_control() => Self::Other,
+            None => Self::Symbol,
+        }
+    }
+
+    /// How many bytes at the start of `text` are of this class. ASCII needs no decoding.
+    #[inline]
+    pub fn span(self, text: &str) -> usize {
+        let ascii = text.bytes().take_while(|&byte| ASCII.get(usize::from(byte)) == Some(&self)).count();
+        if text.as_bytes().get(ascii).is_none_or(u8::is_ascii) {
+            return ascii;
+        }
+        text.find(|next| Self::of(next) != self).unwrap_or(text.len())
+    }
 }
 
 pub struct Lexer<'i> {
@@ -82,12 +117,13 @@ impl<'i> Lexer<'i> {
         result
     }
 
-    #[inline]
     fn take_while(&mut self, wanted: impl Fn(char) -> bool) -> &'i str {
-        // ASCII needs no decoding.
-        let ascii = self.rest.bytes().take_while(|&byte| byte.is_ascii() && wanted(byte.into())).count();
-        let more = self.rest[ascii..].find(|next| !wanted(next));
-        self.take(more.map_or(self.rest.len(), |more| ascii + more))
+        self.take(self.rest.find(|next| !wanted(next)).unwrap_or(self.rest.len()))
+    }
+
+    #[inline]
+    fn take_all(&mut self, class: Class) -> &'i str {
+        self.take(class.span(self.rest))
     }
 
     fn take_character(&mut self) -> Option<char> {
@@ -102,7 +138,7 @@ impl<'i> Lexer<'i> {
 
     fn skip_layout(&mut self) {
         loop {
-            self.take_while(char::is_whitespace);
+            self.take_all(Class::Layout);
             let after_comment = match self.rest.as_bytes() {
                 [b'%', ..] => Some(self.rest.split_once('\n').map_or("", |(_, after)| after)),
                 [b'/', b'*', ..] => self.rest[2..].split_once("*/").map(|(_, after)| after),
@@ -114,27 +150,29 @@ impl<'i> Lexer<'i> {
     }
 
     fn token(&mut self, first: char, start: usize) -> Result<Token<'i>, &'static str> {
-        let second = self.rest[first.len_utf8()..].chars().next();
+        let second = || self.rest[1..].chars().next();
         let name = match first {
             '{' if self.tag_end == Some(start) => return Ok(self.past(1, Token::DictOpen)),
             '(' | ')' | '[' | ']' | '{' | '}' | ',' | '|' => return Ok(Token::Punctuation(self.take(1))),
-            '.' if second.is_none_or(|next| next.is_whitespace() || next == '%') => return Ok(self.past(1, Token::End)),
-            '-' if second.is_some_and(|next| next.is_ascii_digit()) => {
+            '.' if second().is_none_or(|next| next.is_whitespace() || next == '%') => {
+                return Ok(self.past(1, Token::End));
+            }
+            '-' if second().is_some_and(|next| next.is_ascii_digit()) => {
                 return Ok(self.past(1, Token::Punctuation(SIGN)));
             }
-            '/' if second == Some('*') => return Err(self.past(self.rest.len(), "/* that is never closed")),
+            '/' if second() == Some('*') => return Err(self.past(self.rest.len(), "/* that is never closed")),
             '0'..='9' => return self.number().map(Token::Number),
             '"' => return self.quoted(first).map(Token::String),
             '`' => return self.quoted(first).map(Token::Codes),
             '\'' => self.quoted(first)?,
             '!' | ';' => self.take(1).into(),
             _ if first == '_' || first.is_uppercase() => {
-                let name = self.take_while(is_in_word);
+                let name = self.take_all(Class::Word);
                 self.tag_end = Some(self.offset());
                 return Ok(Token::Variable(name));
             }
-            _ if is_in_word(first) => self.take_while(is_in_word).into(),
-            _ if is_symbol(first) => self.take_while(is_symbol).into(),
+            _ if Class::of(first) == Class::Word => self.take_all(Class::Word).into(),
+            _ if Class::of(first) == Class::Symbol => self.take_all(Class::Symbol).into(),
             _ => return Err(self.past(first.len_utf8(), "control character")),
         };
         let end = self.offset();

@@ -144,7 +144,8 @@ impl Grammar<'_> {
             .as_ref()
             .map_or(quote!(::core::option::Option::None), |function| quote!(#function(__token)));
         Ok(quote! {
-            #[inline(always)]
+            // Optimised by itself this becomes a look-up; forced inline, it stays a jump.
+            #[inline]
             fn kind(__token: &#tokens) -> u32 {
                 match __token {
                     #(#patterns => #terminals,)*

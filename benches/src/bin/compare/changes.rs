@@ -2,7 +2,7 @@
 
 use crate::tables::{lrtable, notation};
 use std::cell::Cell;
-use tlr_benches::report::{Unit, medians, row, timed};
+use tlr_benches::report::{Unit, race, row, timed};
 use tlr_examples::{c11, calc};
 use tlr_runtime::{Delta, Grammar, Options, Trees};
 use tlr_tests::programs::preprocessed_sqlite;
@@ -48,7 +48,7 @@ pub fn structural() {
             seconds
         };
         let mut ten_changes = || (0..10).map(|_| change()).sum::<f64>() / 10.0;
-        let [ours, theirs] = medians(31, [&mut ten_changes, &mut lrtable()]);
+        let [ours, theirs] = race(31, [&mut ten_changes, &mut lrtable()]);
         row(
             &format!("Structural Δ on C11: {name}"),
             Unit::Seconds,
@@ -90,7 +90,7 @@ pub fn names() {
         }
     };
     let mut fifty_tokens = || timed(|| c11::parse(&sqlite).expect("it is C")) * 50.0 / tokens.get();
-    let [few, many, fifty] = medians(21, [&mut change_after(100), &mut change_after(100_000), &mut fifty_tokens]);
+    let [few, many, fifty] = race(21, [&mut change_after(100), &mut change_after(100_000), &mut fifty_tokens]);
     row("Name-like Δ on C11, at 100 names", Unit::Seconds, few, ("50 tokens of SQLite", fifty), Some(1.0));
     row("Name-like Δ on C11, at 100,000 names", Unit::Seconds, many, ("50 tokens of SQLite", fifty), Some(1.0));
     row("Name-like Δ on C11, at 100,000 names", Unit::Seconds, many, ("at 100 names", few), None);

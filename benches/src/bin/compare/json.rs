@@ -3,7 +3,7 @@
 
 use logos::Logos;
 use std::fmt::Write;
-use tlr_benches::report::{Unit, medians, row, timed};
+use tlr_benches::report::{Unit, race, row, timed};
 use tlr_macros::tlr_grammar;
 
 lalrpop_util::lalrpop_mod!(
@@ -207,7 +207,7 @@ pub fn compare() {
     let checked = |parse: &dyn Fn() -> Option<Summary>| timed(|| assert_eq!(parse(), wanted));
 
     let spanned = || ready().map(|(start, token, end)| (token, start..end));
-    let [ours, by_ascent, by_table] = medians(
+    let [ours, by_ascent, by_table] = race(
         21,
         [
             &mut || checked(&|| from_tokens::Parser::new().parse_tokens(spanned()).ok()),
@@ -218,7 +218,7 @@ pub fn compare() {
     row("10 MB of JSON, tokens ready", Unit::Seconds, ours, ("LALRPOP, recursive ascent", by_ascent), Some(1.0));
     row("10 MB of JSON, tokens ready", Unit::Seconds, ours, ("LALRPOP, table-driven", by_table), None);
 
-    let [ours, by_table, by_ascent] = medians(
+    let [ours, by_table, by_ascent] = race(
         21,
         [
             &mut || checked(&|| from_text::Parser::new().parse(&text).ok()),

@@ -7,7 +7,7 @@ mod rebuild;
 mod tables;
 
 use tlr_benches::growth::FAMILIES;
-use tlr_benches::report::{Unit, header, medians, row, timed};
+use tlr_benches::report::{Unit, header, race, row, timed};
 use tlr_tests::programs::{cargo, output};
 
 const GROUPS: [(&str, fn()); 10] = [
@@ -27,7 +27,7 @@ fn growth() {
     for family in FAMILIES {
         let [small, large] = [1, 10].map(|times| (family.input)(family.size * times));
         let [small, large] =
-            medians(9, [&mut || timed(|| (family.parse)(&small)), &mut || timed(|| (family.parse)(&large))]);
+            race(9, [&mut || timed(|| (family.parse)(&small)), &mut || timed(|| (family.parse)(&large))]);
         row(
             &format!("Time, {} {}", family.size * 10, family.name),
             Unit::Seconds,

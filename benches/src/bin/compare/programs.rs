@@ -1,7 +1,7 @@
 //! The examples beside gcc and SWI-Prolog.
 
 use std::process::{Command, Stdio};
-use tlr_benches::report::{Unit, medians, peak_resident, row, timed};
+use tlr_benches::report::{Unit, peak_resident, race, row, timed};
 use tlr_examples::calc;
 use tlr_tests::programs::{binary, output, preprocessed_sqlite, prolog_library, reference_prolog, run};
 
@@ -18,7 +18,7 @@ pub fn sqlite() {
     let (mut c11, mut gcc) = (Command::new(binary("c11")), Command::new("gcc"));
     c11.arg(&file);
     gcc.args(["-fsyntax-only", "-w"]).arg(&file);
-    let [ours, theirs] = medians(15, [&mut || process(&mut c11), &mut || process(&mut gcc)]);
+    let [ours, theirs] = race(15, [&mut || process(&mut c11), &mut || process(&mut gcc)]);
     row("`c11` on SQLite, whole process", Unit::Seconds, ours, ("`gcc -fsyntax-only`", theirs), Some(1.0 / 6.0));
 
     let peak = peak_resident(binary("c11"), [&file]);
@@ -39,7 +39,7 @@ pub fn operators() {
     let theirs = lines(|name, level| format!(":- op({}, yfx, op{name}).\n1 op{name} 2.\n", 100 + level * 100));
     let file = tempfile::NamedTempFile::new().expect("there is a temporary directory");
     std::fs::write(&file, theirs).expect("it can be written");
-    let [ours, theirs] = medians(
+    let [ours, theirs] = race(
         21,
         [&mut || timed(|| assert_eq!(calc::parser().parse(&ours), Ok(vec![2.0; 1000]))), &mut || {
             Some(swipl(&[file.path()])).filter(|read| read.1 == 2000).expect("it reads every term").0
@@ -57,7 +57,7 @@ pub fn prolog() {
     let (lines, terms) = (run(&mut prolog, b"").out.lines().count(), swipl(&files).1);
     assert!(lines.abs_diff(terms) * 1000 < terms, "{lines} clauses, and {terms} terms");
     prolog.stdout(Stdio::null()).stderr(Stdio::null());
-    let [ours, theirs] = medians(15, [&mut || timed(|| prolog.status()), &mut || swipl(&files).0]);
+    let [ours, theirs] = race(15, [&mut || timed(|| prolog.status()), &mut || swipl(&files).0]);
     let work = "`prolog` on SWI-Prolog's library, whole process, printing";
     row(work, Unit::Seconds, ours, ("`read_term`, without start or printing", theirs), Some(1.0));
 }

@@ -6,7 +6,7 @@ use crate::tables::notation;
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 use std::path::Path;
-use tlr_benches::report::{Unit, medians, row};
+use tlr_benches::report::{Unit, race, row};
 use tlr_runtime::Grammar;
 use tlr_tests::programs::{cargo, in_repository};
 
@@ -83,7 +83,7 @@ pub fn compare() {
     let mut theirs =
         project("peer", dependencies, &files, ["src/c11.lalrpop", r#"CONTINUE ";""#, r#"CONTINUE ";" ";""#]);
 
-    let [ours, theirs] = medians(5, [&mut ours, &mut theirs]);
+    let [ours, theirs] = race(5, [&mut ours, &mut theirs]);
     row(
         "Debug rebuild after an edit to `c11`",
         Unit::Seconds,

@@ -3,7 +3,7 @@
 use crate::programs::process;
 use cfgrammar::yacc::{YaccGrammar, YaccKind, YaccOriginalActionKind};
 use std::process::Command;
-use tlr_benches::report::{Unit, medians, row, timed};
+use tlr_benches::report::{Unit, race, row, timed};
 use tlr_runtime::Limits;
 use tlr_tests::programs::{binary, in_repository, output};
 
@@ -29,7 +29,7 @@ pub fn compare() {
     let without_regex = |line: &str| line.split_once(" = /").map_or(line.to_string(), |(token, _)| format!("{token};"));
     let notation = notation.lines().skip(1).map(without_regex).collect::<Vec<_>>().join("\n");
     let compile = || tlr_runtime::__private::compile(&notation, &Limits::new()).expect("it is LR(1)");
-    let [ours, theirs] = medians(31, [&mut || timed(compile), &mut lrtable()]);
+    let [ours, theirs] = race(31, [&mut || timed(compile), &mut lrtable()]);
     row("All canonical tables for C11", Unit::Seconds, ours, ("lrtable's `from_yacc`", theirs), Some(1.0 / 3.0));
 
     let directory = tempfile::tempdir().expect("there is a temporary directory");
@@ -37,6 +37,6 @@ pub fn compare() {
     tlr.args(["check", "--states"]).arg(in_repository(C11));
     bison.arg("-Dlr.type=canonical-lr").arg(in_repository(C11)).current_dir(&directory);
     assert!(output(&mut tlr).ends_with("2712 states\n"));
-    let [ours, theirs] = medians(7, [&mut || process(&mut tlr), &mut || process(&mut bison)]);
+    let [ours, theirs] = race(7, [&mut || process(&mut tlr), &mut || process(&mut bison)]);
     row("`tlr check c11.y --states`", Unit::Seconds, ours, ("Bison, canonical", theirs), Some(1.0 / 20.0));
 }

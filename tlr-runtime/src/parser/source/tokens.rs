@@ -53,14 +53,6 @@ impl<T> Fetched<T> {
     fn nothing(at: usize) -> Self {
         Self { token: None, span: (at..at).into() }
     }
-
-    #[inline(always)]
-    fn look(&self, is_last: bool, terminal: impl FnOnce(&T) -> TerminalId) -> Look {
-        match &self.token {
-            Some(token) => Look { terminal: terminal(token), start: self.span.start, end: self.span.end },
-            None => end(self.span.end, is_last),
-        }
-    }
 }
 
 pub(crate) struct TokenSource<'a, L, T, I> {
@@ -78,18 +70,15 @@ impl<L, T, I> TokenSource<'_, L, T, I> {
 
 impl<'a, L: ReadsTokens<'a, T>, T, I> Cursor for TokenSource<'a, L, T, I> {
     fn rescan(&self, &Scanner { store, .. }: &Scanner, accepts: &dyn Fn(TerminalId) -> bool) -> Look {
-        self.current.look(self.is_last, |token| {
-            let literal = L::spelling(token).and_then(|spelling| store.literal(spelling));
-            if let Some(literal) = literal.filter(|&literal| store.scanning == Scanning::Longest || accepts(literal)) {
-                return literal;
-            }
-            let named = L::name(token).and_then(|name| store.terminal(&Term::named(name)));
-            let kind = named.filter(|&named| named != TerminalId::ERROR).unwrap_or(TerminalId(L::kind(token)));
-            Some(kind)
-                .filter(|&kind| kind != TerminalId::NONE && store.terminals[kind].live)
-                .or(literal)
-                .unwrap_or(TerminalId::NONE)
-        })
+        let Fetched { token: Some(token), span } = &self.current else {
+            return end(self.current.span.end, self.is_last);
+        };
+        let literal = L::spelling(token).and_then(|spelling| store.literal(spelling));
+        let named = L::name(token).and_then(|name| store.terminal(&Term::named(name)));
+        let kind = named.filter(|&named| named != TerminalId::ERROR).unwrap_or(TerminalId(L::kind(token)));
+        let kind = Some(kind).filter(|&kind| kind != TerminalId::NONE && store.terminals[kind].live);
+        let claimed = literal.filter(|&literal| store.scanning == Scanning::Longest || accepts(literal));
+        Look { terminal: claimed.or(kind).or(literal).unwrap_or(TerminalId::NONE), start: span.start, end: span.end }
     }
 
     fn locate(&self, span: Span) -> Location {
@@ -130,12 +119,13 @@ impl<'a, L: ReadsTokens<'a, T>, T, I: Iterator<Item: IntoToken<T, L::Error>>> So
 
     #[inline(always)]
     fn glance(&self, token: &Fetched<T>, _: &Tables, changed: Option<&Scanner>) -> Look {
-        token.look(self.is_last, |token| {
-            let added =
-                |text: &str| changed.and_then(|scanner| scanner.lexicon.literal(scanner.store, text, 0..text.len()));
-            let literal = L::spelling(token).and_then(|text| L::literal(text).map(TerminalId).or_else(|| added(text)));
-            literal.unwrap_or_else(|| TerminalId(L::kind(token)))
-        })
+        let Some(value) = &token.token else { return end(token.span.end, self.is_last) };
+        let spelling = L::spelling(value);
+        let literal = match (spelling.and_then(L::literal), spelling, changed) {
+            (None, Some(text), Some(scanner)) => scanner.lexicon.literal(scanner.store, text, 0..text.len()),
+            (compiled, ..) => compiled.map(TerminalId),
+        };
+        Look { terminal: literal.unwrap_or(TerminalId(L::kind(value))), start: token.span.start, end: token.span.end }
     }
 
     fn look(&self, scanner: &Scanner, accepts: impl Fn(TerminalId) -> bool) -> Look {
@@ -150,7 +140,8 @@ impl<'a, L: ReadsTokens<'a, T>, T, I: Iterator<Item: IntoToken<T, L::Error>>> So
         storage: &mut Storage<L::Stacks>,
         context: &mut L::Context,
     ) -> Result<(), L::Error> {
-        token.map_or(Ok(()), |token| L::shift(look.terminal.0, token, storage, context, span))
+        let Some(token) = token else { return Ok(()) };
+        L::shift(look.terminal.0, token, storage, context, span)
     }
 
     fn spelling(&self, _: Look) -> Option<&str> {
