@@ -6,7 +6,8 @@ mod programs;
 mod rebuild;
 mod tables;
 
-use tlr_benches::growth::FAMILIES;
+use std::process::Command;
+use tlr_benches::growth::{FAMILIES, Family};
 use tlr_benches::report::{Unit, header, race, row, timed};
 use tlr_tests::programs::{cargo, output};
 
@@ -23,19 +24,24 @@ const GROUPS: [(&str, fn()); 10] = [
     ("memory", memory),
 ];
 
+/// Each sample is a new process. In one, only the smaller input would find its memory already mapped.
 fn growth() {
-    for family in FAMILIES {
-        let [small, large] = [1, 10].map(|times| (family.input)(family.size * times));
-        let [small, large] =
-            race(9, [&mut || timed(|| (family.parse)(&small)), &mut || timed(|| (family.parse)(&large))]);
-        row(
-            &format!("Time, {} {}", family.size * 10, family.name),
-            Unit::Seconds,
-            large,
-            ("a tenth as many", small),
-            Some(12.0),
-        );
+    let sample = |family: usize, size: usize| -> f64 {
+        let mut process = Command::new(std::env::current_exe().expect("this program has a path"));
+        output(process.args([family, size].map(|number| number.to_string()))).trim().parse().expect("it prints seconds")
+    };
+    for (number, family) in FAMILIES.iter().enumerate() {
+        let [small, large] = race(9, [&mut || sample(number, family.size), &mut || sample(number, family.size * 10)]);
+        let work = format!("Time, {} {}", family.size * 10, family.name);
+        row(&work, Unit::Seconds, large, ("a tenth as many", small), Some(12.0));
     }
+}
+
+fn print_sample(family: &Family, size: usize) {
+    // The first parse also loads the compiled grammar.
+    (family.parse)(&(family.input)(1));
+    let input = (family.input)(size);
+    println!("{}", timed(|| (family.parse)(&input)));
 }
 
 fn memory() {
@@ -44,6 +50,9 @@ fn memory() {
 
 fn main() {
     let wanted: Vec<String> = std::env::args().skip(1).collect();
+    if let [family, size] = wanted.iter().filter_map(|word| word.parse().ok()).collect::<Vec<usize>>()[..] {
+        return print_sample(&FAMILIES[family], size);
+    }
     if let Some(unknown) = wanted.iter().find(|name| GROUPS.iter().all(|group| group.0 != *name)) {
         eprintln!("there is no group `{unknown}`; the groups are {}", GROUPS.map(|group| group.0).join(", "));
         std::process::exit(2);
