@@ -88,7 +88,9 @@ const LINES: [(&str, &str); 8] = [
 
 #[test]
 fn the_macro_gives_natural_types_before_and_after_a_change() {
-    let mut parser = extended(|delta| drop(delta.add(Line, ("other", N), |_| String::new())));
+    let mut parser = extended(|delta| {
+        delta.add(Line, ("other", N), |_| String::new());
+    });
     for (input, value) in LINES {
         assert_eq!(parser.parse(input).unwrap(), value);
         assert_eq!(parser.parse(&format!("! {input}")).unwrap(), value);
@@ -132,7 +134,10 @@ fn an_action_whose_types_do_not_fit_is_malformed() {
         delta.add(Line, ("w", wrong), |text| text);
     });
     assert_eq!(parser.parse("! e +").unwrap_err().code(), "malformed");
-    assert_has(extended(|delta| drop(delta.add_plain(Line, ("w", N)))).parse("! e +").unwrap_err(), "needs an action");
+    let mut parser = extended(|delta| {
+        delta.add_plain(Line, ("w", N));
+    });
+    assert_has(parser.parse("! e +").unwrap_err(), "needs an action");
 }
 
 #[test]
