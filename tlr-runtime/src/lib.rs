@@ -65,7 +65,7 @@ mod tree;
 mod util;
 
 pub use delta::{
-    ActionError, Added, Delta, Head, Mismatch, Reduction, Symbol, Text, UnitSymbol, Valued, Values, parts,
+    ActionError, Added, Delta, Handle, Mismatch, Reduction, Symbol, Text, UnitSymbol, Valued, Values, parts,
 };
 pub use engine::Statistics;
 pub use explain::{
@@ -79,7 +79,7 @@ pub use language::{Language, ReadsText, ReadsTokens};
 pub use lexer::Hook;
 pub use limits::{Limit, LimitExceeded, Limits};
 pub use notation::{Associativity, Precedence, Term};
-pub use parser::{Entry, Event, IntoToken, Options, Parser, Recovered, Session, Start, Transform};
+pub use parser::{Event, IntoToken, Options, Parser, Recovered, Session, Start, StartingAt, Transform};
 #[cfg(feature = "save")]
 pub use save::LoadError;
 pub use span::{Location, Locator, Span};

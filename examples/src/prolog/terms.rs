@@ -162,7 +162,7 @@ impl Terms {
             let Some(inner) = open.last_mut() else { return };
             next = inner.parts.next().copied();
             match (next, inner.tail) {
-                (Some(_), _) if inner.is_dict && inner.parts.len() % 2 == 0 => out.push_str(": "),
+                (Some(_), _) if inner.is_dict && inner.parts.len() % 2 == 0 => out.push_str(" : "),
                 (Some(_), _) => out.push(','),
                 (None, Some(_)) => {
                     out.push('|');

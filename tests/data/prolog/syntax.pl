@@ -12,7 +12,7 @@ removed(===, ===(a, b)).
 numbers(0'a, 0''', 0'\n, 0x1F, 0b101, 36'Z, 1_000, 1.5e3, 1.0Inf, 1r3, 123456789012345678901234567890).
 text('hello world', 'it''s', "a\"b", `ab`, '\x41\\101\\u00e9', 'Abc', [], '[]', {}, {a, b}, '').
 lists([a, b | T], [[] | T], [a | [b]], _, _Named).
-dicts(_{a: 1, b: X}, point{x: X}, X.key, a = {b}).
+dicts(_{a: 1, b: X}, point{'<<': X}, X.key, a = {b}).
 /* A comment. */ comments( % another
     a).
 :- set_prolog_flag(double_quotes, codes).

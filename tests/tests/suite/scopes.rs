@@ -81,3 +81,51 @@ fn a_machine_sees_the_input_since_the_last_one_and_the_grammar() {
     drop(parser);
     assert_eq!(seen, [(Some("x !".into()), Some(3), false), (Some(" y x !".into()), Some(9), true)]);
 }
+
+#[tlr_macros::tlr_grammar(start = Items, skip = " ", open(Name: i32))]
+mod layered {
+    #[rule(Items -> Item*)]
+    fn items(items: Vec<i32>) -> Vec<i32> {
+        items
+    }
+
+    #[rule(Item -> "{" Items "}")]
+    fn block(items: Vec<i32>) -> i32 {
+        items.iter().sum()
+    }
+
+    #[rule(Change -> "!", transform)]
+    fn change() -> i32 {
+        0
+    }
+
+    #[rule(Item -> Outer ";" | Change)]
+    #[rule(Outer -> Middle)]
+    #[rule(Middle -> Inner)]
+    #[rule(Inner -> Name)]
+    fn same(value: i32) -> i32 {
+        value
+    }
+
+    #[rule(Inner -> "1")]
+    fn one() -> i32 {
+        1
+    }
+}
+
+/// The parser remembers where runs of such productions end.
+#[test]
+fn a_production_that_only_passed_its_value_on_can_be_given_an_action() {
+    use layered::symbols::{Inner, Items, Middle, Name};
+    let mut changes = 0;
+    let mut parser = layered::Parser::new().on_change(move |_, delta| {
+        changes += 1;
+        if changes == 1 {
+            delta.add(Name, "x", || 2);
+        } else {
+            delta.until(Items).add(Middle, Inner, |value: i32| value * 10).replace();
+        }
+        Ok(())
+    });
+    assert_eq!(parser.parse("! 1; x; { 1; ! 1; x; } 1; x;"), Ok(vec![0, 1, 2, 31, 1, 2]));
+}

@@ -1,7 +1,7 @@
 //! The edits that a delta can hold.
 
 use super::parts::{Arguments, ArgumentsAfter, Body, Part, terms};
-use super::{Action, ActionError, AddedMachine, Closures, Delta, Head, Reduction, Stacks, Symbol, Text, Values};
+use super::{Action, ActionError, AddedMachine, Closures, Delta, Handle, Reduction, Stacks, Symbol, Text, Values};
 use crate::language::Language;
 use crate::lexer::Hook;
 use crate::notation::{Attached, Edit, Kind, Level, Name, Origin, Pattern, Precedence, Production, Slot, Term};
@@ -17,7 +17,7 @@ fn head_name(head: Term) -> Name {
     }
 }
 
-fn dynamic<'a, L: Language<'a>, H: Head<'a, L>>(
+fn dynamic<'a, L: Language<'a>, H: Handle<'a, L>>(
     action: impl Fn(Reduction<'_, L::Context>, &mut Values<'a, L>) -> Result<H::Value, ActionError<L::Error>> + 'a,
 ) -> Action<'a, L> {
     Action::Dynamic(Rc::new(move |storage, reduction, values| {
@@ -25,7 +25,7 @@ fn dynamic<'a, L: Language<'a>, H: Head<'a, L>>(
     }))
 }
 
-fn machine<'a, L: Language<'a>, H: Head<'a, L>>(
+fn machine<'a, L: Language<'a>, H: Handle<'a, L>>(
     machine: impl Fn(&mut H::Value, &mut Transform<'_, 'a, L>) -> Result<(), L::Error> + 'a,
 ) -> Rc<AddedMachine<'a, L>> {
     Rc::new(move |storage, transform| H::with_top(storage, |value| machine(value, transform)))
@@ -58,7 +58,7 @@ impl<'a, L: Language<'a>> Delta<'a, L> {
     /// Literals that the grammar lacks are added with it.
     pub fn add<H, P, F>(&mut self, head: H, body: P, action: F) -> Added<'_, 'a, L, H>
     where
-        H: Head<'a, L>,
+        H: Handle<'a, L>,
         P: Part<'a, L, Before<()>: Arguments<F, H::Value>>,
         F: 'a,
     {
@@ -74,7 +74,7 @@ impl<'a, L: Language<'a>> Delta<'a, L> {
     /// Like [`add`](Self::add), for an action that can fail and is first given a [`Reduction`].
     pub fn add_with<H, P, F>(&mut self, head: H, body: P, action: F) -> Added<'_, 'a, L, H>
     where
-        H: Head<'a, L>,
+        H: Handle<'a, L>,
         P: Part<'a, L, Before<()>: ArgumentsAfter<L::Context, F, Result<H::Value, L::Error>>>,
         F: 'a,
     {
@@ -87,7 +87,7 @@ impl<'a, L: Language<'a>> Delta<'a, L> {
 
     /// Adds a production whose shape is known only at run time. The action reads its [`Values`]
     /// in order.
-    pub fn add_dynamic<H: Head<'a, L>>(
+    pub fn add_dynamic<H: Handle<'a, L>>(
         &mut self,
         head: H,
         body: impl Body,
@@ -103,7 +103,7 @@ impl<'a, L: Language<'a>> Delta<'a, L> {
         Added { delta: self, head: PhantomData }
     }
 
-    fn add_with_action<H: Head<'a, L>>(
+    fn add_with_action<H: Handle<'a, L>>(
         &mut self,
         head: &H,
         body: &impl Body,
@@ -127,7 +127,7 @@ impl<'a, L: Language<'a>> Delta<'a, L> {
 
     /// Adds a nonterminal with the same type of values as `like`, or gives a handle to one that an
     /// earlier delta added. It is open until it has productions.
-    pub fn nonterminal<H: Head<'a, L>>(&mut self, name: &str, like: H) -> H::Owned {
+    pub fn nonterminal<H: Handle<'a, L>>(&mut self, name: &str, like: H) -> H::Owned {
         drop(like);
         self.push(Edit::Nonterminal(name.into(), Some(H::SLOT), Origin::Unknown));
         H::sibling(name)
@@ -203,7 +203,7 @@ impl<'a, L: Language<'a>> Delta<'a, L> {
 
     /// Gives `action` to each production marked `=> name`, as in a delta that was read or loaded.
     /// Their heads must have the type of `like`.
-    pub fn bind<H: Head<'a, L>>(
+    pub fn bind<H: Handle<'a, L>>(
         &mut self,
         name: &str,
         like: H,
@@ -215,7 +215,7 @@ impl<'a, L: Language<'a>> Delta<'a, L> {
     }
 
     /// Gives a machine to each transformative production marked `=> name`.
-    pub fn bind_machine<H: Head<'a, L>>(
+    pub fn bind_machine<H: Handle<'a, L>>(
         &mut self,
         name: &str,
         like: H,
@@ -270,7 +270,7 @@ impl<'a, L: Language<'a>, H> Added<'_, 'a, L, H> {
     /// Makes it transformative, with `run` as its machine.
     pub fn transform(self, run: impl Fn(&mut H::Value, &mut Transform<'_, 'a, L>) -> Result<(), L::Error> + 'a) -> Self
     where
-        H: Head<'a, L>,
+        H: Handle<'a, L>,
     {
         self.change(|production, all| {
             production.attributes.transformative = true;

@@ -7,7 +7,7 @@ mod symbol;
 mod values;
 
 pub use build::Added;
-pub use symbol::{Head, Symbol, Text, UnitSymbol, Valued};
+pub use symbol::{Handle, Symbol, Text, UnitSymbol, Valued};
 pub(crate) use values::discard;
 pub use values::{ActionError, Mismatch, Values};
 

@@ -15,7 +15,7 @@
 //! Where `p` is a tuple with several values, `T` is the tuple of them. A Rust function that returns
 //! parts serves as a rule with parameters.
 
-use super::{Head, Reduction, Symbol, UnitSymbol, Valued};
+use super::{Handle, Reduction, Symbol, UnitSymbol, Valued};
 use crate::language::{Language, Repetition, Storage};
 use crate::notation::{Name, Slot, Term};
 use alloc::{vec, vec::Vec};
@@ -153,7 +153,7 @@ impl<'a, L: Language<'a>, V: Valued<'a, L>> Part<'a, L> for Symbol<V> {
     }
 
     fn pop<Tail>(storage: &mut Storage<L::Stacks>, tail: Tail) -> (V::Value, Tail) {
-        (<Self as Head<'a, L>>::pop(storage), tail)
+        (<Self as Handle<'a, L>>::pop(storage), tail)
     }
 }
 

@@ -72,7 +72,7 @@ impl UnitSymbol {
 }
 
 /// A [`Symbol`] or a [`UnitSymbol`], or a reference to one.
-pub trait Head<'a, L: Language<'a>> {
+pub trait Handle<'a, L: Language<'a>> {
     /// The type of the symbol's values.
     type Value: 'a;
     /// The handle's type, owned.
@@ -92,7 +92,7 @@ pub trait Head<'a, L: Language<'a>> {
     fn with_top<R>(storage: &mut Storage<L::Stacks>, inspect: impl FnOnce(&mut Self::Value) -> R) -> R;
 }
 
-impl<'a, L: Language<'a>, V: Valued<'a, L>> Head<'a, L> for Symbol<V> {
+impl<'a, L: Language<'a>, V: Valued<'a, L>> Handle<'a, L> for Symbol<V> {
     type Value = V::Value;
     type Owned = Self;
     const SLOT: Slot = V::SLOT;
@@ -118,7 +118,7 @@ impl<'a, L: Language<'a>, V: Valued<'a, L>> Head<'a, L> for Symbol<V> {
     }
 }
 
-impl<'a, L: Language<'a>> Head<'a, L> for UnitSymbol {
+impl<'a, L: Language<'a>> Handle<'a, L> for UnitSymbol {
     type Value = ();
     type Owned = Self;
     const SLOT: Slot = Slot::Unit;
@@ -140,7 +140,7 @@ impl<'a, L: Language<'a>> Head<'a, L> for UnitSymbol {
     }
 }
 
-impl<'a, L: Language<'a>, H: Head<'a, L>> Head<'a, L> for &H {
+impl<'a, L: Language<'a>, H: Handle<'a, L>> Handle<'a, L> for &H {
     type Value = H::Value;
     type Owned = H::Owned;
     const SLOT: Slot = H::SLOT;

@@ -1,6 +1,6 @@
 //! The values of a production whose shape is known only at run time.
 
-use super::Head;
+use super::Handle;
 use crate::language::{Language, Storage, pop};
 use crate::notation::{Form, Slot};
 use crate::store::{Store, Symbol};
@@ -65,7 +65,7 @@ impl<'a, L: Language<'a>> Values<'a, L> {
     }
 
     /// The next value, which must have the type of `like`'s.
-    pub fn take<H: Head<'a, L>>(&mut self, like: H) -> Result<H::Value, Mismatch> {
+    pub fn take<H: Handle<'a, L>>(&mut self, like: H) -> Result<H::Value, Mismatch> {
         if H::SLOT != Slot::Unit {
             self.next(
                 || format!("a value like that of {}", like.name()),

@@ -4,7 +4,7 @@ use super::general::{Outcome, Run};
 use super::live::Live;
 use super::source::{IntoToken, Source, TextSource, TokenSource};
 use super::{Parser, Position, Session};
-use crate::delta::{Head, Symbol, UnitSymbol, Valued};
+use crate::delta::{Handle, Symbol, UnitSymbol, Valued};
 use crate::explain::{Error, ErrorKind, Malformed, MalformedKind};
 use crate::language::{Language, ReadsText, ReadsTokens, Storage};
 use crate::lexer::Look;
@@ -41,11 +41,11 @@ impl<'a, L: Language<'a>, V: Valued<'a, L>> Start<'a, L> for Symbol<V> {
     type Value = V::Value;
 
     fn name(&self) -> &str {
-        Head::<L>::name(self)
+        Handle::<L>::name(self)
     }
 
     fn take(storage: &mut Storage<L::Stacks>) -> V::Value {
-        <Self as Head<L>>::pop(storage)
+        <Self as Handle<L>>::pop(storage)
     }
 }
 
@@ -53,7 +53,7 @@ impl<'a, L: Language<'a>> Start<'a, L> for UnitSymbol {
     type Value = ();
 
     fn name(&self) -> &str {
-        Head::<L>::name(self)
+        Handle::<L>::name(self)
     }
 
     fn take(_: &mut Storage<L::Stacks>) {}
@@ -61,19 +61,19 @@ impl<'a, L: Language<'a>> Start<'a, L> for UnitSymbol {
 
 /// A parser with a start symbol chosen. Its methods are those of [`Parser`].
 #[must_use]
-pub struct Entry<'p, 'a, L: Language<'a>, T> {
+pub struct StartingAt<'p, 'a, L: Language<'a>, T> {
     pub(super) parser: &'p mut Parser<'a, L>,
     start: Result<usize, Malformed>,
     take: fn(&mut Storage<L::Stacks>) -> T,
 }
 
-impl<'p, 'a, L: Language<'a>> Entry<'p, 'a, L, L::Output> {
+impl<'p, 'a, L: Language<'a>> StartingAt<'p, 'a, L, L::Output> {
     pub(super) fn first(parser: &'p mut Parser<'a, L>) -> Self {
         Self { parser, start: Ok(0), take: L::output }
     }
 }
 
-impl<'p, 'a, L: Language<'a>, T> Entry<'p, 'a, L, T> {
+impl<'p, 'a, L: Language<'a>, T> StartingAt<'p, 'a, L, T> {
     pub(super) fn at<S: Start<'a, L, Value = T>>(parser: &'p mut Parser<'a, L>, symbol: &S) -> Self {
         let name = symbol.name();
         let place = match L::tables() {
@@ -166,9 +166,9 @@ impl<'p, 'a, L: Language<'a>, T> Entry<'p, 'a, L, T> {
     }
 }
 
-impl<'a, L: Language<'a>, T> core::fmt::Debug for Entry<'_, 'a, L, T> {
+impl<'a, L: Language<'a>, T> core::fmt::Debug for StartingAt<'_, 'a, L, T> {
     fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
-        f.debug_struct("Entry").field("start", &self.start).finish_non_exhaustive()
+        f.debug_struct("StartingAt").field("start", &self.start).finish_non_exhaustive()
     }
 }
 

@@ -11,7 +11,7 @@ mod session;
 mod source;
 mod transform;
 
-pub use entry::{Entry, Recovered, Start};
+pub use entry::{Recovered, Start, StartingAt};
 pub use event::Event;
 pub use options::Options;
 pub use session::Session;
@@ -166,12 +166,12 @@ impl<'a, L: Language<'a>> Parser<'a, L> {
     }
 
     /// Chooses another of the grammar's start symbols for one parse.
-    pub fn starting_at<S: Start<'a, L>>(&mut self, start: S) -> Entry<'_, 'a, L, S::Value> {
-        Entry::at(self, &start)
+    pub fn starting_at<S: Start<'a, L>>(&mut self, start: S) -> StartingAt<'_, 'a, L, S::Value> {
+        StartingAt::at(self, &start)
     }
 
-    fn first_start(&mut self) -> Entry<'_, 'a, L, L::Output> {
-        Entry::first(self)
+    fn first_start(&mut self) -> StartingAt<'_, 'a, L, L::Output> {
+        StartingAt::first(self)
     }
 
     /// The grammar that the last parse ended with, or that the first will begin with.

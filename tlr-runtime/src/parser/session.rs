@@ -2,7 +2,7 @@
 
 use super::general::Outcome;
 use super::source::{NoSource, Source, TextSource, TokenSource};
-use super::{Entry, Parser};
+use super::{Parser, StartingAt};
 use crate::explain::{Error, ErrorKind, Expected};
 use crate::grammar::Grammar;
 use crate::language::{Language, ReadsText, ReadsTokens};
@@ -30,14 +30,14 @@ use alloc::vec::Vec;
 /// ```
 #[must_use]
 pub struct Session<'p, 'a, L: Language<'a>, T> {
-    entry: Entry<'p, 'a, L, T>,
+    entry: StartingAt<'p, 'a, L, T>,
     locator: LineCounter,
     /// Where the input so far ends.
     end: Location,
 }
 
 impl<'p, 'a, L: Language<'a>, T> Session<'p, 'a, L, T> {
-    pub(super) fn new(entry: Entry<'p, 'a, L, T>) -> Self {
+    pub(super) fn new(entry: StartingAt<'p, 'a, L, T>) -> Self {
         Self { entry, locator: LineCounter::default(), end: Location::new("", Span::default()) }
     }
 
