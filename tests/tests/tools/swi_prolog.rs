@@ -25,7 +25,7 @@ fn compare(library: &Path, files: &[PathBuf]) -> (usize, usize) {
 fn the_library_is_read_as_swi_prolog_reads_it() {
     let (library, files) = prolog_library();
     let (same, all) = compare(&library, &files);
-    assert!(all > 10_000 && same * 1000 >= all * 995, "{same} of {all}");
+    assert!(all > 10_000 && same == all, "{same} of {all}");
 }
 
 #[test]
