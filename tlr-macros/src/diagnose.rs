@@ -1,5 +1,6 @@
 //! Compile errors and warnings, each at the token that causes it.
 
+use crate::errors::all;
 use crate::module::Function;
 use crate::notation::Notation;
 use crate::settings::Settings;
@@ -10,28 +11,6 @@ use syn::ext::IdentExt;
 use syn::{Error, Result};
 use tlr_runtime::__private::{Form, Kind, Layout};
 use tlr_runtime::{GrammarError, Location, Reason, Term, Warning};
-
-/// Every value, or every error.
-pub fn all<T>(results: impl IntoIterator<Item = Result<T>>) -> Result<Vec<T>> {
-    let mut all = Ok(Vec::new());
-    for result in results {
-        all = both(all, result).map(|(mut values, value)| {
-            values.push(value);
-            values
-        });
-    }
-    all
-}
-
-pub fn both<A, B>(first: Result<A>, second: Result<B>) -> Result<(A, B)> {
-    match (first, second) {
-        (Err(mut first), Err(second)) => {
-            first.combine(second);
-            Err(first)
-        }
-        (first, second) => Ok((first?, second?)),
-    }
-}
 
 pub fn refusal(error: &GrammarError, notation: &Notation) -> Error {
     let at = |location: Option<Location>| {

@@ -4,6 +4,7 @@
 #![deny(missing_docs)]
 
 mod diagnose;
+mod errors;
 mod expand;
 mod module;
 mod notation;
@@ -106,7 +107,7 @@ fn generate(
     functions: syn::Result<Vec<module::Function>>,
     items: &[Item],
 ) -> syn::Result<TokenStream> {
-    let (settings, functions) = diagnose::both(settings::Settings::parse(settings), functions)?;
+    let (settings, functions) = errors::both(settings::Settings::parse(settings), functions)?;
     let notation = notation::Notation::write(&settings, &functions)?;
     let compilation = tlr_runtime::__private::compile(&notation.text, &settings.limits)
         .map_err(|error| diagnose::refusal(&error, &notation))?;

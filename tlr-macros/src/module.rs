@@ -1,6 +1,6 @@
 //! The module's functions and their attributes.
 
-use crate::diagnose::all;
+use crate::errors::all;
 use crate::settings::{ASSOCIATIVITIES, Regex, hook};
 use proc_macro2::{Span, TokenStream, TokenTree};
 use quote::ToTokens;

@@ -1,6 +1,6 @@
 //! The type of each symbol's values, read off the functions' signatures.
 
-use crate::diagnose::all;
+use crate::errors::all;
 use crate::module::{Function, Parameter};
 use crate::settings::Settings;
 use proc_macro2::Span;

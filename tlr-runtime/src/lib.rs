@@ -45,12 +45,16 @@ extern crate alloc;
 extern crate std;
 
 mod delta;
+mod dfa;
 mod engine;
+mod error;
 mod explain;
 mod grammar;
 #[cfg(feature = "html")]
 mod html;
+mod ids;
 mod language;
+mod layout;
 mod lexer;
 mod limits;
 mod notation;
@@ -58,46 +62,50 @@ mod parser;
 #[cfg(feature = "save")]
 mod save;
 mod span;
+mod stack;
 mod store;
 mod tables;
 pub mod text;
 mod tree;
+mod trees;
 mod util;
+mod validity;
+mod values;
 
-pub use delta::{
-    ActionError, Added, Delta, Handle, Mismatch, Reduction, Symbol, Text, UnitSymbol, Valued, Values, parts,
-};
+pub use delta::Added;
+pub use dfa::Hook;
 pub use engine::Statistics;
-pub use explain::{
-    Broken, Cited, Conflict, ConflictKind, Error, ErrorKind, Expected, GrammarError, Malformed, MalformedKind,
-    NoProgress, Reason, Refusal, SyntaxError,
+pub use error::{
+    ActionError, Broken, Cited, Conflict, ConflictKind, Error, ErrorKind, Expected, GrammarError, Malformed,
+    MalformedKind, Mismatch, NoProgress, Reason, Refusal, SyntaxError,
 };
 pub use grammar::{Grammar, Warning};
 #[cfg(feature = "html")]
 pub use html::trace_page;
 pub use language::{Language, ReadsText, ReadsTokens};
-pub use lexer::Hook;
 pub use limits::{Limit, LimitExceeded, Limits};
 pub use notation::{Associativity, Precedence, Term};
-pub use parser::{Event, IntoToken, Options, Parser, Recovered, Session, Start, StartingAt, Transform};
+pub use parser::{Delta, Event, IntoToken, Options, Parser, Recovered, Session, Start, StartingAt, Transform};
 #[cfg(feature = "save")]
 pub use save::LoadError;
 pub use span::{Location, Locator, Span};
-pub use tree::{Lexeme, Node, Tree, Trees, Visit};
+pub use tree::{Node, Tree, Visit};
+pub use trees::{Lexeme, Trees};
+pub use values::{Handle, Reduction, Symbol, Text, UnitSymbol, Valued, Values, parts};
 
 /// For generated code, `tlr-macros` and `tlr-cli`, whose versions are pinned to this crate's.
 /// Nothing here is stable.
 #[doc(hidden)]
 pub mod __private {
+    pub use crate::dfa::Dfa;
     pub use crate::grammar::{
         Compilation, Compiled, LaidOut, Layout, Tables, compile, expected_conflicts, read_translated, read_unchecked,
     };
     pub use crate::language::{Frame, Repetition, Storage, pop, top};
-    pub use crate::lexer::Dfa;
     pub use crate::notation::{Form, Kind, Slot, regex_notation};
     pub use alloc::vec::Vec;
 
-    pub const NO_TERMINAL: u32 = crate::store::TerminalId::NONE.0;
+    pub const NO_TERMINAL: u32 = crate::ids::TerminalId::NONE.0;
 
     /// Finds the error type of a function that returns an alias of `Result`.
     pub trait Fallible {

@@ -2,11 +2,11 @@
 //!
 //! This is the only module that knows of bincode.
 
-use crate::delta::Delta;
-use crate::explain::GrammarError;
+use crate::error::GrammarError;
 use crate::grammar::Grammar;
 use crate::language::Language;
 use crate::limits::{Limit, LimitExceeded, Limits};
+use crate::parser::Delta;
 use alloc::string::{String, ToString};
 use alloc::vec::Vec;
 use core::fmt;

@@ -147,3 +147,19 @@ impl LineCounter {
         self.origin.offset
     }
 }
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Origin {
+    #[default]
+    Unknown,
+    /// In the text of the grammar, or of a delta applied between parses.
+    Written(Location),
+    /// By the machine run for this span of the parser's `input`-th input.
+    Declared { span: Span, input: u32 },
+}
+
+impl Origin {
+    pub fn written(self) -> Option<Location> {
+        if let Self::Written(location) = self { Some(location) } else { None }
+    }
+}

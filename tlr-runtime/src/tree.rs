@@ -1,21 +1,13 @@
 //! Generic parse trees, for grammars that have no actions.
 
-use crate::grammar::{Grammar, Tables};
-use crate::language::{Frame, Language, ReadsText, ReadsTokens, Storage};
-use crate::lexer::Hook;
-use crate::notation::{Kind, Name, Term};
-use crate::parser::{Parser, Start, Transform};
+use crate::ids::{ProductionId, TerminalId};
+use crate::notation::{Kind, Term};
 use crate::span::Span;
-use crate::store::{ProductionId, Store, TerminalId};
-use crate::util::{IndexVec, index};
-use alloc::{boxed::Box, string::String, vec, vec::Vec};
+use crate::store::Store;
+use crate::util::{IndexVec, Name, index};
+use alloc::{string::String, vec, vec::Vec};
 use core::fmt;
 use hashbrown::HashMap;
-
-/// The [`Language`] of [`Grammar::parser`], whose parses give a [`Tree`].
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub struct Trees;
 
 index!(LabelId);
 
@@ -172,7 +164,7 @@ impl fmt::Debug for Tree {
 
 #[doc(hidden)]
 pub struct TreeBuilder {
-    tree: Tree,
+    pub(crate) tree: Tree,
     /// For each symbol on the parser's stack, its first record.
     firsts: Vec<usize>,
     label_ids: HashMap<Label, LabelId>,
@@ -221,134 +213,5 @@ impl TreeBuilder {
     pub(crate) fn pop(&mut self) {
         self.tree.records.truncate(self.firsts.pop().unwrap_or(0));
         self.tree.texts.truncate(self.tree.records.last().map_or(0, |last| last.text_end));
-    }
-}
-
-type BoxedError = Box<dyn core::error::Error + Send + Sync>;
-
-impl Language<'_> for Trees {
-    type Output = Tree;
-    type Context = ();
-    type Error = BoxedError;
-    type Stacks = TreeBuilder;
-
-    fn tables() -> Option<&'static Tables> {
-        None
-    }
-
-    fn grammar() -> Option<&'static Grammar> {
-        None
-    }
-
-    fn reduce(
-        _: u32,
-        _: &mut Storage<TreeBuilder>,
-        (): &mut (),
-        _: &mut impl Frame,
-    ) -> Result<bool, (BoxedError, Span)> {
-        Ok(false)
-    }
-
-    fn transfer(_: u32, _: &mut TreeBuilder, _: Option<&mut TreeBuilder>) {}
-
-    fn output(storage: &mut Storage<TreeBuilder>) -> Tree {
-        core::mem::take(&mut storage.typed).tree
-    }
-
-    #[inline(always)]
-    fn tree(builder: &mut TreeBuilder) -> Option<&mut TreeBuilder> {
-        Some(builder)
-    }
-}
-
-impl<'i> ReadsText<'_, 'i> for Trees {
-    fn shift(
-        _: u32,
-        _: &'i str,
-        _: core::ops::Range<usize>,
-        _: &mut Storage<TreeBuilder>,
-        (): &mut (),
-        _: Span,
-    ) -> Result<(), BoxedError> {
-        Ok(())
-    }
-}
-
-/// A token of another lexer, for a parser of trees.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Lexeme<'i> {
-    name: Option<&'i str>,
-    text: &'i str,
-}
-
-impl<'i> Lexeme<'i> {
-    /// The literal with this text.
-    pub fn literal(text: &'i str) -> Self {
-        Self { name: None, text }
-    }
-
-    /// The token called `name`, unless a literal has this text.
-    pub fn token(name: &'i str, text: &'i str) -> Self {
-        Self { name: Some(name), text }
-    }
-}
-
-impl<'i> ReadsTokens<'_, Lexeme<'i>> for Trees {
-    fn kind(_: &Lexeme) -> u32 {
-        TerminalId::NONE.0
-    }
-
-    fn spelling<'t>(token: &'t Lexeme<'i>) -> Option<&'t str> {
-        Some(token.text)
-    }
-
-    fn literal(_: &str) -> Option<u32> {
-        None
-    }
-
-    fn name<'t>(token: &'t Lexeme<'i>) -> Option<&'t str> {
-        token.name
-    }
-
-    fn shift(_: u32, _: Lexeme, _: &mut Storage<TreeBuilder>, (): &mut (), _: Span) -> Result<(), BoxedError> {
-        Ok(())
-    }
-}
-
-impl Start<'_, Trees> for &str {
-    type Value = Tree;
-
-    fn name(&self) -> &str {
-        self
-    }
-
-    fn take(storage: &mut Storage<TreeBuilder>) -> Tree {
-        Trees::output(storage)
-    }
-}
-
-impl Grammar {
-    /// A parser that builds a [`Tree`].
-    pub fn parser<'a>(&self) -> Parser<'a, Trees> {
-        Parser::of(self, ())
-    }
-}
-
-impl<'a> Parser<'a, Trees> {
-    /// Sets the machine of every transformative production. It is given the production's node.
-    #[must_use]
-    pub fn on_transform(
-        mut self,
-        mut machine: impl FnMut(Node<'_>, &mut Transform<'_, 'a, Trees>) -> Result<(), BoxedError> + 'a,
-    ) -> Self {
-        self.set_machine(0, move |storage, transform| machine(storage.typed.tree.root(), transform));
-        self
-    }
-
-    /// Binds the name after a `using` in the grammar's text.
-    #[must_use]
-    pub fn hook(mut self, name: &str, hook: Hook) -> Self {
-        self.set_hook(name, hook);
-        self
     }
 }

@@ -1,7 +1,7 @@
 //! The code of each reduction: pop the body's values, call the function, push the result.
 
 use super::{Grammar, number, stack};
-use crate::diagnose::all;
+use crate::errors::all;
 use crate::module::{Function, Parameter};
 use crate::notation::Written;
 use crate::types::is_helper;

@@ -6,7 +6,8 @@ mod interface;
 mod tables;
 mod tokens;
 
-use crate::diagnose::{both, warnings};
+use crate::diagnose::warnings;
+use crate::errors::both;
 use crate::module::Function;
 use crate::notation::Notation;
 use crate::settings::Settings;

@@ -1,7 +1,7 @@
 //! The code that gives tokens their values, from text or from another lexer.
 
 use super::{Grammar, number};
-use crate::diagnose::all;
+use crate::errors::all;
 use crate::module::{Function, Matches, Parameter, TokenRule};
 use crate::notation::literal;
 use crate::types::living_for;

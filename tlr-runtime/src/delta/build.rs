@@ -1,11 +1,14 @@
 //! The edits that a delta can hold.
 
-use super::parts::{Arguments, ArgumentsAfter, Body, Part, terms};
-use super::{Action, ActionError, AddedMachine, Closures, Delta, Handle, Reduction, Stacks, Symbol, Text, Values};
+use crate::dfa::Hook;
+use crate::error::ActionError;
 use crate::language::Language;
-use crate::lexer::Hook;
-use crate::notation::{Attached, Edit, Kind, Level, Name, Origin, Pattern, Precedence, Production, Slot, Term};
-use crate::parser::Transform;
+use crate::notation::{Attached, Body, Edit, Kind, Level, Pattern, Precedence, Production, Slot, Term, terms};
+use crate::parser::{Action, AddedMachine, Closures, Delta, Stacks, Transform};
+use crate::span::Origin;
+use crate::util::Name;
+use crate::values::parts::{Arguments, ArgumentsAfter, Part};
+use crate::values::{Handle, Reduction, Symbol, Text, Values};
 use alloc::rc::Rc;
 use alloc::string::ToString;
 use core::marker::PhantomData;
@@ -53,7 +56,7 @@ fn attach<'a, L: Language<'a>>(
 }
 
 impl<'a, L: Language<'a>> Delta<'a, L> {
-    /// Adds `head -> body`, whose value `action` computes from those of the [parts](super::parts).
+    /// Adds `head -> body`, whose value `action` computes from those of the [parts](crate::parts).
     ///
     /// Literals that the grammar lacks are added with it.
     pub fn add<H, P, F>(&mut self, head: H, body: P, action: F) -> Added<'_, 'a, L, H>
@@ -279,7 +282,7 @@ impl<'a, L: Language<'a>, H> Added<'_, 'a, L, H> {
     }
 }
 
-impl<'a> Added<'_, 'a, crate::Trees, ()> {
+impl<'a> Added<'_, 'a, crate::trees::Trees, ()> {
     /// Makes it transformative. The parser's one machine serves it.
     pub fn transformative(self) -> Self {
         self.change(|production, _| production.attributes.transformative = true)

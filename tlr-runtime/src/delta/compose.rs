@@ -2,7 +2,9 @@
 
 use super::Delta;
 use crate::language::Language;
-use crate::notation::{Edit, Kind, Name, Origin, Production, Term};
+use crate::notation::{Edit, Kind, Production, Term};
+use crate::span::Origin;
+use crate::util::Name;
 use alloc::vec::Vec;
 use hashbrown::{HashMap, HashSet};
 

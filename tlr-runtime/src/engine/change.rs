@@ -1,28 +1,22 @@
 //! A change of grammar: stage it, run the four checks, then commit or roll back.
 
-use super::conservation::{Question, Score, Scores};
-use super::progress::{Comparison, Side};
-use super::rebuild::Rebuilt;
-use super::sharing::ClassId;
-use super::{Binding, Engine, Stack, Version};
-use crate::explain::{Broken, Malformed, MalformedKind, Names, NoProgress, Reason, Whereabouts};
-use crate::lexer::{Hooks, Look, Scanner};
+use super::Engine;
+use crate::dfa::Hooks;
+use crate::error::{Broken, Malformed, MalformedKind, NoProgress, Reason};
+use crate::explain::{Names, Whereabouts};
+use crate::ids::{ProductionId, Symbol, TerminalId};
+use crate::layout::{Binding, ClassId};
+use crate::lexer::{Cursor, Look};
 use crate::limits::Budget;
-use crate::notation::{Edits, Kind, Origin};
-use crate::span::{Location, Span};
-use crate::store::{Manner, ProductionId, Step, Symbol, TerminalId};
-use crate::tables::{Automaton, State, Sym, Table, find_clashes};
+use crate::notation::{Edits, Kind};
+use crate::span::{Location, Origin, Span};
+use crate::stack::{Rebuilt, Stack};
+use crate::store::{Manner, Step};
+use crate::tables::{Automaton, State, Sym, Table, Version, find_clashes};
+use crate::validity::conservation::{Question, Score, Scores};
+use crate::validity::progress::{Comparison, Side};
 use alloc::string::String;
 use alloc::{format, sync::Arc, vec::Vec};
-
-/// The input, as far as a change of grammar needs it.
-pub(crate) trait Cursor {
-    /// The lookahead under the scanner's grammar. Nothing is consumed.
-    fn rescan(&self, scanner: &Scanner, accepts: &dyn Fn(TerminalId) -> bool) -> Look;
-    fn locate(&self, span: Span) -> Location;
-    /// `None` for text that is no longer at hand, or never was.
-    fn text(&self, span: Span) -> Option<&str>;
-}
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Cause {
@@ -100,7 +94,7 @@ impl Engine {
         if self.journal.terminals().any(|(_, before)| before.live && matches!(before.term.0, Kind::Skip(_))) {
             current.lexicon.distrust_dfa();
         }
-        result.map_err(crate::GrammarError::into_reason)?;
+        result.map_err(crate::error::GrammarError::into_reason)?;
         if site.strict && declared.is_some() { self.check_strictness() } else { Ok(()) }
     }
 
@@ -240,8 +234,9 @@ impl Engine {
         if conserve && (matches!(site.cause, Cause::Machine(_)) || rebuilt.is_err()) {
             self.check_conservation(site)?;
         }
-        let rebuilt =
-            rebuilt.map_err(|position| NoProgress::stack(&current.store, &site.stack.entries[1..=position]))?;
+        let rebuilt = rebuilt.map_err(|position| {
+            NoProgress::stack(&current.store, site.stack.entries[1..=position].iter().map(|entry| entry.symbol))
+        })?;
         if !site.looks_afresh {
             let side = |binding, sym: &dyn Fn(Symbol) -> Option<Sym>| {
                 let place = |symbol| sym(symbol).expect("the stack is viable");

@@ -1,14 +1,15 @@
 //! What the parser can do next: the expected set, forced reductions, and hints about old syntax.
 
-use super::{Engine, Probe, Stack};
-use crate::explain::{Expected, Whereabouts};
-use crate::lexer::is_in_word;
+use super::Engine;
+use crate::error::Expected;
+use crate::explain::Whereabouts;
+use crate::ids::{ProductionId, TerminalId};
 use crate::limits::LimitExceeded;
-use crate::notation::{Associativity, Kind, Name, Origin};
-use crate::span::Span;
-use crate::store::{ProductionId, TerminalId};
+use crate::notation::{Associativity, Kind};
+use crate::span::{Origin, Span};
+use crate::stack::{Probe, Stack};
 use crate::tables::{Action, Column, RuleId, State, Sym};
-use crate::util::Idx;
+use crate::util::{Idx, Name, is_in_word};
 use alloc::string::String;
 use alloc::{format, vec::Vec};
 use hashbrown::HashMap;
@@ -133,7 +134,7 @@ impl Engine {
             let literal =
                 |&symbol| if let Kind::Literal(text) = &store.term(symbol).0 { Some(text.clone()) } else { None };
             let added =
-                |symbol: &&crate::store::Symbol| symbol.terminal().is_some_and(|id| !store.is_initial_terminal(id));
+                |symbol: &&crate::ids::Symbol| symbol.terminal().is_some_and(|id| !store.is_initial_terminal(id));
             let body = &store.productions[id].body;
             body.iter().filter(added).find_map(literal).or_else(|| body.iter().find_map(literal))
         };

@@ -2,28 +2,15 @@
 //!
 //! Nothing here knows the types of semantic values, so it is compiled once, not for each grammar.
 
-mod binding;
 mod change;
-mod conservation;
-mod entries;
 mod expected;
-mod progress;
-mod rebuild;
 mod scopes;
-mod sharing;
 mod shortcuts;
-mod stack;
 mod versions;
 
-pub(crate) use binding::{Binding, BoundRule};
-pub(crate) use change::{Cause, Cursor, Site};
-pub(crate) use entries::{Entries, Entry};
-pub(crate) use progress::Probe;
+pub(crate) use change::{Cause, Site};
 pub(crate) use scopes::Scopes;
-pub(crate) use sharing::Sharing;
 pub(crate) use shortcuts::{Departure, Shortcuts};
-pub(crate) use stack::Stack;
-pub(crate) use versions::Version;
 
 use crate::grammar::Grammar;
 use crate::limits::Limits;
@@ -52,7 +39,7 @@ pub(crate) struct Engine {
     pub limits: Limits,
     /// The open transaction.
     pub journal: Journal,
-    moves: sharing::Moves,
+    moves: crate::layout::Moves,
     spare: versions::SpareTables,
     retired: VecDeque<expected::Retired>,
     statistics: Statistics,

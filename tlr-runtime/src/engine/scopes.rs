@@ -1,6 +1,6 @@
 //! The deltas that last until an enclosing production is reduced.
 
-use crate::store::NonterminalId;
+use crate::ids::NonterminalId;
 use alloc::vec::Vec;
 use smallvec::SmallVec;
 

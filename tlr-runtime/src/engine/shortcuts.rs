@@ -2,7 +2,7 @@
 //!
 //! In a grammar with a nonterminal for each level of precedence, such runs are most of all steps.
 
-use crate::store::Symbol;
+use crate::ids::Symbol;
 use crate::tables::State;
 use alloc::vec::Vec;
 

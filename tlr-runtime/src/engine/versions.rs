@@ -1,33 +1,10 @@
 //! The tables of grammars that were in force before, kept so that coming back is cheap.
 
-use crate::tables::{Automaton, Skeleton, Table};
-use crate::util::fingerprint;
+use crate::tables::{Table, Version};
 use alloc::{collections::VecDeque, sync::Arc};
 
 const MOST_TABLES: usize = 64;
 const MOST_BYTES: usize = 32 << 20;
-
-/// A skeleton that has been found to be LR(1).
-#[derive(Debug)]
-pub(crate) struct Version {
-    skeleton: Skeleton,
-    fingerprint: u64,
-    pub automaton: Arc<Automaton>,
-}
-
-impl Version {
-    pub fn new(skeleton: Skeleton, automaton: Arc<Automaton>) -> Arc<Self> {
-        Arc::new(Self { fingerprint: Self::fingerprint(&skeleton), skeleton, automaton })
-    }
-
-    pub(super) fn fingerprint(skeleton: &Skeleton) -> u64 {
-        fingerprint(skeleton.after.as_slice())
-    }
-
-    pub(super) fn is(&self, skeleton: &Skeleton, fingerprint: u64) -> bool {
-        self.fingerprint == fingerprint && self.skeleton == *skeleton
-    }
-}
 
 /// The least recently used are first, and are dropped first.
 #[derive(Default)]

@@ -1,9 +1,11 @@
 //! Reads a skeleton's numbers back as what the user wrote.
 
-use super::{Cited, Whereabouts};
-use crate::engine::{Binding, Sharing};
+use super::Whereabouts;
+use crate::error::{Cited, excerpt};
+use crate::ids::{ProductionId, TerminalId};
+use crate::layout::{Binding, Sharing};
 use crate::notation::Kind;
-use crate::store::{ProductionId, Store, TerminalId};
+use crate::store::Store;
 use crate::tables::{Automaton, Column, Head, Item, RuleId, Sym};
 use crate::util::{Idx, IndexVec};
 use alloc::string::{String, ToString};
@@ -102,7 +104,7 @@ impl<'n> Names<'n> {
                 Some(None) => words.push(self.symbol(sym)),
                 None => words.push(match self.terminal(sym).map(|id| (id, &self.store.terminals[id].term.0)) {
                     Some((TerminalId::END, _)) => continue,
-                    Some((_, Kind::Literal(text) | Kind::Caseless(text))) => super::excerpt(text),
+                    Some((_, Kind::Literal(text) | Kind::Caseless(text))) => excerpt(text),
                     _ => self.symbol(sym),
                 }),
             }

@@ -1,6 +1,6 @@
 //! Errors drawn with their source lines.
 
-use super::{Cited, Error, ErrorKind, GrammarError, Reason, Refusal};
+use crate::error::{Cited, Error, ErrorKind, GrammarError, Reason, Refusal};
 use crate::span::{Location, Span};
 use alloc::string::{String, ToString};
 use alloc::vec::Vec;

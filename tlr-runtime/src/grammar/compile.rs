@@ -4,13 +4,13 @@
 //! production the number that it had in the macro.
 
 use super::{Current, Grammar, Initial, Warning};
-use crate::explain::GrammarError;
-use crate::lexer::{Dfa, Hook};
+use crate::dfa::{Dfa, Hook};
+use crate::error::GrammarError;
 use crate::limits::{Budget, Limits};
 use crate::notation::{Kind, Slot, Term, read_definition};
 use crate::span::Span;
-use crate::tables::{Analysis, Cell, Table};
-use crate::util::Idx;
+use crate::tables::{Analysis, Table};
+use crate::util::{Cell, Idx};
 use alloc::{boxed::Box, string::String, sync::Arc, vec::Vec};
 use once_cell::race::OnceBox;
 

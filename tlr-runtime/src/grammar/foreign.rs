@@ -1,10 +1,10 @@
 //! Ways of reading a grammar that only the command line needs.
 
 use super::{Current, Grammar};
-use crate::explain::GrammarError;
+use crate::error::GrammarError;
 use crate::limits::{Budget, Limits};
-use crate::notation::{Edit, Origin, read_definition};
-use crate::span::{Location, Span};
+use crate::notation::{Edit, read_definition};
+use crate::span::{Location, Origin, Span};
 use crate::tables::find_clashes;
 use alloc::vec::Vec;
 

@@ -1,8 +1,8 @@
 //! Looking at a grammar: what is unused, how many states it has, and a drawing of them.
 
 use super::{Current, Grammar};
-use crate::engine::Binding;
 use crate::explain::{Names, Whereabouts};
+use crate::layout::Binding;
 use crate::limits::{Budget, LimitExceeded, Limits};
 use crate::notation::{Kind, Term};
 use crate::span::Location;
@@ -102,7 +102,7 @@ impl Grammar {
             };
             let lines: String = automaton.kernel(core).iter().copied().chain(empties).map(line).collect();
             dot += &format!("  {0} [label=\"{0}\\n{lines}\"];\n", state.0);
-            limits.check(crate::Limit::FileBytes, dot.len())?;
+            limits.check(crate::limits::Limit::FileBytes, dot.len())?;
         }
         for (from, sym, to) in edges {
             let style = if automaton.as_head(sym).is_some() { ", style=dashed" } else { "" };

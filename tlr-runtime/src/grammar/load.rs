@@ -1,13 +1,14 @@
 //! Checks an initial grammar and builds what a parser needs to start.
 
 use super::{Current, Grammar, Initial};
-use crate::engine::{Binding, Sharing, Version};
-use crate::explain::{GrammarError, Names, Reason, Whereabouts};
-use crate::lexer::{OwnedDfa, build_dfa};
+use crate::dfa::{OwnedDfa, build_dfa};
+use crate::error::{GrammarError, Reason};
+use crate::explain::{Names, Whereabouts};
+use crate::layout::{Binding, Sharing};
 use crate::limits::{Budget, Limits};
 use crate::notation::Definition;
 use crate::store::Store;
-use crate::tables::{Automaton, Skeleton, find_clashes};
+use crate::tables::{Automaton, Skeleton, Version, find_clashes};
 use alloc::{boxed::Box, sync::Arc, vec::Vec};
 
 /// Up to here each terminal gets its own column, so that messages name each one. A grammar with

@@ -9,14 +9,14 @@ pub use compile::{Compilation, Compiled, LaidOut, Layout, Tables, compile};
 pub use foreign::{expected_conflicts, read_translated, read_unchecked};
 pub use inspect::Warning;
 
-use crate::delta::parts::{Body, terms};
-use crate::engine::{Binding, Sharing, Version};
-use crate::explain::GrammarError;
-use crate::lexer::{Dfa, Hooks, Lexicon, OwnedDfa, Scanner};
+use crate::dfa::{Dfa, Hooks, OwnedDfa};
+use crate::error::GrammarError;
+use crate::layout::{Binding, Sharing};
+use crate::lexer::{Lexicon, Scanner};
 use crate::limits::{Budget, Limits};
-use crate::notation::{Precedence, Term, read_definition};
+use crate::notation::{Body, Precedence, Term, read_definition, terms};
 use crate::store::Store;
-use crate::tables::{Automaton, Table};
+use crate::tables::{Automaton, Table, Version};
 use alloc::{boxed::Box, string::String, sync::Arc};
 use core::fmt;
 use once_cell::race::OnceBox;
@@ -46,7 +46,7 @@ pub struct Grammar {
 
 /// What every later form of a grammar shares with its first.
 enum Initial {
-    Loaded { dfa: Box<OwnedDfa>, hooks: alloc::vec::Vec<crate::notation::Name> },
+    Loaded { dfa: Box<OwnedDfa>, hooks: alloc::vec::Vec<crate::util::Name> },
     Compiled { tables: &'static Tables, skeleton: crate::tables::Skeleton, version: OnceBox<Arc<Version>> },
 }
 

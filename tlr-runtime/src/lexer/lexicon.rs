@@ -1,8 +1,9 @@
 //! What the scanner needs to find the terminals that deltas added.
 
-use super::{Accept, Dfa};
+use crate::dfa::{Accept, Dfa};
+use crate::ids::TerminalId;
 use crate::notation::Kind;
-use crate::store::{Store, TerminalId};
+use crate::store::Store;
 use alloc::{vec, vec::Vec};
 
 /// Filters in front of the store's map of literals. They only grow: a stale entry costs a look-up.

@@ -1,9 +1,12 @@
 //! Chooses the token at the cursor, under the current grammar.
 
-use super::{Accept, Dfa, Hook, Lexicon};
-use crate::notation::{Kind, Name, Scanning};
-use crate::store::{Store, TerminalId};
-use alloc::vec::Vec;
+use super::Lexicon;
+use crate::dfa::{Accept, Dfa, Hooks};
+use crate::ids::TerminalId;
+use crate::notation::{Kind, Scanning};
+use crate::span::Span;
+use crate::store::Store;
+use crate::util::{is_in_word, splits_word};
 use core::cmp::Reverse;
 use core::ops::Range;
 use smallvec::SmallVec;
@@ -18,26 +21,8 @@ pub(crate) struct Look {
 
 impl Look {
     #[inline(always)]
-    pub fn span(self) -> crate::Span {
-        crate::Span { start: self.start, end: self.end }
-    }
-}
-
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Hooks(Vec<(Name, Hook)>);
-
-impl Hooks {
-    pub fn get(&self, name: &str) -> Option<Hook> {
-        self.0.iter().find(|(other, _)| other == name).map(|&(_, hook)| hook)
-    }
-
-    pub fn set(&mut self, name: Name, hook: Hook) {
-        self.0.retain(|(other, _)| *other != name);
-        self.0.push((name, hook));
-    }
-
-    pub fn extend(&mut self, other: &Self) {
-        other.0.iter().for_each(|(name, hook)| self.set(name.clone(), *hook));
+    pub fn span(self) -> Span {
+        Span { start: self.start, end: self.end }
     }
 }
 
@@ -161,10 +146,25 @@ impl Scanner<'_> {
     }
 }
 
-pub(crate) fn is_in_word(character: char) -> bool {
-    character.is_alphanumeric() || character == '_'
-}
-
-fn splits_word(text: &str, at: usize) -> bool {
-    text[..at].ends_with(is_in_word) && text[at..].starts_with(is_in_word)
+impl Dfa<'_> {
+    /// Passes skipped text, and gives the token there if no hook is needed, or else
+    /// [`TerminalId::NONE`].
+    #[inline(always)]
+    pub(crate) fn plain_token(&self, text: &str, mut start: usize, changed: Option<&Scanner>) -> Look {
+        while start < text.len() {
+            let (accept, end) = self.longest(text.as_bytes(), start);
+            let accept = match changed {
+                Some(scanner) if accept.is_plain() || accept.is_plain_skip() => {
+                    scanner.revise(accept, text, start..end)
+                }
+                _ => accept,
+            };
+            if !accept.is_plain_skip() {
+                let terminal = if accept.is_plain() { TerminalId(accept.0) } else { TerminalId::NONE };
+                return Look { terminal, start, end: end.max(start + 1) };
+            }
+            start = end;
+        }
+        Look { terminal: TerminalId::END, start, end: start }
+    }
 }

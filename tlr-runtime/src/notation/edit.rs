@@ -1,7 +1,7 @@
 //! Productions and declarations, with symbols known by name.
 
 use super::{Name, Term};
-use crate::span::{Location, Span};
+use crate::span::Origin;
 use alloc::vec::Vec;
 use smallvec::SmallVec;
 
@@ -96,22 +96,6 @@ pub(crate) struct Attributes {
     pub yields: bool,
     /// The name after `=>`.
     pub label: Option<Name>,
-}
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) enum Origin {
-    #[default]
-    Unknown,
-    /// In the text of the grammar, or of a delta applied between parses.
-    Written(Location),
-    /// By the machine run for this span of the parser's `input`-th input.
-    Declared { span: Span, input: u32 },
-}
-
-impl Origin {
-    pub fn written(self) -> Option<Location> {
-        if let Self::Written(location) = self { Some(location) } else { None }
-    }
 }
 
 /// The closures that a delta holds for a production, and the type they take its value to have.

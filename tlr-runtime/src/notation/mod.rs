@@ -10,11 +10,12 @@ mod term;
 mod tokens;
 
 pub use edit::{Associativity, Precedence, Scanning, Slot};
-pub(crate) use edit::{Attached, Attributes, Definition, Edit, Edits, Level, Origin, Pattern, Production};
+pub(crate) use edit::{Attached, Attributes, Definition, Edit, Edits, Level, Pattern, Production};
 pub(crate) use print::Spelled;
 pub(crate) use read::{read_definition, read_deltas, read_term};
-pub use term::{Form, Kind, Term};
-pub use tokens::{mention, regex_notation};
+pub(crate) use term::terms;
+pub use term::{Body, Form, Kind, Term};
+pub use tokens::regex_notation;
 
-/// Cheap to clone, and without an allocation when short.
-pub type Name = smol_str::SmolStr;
+use crate::span::Origin;
+use crate::util::Name;

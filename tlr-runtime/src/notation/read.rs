@@ -5,7 +5,7 @@ use super::{
     Associativity, Attributes, Definition, Edit, Edits, Form, Kind, Level, Name, Origin, Pattern, Precedence,
     Production, Scanning, Spelled, Term,
 };
-use crate::explain::{GrammarError, Malformed};
+use crate::error::{GrammarError, Malformed};
 use crate::limits::{Limit, Limits};
 use crate::span::{LineCounter, Location, Span};
 use alloc::{format, string::ToString, vec::Vec};

@@ -218,9 +218,21 @@ impl core::fmt::Debug for Term {
 
 /// Reads a term in the text notation.
 impl core::str::FromStr for Term {
-    type Err = crate::GrammarError;
+    type Err = crate::error::GrammarError;
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
         super::read_term(text)
     }
+}
+
+/// Anything that can be written as a production's body: a [`Part`](crate::parts::Part), or [`Term`]s.
+pub trait Body {
+    #[doc(hidden)]
+    fn write(&self, terms: &mut Vec<Term>);
+}
+
+pub(crate) fn terms(body: &impl Body) -> Vec<Term> {
+    let mut terms = Vec::new();
+    body.write(&mut terms);
+    terms
 }

@@ -1,9 +1,9 @@
 //! The tokens of the text notation.
 
 use super::Name;
-use crate::explain::{GrammarError, Malformed};
-use crate::lexer::is_in_word;
+use crate::error::{GrammarError, Malformed, Reason};
 use crate::span::{Location, Span};
+use crate::util::is_in_word;
 use alloc::{format, string::String, vec::Vec};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -139,9 +139,20 @@ pub fn regex_notation(regex: &str) -> String {
 }
 
 /// Where `name` is first written within `span` of `text`.
-pub fn mention(text: &str, span: Span, name: &str) -> Option<Span> {
+fn mention(text: &str, span: Span, name: &str) -> Option<Span> {
     let tokens = tokenize(text.get(span.range())?).ok()?;
     let named = |token: &Token| matches!(token, Token::Word(word) | Token::Quoted(word) if word == name);
     let (_, found) = tokens.into_iter().find(|(token, _)| named(token))?;
     Some((span.start + found.start..span.start + found.end).into())
+}
+
+impl GrammarError {
+    /// Narrows the place from a statement of `text` to the name at fault.
+    pub(crate) fn narrowed(self, text: &str) -> Self {
+        let (Reason::Malformed(malformed), Some(statement)) = (self.reason(), self.location()) else { return self };
+        match malformed.symbol().and_then(|name| mention(text, statement.span(), name)) {
+            Some(span) => self.relocated(Location::new(text, span)),
+            None => self,
+        }
+    }
 }

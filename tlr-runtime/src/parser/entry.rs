@@ -4,14 +4,14 @@ use super::general::{Outcome, Run};
 use super::live::Live;
 use super::source::{IntoToken, Source, TextSource, TokenSource};
 use super::{Parser, Position, Session};
-use crate::delta::{Handle, Symbol, UnitSymbol, Valued};
-use crate::explain::{Error, ErrorKind, Malformed, MalformedKind};
+use crate::error::{Error, ErrorKind, Malformed, MalformedKind};
 use crate::language::{Language, ReadsText, ReadsTokens, Storage};
 use crate::lexer::Look;
 use crate::notation::{Spelled, Term};
 use crate::span::{LineCounter, Location};
 use crate::tables::{Action, State, Sym, Table};
 use crate::util::Idx;
+use crate::values::{Handle, Symbol, UnitSymbol, Valued};
 use alloc::{format, string::String, vec::Vec};
 
 /// The outcome of a parse that recovers from syntax errors.
@@ -222,7 +222,7 @@ impl<'a, L: Language<'a>> Parser<'a, L> {
     ) -> Run<'r, 'a, L, S> {
         let Self { storage, context, stack, position, machines, observer, options, live, input, .. } = self;
         let (live, look) =
-            (Live::get(live, options), Look { terminal: crate::store::TerminalId::NONE, start: 0, end: 0 });
+            (Live::get(live, options), Look { terminal: crate::ids::TerminalId::NONE, start: 0, end: 0 });
         Run {
             live,
             stack,

@@ -1,6 +1,6 @@
 //! The steps of a parse.
 
-use crate::explain::{Refusal, SyntaxError};
+use crate::error::{Refusal, SyntaxError};
 use crate::span::Span;
 use alloc::{string::String, vec::Vec};
 

@@ -1,19 +1,22 @@
 //! The loop that can take any step, under any grammar.
 
+use super::Action as Closure;
 use super::live::Live;
 use super::source::Source;
 use super::{Event, Machine, Observer, Options, Position, Transform};
-use crate::delta::{Action as Closure, ActionError, Reduction, Values, discard};
-use crate::engine::{Cause, Entry, Site, Stack};
-use crate::explain::{Error, ErrorKind, Malformed, MalformedKind};
+use crate::engine::{Cause, Site};
+use crate::error::{ActionError, Error, ErrorKind, Malformed, MalformedKind};
+use crate::ids::{NonterminalId, ProductionId, Symbol, TerminalId};
 use crate::language::{Frame, Language, Storage};
 use crate::lexer::Look;
 use crate::limits::{Limit, LimitExceeded};
 use crate::notation::Slot;
 use crate::span::Span;
-use crate::store::{NonterminalId, ProductionId, Role, Symbol, TerminalId};
+use crate::stack::{Entry, Stack};
+use crate::store::Role;
 use crate::tables::{Action, RuleId, State};
 use crate::util::Idx;
+use crate::values::{Reduction, Values, discard};
 use alloc::{format, vec::Vec};
 
 pub(super) struct Run<'r, 'a, L: Language<'a>, S> {
@@ -277,7 +280,7 @@ impl<'a, L: Language<'a>, S: Source<'a, L>> Run<'_, 'a, L, S> {
 fn site<'s>(
     cause: Cause,
     stack: &'s mut Stack,
-    cursor: &'s dyn crate::engine::Cursor,
+    cursor: &'s dyn crate::lexer::Cursor,
     input: u32,
     look: Look,
     position: &Position,

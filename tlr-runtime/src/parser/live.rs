@@ -1,17 +1,20 @@
 //! A parser's own grammar: the engine, the closures of added productions, and the open scopes.
 
 use super::source::NoSource;
+use super::{Closures, Delta};
 use super::{Event, Observer, Options};
-use crate::delta::{Closures, Delta};
-use crate::engine::{Cause, Engine, Scopes, Site, Stack};
-use crate::explain::{Reason, Refusal};
+use crate::dfa::Hook;
+use crate::engine::{Cause, Engine, Scopes, Site};
+use crate::error::{Reason, Refusal};
 use crate::grammar::Grammar;
+use crate::ids::{ProductionId, TerminalId};
 use crate::language::Language;
-use crate::lexer::{Hook, Look};
+use crate::lexer::Look;
 use crate::limits::Limits;
 use crate::notation::{Attached, Edits, Production};
 use crate::span::{Location, Span};
-use crate::store::{ProductionId, Step, Store, TerminalId};
+use crate::stack::Stack;
+use crate::store::{Step, Store};
 use crate::util::{Idx, IndexVec};
 use alloc::string::{String, ToString};
 use alloc::{boxed::Box, rc::Rc, sync::Arc, vec::Vec};

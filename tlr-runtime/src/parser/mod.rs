@@ -1,5 +1,6 @@
 //! The parser.
 
+mod delta;
 mod entry;
 mod event;
 mod general;
@@ -11,6 +12,8 @@ mod session;
 mod source;
 mod transform;
 
+pub use delta::Delta;
+pub(crate) use delta::{Action, AddedMachine, Closures, Stacks};
 pub use entry::{Recovered, Start, StartingAt};
 pub use event::Event;
 pub use options::Options;
@@ -18,11 +21,11 @@ pub use session::Session;
 pub use source::IntoToken;
 pub use transform::Transform;
 
-use crate::delta::Delta;
-use crate::engine::{Stack, Statistics};
-use crate::explain::{Error, Refusal};
+use crate::engine::Statistics;
+use crate::error::{Error, Refusal};
 use crate::grammar::Grammar;
 use crate::language::{Language, ReadsText, ReadsTokens, Storage};
+use crate::stack::Stack;
 use alloc::{boxed::Box, vec::Vec};
 use live::Live;
 
@@ -209,7 +212,7 @@ impl<'a, L: Language<'a>> Parser<'a, L> {
         self.live.iter_mut().for_each(|live| live.reset());
     }
 
-    pub(crate) fn set_hook(&mut self, name: &str, hook: crate::Hook) {
+    pub(crate) fn set_hook(&mut self, name: &str, hook: crate::dfa::Hook) {
         Live::get(&mut self.live, &self.options).set_hook(name, hook);
     }
 

@@ -3,17 +3,18 @@
 
 use super::source::Source;
 use super::{Parser, Position};
-use crate::engine::{Cursor, Departure, Engine, Entries, Entry, Shortcuts};
-use crate::explain::{Error, ErrorKind};
+use crate::engine::{Departure, Engine, Shortcuts};
+use crate::error::{Error, ErrorKind};
 use crate::grammar::{Current, Tables};
+use crate::ids::{NonterminalId, ProductionId, Symbol, TerminalId};
 use crate::language::{Frame, Language, Storage};
-use crate::lexer::{Look, Scanner};
+use crate::lexer::{Cursor, Look, Scanner};
 use crate::limits::Limit;
 use crate::notation::Slot;
 use crate::span::Span;
-use crate::store::{NonterminalId, ProductionId, Symbol, TerminalId};
-use crate::tables::{Cell, State};
-use crate::util::Idx;
+use crate::stack::{Entries, Entry};
+use crate::tables::State;
+use crate::util::{Cell, Idx};
 
 /// What the loop reads of a grammar that is not as it was compiled. The initial nonterminals have
 /// the same places in every table's rows, so generated code serves it too.

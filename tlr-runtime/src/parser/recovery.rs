@@ -3,13 +3,14 @@
 use super::Event;
 use super::general::{Outcome, Run, error_look};
 use super::source::Source;
-use crate::delta::discard;
-use crate::explain::{ErrorKind, SyntaxError, Whereabouts, excerpt};
+use crate::error::{ErrorKind, SyntaxError, excerpt};
+use crate::explain::Whereabouts;
+use crate::ids::TerminalId;
 use crate::language::Language;
 use crate::limits::Limit;
 use crate::span::Span;
-use crate::store::TerminalId;
 use crate::tables::Action;
+use crate::values::discard;
 use alloc::format;
 
 impl<'a, L: Language<'a>, S: Source<'a, L>> Run<'_, 'a, L, S> {

@@ -3,11 +3,11 @@
 use super::general::Outcome;
 use super::source::{NoSource, Source, TextSource, TokenSource};
 use super::{Parser, StartingAt};
-use crate::explain::{Error, ErrorKind, Expected};
+use crate::error::{Error, ErrorKind, Expected};
 use crate::grammar::Grammar;
+use crate::ids::TerminalId;
 use crate::language::{Language, ReadsText, ReadsTokens};
 use crate::span::{LineCounter, Location, Span};
-use crate::store::TerminalId;
 use alloc::vec::Vec;
 
 /// A parse that is given its input piece by piece, and can be asked what may come next.
@@ -83,7 +83,7 @@ impl<'p, 'a, L: Language<'a>, T> Session<'p, 'a, L, T> {
     /// keeping it from.
     fn ask<R>(
         &mut self,
-        question: impl FnOnce(&mut crate::engine::Engine, &crate::engine::Stack) -> Result<R, crate::LimitExceeded>,
+        question: impl FnOnce(&mut crate::engine::Engine, &crate::stack::Stack) -> Result<R, crate::limits::LimitExceeded>,
     ) -> Outcome<'a, L, R> {
         let source = &mut NoSource { location: self.end, is_last: false };
         self.step(|parser| {

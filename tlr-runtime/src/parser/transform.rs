@@ -1,10 +1,10 @@
 //! What a Δ-machine is given.
 
+use super::Delta;
 use super::live::Live;
 use super::{Event, Observer};
-use crate::delta::Delta;
 use crate::engine::Site;
-use crate::explain::Refusal;
+use crate::error::Refusal;
 use crate::grammar::Grammar;
 use crate::language::Language;
 use crate::lexer::Look;

@@ -1,14 +1,15 @@
 //! Applies edits to the store, refusing those that are malformed.
 
 use super::{Body, Initial, Journal, NonterminalId, ProductionId, Role, Step, Store, Stored, Terminal, TerminalId};
-use crate::explain::MalformedKind::{
+use crate::dfa::Hooks;
+use crate::error::MalformedKind::{
     self, InUse, NameClash, NoStart, NoSuchProduction, Parameters, ProductionExists, Protected, TypeMismatch, Unbound,
     UnknownSymbol,
 };
-use crate::explain::{GrammarError, Malformed, closest};
-use crate::lexer::Hooks;
+use crate::error::{GrammarError, Malformed, closest};
 use crate::limits::{Budget, Limit};
-use crate::notation::{Definition, Edit, Edits, Form, Kind, Origin, Production, Slot, Spelled, Term};
+use crate::notation::{Definition, Edit, Edits, Form, Kind, Production, Slot, Spelled, Term};
+use crate::span::Origin;
 use alloc::string::{String, ToString};
 use alloc::{format, sync::Arc, vec::Vec};
 

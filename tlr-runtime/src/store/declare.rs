@@ -2,9 +2,10 @@
 
 use super::apply::{Applying, Fault, malformed};
 use super::{Nonterminal, NonterminalId, Store, Terminal, TerminalId};
-use crate::explain::MalformedKind::{BadToken, InUse, NameClash, TypeMismatch, Unbound};
-use crate::lexer::{Accept, Matcher, build_dfa, check_regex};
-use crate::notation::{Kind, Name, Pattern, Precedence, Slot, Spelled, Term};
+use crate::dfa::{Accept, Matcher, build_dfa, check_regex};
+use crate::error::MalformedKind::{BadToken, InUse, NameClash, TypeMismatch, Unbound};
+use crate::notation::{Kind, Pattern, Precedence, Slot, Spelled, Term};
+use crate::util::Name;
 use alloc::{format, sync::Arc, vec::Vec};
 
 impl Terminal {

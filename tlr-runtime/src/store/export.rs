@@ -1,7 +1,9 @@
 //! Reads the store back as notation.
 
 use super::{ProductionId, Store, Symbol, TerminalId};
-use crate::notation::{Definition, Edit, Edits, Kind, Name, Origin, Production, Term};
+use crate::notation::{Definition, Edit, Edits, Kind, Production, Term};
+use crate::span::Origin;
+use crate::util::Name;
 use alloc::string::{String, ToString};
 use alloc::vec::Vec;
 use core::fmt::Write;

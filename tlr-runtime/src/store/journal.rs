@@ -1,7 +1,8 @@
 //! The steps of a transaction: to roll it back, to finish it, or to write its inverse.
 
 use super::{Nonterminal, NonterminalId, ProductionId, Split, Store, Stored, Terminal, TerminalId, widen};
-use crate::notation::{Edit, Kind, Origin, Production, Term};
+use crate::notation::{Edit, Kind, Production, Term};
+use crate::span::Origin;
 use alloc::{sync::Arc, vec::Vec};
 
 #[derive(Debug)]

@@ -3,9 +3,10 @@
 
 use super::apply::{Applying, Fault, malformed};
 use super::{Body, NonterminalId, ProductionId, Role, Step, Stored, Symbol};
-use crate::explain::MalformedKind::{Parameters, ProductionExists};
+use crate::error::MalformedKind::{Parameters, ProductionExists};
 use crate::limits::Limit;
-use crate::notation::{Attributes, Form, Kind, Origin, Slot, Term};
+use crate::notation::{Attributes, Form, Kind, Slot, Term};
+use crate::span::Origin;
 use alloc::{format, vec, vec::Vec};
 use hashbrown::HashMap;
 

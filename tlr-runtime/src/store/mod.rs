@@ -12,71 +12,16 @@ mod lower;
 pub(crate) use apply::Manner;
 pub(crate) use journal::{Journal, Step};
 
-use crate::lexer::OwnedDfa;
-use crate::notation::{Attributes, Kind, Name, Origin, Pattern, Precedence, Production, Scanning, Slot, Term};
-use crate::util::{Idx, Slab, index};
+use crate::dfa::OwnedDfa;
+use crate::ids::{NonterminalId, ProductionId, Split, Symbol, TerminalId};
+use crate::notation::{Attributes, Kind, Pattern, Precedence, Production, Scanning, Slot, Term};
+use crate::span::Origin;
+use crate::util::{Idx, Name, Slab};
 use alloc::{sync::Arc, vec::Vec};
 use core::cmp::Reverse;
 use core::hash::BuildHasher;
 use hashbrown::{DefaultHashBuilder, HashMap, HashTable};
 use smallvec::SmallVec;
-
-index!(TerminalId);
-index!(NonterminalId);
-index!(ProductionId);
-
-impl TerminalId {
-    pub const END: Self = Self(0);
-    pub const ERROR: Self = Self(1);
-    /// Text that is no token.
-    pub const NONE: Self = Self(2);
-    pub const RESERVED: usize = 3;
-}
-
-/// A terminal or a nonterminal, in four bytes.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub(crate) struct Symbol(u32);
-
-pub(crate) enum Split {
-    Terminal(TerminalId),
-    Nonterminal(NonterminalId),
-}
-
-impl Symbol {
-    const NONTERMINAL: u32 = 1 << 31;
-
-    #[inline(always)]
-    pub fn split(self) -> Split {
-        match self.0 & Self::NONTERMINAL {
-            0 => Split::Terminal(TerminalId(self.0)),
-            _ => Split::Nonterminal(NonterminalId(self.0 ^ Self::NONTERMINAL)),
-        }
-    }
-
-    #[inline(always)]
-    pub fn terminal(self) -> Option<TerminalId> {
-        if let Split::Terminal(id) = self.split() { Some(id) } else { None }
-    }
-
-    #[inline(always)]
-    pub fn nonterminal(self) -> Option<NonterminalId> {
-        if let Split::Nonterminal(id) = self.split() { Some(id) } else { None }
-    }
-}
-
-impl From<TerminalId> for Symbol {
-    #[inline(always)]
-    fn from(id: TerminalId) -> Self {
-        Self(id.0)
-    }
-}
-
-impl From<NonterminalId> for Symbol {
-    #[inline(always)]
-    fn from(id: NonterminalId) -> Self {
-        Self(id.0 | Self::NONTERMINAL)
-    }
-}
 
 pub(crate) type Body = SmallVec<[Symbol; 4]>;
 

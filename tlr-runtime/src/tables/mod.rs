@@ -11,6 +11,7 @@ mod loops;
 mod prediction;
 mod skeleton;
 mod table;
+mod version;
 mod witness;
 
 pub(crate) use analysis::Analysis;
@@ -18,5 +19,5 @@ pub(crate) use automaton::{Automaton, CoreId};
 pub(crate) use canonical::{Collection, StateId};
 pub(crate) use conflicts::{Clash, Ending, Rival, find_clashes};
 pub(crate) use skeleton::{Column, Head, Item, RuleId, Skeleton, Sym, Weight};
-pub use table::Cell;
 pub(crate) use table::{Action, State, Table};
+pub(crate) use version::Version;

@@ -3,11 +3,8 @@
 use super::skeleton::Resolution;
 use super::{Automaton, Collection, Column, RuleId, StateId, Sym};
 use crate::limits::{Limit, LimitExceeded, Limits};
-use crate::util::{Idx, bits, index};
+use crate::util::{Cell, Idx, bits, index};
 use alloc::{borrow::Cow, sync::Arc, vec::Vec};
-
-/// A little-endian `i32`. Bytes let the macro emit a table as one string, which compiles quickly.
-pub type Cell = [u8; 4];
 
 index!(
     /// The offset of a state's row.

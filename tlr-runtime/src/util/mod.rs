@@ -16,3 +16,17 @@ use core::hash::{BuildHasher, Hash};
 pub(crate) fn fingerprint(value: impl Hash) -> u64 {
     foldhash::quality::FixedState::default().hash_one(value)
 }
+
+/// Cheap to clone, and without an allocation when short.
+pub type Name = smol_str::SmolStr;
+
+/// A little-endian `i32`. Bytes let the macro emit a table as one string, which compiles quickly.
+pub type Cell = [u8; 4];
+
+pub(crate) fn is_in_word(character: char) -> bool {
+    character.is_alphanumeric() || character == '_'
+}
+
+pub(crate) fn splits_word(text: &str, at: usize) -> bool {
+    text[..at].ends_with(is_in_word) && text[at..].starts_with(is_in_word)
+}

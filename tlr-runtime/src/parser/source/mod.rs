@@ -7,13 +7,12 @@ pub(super) use text::TextSource;
 pub use tokens::IntoToken;
 pub(super) use tokens::TokenSource;
 
-use crate::engine::Cursor;
-use crate::explain::Error;
+use crate::error::Error;
 use crate::grammar::Tables;
+use crate::ids::TerminalId;
 use crate::language::{Language, Storage};
-use crate::lexer::{Look, Scanner};
+use crate::lexer::{Cursor, Look, Scanner};
 use crate::span::{Location, Span};
-use crate::store::TerminalId;
 
 pub(super) trait Source<'a, L: Language<'a>>: Cursor {
     /// What changes from one token to the next. The quick loop takes it out, to keep in registers.

@@ -1,13 +1,12 @@
 //! Tokens from text, by the built-in lexer.
 
 use super::{Source, end};
-use crate::engine::Cursor;
-use crate::explain::Error;
+use crate::error::Error;
 use crate::grammar::Tables;
+use crate::ids::TerminalId;
 use crate::language::{ReadsText, Storage};
-use crate::lexer::{Look, Scanner};
+use crate::lexer::{Cursor, Look, Scanner};
 use crate::span::{LineCounter, Location, Span};
-use crate::store::TerminalId;
 use core::cell::Cell;
 
 pub(crate) struct TextSource<'i> {

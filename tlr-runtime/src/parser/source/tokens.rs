@@ -1,14 +1,13 @@
 //! Tokens from another lexer.
 
 use super::{Source, end};
-use crate::engine::Cursor;
-use crate::explain::{Error, ErrorKind};
+use crate::error::{Error, ErrorKind};
 use crate::grammar::Tables;
+use crate::ids::TerminalId;
 use crate::language::{ReadsTokens, Storage};
-use crate::lexer::{Look, Scanner};
+use crate::lexer::{Cursor, Look, Scanner};
 use crate::notation::{Scanning, Term};
 use crate::span::{Location, Span};
-use crate::store::TerminalId;
 use core::marker::PhantomData;
 
 /// An item of a token iterator: `(token, span)`, `(Result<token, error>, span)` as logos gives, or

@@ -1,8 +1,14 @@
 //! A token automaton as flat data, and the loop that runs it.
 
-use super::{Look, Scanner};
-use crate::store::TerminalId;
-use crate::tables::Cell;
+mod build;
+mod hooks;
+
+pub(crate) use build::{Matcher, build_dfa, check_regex};
+pub use hooks::Hook;
+pub(crate) use hooks::Hooks;
+
+use crate::ids::TerminalId;
+use crate::util::Cell;
 use alloc::vec::Vec;
 
 /// What a state accepts: a terminal and how to treat it.
@@ -50,7 +56,7 @@ pub struct Dfa<'d> {
     pub matches: &'d [Cell],
 }
 
-pub(super) const ROW_HEADER: usize = 2;
+const ROW_HEADER: usize = 2;
 
 #[derive(Clone, Debug)]
 pub(crate) struct OwnedDfa {
@@ -101,27 +107,6 @@ impl<'d> Dfa<'d> {
             Accept::NOTHING => self.last_match(text, start),
             accept => (accept, end),
         }
-    }
-
-    /// Passes skipped text, and gives the token there if no hook is needed, or else
-    /// [`TerminalId::NONE`].
-    #[inline(always)]
-    pub(crate) fn plain_token(&self, text: &str, mut start: usize, changed: Option<&Scanner>) -> Look {
-        while start < text.len() {
-            let (accept, end) = self.longest(text.as_bytes(), start);
-            let accept = match changed {
-                Some(scanner) if accept.is_plain() || accept.is_plain_skip() => {
-                    scanner.revise(accept, text, start..end)
-                }
-                _ => accept,
-            };
-            if !accept.is_plain_skip() {
-                let terminal = if accept.is_plain() { TerminalId(accept.0) } else { TerminalId::NONE };
-                return Look { terminal, start, end: end.max(start + 1) };
-            }
-            start = end;
-        }
-        Look { terminal: TerminalId::END, start, end: start }
     }
 
     #[cold]

@@ -5,8 +5,15 @@
 //! checks and the rebuild work on the graph. Entries thaw as the parser pops down to them. Freezing
 //! and thawing cost a constant for each push.
 
-use super::{Entries, Entry};
-use crate::store::{Symbol, TerminalId};
+mod entries;
+mod probe;
+mod rebuild;
+
+pub(crate) use entries::{Entries, Entry};
+pub(crate) use probe::{Probe, Run};
+pub(crate) use rebuild::Rebuilt;
+
+use crate::ids::{Symbol, TerminalId};
 use crate::tables::State;
 use crate::util::{Adjacency, Idx, IndexVec, Slab, index};
 use alloc::vec::Vec;
@@ -15,19 +22,19 @@ use hashbrown::{HashMap, hash_map};
 index!(NodeId);
 
 #[derive(Debug)]
-pub(super) struct Node {
+pub(crate) struct Node {
     pub state: State,
     pub entries: usize,
 }
 
 #[derive(Debug)]
-pub(super) struct Edge {
+pub(crate) struct Edge {
     pub to: NodeId,
     entries: usize,
 }
 
 #[derive(Debug, Default)]
-pub(super) struct Graph {
+pub(crate) struct Graph {
     /// The node of each frozen entry, from the bottom.
     pub path: Vec<NodeId>,
     pub nodes: Slab<NodeId, Node>,
@@ -85,7 +92,7 @@ impl Graph {
 }
 
 /// The nodes that are `steps` entries below `node` somewhere in the stack, and perhaps others.
-pub(super) fn nodes_below(below: &Adjacency<NodeId, NodeId>, node: NodeId, steps: usize) -> Vec<NodeId> {
+pub(crate) fn nodes_below(below: &Adjacency<NodeId, NodeId>, node: NodeId, steps: usize) -> Vec<NodeId> {
     let mut nodes = alloc::vec![node];
     for _ in 0..steps {
         nodes = nodes.iter().flat_map(|&node| &below[node]).copied().collect();
@@ -101,7 +108,7 @@ pub(crate) struct Stack {
     pub entries: Entries,
     /// Which start symbol is being parsed.
     pub start: usize,
-    pub(super) graph: Graph,
+    pub(crate) graph: Graph,
     frozen_terminals: IndexVec<TerminalId, u32>,
 }
 
@@ -147,7 +154,7 @@ impl Stack {
     }
 
     /// Thaws the entries from `position` up.
-    pub(super) fn thaw(&mut self, position: usize) {
+    pub(crate) fn thaw(&mut self, position: usize) {
         for entry in self.entries.iter_mut().take(self.graph.path.len()).skip(position).rev() {
             entry.state = self.graph.pop(entry.symbol).unwrap_or(entry.state);
             if let Some(terminal) = entry.symbol.terminal() {
@@ -156,11 +163,11 @@ impl Stack {
         }
     }
 
-    pub(super) fn thaw_top(&mut self) {
+    pub(crate) fn thaw_top(&mut self) {
         self.thaw(self.depth() - 1);
     }
 
-    pub(super) fn freeze(&mut self) {
+    pub(crate) fn freeze(&mut self) {
         for &Entry { state, symbol, .. } in &self.entries[self.graph.path.len()..] {
             self.graph.push(symbol, |nodes, by_state| {
                 *by_state.entry(state).or_insert_with(|| nodes.insert(Node { state, entries: 0 }))
@@ -171,7 +178,7 @@ impl Stack {
         }
     }
 
-    pub(super) fn holds(&mut self, terminal: TerminalId) -> bool {
+    pub(crate) fn holds(&mut self, terminal: TerminalId) -> bool {
         // A shallow stack is quicker to search than to freeze.
         const SEARCHED: usize = 32;
         if self.depth() - self.graph.path.len() > SEARCHED {

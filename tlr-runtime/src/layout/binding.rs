@@ -1,8 +1,9 @@
 //! Lays a grammar out as a skeleton, and ties the skeleton's numbers back to the grammar's.
 
 use super::sharing::{ClassId, Moves, ShapeId, Sharing};
+use crate::ids::{NonterminalId, Split, Symbol, TerminalId};
 use crate::notation::{Level, Precedence};
-use crate::store::{NonterminalId, Split, Store, Symbol, TerminalId};
+use crate::store::Store;
 use crate::tables::{Analysis, Column, Head, RuleId, Skeleton, Sym, Weight};
 use crate::util::{Idx, IndexVec, fingerprint};
 use alloc::vec::Vec;

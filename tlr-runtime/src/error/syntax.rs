@@ -1,8 +1,6 @@
 //! Syntax errors.
 
-use crate::notation::Kind;
-use crate::store::{Store, TerminalId};
-use alloc::string::{String, ToString};
+use alloc::string::String;
 use alloc::{format, vec::Vec};
 use core::fmt;
 
@@ -24,32 +22,12 @@ pub enum Expected {
 }
 
 impl Expected {
-    pub(crate) fn terminal(store: &Store, id: TerminalId) -> Self {
-        match &store.terminals[id].term.0 {
-            _ if id == TerminalId::END => Self::End,
-            Kind::Literal(text) => Self::Literal(text.to_string()),
-            Kind::Caseless(text) => Self::Caseless(text.to_string()),
-            _ => Self::Token(store.name(id.into())),
-        }
-    }
-
     fn in_prose(&self) -> String {
         match self {
             Self::Token(name) => name.clone(),
             Self::Open(name) => format!("{name} (none is declared)"),
             Self::Literal(text) | Self::Caseless(text) => format!("`{}`", super::excerpt(text)),
             Self::End => "the end of input".into(),
-        }
-    }
-}
-
-impl fmt::Display for Expected {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Token(name) | Self::Open(name) => f.write_str(name),
-            Self::Literal(text) => crate::Term::literal(text).fmt(f),
-            Self::Caseless(text) => crate::Term::caseless(text).fmt(f),
-            Self::End => f.write_str("$end"),
         }
     }
 }
@@ -90,11 +68,11 @@ impl SyntaxError {
         256 + self.expected.iter().map(|expected| 2 * size_of::<Expected>() + text(expected)).sum::<usize>()
     }
 
-    pub(super) fn title(&self) -> String {
+    pub(crate) fn title(&self) -> String {
         format!("unexpected {}", self.found)
     }
 
-    pub(super) fn expectation(&self) -> String {
+    pub(crate) fn expectation(&self) -> String {
         const SHOWN: usize = 8;
         let cut = if self.expected.len() > SHOWN + 1 { SHOWN } else { self.expected.len() };
         let mut words: Vec<_> = self.expected[..cut].iter().map(Expected::in_prose).collect();

@@ -1,20 +1,20 @@
 //! Rebuilds the state stack under new tables, from the stack's symbols.
 
-use super::stack::{Graph, Node, NodeId, Stack};
+use super::{Graph, Node, NodeId, Stack};
+use crate::ids::Symbol;
 use crate::limits::{LimitExceeded, Limits};
-use crate::store::Symbol;
 use crate::tables::{State, Sym, Table};
 use crate::util::{Adjacency, IndexVec};
 use alloc::{vec, vec::Vec};
 use hashbrown::HashMap;
 
 /// The new state of each node of the frozen stack.
-pub(super) type Rebuilt = IndexVec<NodeId, State>;
+pub(crate) type Rebuilt = IndexVec<NodeId, State>;
 
 impl Stack {
     /// The new states, or the position of the first symbol that the new tables cannot push.
     /// The stack must be frozen, and keeps its old states until [`Self::adopt`].
-    pub(super) fn rebuild(
+    pub(crate) fn rebuild(
         &mut self,
         table: &mut Table,
         sym: &dyn Fn(Symbol) -> Option<Sym>,
@@ -79,7 +79,7 @@ impl Stack {
         Ok(Ok(rebuilt))
     }
 
-    pub(super) fn adopt(&mut self, rebuilt: &Rebuilt) {
+    pub(crate) fn adopt(&mut self, rebuilt: &Rebuilt) {
         let Graph { nodes, by_state, .. } = &mut self.graph;
         by_state.clear();
         for node in nodes.ids() {

@@ -1,9 +1,11 @@
 //! The values of a production whose shape is known only at run time.
 
 use super::Handle;
+use crate::error::Mismatch;
+use crate::ids::Symbol;
 use crate::language::{Language, Storage, pop};
 use crate::notation::{Form, Slot};
-use crate::store::{Store, Symbol};
+use crate::store::Store;
 use alloc::string::{String, ToString};
 use alloc::{format, vec::Vec};
 use core::fmt;
@@ -161,39 +163,5 @@ fn unwind(store: &Store, body: &[Symbol], marks: &mut Vec<u32>, report: &mut dyn
             _ => {}
         }
         tasks.extend(parts.iter().map(|&part| Task::Symbol(part, 0)));
-    }
-}
-
-/// A dynamic action asked for something other than what comes next in its [`Values`].
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Mismatch {
-    wanted: String,
-    found: &'static str,
-    pub(crate) production: Option<String>,
-}
-
-impl fmt::Display for Mismatch {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str("the action")?;
-        self.production.iter().try_for_each(|production| write!(f, " of `{production}`"))?;
-        write!(f, " asks for {}, but {}", self.wanted, self.found)
-    }
-}
-
-impl core::error::Error for Mismatch {}
-
-/// How a dynamic action fails. `?` makes one from a [`Mismatch`].
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum ActionError<E> {
-    /// With the grammar's own error.
-    User(E),
-    /// By misreading its values.
-    Mismatch(Mismatch),
-}
-
-impl<E> From<Mismatch> for ActionError<E> {
-    fn from(mismatch: Mismatch) -> Self {
-        Self::Mismatch(mismatch)
     }
 }

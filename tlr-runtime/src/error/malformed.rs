@@ -1,7 +1,7 @@
 //! Grammars and deltas that do not make sense, whatever their tables would be.
 
-use crate::notation::Name;
 use crate::span::Location;
+use crate::util::Name;
 use alloc::{string::String, vec::Vec};
 use core::fmt;
 

@@ -1,6 +1,6 @@
 //! The entries of the parser's stack.
 
-use crate::store::Symbol;
+use crate::ids::Symbol;
 use crate::tables::State;
 use alloc::vec::Vec;
 use core::ops::{Deref, DerefMut};

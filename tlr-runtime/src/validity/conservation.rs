@@ -5,19 +5,18 @@
 //! if it is complete before the lookahead. This is reachability over (item, stack position) pairs.
 //! A canonical state's own lookaheads say which complete items lead on to the lookahead.
 
-use super::Binding;
-use super::sharing::{ClassId, ShapeId};
-use super::stack::{NodeId, Stack, nodes_below};
 use crate::explain::Necessity;
+use crate::ids::TerminalId;
+use crate::layout::{Binding, ClassId, ShapeId};
 use crate::limits::{LimitExceeded, Limits};
-use crate::store::TerminalId;
+use crate::stack::{NodeId, Stack, nodes_below};
 use crate::tables::{Automaton, Column, Head, Item, RuleId, Sym, Table};
 use crate::util::{Adjacency, Idx, bits};
 use alloc::{sync::Arc, vec, vec::Vec};
 use hashbrown::{HashMap, HashSet};
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Score {
+pub(crate) struct Score {
     pub value: usize,
     pub necessity: Necessity,
     /// The stack position of the production's first symbol, if that has been read.
@@ -32,7 +31,7 @@ enum Filling {
 }
 
 #[derive(Default)]
-pub(super) struct Scores(HashMap<(ShapeId, Filling), Score>);
+pub(crate) struct Scores(HashMap<(ShapeId, Filling), Score>);
 
 impl Scores {
     /// `filler` is the terminal in the production's hole, with its class before the delta.
@@ -43,7 +42,7 @@ impl Scores {
     }
 }
 
-pub(super) struct Question<'q> {
+pub(crate) struct Question<'q> {
     /// Frozen.
     pub stack: &'q Stack,
     pub binding: &'q Binding,

@@ -1,7 +1,8 @@
 //! Handles that name a symbol and know the type of its values.
 
 use crate::language::{Language, Storage, pop, top};
-use crate::notation::{Kind, Name, Slot, Term};
+use crate::notation::{Kind, Slot, Term};
+use crate::util::Name;
 use alloc::{string::String, vec::Vec};
 use core::fmt;
 use core::marker::PhantomData;
@@ -49,7 +50,7 @@ impl<V> Symbol<V> {
         Self { name: Name::new_static(name), assumed: false, value: PhantomData }
     }
 
-    pub(super) fn assumed(name: &str) -> Self {
+    pub(crate) fn assumed(name: &str) -> Self {
         Self { name: name.into(), assumed: true, value: PhantomData }
     }
 }

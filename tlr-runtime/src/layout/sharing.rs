@@ -5,8 +5,9 @@
 //! *pinned*. Unpinned terminals with the same precedence that fill the same shapes form a *class*:
 //! swapping two of them maps the grammar onto itself, so no table can tell them apart.
 
+use crate::ids::{NonterminalId, ProductionId, Symbol, TerminalId};
 use crate::notation::{Level, Precedence};
-use crate::store::{Body, Journal, NonterminalId, ProductionId, Step, Store, Symbol, TerminalId};
+use crate::store::{Body, Journal, Step, Store};
 use crate::util::{IndexVec, Slab, fingerprint, index};
 use alloc::vec::Vec;
 use hashbrown::HashMap;

@@ -15,16 +15,13 @@
 //! Where `p` is a tuple with several values, `T` is the tuple of them. A Rust function that returns
 //! parts serves as a rule with parameters.
 
+pub use crate::notation::Body;
+
 use super::{Handle, Reduction, Symbol, UnitSymbol, Valued};
 use crate::language::{Language, Repetition, Storage};
-use crate::notation::{Name, Slot, Term};
+use crate::notation::{Slot, Term, terms};
+use crate::util::Name;
 use alloc::{vec, vec::Vec};
-
-/// Anything that can be written as a production's body: a [`Part`], or [`Term`]s.
-pub trait Body {
-    #[doc(hidden)]
-    fn write(&self, terms: &mut Vec<Term>);
-}
 
 /// A [`Body`] whose values have known types.
 pub trait Part<'a, L: Language<'a>>: Body {
@@ -40,12 +37,6 @@ pub trait Part<'a, L: Language<'a>>: Body {
 
     #[doc(hidden)]
     fn pop<Tail>(storage: &mut Storage<L::Stacks>, tail: Tail) -> Self::Before<Tail>;
-}
-
-pub(crate) fn terms(body: &impl Body) -> Vec<Term> {
-    let mut terms = Vec::new();
-    body.write(&mut terms);
-    terms
 }
 
 /// The part as one term: itself, or a group.

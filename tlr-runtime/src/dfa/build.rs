@@ -1,6 +1,6 @@
 //! Compiles tokens to a [`Dfa`](super::Dfa), through `regex-automata`.
 
-use super::dfa::ROW_HEADER;
+use super::ROW_HEADER;
 use super::{Accept, OwnedDfa};
 use crate::limits::{Limit, LimitExceeded, Limits};
 use crate::util::{Idx, SliceInterner, index};

@@ -1,0 +1,42 @@
+//! Where a production came from.
+
+use crate::span::{Location, Origin};
+use alloc::string::String;
+use core::fmt;
+
+/// A production named in a message, with where it was written or declared.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Cited {
+    pub(crate) production: String,
+    pub(crate) origin: Origin,
+    pub(crate) declared: Option<Location>,
+}
+
+impl Cited {
+    /// The production in the text notation.
+    pub fn production(&self) -> &str {
+        &self.production
+    }
+
+    /// Its place in the text of the grammar, if it was written there.
+    pub fn written(&self) -> Option<Location> {
+        self.origin.written()
+    }
+
+    /// The part of this input whose machine added it, if one did.
+    pub fn declared(&self) -> Option<Location> {
+        self.declared
+    }
+}
+
+impl fmt::Display for Cited {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "`{}`", self.production)?;
+        match (self.declared, self.origin, self.written().and_then(|written| written.line())) {
+            (Some(declared), ..) => write!(f, " (declared at {declared})"),
+            (_, Origin::Declared { .. }, _) => f.write_str(" (declared in an earlier input)"),
+            (.., Some(line)) => write!(f, " (line {line} of the grammar)"),
+            _ => Ok(()),
+        }
+    }
+}

@@ -1,0 +1,8 @@
+//! Lays the grammar in force out for the generator: which terminals share a column, and which
+//! number each symbol and production has in the tables.
+
+mod binding;
+mod sharing;
+
+pub(crate) use binding::{Binding, BoundRule};
+pub(crate) use sharing::{ClassId, Moves, ShapeId, Sharing};

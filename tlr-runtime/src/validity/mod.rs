@@ -1,0 +1,4 @@
+//! The validity checker.
+
+pub(crate) mod conservation;
+pub(crate) mod progress;
