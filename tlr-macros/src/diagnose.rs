@@ -8,7 +8,7 @@ use proc_macro2::{Span, TokenStream};
 use quote::quote_spanned;
 use std::collections::HashSet;
 use syn::ext::IdentExt;
-use syn::{Error, Result};
+use syn::Error;
 use tlr_runtime::__private::{Form, Kind, Layout};
 use tlr_runtime::{GrammarError, Location, Reason, Term, Warning};
 

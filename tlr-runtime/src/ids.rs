@@ -16,43 +16,43 @@ impl TerminalId {
 
 /// A terminal or a nonterminal, in four bytes.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub(crate) struct Symbol(u32);
+pub(crate) struct SymbolId(u32);
 
-pub(crate) enum Split {
+pub(crate) enum SymbolKind {
     Terminal(TerminalId),
     Nonterminal(NonterminalId),
 }
 
-impl Symbol {
+impl SymbolId {
     const NONTERMINAL: u32 = 1 << 31;
 
     #[inline(always)]
-    pub fn split(self) -> Split {
+    pub fn kind(self) -> SymbolKind {
         match self.0 & Self::NONTERMINAL {
-            0 => Split::Terminal(TerminalId(self.0)),
-            _ => Split::Nonterminal(NonterminalId(self.0 ^ Self::NONTERMINAL)),
+            0 => SymbolKind::Terminal(TerminalId(self.0)),
+            _ => SymbolKind::Nonterminal(NonterminalId(self.0 ^ Self::NONTERMINAL)),
         }
     }
 
     #[inline(always)]
     pub fn terminal(self) -> Option<TerminalId> {
-        if let Split::Terminal(id) = self.split() { Some(id) } else { None }
+        if let SymbolKind::Terminal(id) = self.kind() { Some(id) } else { None }
     }
 
     #[inline(always)]
     pub fn nonterminal(self) -> Option<NonterminalId> {
-        if let Split::Nonterminal(id) = self.split() { Some(id) } else { None }
+        if let SymbolKind::Nonterminal(id) = self.kind() { Some(id) } else { None }
     }
 }
 
-impl From<TerminalId> for Symbol {
+impl From<TerminalId> for SymbolId {
     #[inline(always)]
     fn from(id: TerminalId) -> Self {
         Self(id.0)
     }
 }
 
-impl From<NonterminalId> for Symbol {
+impl From<NonterminalId> for SymbolId {
     #[inline(always)]
     fn from(id: NonterminalId) -> Self {
         Self(id.0 | Self::NONTERMINAL)

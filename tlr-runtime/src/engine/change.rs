@@ -3,16 +3,16 @@
 use super::Engine;
 use crate::dfa::Hooks;
 use crate::error::{Broken, Malformed, MalformedKind, NoProgress, Reason};
-use crate::explain::{Names, Whereabouts};
-use crate::ids::{ProductionId, Symbol, TerminalId};
+use crate::explain::{Input, Names};
+use crate::ids::{ProductionId, SymbolId, TerminalId};
 use crate::layout::{Binding, ClassId};
-use crate::lexer::{Cursor, Look};
+use crate::lexer::{Cursor, Lookahead};
 use crate::limits::Budget;
 use crate::notation::{Edits, Kind};
-use crate::span::{Location, Origin, Span};
+use crate::span::{Origin, Span};
 use crate::stack::{Rebuilt, Stack};
 use crate::store::{Manner, Step};
-use crate::tables::{Automaton, State, Sym, Table, Version, find_clashes};
+use crate::tables::{Automaton, State, SymbolNumber, Table, Version, find_clashes};
 use crate::validity::conservation::{Question, Score, Scores};
 use crate::validity::progress::{Comparison, Side};
 use alloc::string::String;
@@ -35,7 +35,7 @@ pub(crate) struct Site<'s> {
     pub cursor: &'s dyn Cursor,
     pub input: u32,
     /// Replaced by what the new grammar scans, if the change is accepted.
-    pub look: Look,
+    pub look: Lookahead,
     /// The end of the last token shifted.
     pub read_to: usize,
     pub strict: bool,
@@ -47,8 +47,8 @@ pub(crate) struct Site<'s> {
 }
 
 impl Site<'_> {
-    pub fn whereabouts(&self) -> Whereabouts<'_> {
-        Whereabouts { cursor: Some(self.cursor), input: self.input }
+    pub fn input(&self) -> Input<'_> {
+        Input { cursor: Some(self.cursor), number: self.input }
     }
 }
 
@@ -68,7 +68,7 @@ impl Engine {
         typed: bool,
         site: &Site,
     ) -> Result<(), Reason> {
-        let (current, dfa) = self.grammar.current_mut();
+        let (in_force, dfa) = self.grammar.in_force_mut();
         let mut budget = Budget::new(&self.limits);
         let declared = if let Cause::Machine(span) = site.cause {
             Some(Origin::Declared { span, input: site.input })
@@ -77,22 +77,22 @@ impl Engine {
         };
         let mut result = Ok(());
         for (index, (edits, hooks)) in deltas.enumerate() {
-            current.hooks.extend(hooks);
+            in_force.hooks.extend(hooks);
             let lenient = matches!(site.cause, Cause::ScopeEnd(_));
-            let manner = Manner { lenient, typed, declared, hooks: Some(&current.hooks) };
-            result = result.and_then(|()| current.store.apply(edits, index, manner, &mut self.journal, &mut budget));
+            let manner = Manner { lenient, typed, declared, hooks: Some(&in_force.hooks) };
+            result = result.and_then(|()| in_force.store.apply(edits, index, manner, &mut self.journal, &mut budget));
         }
-        current.sharing.update(&current.store, &self.journal, &mut self.moves);
+        in_force.sharing.update(&in_force.store, &self.journal, &mut self.moves);
         let revived = self
             .journal
             .terminals()
-            .filter(|&(id, _)| current.store.terminals[id].live && !current.store.is_initial_terminal(id));
+            .filter(|&(id, _)| in_force.store.terminals[id].live && !in_force.store.is_initial_terminal(id));
         let is_new = |&(id, before): &(TerminalId, &crate::store::Terminal)| {
-            !before.live || before.born != current.store.terminals[id].born
+            !before.live || before.born != in_force.store.terminals[id].born
         };
-        current.lexicon.add(&current.store, dfa, revived.filter(is_new).map(|(id, _)| id));
+        in_force.lexicon.add(&in_force.store, dfa, revived.filter(is_new).map(|(id, _)| id));
         if self.journal.terminals().any(|(_, before)| before.live && matches!(before.term.0, Kind::Skip(_))) {
-            current.lexicon.distrust_dfa();
+            in_force.lexicon.distrust_dfa();
         }
         result.map_err(crate::error::GrammarError::into_reason)?;
         if site.strict && declared.is_some() { self.check_strictness() } else { Ok(()) }
@@ -104,7 +104,7 @@ impl Engine {
 
     /// The paper's transformations keep the terminals and the transformative productions.
     fn check_strictness(&self) -> Result<(), Reason> {
-        let store = &self.grammar.current.store;
+        let store = &self.grammar.in_force.store;
         let beyond = self.journal.steps.iter().find_map(|step| match *step {
             Step::Terminal(id, ref before) if before.live == store.terminals[id].live => {
                 Some(format!("set the precedence of {}", before.term))
@@ -123,20 +123,20 @@ impl Engine {
 
     /// Runs the other three checks on the staged grammar. If they pass, it is in force.
     pub fn switch(&mut self, site: &mut Site) -> Result<(), Reason> {
-        let (current, _) = self.grammar.current_mut();
+        let (in_force, _) = self.grammar.in_force_mut();
         let same_nonterminals = self.journal.steps.iter().all(|step| {
-            !matches!(step, Step::Nonterminal(id, before) if before.live != current.store.nonterminals[*id].live)
+            !matches!(step, Step::Nonterminal(id, before) if before.live != in_force.store.nonterminals[*id].live)
         });
         let name_like = same_nonterminals
-            && !current.sharing.has_new_plain_shapes(&self.moves)
-            && current.binding.absorb(&current.sharing, &self.moves);
+            && !in_force.sharing.has_new_plain_shapes(&self.moves)
+            && in_force.binding.absorb(&in_force.sharing, &self.moves);
         let moved_on_stack =
             |&(terminal, old): &(TerminalId, ClassId)| old != ClassId::UNUSED && site.stack.holds(terminal);
         if name_like && !self.moves.reclassified.iter().any(moved_on_stack) {
             // Every state on the stack stays, and each production that is gone has a counterpart
             // in its class. Unless the lookahead is held and has moved, every check passes.
             let look =
-                self.look_again(site, Some((&self.table, &self.grammar.current.binding, site.stack.top().state)));
+                self.look_again(site, Some((&self.table, &self.grammar.in_force.binding, site.stack.top().state)));
             if site.looks_afresh || self.moves.old_class(look.terminal).is_none() {
                 return Self::take_look(site, look);
             }
@@ -170,9 +170,9 @@ impl Engine {
         if let Some(Successor { binding, version, mut table }) = successor {
             let mut version = Some(version);
             if verdict.is_ok() {
-                let (current, _) = self.grammar.current_mut();
-                current.binding = binding;
-                core::mem::swap(&mut current.version, &mut version);
+                let (in_force, _) = self.grammar.in_force_mut();
+                in_force.binding = binding;
+                core::mem::swap(&mut in_force.version, &mut version);
                 table = table.map(|table| core::mem::replace(&mut self.table, table));
                 self.statistics.structural_changes += 1;
             }
@@ -184,10 +184,10 @@ impl Engine {
 
     /// The conflict check, unless the grammar has passed it before.
     fn successor(&mut self, site: &Site) -> Result<Successor, Reason> {
-        let current = &*self.grammar.current;
-        let (mut binding, skeleton) = Binding::shared(&current.store, &current.sharing);
+        let in_force = &*self.grammar.in_force;
+        let (mut binding, skeleton) = Binding::shared(&in_force.store, &in_force.sharing);
         let fingerprint = Version::fingerprint(&skeleton);
-        let known = match &current.version {
+        let known = match &in_force.version {
             Some(version) if version.is(&skeleton, fingerprint) => Some((version.clone(), None)),
             _ => self
                 .spare
@@ -204,7 +204,7 @@ impl Engine {
         binding.bind_placeholders(&automaton);
         let clashes = find_clashes(&automaton, &mut budget)?.causes;
         if !clashes.is_empty() {
-            let names = Names::new(&current.store, &current.sharing, &binding, &automaton, site.whereabouts());
+            let names = Names::new(&in_force.store, &in_force.sharing, &binding, &automaton, site.input());
             return Err(Reason::Conflict(names.conflicts(&clashes)));
         }
         Ok(Successor {
@@ -222,10 +222,10 @@ impl Engine {
         conserve: bool,
     ) -> Result<Rebuilt, Reason> {
         let grammar = self.grammar.clone();
-        let current = &*grammar.current;
+        let in_force = &*grammar.in_force;
         let (binding, mut table) =
-            successor.map_or((&current.binding, None), |next| (&next.binding, next.table.as_mut()));
-        let new_sym = |symbol: Symbol| binding.sym(symbol, |terminal| current.sharing.class_of[terminal]);
+            successor.map_or((&in_force.binding, None), |next| (&next.binding, next.table.as_mut()));
+        let new_sym = |symbol: SymbolId| binding.sym(symbol, |terminal| in_force.sharing.class_of[terminal]);
         let rebuilt = site.stack.rebuild(table.as_deref_mut().unwrap_or(&mut self.table), &new_sym, &self.limits)?;
         let top = rebuilt.as_ref().ok().map(|rebuilt| rebuilt[site.stack.graph.path[site.stack.depth() - 1]]);
         let look = self.look_again(site, top.map(|top| (table.as_deref().unwrap_or(&self.table), binding, top)));
@@ -235,19 +235,19 @@ impl Engine {
             self.check_conservation(site)?;
         }
         let rebuilt = rebuilt.map_err(|position| {
-            NoProgress::stack(&current.store, site.stack.entries[1..=position].iter().map(|entry| entry.symbol))
+            NoProgress::stack(&in_force.store, site.stack.entries[1..=position].iter().map(|entry| entry.symbol))
         })?;
         if !site.looks_afresh {
-            let side = |binding, sym: &dyn Fn(Symbol) -> Option<Sym>| {
+            let side = |binding, sym: &dyn Fn(SymbolId) -> Option<SymbolNumber>| {
                 let place = |symbol| sym(symbol).expect("the stack is viable");
                 Side { binding, lookahead: place(look.terminal.into()), top: place(site.stack.top().symbol) }
             };
-            let sides = [side(&current.binding, &|symbol| self.old_sym(symbol)), side(binding, &new_sym)];
+            let sides = [side(&in_force.binding, &|symbol| self.old_sym(symbol)), side(binding, &new_sym)];
             let (stack, limits) = (&*site.stack, &self.limits);
             let mut comparison =
                 Comparison { stack, rebuilt: &rebuilt, old_table: &mut self.table, new_table: table, sides, limits };
             if let Some([old, new]) = comparison.extension()? {
-                let lookahead = current.store.name(look.terminal.into());
+                let lookahead = in_force.store.name(look.terminal.into());
                 return Err(
                     NoProgress::lookahead(lookahead, old.reductions, new.shifts.then_some(new.reductions)).into()
                 );
@@ -257,18 +257,18 @@ impl Engine {
     }
 
     fn old_class(&self, terminal: TerminalId) -> ClassId {
-        self.moves.old_class(terminal).unwrap_or(self.grammar.current.sharing.class_of[terminal])
+        self.moves.old_class(terminal).unwrap_or(self.grammar.in_force.sharing.class_of[terminal])
     }
 
     /// The symbol's place in the tables in force, before the staged change.
-    fn old_sym(&self, symbol: Symbol) -> Option<Sym> {
-        self.grammar.current.binding.sym(symbol, |terminal| self.old_class(terminal))
+    fn old_sym(&self, symbol: SymbolId) -> Option<SymbolNumber> {
+        self.grammar.in_force.binding.sym(symbol, |terminal| self.old_class(terminal))
     }
 
     /// Scans under the staged grammar, and decides whether the lookahead is held.
-    fn look_again(&self, site: &mut Site, new: Option<(&Table, &Binding, State)>) -> Look {
+    fn look_again(&self, site: &mut Site, new: Option<(&Table, &Binding, State)>) -> Lookahead {
         let is_machine = matches!(site.cause, Cause::Machine(_));
-        let class_of = &self.grammar.current.sharing.class_of;
+        let class_of = &self.grammar.in_force.sharing.class_of;
         let accepts =
             |terminal| new.is_none_or(|(table, binding, top)| table.allows(top, binding.column(class_of[terminal])));
         let fixed = (site.strict && is_machine) || site.look.terminal == TerminalId::ERROR;
@@ -280,7 +280,7 @@ impl Engine {
         look
     }
 
-    fn take_look(site: &mut Site, look: Look) -> Result<(), Reason> {
+    fn take_look(site: &mut Site, look: Lookahead) -> Result<(), Reason> {
         if site.looks_afresh && !site.may_look_afresh {
             return Err(NoProgress::fresh_looks().into());
         }
@@ -296,7 +296,7 @@ impl Engine {
             let rebuilt = stack.rebuild(&mut table, &|symbol| self.old_sym(symbol), &self.limits)?;
             stack.adopt(&rebuilt.expect("the tables are the same"));
             self.table = table;
-            self.grammar.current_mut().0.version = Some(version);
+            self.grammar.in_force_mut().0.version = Some(version);
         }
         Ok(())
     }
@@ -306,24 +306,25 @@ impl Engine {
             return Ok(Scores::default());
         };
         let lookahead = held.and_then(|terminal| Some((terminal, self.old_sym(terminal.into())?)));
-        let question = Question { stack, binding: &self.grammar.current.binding, top, lookahead, limits: &self.limits };
+        let question =
+            Question { stack, binding: &self.grammar.in_force.binding, top, lookahead, limits: &self.limits };
         Ok(if exact { question.exact(&mut self.table) } else { question.upper_bound(&mut self.table) }?)
     }
 
     fn score(&self, scores: &Scores, production: ProductionId) -> Option<Score> {
-        let current = &*self.grammar.current;
-        let filler = current.sharing.filler(&current.store, production);
-        scores.of(current.sharing.shape_of[production], filler.map(|terminal| (terminal, self.old_class(terminal))))
+        let in_force = &*self.grammar.in_force;
+        let filler = in_force.sharing.filler(&in_force.store, production);
+        scores.of(in_force.sharing.shape_of[production], filler.map(|terminal| (terminal, self.old_class(terminal))))
     }
 
     /// The removed productions that are conserved and have no counterpart.
     fn broken(&self, scores: &Scores) -> impl Iterator<Item = (ProductionId, Score)> {
-        let current = &*self.grammar.current;
+        let in_force = &*self.grammar.in_force;
         let scored = self.journal.removed().filter_map(|id| Some((id, self.score(scores, id)?)));
         scored.filter(|&(id, Score { value, .. })| {
-            let production = &current.store.productions[id];
+            let production = &in_force.store.productions[id];
             let prefix = &production.body[..value.min(production.body.len())];
-            !current.sharing.has_production(production.head, prefix, value > prefix.len())
+            !in_force.sharing.has_production(production.head, prefix, value > prefix.len())
         })
     }
 
@@ -338,7 +339,7 @@ impl Engine {
             let read = score
                 .begun
                 .map(|begun| Span { start: site.stack.entries[begun].start.min(site.read_to), end: site.read_to });
-            Broken::new(&self.grammar.current.store, id, (score.value, score.necessity), read, held, site.whereabouts())
+            Broken::new(&self.grammar.in_force.store, id, (score.value, score.necessity), read, held, site.input())
         };
         let broken: Vec<_> = self.broken(&scores).map(explain).collect();
         if broken.is_empty() { Ok(()) } else { Err(Reason::NotConserved(broken)) }
@@ -347,11 +348,11 @@ impl Engine {
     /// The conservation function itself, for a trace. No change may be staged.
     pub fn conserved(&mut self, stack: &mut Stack, held: Option<TerminalId>) -> Result<Vec<(String, usize)>, Reason> {
         // Freezing is only for grammars that have left their compiled form.
-        self.grammar.current_mut();
+        self.grammar.in_force_mut();
         stack.freeze();
         let scores = self.use_lazy_table(stack).and_then(|()| self.scores(stack, held, true));
         stack.thaw_top();
-        let (scores, store) = (scores?, &self.grammar.current.store);
+        let (scores, store) = (scores?, &self.grammar.in_force.store);
         let scored = store.live_productions().filter_map(|(id, _)| Some((self.score(&scores, id)?.value, id)));
         let mut conserved: Vec<_> = scored.map(|(value, id)| (store.describe(id), value)).collect();
         conserved.sort();
@@ -366,22 +367,22 @@ impl Engine {
                 self.retire(scope, site.input);
             }
         }
-        let (current, _) = self.grammar.current_mut();
-        if self.journal.removed().any(|id| current.store.is_initial_production(id)) {
+        let (in_force, _) = self.grammar.in_force_mut();
+        if self.journal.removed().any(|id| in_force.store.is_initial_production(id)) {
             self.shortcuts.clear();
-            current.binding.is_pristine = false;
+            in_force.binding.is_pristine = false;
         }
         let is_name = |&(terminal, _): &(TerminalId, ClassId)| {
-            !current.store.is_initial_terminal(terminal)
-                && current.binding.is_of_names(current.sharing.class_of[terminal])
+            !in_force.store.is_initial_terminal(terminal)
+                && in_force.binding.is_of_names(in_force.sharing.class_of[terminal])
         };
-        current.binding.is_pristine = current.binding.is_pristine && self.moves.reclassified.iter().all(is_name);
+        in_force.binding.is_pristine = in_force.binding.is_pristine && self.moves.reclassified.iter().all(is_name);
         if !accepted {
-            current.sharing.roll_back(&current.store, &self.journal, &mut self.moves);
-            current.store.roll_back(&self.journal);
+            in_force.sharing.roll_back(&in_force.store, &self.journal, &mut self.moves);
+            in_force.store.roll_back(&self.journal);
         }
-        current.sharing.sweep(&mut self.moves, |class| current.binding.release(class));
-        current.store.sweep(&mut self.journal);
-        current.lexicon.forget_removed(&current.store);
+        in_force.sharing.sweep(&mut self.moves, |class| in_force.binding.release(class));
+        in_force.store.sweep(&mut self.journal);
+        in_force.lexicon.forget_removed(&in_force.store);
     }
 }

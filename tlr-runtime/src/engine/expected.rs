@@ -2,13 +2,13 @@
 
 use super::Engine;
 use crate::error::Expected;
-use crate::explain::Whereabouts;
+use crate::explain::Input;
 use crate::ids::{ProductionId, TerminalId};
 use crate::limits::LimitExceeded;
 use crate::notation::{Associativity, Kind};
 use crate::span::{Origin, Span};
 use crate::stack::{Probe, Stack};
-use crate::tables::{Action, Column, RuleId, State, Sym};
+use crate::tables::{Action, Column, RuleId, State, SymbolNumber};
 use crate::util::{Idx, Name, is_in_word};
 use alloc::string::String;
 use alloc::{format, vec::Vec};
@@ -26,9 +26,9 @@ pub(super) struct Retired {
 
 impl Engine {
     #[inline(always)]
-    pub fn column(&self, terminal: TerminalId) -> Sym {
-        let current = &*self.grammar.current;
-        current.binding.column(current.sharing.class_of[terminal])
+    pub fn column(&self, terminal: TerminalId) -> SymbolNumber {
+        let in_force = &*self.grammar.in_force;
+        in_force.binding.column(in_force.sharing.class_of[terminal])
     }
 
     /// Builds the top state, if the goto that leads to it was pending.
@@ -37,7 +37,7 @@ impl Engine {
         if let [.., below, top] = &mut *stack.entries
             && top.state.index() >= self.table.cells().len()
         {
-            let head = self.grammar.current.binding.sym(top.symbol, |_| unreachable!("only a goto is left pending"));
+            let head = self.grammar.in_force.binding.sym(top.symbol, |_| unreachable!("only a goto is left pending"));
             top.state = self.table.after_reduction(below.state, head.expect("it was just reduced"), &self.limits)?;
         }
         Ok(())
@@ -45,20 +45,20 @@ impl Engine {
 
     /// Whether `terminal` would be shifted, or accepted, with `depth` entries left on the stack.
     pub fn would_shift(&mut self, stack: &Stack, depth: usize, terminal: TerminalId) -> Result<bool, LimitExceeded> {
-        let (current, column) = (&*self.grammar.current, self.column(terminal));
+        let (in_force, column) = (&*self.grammar.in_force, self.column(terminal));
         // A canonical table reduces only on what it will shift, unless `nonassoc` forbids that later.
-        let precedence = current.store.terminals[terminal].precedence;
+        let precedence = in_force.store.terminals[terminal].precedence;
         if precedence.and_then(|precedence| precedence.associativity()) != Some(Associativity::Nonassoc) {
             return Ok(self.table.allows(stack.state_at(depth - 1), column));
         }
         let probe = Probe::new(depth, |position| stack.state_at(position));
-        let run = probe.run(&mut self.table, &current.binding, column, usize::MAX, &self.limits)?;
+        let run = probe.run(&mut self.table, &in_force.binding, column, usize::MAX, &self.limits)?;
         Ok(run.is_some_and(|run| run.shifts))
     }
 
     pub fn expected(&mut self, stack: &Stack) -> Result<Vec<Expected>, LimitExceeded> {
         let grammar = self.grammar.clone();
-        let (store, binding) = (&grammar.current.store, &grammar.current.binding);
+        let (store, binding) = (&grammar.in_force.store, &grammar.in_force.binding);
         let mut verdicts = HashMap::new();
         let mut expected = Vec::new();
         for id in store.live_terminals().map(|(id, _)| id).chain([TerminalId::END]) {
@@ -86,10 +86,10 @@ impl Engine {
 
     /// The one reduction that `state` makes whatever comes next, if it can do nothing else.
     pub fn only_way_on(&self, state: State) -> Option<RuleId> {
-        let current = &*self.grammar.current;
-        let first_column = current.binding.unused.index() - Column::UNUSED.index();
+        let in_force = &*self.grammar.in_force;
+        let first_column = in_force.binding.unused.index() - Column::UNUSED.index();
         let mut only = None;
-        for column in (first_column..self.table.width()).map(Sym::new) {
+        for column in (first_column..self.table.width()).map(SymbolNumber::new) {
             match self.table.peek(state, column) {
                 Action::Reduce(rule) if only.replace(rule).is_some_and(|other| other != rule) => return None,
                 Action::Accept => return None,
@@ -97,7 +97,7 @@ impl Engine {
             }
         }
         let shifts = |column| matches!(self.table.peek(state, column), Action::Shift(_));
-        only.filter(|_| !current.binding.input_columns(&current.sharing).any(shifts))
+        only.filter(|_| !in_force.binding.input_columns(&in_force.sharing).any(shifts))
     }
 
     /// Follows the parser's only way on, without taking it, to the first reduction that `wanted`
@@ -105,21 +105,21 @@ impl Engine {
     pub fn forced_reductions(
         &mut self,
         stack: &Stack,
-        mut wanted: impl FnMut(&crate::store::Stored, usize) -> bool,
+        mut wanted: impl FnMut(&crate::store::StoredProduction, usize) -> bool,
     ) -> Result<Option<Vec<RuleId>>, LimitExceeded> {
         let mut probe = Probe::new(stack.depth(), |position| stack.state_at(position));
         let mut rules = Vec::new();
         // More symbols pushed than there are states means that a state has come round again.
         while let Some(rule) = self.only_way_on(probe.top()).filter(|_| probe.depth() - probe.kept <= self.table.rows())
         {
-            let current = &*self.grammar.current;
-            let bound = current.binding.rules[rule];
+            let in_force = &*self.grammar.in_force;
+            let bound = in_force.binding.rules[rule];
             let base = probe.depth() - bound.len as usize;
             // The probe pushes only nonterminals, so the hole is a real entry.
             let production =
-                current.sharing.production(bound.shape, bound.hole, |hole| stack.entries[base + hole].symbol);
+                in_force.sharing.production(bound.shape, bound.hole, |hole| stack.entries[base + hole].symbol);
             rules.push(rule);
-            if production.is_some_and(|id| wanted(&current.store.productions[id], base.min(probe.kept))) {
+            if production.is_some_and(|id| wanted(&in_force.store.productions[id], base.min(probe.kept))) {
                 return Ok(Some(rules));
             }
             probe.reduce(&mut self.table, &bound, &self.limits)?;
@@ -129,12 +129,12 @@ impl Engine {
 
     /// Remembers the first word of each production that the end of a scope removes.
     pub(super) fn retire(&mut self, scope: Span, input: u32) {
-        let store = &self.grammar.current.store;
+        let store = &self.grammar.in_force.store;
         let word = |id: ProductionId| {
             let literal =
                 |&symbol| if let Kind::Literal(text) = &store.term(symbol).0 { Some(text.clone()) } else { None };
             let added =
-                |symbol: &&crate::ids::Symbol| symbol.terminal().is_some_and(|id| !store.is_initial_terminal(id));
+                |symbol: &&crate::ids::SymbolId| symbol.terminal().is_some_and(|id| !store.is_initial_terminal(id));
             let body = &store.productions[id].body;
             body.iter().filter(added).find_map(literal).or_else(|| body.iter().find_map(literal))
         };
@@ -150,8 +150,8 @@ impl Engine {
 
     /// A hint if `text` begins with a word of syntax that has gone out of scope. `token` is the
     /// length of the token that it was scanned as.
-    pub fn scope_hint(&self, text: &str, token: usize, whereabouts: Whereabouts) -> Option<String> {
-        let store = &self.grammar.current.store;
+    pub fn scope_hint(&self, text: &str, token: usize, input: Input) -> Option<String> {
+        let store = &self.grammar.in_force.store;
         let retired = self.retired.iter().rev().find(|retired| {
             let is_whole = |rest: &str| !(retired.word.ends_with(is_in_word) && rest.starts_with(is_in_word));
             let came_back =
@@ -159,7 +159,7 @@ impl Engine {
             text.strip_prefix(retired.word.as_str()).is_some_and(is_whole) && retired.word.len() >= token && !came_back
         })?;
         let word = &retired.word;
-        Some(match whereabouts.in_input(retired.declared).zip(whereabouts.in_input(retired.ended)) {
+        Some(match input.in_input(retired.declared).zip(input.in_input(retired.ended)) {
             Some((declared, ended)) => format!("`{word}` was declared at {declared}, in a scope that ended at {ended}"),
             None => format!("`{word}` belongs to syntax that has gone out of scope"),
         })

@@ -10,7 +10,7 @@ mod versions;
 
 pub(crate) use change::{Cause, Site};
 pub(crate) use scopes::Scopes;
-pub(crate) use shortcuts::{Departure, Shortcuts};
+pub(crate) use shortcuts::{ShortcutKey, Shortcuts};
 
 use crate::grammar::Grammar;
 use crate::limits::Limits;
@@ -58,7 +58,7 @@ impl Engine {
         if self.is_staged() {
             (self.journal, self.moves) = Default::default();
         }
-        let (left, entered) = (&self.grammar.current.version, &grammar.current.version);
+        let (left, entered) = (&self.grammar.in_force.version, &grammar.in_force.version);
         if left.as_ref().map(Arc::as_ptr) != entered.as_ref().map(Arc::as_ptr) {
             let table =
                 entered.as_ref().and_then(|version| self.spare.take_for(version)).unwrap_or_else(|| grammar.table());

@@ -5,7 +5,7 @@
 //! one completes the other, so the grammar is ambiguous.
 
 use super::Names;
-use crate::tables::{Automaton, CoreId, Item, Rival, RuleId, Sym};
+use crate::tables::{Automaton, CoreId, Item, Rival, RuleId, SymbolNumber};
 use crate::util::{IndexVec, index};
 use alloc::{collections::VecDeque, format, string::String, vec, vec::Vec};
 use hashbrown::{HashMap, HashSet};
@@ -26,7 +26,7 @@ struct Entry {
     below: Option<Link>,
     core: CoreId,
     spine: Spine,
-    sym: Sym,
+    sym: SymbolNumber,
     /// The rule and the entries that were reduced to this one.
     reduced: Option<(RuleId, Vec<Link>)>,
 }
@@ -46,7 +46,7 @@ struct Search<'s> {
 pub(super) fn find(
     names: &Names,
     stack: &[CoreId],
-    next: Sym,
+    next: SymbolNumber,
     reduction: Item,
     rival: Rival,
     effort: &mut usize,
@@ -55,7 +55,7 @@ pub(super) fn find(
     let mut search = Search { automaton, entries: IndexVec::default(), spines: HashMap::new() };
     let mut top = None;
     for &core in stack {
-        top = Some(search.add(top, core, automaton.entered_by(core).unwrap_or(Sym::DONE), None));
+        top = Some(search.add(top, core, automaton.entered_by(core).unwrap_or(SymbolNumber::DONE), None));
     }
     let first = search.reduce(top?, reduction)?;
     let second = if let Rival::Reduce(other) = rival { search.reduce(top?, other)? } else { top? };
@@ -75,7 +75,7 @@ pub(super) fn find(
                 break;
             }
             let kernels = [a, b].into_iter().flat_map(|link| automaton.kernel(search.entries[link].core));
-            let wanted: Vec<Sym> =
+            let wanted: Vec<SymbolNumber> =
                 if read == 0 { vec![next] } else { kernels.map(|&item| automaton.after[item]).collect() };
             spent += wanted.len();
             for sym in wanted.into_iter().filter(|_| read < MOST_SYMBOLS_READ) {
@@ -94,13 +94,19 @@ pub(super) fn find(
 }
 
 impl Search<'_> {
-    fn add(&mut self, below: Option<Link>, core: CoreId, sym: Sym, reduced: Option<(RuleId, Vec<Link>)>) -> Link {
+    fn add(
+        &mut self,
+        below: Option<Link>,
+        core: CoreId,
+        sym: SymbolNumber,
+        reduced: Option<(RuleId, Vec<Link>)>,
+    ) -> Link {
         let unused = Spine(self.spines.len() as u32);
         let spine = *self.spines.entry((below.map(|below| self.entries[below].spine), core)).or_insert(unused);
         self.entries.add(Entry { below, core, spine, sym, reduced })
     }
 
-    fn goto(&self, top: Link, sym: Sym) -> Option<CoreId> {
+    fn goto(&self, top: Link, sym: SymbolNumber) -> Option<CoreId> {
         self.automaton.goto(self.entries[top].core, sym)
     }
 

@@ -4,7 +4,7 @@ use super::{Names, ambiguity};
 use crate::error::{Cited, Conflict, ConflictKind};
 use crate::ids::TerminalId;
 use crate::notation::Form;
-use crate::tables::{Clash, Column, CoreId, Ending, Item, Rival, RuleId, Sym};
+use crate::tables::{Clash, Column, CoreId, Ending, Item, Rival, RuleId, SymbolNumber};
 use alloc::string::{String, ToString};
 use alloc::{format, vec, vec::Vec};
 
@@ -13,8 +13,8 @@ const SEARCH_EFFORT: usize = 600_000;
 
 struct Choice<'c> {
     stack: &'c [CoreId],
-    symbols: Vec<Sym>,
-    next: Sym,
+    symbols: Vec<SymbolNumber>,
+    next: SymbolNumber,
     reduction: Item,
     rival: Rival,
     /// The item of the second reading.
@@ -101,7 +101,7 @@ impl Names<'_> {
         example.extend(self.example(choice.next));
         let mut lines = vec![format!("  example: {}", example.join(" "))];
         for (word, item) in [("either", choice.reduction), ("or", choice.other)] {
-            let verb = if self.automaton.after[item] == Sym::DONE { "ends" } else { "goes on" };
+            let verb = if self.automaton.after[item] == SymbolNumber::DONE { "ends" } else { "goes on" };
             let cited = self
                 .cite(self.automaton.rule_of[item])
                 .map_or_else(|| "the whole input".to_string(), |cited| cited.to_string());
@@ -120,7 +120,7 @@ impl Names<'_> {
     /// The stack, with brackets around the item's production.
     fn reading(&self, choice: &Choice, item: Item) -> String {
         let (rule, dot) = (self.automaton.rule_of[item], self.automaton.dot(item));
-        let names = |syms: &[Sym]| syms.iter().map(|&sym| self.symbol(sym)).collect::<Vec<_>>();
+        let names = |syms: &[SymbolNumber]| syms.iter().map(|&sym| self.symbol(sym)).collect::<Vec<_>>();
         let mut words = names(&choice.symbols[..choice.symbols.len() - dot]);
         shorten(&mut words);
         let mut inside = names(self.automaton.body(rule));

@@ -10,5 +10,5 @@ mod refusal;
 mod snippet;
 
 pub(crate) use names::Names;
-pub(crate) use place::Whereabouts;
+pub(crate) use place::Input;
 pub(crate) use refusal::Necessity;

@@ -1,12 +1,12 @@
 //! Reads a skeleton's numbers back as what the user wrote.
 
-use super::Whereabouts;
+use super::Input;
 use crate::error::{Cited, excerpt};
 use crate::ids::{ProductionId, TerminalId};
 use crate::layout::{Binding, Sharing};
 use crate::notation::Kind;
 use crate::store::Store;
-use crate::tables::{Automaton, Column, Head, Item, RuleId, Sym};
+use crate::tables::{Automaton, Column, Head, Item, RuleId, SymbolNumber};
 use crate::util::{Idx, IndexVec};
 use alloc::string::{String, ToString};
 use alloc::{format, vec, vec::Vec};
@@ -19,7 +19,7 @@ pub(crate) struct Names<'n> {
     sharing: &'n Sharing,
     binding: &'n Binding,
     pub automaton: &'n Automaton,
-    whereabouts: Whereabouts<'n>,
+    input: Input<'n>,
     /// Of the terminals that share a column, the newest speaks for it.
     terminals: IndexVec<Column, Option<TerminalId>>,
     /// The length of each nonterminal's shortest text, and the rule that gives it.
@@ -32,7 +32,7 @@ impl<'n> Names<'n> {
         sharing: &'n Sharing,
         binding: &'n Binding,
         automaton: &'n Automaton,
-        whereabouts: Whereabouts<'n>,
+        input: Input<'n>,
     ) -> Self {
         let mut terminals = IndexVec::<Column, Option<TerminalId>>::filled(None, automaton.columns.len());
         for (id, terminal) in store.terminals.pairs().filter(|(_, terminal)| terminal.live) {
@@ -43,7 +43,7 @@ impl<'n> Names<'n> {
             }
         }
         let shortest = IndexVec::filled(None, automaton.heads);
-        let mut names = Self { store, sharing, binding, automaton, whereabouts, terminals, shortest };
+        let mut names = Self { store, sharing, binding, automaton, input, terminals, shortest };
         names.find_shortest();
         names
     }
@@ -76,12 +76,12 @@ impl<'n> Names<'n> {
         }
     }
 
-    pub fn terminal(&self, sym: Sym) -> Option<TerminalId> {
+    pub fn terminal(&self, sym: SymbolNumber) -> Option<TerminalId> {
         self.terminals[self.automaton.column(sym)]
     }
 
     /// As the notation writes it. A placeholder goes by its nonterminal's name.
-    pub fn symbol(&self, sym: Sym) -> String {
+    pub fn symbol(&self, sym: SymbolNumber) -> String {
         let opening = self.binding.openings.iter().find(|opening| opening.placeholder == sym);
         match self
             .automaton
@@ -95,7 +95,7 @@ impl<'n> Names<'n> {
     }
 
     /// A shortest piece of input for the symbol. Tokens appear by name.
-    pub fn example(&self, sym: Sym) -> Vec<String> {
+    pub fn example(&self, sym: SymbolNumber) -> Vec<String> {
         let (mut words, mut pending) = (Vec::new(), vec![sym]);
         while let Some(sym) = pending.pop() {
             match self.automaton.as_head(sym).map(|head| self.shortest[head]) {
@@ -124,7 +124,7 @@ impl<'n> Names<'n> {
     }
 
     pub fn cite(&self, rule: RuleId) -> Option<Cited> {
-        self.production(rule).map(|id| Cited::new(self.store, id, self.whereabouts))
+        self.production(rule).map(|id| Cited::new(self.store, id, self.input))
     }
 
     pub fn head(&self, rule: RuleId) -> String {

@@ -8,23 +8,24 @@ use crate::store::Store;
 
 /// Turns origins into locations, as far as the input is still at hand.
 #[derive(Clone, Copy, Default)]
-pub(crate) struct Whereabouts<'w> {
+pub(crate) struct Input<'w> {
     pub cursor: Option<&'w dyn Cursor>,
-    pub input: u32,
+    /// Counts the parser's inputs.
+    pub number: u32,
 }
 
-impl Whereabouts<'_> {
+impl Input<'_> {
     pub fn in_input(self, origin: Origin) -> Option<Location> {
         match origin {
-            Origin::Declared { span, input } if input == self.input => Some(self.cursor?.locate(span)),
+            Origin::Declared { span, input } if input == self.number => Some(self.cursor?.locate(span)),
             _ => None,
         }
     }
 }
 
 impl Cited {
-    pub(crate) fn new(store: &Store, id: ProductionId, whereabouts: Whereabouts) -> Self {
+    pub(crate) fn new(store: &Store, id: ProductionId, input: Input) -> Self {
         let origin = store.productions[id].origin;
-        Self { production: store.describe(id), origin, declared: whereabouts.in_input(origin) }
+        Self { production: store.describe(id), origin, declared: input.in_input(origin) }
     }
 }

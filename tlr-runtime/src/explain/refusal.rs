@@ -1,8 +1,8 @@
 //! The words for a change that is not conserved, or makes no progress.
 
-use super::Whereabouts;
+use super::Input;
 use crate::error::{Broken, Cited, NoProgress, excerpt};
-use crate::ids::{ProductionId, Symbol, TerminalId};
+use crate::ids::{ProductionId, SymbolId, TerminalId};
 use crate::span::Span;
 use crate::store::Store;
 use alloc::{format, string::String, vec::Vec};
@@ -22,7 +22,7 @@ impl Broken {
         (value, necessity): (usize, Necessity),
         read: Option<Span>,
         lookahead: Option<TerminalId>,
-        whereabouts: Whereabouts,
+        input: Input,
     ) -> Self {
         let stored = &store.productions[id];
         let head = store.name(stored.head.into());
@@ -32,7 +32,7 @@ impl Broken {
                 other.map_or_else(String::new, |terminal| format!("the next token, {}", store.name(terminal.into())))
             }
         };
-        let text = read.and_then(|read| whereabouts.cursor?.text(read)).filter(|text| !text.is_empty());
+        let text = read.and_then(|read| input.cursor?.text(read)).filter(|text| !text.is_empty());
         let text = text.map_or_else(|| "what was just read".into(), |text| format!("`{}`", excerpt(text)));
         let why = match (necessity, read) {
             (Necessity::EndsBeforeLookahead, Some(_)) => format!("it completes {text} before {next}"),
@@ -48,12 +48,12 @@ impl Broken {
                 format!("some production must still begin `{head} -> {}`", prefix.join(" "))
             }
         };
-        Self { production: Cited::new(store, id, whereabouts), value, explanation: format!("{why}, so {needed}") }
+        Self { production: Cited::new(store, id, input), value, explanation: format!("{why}, so {needed}") }
     }
 }
 
 impl NoProgress {
-    pub(crate) fn stack(store: &Store, symbols: impl ExactSizeIterator<Item = Symbol>) -> Self {
+    pub(crate) fn stack(store: &Store, symbols: impl ExactSizeIterator<Item = SymbolId>) -> Self {
         const SHOWN: usize = 8;
         let skipped = symbols.len().saturating_sub(SHOWN);
         let symbols: Vec<_> = symbols.skip(skipped).map(|symbol| store.name(symbol)).collect();

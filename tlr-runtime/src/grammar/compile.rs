@@ -3,7 +3,7 @@
 //! Generated code holds the grammar as text. Loading that text again gives every symbol and
 //! production the number that it had in the macro.
 
-use super::{Current, Grammar, Initial, Warning};
+use super::{Grammar, InForce, Initial, Warning};
 use crate::dfa::{Dfa, Hook};
 use crate::error::GrammarError;
 use crate::limits::{Budget, Limits};
@@ -55,18 +55,18 @@ impl Compiled {
 fn reload(tables: &'static Tables) -> Result<Grammar, GrammarError> {
     let limits = Limits::highest();
     let mut budget = Budget::new(&limits);
-    let (mut current, skeleton) = Current::new(&read_definition(tables.notation, &limits)?, true, &mut budget)?;
-    current.binding.bind_placeholders(&Analysis::new(skeleton.clone(), &mut budget)?);
-    current.store.terminals.iter_mut().zip(tables.terminal_slots).for_each(|(terminal, slot)| terminal.slot = *slot);
-    current
+    let (mut in_force, skeleton) = InForce::new(&read_definition(tables.notation, &limits)?, true, &mut budget)?;
+    in_force.binding.bind_placeholders(&Analysis::new(skeleton.clone(), &mut budget)?);
+    in_force.store.terminals.iter_mut().zip(tables.terminal_slots).for_each(|(terminal, slot)| terminal.slot = *slot);
+    in_force
         .store
         .nonterminals
         .iter_mut()
         .zip(tables.nonterminal_slots)
         .for_each(|(nonterminal, slot)| nonterminal.slot = *slot);
-    tables.hooks.iter().for_each(|&(name, hook)| current.hooks.set(name.into(), hook));
+    tables.hooks.iter().for_each(|&(name, hook)| in_force.hooks.set(name.into(), hook));
     let initial = Initial::Compiled { tables, skeleton, version: OnceBox::new() };
-    Ok(Grammar { initial: Arc::new(initial), current: Arc::new(current) })
+    Ok(Grammar { initial: Arc::new(initial), in_force: Arc::new(in_force) })
 }
 
 /// A grammar's symbols and productions, in the order of their numbers.
@@ -103,13 +103,13 @@ pub struct Compilation {
 /// Checks a grammar and builds all of its canonical tables.
 pub fn compile(notation: &str, limits: &Limits) -> Result<Compilation, GrammarError> {
     let definition = read_definition(notation, limits)?;
-    let (mut current, automaton) =
-        Current::checked(&definition, true, limits).map_err(|error| error.narrowed(notation))?;
-    let dfa = current.build_dfa(limits)?;
+    let (mut in_force, automaton) =
+        InForce::checked(&definition, true, limits).map_err(|error| error.narrowed(notation))?;
+    let dfa = in_force.build_dfa(limits)?;
     let mut table = Table::lazy(automaton);
     table.complete(limits)?;
     Ok(Compilation {
-        layout: current.layout(),
+        layout: in_force.layout(),
         cells: table.cells().to_vec(),
         width: table.width(),
         dfa_classes: dfa.classes,
@@ -119,10 +119,10 @@ pub fn compile(notation: &str, limits: &Limits) -> Result<Compilation, GrammarEr
     })
 }
 
-impl Current {
+impl InForce {
     fn layout(&self) -> Layout {
         let store = &self.store;
-        let lay_out = |(id, stored): (_, &crate::store::Stored)| LaidOut {
+        let lay_out = |(id, stored): (_, &crate::store::StoredProduction)| LaidOut {
             head: stored.head.index(),
             body: stored.body.iter().map(|&symbol| store.term(symbol).clone()).collect(),
             span: stored.origin.written().unwrap_or_default().span(),

@@ -1,6 +1,6 @@
 //! Ways of reading a grammar that only the command line needs.
 
-use super::{Current, Grammar};
+use super::{Grammar, InForce};
 use crate::error::GrammarError;
 use crate::limits::{Budget, Limits};
 use crate::notation::{Edit, read_definition};
@@ -25,19 +25,19 @@ pub fn read_translated(
 /// A grammar that may have conflicts, for counting and drawing its states. It must not parse.
 pub fn read_unchecked(notation: &str, limits: &Limits) -> Result<Grammar, GrammarError> {
     let mut budget = Budget::new(limits);
-    let (mut current, skeleton) = Current::new(&read_definition(notation, limits)?, false, &mut budget)?;
-    current.build_automaton(skeleton, &mut budget)?;
-    Grammar::with_lexer(current, limits)
+    let (mut in_force, skeleton) = InForce::new(&read_definition(notation, limits)?, false, &mut budget)?;
+    in_force.build_automaton(skeleton, &mut budget)?;
+    Grammar::with_lexer(in_force, limits)
 }
 
 /// For yacc's `%expect`: the number of shift/reduce conflicts as yacc counts them, and the spans of
 /// the productions that they would reduce.
 pub fn expected_conflicts(notation: &str, limits: &Limits) -> Result<(usize, Vec<Span>), GrammarError> {
     let mut budget = Budget::new(limits);
-    let (mut current, skeleton) = Current::new(&read_definition(notation, limits)?, true, &mut budget)?;
-    let automaton = current.build_automaton(skeleton, &mut budget)?;
+    let (mut in_force, skeleton) = InForce::new(&read_definition(notation, limits)?, true, &mut budget)?;
+    let automaton = in_force.build_automaton(skeleton, &mut budget)?;
     let clashes = find_clashes(&automaton, &mut budget)?;
-    let names = current.names(&automaton);
+    let names = in_force.names(&automaton);
     let written = clashes.shift_reduce_rules.iter().filter_map(|&rule| names.cite(rule)?.written());
     Ok((clashes.shift_reduce_count, written.map(|location| location.span()).collect()))
 }

@@ -1,7 +1,7 @@
 //! Looking at a grammar: what is unused, how many states it has, and a drawing of them.
 
-use super::{Current, Grammar};
-use crate::explain::{Names, Whereabouts};
+use super::{Grammar, InForce};
+use crate::explain::{Input, Names};
 use crate::layout::Binding;
 use crate::limits::{Budget, LimitExceeded, Limits};
 use crate::notation::{Kind, Term};
@@ -30,7 +30,7 @@ impl fmt::Display for Warning {
     }
 }
 
-impl Current {
+impl InForce {
     pub(super) fn warnings(&self) -> Vec<Warning> {
         let store = &self.store;
         let pairs: Vec<_> = store.live_productions().map(|(id, production)| (production.head, id)).collect();
@@ -69,12 +69,12 @@ impl Current {
 impl Grammar {
     /// Unreachable nonterminals and unused tokens.
     pub fn warnings(&self) -> Vec<Warning> {
-        self.current.warnings()
+        self.in_force.warnings()
     }
 
     /// Builds Knuth's whole canonical collection, and gives its size.
     pub fn count_states(&self, limits: &Limits) -> Result<usize, LimitExceeded> {
-        let mut collection = Collection::new(self.current.unshared_automaton(limits)?.1);
+        let mut collection = Collection::new(self.in_force.unshared_automaton(limits)?.1);
         collection.complete(limits, |_, _, _| {})?;
         Ok(collection.len())
     }
@@ -82,9 +82,8 @@ impl Grammar {
     /// The canonical collection, drawn in Graphviz's language. Each state shows its kernel items
     /// and its empty productions, with their lookaheads.
     pub fn to_dot(&self, limits: &Limits) -> Result<String, LimitExceeded> {
-        let (binding, automaton) = self.current.unshared_automaton(limits)?;
-        let names =
-            Names::new(&self.current.store, &self.current.sharing, &binding, &automaton, Whereabouts::default());
+        let (binding, automaton) = self.in_force.unshared_automaton(limits)?;
+        let names = Names::new(&self.in_force.store, &self.in_force.sharing, &binding, &automaton, Input::default());
         let mut collection = Collection::new(automaton.clone());
         let mut edges = Vec::new();
         collection.complete(limits, |from, sym, to| edges.push((from, sym, to)))?;

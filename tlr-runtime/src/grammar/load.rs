@@ -1,9 +1,9 @@
 //! Checks an initial grammar and builds what a parser needs to start.
 
-use super::{Current, Grammar, Initial};
+use super::{Grammar, InForce, Initial};
 use crate::dfa::{OwnedDfa, build_dfa};
 use crate::error::{GrammarError, Reason};
-use crate::explain::{Names, Whereabouts};
+use crate::explain::{Input, Names};
 use crate::layout::{Binding, Sharing};
 use crate::limits::{Budget, Limits};
 use crate::notation::Definition;
@@ -15,7 +15,7 @@ use alloc::{boxed::Box, sync::Arc, vec::Vec};
 /// more is mostly names, which share.
 const MOST_UNSHARED_TERMINALS: usize = 2048;
 
-impl Current {
+impl InForce {
     /// Without tables.
     pub(super) fn new(
         definition: &Definition,
@@ -49,7 +49,7 @@ impl Current {
     }
 
     pub(super) fn names<'n>(&'n self, automaton: &'n Automaton) -> Names<'n> {
-        Names::new(&self.store, &self.sharing, &self.binding, automaton, Whereabouts::default())
+        Names::new(&self.store, &self.sharing, &self.binding, automaton, Input::default())
     }
 
     /// With tables, if it is LR(1).
@@ -59,13 +59,13 @@ impl Current {
         limits: &Limits,
     ) -> Result<(Self, Arc<Automaton>), GrammarError> {
         let mut budget = Budget::new(limits);
-        let (mut current, skeleton) = Self::new(definition, unshared, &mut budget)?;
-        let automaton = current.build_automaton(skeleton, &mut budget)?;
+        let (mut in_force, skeleton) = Self::new(definition, unshared, &mut budget)?;
+        let automaton = in_force.build_automaton(skeleton, &mut budget)?;
         let clashes = find_clashes(&automaton, &mut budget)?.causes;
         if clashes.is_empty() {
-            return Ok((current, automaton));
+            return Ok((in_force, automaton));
         }
-        Err(GrammarError::new(Reason::Conflict(current.names(&automaton).conflicts(&clashes))))
+        Err(GrammarError::new(Reason::Conflict(in_force.names(&automaton).conflicts(&clashes))))
     }
 
     /// The DFA of the tokens. Where the literals are too many for it, they go to the lexicon.
@@ -88,13 +88,13 @@ impl Current {
 
 impl Grammar {
     pub(super) fn load(definition: &Definition, limits: &Limits) -> Result<Self, GrammarError> {
-        Self::with_lexer(Current::checked(definition, false, limits)?.0, limits)
+        Self::with_lexer(InForce::checked(definition, false, limits)?.0, limits)
     }
 
-    pub(super) fn with_lexer(mut current: Current, limits: &Limits) -> Result<Self, GrammarError> {
-        let dfa = Box::new(current.build_dfa(limits)?);
+    pub(super) fn with_lexer(mut in_force: InForce, limits: &Limits) -> Result<Self, GrammarError> {
+        let dfa = Box::new(in_force.build_dfa(limits)?);
         let hooks =
-            current.store.terminals.iter().filter_map(|terminal| terminal.pattern.as_ref()?.hook.clone()).collect();
-        Ok(Self { initial: Arc::new(Initial::Loaded { dfa, hooks }), current: Arc::new(current) })
+            in_force.store.terminals.iter().filter_map(|terminal| terminal.pattern.as_ref()?.hook.clone()).collect();
+        Ok(Self { initial: Arc::new(Initial::Loaded { dfa, hooks }), in_force: Arc::new(in_force) })
     }
 }

@@ -41,7 +41,7 @@ use once_cell::race::OnceBox;
 #[derive(Clone)]
 pub struct Grammar {
     initial: Arc<Initial>,
-    pub(crate) current: Arc<Current>,
+    pub(crate) in_force: Arc<InForce>,
 }
 
 /// What every later form of a grammar shares with its first.
@@ -52,7 +52,7 @@ enum Initial {
 
 /// What a delta changes. A parser copies it at its first change.
 #[derive(Clone)]
-pub(crate) struct Current {
+pub(crate) struct InForce {
     pub store: Store,
     pub sharing: Sharing,
     pub binding: Binding,
@@ -82,44 +82,44 @@ impl Grammar {
 
     /// The productions, in the text notation.
     pub fn productions(&self) -> impl Iterator<Item = String> {
-        let store = &self.current.store;
+        let store = &self.in_force.store;
         store.live_productions().filter(|&(id, _)| store.is_written(id)).map(|(id, _)| store.describe(id))
     }
 
     /// Whether the grammar has this terminal or nonterminal.
     pub fn has_symbol(&self, symbol: impl Into<Term>) -> bool {
-        self.current.store.symbol(&symbol.into()).is_some()
+        self.in_force.store.symbol(&symbol.into()).is_some()
     }
 
     /// Whether the grammar has the production `head -> body`.
     pub fn has_production(&self, head: impl Into<Term>, body: impl Body) -> bool {
-        self.current.store.has_production(&head.into().into_head(), terms(&body).into_iter())
+        self.in_force.store.has_production(&head.into().into_head(), terms(&body).into_iter())
     }
 
     /// The precedence of a terminal.
     pub fn precedence(&self, terminal: impl Into<Term>) -> Option<Precedence> {
-        self.current.store.terminals[self.current.store.terminal(&terminal.into())?].precedence
+        self.in_force.store.terminals[self.in_force.store.terminal(&terminal.into())?].precedence
     }
 
     /// A hook that a token uses and no function is bound to.
     pub(crate) fn unbound_hook(&self) -> Option<&str> {
         let Initial::Loaded { hooks, .. } = &*self.initial else { return None };
-        hooks.iter().map(|name| name.as_str()).find(|name| self.current.hooks.get(name).is_none())
+        hooks.iter().map(|name| name.as_str()).find(|name| self.in_force.hooks.get(name).is_none())
     }
 
     #[inline]
-    pub(crate) fn current_mut(&mut self) -> (&mut Current, Dfa<'_>) {
-        (Arc::make_mut(&mut self.current), self.initial.dfa())
+    pub(crate) fn in_force_mut(&mut self) -> (&mut InForce, Dfa<'_>) {
+        (Arc::make_mut(&mut self.in_force), self.initial.dfa())
     }
 
     #[inline(always)]
     pub(crate) fn scanner(&self) -> Scanner<'_> {
-        let Current { store, lexicon, hooks, .. } = &*self.current;
+        let InForce { store, lexicon, hooks, .. } = &*self.in_force;
         Scanner { dfa: self.initial.dfa(), store, lexicon, hooks }
     }
 
     pub(crate) fn table(&self) -> Table {
-        match (&self.current.version, &*self.initial) {
+        match (&self.in_force.version, &*self.initial) {
             (Some(version), _) => Table::lazy(version.automaton.clone()),
             (None, Initial::Compiled { tables, .. }) => Table::compiled(tables.cells, tables.width),
             (None, Initial::Loaded { .. }) => unreachable!("a loaded grammar has a version"),
@@ -149,7 +149,7 @@ impl core::str::FromStr for Grammar {
 
 impl fmt::Display for Grammar {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let store = &self.current.store;
+        let store = &self.in_force.store;
         store.definition(|id| store.export(id)).fmt(f)
     }
 }

@@ -1,10 +1,10 @@
 //! Lays a grammar out as a skeleton, and ties the skeleton's numbers back to the grammar's.
 
 use super::sharing::{ClassId, Moves, ShapeId, Sharing};
-use crate::ids::{NonterminalId, Split, Symbol, TerminalId};
+use crate::ids::{NonterminalId, SymbolId, SymbolKind, TerminalId};
 use crate::notation::{Level, Precedence};
 use crate::store::Store;
-use crate::tables::{Analysis, Column, Head, RuleId, Skeleton, Sym, Weight};
+use crate::tables::{Analysis, Column, Head, RuleId, Skeleton, SymbolNumber, Weight};
 use crate::util::{Idx, IndexVec, fingerprint};
 use alloc::vec::Vec;
 
@@ -12,7 +12,7 @@ use alloc::vec::Vec;
 pub(crate) struct BoundRule {
     pub len: u32,
     pub head: NonterminalId,
-    pub goto: Sym,
+    pub goto: SymbolNumber,
     pub shape: ShapeId,
     pub hole: Option<u32>,
     /// The class in the hole.
@@ -23,15 +23,15 @@ pub(crate) struct BoundRule {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Opening {
     pub nonterminal: NonterminalId,
-    pub placeholder: Sym,
+    pub placeholder: SymbolNumber,
     rule: RuleId,
 }
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Binding {
     /// A class without a column gets the column of unused terminals.
-    columns: IndexVec<ClassId, Option<Sym>>,
-    pub unused: Sym,
+    columns: IndexVec<ClassId, Option<SymbolNumber>>,
+    pub unused: SymbolNumber,
     heads: IndexVec<NonterminalId, Option<Head>>,
     pub nonterminals: IndexVec<Head, NonterminalId>,
     pub rules: IndexVec<RuleId, BoundRule>,
@@ -56,7 +56,7 @@ impl Binding {
         let first_column = skeleton.sym(Column::END).0;
         for (id, production) in store.live_productions() {
             let class = sharing.filler(store, id).map_or(ClassId::UNUSED, |terminal| sharing.class_of[terminal]);
-            let column = |_: &Self, terminal: TerminalId| Sym(first_column + terminal.0);
+            let column = |_: &Self, terminal: TerminalId| SymbolNumber(first_column + terminal.0);
             binding.add_rule(&mut skeleton, sharing, (sharing.shape_of[id], class), &production.body, column);
         }
         (binding, skeleton)
@@ -118,8 +118,8 @@ impl Binding {
         skeleton: &mut Skeleton,
         sharing: &Sharing,
         (shape, class): (ShapeId, ClassId),
-        body: &[Symbol],
-        column: impl Fn(&Self, TerminalId) -> Sym,
+        body: &[SymbolId],
+        column: impl Fn(&Self, TerminalId) -> SymbolNumber,
     ) {
         let (key, hole) = (&sharing.shapes[shape].key, sharing.shapes[shape].hole);
         let head_of = |id| self.heads[id].expect("live productions have live symbols");
@@ -130,9 +130,9 @@ impl Binding {
                 .and_then(|last| skeleton.columns[skeleton.column(column(self, last))])
                 .map(Precedence::level),
         };
-        let syms = body.iter().map(|symbol| match symbol.split() {
-            Split::Terminal(terminal) => column(self, terminal),
-            Split::Nonterminal(nonterminal) => head_of(nonterminal).into(),
+        let syms = body.iter().map(|symbol| match symbol.kind() {
+            SymbolKind::Terminal(terminal) => column(self, terminal),
+            SymbolKind::Nonterminal(nonterminal) => head_of(nonterminal).into(),
         });
         let head = head_of(key.head);
         skeleton.add_rule(head, syms, Weight { level, yields: key.yields });
@@ -160,20 +160,20 @@ impl Binding {
     }
 
     #[inline(always)]
-    pub fn column(&self, class: ClassId) -> Sym {
+    pub fn column(&self, class: ClassId) -> SymbolNumber {
         self.columns.get(class.index()).copied().flatten().unwrap_or(self.unused)
     }
 
     /// The place of a symbol in the table's rows. A nonterminal that is gone has none.
-    pub fn sym(&self, symbol: Symbol, class_of: impl FnOnce(TerminalId) -> ClassId) -> Option<Sym> {
-        match symbol.split() {
-            Split::Terminal(terminal) => Some(self.column(class_of(terminal))),
-            Split::Nonterminal(id) => self.heads.get(id.index()).copied().flatten().map(Sym::from),
+    pub fn sym(&self, symbol: SymbolId, class_of: impl FnOnce(TerminalId) -> ClassId) -> Option<SymbolNumber> {
+        match symbol.kind() {
+            SymbolKind::Terminal(terminal) => Some(self.column(class_of(terminal))),
+            SymbolKind::Nonterminal(id) => self.heads.get(id.index()).copied().flatten().map(SymbolNumber::from),
         }
     }
 
     /// The columns of the terminals that can occur in input.
-    pub fn input_columns(&self, sharing: &Sharing) -> impl Iterator<Item = Sym> {
+    pub fn input_columns(&self, sharing: &Sharing) -> impl Iterator<Item = SymbolNumber> {
         let error = sharing.class_of[TerminalId::ERROR];
         self.columns.pairs().filter(move |&(class, _)| class != error).filter_map(|(_, column)| *column)
     }

@@ -5,7 +5,7 @@
 //! *pinned*. Unpinned terminals with the same precedence that fill the same shapes form a *class*:
 //! swapping two of them maps the grammar onto itself, so no table can tell them apart.
 
-use crate::ids::{NonterminalId, ProductionId, Symbol, TerminalId};
+use crate::ids::{NonterminalId, ProductionId, SymbolId, TerminalId};
 use crate::notation::{Level, Precedence};
 use crate::store::{Body, Journal, Step, Store};
 use crate::util::{IndexVec, Slab, fingerprint, index};
@@ -123,7 +123,7 @@ impl Sharing {
         &self,
         shape: ShapeId,
         hole: Option<u32>,
-        at_hole: impl FnOnce(usize) -> Symbol,
+        at_hole: impl FnOnce(usize) -> SymbolId,
     ) -> Option<ProductionId> {
         match self.sole(shape) {
             None => self.filled(shape, at_hole(hole? as usize)),
@@ -138,7 +138,7 @@ impl Sharing {
 
     /// The production of this shape that has `symbol` in its hole.
     #[inline]
-    pub fn filled(&self, shape: ShapeId, symbol: Symbol) -> Option<ProductionId> {
+    pub fn filled(&self, shape: ShapeId, symbol: SymbolId) -> Option<ProductionId> {
         let fills = &self.fillers[symbol.terminal()?].fills;
         match fills[..] {
             [(only, production)] if only == shape => Some(production),
@@ -152,10 +152,10 @@ impl Sharing {
     }
 
     /// Whether some production of `head` begins with `prefix`, or if `whole`, is just that.
-    pub fn has_production(&self, head: NonterminalId, prefix: &[Symbol], whole: bool) -> bool {
+    pub fn has_production(&self, head: NonterminalId, prefix: &[SymbolId], whole: bool) -> bool {
         self.shapes.pairs().filter(|(_, shape)| shape.uses > 0 && shape.key.head == head).any(|(id, shape)| {
             let body = &shape.key.body;
-            let fits = |(at, &symbol): (usize, &Symbol)| match shape.hole {
+            let fits = |(at, &symbol): (usize, &SymbolId)| match shape.hole {
                 Some(hole) if hole as usize == at => self.filled(id, symbol).is_some(),
                 _ => body[at] == symbol,
             };

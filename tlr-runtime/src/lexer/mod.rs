@@ -6,4 +6,4 @@ mod scan;
 
 pub(crate) use cursor::Cursor;
 pub(crate) use lexicon::Lexicon;
-pub(crate) use scan::{Look, Scanner};
+pub(crate) use scan::{Lookahead, Scanner};

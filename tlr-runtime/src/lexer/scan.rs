@@ -13,13 +13,13 @@ use smallvec::SmallVec;
 
 /// The lookahead.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Look {
+pub(crate) struct Lookahead {
     pub terminal: TerminalId,
     pub start: usize,
     pub end: usize,
 }
 
-impl Look {
+impl Lookahead {
     #[inline(always)]
     pub fn span(self) -> Span {
         Span { start: self.start, end: self.end }
@@ -57,9 +57,9 @@ impl Scanner<'_> {
 
     /// The first token at or after `from`. Text that is no token gives [`TerminalId::NONE`].
     #[inline]
-    pub fn scan(&self, text: &str, mut from: usize, accepts: impl Fn(TerminalId) -> bool) -> Look {
+    pub fn scan(&self, text: &str, mut from: usize, accepts: impl Fn(TerminalId) -> bool) -> Lookahead {
         loop {
-            let look @ Look { terminal, start, .. } = self.dfa.plain_token(text, from, Some(self));
+            let look @ Lookahead { terminal, start, .. } = self.dfa.plain_token(text, from, Some(self));
             let stands = || self.store.scanning == Scanning::Longest || accepts(terminal);
             if terminal == TerminalId::END
                 || (terminal != TerminalId::NONE && self.store.terminals[terminal].live && stands())
@@ -69,7 +69,7 @@ impl Scanner<'_> {
             let (terminal, len) = self.choose(&text[start..], &accepts);
             from = start + len;
             if !self.is_skip(terminal) {
-                return Look { terminal, start, end: from };
+                return Lookahead { terminal, start, end: from };
             }
         }
     }
@@ -150,7 +150,7 @@ impl Dfa<'_> {
     /// Passes skipped text, and gives the token there if no hook is needed, or else
     /// [`TerminalId::NONE`].
     #[inline(always)]
-    pub(crate) fn plain_token(&self, text: &str, mut start: usize, changed: Option<&Scanner>) -> Look {
+    pub(crate) fn plain_token(&self, text: &str, mut start: usize, changed: Option<&Scanner>) -> Lookahead {
         while start < text.len() {
             let (accept, end) = self.longest(text.as_bytes(), start);
             let accept = match changed {
@@ -161,10 +161,10 @@ impl Dfa<'_> {
             };
             if !accept.is_plain_skip() {
                 let terminal = if accept.is_plain() { TerminalId(accept.0) } else { TerminalId::NONE };
-                return Look { terminal, start, end: end.max(start + 1) };
+                return Lookahead { terminal, start, end: end.max(start + 1) };
             }
             start = end;
         }
-        Look { terminal: TerminalId::END, start, end: start }
+        Lookahead { terminal: TerminalId::END, start, end: start }
     }
 }

@@ -1,15 +1,15 @@
 //! Beginning, driving and ending one parse.
 
 use super::general::{Outcome, Run};
-use super::live::Live;
 use super::source::{IntoToken, Source, TextSource, TokenSource};
+use super::transformer::Transformer;
 use super::{Parser, Position, Session};
 use crate::error::{Error, ErrorKind, Malformed, MalformedKind};
 use crate::language::{Language, ReadsText, ReadsTokens, Storage};
-use crate::lexer::Look;
+use crate::lexer::Lookahead;
 use crate::notation::{Spelled, Term};
 use crate::span::{LineCounter, Location};
-use crate::tables::{Action, State, Sym, Table};
+use crate::tables::{Action, State, SymbolNumber, Table};
 use crate::util::Idx;
 use crate::values::{Handle, Symbol, UnitSymbol, Valued};
 use alloc::{format, string::String, vec::Vec};
@@ -79,7 +79,7 @@ impl<'p, 'a, L: Language<'a>, T> StartingAt<'p, 'a, L, T> {
         let place = match L::tables() {
             Some(tables) => tables.starts.iter().position(|start| *start == name),
             None => {
-                let store = &parser.grammar().current.store;
+                let store = &parser.grammar().in_force.store;
                 store.starts.iter().position(|&start| Some(start) == store.nonterminal(&Term::named(name)))
             }
         };
@@ -161,7 +161,7 @@ impl<'p, 'a, L: Language<'a>, T> StartingAt<'p, 'a, L, T> {
     ) -> Outcome<'a, L, T> {
         self.parser.drive(source, errors).inspect_err(|_| self.parser.abandon())?;
         self.parser.running = false;
-        self.parser.live.iter_mut().for_each(|live| live.scopes.clear());
+        self.parser.transformer.iter_mut().for_each(|transformer| transformer.scopes.clear());
         Ok((self.take)(&mut self.parser.storage))
     }
 }
@@ -189,28 +189,28 @@ impl<'a, L: Language<'a>> Parser<'a, L> {
             return;
         }
         self.storage = Storage::default();
-        if let Some(live) = &mut self.live {
-            if self.options.keep_grammar || live.engine.is_staged() {
-                live.unwind(&mut self.stack)
+        if let Some(transformer) = &mut self.transformer {
+            if self.options.keep_grammar || transformer.engine.is_staged() {
+                transformer.unwind(&mut self.stack)
             } else {
-                live.scopes.clear()
+                transformer.scopes.clear()
             }
         }
     }
 
     pub(super) fn prepare(&mut self, start: usize) {
         self.abandon();
-        let state = match &mut self.live {
-            Some(live) => {
+        let state = match &mut self.transformer {
+            Some(transformer) => {
                 if !self.options.keep_grammar {
-                    live.restore();
+                    transformer.restore();
                 }
-                live.engine.table.start(start)
+                transformer.engine.table.start(start)
             }
             None => State::new(L::tables().map_or(0, |tables| start * tables.width)),
         };
         self.stack.reset(start, state);
-        let first_new_scope = self.live.as_ref().map_or(0, |live| live.scopes.next_number());
+        let first_new_scope = self.transformer.as_ref().map_or(0, |transformer| transformer.scopes.next_number());
         self.position = Position { looks_left: 1, first_new_scope, ..Position::default() };
         self.input = self.input.wrapping_add(1);
     }
@@ -220,11 +220,13 @@ impl<'a, L: Language<'a>> Parser<'a, L> {
         source: &'r mut S,
         errors: Option<&'r mut Vec<Error<L::Error>>>,
     ) -> Run<'r, 'a, L, S> {
-        let Self { storage, context, stack, position, machines, observer, options, live, input, .. } = self;
-        let (live, look) =
-            (Live::get(live, options), Look { terminal: crate::ids::TerminalId::NONE, start: 0, end: 0 });
+        let Self { storage, context, stack, position, machines, observer, options, transformer, input, .. } = self;
+        let (transformer, look) = (
+            Transformer::get(transformer, options),
+            Lookahead { terminal: crate::ids::TerminalId::NONE, start: 0, end: 0 },
+        );
         Run {
-            live,
+            transformer,
             stack,
             storage,
             context,
@@ -261,8 +263,8 @@ impl<'a, L: Language<'a>> Parser<'a, L> {
             }
             let top = self.stack.top();
             // The common ends of a parse need no engine, and so none is built for them.
-            if self.live.is_none() {
-                let column = Sym::new(tables.nonterminals + look.terminal.index());
+            if self.transformer.is_none() {
+                let column = SymbolNumber::new(tables.nonterminals + look.terminal.index());
                 match Table::compiled(tables.cells, tables.width).peek(top.state, column) {
                     Action::Accept => return Ok(()),
                     Action::Error if source.is_paused(look) => return Ok(()),

@@ -1,14 +1,14 @@
 //! The loop that can take any step, under any grammar.
 
 use super::Action as Closure;
-use super::live::Live;
 use super::source::Source;
+use super::transformer::Transformer;
 use super::{Event, Machine, Observer, Options, Position, Transform};
 use crate::engine::{Cause, Site};
 use crate::error::{ActionError, Error, ErrorKind, Malformed, MalformedKind};
-use crate::ids::{NonterminalId, ProductionId, Symbol, TerminalId};
+use crate::ids::{NonterminalId, ProductionId, SymbolId, TerminalId};
 use crate::language::{Frame, Language, Storage};
-use crate::lexer::Look;
+use crate::lexer::Lookahead;
 use crate::limits::{Limit, LimitExceeded};
 use crate::notation::Slot;
 use crate::span::Span;
@@ -20,7 +20,7 @@ use crate::values::{Reduction, Values, discard};
 use alloc::{format, vec::Vec};
 
 pub(super) struct Run<'r, 'a, L: Language<'a>, S> {
-    pub live: &'r mut Live<'a, L>,
+    pub transformer: &'r mut Transformer<'a, L>,
     pub stack: &'r mut Stack,
     pub storage: &'r mut Storage<L::Stacks>,
     pub context: &'r mut L::Context,
@@ -30,7 +30,7 @@ pub(super) struct Run<'r, 'a, L: Language<'a>, S> {
     pub options: &'r Options,
     pub input: u32,
     pub source: &'r mut S,
-    pub look: Look,
+    pub look: Lookahead,
     /// Where syntax errors go, if the parse recovers from them.
     pub errors: Option<&'r mut Vec<Error<L::Error>>>,
 }
@@ -50,20 +50,20 @@ impl<'a, L: Language<'a>, S: Source<'a, L>> Run<'_, 'a, L, S> {
     #[inline(always)]
     pub fn emit(&mut self, event: impl FnOnce(&crate::store::Store) -> Event) {
         if let Some(observer) = self.observer {
-            observer(event(&self.live.engine.grammar.current.store));
+            observer(event(&self.transformer.engine.grammar.in_force.store));
         }
     }
 
     #[inline(always)]
     pub fn scan(&mut self) {
-        let (engine, top) = (&self.live.engine, self.stack.top().state);
+        let (engine, top) = (&self.transformer.engine, self.stack.top().state);
         self.look =
             self.source.look(&engine.grammar.scanner(), |terminal| engine.table.allows(top, engine.column(terminal)));
     }
 
     #[inline(always)]
     pub fn action(&mut self) -> Outcome<'a, L, Action> {
-        let engine = &mut self.live.engine;
+        let engine = &mut self.transformer.engine;
         let action = engine.table.action(self.stack.top().state, engine.column(self.look.terminal), &engine.limits);
         self.within(action)
     }
@@ -91,7 +91,7 @@ impl<'a, L: Language<'a>, S: Source<'a, L>> Run<'_, 'a, L, S> {
     }
 
     #[inline(always)]
-    pub fn push(&mut self, state: State, symbol: Symbol, start: usize) -> Outcome<'a, L> {
+    pub fn push(&mut self, state: State, symbol: SymbolId, start: usize) -> Outcome<'a, L> {
         self.within(self.options.limits.check(Limit::StackDepth, self.stack.depth()))?;
         self.stack.entries.push(Entry { state, symbol, start });
         Ok(())
@@ -99,7 +99,7 @@ impl<'a, L: Language<'a>, S: Source<'a, L>> Run<'_, 'a, L, S> {
 
     #[inline(always)]
     pub fn arrive(&mut self, read_to: usize) {
-        self.position.arrive(read_to, self.stack.depth(), self.live.scopes.next_number());
+        self.position.arrive(read_to, self.stack.depth(), self.transformer.scopes.next_number());
     }
 
     #[inline(always)]
@@ -108,7 +108,7 @@ impl<'a, L: Language<'a>, S: Source<'a, L>> Run<'_, 'a, L, S> {
         self.push(state, look.terminal.into(), look.start)?;
         self.arrive(look.end);
         self.emit(|store| Event::Shift { terminal: store.name(look.terminal.into()), span: look.span() });
-        let store = &self.live.engine.grammar.current.store;
+        let store = &self.transformer.engine.grammar.in_force.store;
         if let Some(tree) = L::tree(&mut self.storage.typed) {
             tree.leaf(store, look.terminal, self.source.spelling(look).unwrap_or_default(), look.span());
         } else if store.is_initial_terminal(look.terminal) {
@@ -124,13 +124,13 @@ impl<'a, L: Language<'a>, S: Source<'a, L>> Run<'_, 'a, L, S> {
     /// `paid` says that this reduction has already been charged a fresh look.
     #[inline(always)]
     pub fn reduce(&mut self, rule: RuleId, paid: bool) -> Outcome<'a, L> {
-        let current = &*self.live.engine.grammar.current;
-        let bound = current.binding.rules[rule];
+        let in_force = &*self.transformer.engine.grammar.in_force;
+        let bound = in_force.binding.rules[rule];
         let base = self.stack.depth() - bound.len as usize;
-        let id = current.sharing.production(bound.shape, bound.hole, |hole| self.stack.entries[base + hole].symbol);
+        let id = in_force.sharing.production(bound.shape, bound.hole, |hole| self.stack.entries[base + hole].symbol);
         let id = id.expect("the tables reduce only productions of the grammar");
         let (role, transformative) =
-            (current.store.productions[id].role, current.store.productions[id].attributes.transformative);
+            (in_force.store.productions[id].role, in_force.store.productions[id].attributes.transformative);
         let start = self.stack.entries.get(base).map_or(self.look.start, |first| first.start);
         let span = Span { start: start.min(self.position.read_to), end: self.position.read_to };
 
@@ -143,11 +143,11 @@ impl<'a, L: Language<'a>, S: Source<'a, L>> Run<'_, 'a, L, S> {
         });
         self.act(id, role, span)?;
         self.stack.truncate(base);
-        let engine = &mut self.live.engine;
+        let engine = &mut self.transformer.engine;
         let state = engine.table.after_reduction(self.stack.top().state, bound.goto, &engine.limits);
         self.push(self.within(state)?, bound.head.into(), start)?;
 
-        if base < self.live.scopes.floor() {
+        if base < self.transformer.scopes.floor() {
             self.close_scopes(base, Some(bound.head), span)?;
         }
         if transformative { self.transform(id, span, paid) } else { Ok(()) }
@@ -155,7 +155,7 @@ impl<'a, L: Language<'a>, S: Source<'a, L>> Run<'_, 'a, L, S> {
 
     #[inline(always)]
     fn act(&mut self, id: ProductionId, role: Role, span: Span) -> Outcome<'a, L> {
-        let store = &self.live.engine.grammar.current.store;
+        let store = &self.transformer.engine.grammar.in_force.store;
         if let Some(tree) = L::tree(&mut self.storage.typed) {
             tree.reduce(store, id, span);
             return Ok(());
@@ -179,15 +179,16 @@ impl<'a, L: Language<'a>, S: Source<'a, L>> Run<'_, 'a, L, S> {
     }
 
     fn run_closure(&mut self, id: ProductionId, span: Span) -> Outcome<'a, L> {
-        let store = &self.live.engine.grammar.current.store;
+        let store = &self.transformer.engine.grammar.in_force.store;
         let reduction = Reduction { context: &mut *self.context, span };
-        let result = match self.live.closures[id].action.as_ref().expect("the production was added with an action") {
-            Closure::Typed(action) => action(self.storage, reduction).map_err(ActionError::User),
-            Closure::Dynamic(action) => {
-                let mut values = Values::new(store, &store.productions[id].body, self.storage);
-                action(self.storage, reduction, &mut values)
-            }
-        };
+        let result =
+            match self.transformer.closures[id].action.as_ref().expect("the production was added with an action") {
+                Closure::Typed(action) => action(self.storage, reduction).map_err(ActionError::User),
+                Closure::Dynamic(action) => {
+                    let mut values = Values::new(store, &store.productions[id].body, self.storage);
+                    action(self.storage, reduction, &mut values)
+                }
+            };
         result.map_err(|error| match error {
             ActionError::User(error) => self.error(ErrorKind::User(error), span),
             ActionError::Mismatch(mut mismatch) => {
@@ -201,14 +202,14 @@ impl<'a, L: Language<'a>, S: Source<'a, L>> Run<'_, 'a, L, S> {
     /// with `None`, all of them. Says whether there were any.
     #[inline(never)]
     pub fn close_scopes(&mut self, base: usize, head: Option<NonterminalId>, span: Span) -> Outcome<'a, L, bool> {
-        let closed = self.live.scopes.close(base, head);
+        let closed = self.transformer.scopes.close(base, head);
         let Some(&(newest, _)) = closed.first() else { return Ok(false) };
         // Older scopes are finite in number. One opened at this token could be opened again.
         let is_charged = newest >= self.position.first_new_scope;
         let mut site =
             site(Cause::ScopeEnd(span), self.stack, self.source, self.input, self.look, self.position, self.options);
         site.may_look_afresh |= !is_charged;
-        self.live.end_scopes(&closed, &mut site, self.observer)?;
+        self.transformer.end_scopes(&closed, &mut site, self.observer)?;
         self.look = site.look;
         self.position.looks_left -= usize::from(is_charged);
         Ok(true)
@@ -216,8 +217,8 @@ impl<'a, L: Language<'a>, S: Source<'a, L>> Run<'_, 'a, L, S> {
 
     #[inline(never)]
     fn transform(&mut self, id: ProductionId, span: Span, paid: bool) -> Outcome<'a, L> {
-        let store = &self.live.engine.grammar.current.store;
-        let added = self.live.closures.get(id.index()).and_then(|closures| closures.machine.clone());
+        let store = &self.transformer.engine.grammar.in_force.store;
+        let added = self.transformer.closures.get(id.index()).and_then(|closures| closures.machine.clone());
         let index = match L::tables() {
             Some(tables) => tables
                 .transformative
@@ -239,7 +240,7 @@ impl<'a, L: Language<'a>, S: Source<'a, L>> Run<'_, 'a, L, S> {
         let mut site =
             site(Cause::Machine(span), self.stack, self.source, self.input, self.look, self.position, self.options);
         site.may_look_afresh |= paid;
-        let mut transform = Transform::new(self.live, site, self.context, self.observer, [span, since]);
+        let mut transform = Transform::new(self.transformer, site, self.context, self.observer, [span, since]);
         let ran = match (added, registered) {
             (Some(machine), _) => machine(self.storage, &mut transform),
             (None, machine) => machine.map_or(Ok(()), |machine| machine(self.storage, &mut transform)),
@@ -257,7 +258,7 @@ impl<'a, L: Language<'a>, S: Source<'a, L>> Run<'_, 'a, L, S> {
     /// grammar, makes that change and looks again.
     #[inline(never)]
     pub fn take_only_way_on(&mut self) -> Outcome<'a, L, bool> {
-        let Live { engine, scopes, .. } = &mut *self.live;
+        let Transformer { engine, scopes, .. } = &mut *self.transformer;
         let (mut has_machine, may_transform) = (false, !self.options.strict && self.position.looks_left > 0);
         let mut ends_scope = false;
         let rules = engine.forced_reductions(self.stack, |production, base| {
@@ -282,7 +283,7 @@ fn site<'s>(
     stack: &'s mut Stack,
     cursor: &'s dyn crate::lexer::Cursor,
     input: u32,
-    look: Look,
+    look: Lookahead,
     position: &Position,
     options: &Options,
 ) -> Site<'s> {
@@ -328,6 +329,6 @@ impl Frame for FunctionOnly {
 }
 
 /// The lookahead while recovery makes the reductions that lead to the `error` symbol.
-pub(super) fn error_look(at: usize) -> Look {
-    Look { terminal: TerminalId::ERROR, start: at, end: at }
+pub(super) fn error_look(at: usize) -> Lookahead {
+    Lookahead { terminal: TerminalId::ERROR, start: at, end: at }
 }

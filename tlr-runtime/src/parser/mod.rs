@@ -4,13 +4,13 @@ mod delta;
 mod entry;
 mod event;
 mod general;
-mod live;
 mod options;
 mod quick;
 mod recovery;
 mod session;
 mod source;
 mod transform;
+mod transformer;
 
 pub use delta::Delta;
 pub(crate) use delta::{Action, AddedMachine, Closures, Stacks};
@@ -27,7 +27,7 @@ use crate::grammar::Grammar;
 use crate::language::{Language, ReadsText, ReadsTokens, Storage};
 use crate::stack::Stack;
 use alloc::{boxed::Box, vec::Vec};
-use live::Live;
+use transformer::Transformer;
 
 type Machine<'a, L> = Box<
     dyn FnMut(
@@ -77,7 +77,7 @@ pub struct Parser<'a, L: Language<'a>> {
     observer: Option<Observer<'a>>,
     options: Options,
     /// Made when a parse first needs more than the compiled tables.
-    live: Option<Box<Live<'a, L>>>,
+    transformer: Option<Box<Transformer<'a, L>>>,
     /// Counts inputs, to tell places in this one from places in earlier ones.
     input: u32,
     /// A parse has begun and not ended. After a panic or a dropped session it is still set.
@@ -87,13 +87,13 @@ pub struct Parser<'a, L: Language<'a>> {
 impl<'a, L: Language<'a>> Parser<'a, L> {
     #[doc(hidden)]
     pub fn compiled(context: L::Context) -> Self {
-        let (storage, stack, position, machines, observer, options, live) = Default::default();
-        Self { storage, context, stack, position, machines, observer, options, live, input: 0, running: false }
+        let (storage, stack, position, machines, observer, options, transformer) = Default::default();
+        Self { storage, context, stack, position, machines, observer, options, transformer, input: 0, running: false }
     }
 
     pub(crate) fn of(grammar: &Grammar, context: L::Context) -> Self {
         let mut parser = Self::compiled(context);
-        parser.live = Some(Box::new(Live::new(grammar, parser.options.limits)));
+        parser.transformer = Some(Box::new(Transformer::new(grammar, parser.options.limits)));
         parser
     }
 
@@ -113,7 +113,7 @@ impl<'a, L: Language<'a>> Parser<'a, L> {
     #[must_use]
     pub fn options(mut self, options: Options) -> Self {
         self.options = options;
-        self.live.iter_mut().for_each(|live| live.engine.limits = options.limits);
+        self.transformer.iter_mut().for_each(|transformer| transformer.engine.limits = options.limits);
         self
     }
 
@@ -179,29 +179,34 @@ impl<'a, L: Language<'a>> Parser<'a, L> {
 
     /// The grammar that the last parse ended with, or that the first will begin with.
     pub fn grammar(&self) -> &Grammar {
-        self.live.as_ref().map_or_else(|| Live::<L>::compiled_grammar(), |live| &live.engine.grammar)
+        self.transformer
+            .as_ref()
+            .map_or_else(|| Transformer::<L>::compiled_grammar(), |transformer| &transformer.engine.grammar)
     }
 
     /// Changes the grammar that every later parse begins with. Returns the delta that undoes it.
     pub fn apply(&mut self, delta: &Delta<'a, L>) -> Result<Delta<'a, L>, Refusal> {
         self.prepare(0);
-        let live = Live::get(&mut self.live, &self.options);
-        let inverse = live.apply_between_parses(delta, &mut self.stack)?;
-        live.keep();
+        let transformer = Transformer::get(&mut self.transformer, &self.options);
+        let inverse = transformer.apply_between_parses(delta, &mut self.stack)?;
+        transformer.keep();
         Ok(inverse)
     }
 
     /// The delta from the initial grammar to [`grammar`](Self::grammar), with its closures.
     pub fn changes(&self) -> Delta<'a, L> {
-        self.live.as_ref().map_or_else(Delta::new, |live| live.changes())
+        self.transformer.as_ref().map_or_else(Delta::new, |transformer| transformer.changes())
     }
 
     /// The delta from the initial grammar to `grammar`, such as one that was loaded. Its actions
     /// are still to be [bound](Delta::bind).
     pub fn changes_to(&self, grammar: &Grammar) -> Delta<'a, L> {
-        let initial = self.live.as_ref().map_or_else(|| Live::<L>::compiled_grammar(), |live| &live.initial);
-        let target = &grammar.current.store;
-        let list = initial.current.store.differences(target, |id| target.export(id));
+        let initial = self
+            .transformer
+            .as_ref()
+            .map_or_else(|| Transformer::<L>::compiled_grammar(), |transformer| &transformer.initial);
+        let target = &grammar.in_force.store;
+        let list = initial.in_force.store.differences(target, |id| target.export(id));
         Delta::from_edits(crate::notation::Edits { list, ..Default::default() })
     }
 
@@ -209,11 +214,11 @@ impl<'a, L: Language<'a>> Parser<'a, L> {
     /// [`Options::keep_grammar`] kept. Tables built so far stay cached.
     pub fn reset(&mut self) {
         self.abandon();
-        self.live.iter_mut().for_each(|live| live.reset());
+        self.transformer.iter_mut().for_each(|transformer| transformer.reset());
     }
 
     pub(crate) fn set_hook(&mut self, name: &str, hook: crate::dfa::Hook) {
-        Live::get(&mut self.live, &self.options).set_hook(name, hook);
+        Transformer::get(&mut self.transformer, &self.options).set_hook(name, hook);
     }
 
     /// The state that actions and machines share.
@@ -233,7 +238,7 @@ impl<'a, L: Language<'a>> Parser<'a, L> {
 
     /// How much work the changes of grammar have taken.
     pub fn statistics(&self) -> Statistics {
-        self.live.as_ref().map(|live| live.engine.statistics()).unwrap_or_default()
+        self.transformer.as_ref().map(|transformer| transformer.engine.statistics()).unwrap_or_default()
     }
 }
 

@@ -3,12 +3,12 @@
 
 use super::source::Source;
 use super::{Parser, Position};
-use crate::engine::{Departure, Engine, Shortcuts};
+use crate::engine::{Engine, ShortcutKey, Shortcuts};
 use crate::error::{Error, ErrorKind};
-use crate::grammar::{Current, Tables};
-use crate::ids::{NonterminalId, ProductionId, Symbol, TerminalId};
+use crate::grammar::{InForce, Tables};
+use crate::ids::{NonterminalId, ProductionId, SymbolId, TerminalId};
 use crate::language::{Frame, Language, Storage};
-use crate::lexer::{Cursor, Look, Scanner};
+use crate::lexer::{Cursor, Lookahead, Scanner};
 use crate::limits::Limit;
 use crate::notation::Slot;
 use crate::span::Span;
@@ -21,7 +21,7 @@ use crate::util::{Cell, Idx};
 #[derive(Clone, Copy)]
 struct Changed<'c> {
     cells: &'c [Cell],
-    current: &'c Current,
+    in_force: &'c InForce,
     scanner: Scanner<'c>,
     /// A handle that begins below this would thaw an entry or might end a scope.
     floor: usize,
@@ -34,20 +34,26 @@ impl Changed<'_> {
         if self.is_pristine && terminal.index() < tables.terminal_slots.len() {
             return tables.nonterminals + terminal.index();
         }
-        self.current.binding.column(self.current.sharing.class_of[terminal]).index()
+        self.in_force.binding.column(self.in_force.sharing.class_of[terminal]).index()
     }
 
     #[inline(always)]
     fn can_shift(&self, tables: &Tables, terminal: TerminalId) -> bool {
-        terminal.index() < tables.terminal_slots.len() || self.current.store.terminals[terminal].slot != Slot::Text
+        terminal.index() < tables.terminal_slots.len() || self.in_force.store.terminals[terminal].slot != Slot::Text
     }
 
     /// Follows the reductions that only pass the top's value on, as far as the tables are built.
     #[cold]
-    fn find_shortcut(self, tables: &Tables, mut state: State, below: State, column: usize) -> Option<(State, Symbol)> {
+    fn find_shortcut(
+        self,
+        tables: &Tables,
+        mut state: State,
+        below: State,
+        column: usize,
+    ) -> Option<(State, SymbolId)> {
         let mut symbol = None;
-        while let Some(rule) = self.current.binding.rules.get(!cell_at(self.cells, state, column) as u32 as usize)
-            && let Some(production) = self.current.sharing.sole(rule.shape)
+        while let Some(rule) = self.in_force.binding.rules.get(!cell_at(self.cells, state, column) as u32 as usize)
+            && let Some(production) = self.in_force.sharing.sole(rule.shape)
             && tables.passes_on.get(production.index()) == Some(&true)
             && let next @ 1.. = cell_at(self.cells, below, rule.goto.index())
         {
@@ -59,12 +65,12 @@ impl Changed<'_> {
     /// `rule` is out of range for any cell that is not a reduction.
     #[inline(always)]
     fn production(&self, rule: u32, top: &Top) -> Option<u32> {
-        let rule = self.current.binding.rules.get(rule as usize)?;
+        let rule = self.in_force.binding.rules.get(rule as usize)?;
         let symbol_at = |hole: usize| match rule.len as usize - 1 - hole {
             0 => top.symbol,
             under => top.room[top.position - under].symbol,
         };
-        self.current.sharing.production(rule.shape, rule.hole, symbol_at).map(|ProductionId(number)| number)
+        self.in_force.sharing.production(rule.shape, rule.hole, symbol_at).map(|ProductionId(number)| number)
     }
 }
 
@@ -78,12 +84,12 @@ struct Top<'t> {
     room: &'t mut [Entry],
     position: usize,
     state: State,
-    symbol: Symbol,
+    symbol: SymbolId,
     /// The state under the top.
     below: State,
     cells: &'t [Cell],
     floor: usize,
-    look: Look,
+    look: Lookahead,
     read_to: usize,
     /// Constant, so that a grammar which needs no places pays for none.
     keeps_places: bool,
@@ -159,18 +165,18 @@ impl<'a, L: Language<'a>> Parser<'a, L> {
     pub(super) fn run_quickly<S: Source<'a, L>>(
         &mut self,
         source: &mut S,
-        look: Option<Look>,
-    ) -> Result<Look, Error<L::Error>> {
-        let Self { storage, context, stack, position, options, live, .. } = self;
-        let floor = live.as_ref().map_or(0, |live| live.scopes.floor().max(stack.frozen() + 1));
-        let next_scope = live.as_ref().map_or(0, |live| live.scopes.next_number());
+        look: Option<Lookahead>,
+    ) -> Result<Lookahead, Error<L::Error>> {
+        let Self { storage, context, stack, position, options, transformer, .. } = self;
+        let floor = transformer.as_ref().map_or(0, |transformer| transformer.scopes.floor().max(stack.frozen() + 1));
+        let next_scope = transformer.as_ref().map_or(0, |transformer| transformer.scopes.next_number());
         let deepest = options.limits.get(Limit::StackDepth);
         let quick = Quick::<L> { entries: &mut stack.entries, storage, context, position, deepest, next_scope };
-        match live.as_deref_mut().filter(|live| !live.is_unchanged()) {
+        match transformer.as_deref_mut().filter(|transformer| !transformer.is_unchanged()) {
             None => run_compiled(quick, source, look),
-            Some(live) => {
-                let look = run_changed(quick, &mut live.engine, floor, source, look)?;
-                let built = live.engine.build_top(stack);
+            Some(transformer) => {
+                let look = run_changed(quick, &mut transformer.engine, floor, source, look)?;
+                let built = transformer.engine.build_top(stack);
                 built
                     .map(|()| look)
                     .map_err(|exceeded| Error::new(ErrorKind::Limit(exceeded), source.locate(look.span())))
@@ -183,8 +189,8 @@ impl<'a, L: Language<'a>> Parser<'a, L> {
 fn run_compiled<'a, L: Language<'a>>(
     quick: Quick<'_, 'a, L>,
     source: &mut impl Source<'a, L>,
-    look: Option<Look>,
-) -> Result<Look, Error<L::Error>> {
+    look: Option<Lookahead>,
+) -> Result<Lookahead, Error<L::Error>> {
     run(quick, None, &mut Shortcuts::default(), source, look)
 }
 
@@ -194,12 +200,12 @@ fn run_changed<'a, L: Language<'a>>(
     engine: &mut Engine,
     floor: usize,
     source: &mut impl Source<'a, L>,
-    look: Option<Look>,
-) -> Result<Look, Error<L::Error>> {
-    let (cells, current, scanner) = (engine.table.cells(), &*engine.grammar.current, engine.grammar.scanner());
+    look: Option<Lookahead>,
+) -> Result<Lookahead, Error<L::Error>> {
+    let (cells, in_force, scanner) = (engine.table.cells(), &*engine.grammar.in_force, engine.grammar.scanner());
     run(
         quick,
-        Some(Changed { cells, current, scanner, floor, is_pristine: current.binding.is_pristine }),
+        Some(Changed { cells, in_force, scanner, floor, is_pristine: in_force.binding.is_pristine }),
         &mut engine.shortcuts,
         source,
         look,
@@ -212,8 +218,8 @@ fn run<'a, L: Language<'a>>(
     changed: Option<Changed>,
     shortcuts: &mut Shortcuts,
     source: &mut impl Source<'a, L>,
-    look: Option<Look>,
-) -> Result<Look, Error<L::Error>> {
+    look: Option<Lookahead>,
+) -> Result<Lookahead, Error<L::Error>> {
     let tables = L::tables().expect("only a compiled grammar has functions");
     let (at, mut token, scanner) = (entries.len() - 1, source.take(), changed.as_ref().map(|changed| &changed.scanner));
     let mut top = Top {
@@ -251,13 +257,13 @@ fn run<'a, L: Language<'a>>(
                 && tables.passes_on.get(production as usize) == Some(&true)
                 && top.can_reduce(1, false)
             {
-                let departure = Departure { cell: (top.state.index() + column) as u32, below: top.below };
-                let arrival = match shortcuts.get(departure) {
+                let key = ShortcutKey { cell: (top.state.index() + column) as u32, below: top.below };
+                let arrival = match shortcuts.get(key) {
                     Some(arrival) => arrival,
                     None => {
                         let found = changed.find_shortcut(tables, top.state, top.below, column);
                         let Some(arrival) = found else { break 'steps };
-                        shortcuts.set(departure, arrival);
+                        shortcuts.set(key, arrival);
                         arrival
                     }
                 };

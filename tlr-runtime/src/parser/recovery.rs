@@ -4,7 +4,7 @@ use super::Event;
 use super::general::{Outcome, Run, error_look};
 use super::source::Source;
 use crate::error::{ErrorKind, SyntaxError, excerpt};
-use crate::explain::Whereabouts;
+use crate::explain::Input;
 use crate::ids::TerminalId;
 use crate::language::Language;
 use crate::limits::Limit;
@@ -15,8 +15,8 @@ use alloc::format;
 
 impl<'a, L: Language<'a>, S: Source<'a, L>> Run<'_, 'a, L, S> {
     fn syntax_error(&mut self) -> Outcome<'a, L, SyntaxError> {
-        let expected = self.live.engine.expected(self.stack);
-        let (expected, engine, look) = (self.within(expected)?, &self.live.engine, self.look);
+        let expected = self.transformer.engine.expected(self.stack);
+        let (expected, engine, look) = (self.within(expected)?, &self.transformer.engine, self.look);
         let text = self.source.spelling(look).filter(|text| !text.is_empty());
         let is_unclosed = look.terminal == TerminalId::NONE
             && self.source.text_from(look.start).is_some_and(|rest| engine.grammar.scanner().is_unclosed(rest));
@@ -32,13 +32,13 @@ impl<'a, L: Language<'a>, S: Source<'a, L>> Run<'_, 'a, L, S> {
             }
             (_, Some(text)) => format!("`{}`", excerpt(text)),
             (TerminalId::NONE, None) => "token".into(),
-            (terminal, None) => engine.grammar.current.store.name(terminal.into()),
+            (terminal, None) => engine.grammar.in_force.store.name(terminal.into()),
         };
         // A word that is out of scope may have been read as a name, just before the error.
         let recent = self.stack.entries[1..].iter().rev().take(2).map(|entry| (entry.start, 0));
-        let whereabouts = Whereabouts { cursor: Some(&*self.source), input: self.input };
+        let input = Input { cursor: Some(&*self.source), number: self.input };
         let hint = [(look.start, text.map_or(0, str::len))].into_iter().chain(recent).find_map(|(start, len)| {
-            engine.scope_hint(self.source.text_from(start).or(text.filter(|_| len > 0))?, len, whereabouts)
+            engine.scope_hint(self.source.text_from(start).or(text.filter(|_| len > 0))?, len, input)
         });
         Ok(SyntaxError { found, expected, incomplete: look.terminal == TerminalId::END || is_unclosed, hint })
     }
@@ -99,7 +99,7 @@ impl<'a, L: Language<'a>, S: Source<'a, L>> Run<'_, 'a, L, S> {
 
     fn place_for_error(&mut self, deepest: usize) -> Outcome<'a, L, Option<usize>> {
         for depth in (1..=deepest.min(self.stack.depth())).rev() {
-            let allowed = self.live.engine.would_shift(self.stack, depth, TerminalId::ERROR);
+            let allowed = self.transformer.engine.would_shift(self.stack, depth, TerminalId::ERROR);
             if self.within(allowed)? {
                 return Ok(Some(depth));
             }
@@ -116,11 +116,11 @@ impl<'a, L: Language<'a>, S: Source<'a, L>> Run<'_, 'a, L, S> {
         for entry in self.stack.entries[depth..].iter().rev() {
             match L::tree(&mut self.storage.typed) {
                 Some(tree) => tree.pop(),
-                None => discard::<L>(&self.live.engine.grammar.current.store, &[entry.symbol], self.storage),
+                None => discard::<L>(&self.transformer.engine.grammar.in_force.store, &[entry.symbol], self.storage),
             }
         }
         self.stack.truncate(depth);
-        self.position.first_new_scope = self.live.scopes.next_number();
+        self.position.first_new_scope = self.transformer.scopes.next_number();
         self.close_scopes(depth, None, Span { start: start.min(self.position.read_to), end: self.position.read_to })
     }
 
@@ -141,7 +141,7 @@ impl<'a, L: Language<'a>, S: Source<'a, L>> Run<'_, 'a, L, S> {
     fn discard_until_allowed(&mut self, start: usize) -> Outcome<'a, L, bool> {
         self.scan();
         let allowed = loop {
-            let allowed = self.live.engine.would_shift(self.stack, self.stack.depth(), self.look.terminal);
+            let allowed = self.transformer.engine.would_shift(self.stack, self.stack.depth(), self.look.terminal);
             if self.within(allowed)? {
                 break true;
             }
@@ -153,7 +153,7 @@ impl<'a, L: Language<'a>, S: Source<'a, L>> Run<'_, 'a, L, S> {
         self.emit(|_| Event::Shift { terminal: "error".into(), span });
         if let Some(tree) = L::tree(&mut self.storage.typed) {
             tree.leaf(
-                &self.live.engine.grammar.current.store,
+                &self.transformer.engine.grammar.in_force.store,
                 TerminalId::ERROR,
                 self.source.text(span).unwrap_or_default(),
                 span,

@@ -90,7 +90,7 @@ impl<'p, 'a, L: Language<'a>, T> Session<'p, 'a, L, T> {
             let mut run = parser.general(source, None);
             run.scan();
             while run.take_only_way_on()? {}
-            let answer = question(&mut run.live.engine, run.stack);
+            let answer = question(&mut run.transformer.engine, run.stack);
             run.within(answer)
         })
     }

@@ -1,13 +1,13 @@
 //! What a Δ-machine is given.
 
 use super::Delta;
-use super::live::Live;
+use super::transformer::Transformer;
 use super::{Event, Observer};
 use crate::engine::Site;
 use crate::error::Refusal;
 use crate::grammar::Grammar;
 use crate::language::Language;
-use crate::lexer::Look;
+use crate::lexer::Lookahead;
 use crate::notation::Edit;
 use crate::span::{Location, Span};
 use core::ops::{Deref, DerefMut};
@@ -18,7 +18,7 @@ use core::ops::{Deref, DerefMut};
 /// checked and applied, and a refusal ends the parse.
 pub struct Transform<'t, 'a, L: Language<'a>> {
     delta: Delta<'a, L>,
-    live: &'t mut Live<'a, L>,
+    transformer: &'t mut Transformer<'a, L>,
     site: Site<'t>,
     context: &'t mut L::Context,
     observer: &'t mut Option<Observer<'a>>,
@@ -30,28 +30,28 @@ pub struct Transform<'t, 'a, L: Language<'a>> {
 
 impl<'t, 'a, L: Language<'a>> Transform<'t, 'a, L> {
     pub(super) fn new(
-        live: &'t mut Live<'a, L>,
+        transformer: &'t mut Transformer<'a, L>,
         site: Site<'t>,
         context: &'t mut L::Context,
         observer: &'t mut Option<Observer<'a>>,
         [span, since]: [Span; 2],
     ) -> Self {
-        let delta = core::mem::take(&mut live.spare_delta);
-        Self { delta, live, site, context, observer, span, since, tried: false, looked_afresh: false }
+        let delta = core::mem::take(&mut transformer.spare_delta);
+        Self { delta, transformer, site, context, observer, span, since, tried: false, looked_afresh: false }
     }
 
     /// Applies what is left. Returns the lookahead, and whether it was looked at afresh.
-    pub(super) fn finish(mut self) -> Result<(Look, bool), Refusal> {
+    pub(super) fn finish(mut self) -> Result<(Lookahead, bool), Refusal> {
         if !self.delta.is_empty() || (!self.tried && self.observer.is_some()) {
             self.apply(false)?;
         }
         self.delta.clear();
-        self.live.spare_delta = self.delta;
+        self.transformer.spare_delta = self.delta;
         Ok((self.site.look, self.looked_afresh))
     }
 
     fn apply(&mut self, invert: bool) -> Result<Delta<'a, L>, Refusal> {
-        let result = self.live.transform(&self.delta, &mut self.site, self.observer, invert);
+        let result = self.transformer.transform(&self.delta, &mut self.site, self.observer, invert);
         self.looked_afresh |= result.is_ok() && self.site.looks_afresh;
         self.tried = true;
         self.delta.clear();
@@ -74,7 +74,7 @@ impl<'t, 'a, L: Language<'a>> Transform<'t, 'a, L> {
     ///
     /// This is for a declaration that may repeat another, and for a library that may be imported twice.
     pub fn reconcile(&mut self) -> &mut Self {
-        let store = &self.live.engine.grammar.current.store;
+        let store = &self.transformer.engine.grammar.in_force.store;
         self.delta.edits.list.retain_mut(|edit| match edit {
             Edit::Add(added) if store.has(added) => {
                 *edit = Edit::Replace(added.clone());
@@ -92,7 +92,7 @@ impl<'t, 'a, L: Language<'a>> Transform<'t, 'a, L> {
 
     /// The grammar in force, without the delta that is being made.
     pub fn grammar(&self) -> &Grammar {
-        &self.live.engine.grammar
+        &self.transformer.engine.grammar
     }
 
     /// The parser's context.

@@ -1,6 +1,6 @@
 //! The entries of the parser's stack.
 
-use crate::ids::Symbol;
+use crate::ids::SymbolId;
 use crate::tables::State;
 use alloc::vec::Vec;
 use core::ops::{Deref, DerefMut};
@@ -9,7 +9,7 @@ use core::ops::{Deref, DerefMut};
 pub(crate) struct Entry {
     /// Stale while the entry is frozen.
     pub state: State,
-    pub symbol: Symbol,
+    pub symbol: SymbolId,
     /// Where the symbol's text begins. For an empty symbol, where the next token does.
     pub start: usize,
 }

@@ -13,7 +13,7 @@ pub(crate) use entries::{Entries, Entry};
 pub(crate) use probe::{Probe, Run};
 pub(crate) use rebuild::Rebuilt;
 
-use crate::ids::{Symbol, TerminalId};
+use crate::ids::{SymbolId, TerminalId};
 use crate::tables::State;
 use crate::util::{Adjacency, Idx, IndexVec, Slab, index};
 use alloc::vec::Vec;
@@ -38,7 +38,7 @@ pub(crate) struct Graph {
     /// The node of each frozen entry, from the bottom.
     pub path: Vec<NodeId>,
     pub nodes: Slab<NodeId, Node>,
-    pub edges: HashMap<(NodeId, Symbol), Edge>,
+    pub edges: HashMap<(NodeId, SymbolId), Edge>,
     pub by_state: HashMap<State, NodeId>,
 }
 
@@ -46,7 +46,7 @@ impl Graph {
     /// Extends the path by `symbol`, along an existing edge or else to the node that `pick` gives.
     pub fn push(
         &mut self,
-        symbol: Symbol,
+        symbol: SymbolId,
         pick: impl FnOnce(&mut Slab<NodeId, Node>, &mut HashMap<State, NodeId>) -> NodeId,
     ) {
         let pick = || pick(&mut self.nodes, &mut self.by_state);
@@ -62,7 +62,7 @@ impl Graph {
         self.path.push(node);
     }
 
-    fn pop(&mut self, symbol: Symbol) -> Option<State> {
+    fn pop(&mut self, symbol: SymbolId) -> Option<State> {
         let node = self.path.pop()?;
         if let Some(&from) = self.path.last()
             && let hash_map::Entry::Occupied(mut edge) = self.edges.entry((from, symbol))

@@ -2,7 +2,7 @@
 
 use crate::layout::{Binding, BoundRule};
 use crate::limits::{LimitExceeded, Limits};
-use crate::tables::{Action, State, Sym, Table};
+use crate::tables::{Action, State, SymbolNumber, Table};
 use smallvec::SmallVec;
 
 /// A stack that reductions can be tried on without changing the real one.
@@ -47,7 +47,7 @@ impl<F: Fn(usize) -> State> Probe<F> {
         mut self,
         table: &mut Table,
         binding: &Binding,
-        column: Sym,
+        column: SymbolNumber,
         most: usize,
         limits: &Limits,
     ) -> Result<Option<Run>, LimitExceeded> {

@@ -1,9 +1,9 @@
 //! Rebuilds the state stack under new tables, from the stack's symbols.
 
 use super::{Graph, Node, NodeId, Stack};
-use crate::ids::Symbol;
+use crate::ids::SymbolId;
 use crate::limits::{LimitExceeded, Limits};
-use crate::tables::{State, Sym, Table};
+use crate::tables::{State, SymbolNumber, Table};
 use crate::util::{Adjacency, IndexVec};
 use alloc::{vec, vec::Vec};
 use hashbrown::HashMap;
@@ -17,7 +17,7 @@ impl Stack {
     pub(crate) fn rebuild(
         &mut self,
         table: &mut Table,
-        sym: &dyn Fn(Symbol) -> Option<Sym>,
+        sym: &dyn Fn(SymbolId) -> Option<SymbolNumber>,
         limits: &Limits,
     ) -> Result<Result<Rebuilt, usize>, LimitExceeded> {
         let start = table.start(self.start);
@@ -33,7 +33,7 @@ impl Stack {
     fn rebuild_graph(
         &self,
         start: State,
-        goto: &mut dyn FnMut(State, Symbol) -> Result<Option<State>, LimitExceeded>,
+        goto: &mut dyn FnMut(State, SymbolId) -> Result<Option<State>, LimitExceeded>,
     ) -> Result<Option<Rebuilt>, LimitExceeded> {
         let Graph { path, nodes, edges, .. } = &self.graph;
         let edges: Vec<_> = edges.iter().map(|(&(from, symbol), edge)| (from, (symbol, edge.to))).collect();
@@ -59,7 +59,7 @@ impl Stack {
     fn rebuild_entries(
         &mut self,
         start: State,
-        goto: &mut dyn FnMut(State, Symbol) -> Result<Option<State>, LimitExceeded>,
+        goto: &mut dyn FnMut(State, SymbolId) -> Result<Option<State>, LimitExceeded>,
     ) -> Result<Result<Rebuilt, usize>, LimitExceeded> {
         let (mut graph, mut rebuilt, mut split) = (Graph::default(), Rebuilt::default(), HashMap::new());
         let mut state = start;

@@ -1,6 +1,8 @@
 //! Applies edits to the store, refusing those that are malformed.
 
-use super::{Body, Initial, Journal, NonterminalId, ProductionId, Role, Step, Store, Stored, Terminal, TerminalId};
+use super::{
+    Body, Initial, Journal, NonterminalId, ProductionId, Role, Step, Store, StoredProduction, Terminal, TerminalId,
+};
 use crate::dfa::Hooks;
 use crate::error::MalformedKind::{
     self, InUse, NameClash, NoStart, NoSuchProduction, Parameters, ProductionExists, Protected, TypeMismatch, Unbound,
@@ -218,11 +220,17 @@ impl<'x> Applying<'x> {
             return Err(exists(production));
         }
         let role = self.role(production, head, &body)?;
-        let stored = Stored { head, body, role, live: true, attributes: production.attributes.clone(), origin };
+        let stored =
+            StoredProduction { head, body, role, live: true, attributes: production.attributes.clone(), origin };
         self.insert(stored, production.attached.map(|attached| attached.index), replacing).map(drop)
     }
 
-    pub fn insert(&mut self, stored: Stored, closures: Option<u32>, replacing: bool) -> Result<ProductionId, Fault> {
+    pub fn insert(
+        &mut self,
+        stored: StoredProduction,
+        closures: Option<u32>,
+        replacing: bool,
+    ) -> Result<ProductionId, Fault> {
         self.budget.limits.check(Limit::Productions, self.store.productions.occupied() + 1)?;
         let id = self.store.insert_production(stored);
         self.journal.steps.push(Step::Added { id, closures: closures.map(|index| (self.delta, index)), replacing });

@@ -176,7 +176,7 @@ impl Applying<'_> {
         Ok(())
     }
 
-    fn in_use(&self, term: &Term, uses: impl Fn(&super::Stored) -> bool) -> Fault {
+    fn in_use(&self, term: &Term, uses: impl Fn(&super::StoredProduction) -> bool) -> Fault {
         // Leaving a scope discards this message, and must not search the grammar for it.
         let user =
             if self.manner.lenient { None } else { self.store.live_productions().find(|(_, stored)| uses(stored)) };

@@ -1,6 +1,6 @@
 //! Reads the store back as notation.
 
-use super::{ProductionId, Store, Symbol, TerminalId};
+use super::{ProductionId, Store, SymbolId, TerminalId};
 use crate::notation::{Definition, Edit, Edits, Kind, Production, Term};
 use crate::span::Origin;
 use crate::util::Name;
@@ -11,7 +11,7 @@ use hashbrown::HashMap;
 
 impl Store {
     /// The symbol as messages and traces write it.
-    pub fn name(&self, symbol: Symbol) -> String {
+    pub fn name(&self, symbol: SymbolId) -> String {
         if symbol == TerminalId::END.into() { "$end".into() } else { self.term(symbol).to_string() }
     }
 
@@ -26,7 +26,7 @@ impl Store {
         text
     }
 
-    fn plain_name(&self, symbol: Symbol) -> Name {
+    fn plain_name(&self, symbol: SymbolId) -> Name {
         match &self.term(symbol).0 {
             Kind::Name(name) => name.clone(),
             _ => self.name(symbol).into(),

@@ -1,6 +1,8 @@
 //! The steps of a transaction: to roll it back, to finish it, or to write its inverse.
 
-use super::{Nonterminal, NonterminalId, ProductionId, Split, Store, Stored, Terminal, TerminalId, widen};
+use super::{
+    Nonterminal, NonterminalId, ProductionId, Store, StoredProduction, SymbolKind, Terminal, TerminalId, widen,
+};
 use crate::notation::{Edit, Kind, Production, Term};
 use crate::span::Origin;
 use alloc::{sync::Arc, vec::Vec};
@@ -60,7 +62,7 @@ impl Store {
         nonterminal
     }
 
-    pub(super) fn insert_production(&mut self, production: Stored) -> ProductionId {
+    pub(super) fn insert_production(&mut self, production: StoredProduction) -> ProductionId {
         let hash = self.content_hash(production.head, &production.body);
         let id = self.productions.insert(production);
         self.by_content.insert_unique(widen(hash), (id, hash), |&(_, hash)| widen(hash));
@@ -74,9 +76,9 @@ impl Store {
         production.live = live;
         count(&mut self.nonterminals[production.head].productions);
         for symbol in &production.body {
-            match symbol.split() {
-                Split::Terminal(terminal) => count(&mut self.terminals[terminal].mentions),
-                Split::Nonterminal(nonterminal) => count(&mut self.nonterminals[nonterminal].mentions),
+            match symbol.kind() {
+                SymbolKind::Terminal(terminal) => count(&mut self.terminals[terminal].mentions),
+                SymbolKind::Nonterminal(nonterminal) => count(&mut self.nonterminals[nonterminal].mentions),
             }
         }
     }

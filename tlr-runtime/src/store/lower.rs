@@ -2,7 +2,7 @@
 //! away again when nothing uses them.
 
 use super::apply::{Applying, Fault, malformed};
-use super::{Body, NonterminalId, ProductionId, Role, Step, Stored, Symbol};
+use super::{Body, NonterminalId, ProductionId, Role, Step, StoredProduction, SymbolId};
 use crate::error::MalformedKind::{Parameters, ProductionExists};
 use crate::limits::Limit;
 use crate::notation::{Attributes, Form, Kind, Slot, Term};
@@ -19,7 +19,7 @@ impl Applying<'_> {
         terms.iter().map(|term| self.lower(term)).collect()
     }
 
-    fn lower(&mut self, term: &Term) -> Result<Symbol, Fault> {
+    fn lower(&mut self, term: &Term) -> Result<SymbolId, Fault> {
         self.budget.spend(term.size() * 8)?;
         if let Some(symbol) = self.store.symbol(term) {
             return Ok(symbol);
@@ -55,7 +55,8 @@ impl Applying<'_> {
                 let role =
                     if is_helper { Role::Mark(place as u32) } else { Role::Compiled(self.store.productions.next_id()) };
                 let origin = written.filter(|_| self.is_loading()).unwrap_or(origin);
-                let id = self.insert(Stored { head, body, role, live: true, attributes, origin }, None, false)?;
+                let id =
+                    self.insert(StoredProduction { head, body, role, live: true, attributes, origin }, None, false)?;
                 if is_helper {
                     self.store.nonterminals[head].alternatives.push(id);
                 }

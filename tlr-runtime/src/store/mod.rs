@@ -13,7 +13,7 @@ pub(crate) use apply::Manner;
 pub(crate) use journal::{Journal, Step};
 
 use crate::dfa::OwnedDfa;
-use crate::ids::{NonterminalId, ProductionId, Split, Symbol, TerminalId};
+use crate::ids::{NonterminalId, ProductionId, SymbolId, SymbolKind, TerminalId};
 use crate::notation::{Attributes, Kind, Pattern, Precedence, Production, Scanning, Slot, Term};
 use crate::span::Origin;
 use crate::util::{Idx, Name, Slab};
@@ -23,7 +23,7 @@ use core::hash::BuildHasher;
 use hashbrown::{DefaultHashBuilder, HashMap, HashTable};
 use smallvec::SmallVec;
 
-pub(crate) type Body = SmallVec<[Symbol; 4]>;
+pub(crate) type Body = SmallVec<[SymbolId; 4]>;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Terminal {
@@ -84,7 +84,7 @@ pub(crate) enum Role {
 }
 
 #[derive(Clone, Debug)]
-pub(crate) struct Stored {
+pub(crate) struct StoredProduction {
     pub head: NonterminalId,
     pub body: Body,
     pub role: Role,
@@ -105,7 +105,7 @@ struct Initial {
 pub(crate) struct Store {
     pub terminals: Slab<TerminalId, Terminal>,
     pub nonterminals: Slab<NonterminalId, Nonterminal>,
-    pub productions: Slab<ProductionId, Stored>,
+    pub productions: Slab<ProductionId, StoredProduction>,
     /// Productions with parameters.
     pub templates: Arc<Vec<Production>>,
     pub starts: Vec<NonterminalId>,
@@ -158,26 +158,26 @@ impl Store {
         self.nonterminal(&Term(Kind::Name(name.clone())))
     }
 
-    pub fn symbol(&self, term: &Term) -> Option<Symbol> {
+    pub fn symbol(&self, term: &Term) -> Option<SymbolId> {
         let nonterminal = if term.is_literal() { None } else { self.nonterminal(term) };
-        nonterminal.map(Symbol::from).or_else(|| self.terminal(term).map(Symbol::from))
+        nonterminal.map(SymbolId::from).or_else(|| self.terminal(term).map(SymbolId::from))
     }
 
-    pub fn term(&self, symbol: Symbol) -> &Term {
-        match symbol.split() {
-            Split::Terminal(id) => &self.terminals[id].term,
-            Split::Nonterminal(id) => &self.nonterminals[id].term,
+    pub fn term(&self, symbol: SymbolId) -> &Term {
+        match symbol.kind() {
+            SymbolKind::Terminal(id) => &self.terminals[id].term,
+            SymbolKind::Nonterminal(id) => &self.nonterminals[id].term,
         }
     }
 
-    pub fn slot(&self, symbol: Symbol) -> Slot {
-        match symbol.split() {
-            Split::Terminal(id) => self.terminals[id].slot,
-            Split::Nonterminal(id) => self.nonterminals[id].slot,
+    pub fn slot(&self, symbol: SymbolId) -> Slot {
+        match symbol.kind() {
+            SymbolKind::Terminal(id) => self.terminals[id].slot,
+            SymbolKind::Nonterminal(id) => self.nonterminals[id].slot,
         }
     }
 
-    pub fn is_helper(&self, symbol: Symbol) -> bool {
+    pub fn is_helper(&self, symbol: SymbolId) -> bool {
         symbol.nonterminal().is_some_and(|id| !self.nonterminals[id].alternatives.is_empty())
     }
 
@@ -186,14 +186,14 @@ impl Store {
         self.nonterminals[self.productions[id].head].term.form().is_none()
     }
 
-    fn content_hash(&self, head: NonterminalId, body: &[Symbol]) -> u32 {
+    fn content_hash(&self, head: NonterminalId, body: &[SymbolId]) -> u32 {
         self.hasher.hash_one((head, body)) as u32
     }
 
     fn find_where(
         &self,
         head: NonterminalId,
-        body: &[Symbol],
+        body: &[SymbolId],
         wanted: impl Fn(ProductionId) -> bool,
     ) -> Option<ProductionId> {
         let hash = self.content_hash(head, body);
@@ -203,7 +203,7 @@ impl Store {
         self.by_content.find(widen(hash), same).map(|&(id, _)| id)
     }
 
-    fn find(&self, head: NonterminalId, body: &[Symbol]) -> Option<ProductionId> {
+    fn find(&self, head: NonterminalId, body: &[SymbolId]) -> Option<ProductionId> {
         self.find_where(head, body, |id| self.productions[id].live)
     }
 
@@ -225,7 +225,7 @@ impl Store {
         self.nonterminal(head).zip(body).is_some_and(|(head, body)| self.find(head, &body).is_some())
     }
 
-    pub fn live_productions(&self) -> impl Iterator<Item = (ProductionId, &Stored)> {
+    pub fn live_productions(&self) -> impl Iterator<Item = (ProductionId, &StoredProduction)> {
         self.productions.pairs().filter(|(_, production)| production.live)
     }
 

@@ -1,6 +1,6 @@
 //! Open nonterminals, nullability, FIRST and FOLLOW.
 
-use super::{Column, Head, Item, RuleId, Skeleton, Sym, Weight};
+use super::{Column, Head, Item, RuleId, Skeleton, SymbolNumber, Weight};
 use crate::limits::{Budget, LimitExceeded};
 use crate::util::{Adjacency, BitMatrix, Idx, IndexVec, bits};
 use alloc::vec::Vec;
@@ -96,7 +96,7 @@ impl Analysis {
         }
         self.first.propagate(&flows, budget)?;
 
-        for (item, &sym) in skeleton.after.pairs().rev().filter(|(_, sym)| **sym != Sym::DONE) {
+        for (item, &sym) in skeleton.after.pairs().rev().filter(|(_, sym)| **sym != SymbolNumber::DONE) {
             let Some(head) = skeleton.as_head(sym) else {
                 bits::insert(&mut self.rest_first[item], skeleton.column(sym).index());
                 self.rest_nullable[item] = false;
@@ -144,11 +144,11 @@ impl Analysis {
         rule.0 >= self.first_augmented.0
     }
 
-    pub fn is_nullable(&self, sym: Sym) -> bool {
+    pub fn is_nullable(&self, sym: SymbolNumber) -> bool {
         self.as_head(sym).is_some_and(|head| self.nullable[head])
     }
 
-    pub fn can_begin_with(&self, sym: Sym, column: Column) -> bool {
+    pub fn can_begin_with(&self, sym: SymbolNumber, column: Column) -> bool {
         match self.as_head(sym) {
             Some(head) => bits::contains(&self.first[head], column.index()),
             None => self.column(sym) == column,

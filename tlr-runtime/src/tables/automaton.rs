@@ -2,7 +2,7 @@
 //! kernel item.
 
 use super::prediction::{Prediction, PredictionId, Predictor};
-use super::{Analysis, Head, Item, Skeleton, Sym};
+use super::{Analysis, Head, Item, Skeleton, SymbolNumber};
 use crate::limits::{Budget, Limit, LimitExceeded};
 use crate::util::{Adjacency, Idx, IndexVec, SliceInterner, bits, index};
 use alloc::vec::Vec;
@@ -34,7 +34,7 @@ pub(crate) struct Automaton {
     root_of: IndexVec<KernelItem, Option<u32>>,
     cores: IndexVec<CoreId, Core>,
     predictions: IndexVec<PredictionId, Prediction>,
-    edges: Vec<(Sym, CoreId)>,
+    edges: Vec<(SymbolNumber, CoreId)>,
 }
 
 impl Deref for Automaton {
@@ -84,19 +84,19 @@ impl Automaton {
 
     /// The core's transitions, sorted by symbol.
     #[inline(always)]
-    pub fn edges(&self, core: CoreId) -> &[(Sym, CoreId)] {
+    pub fn edges(&self, core: CoreId) -> &[(SymbolNumber, CoreId)] {
         let Range { start, end } = self.cores[core].edges;
         &self.edges.as_slice()[start as usize..end as usize]
     }
 
-    pub fn goto(&self, core: CoreId, sym: Sym) -> Option<CoreId> {
+    pub fn goto(&self, core: CoreId, sym: SymbolNumber) -> Option<CoreId> {
         let edges = self.edges(core);
         edges.binary_search_by_key(&sym, |edge| edge.0).ok().map(|found| edges[found].1)
     }
 
     /// The core's items with the dot at the end.
     pub fn completed(&self, core: CoreId) -> impl Iterator<Item = Item> + Clone {
-        let kernel = self.kernel(core).iter().filter(|&&item| self.after[item] == Sym::DONE);
+        let kernel = self.kernel(core).iter().filter(|&&item| self.after[item] == SymbolNumber::DONE);
         kernel.chain(&self.predictions[self.cores[core].prediction].empties).copied()
     }
 
@@ -143,7 +143,7 @@ impl Automaton {
     }
 
     /// The symbol on every edge into `core`. A start core has none.
-    pub fn entered_by(&self, core: CoreId) -> Option<Sym> {
+    pub fn entered_by(&self, core: CoreId) -> Option<SymbolNumber> {
         self.cores[core].parent.map(|_| self.after[self.kernel(core)[0].previous()])
     }
 
@@ -167,7 +167,7 @@ impl Automaton {
 /// A prediction's items that pass one symbol.
 #[derive(Clone)]
 struct Opening {
-    sym: Sym,
+    sym: SymbolNumber,
     items: Range<u32>,
     /// Where they lead when no kernel item passes the same symbol.
     target: Option<CoreId>,
@@ -180,7 +180,7 @@ struct Builder<'g> {
     root_of: IndexVec<KernelItem, Option<u32>>,
     cores: IndexVec<CoreId, Core>,
     predictions: IndexVec<PredictionId, Prediction>,
-    edges: Vec<(Sym, CoreId)>,
+    edges: Vec<(SymbolNumber, CoreId)>,
     root_sets: SliceInterner<PredictionId, Head>,
     openings_of: IndexVec<PredictionId, Range<usize>>,
     openings: Vec<Opening>,
@@ -189,7 +189,7 @@ struct Builder<'g> {
     lone: IndexVec<Item, Option<CoreId>>,
     kernel: Vec<Item>,
     roots: Vec<Head>,
-    moves: Vec<(Sym, Item)>,
+    moves: Vec<(SymbolNumber, Item)>,
 }
 
 impl<'g> Builder<'g> {
@@ -265,7 +265,7 @@ impl<'g> Builder<'g> {
         self.moves.clear();
         self.moves.extend(self.kernels[core].iter().map(|&item| (self.grammar.after[item], item.next())));
         self.moves.sort_unstable();
-        self.moves.push((Sym::DONE, Item(0)));
+        self.moves.push((SymbolNumber::DONE, Item(0)));
 
         let first_edge = self.edges.len() as u32;
         let Range { start: mut opening, end } = self.openings_of[prediction];
@@ -273,9 +273,9 @@ impl<'g> Builder<'g> {
         let mut work = 8 + self.moves.len() + (end - opening);
         loop {
             let moved = self.moves[next_move].0;
-            let opened = if opening < end { self.openings[opening].sym } else { Sym::DONE };
+            let opened = if opening < end { self.openings[opening].sym } else { SymbolNumber::DONE };
             let sym = if opened.0 < moved.0 { opened } else { moved };
-            if sym == Sym::DONE {
+            if sym == SymbolNumber::DONE {
                 break;
             }
             let predicted_only = sym != moved;

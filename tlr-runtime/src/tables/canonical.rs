@@ -88,7 +88,7 @@ impl Collection {
     pub fn complete(
         &mut self,
         limits: &Limits,
-        mut edge: impl FnMut(StateId, super::Sym, StateId),
+        mut edge: impl FnMut(StateId, super::SymbolNumber, StateId),
     ) -> Result<(), LimitExceeded> {
         let automaton = self.automaton.clone();
         let mut next = 0;

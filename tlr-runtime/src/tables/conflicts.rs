@@ -7,7 +7,7 @@
 use super::lookahead::Lookaheads;
 use super::skeleton::Resolution;
 use super::witness::shortest_stack;
-use super::{Automaton, Column, CoreId, Item, RuleId, Sym, loops};
+use super::{Automaton, Column, CoreId, Item, RuleId, SymbolNumber, loops};
 use crate::limits::{Budget, LimitExceeded};
 use crate::util::{Idx, bits};
 use alloc::{collections::BTreeMap, sync::Arc, vec::Vec};
@@ -209,7 +209,7 @@ fn each_conflict(
     if edges.is_empty() && items.clone().nth(1).is_none() {
         return Ok(());
     }
-    let shifts = &edges[edges.partition_point(|&(sym, _)| sym < Sym::new(automaton.heads))..];
+    let shifts = &edges[edges.partition_point(|&(sym, _)| sym < SymbolNumber::new(automaton.heads))..];
     let mut survivors = SmallVec::<[(Item, Set); 2]>::new();
     for reduction in items {
         budget.spend(shifts.len() + (1 + survivors.len()) * automaton.words)?;

@@ -18,6 +18,6 @@ pub(crate) use analysis::Analysis;
 pub(crate) use automaton::{Automaton, CoreId};
 pub(crate) use canonical::{Collection, StateId};
 pub(crate) use conflicts::{Clash, Ending, Rival, find_clashes};
-pub(crate) use skeleton::{Column, Head, Item, RuleId, Skeleton, Sym, Weight};
+pub(crate) use skeleton::{Column, Head, Item, RuleId, Skeleton, SymbolNumber, Weight};
 pub(crate) use table::{Action, State, Table};
 pub(crate) use version::Version;

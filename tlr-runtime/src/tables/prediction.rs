@@ -3,7 +3,7 @@
 //! The predicted items depend only on the *roots*, the nonterminals after the kernel's dots. Many
 //! states have the same roots, so each closure is computed once, whatever the lookaheads.
 
-use super::{Analysis, Head, Item, RuleId, Sym};
+use super::{Analysis, Head, Item, RuleId, SymbolNumber};
 use crate::limits::{Budget, LimitExceeded};
 use crate::util::{Adjacency, BitMatrix, Idx, IndexVec, bits, index};
 use alloc::{vec, vec::Vec};
@@ -97,7 +97,7 @@ impl<'g> Predictor<'g> {
         let mut empties = Vec::new();
         for place in bits::members(&self.predicted_rules) {
             let item = self.by_opening[place];
-            if grammar.after[item] == Sym::DONE { empties.push(item) } else { openings.push(item) }
+            if grammar.after[item] == SymbolNumber::DONE { empties.push(item) } else { openings.push(item) }
         }
         budget.spend(self.predicted_rules.len() / 4)?;
         self.predicted_rules.fill(0);

@@ -14,7 +14,7 @@ index!(
 );
 index!(
     /// A [`Head`], or a [`Column`] counted on from the last head: the place in a table's row.
-    Sym
+    SymbolNumber
 );
 index!(
     /// A production of a skeleton.
@@ -32,12 +32,12 @@ impl Column {
     pub const UNUSED: Self = Self(2);
 }
 
-impl Sym {
+impl SymbolNumber {
     /// Stands after the last symbol of each rule.
     pub const DONE: Self = Self(u32::MAX);
 }
 
-impl From<Head> for Sym {
+impl From<Head> for SymbolNumber {
     fn from(head: Head) -> Self {
         Self(head.0)
     }
@@ -101,37 +101,37 @@ pub(crate) struct Skeleton {
     pub columns: IndexVec<Column, Option<Precedence>>,
     pub rules: IndexVec<RuleId, Rule>,
     /// The symbol after each item's dot.
-    pub after: IndexVec<Item, Sym>,
+    pub after: IndexVec<Item, SymbolNumber>,
     pub starts: Vec<Head>,
 }
 
 impl Skeleton {
-    pub fn add_rule(&mut self, head: Head, body: impl IntoIterator<Item = Sym>, weight: Weight) -> RuleId {
+    pub fn add_rule(&mut self, head: Head, body: impl IntoIterator<Item = SymbolNumber>, weight: Weight) -> RuleId {
         let first = self.after.next_id();
         self.after.extend(body);
-        let len = self.after.add(Sym::DONE).0 - first.0;
+        let len = self.after.add(SymbolNumber::DONE).0 - first.0;
         self.rules.add(Rule { head, first, len, weight })
     }
 
     #[inline(always)]
-    pub fn body(&self, rule: RuleId) -> &[Sym] {
+    pub fn body(&self, rule: RuleId) -> &[SymbolNumber] {
         let Rule { first, len, .. } = self.rules[rule];
         &self.after.as_slice()[first.index()..first.index() + len as usize]
     }
 
     #[inline(always)]
-    pub fn sym(&self, column: Column) -> Sym {
-        Sym(self.heads as u32 + column.0)
+    pub fn sym(&self, column: Column) -> SymbolNumber {
+        SymbolNumber(self.heads as u32 + column.0)
     }
 
     #[inline(always)]
-    pub fn as_head(&self, sym: Sym) -> Option<Head> {
+    pub fn as_head(&self, sym: SymbolNumber) -> Option<Head> {
         if (sym.0 as usize) < self.heads { Some(Head(sym.0)) } else { None }
     }
 
     /// `sym` must not be a head.
     #[inline(always)]
-    pub fn column(&self, sym: Sym) -> Column {
+    pub fn column(&self, sym: SymbolNumber) -> Column {
         Column(sym.0 - self.heads as u32)
     }
 

@@ -1,7 +1,7 @@
 //! The parse table: compiled whole, or filled in as the parser reaches its cells.
 
 use super::skeleton::Resolution;
-use super::{Automaton, Collection, Column, RuleId, StateId, Sym};
+use super::{Automaton, Collection, Column, RuleId, StateId, SymbolNumber};
 use crate::limits::{Limit, LimitExceeded, Limits};
 use crate::util::{Cell, Idx, bits, index};
 use alloc::{borrow::Cow, sync::Arc, vec::Vec};
@@ -119,17 +119,17 @@ impl Table {
     }
 
     #[inline(always)]
-    fn cell(&self, state: State, sym: Sym) -> i32 {
+    fn cell(&self, state: State, sym: SymbolNumber) -> i32 {
         i32::from_le_bytes(self.cells[state.index() + sym.index()])
     }
 
     #[inline]
-    pub fn allows(&self, state: State, sym: Sym) -> bool {
+    pub fn allows(&self, state: State, sym: SymbolNumber) -> bool {
         self.cell(state, sym) != ERROR
     }
 
     /// The action, without building the target of a shift: a pending one leads to `state` itself.
-    pub fn peek(&self, state: State, sym: Sym) -> Action {
+    pub fn peek(&self, state: State, sym: SymbolNumber) -> Action {
         match self.cell(state, sym) {
             PENDING => Action::Shift(state),
             cell => Action::decode(cell),
@@ -137,7 +137,7 @@ impl Table {
     }
 
     #[inline(always)]
-    pub fn action(&mut self, state: State, sym: Sym, limits: &Limits) -> Result<Action, LimitExceeded> {
+    pub fn action(&mut self, state: State, sym: SymbolNumber, limits: &Limits) -> Result<Action, LimitExceeded> {
         match self.cell(state, sym) {
             PENDING => self.build(state, sym, limits).map(Action::Shift),
             cell => Ok(Action::decode(cell)),
@@ -146,7 +146,7 @@ impl Table {
 
     /// The state after `sym` is pushed, if the table allows that.
     #[inline(always)]
-    pub fn goto(&mut self, state: State, sym: Sym, limits: &Limits) -> Result<Option<State>, LimitExceeded> {
+    pub fn goto(&mut self, state: State, sym: SymbolNumber, limits: &Limits) -> Result<Option<State>, LimitExceeded> {
         Ok(match self.action(state, sym, limits)? {
             Action::Shift(target) => Some(target),
             _ => None,
@@ -155,7 +155,12 @@ impl Table {
 
     /// The state after a reduction, which always has one.
     #[inline(always)]
-    pub fn after_reduction(&mut self, state: State, head: Sym, limits: &Limits) -> Result<State, LimitExceeded> {
+    pub fn after_reduction(
+        &mut self,
+        state: State,
+        head: SymbolNumber,
+        limits: &Limits,
+    ) -> Result<State, LimitExceeded> {
         match self.cell(state, head) {
             PENDING => self.build(state, head, limits),
             target => Ok(State(target as u32)),
@@ -163,12 +168,18 @@ impl Table {
     }
 
     #[cold]
-    fn build(&mut self, state: State, sym: Sym, limits: &Limits) -> Result<State, LimitExceeded> {
+    fn build(&mut self, state: State, sym: SymbolNumber, limits: &Limits) -> Result<State, LimitExceeded> {
         let target = self.lazy_states().automaton.goto(self.core(state), sym);
         self.fill(state, sym, target.expect("a pending cell has an edge"), limits)
     }
 
-    fn fill(&mut self, state: State, sym: Sym, core: super::CoreId, limits: &Limits) -> Result<State, LimitExceeded> {
+    fn fill(
+        &mut self,
+        state: State,
+        sym: SymbolNumber,
+        core: super::CoreId,
+        limits: &Limits,
+    ) -> Result<State, LimitExceeded> {
         limits.check(Limit::TableBytes, (self.cells.len() + self.width).saturating_mul(4))?;
         let id = self.id(state);
         let collection = self.collection.as_mut().expect("only a lazy table has pending cells");

@@ -10,7 +10,7 @@ use crate::ids::TerminalId;
 use crate::layout::{Binding, ClassId, ShapeId};
 use crate::limits::{LimitExceeded, Limits};
 use crate::stack::{NodeId, Stack, nodes_below};
-use crate::tables::{Automaton, Column, Head, Item, RuleId, Sym, Table};
+use crate::tables::{Automaton, Column, Head, Item, RuleId, SymbolNumber, Table};
 use crate::util::{Adjacency, Idx, bits};
 use alloc::{sync::Arc, vec, vec::Vec};
 use hashbrown::{HashMap, HashSet};
@@ -46,9 +46,9 @@ pub(crate) struct Question<'q> {
     /// Frozen.
     pub stack: &'q Stack,
     pub binding: &'q Binding,
-    pub top: Sym,
+    pub top: SymbolNumber,
     /// With `None`, only the stack is conserved.
-    pub lookahead: Option<(TerminalId, Sym)>,
+    pub lookahead: Option<(TerminalId, SymbolNumber)>,
     pub limits: &'q Limits,
 }
 
@@ -92,7 +92,7 @@ impl Question<'_> {
 enum Task {
     /// The items that wait for `sym` at the place `under`. While `rising`, `sym` ends before the
     /// lookahead; afterwards it contains it.
-    Stack { under: usize, sym: Sym, rising: bool },
+    Stack { under: usize, sym: SymbolNumber, rising: bool },
     /// The nonterminal begins with the lookahead.
     Supply(Head),
     /// The nonterminal lies between the stack and the lookahead.
@@ -125,7 +125,7 @@ impl Walk<'_> {
         self.question.lookahead.map_or(Column::UNUSED, |(_, sym)| self.automaton.column(sym))
     }
 
-    fn visit(&mut self, table: &mut Table, under: usize, sym: Sym, rising: bool) -> Result<(), LimitExceeded> {
+    fn visit(&mut self, table: &mut Table, under: usize, sym: SymbolNumber, rising: bool) -> Result<(), LimitExceeded> {
         let (stack, automaton) = (self.question.stack, self.automaton.clone());
         let from =
             if self.graph.is_some() { stack.graph.nodes[NodeId::new(under)].state } else { stack.state_at(under) };

@@ -3,11 +3,11 @@
 //! The number of reductions before the next shift then falls at every step, which is why a parse
 //! halts whatever its machines do.
 
-use crate::ids::Symbol;
+use crate::ids::SymbolId;
 use crate::layout::Binding;
 use crate::limits::{LimitExceeded, Limits};
 use crate::stack::{NodeId, Probe, Rebuilt, Run, Stack, nodes_below};
-use crate::tables::{Action, State, Sym, Table};
+use crate::tables::{Action, State, SymbolNumber, Table};
 use alloc::vec;
 use hashbrown::HashSet;
 
@@ -17,9 +17,9 @@ const SHORT_RUN: usize = 32;
 /// The parser before or after a delta.
 pub(crate) struct Side<'s> {
     pub binding: &'s Binding,
-    pub lookahead: Sym,
+    pub lookahead: SymbolNumber,
     /// The stack's top symbol.
-    pub top: Sym,
+    pub top: SymbolNumber,
 }
 
 pub(crate) struct Comparison<'c> {
@@ -69,7 +69,7 @@ impl Comparison<'_> {
     fn act_alike(&mut self) -> Result<bool, LimitExceeded> {
         let (stack, rebuilt, limits) = (self.stack, self.rebuilt, self.limits);
         let below = stack.graph.below();
-        let mut seen = HashSet::<(NodeId, Symbol)>::new();
+        let mut seen = HashSet::<(NodeId, SymbolId)>::new();
         let mut pending = vec![(stack.graph.path[stack.depth() - 2], [self.sides[0].top, self.sides[1].top])];
         while let Some((node, mut syms)) = pending.pop() {
             let mut local = vec![[0, 1].map(|side| Self::state(stack, rebuilt, side, node))];

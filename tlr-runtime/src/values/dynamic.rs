@@ -2,7 +2,7 @@
 
 use super::Handle;
 use crate::error::Mismatch;
-use crate::ids::Symbol;
+use crate::ids::SymbolId;
 use crate::language::{Language, Storage, pop};
 use crate::notation::{Form, Slot};
 use crate::store::Store;
@@ -35,7 +35,7 @@ pub struct Values<'a, L: Language<'a>> {
 
 impl<'a, L: Language<'a>> Values<'a, L> {
     /// Takes the values of `body` off the parser's stacks.
-    pub(crate) fn new(store: &Store, body: &[Symbol], from: &mut Storage<L::Stacks>) -> Self {
+    pub(crate) fn new(store: &Store, body: &[SymbolId], from: &mut Storage<L::Stacks>) -> Self {
         let mut values = Self { pieces: Vec::new(), storage: Storage::default() };
         let Storage { typed, marks, texts } = from;
         unwind(store, body, marks, &mut |piece| {
@@ -112,7 +112,7 @@ impl<'a, L: Language<'a>> fmt::Debug for Values<'a, L> {
 }
 
 /// Drops the values of `body` from the parser's stacks.
-pub(crate) fn discard<'a, L: Language<'a>>(store: &Store, body: &[Symbol], from: &mut Storage<L::Stacks>) {
+pub(crate) fn discard<'a, L: Language<'a>>(store: &Store, body: &[SymbolId], from: &mut Storage<L::Stacks>) {
     let Storage { typed, marks, texts } = from;
     unwind(store, body, marks, &mut |piece| match piece {
         Piece::Value(Slot::Typed(slot)) => L::transfer(slot, typed, None),
@@ -123,10 +123,10 @@ pub(crate) fn discard<'a, L: Language<'a>>(store: &Store, body: &[Symbol], from:
 
 /// Pops the marks of `body` and reports its pieces, last first. Helpers can nest as deeply as the
 /// input does, so this keeps its own stack.
-fn unwind(store: &Store, body: &[Symbol], marks: &mut Vec<u32>, report: &mut dyn FnMut(Piece)) {
+fn unwind(store: &Store, body: &[SymbolId], marks: &mut Vec<u32>, report: &mut dyn FnMut(Piece)) {
     enum Task {
         /// A symbol, and for the rest of a list, how many items have been seen.
-        Symbol(Symbol, usize),
+        Symbol(SymbolId, usize),
         Report(Piece),
     }
     let mut tasks: Vec<_> = body.iter().map(|&symbol| Task::Symbol(symbol, 0)).collect();

@@ -11,7 +11,7 @@ use crate::error::Error;
 use crate::grammar::Tables;
 use crate::ids::TerminalId;
 use crate::language::{Language, Storage};
-use crate::lexer::{Cursor, Look, Scanner};
+use crate::lexer::{Cursor, Lookahead, Scanner};
 use crate::span::{Location, Span};
 
 pub(super) trait Source<'a, L: Language<'a>>: Cursor {
@@ -27,23 +27,23 @@ pub(super) trait Source<'a, L: Language<'a>>: Cursor {
 
     /// What `token` is, if the parser can accept that; `changed` has the terminals that deltas
     /// added. Where finding out is not quick, it is [`TerminalId::NONE`], on which no table acts.
-    fn glance(&self, token: &Self::Token, tables: &Tables, changed: Option<&Scanner>) -> Look;
+    fn glance(&self, token: &Self::Token, tables: &Tables, changed: Option<&Scanner>) -> Lookahead;
 
     /// [`Cursor::rescan`], without dynamic dispatch.
-    fn look(&self, scanner: &Scanner, accepts: impl Fn(TerminalId) -> bool) -> Look;
+    fn look(&self, scanner: &Scanner, accepts: impl Fn(TerminalId) -> bool) -> Lookahead;
 
     fn push_value(
         &self,
         token: Self::Token,
-        look: Look,
+        look: Lookahead,
         storage: &mut Storage<L::Stacks>,
         context: &mut L::Context,
     ) -> Result<(), L::Error>;
 
-    fn spelling(&self, look: Look) -> Option<&str>;
+    fn spelling(&self, look: Lookahead) -> Option<&str>;
 
     /// Whether this input is used up and more may follow.
-    fn is_paused(&self, look: Look) -> bool;
+    fn is_paused(&self, look: Lookahead) -> bool;
 
     /// The text from `offset` on.
     fn text_from(&self, _offset: usize) -> Option<&str> {
@@ -58,12 +58,12 @@ pub(super) trait Source<'a, L: Language<'a>>: Cursor {
 
 /// The end of input, or where more may follow, a look on which no table acts.
 #[inline(always)]
-fn end(offset: usize, is_last: bool) -> Look {
+fn end(offset: usize, is_last: bool) -> Lookahead {
     // Keeps this case a branch, where the compiler would compute both for every token.
     #[cold]
     fn rarely() {}
     rarely();
-    Look { terminal: if is_last { TerminalId::END } else { TerminalId::NONE }, start: offset, end: offset }
+    Lookahead { terminal: if is_last { TerminalId::END } else { TerminalId::NONE }, start: offset, end: offset }
 }
 
 /// No input: between parses, and when a session is asked or ended.
@@ -73,7 +73,7 @@ pub(super) struct NoSource {
 }
 
 impl Cursor for NoSource {
-    fn rescan(&self, _: &Scanner, _: &dyn Fn(TerminalId) -> bool) -> Look {
+    fn rescan(&self, _: &Scanner, _: &dyn Fn(TerminalId) -> bool) -> Lookahead {
         end(self.location.span().end, self.is_last)
     }
 
@@ -97,23 +97,23 @@ impl<'a, L: Language<'a>> Source<'a, L> for NoSource {
         Ok(())
     }
 
-    fn glance(&self, (): &(), _: &Tables, _: Option<&Scanner>) -> Look {
+    fn glance(&self, (): &(), _: &Tables, _: Option<&Scanner>) -> Lookahead {
         end(self.location.span().end, self.is_last)
     }
 
-    fn look(&self, scanner: &Scanner, accepts: impl Fn(TerminalId) -> bool) -> Look {
+    fn look(&self, scanner: &Scanner, accepts: impl Fn(TerminalId) -> bool) -> Lookahead {
         self.rescan(scanner, &accepts)
     }
 
-    fn push_value(&self, (): (), _: Look, _: &mut Storage<L::Stacks>, _: &mut L::Context) -> Result<(), L::Error> {
+    fn push_value(&self, (): (), _: Lookahead, _: &mut Storage<L::Stacks>, _: &mut L::Context) -> Result<(), L::Error> {
         Ok(())
     }
 
-    fn spelling(&self, _: Look) -> Option<&str> {
+    fn spelling(&self, _: Lookahead) -> Option<&str> {
         None
     }
 
-    fn is_paused(&self, _: Look) -> bool {
+    fn is_paused(&self, _: Lookahead) -> bool {
         !self.is_last
     }
 }

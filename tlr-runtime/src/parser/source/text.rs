@@ -5,7 +5,7 @@ use crate::error::Error;
 use crate::grammar::Tables;
 use crate::ids::TerminalId;
 use crate::language::{ReadsText, Storage};
-use crate::lexer::{Cursor, Look, Scanner};
+use crate::lexer::{Cursor, Lookahead, Scanner};
 use crate::span::{LineCounter, Location, Span};
 use core::cell::Cell;
 
@@ -27,16 +27,18 @@ impl<'i> TextSource<'i> {
 
     /// From places in this piece to places in the whole input.
     #[inline(always)]
-    fn placed(&self, look: Look) -> Look {
+    fn placed(&self, look: Lookahead) -> Lookahead {
         match look {
-            Look { terminal: TerminalId::END, start, .. } => end(self.offset + start, self.is_last),
-            Look { terminal, start, end } => Look { terminal, start: self.offset + start, end: self.offset + end },
+            Lookahead { terminal: TerminalId::END, start, .. } => end(self.offset + start, self.is_last),
+            Lookahead { terminal, start, end } => {
+                Lookahead { terminal, start: self.offset + start, end: self.offset + end }
+            }
         }
     }
 }
 
 impl Cursor for TextSource<'_> {
-    fn rescan(&self, scanner: &Scanner, accepts: &dyn Fn(TerminalId) -> bool) -> Look {
+    fn rescan(&self, scanner: &Scanner, accepts: &dyn Fn(TerminalId) -> bool) -> Lookahead {
         self.placed(scanner.scan(self.text, self.from, accepts))
     }
 
@@ -72,12 +74,12 @@ impl<'a, 'i, L: ReadsText<'a, 'i>> Source<'a, L> for TextSource<'i> {
     }
 
     #[inline(always)]
-    fn glance(&self, &from: &usize, tables: &Tables, changed: Option<&Scanner>) -> Look {
+    fn glance(&self, &from: &usize, tables: &Tables, changed: Option<&Scanner>) -> Lookahead {
         self.placed(tables.dfa.plain_token(self.text, from, changed))
     }
 
     #[inline(always)]
-    fn look(&self, scanner: &Scanner, accepts: impl Fn(TerminalId) -> bool) -> Look {
+    fn look(&self, scanner: &Scanner, accepts: impl Fn(TerminalId) -> bool) -> Lookahead {
         self.placed(scanner.scan(self.text, self.from, accepts))
     }
 
@@ -85,7 +87,7 @@ impl<'a, 'i, L: ReadsText<'a, 'i>> Source<'a, L> for TextSource<'i> {
     fn push_value(
         &self,
         _: usize,
-        look: Look,
+        look: Lookahead,
         storage: &mut Storage<L::Stacks>,
         context: &mut L::Context,
     ) -> Result<(), L::Error> {
@@ -93,11 +95,11 @@ impl<'a, 'i, L: ReadsText<'a, 'i>> Source<'a, L> for TextSource<'i> {
         L::shift(look.terminal.0, self.text, range, storage, context, look.span())
     }
 
-    fn spelling(&self, look: Look) -> Option<&str> {
+    fn spelling(&self, look: Lookahead) -> Option<&str> {
         self.text(look.span())
     }
 
-    fn is_paused(&self, look: Look) -> bool {
+    fn is_paused(&self, look: Lookahead) -> bool {
         look.terminal == TerminalId::NONE && look.start == look.end
     }
 

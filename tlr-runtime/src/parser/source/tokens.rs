@@ -5,7 +5,7 @@ use crate::error::{Error, ErrorKind};
 use crate::grammar::Tables;
 use crate::ids::TerminalId;
 use crate::language::{ReadsTokens, Storage};
-use crate::lexer::{Cursor, Look, Scanner};
+use crate::lexer::{Cursor, Lookahead, Scanner};
 use crate::notation::{Scanning, Term};
 use crate::span::{Location, Span};
 use core::marker::PhantomData;
@@ -68,7 +68,7 @@ impl<L, T, I> TokenSource<'_, L, T, I> {
 }
 
 impl<'a, L: ReadsTokens<'a, T>, T, I> Cursor for TokenSource<'a, L, T, I> {
-    fn rescan(&self, &Scanner { store, .. }: &Scanner, accepts: &dyn Fn(TerminalId) -> bool) -> Look {
+    fn rescan(&self, &Scanner { store, .. }: &Scanner, accepts: &dyn Fn(TerminalId) -> bool) -> Lookahead {
         let Fetched { token: Some(token), span } = &self.current else {
             return end(self.current.span.end, self.is_last);
         };
@@ -77,7 +77,11 @@ impl<'a, L: ReadsTokens<'a, T>, T, I> Cursor for TokenSource<'a, L, T, I> {
         let kind = named.filter(|&named| named != TerminalId::ERROR).unwrap_or(TerminalId(L::kind(token)));
         let kind = Some(kind).filter(|&kind| kind != TerminalId::NONE && store.terminals[kind].live);
         let claimed = literal.filter(|&literal| store.scanning == Scanning::Longest || accepts(literal));
-        Look { terminal: claimed.or(kind).or(literal).unwrap_or(TerminalId::NONE), start: span.start, end: span.end }
+        Lookahead {
+            terminal: claimed.or(kind).or(literal).unwrap_or(TerminalId::NONE),
+            start: span.start,
+            end: span.end,
+        }
     }
 
     fn locate(&self, span: Span) -> Location {
@@ -117,17 +121,21 @@ impl<'a, L: ReadsTokens<'a, T>, T, I: Iterator<Item: IntoToken<T, L::Error>>> So
     }
 
     #[inline(always)]
-    fn glance(&self, token: &Fetched<T>, _: &Tables, changed: Option<&Scanner>) -> Look {
+    fn glance(&self, token: &Fetched<T>, _: &Tables, changed: Option<&Scanner>) -> Lookahead {
         let Some(value) = &token.token else { return end(token.span.end, self.is_last) };
         let spelling = L::spelling(value);
         let literal = match (spelling.and_then(L::literal), spelling, changed) {
             (None, Some(text), Some(scanner)) => scanner.lexicon.literal(scanner.store, text, 0..text.len()),
             (compiled, ..) => compiled.map(TerminalId),
         };
-        Look { terminal: literal.unwrap_or(TerminalId(L::kind(value))), start: token.span.start, end: token.span.end }
+        Lookahead {
+            terminal: literal.unwrap_or(TerminalId(L::kind(value))),
+            start: token.span.start,
+            end: token.span.end,
+        }
     }
 
-    fn look(&self, scanner: &Scanner, accepts: impl Fn(TerminalId) -> bool) -> Look {
+    fn look(&self, scanner: &Scanner, accepts: impl Fn(TerminalId) -> bool) -> Lookahead {
         self.rescan(scanner, &accepts)
     }
 
@@ -135,7 +143,7 @@ impl<'a, L: ReadsTokens<'a, T>, T, I: Iterator<Item: IntoToken<T, L::Error>>> So
     fn push_value(
         &self,
         Fetched { token, span }: Fetched<T>,
-        look: Look,
+        look: Lookahead,
         storage: &mut Storage<L::Stacks>,
         context: &mut L::Context,
     ) -> Result<(), L::Error> {
@@ -143,11 +151,11 @@ impl<'a, L: ReadsTokens<'a, T>, T, I: Iterator<Item: IntoToken<T, L::Error>>> So
         L::shift(look.terminal.0, token, storage, context, span)
     }
 
-    fn spelling(&self, _: Look) -> Option<&str> {
+    fn spelling(&self, _: Lookahead) -> Option<&str> {
         L::spelling(self.current.token.as_ref()?)
     }
 
-    fn is_paused(&self, _: Look) -> bool {
+    fn is_paused(&self, _: Lookahead) -> bool {
         self.current.token.is_none() && !self.is_last
     }
 }

@@ -9,7 +9,7 @@ use crate::error::{Reason, Refusal};
 use crate::grammar::Grammar;
 use crate::ids::{ProductionId, TerminalId};
 use crate::language::Language;
-use crate::lexer::Look;
+use crate::lexer::Lookahead;
 use crate::limits::Limits;
 use crate::notation::{Attached, Edits, Production};
 use crate::span::{Location, Span};
@@ -21,7 +21,7 @@ use alloc::{boxed::Box, rc::Rc, sync::Arc, vec::Vec};
 
 type ClosureTable<'a, L> = Rc<IndexVec<ProductionId, Closures<'a, L>>>;
 
-pub(super) struct Live<'a, L: Language<'a>> {
+pub(super) struct Transformer<'a, L: Language<'a>> {
     pub engine: Engine,
     /// An entry outlives its production until the number is used again.
     pub closures: ClosureTable<'a, L>,
@@ -38,7 +38,7 @@ fn statements(deltas: &[&Edits]) -> Vec<String> {
     deltas.iter().flat_map(|edits| &edits.list).map(ToString::to_string).collect()
 }
 
-impl<'a, L: Language<'a>> Live<'a, L> {
+impl<'a, L: Language<'a>> Transformer<'a, L> {
     pub fn compiled_grammar() -> &'static Grammar {
         L::grammar().expect("a parser of a grammar that is not compiled is made with it")
     }
@@ -49,13 +49,13 @@ impl<'a, L: Language<'a>> Live<'a, L> {
         Self { engine: Engine::new(grammar.clone(), limits), closures, scopes, spare_delta, initial, baseline }
     }
 
-    pub fn get<'l>(live: &'l mut Option<Box<Self>>, options: &Options) -> &'l mut Self {
-        live.get_or_insert_with(|| Box::new(Self::new(Self::compiled_grammar(), options.limits)))
+    pub fn get<'l>(transformer: &'l mut Option<Box<Self>>, options: &Options) -> &'l mut Self {
+        transformer.get_or_insert_with(|| Box::new(Self::new(Self::compiled_grammar(), options.limits)))
     }
 
     #[inline(always)]
     pub fn is_unchanged(&self) -> bool {
-        Arc::ptr_eq(&self.engine.grammar.current, &self.initial.current)
+        Arc::ptr_eq(&self.engine.grammar.in_force, &self.initial.in_force)
     }
 
     /// Makes the grammar in force the one that parses begin with.
@@ -77,7 +77,7 @@ impl<'a, L: Language<'a>> Live<'a, L> {
     /// Only for a parser that is being made.
     pub fn set_hook(&mut self, name: &str, hook: Hook) {
         for grammar in [&mut self.engine.grammar, &mut self.initial, &mut self.baseline.0] {
-            grammar.current_mut().0.hooks.set(name.into(), hook);
+            grammar.in_force_mut().0.hooks.set(name.into(), hook);
         }
     }
 
@@ -94,13 +94,13 @@ impl<'a, L: Language<'a>> Live<'a, L> {
     }
 
     pub fn changes(&self) -> Delta<'a, L> {
-        let (current, mut delta) = (&*self.engine.grammar.current, Delta::new());
+        let (in_force, mut delta) = (&*self.engine.grammar.in_force, Delta::new());
         delta.edits.list = self
             .initial
-            .current
+            .in_force
             .store
-            .differences(&current.store, |id| self.export(&current.store, id, &mut delta.closures));
-        delta.hooks.extend(&current.hooks);
+            .differences(&in_force.store, |id| self.export(&in_force.store, id, &mut delta.closures));
+        delta.hooks.extend(&in_force.hooks);
         delta
     }
 
@@ -115,7 +115,7 @@ impl<'a, L: Language<'a>> Live<'a, L> {
             self.engine.finish(false, site);
             return Err(reason);
         }
-        let (store, mut inverse) = (&self.engine.grammar.current.store, Delta::new());
+        let (store, mut inverse) = (&self.engine.grammar.in_force.store, Delta::new());
         if invert {
             inverse.edits.list =
                 store.inverse(&self.engine.journal, &mut |id| self.export(store, id, &mut inverse.closures));
@@ -170,7 +170,7 @@ impl<'a, L: Language<'a>> Live<'a, L> {
         if !is_scoped || inverse.is_empty() {
             return Ok(inverse);
         }
-        let store = &self.engine.grammar.current.store;
+        let store = &self.engine.grammar.in_force.store;
         let until = delta.edits.until.iter().filter_map(|name| store.nonterminal_named(name)).collect();
         let returned = if invert { inverse.clone() } else { Delta::new() };
         self.scopes.open(site.stack.depth() - 1, until, inverse);
@@ -200,7 +200,7 @@ impl<'a, L: Language<'a>> Live<'a, L> {
     ) -> T {
         stack.reset(0, self.engine.table.start(0));
         let cursor = &NoSource { location: Location::default(), is_last: false };
-        let look = Look { terminal: TerminalId::NONE, start: 0, end: 0 };
+        let look = Lookahead { terminal: TerminalId::NONE, start: 0, end: 0 };
         let (strict, conserve, may_look_afresh, looks_afresh) = (false, false, true, true);
         change(
             self,
@@ -220,8 +220,8 @@ impl<'a, L: Language<'a>> Live<'a, L> {
     }
 
     pub fn apply_between_parses(&mut self, delta: &Delta<'a, L>, stack: &mut Stack) -> Result<Delta<'a, L>, Refusal> {
-        self.between_parses(Cause::Setup, stack, |live, site| {
-            live.change(&[delta], site, true).map_err(|reason| Self::refusal(reason, &[&delta.edits], site))
+        self.between_parses(Cause::Setup, stack, |transformer, site| {
+            transformer.change(&[delta], site, true).map_err(|reason| Self::refusal(reason, &[&delta.edits], site))
         })
     }
 
@@ -234,8 +234,8 @@ impl<'a, L: Language<'a>> Live<'a, L> {
         let closed = self.scopes.close(0, None);
         if !closed.is_empty() {
             // If what outlasts the scopes is not LR(1) without them, they stay.
-            let _ = self.between_parses(Cause::ScopeEnd(Span::default()), stack, |live, site| {
-                live.end_scopes(&closed, site, &mut None)
+            let _ = self.between_parses(Cause::ScopeEnd(Span::default()), stack, |transformer, site| {
+                transformer.end_scopes(&closed, site, &mut None)
             });
         }
     }
