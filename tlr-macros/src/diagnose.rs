@@ -7,8 +7,8 @@ use crate::settings::Settings;
 use proc_macro2::{Span, TokenStream};
 use quote::quote_spanned;
 use std::collections::HashSet;
-use syn::ext::IdentExt;
 use syn::Error;
+use syn::ext::IdentExt;
 use tlr_runtime::__private::{Form, Kind, Layout};
 use tlr_runtime::{GrammarError, Location, Reason, Term, Warning};
 

@@ -10,6 +10,7 @@ mod failures;
 mod files;
 mod generated_code;
 mod halting;
+mod layers;
 mod lexing;
 mod limits;
 mod manual;
