@@ -2,11 +2,12 @@
 
 #![no_main]
 
-use tlr_tests::scenario::{check_compiled, check_loaded};
+use tlr_tests::scenario::{check_compiled, check_loaded, check_undoing};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     match bytes {
-        [0..64, rest @ ..] => check_compiled(rest),
-        _ => check_loaded(bytes.get(1..).unwrap_or_default()),
-    };
+        [0..64, rest @ ..] => drop(check_compiled(rest)),
+        [64..128, rest @ ..] => drop(check_undoing(rest)),
+        _ => drop(check_loaded(bytes.get(1..).unwrap_or_default())),
+    }
 });

@@ -2,6 +2,7 @@
 
 pub mod dice;
 pub mod exercise;
+pub mod growth;
 pub mod naive;
 pub mod programs;
 pub mod scenario;

@@ -39,6 +39,7 @@ impl Check {
         let mut warnings = source.notes();
         warnings.extend(verdict.iter().flat_map(Grammar::warnings).map(|warning| match &warning {
             Warning::Unreachable(_, Some(location)) => format!("{location}: {warning}"),
+            Warning::Unusable(cited) => cited.written().map_or(warning.to_string(), |at| format!("{at}: {warning}")),
             _ => warning.to_string(),
         }));
         if !self.json {

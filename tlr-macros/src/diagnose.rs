@@ -20,12 +20,15 @@ pub fn refusal(error: &GrammarError, notation: &Notation) -> Error {
         Reason::Conflict(conflicts) => {
             let report = |conflict: &tlr_runtime::Conflict| {
                 let place = conflict.productions().first().and_then(tlr_runtime::Cited::written);
-                let explanation = conflict.explanation().replace(" of the grammar)", ")");
+                let message = conflict.to_string().replace(" of the grammar)", ")");
                 // The macro writes precedence in its own way.
-                let fix = conflict.fix().split_once("as in `left");
-                let fix =
-                    fix.map_or(conflict.fix().into(), |(advice, _)| format!("{advice}as in `#[rule(…, left = 5)]`"));
-                Err::<(), _>(Error::new(at(place), format!("{explanation}\n  fix: {fix}")))
+                let message = match message.rsplit_once("as in `left") {
+                    Some((advice, _)) if conflict.fix().contains("as in `left") => {
+                        format!("{advice}as in `#[rule(…, left = 5)]`")
+                    }
+                    _ => message,
+                };
+                Err::<(), _>(Error::new(at(place), message))
             };
             all(conflicts.iter().map(report)).err().unwrap_or_else(|| Error::new(Span::call_site(), error))
         }
@@ -64,21 +67,32 @@ pub fn warnings(settings: &Settings, functions: &[Function], notation: &Notation
         let mut names = functions.iter().flat_map(|function| &function.tokens).map(|token| &token.name);
         names.find(|name| name.unraw() == term.to_string()).map(syn::Ident::span)
     };
+    let unless_allowed = |term: &Term, span: Span, warning: &Warning| {
+        (!allowed.contains(term)).then(|| (format!("{warning}; if deltas use it, add `allow_unused({term})`"), span))
+    };
     let warn = |warning: &Warning| {
-        let (term, span) = match warning {
-            Warning::Unreachable(term, Some(location)) => (term, notation.production_at(location.span().start)?.head),
-            Warning::UnusedToken(term) => (term, token_span(term)?),
+        let (note, span) = match warning {
+            Warning::Unreachable(term, Some(location)) => {
+                unless_allowed(term, notation.production_at(location.span().start)?.head, warning)?
+            }
+            Warning::UnusedToken(term) => unless_allowed(term, token_span(term)?, warning)?,
+            Warning::Unusable(cited) => {
+                let start = cited.written()?.span().start;
+                let production = layout.productions.iter().find(|it| it.span.start == start && it.mark.is_none())?;
+                unless_allowed(&layout.nonterminals[production.head], notation.production_at(start)?.head, warning)?
+            }
+            Warning::MixedAssociativity { operators, .. } => {
+                let offset = notation.text.find(&operators.last()?.0.to_string());
+                (warning.to_string(), offset.map_or_else(Span::call_site, |offset| notation.span_at(offset)))
+            }
             _ => return None,
         };
-        let note = format!("{warning}; if deltas use it, add `allow_unused({term})`");
-        (!allowed.contains(term)).then(|| {
-            quote_spanned! {span=>
-                const _: () = {
-                    #[deprecated(note = #note)]
-                    const UNUSED: () = ();
-                    UNUSED
-                };
-            }
+        Some(quote_spanned! {span=>
+            const _: () = {
+                #[deprecated(note = #note)]
+                const UNUSED: () = ();
+                UNUSED
+            };
         })
     };
     layout.warnings.iter().filter_map(warn).collect()

@@ -1,5 +1,6 @@
 //! Places in text.
 
+use alloc::vec::Vec;
 use core::fmt;
 use core::ops::Range;
 
@@ -81,7 +82,7 @@ struct Mark {
     column: u32,
 }
 
-/// Finds the lines and columns of many spans in one text. In rising order, they cost one pass.
+/// Finds the lines and columns of many spans in one text. Together they cost about one pass.
 #[derive(Clone, Debug)]
 pub struct Locator<'t> {
     text: &'t str,
@@ -100,32 +101,43 @@ impl<'t> Locator<'t> {
     }
 }
 
-/// Counts lines on from the last place asked for, so that many errors cost one pass.
-#[derive(Clone, Copy, Debug)]
+/// Counts lines on from the nearest place that it has passed, so that many errors cost one pass.
+#[derive(Clone, Debug)]
 pub(crate) struct LineCounter {
     /// Where the text begins in the whole input, which a session receives in pieces.
     origin: Mark,
     last: Mark,
+    /// Places far apart, in rising order.
+    milestones: Vec<Mark>,
 }
 
 impl Default for LineCounter {
     fn default() -> Self {
         let origin = Mark { offset: 0, line: 1, column: 1 };
-        Self { origin, last: origin }
+        Self { origin, last: origin, milestones: Vec::new() }
     }
 }
 
 impl LineCounter {
     /// Finds `span` in `text`, which must be the same at every call.
     pub fn locate(&mut self, text: &str, span: Span) -> Location {
-        if span.start < self.last.offset {
-            self.last = self.origin;
+        const MILE: usize = 256;
+        let before = self.milestones[..self.milestones.partition_point(|mark| mark.offset <= span.start)].last();
+        let before = *before.unwrap_or(&self.origin);
+        if !(before.offset..=span.start).contains(&self.last.offset) {
+            self.last = before;
         }
         let from = self.last.offset - self.origin.offset;
         let passed = span.start.checked_sub(self.origin.offset).and_then(|to| text.get(from..to));
         let Some(passed) = passed else { return Location::without_text(span) };
         let Mark { mut line, mut column, .. } = self.last;
-        for character in passed.chars() {
+        let mut next_milestone = self.milestones.last().unwrap_or(&self.origin).offset + MILE;
+        for (at, character) in passed.char_indices() {
+            let offset = self.last.offset + at;
+            if offset >= next_milestone {
+                self.milestones.push(Mark { offset, line, column });
+                next_milestone = offset + MILE;
+            }
             match character {
                 '\n' => (line, column) = (line.saturating_add(1), 1),
                 '\u{feff}' => {}
@@ -141,6 +153,7 @@ impl LineCounter {
         let end = self.origin.offset + text.len();
         self.locate(text, (end..end).into());
         self.origin = self.last;
+        self.milestones.clear();
     }
 
     pub(crate) fn offset(&self) -> usize {

@@ -8,6 +8,10 @@ use tlr_runtime::{Associativity, Precedence};
 pub enum Symbol {
     Terminal(char),
     Nonterminal(char),
+    /// A nonterminal of a module's own: the module, then the name.
+    Private(char, char),
+    /// A terminal with a regex.
+    Token(char),
     /// Stands in for the productions of an open nonterminal.
     Placeholder(char),
     End,
@@ -23,7 +27,7 @@ impl Symbol {
     }
 
     pub fn is_terminal(self) -> bool {
-        !matches!(self, Self::Nonterminal(_))
+        !matches!(self, Self::Nonterminal(_) | Self::Private(..))
     }
 }
 
@@ -54,12 +58,18 @@ pub struct Grammar {
     pub symbols: BTreeSet<Symbol>,
     pub productions: BTreeMap<Production, Rule>,
     pub precedence: BTreeMap<Symbol, Precedence>,
+    /// Each with the letter that it matches, the winner of a tie first.
+    pub tokens: Vec<(Symbol, char)>,
+    /// The tokens whose declaration is undone, and that a later change has used.
+    pub kept_by_use: BTreeSet<Symbol>,
 }
 
 #[derive(Clone, Debug)]
 pub enum Edit {
     Declare(Symbol),
     Drop(Symbol),
+    /// Beside a `Drop` of the token, it replaces the token.
+    Token(Symbol, char),
     Precedence(Symbol, Option<Precedence>),
     Add(Production, Rule),
     Replace(Production, Rule),
@@ -81,62 +91,102 @@ impl Grammar {
         self.symbols.iter().copied().filter(|symbol| !symbol.is_terminal())
     }
 
-    /// Makes the edits that can be made. Returns their inverse, and whether that was all of them.
-    pub fn apply(&mut self, edits: &[Edit], initial: &Self, undoing: bool) -> (Vec<Edit>, bool) {
+    /// `None` if the edits are malformed.
+    pub fn apply(&mut self, edits: &[Edit], initial: &Self) -> Option<()> {
         let before = self.clone();
-        for edit in edits {
-            if let Edit::Declare(symbol) | Edit::Add(Production { head: symbol, .. }, _) = edit {
-                self.symbols.insert(*symbol);
+        self.replay(edits, initial, &before.tokens);
+        let declares = |symbol: &Symbol| {
+            edits.iter().any(|edit| match edit {
+                Edit::Declare(other) | Edit::Token(other, _) | Edit::Add(Production { head: other, .. }, _) => {
+                    other == symbol
+                }
+                Edit::Precedence(other, _) => other == symbol && matches!(other, Symbol::Terminal(_)),
+                _ => false,
+            })
+        };
+        let is_known = |symbol: &Symbol| before.symbols.contains(symbol) || declares(symbol);
+        let is_usable = |symbol: &Symbol| matches!(symbol, Symbol::Terminal(_)) || is_known(symbol);
+        let is_removable = |production: &Production| {
+            before.productions.contains_key(production)
+                && initial.productions.get(production).is_none_or(|rule| !rule.transformative)
+        };
+        let is_used =
+            |symbol: &Symbol| self.productions.keys().any(|it| it.head == *symbol || it.body.contains(symbol));
+        let is_sound = |edit: &Edit| match edit {
+            Edit::Declare(_) => true,
+            Edit::Token(token, _) if is_replaced(*token, edits) => before.symbols.contains(token),
+            Edit::Token(token, letter) => !before.symbols.contains(token) || before.tokens.contains(&(*token, *letter)),
+            Edit::Drop(token) if is_replaced(*token, edits) => true,
+            Edit::Drop(symbol) => {
+                is_known(symbol) && !is_used(symbol) && (symbol.is_terminal() || !initial.symbols.contains(symbol))
             }
-        }
-        let (drops, others): (Vec<_>, Vec<_>) = edits.iter().partition(|edit| matches!(edit, Edit::Drop(_)));
-        let (mut inverse, mut complete) = (Vec::new(), true);
-        for edit in others.into_iter().chain(drops) {
-            complete &= self.edit(edit, initial, undoing, &mut inverse).is_some();
-        }
-        inverse.extend(self.symbols.difference(&before.symbols).copied().map(Edit::Drop));
-        inverse.extend(before.symbols.difference(&self.symbols).copied().map(Edit::Declare));
-        let changed = before.terminals().filter(|symbol| before.precedence.get(symbol) != self.precedence.get(symbol));
-        inverse.extend(changed.map(|symbol| Edit::Precedence(symbol, before.precedence.get(&symbol).copied())));
-        (inverse, complete)
+            Edit::Precedence(symbol, _) => is_usable(symbol),
+            Edit::Add(added, _) => !before.productions.contains_key(added) && added.body.iter().all(is_usable),
+            Edit::Replace(production, _) | Edit::Remove(production) => is_removable(production),
+        };
+        edits.iter().all(is_sound).then_some(())
     }
 
-    fn edit(&mut self, edit: &Edit, initial: &Self, undoing: bool, inverse: &mut Vec<Edit>) -> Option<()> {
-        let require = |condition: bool| condition.then_some(());
-        match edit {
-            Edit::Declare(_) => {}
-            Edit::Drop(symbol) => {
-                let uses = |production: &Production| production.head == *symbol || production.body.contains(symbol);
-                require(!self.productions.keys().any(uses))?;
-                require((symbol.is_terminal() || !initial.symbols.contains(symbol)) && self.symbols.remove(symbol))?;
-                self.precedence.remove(symbol);
-            }
-            Edit::Precedence(symbol, precedence) => {
-                require(!undoing || self.symbols.contains(symbol))?;
-                self.symbols.insert(*symbol);
-                self.precedence.remove(symbol);
-                self.precedence.extend(precedence.map(|precedence| (*symbol, precedence)));
-            }
-            Edit::Add(production, rule) => {
-                require(!self.productions.contains_key(production))?;
-                require(production.body.iter().all(|symbol| symbol.is_terminal() || self.symbols.contains(symbol)))?;
-                self.symbols.extend(&production.body);
-                self.productions.insert(production.clone(), *rule);
-                inverse.push(Edit::Remove(production.clone()));
-            }
-            Edit::Replace(production, _) | Edit::Remove(production) => {
-                require(initial.productions.get(production).is_none_or(|rule| !rule.transformative))?;
-                let old = self.productions.remove(production)?;
-                if let Edit::Replace(_, rule) = edit {
-                    self.productions.insert(production.clone(), *rule);
-                    inverse.push(Edit::Replace(production.clone(), old));
+    /// Makes the edits without checking them. A token that they use and the grammar lacks is as in `known`.
+    pub(super) fn replay(&mut self, edits: &[Edit], initial: &Self, known: &[(Symbol, char)]) {
+        let mut declared = 0;
+        for edit in edits {
+            if let &Edit::Token(token, letter) = edit
+                && (is_replaced(token, edits) || !self.tokens.contains(&(token, letter)))
+            {
+                self.tokens.retain(|&(other, _)| other != token);
+                // An initial token that is declared as it was has its old rank.
+                if initial.tokens.contains(&(token, letter)) && !is_replaced(token, edits) {
+                    self.tokens.push((token, letter));
                 } else {
-                    inverse.push(Edit::Add(production.clone(), old));
+                    self.tokens.insert(declared, (token, letter));
+                    declared += 1;
+                }
+                self.kept_by_use.remove(&token);
+                self.symbols.insert(token);
+                if is_replaced(token, edits) {
+                    self.precedence.remove(&token);
                 }
             }
         }
-        Some(())
+        let mut used = Vec::new();
+        for edit in edits {
+            match edit {
+                Edit::Declare(symbol) => used.push(*symbol),
+                Edit::Precedence(symbol, precedence) => {
+                    used.push(*symbol);
+                    self.precedence.remove(symbol);
+                    self.precedence.extend(precedence.map(|precedence| (*symbol, precedence)));
+                }
+                Edit::Add(production, rule) | Edit::Replace(production, rule) => {
+                    used.extend(production.body.iter().chain([&production.head]));
+                    self.productions.insert(production.clone(), *rule);
+                }
+                Edit::Remove(production) => drop(self.productions.remove(production)),
+                Edit::Token(..) | Edit::Drop(_) => {}
+            }
+        }
+        for symbol in used {
+            if self.symbols.insert(symbol) && matches!(symbol, Symbol::Token(_)) {
+                self.tokens.extend(known.iter().filter(|(token, _)| *token == symbol));
+                self.kept_by_use.insert(symbol);
+            }
+        }
+        for edit in edits {
+            if let &Edit::Drop(symbol) = edit
+                && !is_replaced(symbol, edits)
+            {
+                self.symbols.remove(&symbol);
+                self.precedence.remove(&symbol);
+                self.tokens.retain(|&(other, _)| other != symbol);
+            }
+        }
     }
+}
+
+fn is_replaced(token: Symbol, edits: &[Edit]) -> bool {
+    edits.iter().any(|edit| matches!(edit, Edit::Token(other, _) if *other == token))
+        && edits.iter().any(|edit| matches!(edit, Edit::Drop(other) if *other == token))
 }
 
 impl Display for Symbol {
@@ -144,6 +194,8 @@ impl Display for Symbol {
         match self {
             Self::Terminal(letter) => write!(f, "\"{letter}\""),
             Self::Nonterminal(letter) | Self::Placeholder(letter) => write!(f, "{letter}"),
+            Self::Private(module, letter) => write!(f, "`{module}::{letter}`"),
+            Self::Token(letter) => write!(f, "T{letter}"),
             Self::End => f.write_str("$end"),
         }
     }
@@ -160,7 +212,8 @@ impl Display for Production {
 fn written(production: &Production, rule: Rule) -> String {
     let transform = if rule.transformative { "transform " } else { "" };
     let level = rule.level.map(|level| format!(" %prec {level}")).unwrap_or_default();
-    format!("{transform}{production}{level}{} => `{production}`", if rule.yields { " %shift" } else { "" })
+    let label = production.to_string().replace('`', "");
+    format!("{transform}{production}{level}{} => `{label}`", if rule.yields { " %shift" } else { "" })
 }
 
 impl Display for Edit {
@@ -168,6 +221,7 @@ impl Display for Edit {
         let kind = |symbol: &Symbol| if symbol.is_terminal() { "terminals" } else { "nonterminals" };
         match self {
             Self::Declare(symbol) => write!(f, "{} {symbol};", kind(symbol)),
+            Self::Token(token, letter) => write!(f, "token {token} = /{letter}+/;"),
             Self::Drop(symbol) => write!(f, "remove {} {symbol};", kind(symbol)),
             Self::Precedence(symbol, None) => write!(f, "precedence none {symbol};"),
             Self::Precedence(symbol, Some(precedence)) => {
@@ -199,6 +253,7 @@ impl Display for Delta {
 impl Display for Grammar {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         writeln!(f, "start S; skip / /;")?;
+        self.tokens.iter().try_for_each(|&(token, letter)| write!(f, "{} ", Edit::Token(token, letter)))?;
         self.symbols.iter().try_for_each(|&symbol| write!(f, "{} ", Edit::Declare(symbol)))?;
         self.precedence
             .iter()

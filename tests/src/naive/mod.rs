@@ -4,9 +4,11 @@
 
 mod conservation;
 mod grammar;
+mod history;
 mod parser;
 mod tables;
 
 pub use grammar::{Delta, Edit, Grammar, Production, Rule, Symbol};
+pub use history::History;
 pub use parser::{Mode, Parser, Step, World};
 pub use tables::Tables;

@@ -2,7 +2,7 @@
 
 use super::conservation::conserved;
 use super::tables::{Action, Tables};
-use super::{Delta, Edit, Grammar, Production, Symbol};
+use super::{Delta, Edit, Grammar, History, Production, Symbol};
 use std::collections::{BTreeMap, BTreeSet};
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -36,12 +36,12 @@ pub trait World {
 struct Scope {
     position: usize,
     until: Vec<Symbol>,
-    undo: Vec<Edit>,
+    change: usize,
     opened_at_this_token: bool,
 }
 
 pub struct Parser {
-    initial: Grammar,
+    history: History,
     pub grammar: Grammar,
     tables: Tables,
     mode: Mode,
@@ -59,10 +59,10 @@ fn refused(code: &'static str) -> Step {
 impl Parser {
     /// `None` if the grammar is not LR(1).
     pub fn parse(grammar: &Grammar, mode: Mode, world: &mut dyn World) -> Option<Self> {
-        let (tables, initial, grammar) = (Tables::new(grammar)?, grammar.clone(), grammar.clone());
+        let (tables, history, grammar) = (Tables::new(grammar)?, History::new(grammar), grammar.clone());
         let (stack, scopes, steps) = Default::default();
         let mut parser =
-            Self { initial, grammar, tables, mode, stack, token: Symbol::End, scopes, looks_left: 1, steps };
+            Self { history, grammar, tables, mode, stack, token: Symbol::End, scopes, looks_left: 1, steps };
         parser.token = world.token(&parser.expected());
         let last = loop {
             if let Err(last) = parser.step(world) {
@@ -184,14 +184,15 @@ impl Parser {
 
     /// Says whether the lookahead was looked at afresh.
     fn transform(&mut self, delta: &Delta, may_look_afresh: bool) -> Result<bool, Step> {
-        let mut new = self.grammar.clone();
-        let (undo, complete) = new.apply(&delta.edits, &self.initial, false);
+        let mut history = self.history.clone();
+        let change = history.make(&delta.edits, None);
+        let new = history.grammar();
         let adds_machine =
             |edit: &Edit| matches!(edit, Edit::Add(_, rule) | Edit::Replace(_, rule) if rule.transformative);
         let beyond_the_paper = !new.terminals().eq(self.grammar.terminals())
             || new.precedence != self.grammar.precedence
             || delta.edits.iter().any(adds_machine);
-        let well_formed = complete
+        let well_formed = change.is_some()
             && delta.until.iter().all(|symbol| new.symbols.contains(symbol))
             && !(self.mode.strict && beyond_the_paper);
 
@@ -212,19 +213,19 @@ impl Parser {
         if if held { after.0 > before.0 || (before.1 && !after.1) } else { !may_look_afresh } {
             return Err(refused("no-progress"));
         }
-        (self.grammar, self.tables) = (new, tables);
-        if !delta.until.is_empty() && !undo.is_empty() {
+        (self.history, self.grammar, self.tables) = (history, new, tables);
+        if let Some(change) = change.filter(|_| !delta.until.is_empty()) {
             let (position, until) = (self.stack.len() - 1, delta.until.clone());
-            self.scopes.push(Scope { position, until, undo, opened_at_this_token: true });
+            self.scopes.push(Scope { position, until, change, opened_at_this_token: true });
         }
         Ok(!held)
     }
 
     fn end_scopes(&mut self, ended: &[Scope]) -> Result<(), Step> {
-        let mut new = self.grammar.clone();
-        for scope in ended.iter().rev() {
-            new.apply(&scope.undo, &self.initial, true);
+        for scope in ended {
+            self.history.changes[scope.change].is_in_force = false;
         }
+        let new = self.history.grammar();
         let tables = Tables::new(&new).ok_or(refused("conflict"))?;
         if tables.replay(&self.stack).is_none() {
             self.check_conservation(&new, false)?;

@@ -88,9 +88,12 @@ impl Tables {
         };
         let (productive, nullable) = (heads_where(Symbol::is_terminal), heads_where(|_| false));
         for &head in grammar.symbols.difference(&productive) {
-            if let Symbol::Nonterminal(letter) = head {
-                productions.push((Production { head, body: vec![Symbol::Placeholder(letter)] }, Rule::default()));
-            }
+            let letter = match head {
+                Symbol::Nonterminal(letter) => letter,
+                Symbol::Private(module, _) => module,
+                _ => continue,
+            };
+            productions.push((Production { head, body: vec![Symbol::Placeholder(letter)] }, Rule::default()));
         }
         let mut tables = Self { productions, nullable, first: BTreeSet::new(), rows: Vec::new() };
         let heads = tables.productions.iter().map(|(production, _)| production.head);
@@ -179,13 +182,23 @@ impl Tables {
         reachable.into_iter().any(|head| reach(alone(head), alone).contains(&head))
     }
 
+    /// The states that precedence has not cut off.
+    fn reachable_states(&self) -> BTreeSet<usize> {
+        let target = |action: &Action| if let Action::Shift(target) = action { Some(*target) } else { None };
+        reach([0], |state: usize| self.rows[state].values().filter_map(target).collect())
+    }
+
+    /// The productions that one of those states reduces.
+    pub fn reducible(&self) -> impl Iterator<Item = &Production> {
+        let actions = self.reachable_states().into_iter().flat_map(|state| self.rows[state].values());
+        actions.filter_map(
+            |action| if let Action::Reduce(rule) = action { Some(&self.productions[*rule].0) } else { None },
+        )
+    }
+
     /// Whether some state and lookahead push more states than there are, without a shift.
     fn grows_for_ever(&self) -> bool {
-        let targets = |state: usize| {
-            let target = |action: &Action| if let Action::Shift(target) = action { Some(*target) } else { None };
-            self.rows[state].values().filter_map(target).collect()
-        };
-        reach([0], targets).into_iter().any(|state| {
+        self.reachable_states().into_iter().any(|state| {
             self.rows[state].keys().any(|lookahead| {
                 let mut stack = vec![state];
                 while let Some(&Action::Reduce(production)) = self.rows[stack[stack.len() - 1]].get(lookahead) {

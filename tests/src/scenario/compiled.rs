@@ -60,5 +60,6 @@ pub(super) fn model() -> Grammar {
         symbols: "SABCabcdef".chars().map(Symbol::of).collect(),
         productions: ["SSA", "S", "Aa", "AbSc", "ABd", "BBeB", "Bf", "BC"].map(rule).into(),
         precedence: [(Symbol::of('e'), Precedence::left(1))].into(),
+        ..Grammar::default()
     }
 }

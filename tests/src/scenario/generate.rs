@@ -11,11 +11,11 @@ const MOST_DELTAS: usize = 60;
 /// The naive tables are too slow for more.
 const MOST_PRODUCTIONS: usize = 18;
 
-fn letter(dice: &mut Dice, letters: &str) -> Symbol {
+pub(super) fn letter(dice: &mut Dice, letters: &str) -> Symbol {
     Symbol::of(dice.pick(letters.chars()).expect("there are letters"))
 }
 
-fn precedence(dice: &mut Dice) -> Precedence {
+pub(super) fn precedence(dice: &mut Dice) -> Precedence {
     let kinds = [Associativity::Left, Associativity::Right, Associativity::Nonassoc];
     Precedence::new(dice.below(3) as u32, kinds.get(dice.below(7) / 2).copied())
 }
@@ -60,12 +60,23 @@ pub fn deltas(initial: &Grammar, dice: Dice) -> Vec<String> {
     author.attempts();
     let mut next = || {
         let (delta, mut changed) = (author.delta(&grammar, Symbol::End), grammar.clone());
-        if changed.apply(&delta.edits, initial, false).1 && Tables::new(&changed).is_some() {
+        if changed.apply(&delta.edits, initial).is_some() && Tables::new(&changed).is_some() {
             grammar = changed;
         }
         Delta { until: Vec::new(), ..delta }.to_string()
     };
     (0..12).map(|_| next()).collect()
+}
+
+/// Two edits of one thing are never put in one delta: the notation gives them no order.
+pub(super) fn add_edits(delta: &mut Vec<Edit>, edits: Vec<Edit>) {
+    let subject = |edit: &Edit| match edit {
+        Edit::Add(production, _) | Edit::Replace(production, _) | Edit::Remove(production) => Ok(production.clone()),
+        Edit::Declare(it) | Edit::Drop(it) | Edit::Precedence(it, _) | Edit::Token(it, _) => Err(*it),
+    };
+    let is_free = |edit: &Edit| delta.iter().all(|other| subject(other) != subject(edit));
+    let free: Vec<_> = edits.into_iter().filter(is_free).collect();
+    delta.extend(free);
 }
 
 /// Keeps what it made up, for the real parser to be given.
@@ -148,19 +159,8 @@ impl World for Author<'_> {
     fn delta(&mut self, grammar: &Grammar, lookahead: Symbol) -> Delta {
         let mut delta = Delta::default();
         let count = if self.machines.len() > MOST_DELTAS { 0 } else { self.dice.below(6).div_ceil(3) };
-        // Two edits of one thing are never generated: the notation gives them no order.
-        let subject = |edit: &Edit| match edit {
-            Edit::Add(production, _) | Edit::Replace(production, _) | Edit::Remove(production) => {
-                Ok(production.clone())
-            }
-            Edit::Declare(symbol) | Edit::Drop(symbol) | Edit::Precedence(symbol, _) => Err(*symbol),
-        };
         for _ in 0..count {
-            for edit in self.edits(grammar, lookahead) {
-                if delta.edits.iter().all(|other| subject(other) != subject(&edit)) {
-                    delta.edits.push(edit);
-                }
-            }
+            add_edits(&mut delta.edits, self.edits(grammar, lookahead));
         }
         for _ in 0..self.dice.below(6).saturating_sub(3) {
             delta.until.extend(self.dice.pick(grammar.nonterminals()));

@@ -2,8 +2,10 @@
 
 mod compiled;
 mod generate;
+mod undoing;
 
 pub use generate::{deltas as random_deltas, grammar as random_grammar};
+pub use undoing::check_undoing;
 
 use crate::dice::Dice;
 use crate::naive::{self, Mode, Step, Tables};

@@ -16,4 +16,13 @@ mod unused {
     fn for_deltas() {}
 }
 
+#[tlr_macros::tlr_grammar(start = E)]
+mod ranked {
+    #[rule(E -> "n")]
+    #[rule(E -> E "+" E, left = 1)]
+    #[rule(E -> E "^" E, right = 1)]
+    #[rule(E -> E "+" E "+" "!")]
+    fn e() {}
+}
+
 fn main() {}

@@ -208,3 +208,20 @@ fn a_parser_of_trees_takes_lexemes() {
     let result = parser.parse_tokens(tokens.into_iter().zip((0..).map(|at| at..at + 1)));
     assert_eq!(outcome(result), "(S (Extend !) (Item new (Word old)))");
 }
+
+/// The initial ones are matched as the regex crate folds case, and the added ones by a look-up.
+#[test]
+fn an_added_caseless_literal_matches_what_an_initial_one_does() {
+    let cased =
+        |character: &char| character.to_lowercase().chain(character.to_uppercase()).any(|other| other != *character);
+    let letters: Vec<char> = ('\0'..'\u{a780}').filter(cased).collect();
+    for chunk in letters.chunks(100) {
+        let literals: String = chunk.iter().map(|letter| format!(r#"| "{letter}"i"#)).collect();
+        let mut initial = grammar(&format!(r#"S -> "." {literals};"#)).parser();
+        let mut added = grammar(r#"S -> ".";"#).parser();
+        added.apply(&crate::support::delta(&format!(r#"add S -> ";" {literals};"#))).unwrap();
+        for letter in letters.iter().map(char::to_string) {
+            assert_eq!(added.parse(&letter).is_ok(), initial.parse(&letter).is_ok(), "{letter}");
+        }
+    }
+}

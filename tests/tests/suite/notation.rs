@@ -6,7 +6,7 @@ use tlr_runtime::parts::{caseless, either, many, many1, optional, separated, sep
 use tlr_runtime::{Grammar, Precedence, Term};
 
 #[tlr_grammar(start = Line, start = Sum, skip = r"\s+", left(1, "-"))]
-mod lines {
+pub mod lines {
     #[token(N = "[0-9]")]
     fn digit(text: &str) -> i32 {
         i32::from(text.as_bytes()[0] - b'0')

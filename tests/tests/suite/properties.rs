@@ -5,7 +5,7 @@ use proptest::test_runner::{Config, RngSeed, TestError, TestRunner};
 use std::cell::RefCell;
 use std::collections::BTreeMap;
 use tlr_tests::naive::Step;
-use tlr_tests::scenario::{check_compiled, check_loaded};
+use tlr_tests::scenario::{check_compiled, check_loaded, check_undoing};
 
 /// `PROPTEST_RNG_SEED` gives another run, of `PROPTEST_CASES` cases.
 pub fn for_random_bytes(test: impl Fn(&[u8])) {
@@ -52,4 +52,17 @@ fn a_loaded_grammar_agrees_with_the_naive_parser() {
 #[test]
 fn a_compiled_grammar_agrees_with_the_naive_parser() {
     agrees(check_compiled);
+}
+
+#[test]
+fn scopes_inverses_compositions_and_modules_interleave_as_the_naive_rule_says() {
+    let seen = RefCell::new(BTreeMap::<&str, usize>::new());
+    for_random_bytes(|bytes| {
+        for outcome in check_undoing(bytes) {
+            *seen.borrow_mut().entry(outcome).or_default() += 1;
+        }
+    });
+    let seen = seen.into_inner();
+    let all = ["clash", "composed", "conflict", "ended", "inverted", "loaded", "malformed", "rewound", "unloaded"];
+    assert!(seen.keys().eq(&all) && seen.values().all(|&count| count > 20), "{seen:?}");
 }

@@ -68,3 +68,7 @@ pub fn assert_has(text: impl std::fmt::Display, part: &str) {
     let text = text.to_string();
     assert!(text.contains(part), "`{part}` is not in:\n{}", text.chars().take(3000).collect::<String>());
 }
+
+pub fn delta<'a>(statements: &str) -> Delta<'a, Trees> {
+    format!("delta {{ {statements} }}").parse().unwrap()
+}

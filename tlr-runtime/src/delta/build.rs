@@ -6,19 +6,11 @@ use crate::language::Language;
 use crate::notation::{Attached, Body, Edit, Kind, Level, Pattern, Precedence, Production, Slot, Term, terms};
 use crate::parser::{Action, AddedMachine, Closures, Delta, Stacks, Transform};
 use crate::span::Origin;
-use crate::util::Name;
 use crate::values::parts::{Arguments, ArgumentsAfter, Part};
 use crate::values::{Handle, Reduction, Symbol, Text, Values};
 use alloc::rc::Rc;
-use alloc::string::ToString;
+use alloc::vec::Vec;
 use core::marker::PhantomData;
-
-fn head_name(head: Term) -> Name {
-    match head.into_head() {
-        Term(Kind::Name(name)) => name,
-        other => other.to_string().into(),
-    }
-}
 
 fn dynamic<'a, L: Language<'a>, H: Handle<'a, L>>(
     action: impl Fn(Reduction<'_, L::Context>, &mut Values<'a, L>) -> Result<H::Value, ActionError<L::Error>> + 'a,
@@ -37,7 +29,7 @@ fn machine<'a, L: Language<'a>, H: Handle<'a, L>>(
 /// Gives `production` closures, or changes those it has.
 fn attach<'a, L: Language<'a>>(
     production: &mut Production,
-    all: &mut alloc::vec::Vec<Closures<'a, L>>,
+    all: &mut Vec<Closures<'a, L>>,
     slot: Slot,
     change: impl FnOnce(&mut Closures<'a, L>),
 ) {
@@ -65,7 +57,7 @@ impl<'a, L: Language<'a>> Delta<'a, L> {
         P: Part<'a, L, Before<()>: Arguments<F, H::Value>>,
         F: 'a,
     {
-        body.assume(&mut self.edits.assumed);
+        self.assume(&body);
         let run = move |storage: &mut Stacks<'a, L>, _: Reduction<L::Context>| {
             let value = P::pop(storage, ()).call(&action);
             H::push(storage, value);
@@ -81,7 +73,7 @@ impl<'a, L: Language<'a>> Delta<'a, L> {
         P: Part<'a, L, Before<()>: ArgumentsAfter<L::Context, F, Result<H::Value, L::Error>>>,
         F: 'a,
     {
-        body.assume(&mut self.edits.assumed);
+        self.assume(&body);
         let run = move |storage: &mut Stacks<'a, L>, reduction: Reduction<L::Context>| {
             P::pop(storage, ()).call(reduction, &action).map(|value| H::push(storage, value))
         };
@@ -102,8 +94,14 @@ impl<'a, L: Language<'a>> Delta<'a, L> {
     /// Adds a production that needs no closure: in a parser of trees, any; otherwise one of the
     /// initial grammar's, one whose head has no value, or one that passes on its only value.
     pub fn add_plain(&mut self, head: impl Into<Term>, body: impl Body) -> Added<'_, 'a, L, ()> {
-        self.edits.list.push(Edit::Add(Production::new(head_name(head.into()), terms(&body))));
+        self.edits.list.push(Edit::Add(Production::new(head.into().into_head_name(), terms(&body))));
         Added { delta: self, head: PhantomData }
+    }
+
+    fn assume(&mut self, body: &impl Part<'a, L>) {
+        let mut assumed = Vec::new();
+        body.assume(&mut assumed);
+        self.edits.list.extend(assumed.into_iter().map(|(name, slot)| Edit::Assume(name, slot)));
     }
 
     fn add_with_action<H: Handle<'a, L>>(
@@ -125,7 +123,7 @@ impl<'a, L: Language<'a>> Delta<'a, L> {
 
     /// Removes `head -> body`. Its terminals stay until they are removed too.
     pub fn remove(&mut self, head: impl Into<Term>, body: impl Body) -> &mut Self {
-        self.push(Edit::Remove(Production::new(head_name(head.into()), terms(&body))))
+        self.push(Edit::Remove(Production::new(head.into().into_head_name(), terms(&body))))
     }
 
     /// Adds a nonterminal with the same type of values as `like`, or gives a handle to one that an
@@ -138,7 +136,7 @@ impl<'a, L: Language<'a>> Delta<'a, L> {
 
     /// Removes an added nonterminal that no production mentions any more.
     pub fn remove_nonterminal(&mut self, nonterminal: impl Into<Term>) -> &mut Self {
-        self.push(Edit::RemoveNonterminal(head_name(nonterminal.into()), Origin::Unknown))
+        self.push(Edit::RemoveNonterminal(nonterminal.into().into_head_name(), Origin::Unknown))
     }
 
     /// Adds a literal that no production needs yet, to reserve it.
@@ -172,8 +170,16 @@ impl<'a, L: Language<'a>> Delta<'a, L> {
 
     /// Binds the name after a `using` in the delta's text.
     pub fn hook(&mut self, name: &str, hook: Hook) -> &mut Self {
-        self.hooks.set(name.into(), hook);
-        self
+        let uses_it = |edit: &Edit| matches!(edit, Edit::Terminal(_, Some(it), _) if it.hook.as_deref() == Some(name));
+        // Each section that needs the hook gets it, as any of them may be a module of its own.
+        let mut list = Vec::with_capacity(self.edits.list.len() + 1);
+        for edit in self.edits.list.drain(..) {
+            let is_needed = uses_it(&edit);
+            list.push(edit);
+            list.extend(is_needed.then(|| Edit::Hook(name.into(), hook)));
+        }
+        self.edits.list = list;
+        self.push(Edit::Hook(name.into(), hook))
     }
 
     /// Sets a terminal's precedence, or with `None` takes it away.
@@ -184,7 +190,7 @@ impl<'a, L: Language<'a>> Delta<'a, L> {
     /// Makes the delta last only until a production of `nonterminal` that encloses it is reduced.
     /// If several are given, the first to be reduced ends it. If none ever is, it stays.
     pub fn until(&mut self, nonterminal: impl Into<Term>) -> &mut Self {
-        self.edits.until.push(head_name(nonterminal.into()));
+        self.edits.end_at(nonterminal.into().into_head_name());
         self
     }
 
@@ -239,7 +245,7 @@ pub struct Added<'d, 'a, L: Language<'a>, H> {
 }
 
 impl<'a, L: Language<'a>, H> Added<'_, 'a, L, H> {
-    fn change(self, change: impl FnOnce(&mut Production, &mut alloc::vec::Vec<Closures<'a, L>>)) -> Self {
+    fn change(self, change: impl FnOnce(&mut Production, &mut Vec<Closures<'a, L>>)) -> Self {
         if let Some(production) = self.delta.edits.list.last_mut().and_then(Edit::added_mut) {
             change(production, &mut self.delta.closures);
         }

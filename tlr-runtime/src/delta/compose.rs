@@ -1,99 +1,80 @@
-//! One delta that does what two do in turn.
+//! One delta that does what several do in turn, and named modules.
 
-use super::Delta;
 use crate::language::Language;
-use crate::notation::{Edit, Kind, Production, Term};
+use crate::notation::{Boundary, Edit, Term};
+use crate::parser::Delta;
 use crate::span::Origin;
-use crate::util::Name;
-use alloc::vec::Vec;
-use hashbrown::{HashMap, HashSet};
-
-/// The terms that a production brings into the grammar by using them.
-fn literals(production: &Production) -> Vec<Term> {
-    let mut literals = Vec::new();
-    for term in &production.body {
-        term.walk(&mut |term| literals.extend(term.is_literal().then(|| term.clone())));
-    }
-    literals
-}
-
-fn named(name: &Name) -> Term {
-    Term(Kind::Name(name.clone()))
-}
 
 impl<'a, L: Language<'a>> Delta<'a, L> {
     /// Makes this delta do what it did and then what `next` does, in one checked step. This is how
     /// a machine switches on a library's syntax.
     ///
-    /// Edits that undo each other cancel. The result lasts until the first end that either names.
+    /// The grammar is then just what applying the two in turn would leave, and only that grammar
+    /// is checked. The result lasts until the first end that either names.
     pub fn then(&mut self, next: &Self) -> &mut Self {
-        let mut earlier: Vec<Option<Edit>> = self.edits.list.drain(..).map(Some).collect();
-        let mut places = HashMap::new();
-        for (place, edit) in earlier.iter().flatten().enumerate() {
-            if let Edit::Add(production) | Edit::Replace(production) | Edit::Remove(production) = edit {
-                places.insert((production.head.clone(), production.parameters.clone(), production.body.clone()), place);
-            }
+        if !self.edits.list.is_empty() && !next.edits.list.is_empty() {
+            self.edits.list.push(Edit::Boundary(Boundary::Then));
         }
-        let mut later = Vec::new();
-        let mut declared = HashSet::new();
+        self.append(next);
+        self
+    }
+
+    /// Like [`then`](Self::then), but applies `module` as the module called `name`.
+    ///
+    /// - A nonterminal that it declares is its own, unless it [exports](Self::export) it. Its full
+    ///   name, which trees and messages show, is `name::Nonterminal`.
+    /// - It is refused, with both modules named, if it would define again or take away what
+    ///   another module has set, or move an operator that is in use to another level.
+    /// - It can be [unloaded](Self::unload) at any time.
+    ///
+    /// Loading under a name that is loaded adds to that module.
+    ///
+    /// ```
+    /// use tlr_runtime::{Delta, Grammar};
+    ///
+    /// let grammar: Grammar = r#"start E; E -> "n";"#.parse()?;
+    /// let mut parser = grammar.parser();
+    /// parser.apply(Delta::new().load("sums", &r#"delta { left 1 "+"; add E -> E "+" E; }"#.parse()?))?;
+    ///
+    /// let rival = r#"delta { right 2 "+"; add E -> E "+" "+" E; }"#.parse()?;
+    /// let refusal = parser.apply(Delta::new().load("lists", &rival)).unwrap_err();
+    /// assert!(refusal.to_string().contains(r#"the module "lists" clashes with the module "sums""#));
+    ///
+    /// parser.apply(Delta::new().unload("sums").load("lists", &rival))?;
+    /// assert!(parser.parse("n++n").is_ok());
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn load(&mut self, name: &str, module: &Self) -> &mut Self {
+        self.edits.list.push(Edit::Boundary(Boundary::Module(name.into())));
+        self.append(module);
+        self.edits.list.push(Edit::Boundary(Boundary::EndOfModule));
+        self
+    }
+
+    /// Then takes out the module called `name`, which must be loaded. The grammar is as if it never
+    /// had been, and all other changes stand.
+    pub fn unload(&mut self, name: &str) -> &mut Self {
+        self.edits.list.push(Edit::Boundary(Boundary::Unload(name.into(), Origin::Unknown)));
+        self
+    }
+
+    /// Where this delta is [loaded](Self::load) as a module, lets all others see a nonterminal that
+    /// it declares.
+    pub fn export(&mut self, nonterminal: impl Into<Term>) -> &mut Self {
+        self.edits.list.push(Edit::Export(nonterminal.into().into_head_name(), Origin::Unknown));
+        self
+    }
+
+    fn append(&mut self, next: &Self) {
         for mut edit in next.edits.list.iter().cloned() {
             if let Some(attached) = edit.added_mut().and_then(|production| production.attached.as_mut()) {
                 attached.index += self.closures.len() as u32;
             }
-            let before = match &edit {
-                Edit::Add(production) | Edit::Replace(production) | Edit::Remove(production) => {
-                    places.remove(&(production.head.clone(), production.parameters.clone(), production.body.clone()))
-                }
-                _ => None,
-            };
-            match &edit {
-                Edit::Add(production) => {
-                    declared.extend(literals(production).into_iter().chain([named(&production.head)]))
-                }
-                Edit::Terminal(term, ..) | Edit::Precedence(term, ..) => drop(declared.insert(term.clone())),
-                Edit::Nonterminal(name, ..) => drop(declared.insert(named(name))),
-                _ => {}
-            }
-            match (before.and_then(|place| earlier[place].take()), edit) {
-                (Some(Edit::Add(added)), Edit::Remove(_)) => later.extend(symbols_of(&added)),
-                (Some(Edit::Add(_)), Edit::Replace(production)) => later.push(Edit::Add(production)),
-                (Some(Edit::Remove(_)), Edit::Add(production)) => later.push(Edit::Replace(production)),
-                (Some(Edit::Replace(_)), edit @ (Edit::Replace(_) | Edit::Remove(_))) | (None, edit) => {
-                    later.push(edit)
-                }
-                // What would be malformed in turn stays malformed.
-                (Some(Edit::Remove(removed)), Edit::Replace(_)) => {
-                    later.extend([Edit::Remove(removed.clone()), Edit::Remove(removed)])
-                }
-                (Some(Edit::Replace(_)), Edit::Add(production)) => later.push(Edit::Add(production)),
-                (Some(first), second) => later.extend([first, second]),
-            }
+            self.edits.list.push(edit);
         }
-        // A symbol that is removed and declared again stays, without its precedence.
-        for edit in earlier.into_iter().flatten() {
-            self.edits.list.extend(match edit {
-                Edit::RemoveTerminal(term, origin) if declared.contains(&term) => {
-                    Some(Edit::Precedence(term, None, origin))
-                }
-                Edit::RemoveNonterminal(name, _) if declared.contains(&named(&name)) => None,
-                edit => Some(edit),
-            });
-        }
-        self.edits.list.append(&mut later);
-        self.edits.until.extend(next.edits.until.iter().cloned());
-        self.edits.assumed.extend_from_slice(&next.edits.assumed);
         self.closures.extend_from_slice(&next.closures);
-        self.hooks.extend(&next.hooks);
-        self
+        for end in &next.edits.until {
+            self.edits.end_at(end.clone());
+        }
     }
-}
-
-/// What adding the production and removing it again leaves behind.
-fn symbols_of(production: &Production) -> Vec<Edit> {
-    if !production.parameters.is_empty() {
-        return Vec::new();
-    }
-    let head =
-        Edit::Nonterminal(production.head.clone(), production.attached.map(|attached| attached.slot), Origin::Unknown);
-    literals(production).into_iter().map(|term| Edit::Terminal(term, None, Origin::Unknown)).chain([head]).collect()
 }

@@ -5,11 +5,10 @@ mod compose;
 
 pub use build::Added;
 
-use crate::dfa::Hooks;
 use crate::error::{GrammarError, Malformed};
 use crate::language::Language;
 use crate::limits::Limits;
-use crate::notation::{Edits, read_deltas};
+use crate::notation::{Edit, Edits, read_deltas};
 use crate::parser::Delta;
 use alloc::{format, vec::Vec};
 use core::fmt;
@@ -21,7 +20,7 @@ impl<'a, L: Language<'a>> Delta<'a, L> {
     }
 
     pub(crate) fn from_edits(edits: Edits) -> Self {
-        Self { edits, closures: Vec::new(), hooks: Hooks::default() }
+        Self { edits, closures: Vec::new() }
     }
 
     /// Reads every `delta { … }` of `text`.
@@ -38,16 +37,14 @@ impl<'a, L: Language<'a>> Delta<'a, L> {
 
     /// Whether it has no edits.
     pub fn is_empty(&self) -> bool {
-        self.edits.list.is_empty()
+        !self.edits.list.iter().any(Edit::is_written)
     }
 
     /// Takes back every edit.
     pub fn clear(&mut self) {
         self.edits.list.clear();
         self.edits.until.clear();
-        self.edits.assumed.clear();
         self.closures.clear();
-        self.hooks = Hooks::default();
     }
 }
 
@@ -59,7 +56,7 @@ impl<'a, L: Language<'a>> Default for Delta<'a, L> {
 
 impl<'a, L: Language<'a>> Clone for Delta<'a, L> {
     fn clone(&self) -> Self {
-        Self { edits: self.edits.clone(), closures: self.closures.clone(), hooks: self.hooks.clone() }
+        Self { edits: self.edits.clone(), closures: self.closures.clone() }
     }
 }
 

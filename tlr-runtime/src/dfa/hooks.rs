@@ -17,12 +17,12 @@ impl Hooks {
         self.0.iter().find(|(other, _)| other == name).map(|&(_, hook)| hook)
     }
 
-    pub fn set(&mut self, name: Name, hook: Hook) {
-        self.0.retain(|(other, _)| *other != name);
-        self.0.push((name, hook));
+    pub fn set(&mut self, name: &str, hook: Option<Hook>) {
+        self.0.retain(|(other, _)| other != name);
+        self.0.extend(hook.map(|hook| (name.into(), hook)));
     }
 
-    pub fn extend(&mut self, other: &Self) {
-        other.0.iter().for_each(|(name, hook)| self.set(name.clone(), *hook));
+    pub fn iter(&self) -> impl Iterator<Item = &(Name, Hook)> {
+        self.0.iter()
     }
 }

@@ -1,17 +1,34 @@
 //! A token automaton as flat data, and the loop that runs it.
 
 mod build;
+mod case;
 mod hooks;
 
 pub(crate) use build::{Matcher, build_dfa, check_regex};
+pub(crate) use case::fold_case;
 pub use hooks::Hook;
 pub(crate) use hooks::Hooks;
 
 use crate::ids::TerminalId;
-use crate::util::Cell;
+use crate::util::{Cell, Idx, bits, index};
 use alloc::vec::Vec;
 
+/// A run that goes this many bytes past a match is worth remembering.
+pub(crate) const LONG_RUN: usize = 32;
+
+index!(
+    /// The offset of a state's row.
+    DfaState
+);
+
 /// What a state accepts: a terminal and how to treat it.
+///
+/// ```text
+/// 0            nothing
+/// 1..SKIP      a token that needs nothing more done to it
+/// SKIP | t     skipped text
+/// HOOK | …     either, if a hook must find its end
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Accept(pub u32);
 
@@ -33,7 +50,7 @@ impl Accept {
     /// A token that needs nothing more done to it.
     #[inline(always)]
     pub fn is_plain(self) -> bool {
-        self.0.wrapping_sub(1) < Self::SKIP - 1
+        (1..Self::SKIP).contains(&self.0)
     }
 
     #[inline(always)]
@@ -86,7 +103,8 @@ impl<'d> Dfa<'d> {
 
     /// The longest match at `start`, which must be inside `text`, and its end.
     #[inline(always)]
-    pub(crate) fn longest(&self, text: &[u8], start: usize) -> (Accept, usize) {
+    pub(crate) fn longest(&self, whole: &str, start: usize) -> (Accept, usize) {
+        let text = whole.as_bytes();
         let mut state = u32::from_le_bytes(self.first[usize::from(text[start])]) as usize;
         let mut end = start + 1;
         'token: while let Some(&byte) = text.get(end) {
@@ -104,40 +122,45 @@ impl<'d> Dfa<'d> {
         }
         // A token nearly always ends where the automaton stops, so the loop keeps no last match.
         match Accept(self.cell(state) as u32) {
-            Accept::NOTHING => self.last_match(text, start),
+            Accept::NOTHING => self.last_match(whole, start, end),
             accept => (accept, end),
         }
     }
 
+    /// The last match before `stop`. One that lies far back is left to the general scanner, which
+    /// remembers the run.
     #[cold]
-    fn last_match(&self, text: &[u8], start: usize) -> (Accept, usize) {
-        let matches = self.walk(&text[start..]).map(|(state, len)| (Accept(self.cell(state) as u32), start + len));
-        matches.filter(|&(accept, _)| accept != Accept::NOTHING).last().unwrap_or((Accept::NOTHING, start))
+    fn last_match(&self, text: &str, start: usize, stop: usize) -> (Accept, usize) {
+        let matches = self.walk(text, start).map(|(state, end)| (Accept(self.cell(state.index()) as u32), end));
+        let last = matches.filter(|&(accept, _)| accept != Accept::NOTHING).last();
+        last.filter(|&(_, end)| stop <= end + LONG_RUN).unwrap_or((Accept::NOTHING, start))
     }
 
-    /// The live states after each prefix of `text`, with the prefix's length.
-    fn walk(self, text: &[u8]) -> impl Iterator<Item = (usize, usize)> {
-        let mut state = 0;
-        text.iter().enumerate().map_while(move |(at, &byte)| {
-            state = if at == 0 {
-                u32::from_le_bytes(self.first[usize::from(byte)]) as usize
-            } else {
-                self.step(state, byte)
+    /// The live states from `start` on, each with the offset that it is reached at.
+    pub(crate) fn walk(self, text: &str, start: usize) -> impl Iterator<Item = (DfaState, usize)> {
+        let mut state = None;
+        text.as_bytes()[start..].iter().zip(start + 1..).map_while(move |(&byte, end)| {
+            let next = match state {
+                None => u32::from_le_bytes(self.first[usize::from(byte)]) as usize,
+                Some(state) => self.step(state, byte),
             };
-            (state != 0).then_some((state, at + 1))
+            state = Some(next);
+            (next != 0).then_some((DfaState::new(next), end))
         })
     }
 
-    /// Every terminal that matches a prefix of `text`, with the prefix's length.
-    pub(crate) fn all_matches(self, text: &[u8]) -> impl Iterator<Item = (TerminalId, usize)> {
-        self.walk(text).flat_map(move |(state, len)| {
-            let list = self.matches[self.cell(state + 1)..].iter().map(|&cell| Accept(u32::from_le_bytes(cell)));
-            list.take_while(|&accept| accept != Accept::NOTHING).map(move |accept| (accept.terminal(), len))
-        })
+    /// Every terminal that the state accepts.
+    pub(crate) fn matches(self, state: DfaState) -> impl Iterator<Item = TerminalId> {
+        let list = self.matches[self.cell(state.index() + 1)..].iter().map(|&cell| Accept(u32::from_le_bytes(cell)));
+        list.take_while(|&accept| accept != Accept::NOTHING).map(Accept::terminal)
     }
 
-    /// Whether all of `text` is the beginning of some token.
-    pub(crate) fn could_continue(self, text: &[u8]) -> bool {
-        self.walk(text).last().is_some_and(|(_, len)| len == text.len())
+    /// The bytes that a token can begin with.
+    pub(crate) fn first_bytes(self) -> [u64; 4] {
+        let mut set = [0; 4];
+        for byte in (0..256).filter(|&byte| self.first[byte] != [0; 4]) {
+            bits::insert(&mut set, byte);
+        }
+        set
     }
 }

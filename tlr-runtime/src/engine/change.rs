@@ -1,58 +1,64 @@
-//! A change of grammar: stage it, run the four checks, then commit or roll back.
+//! A change of grammar, in four steps: stage, plan, check and commit.
 
 use super::Engine;
-use crate::dfa::Hooks;
-use crate::error::{Broken, Malformed, MalformedKind, NoProgress, Reason};
-use crate::explain::{Input, Names};
-use crate::ids::{ProductionId, SymbolId, TerminalId};
+use crate::error::{GrammarError, NoProgress, Reason, Refusal};
+use crate::ids::{SymbolId, TerminalId};
 use crate::layout::{Binding, ClassId};
-use crate::lexer::{Cursor, Lookahead};
+use crate::lexer::Lookahead;
 use crate::limits::Budget;
-use crate::notation::{Edits, Kind};
+use crate::notation::{Edit, Edits, Undo};
 use crate::span::{Origin, Span};
 use crate::stack::{Rebuilt, Stack};
-use crate::store::{Manner, Step};
-use crate::tables::{Automaton, State, SymbolNumber, Table, Version, find_clashes};
-use crate::validity::conservation::{Question, Score, Scores};
-use crate::validity::progress::{Comparison, Side};
-use alloc::string::String;
-use alloc::{format, sync::Arc, vec::Vec};
+use crate::store::{Checkpoint, Direction, Editor, Purpose, Scope};
+use crate::tables::{State, Table, Version};
+use crate::util::Name;
+use crate::validity::{Configuration, Staged, conflict, conservation, malformed, progress};
+use alloc::{sync::Arc, vec::Vec};
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Cause {
-    /// The machine of the production that covers this span.
-    Machine(Span),
-    /// The reduction of this span, which ends scopes.
-    ScopeEnd(Span),
+#[derive(Clone, Copy)]
+pub(crate) enum Change<'c> {
+    /// The delta of the machine that ran for this span.
+    Machine(&'c Edits, Span),
     /// A delta applied between parses.
-    Setup,
+    Setup(&'c Edits),
+    /// The reduction of this span ends scopes.
+    ScopeEnd(&'c [Scope], Span),
+    /// Takes back those scopes, and all that was done since the checkpoint.
+    Rewind(&'c [Scope], Checkpoint),
 }
 
-/// Where in a parse a change is made, and by which rules.
-pub(crate) struct Site<'s> {
-    pub cause: Cause,
-    pub stack: &'s mut Stack,
-    pub cursor: &'s dyn Cursor,
-    pub input: u32,
-    /// Replaced by what the new grammar scans, if the change is accepted.
-    pub look: Lookahead,
-    /// The end of the last token shifted.
-    pub read_to: usize,
-    pub strict: bool,
-    pub conserve: bool,
-    /// Whether the bound on fresh looks at this position allows one more.
-    pub may_look_afresh: bool,
-    /// Set by the checks: the lookahead is not held across the change.
-    pub looks_afresh: bool,
+/// The token that the parser has before it under the new grammar.
+#[derive(Clone, Copy)]
+pub(crate) struct Next {
+    pub lookahead: Lookahead,
+    /// It is the lookahead from before the change. Otherwise this is a fresh look.
+    pub is_held: bool,
 }
 
-impl Site<'_> {
-    pub fn input(&self) -> Input<'_> {
-        Input { cursor: Some(self.cursor), number: self.input }
-    }
+pub(crate) struct Accepted {
+    pub next: Next,
+    pub undo: Undo,
+    /// The net effect, in the direction that was asked for.
+    pub edits: Vec<Edit>,
 }
 
-/// The tables for the staged grammar, where they are not the ones in force.
+pub(crate) struct Refused {
+    pub refusal: Refusal,
+    /// Whether the lookahead would have been held.
+    pub is_held: bool,
+    /// The net effect, as far as it was staged.
+    pub edits: Vec<Edit>,
+}
+
+/// Which tables serve the staged grammar.
+enum Plan {
+    /// Those in force.
+    NameLike,
+    Structural(Successor),
+    /// None: the grammar has a conflict, or is too large.
+    Impossible(Reason),
+}
+
 struct Successor {
     binding: Binding,
     version: Arc<Version>,
@@ -60,329 +66,271 @@ struct Successor {
     table: Option<Table>,
 }
 
+struct Verdict {
+    next: Next,
+    /// The stack's new states, unless they all stay.
+    rebuilt: Result<Option<Rebuilt>, Reason>,
+}
+
 impl Engine {
-    /// Makes the edits, as one transaction, if they are well formed.
-    pub fn stage<'e>(
+    /// Makes the change if it is valid. Otherwise nothing changes.
+    pub fn change(
         &mut self,
-        deltas: &mut dyn Iterator<Item = (&'e Edits, &'e Hooks)>,
-        typed: bool,
-        site: &Site,
-    ) -> Result<(), Reason> {
-        let (in_force, dfa) = self.grammar.in_force_mut();
-        let mut budget = Budget::new(&self.limits);
-        let declared = if let Cause::Machine(span) = site.cause {
-            Some(Origin::Declared { span, input: site.input })
-        } else {
-            None
+        change: Change,
+        at: &mut Configuration,
+        report: Option<Direction>,
+    ) -> Result<Accepted, Refused> {
+        let was_allowed = self.allows(at.stack, at.lookahead.terminal);
+        let (undo, tables_fit) = match self.stage(change, at) {
+            Ok(staged) => staged,
+            Err(reason) => return Err(self.refuse(change, at, reason, was_allowed)),
         };
-        let mut result = Ok(());
-        for (index, (edits, hooks)) in deltas.enumerate() {
-            in_force.hooks.extend(hooks);
-            let lenient = matches!(site.cause, Cause::ScopeEnd(_));
-            let manner = Manner { lenient, typed, declared, hooks: Some(&in_force.hooks) };
-            result = result.and_then(|()| in_force.store.apply(edits, index, manner, &mut self.journal, &mut budget));
-        }
-        in_force.sharing.update(&in_force.store, &self.journal, &mut self.moves);
-        let revived = self
-            .journal
-            .terminals()
-            .filter(|&(id, _)| in_force.store.terminals[id].live && !in_force.store.is_initial_terminal(id));
-        let is_new = |&(id, before): &(TerminalId, &crate::store::Terminal)| {
-            !before.live || before.born != in_force.store.terminals[id].born
-        };
-        in_force.lexicon.add(&in_force.store, dfa, revived.filter(is_new).map(|(id, _)| id));
-        if self.journal.terminals().any(|(_, before)| before.live && matches!(before.term.0, Kind::Skip(_))) {
-            in_force.lexicon.distrust_dfa();
-        }
-        result.map_err(crate::error::GrammarError::into_reason)?;
-        if site.strict && declared.is_some() { self.check_strictness() } else { Ok(()) }
-    }
-
-    pub fn is_staged(&self) -> bool {
-        !self.journal.steps.is_empty()
-    }
-
-    /// The paper's transformations keep the terminals and the transformative productions.
-    fn check_strictness(&self) -> Result<(), Reason> {
-        let store = &self.grammar.in_force.store;
-        let beyond = self.journal.steps.iter().find_map(|step| match *step {
-            Step::Terminal(id, ref before) if before.live == store.terminals[id].live => {
-                Some(format!("set the precedence of {}", before.term))
+        let mut plan = if tables_fit { Plan::NameLike } else { self.plan(at) };
+        let Verdict { next, rebuilt } = self.check(change, &mut plan, at, was_allowed);
+        match rebuilt {
+            Ok(rebuilt) => {
+                let edits = report.map(|direction| self.net_edits(direction)).unwrap_or_default();
+                self.commit(change, plan, rebuilt, at);
+                Ok(Accepted { next, undo, edits })
             }
-            Step::Terminal(_, ref before) => {
-                Some(format!("{} the terminal {}", if before.live { "remove" } else { "add" }, before.term))
-            }
-            Step::Added { id, .. } if store.productions[id].attributes.transformative => {
-                Some(format!("add the transformative production `{}`", store.describe(id)))
-            }
-            _ => None,
-        });
-        let refuse = |what| Malformed::new(MalformedKind::NotStrict, format!("in strict mode a delta cannot {what}"));
-        beyond.map_or(Ok(()), |what| Err(Reason::Malformed(refuse(what))))
-    }
-
-    /// Runs the other three checks on the staged grammar. If they pass, it is in force.
-    pub fn switch(&mut self, site: &mut Site) -> Result<(), Reason> {
-        let (in_force, _) = self.grammar.in_force_mut();
-        let same_nonterminals = self.journal.steps.iter().all(|step| {
-            !matches!(step, Step::Nonterminal(id, before) if before.live != in_force.store.nonterminals[*id].live)
-        });
-        let name_like = same_nonterminals
-            && !in_force.sharing.has_new_plain_shapes(&self.moves)
-            && in_force.binding.absorb(&in_force.sharing, &self.moves);
-        let moved_on_stack =
-            |&(terminal, old): &(TerminalId, ClassId)| old != ClassId::UNUSED && site.stack.holds(terminal);
-        if name_like && !self.moves.reclassified.iter().any(moved_on_stack) {
-            // Every state on the stack stays, and each production that is gone has a counterpart
-            // in its class. Unless the lookahead is held and has moved, every check passes.
-            let look =
-                self.look_again(site, Some((&self.table, &self.grammar.in_force.binding, site.stack.top().state)));
-            if site.looks_afresh || self.moves.old_class(look.terminal).is_none() {
-                return Self::take_look(site, look);
-            }
-        }
-        self.shortcuts.clear();
-        site.stack.freeze();
-        let result = self.switch_frozen(site, name_like);
-        site.stack.thaw_top();
-        result
-    }
-
-    fn switch_frozen(&mut self, site: &mut Site, name_like: bool) -> Result<(), Reason> {
-        let conserve = site.conserve && site.cause != Cause::Setup && self.journal.removed().next().is_some();
-        if conserve {
-            self.use_lazy_table(site.stack)?;
-        }
-        let mut successor = match if name_like { Ok(None) } else { self.successor(site).map(Some) } {
-            Ok(successor) => successor,
             Err(reason) => {
-                self.look_again(site, None);
-                if conserve && matches!(site.cause, Cause::Machine(_)) {
-                    self.check_conservation(site)?;
+                // Tables that passed their check may be wanted again.
+                if let Plan::Structural(Successor { version, table: Some(table), .. }) = plan {
+                    self.spare.put(Some(version), table);
                 }
-                return Err(reason);
+                Err(self.refuse(change, at, reason, next.is_held))
             }
-        };
-        let verdict = self.check_stack(site, successor.as_mut(), conserve);
-        if let Ok(rebuilt) = &verdict {
-            site.stack.adopt(rebuilt);
         }
-        if let Some(Successor { binding, version, mut table }) = successor {
-            let mut version = Some(version);
-            if verdict.is_ok() {
-                let (in_force, _) = self.grammar.in_force_mut();
-                in_force.binding = binding;
-                core::mem::swap(&mut in_force.version, &mut version);
-                table = table.map(|table| core::mem::replace(&mut self.table, table));
-                self.statistics.structural_changes += 1;
-            }
-            // Whichever tables are not in force now may be wanted again.
-            table.into_iter().for_each(|table| self.spare.put(version.take(), table));
-        }
-        verdict.map(drop)
     }
 
-    /// The conflict check, unless the grammar has passed it before.
-    fn successor(&mut self, site: &Site) -> Result<Successor, Reason> {
-        let in_force = &*self.grammar.in_force;
-        let (mut binding, skeleton) = Binding::shared(&in_force.store, &in_force.sharing);
+    /// Makes what was just changed last until one of `until` is reduced around the stack's top.
+    pub fn open_scope(&mut self, stack: &Stack, until: &[Name], scope: Scope) {
+        if !until.is_empty() {
+            let heads = until.iter().filter_map(|name| self.grammar.store().nonterminal_named(name));
+            self.scopes.open(stack.depth() - 1, heads.collect(), scope);
+        }
+    }
+
+    /// Ends scopes that the reduction of `span` has closed. If that is refused they are open again.
+    pub fn end_scopes(
+        &mut self,
+        scopes: Vec<Scope>,
+        span: Span,
+        at: &mut Configuration,
+        report: Option<Direction>,
+    ) -> Result<Accepted, Refused> {
+        let outcome = self.change(Change::ScopeEnd(&scopes, span), at, report);
+        if outcome.is_err() {
+            self.scopes.reopen(scopes);
+        }
+        outcome
+    }
+
+    /// Makes the edits, as one open transaction, if they are well formed. Returns what would undo
+    /// them, and whether the tables in force still fit.
+    fn stage(&mut self, change: Change, at: &Configuration) -> Result<(Undo, bool), Reason> {
+        let declared = match change {
+            Change::Machine(_, span) => Some(Origin::Declared { span, input: at.input.number }),
+            _ => None,
+        };
+        let purpose = Purpose::Change { is_typed: self.is_typed, declared };
+        let mut budget = Budget::new(&self.limits);
+        let editor = &mut Editor::new(self.grammar.store_mut(), &mut self.journal, &mut budget, purpose);
+        let edited = match change {
+            Change::Machine(edits, _) | Change::Setup(edits) => self.history.apply(edits, editor),
+            Change::ScopeEnd(scopes, _) => self.history.end(scopes, None, editor),
+            Change::Rewind(scopes, checkpoint) => self.history.end(scopes, Some(checkpoint), editor),
+        };
+        let tables_fit = self.grammar.follow(&self.journal, &mut self.moves);
+        let undo = edited.map_err(GrammarError::into_reason)?;
+        malformed::check_values(self.staged(), at.stack).map_err(Reason::Malformed)?;
+        if self.mode.strict && matches!(change, Change::Machine(..)) {
+            malformed::check_strictness(self.staged()).map_err(Reason::Malformed)?;
+        }
+        Ok((undo, tables_fit))
+    }
+
+    /// Finds tables that have passed the conflict check before, or else makes that check.
+    fn plan(&mut self, at: &Configuration) -> Plan {
+        let (mut binding, skeleton) = Binding::shared(self.grammar.store(), self.grammar.sharing());
         let fingerprint = Version::fingerprint(&skeleton);
-        let known = match &in_force.version {
-            Some(version) if version.is(&skeleton, fingerprint) => Some((version.clone(), None)),
-            _ => self
-                .spare
-                .take(|version| version.is(&skeleton, fingerprint))
-                .map(|(version, table)| (version, Some(table))),
+        let fits = |version: &Arc<Version>| version.is(&skeleton, fingerprint);
+        let known = match self.grammar.version() {
+            Some(version) if fits(version) => Some((version.clone(), None)),
+            _ => self.spare.take(fits).map(|(version, table)| (version, Some(table))),
         };
         if let Some((version, table)) = known {
             binding.bind_placeholders(&version.automaton);
-            return Ok(Successor { binding, version, table });
+            return Plan::Structural(Successor { binding, version, table });
         }
         self.statistics.grammars_checked += 1;
-        let mut budget = Budget::new(&self.limits);
-        let automaton = Arc::new(Automaton::new(skeleton.clone(), &mut budget)?);
-        binding.bind_placeholders(&automaton);
-        let clashes = find_clashes(&automaton, &mut budget)?.causes;
-        if !clashes.is_empty() {
-            let names = Names::new(&in_force.store, &in_force.sharing, &binding, &automaton, site.input());
-            return Err(Reason::Conflict(names.conflicts(&clashes)));
+        match conflict::check(self.staged(), &mut binding, skeleton, at.input) {
+            Ok(version) => {
+                let table = Some(Table::lazy(version.automaton.clone()));
+                Plan::Structural(Successor { binding, version, table })
+            }
+            Err(reason) => Plan::Impossible(reason),
         }
-        Ok(Successor {
-            binding,
-            table: Some(Table::lazy(automaton.clone())),
-            version: Version::new(skeleton, automaton),
-        })
     }
 
-    /// Rebuilds the stack and checks conservation and progress.
+    fn check(&mut self, change: Change, plan: &mut Plan, at: &mut Configuration, was_allowed: bool) -> Verdict {
+        if matches!(plan, Plan::NameLike) && !self.moves_a_terminal_on(at.stack) {
+            // Every state on the stack stays, and each production that is gone has a counterpart
+            // in its class. Unless the lookahead is held and has moved, every check passes.
+            let top = (&self.table, self.grammar.binding(), at.stack.top().state);
+            let next = self.look_again(change, at, was_allowed, Some(top));
+            if !next.is_held || self.moves.old_class(next.lookahead.terminal).is_none() {
+                return Verdict { next, rebuilt: check_fresh_look(next, at).map(|()| None) };
+            }
+        }
+        at.stack.freeze();
+        let (successor, conflict) = match plan {
+            Plan::NameLike => (None, None),
+            Plan::Structural(successor) => (Some(successor), None),
+            Plan::Impossible(reason) => (None, Some(reason.clone())),
+        };
+        let Some(conflict) = conflict else { return self.check_stack(change, successor, at, was_allowed) };
+        let next = self.look_again(change, at, was_allowed, None);
+        Verdict { next, rebuilt: self.check_conservation(change, at, next, true).and(Err(conflict)) }
+    }
+
+    fn moves_a_terminal_on(&self, stack: &mut Stack) -> bool {
+        self.moves.reclassified().any(|(terminal, old)| old != ClassId::UNUSED && stack.holds(terminal))
+    }
+
+    /// Rebuilds the frozen stack, and checks conservation and progress.
     fn check_stack(
         &mut self,
-        site: &mut Site,
+        change: Change,
         successor: Option<&mut Successor>,
-        conserve: bool,
-    ) -> Result<Rebuilt, Reason> {
-        let grammar = self.grammar.clone();
-        let in_force = &*grammar.in_force;
-        let (binding, mut table) =
-            successor.map_or((&in_force.binding, None), |next| (&next.binding, next.table.as_mut()));
-        let new_sym = |symbol: SymbolId| binding.sym(symbol, |terminal| in_force.sharing.class_of[terminal]);
-        let rebuilt = site.stack.rebuild(table.as_deref_mut().unwrap_or(&mut self.table), &new_sym, &self.limits)?;
-        let top = rebuilt.as_ref().ok().map(|rebuilt| rebuilt[site.stack.graph.path[site.stack.depth() - 1]]);
-        let look = self.look_again(site, top.map(|top| (table.as_deref().unwrap_or(&self.table), binding, top)));
-
-        // A scope may take with it productions that could have enclosed it, as none of them does.
-        if conserve && (matches!(site.cause, Cause::Machine(_)) || rebuilt.is_err()) {
-            self.check_conservation(site)?;
-        }
-        let rebuilt = rebuilt.map_err(|position| {
-            NoProgress::stack(&in_force.store, site.stack.entries[1..=position].iter().map(|entry| entry.symbol))
-        })?;
-        if !site.looks_afresh {
-            let side = |binding, sym: &dyn Fn(SymbolId) -> Option<SymbolNumber>| {
-                let place = |symbol| sym(symbol).expect("the stack is viable");
-                Side { binding, lookahead: place(look.terminal.into()), top: place(site.stack.top().symbol) }
-            };
-            let sides = [side(&in_force.binding, &|symbol| self.old_sym(symbol)), side(binding, &new_sym)];
-            let (stack, limits) = (&*site.stack, &self.limits);
-            let mut comparison =
-                Comparison { stack, rebuilt: &rebuilt, old_table: &mut self.table, new_table: table, sides, limits };
-            if let Some([old, new]) = comparison.extension()? {
-                let lookahead = in_force.store.name(look.terminal.into());
-                return Err(
-                    NoProgress::lookahead(lookahead, old.reductions, new.shifts.then_some(new.reductions)).into()
-                );
-            }
-        }
-        Self::take_look(site, look).map(|()| rebuilt)
-    }
-
-    fn old_class(&self, terminal: TerminalId) -> ClassId {
-        self.moves.old_class(terminal).unwrap_or(self.grammar.in_force.sharing.class_of[terminal])
-    }
-
-    /// The symbol's place in the tables in force, before the staged change.
-    fn old_sym(&self, symbol: SymbolId) -> Option<SymbolNumber> {
-        self.grammar.in_force.binding.sym(symbol, |terminal| self.old_class(terminal))
-    }
-
-    /// Scans under the staged grammar, and decides whether the lookahead is held.
-    fn look_again(&self, site: &mut Site, new: Option<(&Table, &Binding, State)>) -> Lookahead {
-        let is_machine = matches!(site.cause, Cause::Machine(_));
-        let class_of = &self.grammar.in_force.sharing.class_of;
-        let accepts =
-            |terminal| new.is_none_or(|(table, binding, top)| table.allows(top, binding.column(class_of[terminal])));
-        let fixed = (site.strict && is_machine) || site.look.terminal == TerminalId::ERROR;
-        let look = if fixed { site.look } else { site.cursor.rescan(&self.grammar.scanner(), &accepts) };
-        let was_allowed = self
-            .old_sym(site.look.terminal.into())
-            .is_some_and(|sym| self.table.allows(site.stack.state_at(site.stack.depth() - 1), sym));
-        site.looks_afresh = !is_machine || !was_allowed || look != site.look;
-        look
-    }
-
-    fn take_look(site: &mut Site, look: Lookahead) -> Result<(), Reason> {
-        if site.looks_afresh && !site.may_look_afresh {
-            return Err(NoProgress::fresh_looks().into());
-        }
-        site.look = look;
-        Ok(())
-    }
-
-    /// Compiled tables have no items, so conservation needs the same tables built lazily.
-    fn use_lazy_table(&mut self, stack: &mut Stack) -> Result<(), Reason> {
-        if self.table.automaton().is_none() {
-            let version = self.grammar.compiled_version();
-            let mut table = self.spare.take_for(&version).unwrap_or_else(|| Table::lazy(version.automaton.clone()));
-            let rebuilt = stack.rebuild(&mut table, &|symbol| self.old_sym(symbol), &self.limits)?;
-            stack.adopt(&rebuilt.expect("the tables are the same"));
-            self.table = table;
-            self.grammar.in_force_mut().0.version = Some(version);
-        }
-        Ok(())
-    }
-
-    fn scores(&mut self, stack: &Stack, held: Option<TerminalId>, exact: bool) -> Result<Scores, Reason> {
-        let Some(top) = self.old_sym(stack.top().symbol).filter(|_| stack.depth() > 1) else {
-            return Ok(Scores::default());
+        at: &mut Configuration,
+        was_allowed: bool,
+    ) -> Verdict {
+        let (new_binding, mut new_table) = match successor {
+            Some(Successor { binding, table, .. }) => (Some(&*binding), table.as_mut()),
+            None => (None, None),
         };
-        let lookahead = held.and_then(|terminal| Some((terminal, self.old_sym(terminal.into())?)));
-        let question =
-            Question { stack, binding: &self.grammar.in_force.binding, top, lookahead, limits: &self.limits };
-        Ok(if exact { question.exact(&mut self.table) } else { question.upper_bound(&mut self.table) }?)
+        let staged =
+            Staged { grammar: &self.grammar, journal: &self.journal, moves: &self.moves, limits: &self.limits };
+        let binding = new_binding.unwrap_or(self.grammar.binding());
+        let number = |symbol: SymbolId| staged.new_number(binding, symbol);
+        let table = new_table.as_deref_mut().unwrap_or(&mut self.table);
+        let rebuilt = match at.stack.rebuild(table, &number, &self.limits) {
+            Ok(rebuilt) => rebuilt,
+            Err(exceeded) => {
+                let next = self.look_again(change, at, was_allowed, None);
+                return Verdict { next, rebuilt: Err(exceeded.into()) };
+            }
+        };
+        let table = new_table.as_deref().unwrap_or(&self.table);
+        let top = rebuilt.as_ref().ok().map(|rebuilt| (table, binding, rebuilt[at.stack.top_node()]));
+        let next = self.look_again(change, at, was_allowed, top);
+
+        let checked = self.check_conservation(change, at, next, rebuilt.is_ok()).and_then(|()| {
+            let rebuilt = rebuilt.map_err(|position| progress::not_viable(staged, at.stack, position))?;
+            if next.is_held {
+                let new = progress::NewParser { binding, table: new_table, states: &rebuilt };
+                progress::check(staged, at.stack, next.lookahead.terminal, &mut self.table, new)?;
+            }
+            check_fresh_look(next, at)?;
+            Ok(Some(rebuilt))
+        });
+        Verdict { next, rebuilt: checked }
     }
 
-    fn score(&self, scores: &Scores, production: ProductionId) -> Option<Score> {
-        let in_force = &*self.grammar.in_force;
-        let filler = in_force.sharing.filler(&in_force.store, production);
-        scores.of(in_force.sharing.shape_of[production], filler.map(|terminal| (terminal, self.old_class(terminal))))
-    }
-
-    /// The removed productions that are conserved and have no counterpart.
-    fn broken(&self, scores: &Scores) -> impl Iterator<Item = (ProductionId, Score)> {
-        let in_force = &*self.grammar.in_force;
-        let scored = self.journal.removed().filter_map(|id| Some((id, self.score(scores, id)?)));
-        scored.filter(|&(id, Score { value, .. })| {
-            let production = &in_force.store.productions[id];
-            let prefix = &production.body[..value.min(production.body.len())];
-            !in_force.sharing.has_production(production.head, prefix, value > prefix.len())
-        })
-    }
-
-    fn check_conservation(&mut self, site: &Site) -> Result<(), Reason> {
-        let held = (!site.looks_afresh).then_some(site.look.terminal);
-        let bound = self.scores(site.stack, held, false)?;
-        if self.broken(&bound).next().is_none() {
+    fn check_conservation(&self, change: Change, at: &Configuration, next: Next, viable: bool) -> Result<(), Reason> {
+        let applies = match change {
+            Change::Machine(..) => true,
+            // A scope may take with it productions that could have enclosed it, as none of them does.
+            Change::ScopeEnd(..) => !viable,
+            Change::Setup(_) | Change::Rewind(..) => false,
+        };
+        if !applies || self.mode.progress_only {
             return Ok(());
         }
-        let scores = self.scores(site.stack, held, true)?;
-        let explain = |(id, score): (ProductionId, Score)| {
-            let read = score
-                .begun
-                .map(|begun| Span { start: site.stack.entries[begun].start.min(site.read_to), end: site.read_to });
-            Broken::new(&self.grammar.in_force.store, id, (score.value, score.necessity), read, held, site.input())
+        conservation::check(self.staged(), at, next.is_held.then_some(at.lookahead.terminal))
+    }
+
+    /// Scans under the staged grammar. `top` is the parser's new state, if it has one.
+    fn look_again(
+        &self,
+        change: Change,
+        at: &Configuration,
+        was_allowed: bool,
+        top: Option<(&Table, &Binding, State)>,
+    ) -> Next {
+        let is_machine = matches!(change, Change::Machine(..));
+        let accepts = |terminal| match top {
+            Some((table, binding, top)) => table.allows(top, binding.column(self.grammar.sharing().class_of(terminal))),
+            None => true,
         };
-        let broken: Vec<_> = self.broken(&scores).map(explain).collect();
-        if broken.is_empty() { Ok(()) } else { Err(Reason::NotConserved(broken)) }
+        let is_fixed = (self.mode.strict && is_machine) || at.lookahead.terminal == TerminalId::ERROR;
+        let lookahead = match at.input.cursor {
+            Some(cursor) if !is_fixed => cursor.rescan(&self.grammar.scanner(), &accepts),
+            _ => at.lookahead,
+        };
+        Next { lookahead, is_held: is_machine && was_allowed && lookahead == at.lookahead }
     }
 
-    /// The conservation function itself, for a trace. No change may be staged.
-    pub fn conserved(&mut self, stack: &mut Stack, held: Option<TerminalId>) -> Result<Vec<(String, usize)>, Reason> {
-        // Freezing is only for grammars that have left their compiled form.
-        self.grammar.in_force_mut();
-        stack.freeze();
-        let scores = self.use_lazy_table(stack).and_then(|()| self.scores(stack, held, true));
-        stack.thaw_top();
-        let (scores, store) = (scores?, &self.grammar.in_force.store);
-        let scored = store.live_productions().filter_map(|(id, _)| Some((self.score(&scores, id)?.value, id)));
-        let mut conserved: Vec<_> = scored.map(|(value, id)| (store.describe(id), value)).collect();
-        conserved.sort();
-        Ok(conserved)
-    }
-
-    /// Ends the transaction. A refused change leaves no trace.
-    pub fn finish(&mut self, accepted: bool, site: &Site) {
-        if accepted {
-            self.statistics.changes += 1;
-            if let Cause::ScopeEnd(scope) = site.cause {
-                self.retire(scope, site.input);
+    fn commit(&mut self, change: Change, plan: Plan, rebuilt: Option<Rebuilt>, at: &mut Configuration) {
+        let is_counted = !matches!(change, Change::Rewind(..));
+        self.statistics.changes += usize::from(is_counted);
+        if let Plan::Structural(Successor { binding, version, table }) = plan {
+            self.statistics.structural_changes += usize::from(is_counted);
+            let old_version = self.grammar.rebind(binding, version);
+            if let Some(table) = table {
+                self.spare.put(old_version, core::mem::replace(&mut self.table, table));
             }
         }
-        let (in_force, _) = self.grammar.in_force_mut();
-        if self.journal.removed().any(|id| in_force.store.is_initial_production(id)) {
-            self.shortcuts.clear();
-            in_force.binding.is_pristine = false;
+        if let Some(rebuilt) = &rebuilt {
+            at.stack.adopt(rebuilt);
+            at.stack.thaw_top();
         }
-        let is_name = |&(terminal, _): &(TerminalId, ClassId)| {
-            !in_force.store.is_initial_terminal(terminal)
-                && in_force.binding.is_of_names(in_force.sharing.class_of[terminal])
-        };
-        in_force.binding.is_pristine = in_force.binding.is_pristine && self.moves.reclassified.iter().all(is_name);
-        if !accepted {
-            in_force.sharing.roll_back(&in_force.store, &self.journal, &mut self.moves);
-            in_force.store.roll_back(&self.journal);
+        let store = self.grammar.store();
+        if rebuilt.is_some() || self.journal.removed().any(|id| store.is_initial_production(id)) {
+            self.caches.forget_tables();
         }
-        in_force.sharing.sweep(&mut self.moves, |class| in_force.binding.release(class));
-        in_force.store.sweep(&mut self.journal);
-        in_force.lexicon.forget_removed(&in_force.store);
+        self.caches.rosters.follow(&self.grammar, &self.moves);
+        if let Change::ScopeEnd(_, scope) = change {
+            self.retired.remember(store, &self.journal, scope, at.input.number);
+        }
+        self.history.commit(&self.journal, self.scopes.oldest());
+        self.grammar.commit(&mut self.journal, &mut self.moves);
     }
+
+    fn refuse(&mut self, change: Change, at: &mut Configuration, reason: Reason, is_held: bool) -> Refused {
+        let edits = self.net_edits(Direction::Forward);
+        let (statements, span) = match change {
+            Change::Machine(delta, span) => (Edit::statements(&delta.list), Some(span)),
+            Change::Setup(delta) => (Edit::statements(&delta.list), None),
+            Change::ScopeEnd(_, span) => (Edit::statements(&edits), Some(span)),
+            Change::Rewind(..) => (Edit::statements(&edits), None),
+        };
+        self.roll_back();
+        at.stack.thaw_top();
+        let location = span.zip(at.input.cursor).map(|(span, cursor)| cursor.locate(span));
+        let refusal = Refusal::new(reason, statements, location, matches!(change, Change::ScopeEnd(..)));
+        Refused { refusal, is_held, edits }
+    }
+
+    /// Ends the open transaction, if there is one, and leaves no trace of it.
+    pub(super) fn roll_back(&mut self) {
+        self.history.roll_back();
+        if !self.journal.is_empty() {
+            self.grammar.roll_back(&mut self.journal, &mut self.moves);
+        }
+    }
+
+    fn net_edits(&self, direction: Direction) -> Vec<Edit> {
+        let store = self.grammar.store();
+        store.net_edits(&self.journal, direction, &|id| self.history.export(store, id))
+    }
+
+    pub(super) fn staged(&self) -> Staged<'_> {
+        Staged { grammar: &self.grammar, journal: &self.journal, moves: &self.moves, limits: &self.limits }
+    }
+}
+
+fn check_fresh_look(next: Next, at: &Configuration) -> Result<(), Reason> {
+    if next.is_held || at.may_look_afresh { Ok(()) } else { Err(NoProgress::fresh_looks().into()) }
 }

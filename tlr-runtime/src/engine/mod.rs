@@ -1,22 +1,29 @@
-//! Keeps tables and stack in step with a changing grammar, and checks each change.
+//! Keeps tables and stack in step with a changing grammar.
 //!
 //! Nothing here knows the types of semantic values, so it is compiled once, not for each grammar.
 
 mod change;
 mod expected;
+mod retired;
+mod rewind;
+mod rosters;
 mod scopes;
 mod shortcuts;
 mod versions;
 
-pub(crate) use change::{Cause, Site};
+pub(crate) use change::{Accepted, Change, Next};
 pub(crate) use scopes::Scopes;
 pub(crate) use shortcuts::{ShortcutKey, Shortcuts};
 
 use crate::grammar::Grammar;
+use crate::ids::TerminalId;
+use crate::layout::Moves;
 use crate::limits::Limits;
-use crate::store::Journal;
+use crate::stack::Stack;
+use crate::store::{History, Journal};
 use crate::tables::Table;
-use alloc::{collections::VecDeque, sync::Arc};
+use crate::validity::{Enclosures, conservation};
+use alloc::{string::String, vec::Vec};
 
 /// Counts of the work that a parser has done on tables, over all its inputs.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -32,39 +39,112 @@ pub struct Statistics {
     pub states_built: usize,
 }
 
+/// Which rules a machine's delta is held to.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Mode {
+    pub strict: bool,
+    pub progress_only: bool,
+}
+
+/// What is remembered about the grammar in force. Only a commit or a reset outdates any of it.
+#[derive(Default)]
+struct Caches {
+    shortcuts: Shortcuts,
+    enclosures: Enclosures,
+    rosters: rosters::Rosters,
+}
+
+impl Caches {
+    /// For when states or rules no longer mean what they did.
+    fn forget_tables(&mut self) {
+        self.shortcuts.clear();
+        self.enclosures.truncate(0);
+    }
+}
+
 pub(crate) struct Engine {
-    pub grammar: Grammar,
-    pub table: Table,
-    pub shortcuts: Shortcuts,
-    pub limits: Limits,
+    initial: Grammar,
+    grammar: Grammar,
+    table: Table,
+    pub scopes: Scopes,
+    mode: Mode,
+    limits: Limits,
+    /// Productions must have fitting actions. They need none where the parser builds a tree.
+    is_typed: bool,
+    history: History,
     /// The open transaction.
-    pub journal: Journal,
-    moves: crate::layout::Moves,
+    journal: Journal,
+    moves: Moves,
+    caches: Caches,
     spare: versions::SpareTables,
-    retired: VecDeque<expected::Retired>,
+    retired: retired::Retired,
     statistics: Statistics,
 }
 
 impl Engine {
-    pub fn new(grammar: Grammar, limits: Limits) -> Self {
-        let (shortcuts, journal, moves, spare, retired, statistics) = Default::default();
-        Self { table: grammar.table(), grammar, limits, shortcuts, journal, moves, spare, retired, statistics }
+    pub fn new(grammar: &Grammar, is_typed: bool) -> Self {
+        Self {
+            initial: grammar.clone(),
+            grammar: grammar.clone(),
+            table: grammar.table(),
+            scopes: Scopes::default(),
+            mode: Mode::default(),
+            limits: Limits::new(),
+            is_typed,
+            history: History::default(),
+            journal: Journal::default(),
+            moves: Moves::default(),
+            caches: Caches::default(),
+            spare: Default::default(),
+            retired: Default::default(),
+            statistics: Statistics::default(),
+        }
     }
 
-    /// Goes back to an earlier grammar, keeping the tables built since.
-    pub fn restore(&mut self, grammar: &Grammar) {
-        self.retired.clear();
-        self.shortcuts.clear();
-        if self.is_staged() {
-            (self.journal, self.moves) = Default::default();
+    pub fn configure(&mut self, mode: Mode, limits: Limits) {
+        self.mode = mode;
+        self.limits = limits;
+    }
+
+    pub fn initial(&self) -> &Grammar {
+        &self.initial
+    }
+
+    #[inline(always)]
+    pub fn grammar(&self) -> &Grammar {
+        &self.grammar
+    }
+
+    #[inline(always)]
+    pub fn history(&self) -> &History {
+        &self.history
+    }
+
+    /// Whether the compiled tables and lexer serve just as they are.
+    #[inline(always)]
+    pub fn is_as_compiled(&self) -> bool {
+        self.grammar.is(&self.initial) || (self.grammar.binding().is_pristine && self.history.is_empty())
+    }
+
+    /// What the quick loop reads of a changed grammar.
+    #[inline(always)]
+    pub fn quick_parts(&mut self) -> (&Grammar, &Table, &mut Shortcuts) {
+        (&self.grammar, &self.table, &mut self.caches.shortcuts)
+    }
+
+    /// The conservation function, for a trace: if the lookahead is held, and if it is not.
+    pub fn conserved(&mut self, stack: &mut Stack, lookahead: TerminalId) -> [Vec<(String, usize)>; 2] {
+        if self.mode.progress_only {
+            return Default::default();
         }
-        let (left, entered) = (&self.grammar.in_force.version, &grammar.in_force.version);
-        if left.as_ref().map(Arc::as_ptr) != entered.as_ref().map(Arc::as_ptr) {
-            let table =
-                entered.as_ref().and_then(|version| self.spare.take_for(version)).unwrap_or_else(|| grammar.table());
-            self.spare.put(left.clone(), core::mem::replace(&mut self.table, table));
-        }
-        self.grammar = grammar.clone();
+        let held = self.allows(stack, lookahead).then_some(lookahead);
+        let mut enclosures = core::mem::take(&mut self.caches.enclosures);
+        enclosures.truncate(stack.take_unchanged());
+        stack.freeze();
+        let lists = [held, None].map(|held| conservation::list(self.staged(), stack, held, &mut enclosures));
+        stack.thaw_top();
+        self.caches.enclosures = enclosures;
+        lists
     }
 
     pub fn statistics(&self) -> Statistics {

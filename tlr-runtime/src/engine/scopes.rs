@@ -1,42 +1,40 @@
 //! The deltas that last until an enclosing production is reduced.
 
 use crate::ids::NonterminalId;
+use crate::notation::ChangeNumber;
+use crate::store::Scope;
 use alloc::vec::Vec;
 use smallvec::SmallVec;
 
 type Heads = SmallVec<[NonterminalId; 4]>;
 
-/// Scopes are numbered in the order they open. Those opened inside one stack symbol are a range.
+/// The scopes that were opened inside one stack symbol, which are a range of changes.
 struct Group {
     position: usize,
-    first: u64,
+    first: ChangeNumber,
 }
 
-pub(crate) struct Scopes<T> {
+#[derive(Default)]
+pub(crate) struct Scopes {
     /// For each set of nonterminals that ends a scope, its scopes, oldest first.
-    open: Vec<(Heads, Vec<(u64, T)>)>,
+    open: Vec<(Heads, Vec<Scope>)>,
     /// By rising position. Each has a scope, or a group above it has.
     groups: Vec<Group>,
-    next: u64,
+    /// After the first change of every scope so far.
+    next: ChangeNumber,
 }
 
-impl<T> Default for Scopes<T> {
-    fn default() -> Self {
-        Self { open: Vec::new(), groups: Vec::new(), next: 0 }
-    }
-}
-
-impl<T> Scopes<T> {
-    /// The number that the next scope will get.
+impl Scopes {
+    /// Scopes that open from now on begin no earlier than this.
     #[inline(always)]
-    pub fn next_number(&self) -> u64 {
+    pub fn next_number(&self) -> ChangeNumber {
         self.next
     }
 
     /// Opens a scope inside the symbol at `position`, the top of the stack.
-    pub fn open(&mut self, position: usize, until: Heads, undo: T) {
+    pub fn open(&mut self, position: usize, until: Heads, scope: Scope) {
         if self.groups.last().is_none_or(|group| group.position < position) {
-            self.groups.push(Group { position, first: self.next });
+            self.groups.push(Group { position, first: scope.since });
         }
         let known = self.open.iter().position(|(heads, _)| *heads == until);
         let place = known.unwrap_or_else(|| {
@@ -44,8 +42,8 @@ impl<T> Scopes<T> {
             self.open.push((until, Vec::new()));
             self.open.len() - 1
         });
-        self.open[place].1.push((self.next, undo));
-        self.next += 1;
+        self.next = ChangeNumber(scope.since.0 + 1);
+        self.open[place].1.push(scope);
     }
 
     /// No scope was opened inside the symbols from this position up.
@@ -54,43 +52,62 @@ impl<T> Scopes<T> {
         self.groups.last().map_or(0, |group| group.position + 1)
     }
 
-    fn first_from(&self, position: usize) -> u64 {
-        let group = self.groups.partition_point(|group| group.position < position);
-        self.groups.get(group).map_or(self.next, |group| group.first)
+    /// The first change of the oldest scope.
+    pub fn oldest(&self) -> Option<ChangeNumber> {
+        self.open.iter().filter_map(|(_, scopes)| scopes.first()).map(|scope| scope.since).min()
     }
 
     /// Whether reducing the symbols from `position` up to `head` would end a scope.
     pub fn would_close(&self, position: usize, head: NonterminalId) -> bool {
-        let first = self.first_from(position);
-        self.open
-            .iter()
-            .any(|(heads, scopes)| heads.contains(&head) && scopes.last().is_some_and(|scope| scope.0 >= first))
+        let group = self.groups.partition_point(|group| group.position < position);
+        let first = self.groups.get(group).map_or(self.next, |group| group.first);
+        let is_inside = |scopes: &[Scope]| scopes.last().is_some_and(|scope| scope.since >= first);
+        self.open.iter().any(|(heads, scopes)| heads.contains(&head) && is_inside(scopes))
     }
 
     /// Notes that the symbols from `position` up are reduced to `head`, or with `None`, dropped.
-    /// Returns the scopes that end, newest first, with their numbers.
-    pub fn close(&mut self, position: usize, head: Option<NonterminalId>) -> Vec<(u64, T)> {
+    /// Returns the scopes that end, newest first.
+    pub fn close(&mut self, position: usize, head: Option<NonterminalId>) -> Vec<Scope> {
         let mut first = self.next;
         while let Some(group) = self.groups.pop_if(|group| group.position >= position) {
             first = group.first;
         }
-        let (mut closed, mut some_stay) = (Vec::new(), false);
+        let mut closed = Vec::new();
+        let mut some_stay = false;
         for (heads, scopes) in &mut self.open {
             if head.is_none_or(|head| heads.contains(&head)) {
-                closed.extend(core::iter::from_fn(|| scopes.pop_if(|scope| scope.0 >= first)));
+                while let Some(scope) = scopes.pop_if(|scope| scope.since >= first) {
+                    closed.push(scope);
+                }
             } else {
-                some_stay |= scopes.last().is_some_and(|scope| scope.0 >= first);
+                some_stay |= scopes.last().is_some_and(|scope| scope.since >= first);
             }
         }
         if some_stay {
             self.groups.push(Group { position, first });
         }
-        closed.sort_unstable_by_key(|scope| core::cmp::Reverse(scope.0));
-        closed
+        newest_first(closed)
+    }
+
+    /// Takes back scopes whose end was refused. No reduction ends them any more.
+    pub fn reopen(&mut self, mut scopes: Vec<Scope>) {
+        scopes.reverse();
+        self.open.push((Heads::new(), scopes));
+    }
+
+    pub fn close_all(&mut self) -> Vec<Scope> {
+        self.groups.clear();
+        newest_first(self.open.drain(..).flat_map(|(_, scopes)| scopes).collect())
     }
 
     pub fn clear(&mut self) {
         self.open.clear();
+        self.next = ChangeNumber::default();
         self.groups.clear();
     }
+}
+
+fn newest_first(mut scopes: Vec<Scope>) -> Vec<Scope> {
+    scopes.sort_unstable_by_key(|scope| core::cmp::Reverse(scope.since));
+    scopes
 }

@@ -46,6 +46,8 @@ impl Shortcuts {
 
     /// Needed when the tables are others, and when a production of the initial grammar has gone.
     pub fn clear(&mut self) {
-        self.filled.drain(..).for_each(|slot| self.slots[slot] = Default::default());
+        for slot in self.filled.drain(..) {
+            self.slots[slot] = Default::default();
+        }
     }
 }

@@ -1,6 +1,7 @@
 //! Where a production came from.
 
 use crate::span::{Location, Origin};
+use crate::util::Name;
 use alloc::string::String;
 use core::fmt;
 
@@ -9,6 +10,7 @@ use core::fmt;
 pub struct Cited {
     pub(crate) production: String,
     pub(crate) origin: Origin,
+    pub(crate) module: Option<Name>,
     pub(crate) declared: Option<Location>,
 }
 
@@ -23,6 +25,11 @@ impl Cited {
         self.origin.written()
     }
 
+    /// The [module](crate::Delta::load) that added it, if one did.
+    pub fn module(&self) -> Option<&str> {
+        self.module.as_deref()
+    }
+
     /// The part of this input whose machine added it, if one did.
     pub fn declared(&self) -> Option<Location> {
         self.declared
@@ -32,10 +39,13 @@ impl Cited {
 impl fmt::Display for Cited {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "`{}`", self.production)?;
+        if let Some(module) = &self.module {
+            write!(f, " of the module {module:?}")?;
+        }
         match (self.declared, self.origin, self.written().and_then(|written| written.line())) {
             (Some(declared), ..) => write!(f, " (declared at {declared})"),
             (_, Origin::Declared { .. }, _) => f.write_str(" (declared in an earlier input)"),
-            (.., Some(line)) => write!(f, " (line {line} of the grammar)"),
+            (.., Some(line)) if self.module.is_none() => write!(f, " (line {line} of the grammar)"),
             _ => Ok(()),
         }
     }

@@ -49,6 +49,11 @@ impl Conflict {
         &self.fix
     }
 
+    /// All that follows the title.
+    pub(crate) fn body(&self) -> String {
+        format!("{}\n  fix: {}", self.details, self.fix)
+    }
+
     /// Whether an input with two trees was found. If not, there may still be one.
     pub fn is_ambiguity(&self) -> bool {
         self.ambiguous
@@ -57,6 +62,6 @@ impl Conflict {
 
 impl fmt::Display for Conflict {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}\n  fix: {}", self.explanation(), self.fix)
+        write!(f, "{}\n{}", self.title, self.body())
     }
 }

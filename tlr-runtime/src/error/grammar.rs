@@ -46,10 +46,6 @@ impl GrammarError {
         self.at(Origin::Written(location))
     }
 
-    pub(crate) fn is_limit(&self) -> bool {
-        matches!(self.reason(), Reason::Limit(_))
-    }
-
     pub(crate) fn into_reason(self) -> Reason {
         self.0.0
     }

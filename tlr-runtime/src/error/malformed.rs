@@ -35,6 +35,10 @@ pub enum MalformedKind {
     Unbound,
     /// Strict mode allows only the paper's transformations.
     NotStrict,
+    /// A [module](crate::Delta::load) would change the meaning of what is not its own.
+    Clash,
+    /// A module to be unloaded is not loaded.
+    NoSuchModule,
 }
 
 /// A fault in the form of a grammar or a delta.

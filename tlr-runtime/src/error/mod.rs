@@ -2,6 +2,7 @@
 
 mod cited;
 mod conflict;
+mod expected;
 mod grammar;
 mod malformed;
 mod mismatch;
@@ -11,23 +12,35 @@ mod syntax;
 
 pub use cited::Cited;
 pub use conflict::{Conflict, ConflictKind};
+pub use expected::Expected;
+pub(crate) use expected::{ExpectedSet, Roll};
 pub use grammar::GrammarError;
 pub(crate) use malformed::closest;
 pub use malformed::{Malformed, MalformedKind};
 pub use mismatch::{ActionError, Mismatch};
 pub use parse::{Error, ErrorKind};
 pub use refusal::{Broken, NoProgress, Reason, Refusal};
-pub use syntax::{Expected, SyntaxError};
+pub use syntax::SyntaxError;
 
 use alloc::string::String;
 
 /// Input text made fit for one line of a message.
 pub(crate) fn excerpt(text: &str) -> String {
     const LONGEST: usize = 48;
-    let printable = |character: char| {
-        if character.is_control() { character.escape_default().collect() } else { String::from(character) }
-    };
     let words: alloc::vec::Vec<_> = text.split_whitespace().take(LONGEST).collect();
     let line = if words.is_empty() { String::from(text) } else { words.join(" ") };
-    line.chars().take(LONGEST).map(printable).chain(line.chars().nth(LONGEST).map(|_| "…".into())).collect()
+    let mut printable = String::new();
+    for character in shortened(&line, LONGEST) {
+        if character.is_control() {
+            printable.extend(character.escape_default());
+        } else {
+            printable.push(character);
+        }
+    }
+    printable
+}
+
+/// The first `most` characters, and an ellipsis if there are more.
+fn shortened(text: &str, most: usize) -> impl Iterator<Item = char> {
+    text.chars().take(most).chain(text.chars().nth(most).map(|_| '…'))
 }

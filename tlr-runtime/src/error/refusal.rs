@@ -147,7 +147,7 @@ impl Refusal {
         if !self.0.edits.is_empty() {
             let edits = self.0.edits.join("; ");
             text += "\nthe change: ";
-            text.extend(edits.chars().take(SHOWN).chain(edits.chars().nth(SHOWN).map(|_| '…')));
+            text.extend(super::shortened(&edits, SHOWN));
         }
         text
     }

@@ -20,7 +20,7 @@ pub(crate) struct Names<'n> {
     binding: &'n Binding,
     pub automaton: &'n Automaton,
     input: Input<'n>,
-    /// Of the terminals that share a column, the newest speaks for it.
+    /// Of the terminals that share a column, the last to join speaks for it.
     terminals: IndexVec<Column, Option<TerminalId>>,
     /// The length of each nonterminal's shortest text, and the rule that gives it.
     shortest: IndexVec<Head, Option<(usize, RuleId)>>,
@@ -35,11 +35,13 @@ impl<'n> Names<'n> {
         input: Input<'n>,
     ) -> Self {
         let mut terminals = IndexVec::<Column, Option<TerminalId>>::filled(None, automaton.columns.len());
-        for (id, terminal) in store.terminals.pairs().filter(|(_, terminal)| terminal.live) {
-            let column =
-                if binding.unshared { Column(id.0) } else { automaton.column(binding.column(sharing.class_of[id])) };
-            if terminals[column].is_none_or(|other| store.terminals[other].born < terminal.born) {
-                terminals[column] = Some(id);
+        if binding.unshared {
+            for column in terminals.ids().take(automaton.columns.len() - automaton.placeholders.len()) {
+                terminals[column] = Some(TerminalId(column.0));
+            }
+        } else {
+            for (class, member) in sharing.classes_in_use() {
+                terminals[automaton.column(binding.column(class))] = Some(member);
             }
         }
         let shortest = IndexVec::filled(None, automaton.heads);

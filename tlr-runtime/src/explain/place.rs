@@ -15,7 +15,7 @@ pub(crate) struct Input<'w> {
 }
 
 impl Input<'_> {
-    pub fn in_input(self, origin: Origin) -> Option<Location> {
+    pub fn locate(self, origin: Origin) -> Option<Location> {
         match origin {
             Origin::Declared { span, input } if input == self.number => Some(self.cursor?.locate(span)),
             _ => None,
@@ -26,6 +26,7 @@ impl Input<'_> {
 impl Cited {
     pub(crate) fn new(store: &Store, id: ProductionId, input: Input) -> Self {
         let origin = store.productions[id].origin;
-        Self { production: store.describe(id), origin, declared: input.in_input(origin) }
+        let module = store.productions[id].module.clone();
+        Self { production: store.describe(id), origin, module, declared: input.locate(origin) }
     }
 }

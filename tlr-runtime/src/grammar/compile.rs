@@ -6,6 +6,7 @@
 use super::{Grammar, InForce, Initial, Warning};
 use crate::dfa::{Dfa, Hook};
 use crate::error::GrammarError;
+use crate::ids::ProductionId;
 use crate::limits::{Budget, Limits};
 use crate::notation::{Kind, Slot, Term, read_definition};
 use crate::span::Span;
@@ -37,6 +38,14 @@ pub struct Tables {
     pub transformative: &'static [(u32, u32)],
 }
 
+impl Tables {
+    /// The place among the machines of that of a transformative production.
+    pub(crate) fn machine_of(&self, production: ProductionId) -> Option<usize> {
+        let place = self.transformative.binary_search_by_key(&production.0, |&(production, _)| production).ok()?;
+        Some(self.transformative[place].1 as usize)
+    }
+}
+
 /// A compiled grammar's [`Grammar`], made when a parse first needs more than its tables.
 #[derive(Default)]
 #[doc(hidden)]
@@ -57,15 +66,16 @@ fn reload(tables: &'static Tables) -> Result<Grammar, GrammarError> {
     let mut budget = Budget::new(&limits);
     let (mut in_force, skeleton) = InForce::new(&read_definition(tables.notation, &limits)?, true, &mut budget)?;
     in_force.binding.bind_placeholders(&Analysis::new(skeleton.clone(), &mut budget)?);
-    in_force.store.terminals.iter_mut().zip(tables.terminal_slots).for_each(|(terminal, slot)| terminal.slot = *slot);
-    in_force
-        .store
-        .nonterminals
-        .iter_mut()
-        .zip(tables.nonterminal_slots)
-        .for_each(|(nonterminal, slot)| nonterminal.slot = *slot);
-    tables.hooks.iter().for_each(|&(name, hook)| in_force.hooks.set(name.into(), hook));
-    let initial = Initial::Compiled { tables, skeleton, version: OnceBox::new() };
+    for (terminal, slot) in in_force.store.terminals.iter_mut().zip(tables.terminal_slots) {
+        terminal.slot = *slot;
+    }
+    for (nonterminal, slot) in in_force.store.nonterminals.iter_mut().zip(tables.nonterminal_slots) {
+        nonterminal.slot = *slot;
+    }
+    for &(name, hook) in tables.hooks {
+        in_force.store.hooks.set(name, Some(hook));
+    }
+    let initial = Initial::Compiled { tables, skeleton, automaton: OnceBox::new() };
     Ok(Grammar { initial: Arc::new(initial), in_force: Arc::new(in_force) })
 }
 
@@ -106,10 +116,11 @@ pub fn compile(notation: &str, limits: &Limits) -> Result<Compilation, GrammarEr
     let (mut in_force, automaton) =
         InForce::checked(&definition, true, limits).map_err(|error| error.narrowed(notation))?;
     let dfa = in_force.build_dfa(limits)?;
+    let grammar = Grammar::loaded(in_force, dfa.clone());
     let mut table = Table::lazy(automaton);
     table.complete(limits)?;
     Ok(Compilation {
-        layout: in_force.layout(),
+        layout: grammar.layout(),
         cells: table.cells().to_vec(),
         width: table.width(),
         dfa_classes: dfa.classes,
@@ -119,9 +130,9 @@ pub fn compile(notation: &str, limits: &Limits) -> Result<Compilation, GrammarEr
     })
 }
 
-impl InForce {
+impl Grammar {
     fn layout(&self) -> Layout {
-        let store = &self.store;
+        let store = self.store();
         let lay_out = |(id, stored): (_, &crate::store::StoredProduction)| LaidOut {
             head: stored.head.index(),
             body: stored.body.iter().map(|&symbol| store.term(symbol).clone()).collect(),

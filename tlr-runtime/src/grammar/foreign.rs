@@ -15,7 +15,7 @@ pub fn read_translated(
     locate: &mut dyn FnMut(Span) -> Option<Location>,
 ) -> Result<Grammar, GrammarError> {
     let mut definition = read_definition(notation, limits)?;
-    let origins = definition.edits.list.iter_mut().map(Edit::origin_mut);
+    let origins = definition.edits.list.iter_mut().filter_map(Edit::origin_mut);
     for origin in origins.chain(definition.starts.iter_mut().map(|(_, origin)| origin)) {
         *origin = origin.written().and_then(|written| locate(written.span())).map_or(Origin::Unknown, Origin::Written);
     }

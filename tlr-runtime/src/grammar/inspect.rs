@@ -1,62 +1,16 @@
-//! Looking at a grammar: what is unused, how many states it has, and a drawing of them.
+//! Looking at a grammar: how many states it has, and a drawing of them.
 
 use super::{Grammar, InForce};
 use crate::explain::{Input, Names};
 use crate::layout::Binding;
 use crate::limits::{Budget, LimitExceeded, Limits};
-use crate::notation::{Kind, Term};
-use crate::span::Location;
 use crate::tables::{Automaton, Collection, Column, Item, StateId};
-use crate::util::{Idx, IndexVec, bits};
+use crate::util::{Idx, bits};
 use alloc::{format, string::String, sync::Arc, vec, vec::Vec};
-use core::fmt;
-
-/// A part of a grammar that no input can use, unless a delta makes use of it.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Warning {
-    /// No start symbol leads to this nonterminal. The place is that of its first production.
-    Unreachable(Term, Option<Location>),
-    /// No production has this token.
-    UnusedToken(Term),
-}
-
-impl fmt::Display for Warning {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Unreachable(term, _) => write!(f, "{term} cannot be reached from a start symbol"),
-            Self::UnusedToken(term) => write!(f, "the token {term} is not used by any production"),
-        }
-    }
-}
 
 impl InForce {
-    pub(super) fn warnings(&self) -> Vec<Warning> {
-        let store = &self.store;
-        let pairs: Vec<_> = store.live_productions().map(|(id, production)| (production.head, id)).collect();
-        let productions = crate::util::Adjacency::new(store.nonterminals.len(), &pairs);
-        let mut reached = IndexVec::filled(false, store.nonterminals.len());
-        let mut pending = store.starts.clone();
-        while let Some(head) = pending.pop() {
-            if !core::mem::replace(&mut reached[head], true) {
-                let symbols = productions[head].iter().flat_map(|&id| &store.productions[id].body);
-                pending.extend(symbols.filter_map(|symbol| symbol.nonterminal()));
-            }
-        }
-        let unreached = store.nonterminals.pairs().filter(|&(id, known)| !reached[id] && known.term.form().is_none());
-        let unreachable = unreached.filter_map(|(id, known)| {
-            Some(Warning::Unreachable(
-                known.term.clone(),
-                store.productions[*productions[id].first()?].origin.written(),
-            ))
-        });
-        let unused =
-            store.live_terminals().filter(|(_, token)| token.mentions == 0 && matches!(token.term.0, Kind::Name(_)));
-        unreachable.chain(unused.map(|(_, token)| Warning::UnusedToken(token.term.clone()))).collect()
-    }
-
     fn unshared_automaton(&self, limits: &Limits) -> Result<(Binding, Arc<Automaton>), LimitExceeded> {
-        if let Some(version) = self.version.as_ref().filter(|_| self.binding.unshared && self.store.generation == 1) {
+        if let Some(version) = self.version.as_ref().filter(|_| self.binding.unshared && self.store.is_as_loaded()) {
             return Ok((self.binding.clone(), version.automaton.clone()));
         }
         let (mut binding, skeleton) = Binding::unshared(&self.store, &self.sharing);
@@ -67,11 +21,6 @@ impl InForce {
 }
 
 impl Grammar {
-    /// Unreachable nonterminals and unused tokens.
-    pub fn warnings(&self) -> Vec<Warning> {
-        self.in_force.warnings()
-    }
-
     /// Builds Knuth's whole canonical collection, and gives its size.
     pub fn count_states(&self, limits: &Limits) -> Result<usize, LimitExceeded> {
         let mut collection = Collection::new(self.in_force.unshared_automaton(limits)?.1);

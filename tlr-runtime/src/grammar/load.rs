@@ -31,10 +31,7 @@ impl InForce {
             Binding::shared
         };
         let (binding, skeleton) = lay_out(&store, &sharing);
-        Ok((
-            Self { store, sharing, binding, lexicon: Default::default(), hooks: Default::default(), version: None },
-            skeleton,
-        ))
+        Ok((Self { store, sharing, binding, lexicon: Default::default(), version: None }, skeleton))
     }
 
     pub(super) fn build_automaton(
@@ -70,9 +67,7 @@ impl InForce {
 
     /// The DFA of the tokens. Where the literals are too many for it, they go to the lexicon.
     pub(super) fn build_dfa(&mut self, limits: &Limits) -> Result<OwnedDfa, GrammarError> {
-        let in_map = |terminal: &crate::store::Terminal| {
-            !self.binding.unshared && matches!(terminal.term.0, crate::notation::Kind::Literal(_))
-        };
+        let in_map = |terminal: &crate::store::Terminal| !self.binding.unshared && terminal.term.is_literal();
         let (mapped, mut terminals): (Vec<_>, Vec<_>) =
             self.store.live_terminals().partition(|(_, terminal)| in_map(terminal));
         terminals.sort_by_key(|(_, terminal)| terminal.rank());
@@ -81,7 +76,7 @@ impl InForce {
             matchers.extend(terminal.matcher()?.map(|matcher| (matcher, terminal.accept(id))));
         }
         let dfa = build_dfa(&matchers, limits)?;
-        self.lexicon.add(&self.store, dfa.view(), mapped.iter().map(|&(id, _)| id));
+        self.lexicon.take_over(&self.store, dfa.view(), mapped.iter().map(|&(id, _)| id));
         Ok(dfa)
     }
 }
@@ -92,9 +87,13 @@ impl Grammar {
     }
 
     pub(super) fn with_lexer(mut in_force: InForce, limits: &Limits) -> Result<Self, GrammarError> {
-        let dfa = Box::new(in_force.build_dfa(limits)?);
-        let hooks =
-            in_force.store.terminals.iter().filter_map(|terminal| terminal.pattern.as_ref()?.hook.clone()).collect();
-        Ok(Self { initial: Arc::new(Initial::Loaded { dfa, hooks }), in_force: Arc::new(in_force) })
+        let dfa = in_force.build_dfa(limits)?;
+        Ok(Self::loaded(in_force, dfa))
+    }
+
+    pub(super) fn loaded(in_force: InForce, dfa: OwnedDfa) -> Self {
+        let patterns = in_force.store.terminals.iter().filter_map(|terminal| terminal.pattern.as_ref());
+        let hooks = patterns.filter_map(|pattern| pattern.hook.clone()).collect();
+        Self { initial: Arc::new(Initial::Loaded { dfa: Box::new(dfa), hooks }), in_force: Arc::new(in_force) }
     }
 }

@@ -2,23 +2,23 @@
 
 mod compile;
 mod foreign;
+mod in_force;
 mod inspect;
 mod load;
+mod warnings;
 
 pub use compile::{Compilation, Compiled, LaidOut, Layout, Tables, compile};
 pub use foreign::{expected_conflicts, read_translated, read_unchecked};
-pub use inspect::Warning;
+pub use warnings::Warning;
 
-use crate::dfa::{Dfa, Hooks, OwnedDfa};
+use crate::dfa::{Dfa, OwnedDfa};
 use crate::error::GrammarError;
-use crate::layout::{Binding, Sharing};
-use crate::lexer::{Lexicon, Scanner};
 use crate::limits::{Budget, Limits};
 use crate::notation::{Body, Precedence, Term, read_definition, terms};
-use crate::store::Store;
-use crate::tables::{Automaton, Table, Version};
+use crate::tables::{Automaton, Table};
 use alloc::{boxed::Box, string::String, sync::Arc};
 use core::fmt;
+use in_force::InForce;
 use once_cell::race::OnceBox;
 
 /// An LR(1) grammar with its tokens: immutable, cheap to clone, and shared between threads.
@@ -41,25 +41,13 @@ use once_cell::race::OnceBox;
 #[derive(Clone)]
 pub struct Grammar {
     initial: Arc<Initial>,
-    pub(crate) in_force: Arc<InForce>,
+    in_force: Arc<InForce>,
 }
 
 /// What every later form of a grammar shares with its first.
 enum Initial {
     Loaded { dfa: Box<OwnedDfa>, hooks: alloc::vec::Vec<crate::util::Name> },
-    Compiled { tables: &'static Tables, skeleton: crate::tables::Skeleton, version: OnceBox<Arc<Version>> },
-}
-
-/// What a delta changes. A parser copies it at its first change.
-#[derive(Clone)]
-pub(crate) struct InForce {
-    pub store: Store,
-    pub sharing: Sharing,
-    pub binding: Binding,
-    pub lexicon: Lexicon,
-    pub hooks: Hooks,
-    /// `None` while the compiled tables serve.
-    pub version: Option<Arc<Version>>,
+    Compiled { tables: &'static Tables, skeleton: crate::tables::Skeleton, automaton: OnceBox<Arc<Automaton>> },
 }
 
 impl Initial {
@@ -83,7 +71,7 @@ impl Grammar {
     /// The productions, in the text notation.
     pub fn productions(&self) -> impl Iterator<Item = String> {
         let store = &self.in_force.store;
-        store.live_productions().filter(|&(id, _)| store.is_written(id)).map(|(id, _)| store.describe(id))
+        store.written().map(|id| store.describe(id))
     }
 
     /// Whether the grammar has this terminal or nonterminal.
@@ -104,18 +92,7 @@ impl Grammar {
     /// A hook that a token uses and no function is bound to.
     pub(crate) fn unbound_hook(&self) -> Option<&str> {
         let Initial::Loaded { hooks, .. } = &*self.initial else { return None };
-        hooks.iter().map(|name| name.as_str()).find(|name| self.in_force.hooks.get(name).is_none())
-    }
-
-    #[inline]
-    pub(crate) fn in_force_mut(&mut self) -> (&mut InForce, Dfa<'_>) {
-        (Arc::make_mut(&mut self.in_force), self.initial.dfa())
-    }
-
-    #[inline(always)]
-    pub(crate) fn scanner(&self) -> Scanner<'_> {
-        let InForce { store, lexicon, hooks, .. } = &*self.in_force;
-        Scanner { dfa: self.initial.dfa(), store, lexicon, hooks }
+        hooks.iter().map(|name| name.as_str()).find(|name| self.in_force.store.hooks.get(name).is_none())
     }
 
     pub(crate) fn table(&self) -> Table {
@@ -126,16 +103,16 @@ impl Grammar {
         }
     }
 
-    /// The automaton that the compiled tables were made from.
-    pub(crate) fn compiled_version(&self) -> Arc<Version> {
-        let Initial::Compiled { skeleton, version, .. } = &*self.initial else {
-            unreachable!("a loaded grammar has a version")
-        };
-        let build = || {
-            let automaton = Automaton::new(skeleton.clone(), &mut Budget::new(&Limits::highest()));
-            Box::new(Version::new(skeleton.clone(), Arc::new(automaton.expect("the macro built it before"))))
-        };
-        version.get_or_init(build).clone()
+    /// The automaton of the tables in force. That of compiled tables is built when first asked for.
+    pub(crate) fn automaton(&self) -> Arc<Automaton> {
+        match (&self.in_force.version, &*self.initial) {
+            (Some(version), _) => version.automaton.clone(),
+            (None, Initial::Compiled { skeleton, automaton, .. }) => {
+                let build = || Automaton::new(skeleton.clone(), &mut Budget::new(&Limits::highest()));
+                automaton.get_or_init(|| Box::new(Arc::new(build().expect("the macro built it before")))).clone()
+            }
+            (None, Initial::Loaded { .. }) => unreachable!("a loaded grammar has a version"),
+        }
     }
 }
 
@@ -149,8 +126,7 @@ impl core::str::FromStr for Grammar {
 
 impl fmt::Display for Grammar {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let store = &self.in_force.store;
-        store.definition(|id| store.export(id)).fmt(f)
+        self.store().definition().fmt(f)
     }
 }
 

@@ -1,9 +1,9 @@
 //! Lays a grammar out as a skeleton, and ties the skeleton's numbers back to the grammar's.
 
-use super::sharing::{ClassId, Moves, ShapeId, Sharing};
+use super::sharing::{ClassId, ClassKey, Moves, ShapeId, Sharing};
 use crate::ids::{NonterminalId, SymbolId, SymbolKind, TerminalId};
 use crate::notation::{Level, Precedence};
-use crate::store::Store;
+use crate::store::{Journal, Store};
 use crate::tables::{Analysis, Column, Head, RuleId, Skeleton, SymbolNumber, Weight};
 use crate::util::{Idx, IndexVec, fingerprint};
 use alloc::vec::Vec;
@@ -50,14 +50,14 @@ impl Binding {
         let (mut binding, mut skeleton) = Self::with_heads(store, sharing, store.nonterminals.ids().collect());
         (binding.unshared, binding.is_pristine) = (true, true);
         skeleton.columns = store.terminals.iter().map(|terminal| terminal.precedence).collect();
-        for terminal in store.terminals.ids().rev().filter(|&terminal| sharing.class_of[terminal] != ClassId::UNUSED) {
-            binding.columns[sharing.class_of[terminal]] = Some(skeleton.sym(Column(terminal.0)));
+        for terminal in store.terminals.ids().rev().filter(|&terminal| sharing.class_of(terminal) != ClassId::UNUSED) {
+            binding.columns[sharing.class_of(terminal)] = Some(skeleton.sym(Column(terminal.0)));
         }
         let first_column = skeleton.sym(Column::END).0;
         for (id, production) in store.live_productions() {
-            let class = sharing.filler(store, id).map_or(ClassId::UNUSED, |terminal| sharing.class_of[terminal]);
+            let class = sharing.filler(store, id).map_or(ClassId::UNUSED, |terminal| sharing.class_of(terminal));
             let column = |_: &Self, terminal: TerminalId| SymbolNumber(first_column + terminal.0);
-            binding.add_rule(&mut skeleton, sharing, (sharing.shape_of[id], class), &production.body, column);
+            binding.add_rule(&mut skeleton, sharing, (sharing.shape_of(id), class), &production.body, column);
         }
         (binding, skeleton)
     }
@@ -65,12 +65,13 @@ impl Binding {
     /// One column for each class. Everything is ordered by what it says and not by when it was
     /// added, so a grammar that comes back gives an equal skeleton and finds its tables again.
     pub fn shared(store: &Store, sharing: &Sharing) -> (Self, Skeleton) {
-        let mut heads: Vec<_> = store.nonterminals.ids().filter(|&id| store.nonterminals[id].live).collect();
+        let has_a_place = |&id: &NonterminalId| store.nonterminals[id].live || store.is_initial_nonterminal(id);
+        let mut heads: Vec<_> = store.nonterminals.ids().filter(has_a_place).collect();
         let added = heads.partition_point(|&id| store.is_initial_nonterminal(id));
         heads[added..].sort_by_cached_key(|&id| fingerprint(&store.nonterminals[id].term));
         let (mut binding, mut skeleton) = Self::with_heads(store, sharing, heads);
 
-        let mut classes: Vec<_> = sharing.classes.pairs().filter(|(_, class)| class.members > 0).collect();
+        let mut classes: Vec<_> = sharing.classes.pairs().filter(|(_, class)| !class.members.is_empty()).collect();
         classes.sort_unstable_by_key(|(_, class)| class.fingerprint);
         let plain = sharing.shapes.pairs().filter(|(_, shape)| shape.uses > 0 && shape.hole.is_none());
         let mut rules: Vec<_> = plain.map(|(id, shape)| (shape.fingerprint, id, ClassId::UNUSED)).collect();
@@ -88,7 +89,7 @@ impl Binding {
         rules.sort_unstable_by_key(|&(order, ..)| order);
         for (_, shape, class) in rules {
             let column = |binding: &Self, terminal| {
-                binding.column(if terminal == TerminalId::NONE { class } else { sharing.class_of[terminal] })
+                binding.column(if terminal == TerminalId::NONE { class } else { sharing.class_of(terminal) })
             };
             binding.add_rule(&mut skeleton, sharing, (shape, class), &sharing.shapes[shape].key.body, column);
         }
@@ -165,7 +166,7 @@ impl Binding {
     }
 
     /// The place of a symbol in the table's rows. A nonterminal that is gone has none.
-    pub fn sym(&self, symbol: SymbolId, class_of: impl FnOnce(TerminalId) -> ClassId) -> Option<SymbolNumber> {
+    pub fn number(&self, symbol: SymbolId, class_of: impl FnOnce(TerminalId) -> ClassId) -> Option<SymbolNumber> {
         match symbol.kind() {
             SymbolKind::Terminal(terminal) => Some(self.column(class_of(terminal))),
             SymbolKind::Nonterminal(id) => self.heads.get(id.index()).copied().flatten().map(SymbolNumber::from),
@@ -174,7 +175,7 @@ impl Binding {
 
     /// The columns of the terminals that can occur in input.
     pub fn input_columns(&self, sharing: &Sharing) -> impl Iterator<Item = SymbolNumber> {
-        let error = sharing.class_of[TerminalId::ERROR];
+        let error = sharing.class_of(TerminalId::ERROR);
         self.columns.pairs().filter(move |&(class, _)| class != error).filter_map(|(_, column)| *column)
     }
 
@@ -185,31 +186,41 @@ impl Binding {
     /// longer need. That adds only items which no input can advance.
     pub fn absorb(&mut self, sharing: &Sharing, moves: &Moves) -> bool {
         moves.classes().iter().all(|&id| {
-            let class = &sharing.classes[id];
-            match (class.members > 0, *self.columns.grown(id)) {
-                (true, Some(_)) | (false, None) => true,
-                (false, Some(_)) => self.is_of_names(id),
-                (true, None) => {
-                    let (None, None, &[shape]) = (class.key.pinned, class.key.precedence, &class.key.shapes[..]) else {
-                        return false;
-                    };
-                    let key = &sharing.shapes[shape].key;
-                    let is_name = key.body.len() == 1 && key.level == Level::OfLastTerminal && !key.yields;
-                    let opening = self.openings.iter().find(|opening| is_name && opening.nonterminal == key.head);
-                    opening.is_some_and(|opening| {
-                        self.columns[id] = Some(opening.placeholder);
-                        self.rules[opening.rule] = BoundRule { shape, class: id, ..self.rules[opening.rule] };
-                        true
-                    })
-                }
+            let has_members = !sharing.members(id).is_empty();
+            match (has_members, self.columns.grown(id).is_some()) {
+                (true, true) | (false, false) => true,
+                (false, true) => self.is_of_names(id),
+                (true, false) => self.fill_opening(sharing, id),
             }
         })
     }
 
+    /// Gives the class a placeholder's column, if it is the names of an open nonterminal.
+    fn fill_opening(&mut self, sharing: &Sharing, class: ClassId) -> bool {
+        let ClassKey { pinned: None, precedence: None, shapes } = &sharing.classes[class].key else { return false };
+        let [shape] = shapes[..] else { return false };
+        let key = &sharing.shapes[shape].key;
+        if key.body.len() != 1 || key.level != Level::OfLastTerminal || key.yields {
+            return false;
+        }
+        let Some(opening) = self.openings.iter().find(|opening| opening.nonterminal == key.head) else { return false };
+        self.columns[class] = Some(opening.placeholder);
+        self.rules[opening.rule] = BoundRule { shape, class, ..self.rules[opening.rule] };
+        true
+    }
+
     /// Whether the class has the column of a placeholder, or none.
-    pub fn is_of_names(&self, class: ClassId) -> bool {
+    fn is_of_names(&self, class: ClassId) -> bool {
         let column = self.column(class);
         column == self.unused || self.openings.first().is_some_and(|first| column >= first.placeholder)
+    }
+
+    /// Keeps [`Self::is_pristine`] true to its word, at the commit of a change.
+    pub fn note_change(&mut self, store: &Store, sharing: &Sharing, journal: &Journal, moves: &Moves) {
+        let is_name = |terminal| !store.is_initial_terminal(terminal) && self.is_of_names(sharing.class_of(terminal));
+        self.is_pristine = self.is_pristine
+            && moves.reclassified().all(|(terminal, _)| is_name(terminal))
+            && !journal.removed().any(|id| store.is_initial_production(id));
     }
 
     pub fn release(&mut self, class: ClassId) {

@@ -53,7 +53,7 @@ pub(crate) struct ClassKey {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Class {
     pub key: ClassKey,
-    pub members: u32,
+    pub members: Vec<TerminalId>,
     pub fingerprint: u64,
 }
 
@@ -62,19 +62,26 @@ struct Filler {
     /// Sorted by shape.
     fills: SmallVec<[(ShapeId, ProductionId); 2]>,
     pins: u32,
+    /// Among the members of its class.
+    place: u32,
 }
 
 /// What the open transaction did to the classes.
 #[derive(Debug, Default)]
 pub(crate) struct Moves {
     /// Terminals that changed class, sorted, each with its old class.
-    pub reclassified: Vec<(TerminalId, ClassId)>,
+    reclassified: Vec<(TerminalId, ClassId)>,
     classes: Vec<ClassId>,
     shapes: Vec<ShapeId>,
     terminals: Vec<TerminalId>,
 }
 
 impl Moves {
+    /// The terminals that changed class, each with its old one.
+    pub fn reclassified(&self) -> impl Iterator<Item = (TerminalId, ClassId)> {
+        self.reclassified.iter().copied()
+    }
+
     pub fn old_class(&self, terminal: TerminalId) -> Option<ClassId> {
         let place = self.reclassified.binary_search_by_key(&terminal, |&(terminal, _)| terminal).ok()?;
         Some(self.reclassified[place].1)
@@ -86,12 +93,12 @@ impl Moves {
     }
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Sharing {
-    pub shapes: Slab<ShapeId, Shape>,
-    pub classes: Slab<ClassId, Class>,
-    pub class_of: IndexVec<TerminalId, ClassId>,
-    pub shape_of: IndexVec<ProductionId, ShapeId>,
+    pub(super) shapes: Slab<ShapeId, Shape>,
+    pub(super) classes: Slab<ClassId, Class>,
+    class_of: IndexVec<TerminalId, ClassId>,
+    shape_of: IndexVec<ProductionId, ShapeId>,
     /// A shape's production, while it has just one. The parser reads this at every reduction.
     sole: IndexVec<ShapeId, ProductionId>,
     fillers: IndexVec<TerminalId, Filler>,
@@ -104,8 +111,7 @@ impl Sharing {
 
     /// Classifies an initial grammar, from the journal of its making.
     pub fn new(store: &Store, journal: &Journal) -> Self {
-        let (shapes, classes, class_of, shape_of, sole, fillers, shape_ids, class_ids) = Default::default();
-        let mut sharing = Self { shapes, classes, class_of, shape_of, sole, fillers, shape_ids, class_ids };
+        let mut sharing = Self::default();
         sharing.classes.insert(Class::default());
         let mut moves = Moves::default();
         for reserved in [TerminalId::END, TerminalId::ERROR] {
@@ -115,6 +121,29 @@ impl Sharing {
         sharing.update(store, journal, &mut moves);
         sharing.sweep(&mut moves, |_| {});
         sharing
+    }
+
+    #[inline(always)]
+    pub fn class_of(&self, terminal: TerminalId) -> ClassId {
+        self.class_of[terminal]
+    }
+
+    pub fn shape_of(&self, production: ProductionId) -> ShapeId {
+        self.shape_of[production]
+    }
+
+    pub fn shape_count(&self) -> usize {
+        self.shapes.occupied()
+    }
+
+    /// Mostly in the order they joined. Those of [`ClassId::UNUSED`] are not kept.
+    pub fn members(&self, class: ClassId) -> &[TerminalId] {
+        &self.classes[class].members
+    }
+
+    /// Each class that has members, with the last of them.
+    pub fn classes_in_use(&self) -> impl Iterator<Item = (ClassId, TerminalId)> {
+        self.classes.pairs().filter_map(|(id, class)| Some((id, *class.members.last()?)))
     }
 
     /// The production that a reduction stands for. `at_hole` gives the handle's symbol at an index.
@@ -169,13 +198,13 @@ impl Sharing {
         let last = TerminalId(store.terminals.len() as u32 - 1);
         self.fillers.grown(last);
         self.class_of.grown(last);
-        for step in &journal.steps {
+        for step in journal.steps() {
             match *step {
-                Step::Added { id, .. } => {
-                    *self.shape_of.grown(id) = self.choose_shape(store, id);
+                Step::Added(id) => {
+                    *self.shape_of.grown(id) = self.choose_shape(store, journal, id);
                     self.link(store, id, true, moves);
                 }
-                Step::Removed { id, .. } => self.link(store, id, false, moves),
+                Step::Removed(id) => self.link(store, id, false, moves),
                 Step::Terminal(id, _) => moves.terminals.push(id),
                 _ => {}
             }
@@ -202,10 +231,10 @@ impl Sharing {
     }
 
     pub fn roll_back(&mut self, store: &Store, journal: &Journal, moves: &mut Moves) {
-        for step in journal.steps.iter().rev() {
+        for step in journal.steps().iter().rev() {
             match *step {
-                Step::Added { id, .. } => self.link(store, id, false, moves),
-                Step::Removed { id, .. } => self.link(store, id, true, moves),
+                Step::Added(id) => self.link(store, id, false, moves),
+                Step::Removed(id) => self.link(store, id, true, moves),
                 _ => {}
             }
         }
@@ -217,7 +246,7 @@ impl Sharing {
     /// Ends the transaction, and releases the classes and shapes that it leaves empty.
     pub fn sweep(&mut self, moves: &mut Moves, mut released: impl FnMut(ClassId)) {
         for id in moves.classes.drain(..) {
-            if self.classes[id].members == 0 && self.class_ids.remove(&self.classes[id].key).is_some() {
+            if self.classes[id].members.is_empty() && self.class_ids.remove(&self.classes[id].key).is_some() {
                 self.classes.release(id);
                 released(id);
             }
@@ -235,14 +264,14 @@ impl Sharing {
 
     /// Any choice of hole is correct. The newest and rarest terminal is the likeliest to be one
     /// of many, such as the name in `Variable -> "x"`.
-    fn choose_shape(&mut self, store: &Store, id: ProductionId) -> ShapeId {
+    fn choose_shape(&mut self, store: &Store, journal: &Journal, id: ProductionId) -> ShapeId {
         let production = &store.productions[id];
         let terminals = production.body.iter().enumerate().filter_map(|(at, symbol)| Some((at, symbol.terminal()?)));
         let hole = terminals
             .filter(|&(_, terminal)| self.fillers[terminal].pins == 0)
             .filter(|&(_, terminal)| production.body.iter().filter(|&&other| other == terminal.into()).count() == 1)
             .min_by_key(|&(_, terminal)| {
-                (store.terminals[terminal].born.0 != store.generation, store.terminals[terminal].mentions)
+                (!journal.has_made(store.terminals[terminal].born), store.terminals[terminal].mentions)
             })
             .map(|(at, _)| at as u32);
         let mut body = production.body.clone();
@@ -308,7 +337,7 @@ impl Sharing {
         }
         let shapes = key.shapes.iter().fold(0, |all, &shape| all ^ self.shapes[shape].fingerprint);
         let fingerprint = fingerprint((pinned.map(|_| &record.term), key.precedence, shapes));
-        let class = self.classes.insert(Class { key: key.clone(), members: 0, fingerprint });
+        let class = self.classes.insert(Class { key: key.clone(), members: Vec::new(), fingerprint });
         self.class_ids.insert(key, class);
         class
     }
@@ -316,10 +345,16 @@ impl Sharing {
     fn enrol(&mut self, terminal: TerminalId, class: ClassId) {
         let old = core::mem::replace(&mut self.class_of[terminal], class);
         if old != ClassId::UNUSED {
-            self.classes[old].members -= 1;
+            let place = self.fillers[terminal].place;
+            let members = &mut self.classes[old].members;
+            members.swap_remove(place as usize);
+            if let Some(&moved) = members.get(place as usize) {
+                self.fillers[moved].place = place;
+            }
         }
         if class != ClassId::UNUSED {
-            self.classes[class].members += 1;
+            self.fillers[terminal].place = self.classes[class].members.len() as u32;
+            self.classes[class].members.push(terminal);
         }
     }
 }

@@ -1,16 +1,21 @@
-//! What the scanner needs to find the terminals that deltas added.
+//! What the scanner needs to find the terminals that the DFA lacks, such as those that deltas added.
 
-use crate::dfa::{Accept, Dfa};
+use crate::dfa::{Accept, Dfa, fold_case};
 use crate::ids::TerminalId;
 use crate::notation::Kind;
-use crate::store::Store;
-use alloc::{vec, vec::Vec};
+use crate::store::{Store, Terminal};
+use crate::util::{Name, bits};
+use alloc::{string::String, vec, vec::Vec};
+use core::ops::Range;
+use hashbrown::HashMap;
+use smallvec::SmallVec;
 
-/// Filters in front of the store's map of literals. They only grow: a stale entry costs a look-up.
+/// The filters in front of the store's map of literals only grow: a stale entry costs a look-up.
 #[derive(Clone, Debug)]
 pub(crate) struct Lexicon {
     /// By a hash of three of their bytes, a bit for each length of an added literal.
     lengths: [u64; 256],
+    longest_literal: usize,
     /// By first byte, the lengths of added literals that the DFA does not match whole, longest
     /// first. Any other literal, such as a name, can win only where the DFA's match ends with it.
     beyond_dfa: Vec<Vec<usize>>,
@@ -18,15 +23,40 @@ pub(crate) struct Lexicon {
     settled_from: [u8; 256],
     /// A bit for each terminal of the DFA, modulo 64, that an added one may beat.
     contested: u64,
-    /// Added terminals that have a DFA of their own, the best first.
-    pub regexes: Vec<TerminalId>,
+    /// By first byte, how many of `rivals` can upset the DFA's choice there.
+    upset: [u32; 256],
+    rivals: HashMap<TerminalId, Rival>,
+    /// The rivals that have a DFA of their own.
+    regexes: Vec<TerminalId>,
+    /// The caseless rivals, by their folded text.
+    caseless: HashMap<Name, SmallVec<[TerminalId; 1]>>,
+    /// The lengths of those texts, shortest first.
+    caseless_lengths: Vec<usize>,
+}
+
+/// A terminal whose matches the DFA gets wrong, and no filter of literals finds.
+#[derive(Clone, Debug)]
+struct Rival {
+    first_bytes: [u64; 4],
+    folded: Option<Name>,
 }
 
 const NEVER_SETTLED: u8 = u8::MAX;
 
 impl Default for Lexicon {
     fn default() -> Self {
-        Self { lengths: [0; 256], beyond_dfa: Vec::new(), settled_from: [0; 256], contested: 0, regexes: Vec::new() }
+        Self {
+            lengths: [0; 256],
+            longest_literal: 0,
+            beyond_dfa: Vec::new(),
+            settled_from: [0; 256],
+            contested: 0,
+            upset: [0; 256],
+            rivals: HashMap::new(),
+            regexes: Vec::new(),
+            caseless: HashMap::new(),
+            caseless_lengths: Vec::new(),
+        }
     }
 }
 
@@ -37,51 +67,109 @@ fn signature(text: &[u8]) -> (usize, u64) {
     ((byte(0) + 9 * byte(text.len() / 2) + 37 * byte(text.len() - 1)) % 256, 1 << (text.len() % 64))
 }
 
+impl Rival {
+    fn caseless(text: &str) -> Self {
+        let folded: Name = text.chars().map(fold_case).collect();
+        // Some ASCII letters have another case outside ASCII.
+        let mut first_bytes = [0, 0, u64::MAX, u64::MAX];
+        for first in [folded.as_bytes()[0], folded.as_bytes()[0].to_ascii_uppercase()] {
+            bits::insert(&mut first_bytes, first.into());
+        }
+        Self { first_bytes, folded: Some(folded) }
+    }
+
+    fn of(terminal: &Terminal, is_initial: bool) -> Option<Self> {
+        // The DFA goes on matching what a delta has redefined, and skipping what one has removed.
+        if terminal.is_redefined || (is_initial && terminal.is_skip() && !terminal.live) {
+            return Some(Self { first_bytes: [u64::MAX; 4], folded: None });
+        }
+        match (&terminal.term.0, &terminal.dfa) {
+            _ if is_initial || !terminal.live => None,
+            (Kind::Caseless(text), _) => Some(Self::caseless(text)),
+            (_, Some(dfa)) => Some(Self { first_bytes: dfa.view().first_bytes(), folded: None }),
+            (_, None) => None,
+        }
+    }
+}
+
 impl Lexicon {
-    /// Takes in terminals that `dfa` lacks, such as those that one delta added.
-    pub fn add(&mut self, store: &Store, dfa: Dfa, terminals: impl Iterator<Item = TerminalId>) {
-        let mut newer = 0;
+    /// Takes in initial literals that were left out of `dfa`.
+    pub fn take_over(&mut self, store: &Store, dfa: Dfa, terminals: impl Iterator<Item = TerminalId>) {
+        for id in terminals {
+            match &store.terminals[id].term.0 {
+                Kind::Literal(text) => self.add_literal(text, dfa),
+                Kind::Caseless(text) => self.add_rival(id, Rival::caseless(text)),
+                _ => {}
+            }
+        }
+    }
+
+    /// Follows the store, in which these terminals have changed.
+    pub fn update(&mut self, store: &Store, dfa: Dfa, terminals: impl Iterator<Item = TerminalId>) {
         for id in terminals {
             let terminal = &store.terminals[id];
-            if let Some(own) = &terminal.dfa {
-                self.regexes.retain(|&other| other != id);
-                self.regexes.insert(newer, id);
-                newer += 1;
-                self.contested = u64::MAX;
-                let firsts = (0..=u8::MAX).filter(|&first| own.view().could_continue(&[first]));
-                firsts.for_each(|first| self.settled_from[usize::from(first)] = NEVER_SETTLED);
-            }
-            if let Kind::Literal(text) = &terminal.term.0 {
-                self.add_literal(text.as_bytes(), dfa);
+            let is_initial = store.is_initial_terminal(id);
+            match &terminal.term.0 {
+                Kind::Literal(_) | Kind::Caseless(_) if is_initial => {}
+                Kind::Literal(text) if terminal.live => self.add_literal(text, dfa),
+                Kind::Literal(_) => {}
+                _ => {
+                    self.remove_rival(id);
+                    if let Some(rival) = Rival::of(terminal, is_initial) {
+                        self.add_rival(id, rival);
+                        self.regexes.extend((terminal.live && terminal.dfa.is_some()).then_some(id));
+                    }
+                }
             }
         }
     }
 
-    fn add_literal(&mut self, text: &[u8], dfa: Dfa) {
-        let (place, bit) = signature(text);
+    fn add_literal(&mut self, text: &str, dfa: Dfa) {
+        let (place, bit) = signature(text.as_bytes());
         self.lengths[place] |= bit;
+        self.longest_literal = self.longest_literal.max(text.len());
         let (accept, len) = dfa.longest(text, 0);
         self.contested |= 1 << (accept.0 % 64);
-        if accept == Accept::NOTHING || len < text.len() {
-            self.contested = u64::MAX;
-            if self.beyond_dfa.is_empty() {
-                self.beyond_dfa = vec![Vec::new(); 256];
-            }
-            let first = usize::from(text[0]);
-            if let Err(place) = self.beyond_dfa[first].binary_search_by(|other| text.len().cmp(other)) {
-                self.beyond_dfa[first].insert(place, text.len());
-            }
-            self.settled_from[first] = self.settled_from[first].max(text.len().try_into().unwrap_or(NEVER_SETTLED));
+        if accept != Accept::NOTHING && len == text.len() {
+            return;
         }
+        self.contested = u64::MAX;
+        if self.beyond_dfa.is_empty() {
+            self.beyond_dfa = vec![Vec::new(); 256];
+        }
+        let first = usize::from(text.as_bytes()[0]);
+        if let Err(place) = self.beyond_dfa[first].binary_search_by(|other| text.len().cmp(other)) {
+            self.beyond_dfa[first].insert(place, text.len());
+        }
+        self.settled_from[first] = self.settled_from[first].max(text.len().try_into().unwrap_or(NEVER_SETTLED));
     }
 
-    /// The DFA goes on matching skipped text that a delta has removed.
-    pub fn distrust_dfa(&mut self) {
-        (self.contested, self.settled_from) = (u64::MAX, [NEVER_SETTLED; 256]);
+    fn add_rival(&mut self, id: TerminalId, rival: Rival) {
+        self.contested = u64::MAX;
+        for byte in bits::members(&rival.first_bytes) {
+            self.upset[byte] += 1;
+        }
+        if let Some(folded) = &rival.folded {
+            self.caseless.entry(folded.clone()).or_default().push(id);
+            if let Err(place) = self.caseless_lengths.binary_search(&folded.len()) {
+                self.caseless_lengths.insert(place, folded.len());
+            }
+        }
+        self.rivals.insert(id, rival);
     }
 
-    pub fn forget_removed(&mut self, store: &Store) {
-        self.regexes.retain(|&id| store.terminals[id].live && store.terminals[id].dfa.is_some());
+    fn remove_rival(&mut self, id: TerminalId) {
+        let Some(Rival { first_bytes, folded }) = self.rivals.remove(&id) else { return };
+        for byte in bits::members(&first_bytes) {
+            self.upset[byte] -= 1;
+        }
+        let Some(folded) = folded else { return self.regexes.retain(|&other| other != id) };
+        if let Some(alike) = self.caseless.get_mut(&folded) {
+            alike.retain(|other| *other != id);
+            if alike.is_empty() {
+                self.caseless.remove(&folded);
+            }
+        }
     }
 
     #[inline(always)]
@@ -92,18 +180,47 @@ impl Lexicon {
     /// Whether only a literal of the same text can beat a live terminal that the DFA matches.
     #[inline(always)]
     pub fn is_settled(&self, matched: &[u8]) -> bool {
-        usize::from(self.settled_from[usize::from(matched[0])]) <= matched.len().min(usize::from(NEVER_SETTLED) - 1)
+        let first = usize::from(matched[0]);
+        let len = matched.len().min(usize::from(NEVER_SETTLED) - 1);
+        usize::from(self.settled_from[first]) <= len && self.upset[first] == 0
     }
 
     /// The added literal that is the part `range` of `text`.
     #[inline(always)]
-    pub fn literal(&self, store: &Store, text: &str, range: core::ops::Range<usize>) -> Option<TerminalId> {
+    pub fn literal(&self, store: &Store, text: &str, range: Range<usize>) -> Option<TerminalId> {
         let (place, bit) = signature(text.as_bytes().get(range.clone()).filter(|text| !text.is_empty())?);
         if self.lengths[place] & bit == 0 { None } else { store.literal(text.get(range)?) }
+    }
+
+    pub fn longest_literal(&self) -> usize {
+        self.longest_literal
     }
 
     /// The lengths at which a literal may begin `text` where the DFA has no match.
     pub fn lengths_beyond_dfa(&self, text: &str) -> &[usize] {
         self.beyond_dfa.get(usize::from(text.as_bytes()[0])).map_or(&[], Vec::as_slice)
+    }
+
+    /// The terminals that have a DFA of their own.
+    pub fn regexes(&self) -> &[TerminalId] {
+        &self.regexes
+    }
+
+    /// Reports each caseless literal that begins `text`, with its length there.
+    pub fn each_caseless(&self, text: &str, mut found: impl FnMut(TerminalId, usize)) {
+        if self.caseless.is_empty() || self.upset[usize::from(text.as_bytes()[0])] == 0 {
+            return;
+        }
+        let mut folded = String::new();
+        let mut rest = text.chars();
+        for &len in &self.caseless_lengths {
+            while folded.len() < len {
+                let Some(next) = rest.next() else { return };
+                folded.push(fold_case(next));
+            }
+            for &terminal in self.caseless.get(folded.as_str()).into_iter().flatten() {
+                found(terminal, text.len() - rest.as_str().len());
+            }
+        }
     }
 }

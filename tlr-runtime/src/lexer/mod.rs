@@ -2,8 +2,10 @@
 
 mod cursor;
 mod lexicon;
+mod overruns;
 mod scan;
 
 pub(crate) use cursor::Cursor;
 pub(crate) use lexicon::Lexicon;
+pub(crate) use overruns::Overruns;
 pub(crate) use scan::{Lookahead, Scanner};

@@ -1,17 +1,17 @@
-//! Chooses the token at the cursor, under the current grammar.
+//! Chooses the token at the cursor, under the grammar in force.
 
-use super::Lexicon;
-use crate::dfa::{Accept, Dfa, Hooks};
+use super::{Lexicon, Overruns};
+use crate::dfa::{Accept, Dfa};
 use crate::ids::TerminalId;
-use crate::notation::{Kind, Scanning};
+use crate::notation::Scanning;
 use crate::span::Span;
-use crate::store::Store;
+use crate::store::{Birth, Store};
 use crate::util::{is_in_word, splits_word};
 use core::cmp::Reverse;
 use core::ops::Range;
 use smallvec::SmallVec;
 
-/// The lookahead.
+/// The next token.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Lookahead {
     pub terminal: TerminalId,
@@ -20,6 +20,12 @@ pub(crate) struct Lookahead {
 }
 
 impl Lookahead {
+    /// One that covers no text.
+    #[inline(always)]
+    pub fn empty(terminal: TerminalId, at: usize) -> Self {
+        Self { terminal, start: at, end: at }
+    }
+
     #[inline(always)]
     pub fn span(self) -> Span {
         Span { start: self.start, end: self.end }
@@ -31,21 +37,27 @@ pub(crate) struct Scanner<'g> {
     pub dfa: Dfa<'g>,
     pub store: &'g Store,
     pub lexicon: &'g Lexicon,
-    pub hooks: &'g Hooks,
 }
 
 #[derive(Clone, Copy)]
 struct Candidate {
     terminal: TerminalId,
-    len: usize,
+    end: usize,
     /// Its hook found no end.
-    unclosed: bool,
+    is_unclosed: bool,
+}
+
+#[derive(Default)]
+struct Candidates {
+    list: SmallVec<[Candidate; 8]>,
+    /// The text ended while some token could go on.
+    is_cut_off: bool,
 }
 
 impl Scanner<'_> {
     /// What a plain match of the DFA is, given the terminals that deltas added.
     #[inline(always)]
-    pub(super) fn revise(&self, accept: Accept, text: &str, range: Range<usize>) -> Accept {
+    fn revise(&self, accept: Accept, text: &str, range: Range<usize>) -> Accept {
         if !self.lexicon.contests(accept) {
             return accept;
         }
@@ -57,92 +69,120 @@ impl Scanner<'_> {
 
     /// The first token at or after `from`. Text that is no token gives [`TerminalId::NONE`].
     #[inline]
-    pub fn scan(&self, text: &str, mut from: usize, accepts: impl Fn(TerminalId) -> bool) -> Lookahead {
-        loop {
-            let look @ Lookahead { terminal, start, .. } = self.dfa.plain_token(text, from, Some(self));
-            let stands = || self.store.scanning == Scanning::Longest || accepts(terminal);
-            if terminal == TerminalId::END
-                || (terminal != TerminalId::NONE && self.store.terminals[terminal].live && stands())
-            {
-                return look;
+    pub fn scan(
+        &self,
+        text: &str,
+        mut from: usize,
+        overruns: &mut Overruns,
+        accepts: impl Fn(TerminalId) -> bool,
+    ) -> Lookahead {
+        while from < text.len() {
+            if !overruns.covers(from) {
+                let plain @ Lookahead { terminal, .. } = self.dfa.plain_token(text, from, Some(self));
+                let is_token = terminal != TerminalId::NONE && self.store.terminals[terminal].live;
+                if terminal == TerminalId::END
+                    || (is_token && (self.store.scanning == Scanning::Longest || accepts(terminal)))
+                {
+                    return plain;
+                }
+                from = plain.start;
             }
-            let (terminal, len) = self.choose(&text[start..], &accepts);
-            from = start + len;
-            if !self.is_skip(terminal) {
-                return Lookahead { terminal, start, end: from };
+            let chosen = self.choose(text, from, overruns, &accepts);
+            if !self.store.terminals[chosen.terminal].is_skip() {
+                return chosen;
             }
+            from = chosen.end;
         }
+        Lookahead::empty(TerminalId::END, from)
     }
 
-    fn is_skip(&self, terminal: TerminalId) -> bool {
-        matches!(self.store.terminals[terminal].term.0, Kind::Skip(_))
-    }
-
-    /// Weighs every terminal that matches at the start of `text`.
-    fn choose(&self, text: &str, accepts: &dyn Fn(TerminalId) -> bool) -> (TerminalId, usize) {
-        let candidates = self.candidates(text);
-        let Some(&longest) = candidates.first() else {
-            let word = text.find(|character| !is_in_word(character)).unwrap_or(text.len());
-            let len = word.max(text.chars().next().map_or(0, char::len_utf8));
-            return (TerminalId::NONE, if self.is_unclosed(text) { text.len() } else { len });
+    /// Weighs every terminal that matches at `start`.
+    fn choose(
+        &self,
+        text: &str,
+        start: usize,
+        overruns: &mut Overruns,
+        accepts: &dyn Fn(TerminalId) -> bool,
+    ) -> Lookahead {
+        let no_token = |end| Lookahead { terminal: TerminalId::NONE, start, end };
+        let Candidates { list, is_cut_off } = self.candidates(text, start, overruns);
+        let Some(longest) = list.first() else {
+            let rest = &text[start..];
+            let word = rest.find(|character| !is_in_word(character)).unwrap_or(rest.len());
+            let len = word.max(rest.chars().next().map_or(0, char::len_utf8));
+            return no_token(if is_cut_off { text.len() } else { start + len });
         };
         let competes = |candidate: &&Candidate| {
-            let long_enough = match self.store.scanning {
+            let is_long_enough = match self.store.scanning {
                 Scanning::Longest => return true,
-                Scanning::Keywords => candidate.len == longest.len,
-                Scanning::Contextual => candidate.len == longest.len || !splits_word(text, candidate.len),
+                Scanning::Keywords => candidate.end == longest.end,
+                Scanning::Contextual => candidate.end == longest.end || !splits_word(text, candidate.end),
             };
-            long_enough && (self.is_skip(candidate.terminal) || accepts(candidate.terminal))
+            is_long_enough && (self.store.terminals[candidate.terminal].is_skip() || accepts(candidate.terminal))
         };
-        match candidates.iter().find(competes).unwrap_or(&longest) {
-            Candidate { unclosed: true, .. } => (TerminalId::NONE, text.len()),
-            chosen => (chosen.terminal, chosen.len),
+        match *list.iter().find(competes).unwrap_or(longest) {
+            Candidate { is_unclosed: true, .. } => no_token(text.len()),
+            Candidate { terminal, end, .. } => Lookahead { terminal, start, end },
         }
     }
 
     /// The longest match of each live terminal, best first: longer, then literals, then newer.
-    fn candidates(&self, text: &str) -> SmallVec<[Candidate; 8]> {
-        let mut found = SmallVec::<[Candidate; 8]>::new();
-        let mut offer = |terminal: TerminalId, len: usize| {
-            if self.store.terminals[terminal].live {
-                found.retain(|other| other.terminal != terminal);
-                found.push(Candidate { terminal, len, unclosed: false });
+    fn candidates(&self, text: &str, start: usize, overruns: &mut Overruns) -> Candidates {
+        let Self { store, lexicon, .. } = *self;
+        let mut list = SmallVec::<[Candidate; 8]>::new();
+        let mut offer = |terminal: TerminalId, end: usize| {
+            if store.terminals[terminal].live && list.iter().all(|other| other.terminal != terminal) {
+                list.push(Candidate { terminal, end, is_unclosed: false });
             }
         };
-        for &terminal in &self.lexicon.regexes {
-            let dfa = self.store.terminals[terminal].dfa.as_deref();
-            if let Some((_, len)) = dfa.and_then(|dfa| dfa.view().all_matches(text.as_bytes()).last()) {
-                offer(terminal, len);
+        let mut offer_literal = |end: usize| {
+            if end - start <= lexicon.longest_literal()
+                && let Some(literal) = lexicon.literal(store, text, start..end)
+            {
+                offer(literal, end);
+            }
+        };
+        for &len in lexicon.lengths_beyond_dfa(&text[start..]) {
+            offer_literal(start + len);
+        }
+        let watched = start + lexicon.longest_literal();
+        let found = overruns.run((self.dfa, Birth::default()), text, start, watched, offer_literal);
+        let mut is_cut_off = found.is_cut_off;
+        for (terminal, end) in found.matches.into_iter().filter(|&(id, _)| !store.terminals[id].is_redefined) {
+            offer(terminal, end);
+        }
+        for &terminal in lexicon.regexes() {
+            let record = &store.terminals[terminal];
+            let Some(dfa) = record.dfa.as_deref() else { continue };
+            let found = overruns.run((dfa.view(), record.born), text, start, start, |_| {});
+            is_cut_off |= found.is_cut_off;
+            if let Some(&(_, end)) = found.matches.first() {
+                offer(terminal, end);
             }
         }
-        let mut last_len = 0;
-        for (terminal, len) in self.dfa.all_matches(text.as_bytes()) {
-            offer(terminal, len);
-            if core::mem::replace(&mut last_len, len) != len {
-                self.lexicon.literal(self.store, text, 0..len).into_iter().for_each(|literal| offer(literal, len));
-            }
+        lexicon.each_caseless(&text[start..], |terminal, len| offer(terminal, start + len));
+
+        for candidate in &mut list {
+            self.run_hook(candidate, text, start);
         }
-        for &len in self.lexicon.lengths_beyond_dfa(text) {
-            self.lexicon.literal(self.store, text, 0..len).into_iter().for_each(|literal| offer(literal, len));
-        }
-        for candidate in &mut found {
-            let pattern = self.store.terminals[candidate.terminal].pattern.as_deref();
-            if let Some(hook) = pattern.and_then(|pattern| self.hooks.get(pattern.hook.as_ref()?)) {
-                match hook(text).filter(|&len| len > 0 && text.is_char_boundary(len)) {
-                    Some(len) => candidate.len = len,
-                    None => candidate.unclosed = true,
-                }
-            }
-        }
-        found.sort_by_key(|candidate| (Reverse(candidate.len), self.store.terminals[candidate.terminal].rank()));
-        found
+        list.sort_by_key(|candidate| (Reverse(candidate.end), store.terminals[candidate.terminal].rank()));
+        Candidates { list, is_cut_off }
     }
 
-    /// Whether `text`, which is no token, would begin one if more followed.
-    pub fn is_unclosed(&self, text: &str) -> bool {
-        let added = self.lexicon.regexes.iter().filter_map(|&id| self.store.terminals[id].dfa.as_deref());
-        self.candidates(text).iter().any(|candidate| candidate.unclosed)
-            || added.map(|dfa| dfa.view()).chain([self.dfa]).any(|dfa| dfa.could_continue(text.as_bytes()))
+    fn run_hook(&self, candidate: &mut Candidate, text: &str, start: usize) {
+        let pattern = self.store.terminals[candidate.terminal].pattern.as_deref();
+        let Some(hook) = pattern.and_then(|pattern| self.store.hooks.get(pattern.hook.as_ref()?)) else { return };
+        let rest = &text[start..];
+        match hook(rest).filter(|&len| len > 0 && rest.is_char_boundary(len)) {
+            Some(len) => candidate.end = start + len,
+            None => candidate.is_unclosed = true,
+        }
+    }
+
+    /// Whether the text at `start`, which is no token, would begin one if more followed.
+    pub fn is_unclosed(&self, text: &str, start: usize, overruns: &mut Overruns) -> bool {
+        let candidates = self.candidates(text, start, overruns);
+        candidates.is_cut_off || candidates.list.iter().any(|candidate| candidate.is_unclosed)
     }
 }
 
@@ -152,7 +192,7 @@ impl Dfa<'_> {
     #[inline(always)]
     pub(crate) fn plain_token(&self, text: &str, mut start: usize, changed: Option<&Scanner>) -> Lookahead {
         while start < text.len() {
-            let (accept, end) = self.longest(text.as_bytes(), start);
+            let (accept, end) = self.longest(text, start);
             let accept = match changed {
                 Some(scanner) if accept.is_plain() || accept.is_plain_skip() => {
                     scanner.revise(accept, text, start..end)
@@ -165,6 +205,6 @@ impl Dfa<'_> {
             }
             start = end;
         }
-        Lookahead { terminal: TerminalId::END, start, end: start }
+        Lookahead::empty(TerminalId::END, start)
     }
 }

@@ -1,6 +1,7 @@
 //! Productions and declarations, with symbols known by name.
 
-use super::{Name, Term};
+use super::{Boundary, Name, Term};
+use crate::dfa::Hook;
 use crate::span::Origin;
 use alloc::vec::Vec;
 use smallvec::SmallVec;
@@ -117,15 +118,40 @@ pub(crate) struct Production {
     pub attached: Option<Attached>,
 }
 
+/// A head, its parameters and a body.
+pub(crate) type Identity<'p> = (&'p Name, &'p [Name], &'p [Term]);
+
 impl Production {
     pub fn new(head: Name, body: Vec<Term>) -> Self {
-        let (attributes, origin) = Default::default();
-        Self { head, parameters: Vec::new(), body, attributes, origin, attached: None }
+        let attributes = Attributes::default();
+        Self { head, parameters: Vec::new(), body, attributes, origin: Origin::Unknown, attached: None }
     }
 
     /// A production is its head and body. Its attributes do not tell it from another.
-    pub fn identity(&self) -> (&Name, &[Name], &[Term]) {
+    pub fn identity(&self) -> Identity<'_> {
         (&self.head, &self.parameters, &self.body)
+    }
+
+    /// Whether it has parameters.
+    pub fn is_template(&self) -> bool {
+        !self.parameters.is_empty()
+    }
+
+    /// The terms of the body, and all those inside them.
+    pub fn terms(&self) -> impl Iterator<Item = &Term> {
+        let mut pending: Vec<_> = self.body.iter().rev().collect();
+        core::iter::from_fn(move || {
+            let term = pending.pop()?;
+            pending.extend(term.form().into_iter().flat_map(|form| form.parts().into_iter().rev()));
+            Some(term)
+        })
+    }
+
+    /// With each name but its parameters replaced, where `rename` gives another.
+    pub fn renamed(&self, rename: &dyn Fn(&Name) -> Option<Name>) -> Self {
+        let outside = |name: &Name| if self.parameters.contains(name) { None } else { rename(name) };
+        let body = self.body.iter().map(|term| term.renamed(&outside)).collect();
+        Self { head: rename(&self.head).unwrap_or_else(|| self.head.clone()), body, ..self.clone() }
     }
 }
 
@@ -148,22 +174,62 @@ pub(crate) enum Edit {
     Remove(Production),
     RemoveTerminal(Term, Origin),
     RemoveNonterminal(Name, Origin),
+    Export(Name, Origin),
+    /// A removal that has found nothing to remove. It still outlasts a scope that hid the production.
+    KeepOut(Production),
+    /// The type that a closure takes an added symbol to have.
+    Assume(Name, Slot),
+    Hook(Name, Hook),
+    Boundary(Boundary),
 }
 
 impl Edit {
     pub fn origin(&self) -> Origin {
         match self {
-            Self::Add(production) | Self::Replace(production) | Self::Remove(production) => production.origin,
             Self::Terminal(_, _, origin) | Self::Nonterminal(_, _, origin) | Self::Precedence(_, _, origin) => *origin,
-            Self::RemoveTerminal(_, origin) | Self::RemoveNonterminal(_, origin) => *origin,
+            Self::RemoveTerminal(_, origin) | Self::RemoveNonterminal(_, origin) | Self::Export(_, origin) => *origin,
+            _ => self.production().map_or(Origin::Unknown, |production| production.origin),
         }
     }
 
-    pub fn origin_mut(&mut self) -> &mut Origin {
+    /// For the statements of a grammar.
+    pub fn origin_mut(&mut self) -> Option<&mut Origin> {
         match self {
-            Self::Add(production) | Self::Replace(production) | Self::Remove(production) => &mut production.origin,
-            Self::Terminal(_, _, origin) | Self::Nonterminal(_, _, origin) | Self::Precedence(_, _, origin) => origin,
-            Self::RemoveTerminal(_, origin) | Self::RemoveNonterminal(_, origin) => origin,
+            Self::Terminal(_, _, origin) | Self::Nonterminal(_, _, origin) | Self::Precedence(_, _, origin) => {
+                Some(origin)
+            }
+            _ => self.added_mut().map(|production| &mut production.origin),
+        }
+    }
+
+    /// With each name of a nonterminal replaced, where `rename` gives another.
+    pub fn renamed(&self, rename: &dyn Fn(&Name) -> Option<Name>) -> Self {
+        let name = |name: &Name| rename(name).unwrap_or_else(|| name.clone());
+        match self {
+            Self::Nonterminal(old, slot, origin) => Self::Nonterminal(name(old), *slot, *origin),
+            Self::RemoveNonterminal(old, origin) => Self::RemoveNonterminal(name(old), *origin),
+            Self::Assume(old, slot) => Self::Assume(name(old), *slot),
+            Self::Add(production) => Self::Add(production.renamed(rename)),
+            Self::Replace(production) => Self::Replace(production.renamed(rename)),
+            Self::Remove(production) => Self::Remove(production.renamed(rename)),
+            Self::KeepOut(production) => Self::KeepOut(production.renamed(rename)),
+            other => other.clone(),
+        }
+    }
+
+    /// Whether the notation has a statement for it.
+    pub fn is_written(&self) -> bool {
+        match self {
+            Self::KeepOut(_) | Self::Assume(..) | Self::Hook(..) => false,
+            Self::Boundary(boundary) => matches!(boundary, Boundary::Module(_) | Boundary::Unload(..)),
+            _ => true,
+        }
+    }
+
+    pub fn production(&self) -> Option<&Production> {
+        match self {
+            Self::Add(it) | Self::Replace(it) | Self::Remove(it) | Self::KeepOut(it) => Some(it),
+            _ => None,
         }
     }
 
@@ -183,8 +249,14 @@ pub(crate) struct Edits {
     pub list: Vec<Edit>,
     /// The delta ends when one of these nonterminals is reduced around it.
     pub until: SmallVec<[Name; 2]>,
-    /// The types that closures take added symbols to have.
-    pub assumed: Vec<(Name, Slot)>,
+}
+
+impl Edits {
+    pub fn end_at(&mut self, nonterminal: Name) {
+        if !self.until.contains(&nonterminal) {
+            self.until.push(nonterminal);
+        }
+    }
 }
 
 #[derive(Clone, Debug, Default)]

@@ -6,13 +6,15 @@
 mod edit;
 mod print;
 mod read;
+mod section;
 mod term;
 mod tokens;
 
 pub use edit::{Associativity, Precedence, Scanning, Slot};
-pub(crate) use edit::{Attached, Attributes, Definition, Edit, Edits, Level, Pattern, Production};
+pub(crate) use edit::{Attached, Attributes, Definition, Edit, Edits, Identity, Level, Pattern, Production};
 pub(crate) use print::Spelled;
 pub(crate) use read::{read_definition, read_deltas, read_term};
+pub(crate) use section::{Boundary, ChangeNumber, Ticket, Undo, sections};
 pub(crate) use term::terms;
 pub use term::{Body, Form, Kind, Term};
 pub use tokens::regex_notation;

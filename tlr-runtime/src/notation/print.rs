@@ -2,8 +2,11 @@
 
 use super::tokens::is_word;
 use super::{
-    Associativity, Attributes, Definition, Edit, Edits, Form, Kind, Level, Production, Scanning, Term, regex_notation,
+    Associativity, Attributes, Boundary, Definition, Edit, Edits, Form, Kind, Level, Production, Scanning, Term,
+    regex_notation,
 };
+use alloc::string::{String, ToString};
+use alloc::vec::Vec;
 use core::fmt::{Display, Formatter, Result, Write};
 
 /// A name, in backticks unless it is a plain word.
@@ -156,7 +159,17 @@ impl Display for Edit {
             Self::RemoveTerminal(term @ Term(Kind::Skip(_)), _) => write!(f, "remove skip {term}"),
             Self::RemoveTerminal(term, _) => write!(f, "remove terminals {term}"),
             Self::RemoveNonterminal(name, _) => write!(f, "remove nonterminals {}", Spelled(name)),
+            Self::Export(name, _) => write!(f, "export {}", Spelled(name)),
+            Self::Boundary(Boundary::Module(name)) => write!(f, "module {}", Term::literal(name)),
+            Self::Boundary(Boundary::Unload(name, _)) => write!(f, "unload {}", Term::literal(name)),
+            Self::KeepOut(_) | Self::Assume(..) | Self::Hook(..) | Self::Boundary(_) => Ok(()),
         }
+    }
+}
+
+impl Edit {
+    pub fn statements(edits: &[Self]) -> Vec<String> {
+        edits.iter().filter(|edit| edit.is_written()).map(ToString::to_string).collect()
     }
 }
 
@@ -165,8 +178,39 @@ impl Display for Edits {
         f.write_str(if self.until.is_empty() { "delta" } else { "delta until" })?;
         self.until.iter().try_for_each(|name| write!(f, " {}", Spelled(name)))?;
         f.write_str(" {")?;
-        self.list.iter().try_for_each(|edit| write!(f, "\n    {edit};"))?;
-        f.write_str(if self.list.is_empty() { " }" } else { "\n}" })
+        // Indenting without end would make the text quadratic in the depth.
+        let line = |f: &mut Formatter<'_>, depth: usize| write!(f, "\n{:1$}", "", 4 * depth.min(8));
+        let mut depth = 1;
+        // `then` is written only between two statements.
+        let mut follows_statement = false;
+        let mut needs_then = false;
+        for edit in &self.list {
+            match edit {
+                Edit::Boundary(Boundary::Then | Boundary::Undo(_)) => needs_then = follows_statement,
+                Edit::Boundary(boundary) => {
+                    (follows_statement, needs_then) = (false, false);
+                    depth -= usize::from(matches!(boundary, Boundary::EndOfModule));
+                    line(f, depth)?;
+                    match boundary {
+                        Boundary::Module(_) => write!(f, "{edit} {{")?,
+                        Boundary::EndOfModule => f.write_char('}')?,
+                        _ => write!(f, "{edit};")?,
+                    }
+                    depth += usize::from(matches!(boundary, Boundary::Module(_)));
+                }
+                _ if edit.is_written() => {
+                    if core::mem::take(&mut needs_then) {
+                        line(f, depth)?;
+                        f.write_str("then;")?;
+                    }
+                    line(f, depth)?;
+                    write!(f, "{edit};")?;
+                    follows_statement = true;
+                }
+                _ => {}
+            }
+        }
+        f.write_str(if self.list.iter().any(Edit::is_written) { "\n}" } else { " }" })
     }
 }
 

@@ -2,7 +2,7 @@
 
 use super::tokens::{Token, tokenize};
 use super::{
-    Associativity, Attributes, Definition, Edit, Edits, Form, Kind, Level, Name, Origin, Pattern, Precedence,
+    Associativity, Attributes, Boundary, Definition, Edit, Edits, Form, Kind, Level, Name, Origin, Pattern, Precedence,
     Production, Scanning, Spelled, Term,
 };
 use crate::error::{GrammarError, Malformed};
@@ -201,19 +201,47 @@ impl<'t> Reader<'t> {
         }
         self.expect("{")?;
         let edits = &mut delta.list;
-        while !self.mark("}") {
-            if self.keyword("add") {
-                self.productions(Edit::Add, edits)?;
-            } else if self.keyword("replace") {
-                self.productions(Edit::Replace, edits)?;
-            } else if self.keyword("remove") {
-                self.removal(edits)?;
-            } else if !self.declaration(edits)? {
-                return Err(self.expected("`add`, `remove`, `replace`, a declaration or `}`"));
+        let mut open_modules = 0usize;
+        loop {
+            if self.mark("}") {
+                let Some(outer) = open_modules.checked_sub(1) else { return Ok(delta) };
+                open_modules = outer;
+                edits.push(Edit::Boundary(Boundary::EndOfModule));
+            } else if self.keyword("module") {
+                edits.push(Edit::Boundary(Boundary::Module(self.module_name()?)));
+                self.expect("{")?;
+                open_modules += 1;
+            } else {
+                self.statement(edits)?;
+                self.expect(";")?;
             }
-            self.expect(";")?;
         }
-        Ok(delta)
+    }
+
+    fn module_name(&mut self) -> Result<Name> {
+        let quoted = self.take(|token| if let Token::Literal(name) = token { Some(name.clone()) } else { None });
+        quoted.or_else(|| self.optional_name()).ok_or_else(|| self.expected("the name of a module"))
+    }
+
+    fn statement(&mut self, edits: &mut Vec<Edit>) -> Result<()> {
+        let start = self.here();
+        if self.keyword("add") {
+            self.productions(Edit::Add, edits)?;
+        } else if self.keyword("replace") {
+            self.productions(Edit::Replace, edits)?;
+        } else if self.keyword("remove") {
+            self.removal(edits)?;
+        } else if self.keyword("then") {
+            edits.push(Edit::Boundary(Boundary::Then));
+        } else if self.keyword("unload") {
+            let name = self.module_name()?;
+            edits.push(Edit::Boundary(Boundary::Unload(name, self.since(start))));
+        } else if self.keyword("export") {
+            edits.extend(self.names()?.into_iter().map(|(name, at)| Edit::Export(name, at)));
+        } else if !self.declaration(edits)? {
+            return Err(self.expected("`add`, `remove`, `replace`, a declaration or `}`"));
+        }
+        Ok(())
     }
 
     fn removal(&mut self, edits: &mut Vec<Edit>) -> Result<()> {

@@ -2,7 +2,7 @@
 
 use super::Name;
 use crate::limits::Limit;
-use alloc::{sync::Arc, vec::Vec};
+use alloc::{string::ToString, sync::Arc, vec::Vec};
 
 /// A symbol, or a repetition or group of symbols, as it is written in a production.
 ///
@@ -173,33 +173,41 @@ impl Term {
         matches!(self.0, Kind::Literal(_) | Kind::Caseless(_))
     }
 
+    pub(crate) fn name(&self) -> Option<&Name> {
+        if let Kind::Name(name) = &self.0 { Some(name) } else { None }
+    }
+
+    /// The name of a head. What cannot be one is written out, so that its error shows it.
+    pub(crate) fn into_head_name(self) -> Name {
+        match self.into_head() {
+            Self(Kind::Name(name)) => name,
+            other => other.to_string().into(),
+        }
+    }
+
     /// The term with each of `parameters` replaced by its argument.
     pub(crate) fn substitute(&self, parameters: &[Name], arguments: &[Term]) -> Self {
-        let one = |term: &Term| term.substitute(parameters, arguments);
+        let argument = |name: &Name| Some(arguments[parameters.iter().position(|other| other == name)?].clone());
+        self.rewritten(&argument, &|_| None)
+    }
+
+    pub(crate) fn renamed(&self, rename: &dyn Fn(&Name) -> Option<Name>) -> Self {
+        self.rewritten(&|name| Some(Self(Kind::Name(rename(name)?))), rename)
+    }
+
+    /// Replaces the symbols that have a name, and the names of rules with parameters.
+    fn rewritten(&self, symbol: &dyn Fn(&Name) -> Option<Term>, rule: &dyn Fn(&Name) -> Option<Name>) -> Self {
+        let one = |term: &Term| term.rewritten(symbol, rule);
         let all = |terms: &Vec<Term>| terms.iter().map(one).collect();
-        let form = match &self.0 {
-            Kind::Name(name) => {
-                return parameters.iter().position(|other| other == name).map_or(self, |at| &arguments[at]).clone();
-            }
-            Kind::Compound(compound) => &compound.form,
-            _ => return self.clone(),
-        };
+        let Some(form) = self.form() else { return self.name().and_then(symbol).unwrap_or_else(|| self.clone()) };
         Self::compound(match form {
             Form::Optional(item) => Form::Optional(one(item)),
             Form::Repeat { item, at_least_one, separator, trailing } => {
                 return one(item).repeat(*at_least_one, separator.clone(), *trailing);
             }
             Form::Group(alternatives) => Form::Group(alternatives.iter().map(all).collect()),
-            Form::Instance(name, inner) => Form::Instance(name.clone(), all(inner)),
+            Form::Instance(name, inner) => Form::Instance(rule(name).unwrap_or_else(|| name.clone()), all(inner)),
         })
-    }
-
-    /// Calls `visit` with the term and each term inside it.
-    pub(crate) fn walk(&self, visit: &mut dyn FnMut(&Term)) {
-        visit(self);
-        for part in self.form().into_iter().flat_map(Form::parts) {
-            part.walk(visit);
-        }
     }
 }
 

@@ -1,7 +1,6 @@
 //! What a delta holds. Its methods are a layer above.
 
 use super::Transform;
-use crate::dfa::Hooks;
 use crate::error::ActionError;
 use crate::language::{Language, Storage};
 use crate::notation::Edits;
@@ -34,14 +33,13 @@ pub(crate) struct Closures<'a, L: Language<'a>> {
 ///
 /// A delta names its symbols and holds its closures by reference count, so it is cheap to clone
 /// and can be applied by any parser of the language, any number of times. The order of its edits
-/// does not matter. It is displayed in the text notation, and [`str::parse`] reads that back.
+/// matters only across [`then`](Self::then). It is displayed in the text notation, and [`str::parse`] reads that back.
 ///
 /// A machine edits one through its [`Transform`]; [`Parser::apply`](crate::Parser::apply) applies
 /// one between parses.
 pub struct Delta<'a, L: Language<'a>> {
     pub(crate) edits: Edits,
     pub(crate) closures: Vec<Closures<'a, L>>,
-    pub(crate) hooks: Hooks,
 }
 
 impl<'a, L: Language<'a>> Default for Closures<'a, L> {

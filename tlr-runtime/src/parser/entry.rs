@@ -5,6 +5,7 @@ use super::source::{IntoToken, Source, TextSource, TokenSource};
 use super::transformer::Transformer;
 use super::{Parser, Position, Session};
 use crate::error::{Error, ErrorKind, Malformed, MalformedKind};
+use crate::ids::TerminalId;
 use crate::language::{Language, ReadsText, ReadsTokens, Storage};
 use crate::lexer::Lookahead;
 use crate::notation::{Spelled, Term};
@@ -79,7 +80,7 @@ impl<'p, 'a, L: Language<'a>, T> StartingAt<'p, 'a, L, T> {
         let place = match L::tables() {
             Some(tables) => tables.starts.iter().position(|start| *start == name),
             None => {
-                let store = &parser.grammar().in_force.store;
+                let store = parser.grammar().store();
                 store.starts.iter().position(|&start| Some(start) == store.nonterminal(&Term::named(name)))
             }
         };
@@ -138,17 +139,21 @@ impl<'p, 'a, L: Language<'a>, T> StartingAt<'p, 'a, L, T> {
     fn recover_from(mut self, source: &mut impl Source<'a, L>) -> Recovered<T, L::Error> {
         let mut errors = Vec::new();
         let result = self.begin().and_then(|()| self.end(source, Some(&mut errors)));
-        let value = result
-            .map_err(|last| errors.extend(Some(last).filter(|last| !matches!(last.kind(), ErrorKind::Ended))))
-            .ok();
-        Recovered { value, errors }
+        match result {
+            Ok(value) => return Recovered { value: Some(value), errors },
+            Err(last) if matches!(last.kind(), ErrorKind::Ended) => {}
+            Err(last) => errors.push(last),
+        }
+        Recovered { value: None, errors }
     }
 
     fn begin(&mut self) -> Outcome<'a, L> {
-        let unbound = |message| Malformed::new(MalformedKind::Unbound, message);
-        let start =
-            self.start.clone().and_then(|start| self.parser.missing_closure().map(unbound).map_or(Ok(start), Err));
-        self.parser.prepare(start.map_err(|malformed| Error::new(ErrorKind::Setup(malformed), Location::default()))?);
+        let cannot_start = |malformed| Error::new(ErrorKind::Setup(malformed), Location::default());
+        let start = self.start.clone().map_err(cannot_start)?;
+        if let Some(message) = self.parser.missing_closure() {
+            return Err(cannot_start(Malformed::new(MalformedKind::Unbound, message)));
+        }
+        self.parser.prepare(start);
         self.parser.running = true;
         Ok(())
     }
@@ -161,7 +166,6 @@ impl<'p, 'a, L: Language<'a>, T> StartingAt<'p, 'a, L, T> {
     ) -> Outcome<'a, L, T> {
         self.parser.drive(source, errors).inspect_err(|_| self.parser.abandon())?;
         self.parser.running = false;
-        self.parser.transformer.iter_mut().for_each(|transformer| transformer.scopes.clear());
         Ok((self.take)(&mut self.parser.storage))
     }
 }
@@ -190,11 +194,7 @@ impl<'a, L: Language<'a>> Parser<'a, L> {
         }
         self.storage = Storage::default();
         if let Some(transformer) = &mut self.transformer {
-            if self.options.keep_grammar || transformer.engine.is_staged() {
-                transformer.unwind(&mut self.stack)
-            } else {
-                transformer.scopes.clear()
-            }
+            transformer.engine.abandon_input(self.options.keep_grammar, &mut self.stack);
         }
     }
 
@@ -202,16 +202,13 @@ impl<'a, L: Language<'a>> Parser<'a, L> {
         self.abandon();
         let state = match &mut self.transformer {
             Some(transformer) => {
-                if !self.options.keep_grammar {
-                    transformer.restore();
-                }
-                transformer.engine.table.start(start)
+                transformer.engine.begin_input(self.options.keep_grammar, &mut self.stack);
+                transformer.engine.start_state(start)
             }
             None => State::new(L::tables().map_or(0, |tables| start * tables.width)),
         };
         self.stack.reset(start, state);
-        let first_new_scope = self.transformer.as_ref().map_or(0, |transformer| transformer.scopes.next_number());
-        self.position = Position { looks_left: 1, first_new_scope, ..Position::default() };
+        self.position = Position { looks_left: 1, ..Position::default() };
         self.input = self.input.wrapping_add(1);
     }
 
@@ -221,12 +218,8 @@ impl<'a, L: Language<'a>> Parser<'a, L> {
         errors: Option<&'r mut Vec<Error<L::Error>>>,
     ) -> Run<'r, 'a, L, S> {
         let Self { storage, context, stack, position, machines, observer, options, transformer, input, .. } = self;
-        let (transformer, look) = (
-            Transformer::get(transformer, options),
-            Lookahead { terminal: crate::ids::TerminalId::NONE, start: 0, end: 0 },
-        );
         Run {
-            transformer,
+            transformer: Transformer::get(transformer, options),
             stack,
             storage,
             context,
@@ -236,7 +229,7 @@ impl<'a, L: Language<'a>> Parser<'a, L> {
             options,
             input: *input,
             source,
-            look,
+            look: Lookahead::empty(TerminalId::NONE, 0),
             errors,
         }
     }
@@ -276,13 +269,15 @@ impl<'a, L: Language<'a>> Parser<'a, L> {
             // A hook or another reading of the text may give a token that is allowed.
             if top.symbol.terminal().is_some() && run.action()? == Action::Error {
                 run.scan();
-                if run.look != look {
-                    known = Some(run.look);
-                    continue;
-                }
             }
-            if !run.step()? {
+            if run.look == look && !run.step()? {
                 return Ok(());
+            }
+            // The quick loop does not remember how far it has scanned.
+            while run.source.is_overrun() {
+                if !run.step()? {
+                    return Ok(());
+                }
             }
             known = Some(run.look);
         }

@@ -4,18 +4,19 @@ use super::Action as Closure;
 use super::source::Source;
 use super::transformer::Transformer;
 use super::{Event, Machine, Observer, Options, Position, Transform};
-use crate::engine::{Cause, Site};
 use crate::error::{ActionError, Error, ErrorKind, Malformed, MalformedKind};
-use crate::ids::{NonterminalId, ProductionId, SymbolId, TerminalId};
+use crate::explain::Input;
+use crate::ids::{NonterminalId, ProductionId, SymbolId};
 use crate::language::{Frame, Language, Storage};
+use crate::lexer::Cursor;
 use crate::lexer::Lookahead;
 use crate::limits::{Limit, LimitExceeded};
 use crate::notation::Slot;
 use crate::span::Span;
 use crate::stack::{Entry, Stack};
-use crate::store::Role;
+use crate::store::{Role, Store};
 use crate::tables::{Action, RuleId, State};
-use crate::util::Idx;
+use crate::validity::Configuration;
 use crate::values::{Reduction, Values, discard};
 use alloc::{format, vec::Vec};
 
@@ -48,23 +49,21 @@ impl<'a, L: Language<'a>, S: Source<'a, L>> Run<'_, 'a, L, S> {
     }
 
     #[inline(always)]
-    pub fn emit(&mut self, event: impl FnOnce(&crate::store::Store) -> Event) {
+    pub fn emit(&mut self, event: impl FnOnce(&Store) -> Event) {
         if let Some(observer) = self.observer {
-            observer(event(&self.transformer.engine.grammar.in_force.store));
+            observer(event(self.transformer.engine.grammar().store()));
         }
     }
 
     #[inline(always)]
     pub fn scan(&mut self) {
-        let (engine, top) = (&self.transformer.engine, self.stack.top().state);
-        self.look =
-            self.source.look(&engine.grammar.scanner(), |terminal| engine.table.allows(top, engine.column(terminal)));
+        let engine = &self.transformer.engine;
+        self.look = self.source.look(&engine.grammar().scanner(), |terminal| engine.allows(self.stack, terminal));
     }
 
     #[inline(always)]
     pub fn action(&mut self) -> Outcome<'a, L, Action> {
-        let engine = &mut self.transformer.engine;
-        let action = engine.table.action(self.stack.top().state, engine.column(self.look.terminal), &engine.limits);
+        let action = self.transformer.engine.action(self.stack, self.look.terminal);
         self.within(action)
     }
 
@@ -98,17 +97,12 @@ impl<'a, L: Language<'a>, S: Source<'a, L>> Run<'_, 'a, L, S> {
     }
 
     #[inline(always)]
-    pub fn arrive(&mut self, read_to: usize) {
-        self.position.arrive(read_to, self.stack.depth(), self.transformer.scopes.next_number());
-    }
-
-    #[inline(always)]
     fn shift(&mut self, state: State) -> Outcome<'a, L> {
         let look = self.look;
         self.push(state, look.terminal.into(), look.start)?;
-        self.arrive(look.end);
+        self.position.arrive(look.end, self.stack.depth(), self.transformer.engine.scopes.next_number());
         self.emit(|store| Event::Shift { terminal: store.name(look.terminal.into()), span: look.span() });
-        let store = &self.transformer.engine.grammar.in_force.store;
+        let store = self.transformer.engine.grammar().store();
         if let Some(tree) = L::tree(&mut self.storage.typed) {
             tree.leaf(store, look.terminal, self.source.spelling(look).unwrap_or_default(), look.span());
         } else if store.is_initial_terminal(look.terminal) {
@@ -124,15 +118,15 @@ impl<'a, L: Language<'a>, S: Source<'a, L>> Run<'_, 'a, L, S> {
     /// `paid` says that this reduction has already been charged a fresh look.
     #[inline(always)]
     pub fn reduce(&mut self, rule: RuleId, paid: bool) -> Outcome<'a, L> {
-        let in_force = &*self.transformer.engine.grammar.in_force;
-        let bound = in_force.binding.rules[rule];
+        let grammar = self.transformer.engine.grammar();
+        let bound = grammar.binding().rules[rule];
         let base = self.stack.depth() - bound.len as usize;
-        let id = in_force.sharing.production(bound.shape, bound.hole, |hole| self.stack.entries[base + hole].symbol);
+        let id = grammar.sharing().production(bound.shape, bound.hole, |hole| self.stack.entries[base + hole].symbol);
         let id = id.expect("the tables reduce only productions of the grammar");
-        let (role, transformative) =
-            (in_force.store.productions[id].role, in_force.store.productions[id].attributes.transformative);
+        let role = grammar.store().productions[id].role;
+        let transformative = grammar.store().productions[id].attributes.transformative;
         let start = self.stack.entries.get(base).map_or(self.look.start, |first| first.start);
-        let span = Span { start: start.min(self.position.read_to), end: self.position.read_to };
+        let span = self.position.span_from(start);
 
         let length = bound.len as usize;
         self.emit(|store| Event::Reduce {
@@ -143,11 +137,10 @@ impl<'a, L: Language<'a>, S: Source<'a, L>> Run<'_, 'a, L, S> {
         });
         self.act(id, role, span)?;
         self.stack.truncate(base);
-        let engine = &mut self.transformer.engine;
-        let state = engine.table.after_reduction(self.stack.top().state, bound.goto, &engine.limits);
+        let state = self.transformer.engine.goto(self.stack, bound.goto);
         self.push(self.within(state)?, bound.head.into(), start)?;
 
-        if base < self.transformer.scopes.floor() {
+        if base < self.transformer.engine.scopes.floor() {
             self.close_scopes(base, Some(bound.head), span)?;
         }
         if transformative { self.transform(id, span, paid) } else { Ok(()) }
@@ -155,7 +148,7 @@ impl<'a, L: Language<'a>, S: Source<'a, L>> Run<'_, 'a, L, S> {
 
     #[inline(always)]
     fn act(&mut self, id: ProductionId, role: Role, span: Span) -> Outcome<'a, L> {
-        let store = &self.transformer.engine.grammar.in_force.store;
+        let store = self.transformer.engine.grammar().store();
         if let Some(tree) = L::tree(&mut self.storage.typed) {
             tree.reduce(store, id, span);
             return Ok(());
@@ -179,16 +172,16 @@ impl<'a, L: Language<'a>, S: Source<'a, L>> Run<'_, 'a, L, S> {
     }
 
     fn run_closure(&mut self, id: ProductionId, span: Span) -> Outcome<'a, L> {
-        let store = &self.transformer.engine.grammar.in_force.store;
+        let store = self.transformer.engine.grammar().store();
         let reduction = Reduction { context: &mut *self.context, span };
-        let result =
-            match self.transformer.closures[id].action.as_ref().expect("the production was added with an action") {
-                Closure::Typed(action) => action(self.storage, reduction).map_err(ActionError::User),
-                Closure::Dynamic(action) => {
-                    let mut values = Values::new(store, &store.productions[id].body, self.storage);
-                    action(self.storage, reduction, &mut values)
-                }
-            };
+        let action = self.transformer.closures(id).and_then(|closures| closures.action.as_ref());
+        let result = match action.expect("the production was added with an action") {
+            Closure::Typed(action) => action(self.storage, reduction).map_err(ActionError::User),
+            Closure::Dynamic(action) => {
+                let mut values = Values::new(store, &store.productions[id].body, self.storage);
+                action(self.storage, reduction, &mut values)
+            }
+        };
         result.map_err(|error| match error {
             ActionError::User(error) => self.error(ErrorKind::User(error), span),
             ActionError::Mismatch(mut mismatch) => {
@@ -202,55 +195,44 @@ impl<'a, L: Language<'a>, S: Source<'a, L>> Run<'_, 'a, L, S> {
     /// with `None`, all of them. Says whether there were any.
     #[inline(never)]
     pub fn close_scopes(&mut self, base: usize, head: Option<NonterminalId>, span: Span) -> Outcome<'a, L, bool> {
-        let closed = self.transformer.scopes.close(base, head);
-        let Some(&(newest, _)) = closed.first() else { return Ok(false) };
+        let closed = self.transformer.engine.scopes.close(base, head);
+        let Some(newest) = closed.first() else { return Ok(false) };
         // Older scopes are finite in number. One opened at this token could be opened again.
-        let is_charged = newest >= self.position.first_new_scope;
-        let mut site =
-            site(Cause::ScopeEnd(span), self.stack, self.source, self.input, self.look, self.position, self.options);
-        site.may_look_afresh |= !is_charged;
-        self.transformer.end_scopes(&closed, &mut site, self.observer)?;
-        self.look = site.look;
+        let is_charged = newest.since >= self.position.first_new_scope;
+        let mut at = self.position.configuration(self.stack, self.source, self.input, self.look);
+        at.may_look_afresh |= !is_charged;
+        self.look = self.transformer.end_scopes((closed, span), &mut at, self.observer)?.lookahead;
         self.position.looks_left -= usize::from(is_charged);
         Ok(true)
     }
 
     #[inline(never)]
     fn transform(&mut self, id: ProductionId, span: Span, paid: bool) -> Outcome<'a, L> {
-        let store = &self.transformer.engine.grammar.in_force.store;
-        let added = self.transformer.closures.get(id.index()).and_then(|closures| closures.machine.clone());
-        let index = match L::tables() {
-            Some(tables) => tables
-                .transformative
-                .binary_search_by_key(&id.0, |pair| pair.0)
-                .ok()
-                .map(|at| tables.transformative[at].1),
-            None => Some(0),
-        };
-        let registered = index.and_then(|index| self.machines.get_mut(index as usize)?.as_mut());
+        let added = self.transformer.closures(id).and_then(|closures| closures.machine.clone());
+        let index = L::tables().map_or(Some(0), |tables| tables.machine_of(id));
+        let registered = index.and_then(|index| self.machines.get_mut(index)?.as_mut());
         if added.is_none() && registered.is_none() {
-            let message = format!(
-                "`{}` is transformative and the parser has no machine; call `on_transform`",
-                store.describe(id)
-            );
+            let production = self.transformer.engine.grammar().store().describe(id);
+            let message =
+                format!("`{production}` is transformative and the parser has no machine; call `on_transform`");
             return Err(self.error(ErrorKind::Setup(Malformed::new(MalformedKind::Unbound, message)), span));
         }
         let since = Span { start: self.position.transformed_to, end: span.end };
         self.position.transformed_to = span.end;
-        let mut site =
-            site(Cause::Machine(span), self.stack, self.source, self.input, self.look, self.position, self.options);
-        site.may_look_afresh |= paid;
-        let mut transform = Transform::new(self.transformer, site, self.context, self.observer, [span, since]);
+        let mut at = self.position.configuration(self.stack, self.source, self.input, self.look);
+        at.may_look_afresh |= paid;
+        let mut transform = Transform::new(self.transformer, at, self.context, self.observer, [span, since]);
         let ran = match (added, registered) {
             (Some(machine), _) => machine(self.storage, &mut transform),
-            (None, machine) => machine.map_or(Ok(()), |machine| machine(self.storage, &mut transform)),
+            (None, Some(machine)) => machine(self.storage, &mut transform),
+            (None, None) => Ok(()),
         };
         if let Err(error) = ran {
             return Err(self.error(ErrorKind::User(error), span));
         }
-        let (look, looked_afresh) = transform.finish()?;
-        self.look = look;
-        self.position.looks_left -= usize::from(looked_afresh && !paid);
+        let next = transform.finish()?;
+        self.look = next.lookahead;
+        self.position.looks_left -= usize::from(!next.is_held && !paid);
         Ok(())
     }
 
@@ -258,47 +240,33 @@ impl<'a, L: Language<'a>, S: Source<'a, L>> Run<'_, 'a, L, S> {
     /// grammar, makes that change and looks again.
     #[inline(never)]
     pub fn take_only_way_on(&mut self) -> Outcome<'a, L, bool> {
-        let Transformer { engine, scopes, .. } = &mut *self.transformer;
-        let (mut has_machine, may_transform) = (false, !self.options.strict && self.position.looks_left > 0);
-        let mut ends_scope = false;
-        let rules = engine.forced_reductions(self.stack, |production, base| {
-            has_machine = production.attributes.transformative;
-            ends_scope = scopes.would_close(base, production.head);
-            has_machine || ends_scope
-        });
-        let Some(rules) = self.within(rules)?.filter(|_| may_transform || !has_machine) else { return Ok(false) };
-        self.position.looks_left -= usize::from(has_machine);
-        for rule in rules {
-            self.reduce(rule, has_machine)?;
+        let is_strict = self.options.mode.strict;
+        let way_on = self.transformer.engine.only_way_on(self.stack);
+        let Some(way_on) = self.within(way_on)? else { return Ok(false) };
+        if way_on.has_machine && (is_strict || self.position.looks_left == 0) {
+            return Ok(false);
         }
-        if !self.options.strict || ends_scope {
+        self.position.looks_left -= usize::from(way_on.has_machine);
+        for rule in way_on.rules {
+            self.reduce(rule, way_on.has_machine)?;
+        }
+        if !is_strict || way_on.ends_scope {
             self.scan();
         }
         Ok(true)
     }
 }
 
-fn site<'s>(
-    cause: Cause,
-    stack: &'s mut Stack,
-    cursor: &'s dyn crate::lexer::Cursor,
-    input: u32,
-    look: Lookahead,
-    position: &Position,
-    options: &Options,
-) -> Site<'s> {
-    let (strict, conserve, may_look_afresh) = (options.strict, !options.progress_only, position.looks_left > 0);
-    Site {
-        cause,
-        stack,
-        cursor,
-        input,
-        look,
-        read_to: position.read_to,
-        strict,
-        conserve,
-        may_look_afresh,
-        looks_afresh: false,
+impl Position {
+    fn configuration<'c>(
+        &self,
+        stack: &'c mut Stack,
+        cursor: &'c dyn Cursor,
+        number: u32,
+        lookahead: Lookahead,
+    ) -> Configuration<'c> {
+        let input = Input { cursor: Some(cursor), number };
+        Configuration { stack, input, lookahead, read_to: self.read_to, may_look_afresh: self.looks_left > 0 }
     }
 }
 
@@ -326,9 +294,4 @@ impl Frame for FunctionOnly {
     }
 
     fn reduced(&mut self, _: usize, _: u32) {}
-}
-
-/// The lookahead while recovery makes the reductions that lead to the `error` symbol.
-pub(super) fn error_look(at: usize) -> Lookahead {
-    Lookahead { terminal: TerminalId::ERROR, start: at, end: at }
 }

@@ -21,10 +21,13 @@ pub use session::Session;
 pub use source::IntoToken;
 pub use transform::Transform;
 
+use crate::dfa::Hook;
 use crate::engine::Statistics;
 use crate::error::{Error, Refusal};
 use crate::grammar::Grammar;
 use crate::language::{Language, ReadsText, ReadsTokens, Storage};
+use crate::notation::{ChangeNumber, Edits};
+use crate::span::Span;
 use crate::stack::Stack;
 use alloc::{boxed::Box, vec::Vec};
 use transformer::Transformer;
@@ -47,8 +50,8 @@ struct Position {
     transformed_to: usize,
     /// How many more times the token here may be scanned afresh.
     looks_left: usize,
-    /// Scopes numbered from this were opened at this token.
-    first_new_scope: u64,
+    /// Scopes that begin with this change or a later one were opened at this token.
+    first_new_scope: ChangeNumber,
     /// No token has been passed since the last recovery.
     just_recovered: bool,
     /// What the syntax errors so far take up.
@@ -58,8 +61,14 @@ struct Position {
 impl Position {
     /// Notes that the parser has moved on to a new token.
     #[inline(always)]
-    fn arrive(&mut self, read_to: usize, depth: usize, first_new_scope: u64) {
+    fn arrive(&mut self, read_to: usize, depth: usize, first_new_scope: ChangeNumber) {
         *self = Self { read_to, looks_left: depth, first_new_scope, just_recovered: false, ..*self };
+    }
+
+    /// The input from `start` to the last token shifted.
+    #[inline(always)]
+    fn span_from(&self, start: usize) -> Span {
+        Span { start: start.min(self.read_to), end: self.read_to }
     }
 }
 
@@ -87,13 +96,23 @@ pub struct Parser<'a, L: Language<'a>> {
 impl<'a, L: Language<'a>> Parser<'a, L> {
     #[doc(hidden)]
     pub fn compiled(context: L::Context) -> Self {
-        let (storage, stack, position, machines, observer, options, transformer) = Default::default();
-        Self { storage, context, stack, position, machines, observer, options, transformer, input: 0, running: false }
+        Self {
+            storage: Storage::default(),
+            context,
+            stack: Stack::default(),
+            position: Position::default(),
+            machines: Vec::new(),
+            observer: None,
+            options: Options::new(),
+            transformer: None,
+            input: 0,
+            running: false,
+        }
     }
 
     pub(crate) fn of(grammar: &Grammar, context: L::Context) -> Self {
         let mut parser = Self::compiled(context);
-        parser.transformer = Some(Box::new(Transformer::new(grammar, parser.options.limits)));
+        parser.transformer = Some(Transformer::new(grammar, &parser.options));
         parser
     }
 
@@ -113,7 +132,9 @@ impl<'a, L: Language<'a>> Parser<'a, L> {
     #[must_use]
     pub fn options(mut self, options: Options) -> Self {
         self.options = options;
-        self.transformer.iter_mut().for_each(|transformer| transformer.engine.limits = options.limits);
+        if let Some(transformer) = &mut self.transformer {
+            transformer.engine.configure(options.mode, options.limits);
+        }
         self
     }
 
@@ -179,46 +200,53 @@ impl<'a, L: Language<'a>> Parser<'a, L> {
 
     /// The grammar that the last parse ended with, or that the first will begin with.
     pub fn grammar(&self) -> &Grammar {
-        self.transformer
-            .as_ref()
-            .map_or_else(|| Transformer::<L>::compiled_grammar(), |transformer| &transformer.engine.grammar)
+        match &self.transformer {
+            Some(transformer) => transformer.engine.grammar(),
+            None => Transformer::<L>::compiled_grammar(),
+        }
     }
 
     /// Changes the grammar that every later parse begins with. Returns the delta that undoes it.
+    ///
+    /// Whenever this parser is given that inverse, its grammar becomes what it would be had `delta`
+    /// never been applied. For any other parser, or once saved, the inverse is just its edits.
     pub fn apply(&mut self, delta: &Delta<'a, L>) -> Result<Delta<'a, L>, Refusal> {
         self.prepare(0);
-        let transformer = Transformer::get(&mut self.transformer, &self.options);
-        let inverse = transformer.apply_between_parses(delta, &mut self.stack)?;
-        transformer.keep();
-        Ok(inverse)
+        Transformer::get(&mut self.transformer, &self.options).set_up(delta, &mut self.stack)
     }
 
-    /// The delta from the initial grammar to [`grammar`](Self::grammar), with its closures.
+    /// The delta from the initial grammar to [`grammar`](Self::grammar), with its closures. What
+    /// modules have added is in it as plain edits.
     pub fn changes(&self) -> Delta<'a, L> {
         self.transformer.as_ref().map_or_else(Delta::new, |transformer| transformer.changes())
     }
 
     /// The delta from the initial grammar to `grammar`, such as one that was loaded. Its actions
     /// are still to be [bound](Delta::bind).
+    ///
+    /// It leaves alone what no delta may change: the start symbols, the way of scanning, and the
+    /// initial grammar's nonterminals and transformative productions.
     pub fn changes_to(&self, grammar: &Grammar) -> Delta<'a, L> {
-        let initial = self
-            .transformer
-            .as_ref()
-            .map_or_else(|| Transformer::<L>::compiled_grammar(), |transformer| &transformer.initial);
-        let target = &grammar.in_force.store;
-        let list = initial.in_force.store.differences(target, |id| target.export(id));
-        Delta::from_edits(crate::notation::Edits { list, ..Default::default() })
+        let initial = match &self.transformer {
+            Some(transformer) => transformer.engine.initial(),
+            None => Transformer::<L>::compiled_grammar(),
+        };
+        let target = grammar.store();
+        let list = initial.store().differences(target, &|id| target.export(id));
+        Delta::from_edits(Edits { list, ..Edits::default() })
     }
 
     /// Goes back to the initial grammar, undoing [`apply`](Self::apply) and what
     /// [`Options::keep_grammar`] kept. Tables built so far stay cached.
     pub fn reset(&mut self) {
         self.abandon();
-        self.transformer.iter_mut().for_each(|transformer| transformer.reset());
+        if let Some(transformer) = &mut self.transformer {
+            transformer.reset();
+        }
     }
 
-    pub(crate) fn set_hook(&mut self, name: &str, hook: crate::dfa::Hook) {
-        Transformer::get(&mut self.transformer, &self.options).set_hook(name, hook);
+    pub(crate) fn set_hook(&mut self, name: &str, hook: Hook) {
+        Transformer::get(&mut self.transformer, &self.options).engine.set_hook(name, hook);
     }
 
     /// The state that actions and machines share.

@@ -1,5 +1,6 @@
 //! How a parser runs.
 
+use crate::engine::Mode;
 use crate::limits::Limits;
 
 /// A parser's mode and limits.
@@ -13,8 +14,7 @@ use crate::limits::Limits;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[must_use]
 pub struct Options {
-    pub(super) strict: bool,
-    pub(super) progress_only: bool,
+    pub(super) mode: Mode,
     pub(super) keep_grammar: bool,
     pub(super) limits: Limits,
 }
@@ -29,17 +29,18 @@ impl Options {
     /// lookahead that the old grammar allows, and a delta cannot change terminals or precedence or
     /// add transformative productions.
     pub fn strict(self, strict: bool) -> Self {
-        Self { strict, ..self }
+        Self { mode: Mode { strict, ..self.mode }, ..self }
     }
 
     /// Skips the conservation check and keeps the other three. More deltas are accepted, and the
     /// parse still halts.
     pub fn progress_only(self, progress_only: bool) -> Self {
-        Self { progress_only, ..self }
+        Self { mode: Mode { progress_only, ..self.mode }, ..self }
     }
 
     /// Begins each parse with the grammar that the one before ended with. If that one failed, its
-    /// scoped changes are undone and the others stay.
+    /// scoped changes are undone and the others stay. Should those not be valid by themselves, all
+    /// that it did since its outermost open scope began is undone.
     pub fn keep_grammar(self, keep_grammar: bool) -> Self {
         Self { keep_grammar, ..self }
     }

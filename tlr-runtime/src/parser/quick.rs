@@ -5,11 +5,13 @@ use super::source::Source;
 use super::{Parser, Position};
 use crate::engine::{Engine, ShortcutKey, Shortcuts};
 use crate::error::{Error, ErrorKind};
-use crate::grammar::{InForce, Tables};
+use crate::grammar::Tables;
 use crate::ids::{NonterminalId, ProductionId, SymbolId, TerminalId};
 use crate::language::{Frame, Language, Storage};
+use crate::layout::{Binding, Sharing};
 use crate::lexer::{Cursor, Lookahead, Scanner};
 use crate::limits::Limit;
+use crate::notation::ChangeNumber;
 use crate::notation::Slot;
 use crate::span::Span;
 use crate::stack::{Entries, Entry};
@@ -21,7 +23,8 @@ use crate::util::{Cell, Idx};
 #[derive(Clone, Copy)]
 struct Changed<'c> {
     cells: &'c [Cell],
-    in_force: &'c InForce,
+    binding: &'c Binding,
+    sharing: &'c Sharing,
     scanner: Scanner<'c>,
     /// A handle that begins below this would thaw an entry or might end a scope.
     floor: usize,
@@ -34,12 +37,12 @@ impl Changed<'_> {
         if self.is_pristine && terminal.index() < tables.terminal_slots.len() {
             return tables.nonterminals + terminal.index();
         }
-        self.in_force.binding.column(self.in_force.sharing.class_of[terminal]).index()
+        self.binding.column(self.sharing.class_of(terminal)).index()
     }
 
     #[inline(always)]
     fn can_shift(&self, tables: &Tables, terminal: TerminalId) -> bool {
-        terminal.index() < tables.terminal_slots.len() || self.in_force.store.terminals[terminal].slot != Slot::Text
+        terminal.index() < tables.terminal_slots.len() || self.scanner.store.terminals[terminal].slot != Slot::Text
     }
 
     /// Follows the reductions that only pass the top's value on, as far as the tables are built.
@@ -52,8 +55,8 @@ impl Changed<'_> {
         column: usize,
     ) -> Option<(State, SymbolId)> {
         let mut symbol = None;
-        while let Some(rule) = self.in_force.binding.rules.get(!cell_at(self.cells, state, column) as u32 as usize)
-            && let Some(production) = self.in_force.sharing.sole(rule.shape)
+        while let Some(rule) = self.binding.rules.get(!cell_at(self.cells, state, column) as u32 as usize)
+            && let Some(production) = self.sharing.sole(rule.shape)
             && tables.passes_on.get(production.index()) == Some(&true)
             && let next @ 1.. = cell_at(self.cells, below, rule.goto.index())
         {
@@ -65,12 +68,12 @@ impl Changed<'_> {
     /// `rule` is out of range for any cell that is not a reduction.
     #[inline(always)]
     fn production(&self, rule: u32, top: &Top) -> Option<u32> {
-        let rule = self.in_force.binding.rules.get(rule as usize)?;
+        let rule = self.binding.rules.get(rule as usize)?;
         let symbol_at = |hole: usize| match rule.len as usize - 1 - hole {
             0 => top.symbol,
             under => top.room[top.position - under].symbol,
         };
-        self.in_force.sharing.production(rule.shape, rule.hole, symbol_at).map(|ProductionId(number)| number)
+        self.sharing.production(rule.shape, rule.hole, symbol_at).map(|ProductionId(number)| number)
     }
 }
 
@@ -153,7 +156,7 @@ struct Quick<'q, 'a, L: Language<'a>> {
     context: &'q mut L::Context,
     position: &'q mut Position,
     deepest: usize,
-    next_scope: u64,
+    next_scope: ChangeNumber,
 }
 
 impl<'a, L: Language<'a>> Parser<'a, L> {
@@ -168,19 +171,19 @@ impl<'a, L: Language<'a>> Parser<'a, L> {
         look: Option<Lookahead>,
     ) -> Result<Lookahead, Error<L::Error>> {
         let Self { storage, context, stack, position, options, transformer, .. } = self;
-        let floor = transformer.as_ref().map_or(0, |transformer| transformer.scopes.floor().max(stack.frozen() + 1));
-        let next_scope = transformer.as_ref().map_or(0, |transformer| transformer.scopes.next_number());
+        let engine = transformer.as_mut().map(|transformer| &mut transformer.engine);
+        let scope_floor = engine.as_ref().map_or(0, |engine| engine.scopes.floor());
+        let next_scope = engine.as_ref().map(|engine| engine.scopes.next_number()).unwrap_or_default();
+        let frozen = stack.frozen();
         let deepest = options.limits.get(Limit::StackDepth);
         let quick = Quick::<L> { entries: &mut stack.entries, storage, context, position, deepest, next_scope };
-        match transformer.as_deref_mut().filter(|transformer| !transformer.is_unchanged()) {
-            None => run_compiled(quick, source, look),
-            Some(transformer) => {
-                let look = run_changed(quick, &mut transformer.engine, floor, source, look)?;
-                let built = transformer.engine.build_top(stack);
-                built
-                    .map(|()| look)
-                    .map_err(|exceeded| Error::new(ErrorKind::Limit(exceeded), source.locate(look.span())))
-            }
+        let Some(engine) = engine.filter(|engine| frozen > 0 || scope_floor > 0 || !engine.is_as_compiled()) else {
+            return run_compiled(quick, source, look);
+        };
+        let look = run_changed(quick, engine, scope_floor.max(frozen + 1), source, look)?;
+        match engine.finish_goto(stack) {
+            Ok(()) => Ok(look),
+            Err(exceeded) => Err(Error::new(ErrorKind::Limit(exceeded), source.locate(look.span()))),
         }
     }
 }
@@ -202,14 +205,16 @@ fn run_changed<'a, L: Language<'a>>(
     source: &mut impl Source<'a, L>,
     look: Option<Lookahead>,
 ) -> Result<Lookahead, Error<L::Error>> {
-    let (cells, in_force, scanner) = (engine.table.cells(), &*engine.grammar.in_force, engine.grammar.scanner());
-    run(
-        quick,
-        Some(Changed { cells, in_force, scanner, floor, is_pristine: in_force.binding.is_pristine }),
-        &mut engine.shortcuts,
-        source,
-        look,
-    )
+    let (grammar, table, shortcuts) = engine.quick_parts();
+    let changed = Changed {
+        cells: table.cells(),
+        binding: grammar.binding(),
+        sharing: grammar.sharing(),
+        scanner: grammar.scanner(),
+        floor,
+        is_pristine: grammar.binding().is_pristine,
+    };
+    run(quick, Some(changed), shortcuts, source, look)
 }
 
 #[inline(always)]
@@ -221,7 +226,9 @@ fn run<'a, L: Language<'a>>(
     look: Option<Lookahead>,
 ) -> Result<Lookahead, Error<L::Error>> {
     let tables = L::tables().expect("only a compiled grammar has functions");
-    let (at, mut token, scanner) = (entries.len() - 1, source.take(), changed.as_ref().map(|changed| &changed.scanner));
+    let at = entries.len() - 1;
+    let mut token = source.take();
+    let scanner = changed.as_ref().map(|changed| &changed.scanner);
     let mut top = Top {
         position: at,
         state: entries[at].state,

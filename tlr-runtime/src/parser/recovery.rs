@@ -1,51 +1,58 @@
 //! Syntax errors, and going on after them through the `error` symbol.
 
 use super::Event;
-use super::general::{Outcome, Run, error_look};
+use super::general::{Outcome, Run};
 use super::source::Source;
 use crate::error::{ErrorKind, SyntaxError, excerpt};
 use crate::explain::Input;
 use crate::ids::TerminalId;
 use crate::language::Language;
+use crate::lexer::Lookahead;
 use crate::limits::Limit;
-use crate::span::Span;
 use crate::tables::Action;
 use crate::values::discard;
-use alloc::format;
+use alloc::{format, string::String};
 
 impl<'a, L: Language<'a>, S: Source<'a, L>> Run<'_, 'a, L, S> {
     fn syntax_error(&mut self) -> Outcome<'a, L, SyntaxError> {
         let expected = self.transformer.engine.expected(self.stack);
-        let (expected, engine, look) = (self.within(expected)?, &self.transformer.engine, self.look);
-        let text = self.source.spelling(look).filter(|text| !text.is_empty());
+        let expected = self.within(expected)?;
+        let look = self.look;
         let is_unclosed = look.terminal == TerminalId::NONE
-            && self.source.text_from(look.start).is_some_and(|rest| engine.grammar.scanner().is_unclosed(rest));
-        let found = match (look.terminal, text) {
+            && self.source.is_unclosed(&self.transformer.engine.grammar().scanner(), look);
+        let incomplete = look.terminal == TerminalId::END || is_unclosed;
+        Ok(SyntaxError { found: self.describe_lookahead(is_unclosed), expected, incomplete, hint: self.scope_hint() })
+    }
+
+    fn describe_lookahead(&self, is_unclosed: bool) -> String {
+        match (self.look.terminal, self.source.spelling(self.look).filter(|text| !text.is_empty())) {
             (TerminalId::END, _) => "end of input".into(),
             (_, Some(text)) if is_unclosed => format!("end of input inside `{}`", excerpt(text)),
             (TerminalId::NONE, Some(text)) if text.chars().all(|character| !character.is_ascii_graphic()) => {
-                format!(
-                    "`{}` ({})",
-                    excerpt(text),
-                    text.chars().take(1).collect::<alloc::string::String>().escape_unicode()
-                )
+                let first = text.chars().next().unwrap_or_default();
+                format!("`{}` ({})", excerpt(text), first.escape_unicode())
             }
             (_, Some(text)) => format!("`{}`", excerpt(text)),
             (TerminalId::NONE, None) => "token".into(),
-            (terminal, None) => engine.grammar.in_force.store.name(terminal.into()),
-        };
-        // A word that is out of scope may have been read as a name, just before the error.
-        let recent = self.stack.entries[1..].iter().rev().take(2).map(|entry| (entry.start, 0));
+            (terminal, None) => self.transformer.engine.grammar().store().name(terminal.into()),
+        }
+    }
+
+    fn scope_hint(&self) -> Option<String> {
         let input = Input { cursor: Some(&*self.source), number: self.input };
-        let hint = [(look.start, text.map_or(0, str::len))].into_iter().chain(recent).find_map(|(start, len)| {
-            engine.scope_hint(self.source.text_from(start).or(text.filter(|_| len > 0))?, len, input)
-        });
-        Ok(SyntaxError { found, expected, incomplete: look.terminal == TerminalId::END || is_unclosed, hint })
+        let hint = |text: &str, token| self.transformer.engine.scope_hint(text, token, input);
+        let spelling = self.source.spelling(self.look);
+        let here = self.source.text_from(self.look.start).or(spelling);
+        // A word that is out of scope may have been read as a name, just before the error.
+        let mut recent = self.stack.entries[1..].iter().rev().take(2);
+        here.and_then(|text| hint(text, spelling.map_or(0, str::len)))
+            .or_else(|| recent.find_map(|entry| hint(self.source.text_from(entry.start)?, 0)))
     }
 
     #[cold]
     pub fn fail_or_recover(&mut self) -> Outcome<'a, L> {
-        let (span, is_echo) = (self.look.span(), self.position.just_recovered);
+        let span = self.look.span();
+        let is_echo = self.position.just_recovered;
         if !is_echo {
             let syntax = self.syntax_error()?;
             self.emit(|_| Event::SyntaxError { error: syntax.clone(), span });
@@ -70,7 +77,7 @@ impl<'a, L: Language<'a>, S: Source<'a, L>> Run<'_, 'a, L, S> {
             return Ok(false);
         }
         self.emit(|_| Event::Discard { span: look.span() });
-        self.arrive(look.end);
+        self.position.arrive(look.end, self.stack.depth(), self.transformer.engine.scopes.next_number());
         self.source.advance(Some(look.end))?;
         self.scan();
         Ok(true)
@@ -83,7 +90,7 @@ impl<'a, L: Language<'a>, S: Source<'a, L>> Run<'_, 'a, L, S> {
         let mut deepest = self.stack.depth();
         while let Some(depth) = self.place_for_error(deepest)? {
             start = self.stack.entries.get(depth).map_or(start, |first| first.start);
-            self.look = error_look(start);
+            self.look = Lookahead::empty(TerminalId::ERROR, start);
             deepest = depth;
             // Ending a scope changes what is allowed, so look for a place again.
             if self.pop_to(depth, start)? {
@@ -116,12 +123,12 @@ impl<'a, L: Language<'a>, S: Source<'a, L>> Run<'_, 'a, L, S> {
         for entry in self.stack.entries[depth..].iter().rev() {
             match L::tree(&mut self.storage.typed) {
                 Some(tree) => tree.pop(),
-                None => discard::<L>(&self.transformer.engine.grammar.in_force.store, &[entry.symbol], self.storage),
+                None => discard::<L>(self.transformer.engine.grammar().store(), &[entry.symbol], self.storage),
             }
         }
         self.stack.truncate(depth);
-        self.position.first_new_scope = self.transformer.scopes.next_number();
-        self.close_scopes(depth, None, Span { start: start.min(self.position.read_to), end: self.position.read_to })
+        self.position.first_new_scope = self.transformer.engine.scopes.next_number();
+        self.close_scopes(depth, None, self.position.span_from(start))
     }
 
     fn shift_error(&mut self, start: usize) -> Outcome<'a, L, bool> {
@@ -130,7 +137,8 @@ impl<'a, L: Language<'a>, S: Source<'a, L>> Run<'_, 'a, L, S> {
                 Action::Reduce(rule) => self.reduce(rule, false)?,
                 Action::Shift(state) => {
                     self.push(state, TerminalId::ERROR.into(), start)?;
-                    self.arrive(self.position.read_to);
+                    let next_scope = self.transformer.engine.scopes.next_number();
+                    self.position.arrive(self.position.read_to, self.stack.depth(), next_scope);
                     return Ok(true);
                 }
                 Action::Error | Action::Accept => return Ok(false),
@@ -149,11 +157,11 @@ impl<'a, L: Language<'a>, S: Source<'a, L>> Run<'_, 'a, L, S> {
                 break false;
             }
         };
-        let span = Span { start: start.min(self.position.read_to), end: self.position.read_to };
+        let span = self.position.span_from(start);
         self.emit(|_| Event::Shift { terminal: "error".into(), span });
         if let Some(tree) = L::tree(&mut self.storage.typed) {
             tree.leaf(
-                &self.transformer.engine.grammar.in_force.store,
+                self.transformer.engine.grammar().store(),
                 TerminalId::ERROR,
                 self.source.text(span).unwrap_or_default(),
                 span,

@@ -3,11 +3,14 @@
 use super::general::Outcome;
 use super::source::{NoSource, Source, TextSource, TokenSource};
 use super::{Parser, StartingAt};
+use crate::engine::Engine;
 use crate::error::{Error, ErrorKind, Expected};
 use crate::grammar::Grammar;
 use crate::ids::TerminalId;
 use crate::language::{Language, ReadsText, ReadsTokens};
+use crate::limits::LimitExceeded;
 use crate::span::{LineCounter, Location, Span};
+use crate::stack::Stack;
 use alloc::vec::Vec;
 
 /// A parse that is given its input piece by piece, and can be asked what may come next.
@@ -61,7 +64,7 @@ impl<'p, 'a, L: Language<'a>, T> Session<'p, 'a, L, T> {
     where
         L: ReadsText<'a, 'i>,
     {
-        let result = self.feed_from(&mut TextSource::new(text, self.locator, false));
+        let result = self.feed_from(&mut TextSource::new(text, self.locator.clone(), false));
         self.locator.pass(text);
         let end = self.locator.offset();
         self.end = self.locator.locate("", (end..end).into());
@@ -81,10 +84,7 @@ impl<'p, 'a, L: Language<'a>, T> Session<'p, 'a, L, T> {
 
     /// Asks the parser, once it has made the changes of grammar that nothing but more input was
     /// keeping it from.
-    fn ask<R>(
-        &mut self,
-        question: impl FnOnce(&mut crate::engine::Engine, &crate::stack::Stack) -> Result<R, crate::limits::LimitExceeded>,
-    ) -> Outcome<'a, L, R> {
+    fn ask<R>(&mut self, question: impl FnOnce(&mut Engine, &Stack) -> Result<R, LimitExceeded>) -> Outcome<'a, L, R> {
         let source = &mut NoSource { location: self.end, is_last: false };
         self.step(|parser| {
             let mut run = parser.general(source, None);
@@ -97,7 +97,7 @@ impl<'p, 'a, L: Language<'a>, T> Session<'p, 'a, L, T> {
 
     /// Exactly what may come next. A declaration that has just ended is already in force.
     pub fn expected(&mut self) -> Result<Vec<Expected>, Error<L::Error>> {
-        self.ask(|engine, stack| engine.expected(stack))
+        self.ask(|engine, stack| Ok(engine.expected(stack)?.all().to_vec()))
     }
 
     /// Whether the input may end here.

@@ -1,15 +1,14 @@
 //! What a Δ-machine is given.
 
 use super::Delta;
-use super::transformer::Transformer;
+use super::transformer::{Transformed, Transformer};
 use super::{Event, Observer};
-use crate::engine::Site;
+use crate::engine::Next;
 use crate::error::Refusal;
 use crate::grammar::Grammar;
 use crate::language::Language;
-use crate::lexer::Lookahead;
-use crate::notation::Edit;
 use crate::span::{Location, Span};
+use crate::validity::Configuration;
 use core::ops::{Deref, DerefMut};
 
 /// A machine's view of the parse, and the [`Delta`] that it is making.
@@ -19,7 +18,7 @@ use core::ops::{Deref, DerefMut};
 pub struct Transform<'t, 'a, L: Language<'a>> {
     delta: Delta<'a, L>,
     transformer: &'t mut Transformer<'a, L>,
-    site: Site<'t>,
+    at: Configuration<'t>,
     context: &'t mut L::Context,
     observer: &'t mut Option<Observer<'a>>,
     span: Span,
@@ -31,68 +30,61 @@ pub struct Transform<'t, 'a, L: Language<'a>> {
 impl<'t, 'a, L: Language<'a>> Transform<'t, 'a, L> {
     pub(super) fn new(
         transformer: &'t mut Transformer<'a, L>,
-        site: Site<'t>,
+        at: Configuration<'t>,
         context: &'t mut L::Context,
         observer: &'t mut Option<Observer<'a>>,
         [span, since]: [Span; 2],
     ) -> Self {
         let delta = core::mem::take(&mut transformer.spare_delta);
-        Self { delta, transformer, site, context, observer, span, since, tried: false, looked_afresh: false }
+        Self { delta, transformer, at, context, observer, span, since, tried: false, looked_afresh: false }
     }
 
-    /// Applies what is left. Returns the lookahead, and whether it was looked at afresh.
-    pub(super) fn finish(mut self) -> Result<(Lookahead, bool), Refusal> {
-        if !self.delta.is_empty() || (!self.tried && self.observer.is_some()) {
+    /// Applies what is left. The lookahead is held if it was across every delta.
+    pub(super) fn finish(mut self) -> Result<Next, Refusal> {
+        if !self.delta.edits.list.is_empty() || (!self.tried && self.observer.is_some()) {
             self.apply(false)?;
         }
         self.delta.clear();
         self.transformer.spare_delta = self.delta;
-        Ok((self.site.look, self.looked_afresh))
+        Ok(Next { lookahead: self.at.lookahead, is_held: !self.looked_afresh })
     }
 
-    fn apply(&mut self, invert: bool) -> Result<Delta<'a, L>, Refusal> {
-        let result = self.transformer.transform(&self.delta, &mut self.site, self.observer, invert);
-        self.looked_afresh |= result.is_ok() && self.site.looks_afresh;
+    fn apply(&mut self, wants_inverse: bool) -> Result<Delta<'a, L>, Refusal> {
+        let result = self.transformer.transform((&self.delta, self.span), &mut self.at, self.observer, wants_inverse);
         self.tried = true;
         self.delta.clear();
-        result
+        let Transformed { next, inverse } = result?;
+        self.at.lookahead = next.lookahead;
+        self.looked_afresh |= !next.is_held;
+        Ok(inverse)
     }
 
     /// Checks and applies the delta now, and leaves an empty one. Returns the delta that would
-    /// undo it.
+    /// undo it, as [`Parser::apply`](crate::Parser::apply) does.
     ///
     /// After a refusal the grammar is unchanged, so the machine can report it and let the parse go
     /// on, or try something else.
     pub fn try_apply(&mut self) -> Result<Delta<'a, L>, Refusal> {
-        self.apply(true).inspect_err(|refusal| {
-            self.observer.iter_mut().for_each(|observer| observer(Event::Refused(refusal.clone())))
-        })
+        let result = self.apply(true);
+        if let (Err(refusal), Some(observer)) = (&result, &mut self.observer) {
+            observer(Event::Refused(refusal.clone()));
+        }
+        result
     }
 
     /// Fits the delta to a grammar that may have some of its changes already: adding a production
-    /// that is there replaces it, and removing one that is not there does nothing.
+    /// that is there replaces it, replacing one that is not adds it, and removing one that is not
+    /// there does nothing.
     ///
     /// This is for a declaration that may repeat another, and for a library that may be imported twice.
     pub fn reconcile(&mut self) -> &mut Self {
-        let store = &self.transformer.engine.grammar.in_force.store;
-        self.delta.edits.list.retain_mut(|edit| match edit {
-            Edit::Add(added) if store.has(added) => {
-                *edit = Edit::Replace(added.clone());
-                true
-            }
-            Edit::Replace(added) if !store.has(added) => {
-                *edit = Edit::Add(added.clone());
-                true
-            }
-            Edit::Remove(removed) => store.has(removed),
-            _ => true,
-        });
+        self.transformer.engine.grammar().store().reconcile(&mut self.delta.edits.list);
         self
     }
 
     /// The grammar in force, without the delta that is being made.
     pub fn grammar(&self) -> &Grammar {
-        &self.transformer.engine.grammar
+        self.transformer.engine.grammar()
     }
 
     /// The parser's context.
@@ -107,7 +99,7 @@ impl<'t, 'a, L: Language<'a>> Transform<'t, 'a, L> {
 
     /// The same, with its line and column.
     pub fn location(&self) -> Location {
-        self.site.cursor.locate(self.span)
+        self.at.input.cursor.map_or(Location::without_text(self.span), |cursor| cursor.locate(self.span))
     }
 
     /// The input read since the last transformative production, up to the end of this one.
@@ -118,7 +110,7 @@ impl<'t, 'a, L: Language<'a>> Transform<'t, 'a, L> {
     /// The text of [`span_since_last`](Self::span_since_last). `None` if the parser was given
     /// tokens, or if a session was given that text in an earlier piece.
     pub fn text_since_last(&self) -> Option<&str> {
-        self.site.cursor.text(self.since)
+        self.at.input.cursor?.text(self.since)
     }
 }
 

@@ -84,6 +84,25 @@ impl Graph {
         Some(state)
     }
 
+    /// Gives each node what `step` makes of the label below it and the symbol between them.
+    pub fn label<T: Copy>(&self, bottom: T, step: impl Fn(T, SymbolId) -> Option<T>) -> IndexVec<NodeId, Option<T>> {
+        let edges = self.edges_by_origin();
+        let mut labels = IndexVec::filled(None, self.nodes.len());
+        let mut pending = alloc::vec![(self.path[0], bottom)];
+        while let Some((node, label)) = pending.pop() {
+            if labels[node].replace(label).is_none() {
+                let unlabelled = edges[node].iter().filter(|&&(_, to)| labels[to].is_none());
+                pending.extend(unlabelled.filter_map(|&(symbol, to)| Some((to, step(label, symbol)?))));
+            }
+        }
+        labels
+    }
+
+    fn edges_by_origin(&self) -> Adjacency<NodeId, (SymbolId, NodeId)> {
+        let edges: Vec<_> = self.edges.iter().map(|(&(from, symbol), edge)| (from, (symbol, edge.to))).collect();
+        Adjacency::new(self.nodes.len(), &edges)
+    }
+
     /// For each node, the nodes that stand directly below it somewhere in the stack.
     pub fn below(&self) -> Adjacency<NodeId, NodeId> {
         let pairs: Vec<_> = self.edges.iter().map(|(&(from, _), edge)| (edge.to, from)).collect();
@@ -110,6 +129,8 @@ pub(crate) struct Stack {
     pub start: usize,
     pub(crate) graph: Graph,
     frozen_terminals: IndexVec<TerminalId, u32>,
+    /// No entry below this has been thawed since [`Self::take_unchanged`].
+    unchanged: usize,
 }
 
 impl Stack {
@@ -137,6 +158,16 @@ impl Stack {
         self.entries[self.entries.len() - 1]
     }
 
+    /// The stack must be frozen.
+    pub fn top_node(&self) -> NodeId {
+        self.graph.path[self.depth() - 1]
+    }
+
+    /// How many entries are as they were at the last call. The stack must be frozen next.
+    pub fn take_unchanged(&mut self) -> usize {
+        core::mem::replace(&mut self.unchanged, self.entries.len())
+    }
+
     pub fn state_at(&self, position: usize) -> State {
         match self.graph.path.get(position) {
             Some(&node) => self.graph.nodes[node].state,
@@ -154,7 +185,8 @@ impl Stack {
     }
 
     /// Thaws the entries from `position` up.
-    pub(crate) fn thaw(&mut self, position: usize) {
+    fn thaw(&mut self, position: usize) {
+        self.unchanged = self.unchanged.min(position);
         for entry in self.entries.iter_mut().take(self.graph.path.len()).skip(position).rev() {
             entry.state = self.graph.pop(entry.symbol).unwrap_or(entry.state);
             if let Some(terminal) = entry.symbol.terminal() {

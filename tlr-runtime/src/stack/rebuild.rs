@@ -4,8 +4,8 @@ use super::{Graph, Node, NodeId, Stack};
 use crate::ids::SymbolId;
 use crate::limits::{LimitExceeded, Limits};
 use crate::tables::{State, SymbolNumber, Table};
-use crate::util::{Adjacency, IndexVec};
-use alloc::{vec, vec::Vec};
+use crate::util::IndexVec;
+use alloc::vec;
 use hashbrown::HashMap;
 
 /// The new state of each node of the frozen stack.
@@ -35,9 +35,8 @@ impl Stack {
         start: State,
         goto: &mut dyn FnMut(State, SymbolId) -> Result<Option<State>, LimitExceeded>,
     ) -> Result<Option<Rebuilt>, LimitExceeded> {
-        let Graph { path, nodes, edges, .. } = &self.graph;
-        let edges: Vec<_> = edges.iter().map(|(&(from, symbol), edge)| (from, (symbol, edge.to))).collect();
-        let edges = Adjacency::new(nodes.len(), &edges);
+        let Graph { path, nodes, .. } = &self.graph;
+        let edges = self.graph.edges_by_origin();
         let mut states = IndexVec::<NodeId, Option<State>>::filled(None, nodes.len());
         states[path[0]] = Some(start);
         let mut pending = vec![(path[0], start)];
@@ -61,7 +60,9 @@ impl Stack {
         start: State,
         goto: &mut dyn FnMut(State, SymbolId) -> Result<Option<State>, LimitExceeded>,
     ) -> Result<Result<Rebuilt, usize>, LimitExceeded> {
-        let (mut graph, mut rebuilt, mut split) = (Graph::default(), Rebuilt::default(), HashMap::new());
+        let mut graph = Graph::default();
+        let mut rebuilt = Rebuilt::default();
+        let mut split = HashMap::new();
         let mut state = start;
         for (position, (entry, &old)) in self.entries.iter().zip(&self.graph.path).enumerate() {
             if position > 0 {

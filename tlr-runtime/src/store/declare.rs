@@ -1,57 +1,75 @@
 //! Adds and removes symbols, and sets precedence.
 
-use super::apply::{Applying, Fault, malformed};
-use super::{Nonterminal, NonterminalId, Store, Terminal, TerminalId};
+use super::apply::{Result, malformed};
+use super::{Birth, Editor, Nonterminal, StoredProduction, Terminal};
 use crate::dfa::{Accept, Matcher, build_dfa, check_regex};
+use crate::error::GrammarError;
 use crate::error::MalformedKind::{BadToken, InUse, NameClash, TypeMismatch, Unbound};
+use crate::ids::{NonterminalId, SymbolKind, TerminalId};
 use crate::notation::{Kind, Pattern, Precedence, Slot, Spelled, Term};
 use crate::util::Name;
 use alloc::{format, sync::Arc, vec::Vec};
 
 impl Terminal {
     pub(super) fn dead(term: Term) -> Self {
-        let (pattern, dfa, precedence, slot) = Default::default();
-        Self { term, live: false, pattern, dfa, precedence, slot, mentions: 0, born: (0, 0), journaled: false }
+        Self {
+            slot: Slot::Unit,
+            term,
+            live: false,
+            lingers: false,
+            pattern: None,
+            dfa: None,
+            is_redefined: false,
+            precedence: None,
+            mentions: 0,
+            born: Birth::default(),
+            changed_in: 0,
+        }
     }
 
     /// What the terminal matches. A token of the user's own lexer matches no text.
-    pub fn matcher(&self) -> Result<Option<Matcher>, Fault> {
+    pub fn matcher(&self) -> Result<Option<Matcher>> {
         Ok(match (&self.term.0, &self.pattern) {
             (Kind::Literal(text), _) => Some(Matcher::literal(text)),
             (Kind::Caseless(text), _) => Some(Matcher::caseless(text)),
             (_, None) => None,
             (_, Some(pattern)) => Some(check_regex(&pattern.regex).map_err(|why| {
-                let place = if let Kind::Skip(_) = self.term.0 { "the skipped text" } else { "the token" };
+                let place = if self.is_skip() { "the skipped text" } else { "the token" };
                 malformed(BadToken, format!("the regex of {place} {} is refused: {why}", self.term))
             })?),
         })
     }
 
     pub fn accept(&self, id: TerminalId) -> Accept {
-        let hooked = self.pattern.as_ref().is_some_and(|pattern| pattern.hook.is_some());
-        Accept::new(id, matches!(self.term.0, Kind::Skip(_)), hooked)
+        let is_hooked = self.pattern.as_ref().is_some_and(|pattern| pattern.hook.is_some());
+        Accept::new(id, self.is_skip(), is_hooked)
     }
 }
 
-impl Store {
-    pub(super) fn is_template(&self, name: &Name) -> bool {
-        self.templates.iter().any(|template| template.head == *name)
-    }
-}
-
-impl Applying<'_> {
-    pub(super) fn declare_terminal(&mut self, term: &Term, pattern: Option<&Pattern>) -> Result<TerminalId, Fault> {
-        let record = self.store.terminal_record(term);
-        if let Some(id) = record {
-            let known = &self.store.terminals[id];
-            let redefined = pattern.is_some() && pattern != known.pattern.as_deref();
-            if redefined && (known.live || self.store.is_initial_terminal(id)) {
-                return Err(malformed(NameClash, format!("the token {term} already has another definition")));
+impl Editor<'_> {
+    pub(super) fn declare_terminal(&mut self, term: &Term, pattern: Option<&Pattern>) -> Result<TerminalId> {
+        if let Some(id) = self.store.terminal(term) {
+            if pattern.is_some() && pattern != self.store.terminals[id].pattern.as_deref() {
+                let advice = format!("to replace it, write `remove terminals {term};` beside the new one");
+                let advice = if self.is_loading() { "give this one another name" } else { &advice };
+                return Err(malformed(NameClash, format!("the token {term} already has another definition; {advice}")));
             }
-            if known.live {
-                return Ok(id);
-            }
+            return Ok(id);
         }
+        let id = self.revive_terminal(term)?;
+        // An initial token that is declared as it was has its old rank.
+        match self.store.original(id, pattern).cloned() {
+            Some(Terminal { pattern, born, .. }) => {
+                let terminal = &mut self.store.terminals[id];
+                *terminal = Terminal { pattern, born, dfa: None, is_redefined: false, ..terminal.clone() };
+            }
+            None => self.define(id, pattern)?,
+        }
+        Ok(id)
+    }
+
+    /// Makes a terminal that is not in the grammar live, with whatever definition its record has.
+    pub(super) fn revive_terminal(&mut self, term: &Term) -> Result<TerminalId> {
         match &term.0 {
             Kind::Literal(text) | Kind::Caseless(text) if text.is_empty() => {
                 return Err(malformed(BadToken, "a literal cannot be empty; for an empty production write `A ->;`"));
@@ -64,63 +82,82 @@ impl Applying<'_> {
             }
             _ => {}
         }
-        let id = record.unwrap_or_else(|| {
-            let id = self.store.terminals.insert(Terminal::dead(term.clone()));
+        let id = self.store.terminal_record(term).unwrap_or_else(|| {
+            let slot = if term.name().is_some() { Slot::Text } else { Slot::Unit };
+            let id = self.store.terminals.insert(Terminal { slot, ..Terminal::dead(term.clone()) });
             match &term.0 {
                 Kind::Literal(text) => self.store.literals.insert(text.clone(), id),
                 _ => self.store.tokens.insert(term.clone(), id),
             };
             id
         });
-        let mut terminal = self.store.terminals[id].clone();
-        if !self.store.is_initial_terminal(id) {
-            terminal.pattern = pattern.cloned().map(Arc::new);
-            terminal.born = (self.store.generation, self.journal.steps.len() as u32);
-            self.prepare_to_scan(id, &mut terminal)?;
-        }
-        let record = self.store.change_terminal(id, self.journal);
-        *record = Terminal { live: true, journaled: true, ..terminal };
+        self.store.change_terminal(id, self.journal).live = true;
         Ok(id)
     }
 
-    fn prepare_to_scan(&mut self, id: TerminalId, terminal: &mut Terminal) -> Result<(), Fault> {
-        // Journal the record first, so that it is released if this fails.
-        self.store.change_terminal(id, self.journal);
-        terminal.slot = if let Kind::Name(_) = terminal.term.0 { Slot::Text } else { Slot::Unit };
-        if let Kind::Literal(_) = terminal.term.0 {
+    /// Gives a token another pattern and a new rank, as if it were removed and declared again.
+    /// The productions that use it stay.
+    pub(super) fn replace_token(&mut self, term: &Term, pattern: Option<&Pattern>) -> Result {
+        let id = self.store.terminal(term).filter(|&id| id != TerminalId::ERROR);
+        let id = id.ok_or_else(|| self.store.unknown(term))?;
+        self.store.change_terminal(id, self.journal).precedence = None;
+        self.define(id, pattern)
+    }
+
+    fn define(&mut self, id: TerminalId, pattern: Option<&Pattern>) -> Result {
+        let born = self.now();
+        let is_initial = self.store.is_initial_terminal(id);
+        if is_initial {
+            self.store.originals.entry(id).or_insert_with(|| self.store.terminals[id].clone());
+        }
+        let terminal = self.store.change_terminal(id, self.journal);
+        terminal.pattern = pattern.cloned().map(Arc::new);
+        terminal.born = born;
+        terminal.is_redefined = is_initial;
+        terminal.dfa = None;
+        let Some(pattern) = pattern else { return Ok(()) };
+        let terminal = &self.store.terminals[id];
+        let matcher = terminal.matcher()?;
+        if self.is_loading() {
             return Ok(());
         }
-        let matcher = terminal.matcher()?;
-        let Some(hooks) = self.manner.hooks else { return Ok(()) };
-        if let Some(hook) = terminal.pattern.as_ref().and_then(|pattern| pattern.hook.as_ref())
-            && hooks.get(hook).is_none()
-        {
+        if let Some(hook) = pattern.hook.as_ref().filter(|hook| self.store.hooks.get(hook).is_none()) {
             return Err(malformed(Unbound, format!("no function is bound to the hook {}", Spelled(hook))));
         }
-        terminal.dfa = None;
         if let Some(matcher) = matcher {
             let dfa = build_dfa(&[(matcher, terminal.accept(id))], &self.budget.limits)?;
             self.budget.spend(dfa.rows.len() * 64)?;
-            terminal.dfa = Some(Arc::new(dfa));
+            self.store.terminals[id].dfa = Some(Arc::new(dfa));
         }
         Ok(())
     }
 
-    /// Makes a live record for a nonterminal that has none.
+    /// Makes a live record for a nonterminal that has none. An initial one keeps its type.
     pub(super) fn create_nonterminal(&mut self, term: &Term, slot: Slot) -> NonterminalId {
         let id = *self.store.heads.entry(term.clone()).or_insert_with(|| {
-            let (term, alternatives) = (term.clone(), Vec::new());
-            let dead =
-                Nonterminal { term, live: false, slot, mentions: 0, productions: 0, alternatives, journaled: false };
-            self.store.nonterminals.insert(dead)
+            self.store.nonterminals.insert(Nonterminal {
+                term: term.clone(),
+                live: false,
+                lingers: false,
+                slot,
+                mentions: 0,
+                productions: 0,
+                alternatives: Vec::new(),
+                leaves_marks: false,
+                changed_in: 0,
+            })
         });
+        let is_initial = self.store.is_initial_nonterminal(id);
         let record = self.store.change_nonterminal(id, self.journal);
-        (record.live, record.slot) = (true, slot);
+        record.live = true;
         record.alternatives.clear();
+        if !is_initial {
+            record.slot = slot;
+        }
         id
     }
 
-    pub(super) fn declare_nonterminal(&mut self, name: &Name, slot: Option<Slot>) -> Result<(), Fault> {
+    pub(super) fn declare_nonterminal(&mut self, name: &Name, slot: Option<Slot>) -> Result {
         let term = Term(Kind::Name(name.clone()));
         if let Some(id) = self.store.nonterminal(&term) {
             if slot.is_some_and(|slot| slot != self.store.nonterminals[id].slot) {
@@ -136,14 +173,14 @@ impl Applying<'_> {
         Ok(())
     }
 
-    pub(super) fn set_precedence(&mut self, term: &Term, precedence: Option<Precedence>) -> Result<(), Fault> {
+    pub(super) fn set_precedence(&mut self, term: &Term, precedence: Option<Precedence>) -> Result {
         let id = match self.store.terminal(term) {
             Some(id) => id,
-            None if term.is_literal() && !self.manner.lenient => self.declare_terminal(term, None)?,
+            None if term.is_literal() => self.declare_terminal(term, None)?,
             None if self.store.nonterminal(term).is_some() => {
                 return Err(malformed(NameClash, format!("{term} is a nonterminal; only terminals have a precedence")));
             }
-            None => return Err(self.unknown(term)),
+            None => return Err(self.store.unknown(term)),
         };
         let before = self.store.terminals[id].precedence;
         if self.is_loading() && before.is_some() && before != precedence {
@@ -155,37 +192,68 @@ impl Applying<'_> {
         Ok(())
     }
 
-    pub(super) fn remove_terminal(&mut self, term: &Term) -> Result<(), Fault> {
-        let id = self.store.terminal(term).ok_or_else(|| self.unknown(term))?;
-        if self.store.terminals[id].mentions > 0 || id == TerminalId::ERROR {
+    pub(super) fn is_mentioned(&mut self, id: TerminalId) -> bool {
+        if self.store.terminals[id].mentions > 0 && self.store.is_initial_terminal(id) {
+            self.collect_initial_helpers();
+        }
+        self.store.terminals[id].mentions > 0
+    }
+
+    pub(super) fn remove_terminal(&mut self, term: &Term) -> Result {
+        let id = self.store.terminal(term).ok_or_else(|| self.store.unknown(term))?;
+        if id == TerminalId::ERROR || self.is_mentioned(id) {
             return Err(self.in_use(term, |production| production.body.contains(&id.into())));
         }
-        let record = self.store.change_terminal(id, self.journal);
-        (record.live, record.precedence) = (false, None);
+        self.drop_terminal(id);
         Ok(())
     }
 
-    pub(super) fn remove_nonterminal(&mut self, name: &Name) -> Result<(), Fault> {
+    pub(super) fn drop_terminal(&mut self, id: TerminalId) {
+        let record = self.store.change_terminal(id, self.journal);
+        record.live = false;
+        record.lingers = false;
+        record.precedence = None;
+    }
+
+    pub(super) fn remove_nonterminal(&mut self, name: &Name) -> Result {
         let term = Term(Kind::Name(name.clone()));
-        let id = self.store.nonterminal(&term).ok_or_else(|| self.unknown(&term))?;
-        let record = &self.store.nonterminals[id];
-        if record.mentions + record.productions > 0 || self.store.is_initial_nonterminal(id) {
+        let id = self.store.nonterminal(&term).ok_or_else(|| self.store.unknown(&term))?;
+        if self.store.nonterminals[id].is_used() || self.store.is_initial_nonterminal(id) {
             return Err(self.in_use(&term, |production| production.head == id || production.body.contains(&id.into())));
         }
-        self.store.change_nonterminal(id, self.journal).live = false;
+        self.drop_nonterminal(id);
         Ok(())
     }
 
-    fn in_use(&self, term: &Term, uses: impl Fn(&super::StoredProduction) -> bool) -> Fault {
-        // Leaving a scope discards this message, and must not search the grammar for it.
-        let user =
-            if self.manner.lenient { None } else { self.store.live_productions().find(|(_, stored)| uses(stored)) };
-        malformed(
-            InUse,
-            match user {
-                Some((id, _)) => format!("{term} cannot be removed while `{}` uses it", self.store.describe(id)),
-                None => format!("{term} belongs to the initial grammar and cannot be removed"),
-            },
-        )
+    pub(super) fn drop_nonterminal(&mut self, id: NonterminalId) {
+        let record = self.store.change_nonterminal(id, self.journal);
+        record.live = false;
+        record.lingers = false;
+    }
+
+    /// Drops the lingering symbols that have lost their last use.
+    pub(super) fn collect_symbols(&mut self) {
+        while let Some(symbol) = self.idle_symbols.pop() {
+            match symbol.kind() {
+                _ if !self.store.lingers(symbol) => {}
+                SymbolKind::Terminal(id) if !self.is_mentioned(id) => self.drop_terminal(id),
+                SymbolKind::Nonterminal(id) if !self.store.nonterminals[id].is_used() => self.drop_nonterminal(id),
+                _ => {}
+            }
+        }
+    }
+
+    fn in_use(&self, term: &Term, uses: impl Fn(&StoredProduction) -> bool) -> GrammarError {
+        // A machine may try this at every declaration, so only so much of the grammar is searched.
+        const SEARCHED: usize = 4096;
+        let productions = &self.store.productions;
+        let newest_and_oldest = productions.ids().rev().take(SEARCHED).chain(productions.ids().take(SEARCHED));
+        let user = newest_and_oldest.filter(|&id| productions[id].live && uses(&productions[id])).min();
+        let message = match user {
+            Some(id) => format!("{term} cannot be removed while `{}` uses it", self.store.describe(id)),
+            None if productions.len() > 2 * SEARCHED => format!("{term} cannot be removed, as the grammar needs it"),
+            None => format!("{term} belongs to the initial grammar and cannot be removed"),
+        };
+        malformed(InUse, message)
     }
 }

@@ -1,11 +1,12 @@
 //! Turns repetitions, groups and rules with parameters into plain productions, and takes those
 //! away again when nothing uses them.
 
-use super::apply::{Applying, Fault, malformed};
-use super::{Body, NonterminalId, ProductionId, Role, Step, StoredProduction, SymbolId};
+use super::apply::{Provenance, Result, malformed};
+use super::{Body, Editor, Role};
 use crate::error::MalformedKind::{Parameters, ProductionExists};
+use crate::ids::{NonterminalId, ProductionId, SymbolId};
 use crate::limits::Limit;
-use crate::notation::{Attributes, Form, Kind, Slot, Term};
+use crate::notation::{Attributes, Form, Kind, Production, Slot, Term};
 use crate::span::Origin;
 use alloc::{format, vec, vec::Vec};
 use hashbrown::HashMap;
@@ -13,20 +14,20 @@ use hashbrown::HashMap;
 /// A body, with the attributes and the place of the rule with parameters that it comes from.
 type Alternative = (Vec<Term>, Attributes, Option<Origin>);
 
-impl Applying<'_> {
-    pub(super) fn lower_body(&mut self, terms: &[Term]) -> Result<Body, Fault> {
+impl Editor<'_> {
+    pub(super) fn lower_body(&mut self, terms: &[Term]) -> Result<Body> {
         self.budget.limits.check(Limit::ProductionLength, terms.len())?;
         terms.iter().map(|term| self.lower(term)).collect()
     }
 
-    fn lower(&mut self, term: &Term) -> Result<SymbolId, Fault> {
+    fn lower(&mut self, term: &Term) -> Result<SymbolId> {
         self.budget.spend(term.size() * 8)?;
         if let Some(symbol) = self.store.symbol(term) {
             return Ok(symbol);
         }
         match &term.0 {
             Kind::Literal(_) | Kind::Caseless(_) => Ok(self.declare_terminal(term, None)?.into()),
-            Kind::Name(_) | Kind::Skip(_) => Err(self.unknown(term)),
+            Kind::Name(_) | Kind::Skip(_) => Err(self.store.unknown(term)),
             Kind::Oversized(limit) => Err(self.budget.limits.exceeded(*limit).into()),
             Kind::Compound(_) => {
                 self.budget.limits.check(Limit::Nesting, term.depth())?;
@@ -34,39 +35,52 @@ impl Applying<'_> {
                 self.budget.spend(256)?;
                 let id = self.create_nonterminal(term, Slot::Unit);
                 self.unexpanded.push(id);
-                self.maybe_unused.push(id);
+                if !self.is_loading() {
+                    self.idle_helpers.push(id);
+                }
                 Ok(id.into())
             }
         }
     }
 
     /// Gives productions to the terms that were met for the first time.
-    pub(super) fn expand_helpers(&mut self, origin: Origin) -> Result<(), Fault> {
+    pub(super) fn expand_helpers(&mut self, user: &Provenance) -> Result {
         while let Some(head) = self.unexpanded.pop() {
             let term = self.store.nonterminals[head].term.clone();
-            let is_instance = matches!(term.form(), Some(Form::Instance(..)));
+            // An instance in the initial grammar has functions of its own.
+            let is_initial = self.is_loading() || self.store.is_initial_nonterminal(head);
+            let leaves_marks = !(is_initial && matches!(term.form(), Some(Form::Instance(..))));
+            self.store.nonterminals[head].leaves_marks = leaves_marks;
             for (place, (terms, attributes, written)) in self.alternatives(&term)?.into_iter().enumerate() {
                 let body = self.lower_body(&terms)?;
                 if let Some(twin) = self.store.find(head, &body) {
                     return Err(malformed(ProductionExists, format!("`{}` occurs twice", self.store.describe(twin))));
                 }
-                // An instance in the initial grammar has a function of its own.
-                let is_helper = !(is_instance && self.is_loading());
-                let role =
-                    if is_helper { Role::Mark(place as u32) } else { Role::Compiled(self.store.productions.next_id()) };
-                let origin = written.filter(|_| self.is_loading()).unwrap_or(origin);
-                let id =
-                    self.insert(StoredProduction { head, body, role, live: true, attributes, origin }, None, false)?;
-                if is_helper {
-                    self.store.nonterminals[head].alternatives.push(id);
-                }
+                let role = if leaves_marks { Role::Mark(place as u32) } else { self.role_of_instance(head, &body)? };
+                let origin = written.filter(|_| self.is_loading()).unwrap_or(user.origin);
+                let id = self.insert(head, body, role, attributes, Provenance { origin, ..user.clone() })?;
+                self.store.nonterminals[head].alternatives.push(id);
             }
         }
         Ok(())
     }
 
-    /// The marks that these stand for are read in `values.rs`.
-    fn alternatives(&self, term: &Term) -> Result<Vec<Alternative>, Fault> {
+    fn role_of_instance(&self, head: NonterminalId, body: &Body) -> Result<Role> {
+        if self.is_loading() {
+            return Ok(Role::Compiled(self.store.productions.next_id()));
+        }
+        match self.store.find_where(head, body, |id| self.store.is_initial_production(id)) {
+            Some(initial) => Ok(Role::Compiled(initial)),
+            None if !self.is_typed() => Ok(Role::Discard),
+            None => {
+                let term = &self.store.nonterminals[head].term;
+                Err(malformed(Parameters, format!("{term} has compiled functions, so it cannot have other rules")))
+            }
+        }
+    }
+
+    /// The marks that these stand for are read in `values/dynamic.rs`.
+    fn alternatives(&self, term: &Term) -> Result<Vec<Alternative>> {
         let bodies = match term.form().expect("only compound terms are expanded") {
             Form::Optional(item) => vec![vec![], vec![item.clone()]],
             Form::Repeat { item, at_least_one, separator, trailing } => match separator {
@@ -84,79 +98,72 @@ impl Applying<'_> {
             Form::Group(alternatives) => alternatives.clone(),
             Form::Instance(name, arguments) => {
                 self.check_instance(term)?;
-                let templates = self.store.templates.iter().filter(|template| template.head == *name);
-                let instantiate = |template: &crate::notation::Production| {
+                let instantiate = |template: &Production| {
                     let body = template.body.iter().map(|term| term.substitute(&template.parameters, arguments));
                     (body.collect(), template.attributes.clone(), Some(template.origin))
                 };
-                return Ok(templates.map(instantiate).collect());
+                return Ok(self.store.templates().filter(|template| template.head == *name).map(instantiate).collect());
             }
         };
         Ok(bodies.into_iter().map(|body| (body, Attributes::default(), None)).collect())
     }
 
-    pub(super) fn check_instance(&self, term: &Term) -> Result<(), Fault> {
-        let Some(Form::Instance(name, arguments)) = term.form() else { return Ok(()) };
-        let plain = Term(Kind::Name(name.clone()));
-        let wanted = match self.store.templates.iter().find(|template| template.head == *name) {
-            Some(template) => template.parameters.len(),
-            None if self.store.symbol(&plain).is_some() => 0,
-            None => return Err(self.unknown(&plain)),
-        };
-        if wanted == arguments.len() {
-            return Ok(());
-        }
-        Err(malformed(Parameters, format!("{term} has {} argument(s), and {plain} takes {wanted}", arguments.len()))
-            .about(name))
-    }
-
-    pub(super) fn remove(&mut self, id: ProductionId, replaced: bool) {
-        self.store.set_live(id, false);
-        self.journal.steps.push(Step::Removed { id, replaced });
-        let helpers = self.added_helpers_in(id);
-        self.maybe_unused.extend(helpers);
-    }
-
-    fn added_helpers_in(&self, id: ProductionId) -> Vec<NonterminalId> {
+    pub(super) fn remove(&mut self, id: ProductionId) {
+        self.store.remove_production(id, self.journal);
         let store = &*self.store;
-        let inner = store.productions[id].body.iter().filter_map(|symbol| symbol.nonterminal());
-        inner.filter(|&id| !store.is_initial_nonterminal(id) && store.nonterminals[id].term.form().is_some()).collect()
+        let production = &store.productions[id];
+        for &symbol in production.body.iter().chain([&production.head.into()]) {
+            if store.lingers(symbol) {
+                self.idle_symbols.push(symbol);
+            }
+        }
+        self.idle_helpers.extend(store.helpers_in(id).filter(|&helper| !store.is_initial_nonterminal(helper)));
+    }
+
+    /// Removes the added helpers that nothing uses any more.
+    pub(super) fn collect_helpers(&mut self) {
+        if !self.idle_helpers.is_empty() {
+            let idle = core::mem::take(&mut self.idle_helpers);
+            self.collect(idle, false);
+        }
+    }
+
+    /// The initial grammar's helpers outlive their uses, so that the tables can stay, until one is
+    /// in the way of a removal. It comes back with its next use.
+    pub(super) fn collect_initial_helpers(&mut self) {
+        let helpers = self.store.nonterminals.pairs().filter(|(_, known)| known.live && known.term.form().is_some());
+        self.collect(helpers.map(|(id, _)| id).collect(), true);
     }
 
     /// Removes the helpers that only other unused helpers mention. They can do so in cycles.
-    pub(super) fn collect_helpers(&mut self) {
-        if self.maybe_unused.is_empty() {
-            return;
-        }
-        let parts = |this: &Self, id: NonterminalId| -> Vec<NonterminalId> {
-            let alternatives = this.store.nonterminals[id].alternatives.iter();
-            alternatives.flat_map(|&production| this.added_helpers_in(production)).collect()
+    fn collect(&mut self, mut candidates: Vec<NonterminalId>, with_initial: bool) {
+        let store = &*self.store;
+        let parts = |id: NonterminalId| {
+            let inner = store.nonterminals[id].alternatives.iter().flat_map(|&production| store.helpers_in(production));
+            inner.filter(|&helper| with_initial || !store.is_initial_nonterminal(helper))
         };
         let mut outside_mentions = HashMap::<NonterminalId, u32>::new();
         let mut order = Vec::new();
-        while let Some(id) = self.maybe_unused.pop() {
-            if outside_mentions.try_insert(id, self.store.nonterminals[id].mentions).is_ok() {
+        while let Some(id) = candidates.pop() {
+            if store.nonterminals[id].live && outside_mentions.try_insert(id, store.nonterminals[id].mentions).is_ok() {
                 order.push(id);
-                let inner = parts(self, id);
-                self.maybe_unused.extend(inner);
+                candidates.extend(parts(id));
             }
         }
-        for inner in order.iter().flat_map(|&id| parts(self, id)) {
+        for inner in order.iter().flat_map(|&id| parts(id)) {
             outside_mentions.entry(inner).and_modify(|mentions| *mentions -= 1);
         }
         let mut used: Vec<_> = order.iter().copied().filter(|id| outside_mentions[id] > 0).collect();
         while let Some(id) = used.pop() {
             if outside_mentions.remove(&id).is_some() {
-                used.extend(parts(self, id));
+                used.extend(parts(id));
             }
         }
         for id in order.into_iter().filter(|id| outside_mentions.contains_key(id)) {
-            let helper = self.store.change_nonterminal(id, self.journal);
-            helper.live = false;
-            for production in helper.alternatives.clone() {
-                self.remove(production, false);
+            self.drop_nonterminal(id);
+            for production in self.store.nonterminals[id].alternatives.clone() {
+                self.remove(production);
             }
         }
-        self.maybe_unused.clear();
     }
 }

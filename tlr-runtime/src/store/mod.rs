@@ -5,14 +5,21 @@
 
 mod apply;
 mod declare;
+mod diff;
 mod export;
+mod history;
 mod journal;
 mod lower;
+mod reconcile;
+mod templates;
 
-pub(crate) use apply::Manner;
+pub(crate) use apply::{Editor, Purpose};
+pub(crate) use diff::Direction;
+pub(crate) use history::{Checkpoint, History, Scope, SettingId};
 pub(crate) use journal::{Journal, Step};
+use templates::Template;
 
-use crate::dfa::OwnedDfa;
+use crate::dfa::{Hooks, OwnedDfa};
 use crate::ids::{NonterminalId, ProductionId, SymbolId, SymbolKind, TerminalId};
 use crate::notation::{Attributes, Kind, Pattern, Precedence, Production, Scanning, Slot, Term};
 use crate::span::Origin;
@@ -20,37 +27,59 @@ use crate::util::{Idx, Name, Slab};
 use alloc::{sync::Arc, vec::Vec};
 use core::cmp::Reverse;
 use core::hash::BuildHasher;
-use hashbrown::{DefaultHashBuilder, HashMap, HashTable};
+use hashbrown::{DefaultHashBuilder, HashMap, HashSet, HashTable};
 use smallvec::SmallVec;
 
 pub(crate) type Body = SmallVec<[SymbolId; 4]>;
+
+/// When something was added: the section, and the edit's place in it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Birth {
+    pub generation: u64,
+    place: u32,
+}
 
 #[derive(Clone, Debug)]
 pub(crate) struct Terminal {
     pub term: Term,
     pub live: bool,
+    /// No change in force declares it, and it goes with its last use.
+    lingers: bool,
     pub pattern: Option<Arc<Pattern>>,
-    /// For an added terminal that is not a plain literal.
+    /// For a pattern that a delta gave.
     pub dfa: Option<Arc<OwnedDfa>>,
+    /// It is an initial token, and no longer the one that the grammar's DFA matches.
+    pub is_redefined: bool,
     pub precedence: Option<Precedence>,
     pub slot: Slot,
     /// Occurrences in live productions.
     pub mentions: u32,
-    /// The transaction that added it, and its place there.
-    pub born: (u64, u32),
-    journaled: bool,
+    pub born: Birth,
+    /// The last generation whose journal has it.
+    pub changed_in: u64,
+}
+
+/// Of two terminals that match the same text, the lower rank wins.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Rank {
+    kind: u8,
+    generation: Reverse<u64>,
+    place: u32,
 }
 
 impl Terminal {
-    /// Of two terminals that match the same text, the lower rank wins.
-    pub fn rank(&self) -> impl Ord + use<> {
+    pub fn rank(&self) -> Rank {
         let kind = match self.term.0 {
             Kind::Literal(_) => 0,
             Kind::Caseless(_) => 1,
             Kind::Skip(_) => 3,
             _ => 2,
         };
-        (kind, Reverse(self.born.0), self.born.1)
+        Rank { kind, generation: Reverse(self.born.generation), place: self.born.place }
+    }
+
+    pub fn is_skip(&self) -> bool {
+        matches!(self.term.0, Kind::Skip(_))
     }
 }
 
@@ -58,14 +87,23 @@ impl Terminal {
 pub(crate) struct Nonterminal {
     pub term: Term,
     pub live: bool,
+    lingers: bool,
     pub slot: Slot,
     pub mentions: u32,
     pub productions: u32,
-    /// The productions of a *helper*: a nonterminal that stands for a repetition or a group.
-    /// A helper has no value of its own. Reducing it leaves its parts' values on their stacks and
-    /// pushes a mark, its production's place in this list.
+    /// The productions of a *helper*: a nonterminal that stands for a repetition, a group or an
+    /// instance of a rule with parameters.
     pub alternatives: Vec<ProductionId>,
-    journaled: bool,
+    /// It is a helper with no value of its own. Reducing it leaves its parts' values on their
+    /// stacks and pushes a mark, its production's place among the alternatives.
+    leaves_marks: bool,
+    changed_in: u64,
+}
+
+impl Nonterminal {
+    fn is_used(&self) -> bool {
+        self.mentions + self.productions > 0
+    }
 }
 
 /// What reducing a production does to the value stacks.
@@ -91,6 +129,10 @@ pub(crate) struct StoredProduction {
     pub live: bool,
     pub attributes: Attributes,
     pub origin: Origin,
+    pub module: Option<Name>,
+    /// Orders the productions when they are printed. One that is put back keeps it.
+    born: Birth,
+    added_in: u64,
 }
 
 /// How many of each the initial grammar has. Their numbers are never released.
@@ -101,16 +143,18 @@ struct Initial {
     productions: usize,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Store {
     pub terminals: Slab<TerminalId, Terminal>,
     pub nonterminals: Slab<NonterminalId, Nonterminal>,
     pub productions: Slab<ProductionId, StoredProduction>,
     /// Productions with parameters.
-    pub templates: Arc<Vec<Production>>,
+    templates: Arc<Vec<Template>>,
+    templates_changed_in: u64,
+    pub hooks: Hooks,
     pub starts: Vec<NonterminalId>,
     pub scanning: Scanning,
-    /// Counts transactions.
+    /// Counts sections of edits.
     pub generation: u64,
     literals: HashMap<Name, TerminalId>,
     tokens: HashMap<Term, TerminalId>,
@@ -118,6 +162,8 @@ pub(crate) struct Store {
     by_content: HashTable<(ProductionId, u32)>,
     hasher: DefaultHashBuilder,
     initial: Initial,
+    /// The initial tokens that deltas have redefined, as they were.
+    originals: HashMap<TerminalId, Terminal>,
 }
 
 impl Store {
@@ -131,6 +177,56 @@ impl Store {
 
     pub fn is_initial_production(&self, id: ProductionId) -> bool {
         id.index() < self.initial.productions
+    }
+
+    /// Whether no delta has been tried on it.
+    pub fn is_as_loaded(&self) -> bool {
+        self.generation == 1
+    }
+
+    /// The initial grammar's transformative productions cannot be removed.
+    fn is_protected(&self, id: ProductionId) -> bool {
+        self.is_initial_production(id) && self.productions[id].attributes.transformative
+    }
+
+    /// The initial token as the grammar defined it, if that was with `pattern`.
+    fn original(&self, id: TerminalId, pattern: Option<&Pattern>) -> Option<&Terminal> {
+        let original = self.originals.get(&id).unwrap_or(&self.terminals[id]);
+        let fits = pattern.is_none() || pattern == original.pattern.as_deref();
+        (self.is_initial_terminal(id) && fits).then_some(original)
+    }
+
+    fn lingers(&self, symbol: SymbolId) -> bool {
+        match symbol.kind() {
+            SymbolKind::Terminal(id) => self.terminals[id].lingers,
+            SymbolKind::Nonterminal(id) => self.nonterminals[id].lingers,
+        }
+    }
+
+    fn helpers_in(&self, id: ProductionId) -> impl Iterator<Item = NonterminalId> {
+        let nonterminals = self.productions[id].body.iter().filter_map(|symbol| symbol.nonterminal());
+        nonterminals.filter(|&id| self.nonterminals[id].term.form().is_some())
+    }
+
+    /// The production's head, and the symbols in its body and in its helpers', but not the helpers.
+    fn symbols_used_by(&self, id: ProductionId) -> SmallVec<[SymbolId; 8]> {
+        let mut symbols = SmallVec::from_slice(&[self.productions[id].head.into()]);
+        let mut pending = SmallVec::<[ProductionId; 4]>::from_slice(&[id]);
+        let mut seen = HashSet::new();
+        while let Some(id) = pending.pop() {
+            symbols.extend(self.productions[id].body.iter().copied().filter(|&it| self.term(it).form().is_none()));
+            for helper in self.helpers_in(id).filter(|&helper| seen.insert(helper)) {
+                pending.extend_from_slice(&self.nonterminals[helper].alternatives);
+            }
+        }
+        symbols
+    }
+
+    /// The productions that the user wrote, oldest first.
+    pub fn written(&self) -> impl Iterator<Item = ProductionId> + use<> {
+        let mut ids: Vec<_> = self.live_productions().map(|(id, _)| id).filter(|&id| self.is_written(id)).collect();
+        ids.sort_by_key(|&id| self.productions[id].born);
+        ids.into_iter()
     }
 
     #[inline]
@@ -177,8 +273,8 @@ impl Store {
         }
     }
 
-    pub fn is_helper(&self, symbol: SymbolId) -> bool {
-        symbol.nonterminal().is_some_and(|id| !self.nonterminals[id].alternatives.is_empty())
+    pub fn leaves_marks(&self, symbol: SymbolId) -> bool {
+        symbol.nonterminal().is_some_and(|id| self.nonterminals[id].leaves_marks)
     }
 
     /// Whether the user wrote the production, and not a term that it was made from.
@@ -214,10 +310,10 @@ impl Store {
     }
 
     pub fn has(&self, production: &Production) -> bool {
-        if production.parameters.is_empty() {
+        if !production.is_template() {
             return self.production(production).is_some();
         }
-        self.templates.iter().any(|template| template.identity() == production.identity())
+        self.templates().any(|template| template.identity() == production.identity())
     }
 
     pub fn has_production(&self, head: &Term, body: impl Iterator<Item = Term>) -> bool {

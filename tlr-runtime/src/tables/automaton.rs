@@ -68,6 +68,10 @@ impl Automaton {
         self.cores.ids()
     }
 
+    pub fn core_count(&self) -> usize {
+        self.cores.len()
+    }
+
     /// The core's kernel items, sorted.
     #[inline(always)]
     pub fn kernel(&self, core: CoreId) -> &[Item] {
@@ -87,6 +91,12 @@ impl Automaton {
     pub fn edges(&self, core: CoreId) -> &[(SymbolNumber, CoreId)] {
         let Range { start, end } = self.cores[core].edges;
         &self.edges.as_slice()[start as usize..end as usize]
+    }
+
+    /// The transitions on terminals.
+    pub fn shifts(&self, core: CoreId) -> &[(SymbolNumber, CoreId)] {
+        let edges = self.edges(core);
+        &edges[edges.partition_point(|&(symbol, _)| symbol.index() < self.heads)..]
     }
 
     pub fn goto(&self, core: CoreId, sym: SymbolNumber) -> Option<CoreId> {

@@ -45,7 +45,7 @@ impl Collection {
 
     /// The lookahead of the kernel item at `place`.
     #[inline]
-    pub fn kernel_lookahead(&self, state: StateId, place: usize) -> &[u64] {
+    fn kernel_lookahead(&self, state: StateId, place: usize) -> &[u64] {
         let words = self.automaton.words;
         &self.states[state][1 + place * words..1 + (place + 1) * words]
     }

@@ -7,7 +7,7 @@
 use super::lookahead::Lookaheads;
 use super::skeleton::Resolution;
 use super::witness::shortest_stack;
-use super::{Automaton, Column, CoreId, Item, RuleId, SymbolNumber, loops};
+use super::{Automaton, Column, CoreId, Item, RuleId, loops};
 use crate::limits::{Budget, LimitExceeded};
 use crate::util::{Idx, bits};
 use alloc::{collections::BTreeMap, sync::Arc, vec::Vec};
@@ -205,11 +205,10 @@ fn each_conflict(
     budget: &mut Budget,
     mut report: impl FnMut(Occurrence),
 ) -> Result<(), LimitExceeded> {
-    let edges = automaton.edges(core);
-    if edges.is_empty() && items.clone().nth(1).is_none() {
+    let shifts = automaton.shifts(core);
+    if shifts.is_empty() && items.clone().nth(1).is_none() {
         return Ok(());
     }
-    let shifts = &edges[edges.partition_point(|&(sym, _)| sym < SymbolNumber::new(automaton.heads))..];
     let mut survivors = SmallVec::<[(Item, Set); 2]>::new();
     for reduction in items {
         budget.spend(shifts.len() + (1 + survivors.len()) * automaton.words)?;

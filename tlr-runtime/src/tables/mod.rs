@@ -10,7 +10,9 @@ mod lookahead;
 mod loops;
 mod prediction;
 mod skeleton;
+mod sources;
 mod table;
+mod unusable;
 mod version;
 mod witness;
 
@@ -20,4 +22,5 @@ pub(crate) use canonical::{Collection, StateId};
 pub(crate) use conflicts::{Clash, Ending, Rival, find_clashes};
 pub(crate) use skeleton::{Column, Head, Item, RuleId, Skeleton, SymbolNumber, Weight};
 pub(crate) use table::{Action, State, Table};
+pub(crate) use unusable::unusable_rules;
 pub(crate) use version::Version;

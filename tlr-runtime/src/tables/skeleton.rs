@@ -71,6 +71,12 @@ pub(crate) enum Resolution {
     Unresolved,
 }
 
+impl Resolution {
+    pub fn beats_the_shift(self) -> bool {
+        matches!(self, Self::Reduce | Self::Neither)
+    }
+}
+
 impl Weight {
     #[inline]
     pub fn against(self, terminal: Option<Precedence>) -> Resolution {

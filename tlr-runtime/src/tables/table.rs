@@ -114,10 +114,6 @@ impl Table {
         self.lazy_states().core(self.id(state))
     }
 
-    pub fn kernel_lookahead(&self, state: State, place: usize) -> &[u64] {
-        self.lazy_states().kernel_lookahead(self.id(state), place)
-    }
-
     #[inline(always)]
     fn cell(&self, state: State, sym: SymbolNumber) -> i32 {
         i32::from_le_bytes(self.cells[state.index() + sym.index()])

@@ -1,10 +1,13 @@
-//! The no-extension check: after a delta, the held lookahead must be shifted no later than before.
+//! The fourth check, the paper's no-extension theorem: after a delta the stack must be viable, and
+//! a held lookahead must be shifted no later than before.
 //!
 //! The number of reductions before the next shift then falls at every step, which is why a parse
 //! halts whatever its machines do.
 
-use crate::ids::SymbolId;
-use crate::layout::Binding;
+use super::Staged;
+use crate::error::{NoProgress, Reason};
+use crate::ids::{NonterminalId, TerminalId};
+use crate::layout::{Binding, BoundRule};
 use crate::limits::{LimitExceeded, Limits};
 use crate::stack::{NodeId, Probe, Rebuilt, Run, Stack, nodes_below};
 use crate::tables::{Action, State, SymbolNumber, Table};
@@ -14,95 +17,158 @@ use hashbrown::HashSet;
 /// Runs of reductions are nearly always shorter than this.
 const SHORT_RUN: usize = 32;
 
-/// The parser before or after a delta.
-pub(crate) struct Side<'s> {
-    pub binding: &'s Binding,
-    pub lookahead: SymbolNumber,
-    /// The stack's top symbol.
-    pub top: SymbolNumber,
-}
-
-pub(crate) struct Comparison<'c> {
-    pub stack: &'c Stack,
-    pub rebuilt: &'c Rebuilt,
-    pub old_table: &'c mut Table,
+/// The parser after the delta.
+pub(crate) struct NewParser<'n> {
+    pub binding: &'n Binding,
     /// `None` if the tables stay.
-    pub new_table: Option<&'c mut Table>,
-    pub sides: [Side<'c>; 2],
-    pub limits: &'c Limits,
+    pub table: Option<&'n mut Table>,
+    pub states: &'n Rebuilt,
 }
 
-impl Comparison<'_> {
-    /// The runs before and after, if the second is worse.
-    pub fn extension(&mut self) -> Result<Option<[Run; 2]>, LimitExceeded> {
-        let mut runs = self.runs(SHORT_RUN)?;
-        if runs.is_none() && !self.act_alike()? {
-            runs = self.runs(usize::MAX)?;
-        }
-        Ok(runs.filter(|[old, new]| new.reductions > old.reductions || (old.shifts && !new.shifts)))
-    }
+/// The new tables cannot push the symbol at `position`.
+pub(crate) fn not_viable(staged: Staged, stack: &Stack, position: usize) -> NoProgress {
+    NoProgress::stack(staged.grammar.store(), stack.entries[1..=position].iter().map(|entry| entry.symbol))
+}
 
+/// The stack must be frozen.
+pub(crate) fn check(
+    staged: Staged,
+    stack: &Stack,
+    lookahead: TerminalId,
+    old_table: &mut Table,
+    new: NewParser,
+) -> Result<(), Reason> {
+    let symbols = [lookahead.into(), stack.top().symbol];
+    let side = |binding, numbers: [Option<SymbolNumber>; 2]| {
+        let [lookahead, top] = numbers.map(|number| number.expect("the stack is viable"));
+        Side { binding, lookahead, top }
+    };
+    let sides = [
+        side(staged.grammar.binding(), symbols.map(|symbol| staged.old_number(symbol))),
+        side(new.binding, symbols.map(|symbol| staged.new_number(new.binding, symbol))),
+    ];
+    let mut comparison =
+        Comparison { stack, rebuilt: new.states, old_table, new_table: new.table, sides, limits: staged.limits };
+
+    let mut runs = comparison.runs(SHORT_RUN)?;
+    if runs.is_none() && !comparison.act_alike()? {
+        runs = comparison.runs(usize::MAX)?;
+    }
+    match runs {
+        Some([old, new]) if new.reductions > old.reductions || (old.shifts && !new.shifts) => {
+            let name = staged.grammar.store().name(lookahead.into());
+            Err(NoProgress::lookahead(name, old.reductions, new.shifts.then_some(new.reductions)).into())
+        }
+        _ => Ok(()),
+    }
+}
+
+/// Pairs are in this order.
+const OLD: usize = 0;
+const NEW: usize = 1;
+
+#[derive(Clone, Copy)]
+struct Side<'s> {
+    binding: &'s Binding,
+    lookahead: SymbolNumber,
+    /// The stack's top symbol.
+    top: SymbolNumber,
+}
+
+struct Comparison<'c, 'n> {
+    stack: &'c Stack,
+    rebuilt: &'c Rebuilt,
+    old_table: &'c mut Table,
+    new_table: Option<&'n mut Table>,
+    sides: [Side<'c>; 2],
+    limits: &'c Limits,
+}
+
+/// What both parsers do in a pair of states.
+enum Agreement {
+    Stop,
+    Reduce([BoundRule; 2]),
+    Differ,
+}
+
+impl Comparison<'_, '_> {
     fn table(&mut self, side: usize) -> &mut Table {
         match &mut self.new_table {
-            Some(table) if side == 1 => table,
+            Some(table) if side == NEW => table,
             _ => self.old_table,
         }
     }
 
-    fn state(stack: &Stack, rebuilt: &Rebuilt, side: usize, node: NodeId) -> State {
-        if side == 0 { stack.graph.nodes[node].state } else { rebuilt[node] }
+    fn run(&mut self, side: usize, most: usize) -> Result<Option<Run>, LimitExceeded> {
+        let Self { stack, rebuilt, limits, .. } = *self;
+        let Side { binding, lookahead, .. } = self.sides[side];
+        let probe = Probe::new(stack.depth(), |position| states(stack, rebuilt, stack.graph.path[position])[side]);
+        probe.run(self.table(side), binding, lookahead, most, limits)
     }
 
+    /// `None` if either has more than `most` reductions.
     fn runs(&mut self, most: usize) -> Result<Option<[Run; 2]>, LimitExceeded> {
-        let (stack, rebuilt, limits) = (self.stack, self.rebuilt, self.limits);
-        let mut run = |side: usize| {
-            let Side { binding, lookahead, .. } = self.sides[side];
-            let probe =
-                Probe::new(stack.depth(), |position| Self::state(stack, rebuilt, side, stack.graph.path[position]));
-            probe.run(self.table(side), binding, lookahead, most, limits)
-        };
-        Ok(run(0)?.zip(run(1)?).map(Into::into))
+        let old = self.run(OLD, most)?;
+        let new = self.run(NEW, most)?;
+        Ok(old.zip(new).map(Into::into))
+    }
+
+    fn gotos(&mut self, from: [State; 2], symbols: [SymbolNumber; 2]) -> Result<Option<[State; 2]>, LimitExceeded> {
+        let limits = self.limits;
+        let old = self.table(OLD).goto(from[OLD], symbols[OLD], limits)?;
+        let new = self.table(NEW).goto(from[NEW], symbols[NEW], limits)?;
+        Ok(old.zip(new).map(Into::into))
+    }
+
+    fn agreement(&mut self, states: [State; 2]) -> Agreement {
+        let sides = self.sides;
+        match [OLD, NEW].map(|side| self.table(side).peek(states[side], sides[side].lookahead)) {
+            [Action::Reduce(old), Action::Reduce(new)] => {
+                let (old, new) = (sides[OLD].binding.rules[old], sides[NEW].binding.rules[new]);
+                if (old.len, old.head) == (new.len, new.head) {
+                    Agreement::Reduce([old, new])
+                } else {
+                    Agreement::Differ
+                }
+            }
+            [Action::Error, Action::Error] => Agreement::Stop,
+            [Action::Shift(_) | Action::Accept, Action::Shift(_) | Action::Accept] => Agreement::Stop,
+            _ => Agreement::Differ,
+        }
     }
 
     /// Whether both tables make the same reductions on every path through the stack's graph, and
     /// so on the stack. This keeps a delta at each step of a long unwinding from being quadratic.
     fn act_alike(&mut self) -> Result<bool, LimitExceeded> {
-        let (stack, rebuilt, limits) = (self.stack, self.rebuilt, self.limits);
-        let below = stack.graph.below();
-        let mut seen = HashSet::<(NodeId, SymbolId)>::new();
-        let mut pending = vec![(stack.graph.path[stack.depth() - 2], [self.sides[0].top, self.sides[1].top])];
-        while let Some((node, mut syms)) = pending.pop() {
-            let mut local = vec![[0, 1].map(|side| Self::state(stack, rebuilt, side, node))];
+        let below = self.stack.graph.below();
+        let mut seen = HashSet::<(NodeId, NonterminalId)>::new();
+        let under_top = self.stack.graph.path[self.stack.depth() - 2];
+        let mut pending = vec![(under_top, self.sides.map(|side| side.top))];
+        while let Some((node, mut symbols)) = pending.pop() {
+            // The node's states, and those pushed on them.
+            let mut local = vec![states(self.stack, self.rebuilt, node)];
             loop {
-                let mut rules = [None; 2];
-                let mut states = local[local.len() - 1];
-                let mut errors = [false; 2];
-                for side in 0..2 {
-                    let Some(next) = self.table(side).goto(states[side], syms[side], limits)? else { return Ok(false) };
-                    states[side] = next;
-                    let Side { binding, lookahead, .. } = self.sides[side];
-                    match self.table(side).peek(next, lookahead) {
-                        Action::Reduce(rule) => rules[side] = Some(binding.rules[rule]),
-                        last => errors[side] = last == Action::Error,
-                    }
-                }
-                local.push(states);
-                let (old, new) = match rules {
-                    [None, None] if errors[0] == errors[1] => break,
-                    [Some(old), Some(new)] if (old.len, old.head) == (new.len, new.head) => (old, new),
-                    _ => return Ok(false),
+                let Some(next) = self.gotos(local[local.len() - 1], symbols)? else { return Ok(false) };
+                local.push(next);
+                let rules = match self.agreement(next) {
+                    Agreement::Stop => break,
+                    Agreement::Differ => return Ok(false),
+                    Agreement::Reduce(rules) => rules,
                 };
-                syms = [old.goto, new.goto];
-                if let Some(steps) = (old.len as usize + 1).checked_sub(local.len()) {
+                symbols = rules.map(|rule| rule.goto);
+                let BoundRule { len, head, .. } = rules[OLD];
+                if let Some(steps) = (len as usize + 1).checked_sub(local.len()) {
                     let origins = nodes_below(&below, node, steps).into_iter();
-                    pending.extend(
-                        origins.filter(|&origin| seen.insert((origin, old.head.into()))).map(|origin| (origin, syms)),
-                    );
+                    pending.extend(origins.filter(|&origin| seen.insert((origin, head))).map(|node| (node, symbols)));
                     break;
                 }
-                local.truncate(local.len() - old.len as usize);
+                local.truncate(local.len() - len as usize);
             }
         }
         Ok(true)
     }
+}
+
+fn states(stack: &Stack, rebuilt: &Rebuilt, node: NodeId) -> [State; 2] {
+    [stack.graph.nodes[node].state, rebuilt[node]]
 }

@@ -138,12 +138,12 @@ fn unwind(store: &Store, body: &[SymbolId], marks: &mut Vec<u32>, report: &mut d
             }
             Task::Symbol(symbol, seen) => (symbol, seen),
         };
-        let Some(helper) = symbol.nonterminal().filter(|_| store.is_helper(symbol)).map(|id| &store.nonterminals[id])
+        let Some(helper) =
+            symbol.nonterminal().filter(|_| store.leaves_marks(symbol)).map(|id| &store.nonterminals[id])
         else {
-            Some(store.slot(symbol))
-                .filter(|&slot| slot != Slot::Unit)
-                .into_iter()
-                .for_each(|slot| report(Piece::Value(slot)));
+            if store.slot(symbol) != Slot::Unit {
+                report(Piece::Value(store.slot(symbol)));
+            }
             continue;
         };
         let mark = pop(marks) as usize;

@@ -45,6 +45,16 @@ pub(super) trait Source<'a, L: Language<'a>>: Cursor {
     /// Whether this input is used up and more may follow.
     fn is_paused(&self, look: Lookahead) -> bool;
 
+    /// Whether the text at `look`, which is no token, would begin one if more followed.
+    fn is_unclosed(&self, _: &Scanner, _: Lookahead) -> bool {
+        false
+    }
+
+    /// Whether the scanner has been far beyond the current token.
+    fn is_overrun(&self) -> bool {
+        false
+    }
+
     /// The text from `offset` on.
     fn text_from(&self, _offset: usize) -> Option<&str> {
         None
@@ -63,7 +73,7 @@ fn end(offset: usize, is_last: bool) -> Lookahead {
     #[cold]
     fn rarely() {}
     rarely();
-    Lookahead { terminal: if is_last { TerminalId::END } else { TerminalId::NONE }, start: offset, end: offset }
+    Lookahead::empty(if is_last { TerminalId::END } else { TerminalId::NONE }, offset)
 }
 
 /// No input: between parses, and when a session is asked or ended.

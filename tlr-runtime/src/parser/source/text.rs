@@ -5,9 +5,9 @@ use crate::error::Error;
 use crate::grammar::Tables;
 use crate::ids::TerminalId;
 use crate::language::{ReadsText, Storage};
-use crate::lexer::{Cursor, Lookahead, Scanner};
+use crate::lexer::{Cursor, Lookahead, Overruns, Scanner};
 use crate::span::{LineCounter, Location, Span};
-use core::cell::Cell;
+use core::cell::RefCell;
 
 pub(crate) struct TextSource<'i> {
     text: &'i str,
@@ -16,13 +16,21 @@ pub(crate) struct TextSource<'i> {
     /// Where in `text` the last token ended.
     from: usize,
     is_last: bool,
-    locator: Cell<LineCounter>,
+    locator: RefCell<LineCounter>,
+    overruns: RefCell<Overruns>,
 }
 
 impl<'i> TextSource<'i> {
     pub fn new(text: &'i str, locator: LineCounter, is_last: bool) -> Self {
         let from = if locator.offset() == 0 && text.starts_with('\u{feff}') { '\u{feff}'.len_utf8() } else { 0 };
-        Self { text, offset: locator.offset(), from, is_last, locator: Cell::new(locator) }
+        Self {
+            text,
+            offset: locator.offset(),
+            from,
+            is_last,
+            locator: RefCell::new(locator),
+            overruns: RefCell::default(),
+        }
     }
 
     /// From places in this piece to places in the whole input.
@@ -39,14 +47,11 @@ impl<'i> TextSource<'i> {
 
 impl Cursor for TextSource<'_> {
     fn rescan(&self, scanner: &Scanner, accepts: &dyn Fn(TerminalId) -> bool) -> Lookahead {
-        self.placed(scanner.scan(self.text, self.from, accepts))
+        self.placed(scanner.scan(self.text, self.from, &mut self.overruns.borrow_mut(), accepts))
     }
 
     fn locate(&self, span: Span) -> Location {
-        let mut locator = self.locator.get();
-        let location = locator.locate(self.text, span);
-        self.locator.set(locator);
-        location
+        self.locator.borrow_mut().locate(self.text, span)
     }
 
     fn text(&self, span: Span) -> Option<&str> {
@@ -80,7 +85,7 @@ impl<'a, 'i, L: ReadsText<'a, 'i>> Source<'a, L> for TextSource<'i> {
 
     #[inline(always)]
     fn look(&self, scanner: &Scanner, accepts: impl Fn(TerminalId) -> bool) -> Lookahead {
-        self.placed(scanner.scan(self.text, self.from, accepts))
+        self.placed(scanner.scan(self.text, self.from, &mut self.overruns.borrow_mut(), accepts))
     }
 
     #[inline(always)]
@@ -101,6 +106,15 @@ impl<'a, 'i, L: ReadsText<'a, 'i>> Source<'a, L> for TextSource<'i> {
 
     fn is_paused(&self, look: Lookahead) -> bool {
         look.terminal == TerminalId::NONE && look.start == look.end
+    }
+
+    fn is_unclosed(&self, scanner: &Scanner, look: Lookahead) -> bool {
+        let start = look.start - self.offset;
+        start < self.text.len() && scanner.is_unclosed(self.text, start, &mut self.overruns.borrow_mut())
+    }
+
+    fn is_overrun(&self) -> bool {
+        self.overruns.borrow().covers(self.from)
     }
 
     fn text_from(&self, offset: usize) -> Option<&str> {

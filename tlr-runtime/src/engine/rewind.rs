@@ -1,0 +1,116 @@
+//! What happens to the grammar between parses.
+
+use super::{Accepted, Change, Engine};
+use crate::dfa::Hook;
+use crate::error::Refusal;
+use crate::explain::Input;
+use crate::ids::TerminalId;
+use crate::lexer::Lookahead;
+use crate::limits::Limits;
+use crate::notation::Edits;
+use crate::stack::Stack;
+use crate::store::{Checkpoint, Direction};
+use crate::validity::Configuration;
+use alloc::sync::Arc;
+
+impl Engine {
+    /// Makes a change on an empty stack, with no input.
+    fn between_parses(
+        &mut self,
+        change: Change,
+        stack: &mut Stack,
+        report: Option<Direction>,
+    ) -> Result<Accepted, Refusal> {
+        stack.reset(0, self.table.start(0));
+        let lookahead = Lookahead::empty(TerminalId::NONE, 0);
+        let mut at = Configuration { stack, input: Input::default(), lookahead, read_to: 0, may_look_afresh: true };
+        self.change(change, &mut at, report).map_err(|refused| refused.refusal)
+    }
+
+    /// Changes the grammar that every later parse begins with.
+    pub fn set_up(&mut self, delta: &Edits, stack: &mut Stack) -> Result<Accepted, Refusal> {
+        let accepted = self.between_parses(Change::Setup(delta), stack, Some(Direction::Backward))?;
+        self.history.mark(Checkpoint::Baseline);
+        Ok(accepted)
+    }
+
+    /// Readies the grammar for the next input: the one in force if it is kept, or else the baseline.
+    pub fn begin_input(&mut self, keep_grammar: bool, stack: &mut Stack) {
+        self.scopes.clear();
+        if !keep_grammar {
+            self.retired.clear();
+            self.rewind(Checkpoint::Baseline, stack);
+        }
+        self.history.mark(Checkpoint::Input);
+    }
+
+    /// Undoes the scopes that a failed parse left open.
+    ///
+    /// Changes that outlast them may not be valid without them. Then all that was done since the
+    /// first of them opened is undone, or failing that, all that the input did.
+    pub fn abandon_input(&mut self, keep_grammar: bool, stack: &mut Stack) {
+        // A hook that panics in the middle of a change leaves it half made.
+        self.roll_back();
+        let Some(oldest) = self.scopes.oldest().filter(|_| keep_grammar) else { return self.scopes.clear() };
+        let scopes = self.scopes.close_all();
+        for since in [self.history.next_change(), oldest] {
+            if self.between_parses(Change::Rewind(&scopes, Checkpoint::Change(since)), stack, None).is_ok() {
+                return;
+            }
+        }
+        self.rewind(Checkpoint::Input, stack);
+    }
+
+    fn rewind(&mut self, checkpoint: Checkpoint, stack: &mut Stack) {
+        if !self.history.has_changed_since(checkpoint) {
+            return;
+        }
+        if self.history.is_initial_at(checkpoint) && self.is_cheaper_to_reset() {
+            return self.reset();
+        }
+        // That grammar has passed the user's limits before.
+        let limits = core::mem::replace(&mut self.limits, Limits::highest());
+        let rewound = self.between_parses(Change::Rewind(&[], checkpoint), stack, None);
+        self.limits = limits;
+        rewound.expect("the grammar was valid at the checkpoint");
+    }
+
+    /// After a reset the next change copies the initial grammar. That costs no more than laying
+    /// out other tables, unless the grammar is mostly names, and it brings compiled tables back.
+    fn is_cheaper_to_reset(&self) -> bool {
+        let has_initial_tables = match (self.grammar.version(), self.initial.version()) {
+            (Some(version), Some(initial)) => Arc::ptr_eq(version, initial),
+            _ => self.grammar.binding().is_pristine,
+        };
+        let is_mostly_names = self.initial.store().productions.len() > 256 + 4 * self.initial.sharing().shape_count();
+        !has_initial_tables && !is_mostly_names
+    }
+
+    /// Goes back to the initial grammar, keeping the tables built since.
+    pub fn reset(&mut self) {
+        let left = self.grammar.version().cloned();
+        let entered = self.initial.version();
+        if left.as_ref().map(Arc::as_ptr) != entered.map(Arc::as_ptr) {
+            let spare = entered.and_then(|version| self.spare.take_for(version));
+            let table = spare.unwrap_or_else(|| self.initial.table());
+            self.spare.put(left, core::mem::replace(&mut self.table, table));
+        }
+        self.grammar = self.initial.clone();
+        self.history = Default::default();
+        self.caches.forget_tables();
+        self.caches.rosters = Default::default();
+        self.retired.clear();
+        self.scopes.clear();
+    }
+
+    /// Binds a hook of the initial grammar.
+    pub fn set_hook(&mut self, name: &str, hook: Hook) {
+        let is_initial = self.grammar.is(&self.initial);
+        self.initial.store_mut().hooks.set(name, Some(hook));
+        if is_initial {
+            self.grammar = self.initial.clone();
+        } else {
+            self.grammar.store_mut().hooks.set(name, Some(hook));
+        }
+    }
+}

@@ -1,0 +1,107 @@
+//! The grammar in force, and the steps by which a change passes through its parts.
+
+use super::Grammar;
+use crate::dfa::Dfa;
+use crate::ids::TerminalId;
+use crate::layout::{Binding, Moves, Sharing};
+use crate::lexer::{Lexicon, Scanner};
+use crate::store::{Journal, Store};
+use crate::tables::{SymbolNumber, Version};
+use alloc::sync::Arc;
+
+/// What a delta changes. A parser copies it at its first change.
+#[derive(Clone)]
+pub(super) struct InForce {
+    pub store: Store,
+    pub sharing: Sharing,
+    pub binding: Binding,
+    pub lexicon: Lexicon,
+    /// `None` while the compiled tables serve.
+    pub version: Option<Arc<Version>>,
+}
+
+impl Grammar {
+    #[inline(always)]
+    pub(crate) fn store(&self) -> &Store {
+        &self.in_force.store
+    }
+
+    #[inline(always)]
+    pub(crate) fn sharing(&self) -> &Sharing {
+        &self.in_force.sharing
+    }
+
+    #[inline(always)]
+    pub(crate) fn binding(&self) -> &Binding {
+        &self.in_force.binding
+    }
+
+    pub(crate) fn version(&self) -> Option<&Arc<Version>> {
+        self.in_force.version.as_ref()
+    }
+
+    #[inline(always)]
+    pub(crate) fn scanner(&self) -> Scanner<'_> {
+        Scanner { dfa: self.initial.dfa(), store: self.store(), lexicon: &self.in_force.lexicon }
+    }
+
+    /// The terminal's number in the tables in force.
+    #[inline(always)]
+    pub(crate) fn column(&self, terminal: TerminalId) -> SymbolNumber {
+        self.binding().column(self.sharing().class_of(terminal))
+    }
+
+    /// Whether both are the same value, and not merely equal.
+    #[inline(always)]
+    pub(crate) fn is(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.in_force, &other.in_force)
+    }
+
+    #[inline]
+    fn parts_mut(&mut self) -> (&mut InForce, Dfa<'_>) {
+        (Arc::make_mut(&mut self.in_force), self.initial.dfa())
+    }
+
+    /// For making edits. [`Self::follow`] must come next.
+    pub(crate) fn store_mut(&mut self) -> &mut Store {
+        &mut self.parts_mut().0.store
+    }
+
+    /// Brings the classes and the lexicon in line with the store's open transaction. Says whether
+    /// the tables in force still fit.
+    pub(crate) fn follow(&mut self, journal: &Journal, moves: &mut Moves) -> bool {
+        let (InForce { store, sharing, binding, lexicon, .. }, dfa) = self.parts_mut();
+        sharing.update(store, journal, moves);
+        lexicon.update(store, dfa, journal.terminals().map(|(id, _)| id));
+        let same_nonterminals = journal.nonterminals().all(|(id, before)| before.live == store.nonterminals[id].live);
+        same_nonterminals && !sharing.has_new_plain_shapes(moves) && binding.absorb(sharing, moves)
+    }
+
+    /// Puts other tables in force. Returns the version of the old ones.
+    pub(crate) fn rebind(&mut self, binding: Binding, version: Arc<Version>) -> Option<Arc<Version>> {
+        let (in_force, _) = self.parts_mut();
+        in_force.binding = binding;
+        in_force.version.replace(version)
+    }
+
+    pub(crate) fn commit(&mut self, journal: &mut Journal, moves: &mut Moves) {
+        let (in_force, _) = self.parts_mut();
+        in_force.binding.note_change(&in_force.store, &in_force.sharing, journal, moves);
+        in_force.sweep(journal, moves);
+    }
+
+    pub(crate) fn roll_back(&mut self, journal: &mut Journal, moves: &mut Moves) {
+        let (in_force, dfa) = self.parts_mut();
+        in_force.sharing.roll_back(&in_force.store, journal, moves);
+        in_force.store.roll_back(journal);
+        in_force.lexicon.update(&in_force.store, dfa, journal.terminals().map(|(id, _)| id));
+        in_force.sweep(journal, moves);
+    }
+}
+
+impl InForce {
+    fn sweep(&mut self, journal: &mut Journal, moves: &mut Moves) {
+        self.sharing.sweep(moves, |class| self.binding.release(class));
+        self.store.sweep(journal);
+    }
+}

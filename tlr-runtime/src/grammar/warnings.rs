@@ -1,0 +1,124 @@
+//! What is allowed in a grammar, and is most likely a mistake.
+
+use super::Grammar;
+use crate::error::Cited;
+use crate::explain::Input;
+use crate::ids::{ProductionId, TerminalId};
+use crate::limits::{Budget, Limit, Limits};
+use crate::notation::{Associativity, Term};
+use crate::span::Location;
+use crate::store::Store;
+use crate::tables::unusable_rules;
+use crate::util::{Adjacency, Idx, IndexVec};
+use alloc::collections::{BTreeMap, BTreeSet};
+use alloc::vec::Vec;
+use core::fmt;
+
+/// A part of a grammar that no input can use, unless a delta makes use of it, or that is unlikely
+/// to mean what its author thinks.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Warning {
+    /// No start symbol leads to this nonterminal. The place is that of its first production.
+    Unreachable(Term, Option<Location>),
+    /// No production has this token.
+    UnusedToken(Term),
+    /// Wherever this production could be read, precedence chooses something else.
+    Unusable(Cited),
+    /// Operators of one level group in different ways.
+    #[non_exhaustive]
+    MixedAssociativity {
+        /// The level.
+        level: u32,
+        /// One operator for each way.
+        operators: Vec<(Term, Associativity)>,
+    },
+}
+
+impl fmt::Display for Warning {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Unreachable(term, _) => write!(f, "{term} cannot be reached from a start symbol"),
+            Self::UnusedToken(term) => write!(f, "the token {term} is not used by any production"),
+            Self::Unusable(cited) => {
+                write!(f, "`{}` can never be used, as precedence always chooses another reading", cited.production())
+            }
+            Self::MixedAssociativity { level, operators } => {
+                write!(f, "level {level} mixes associativities (")?;
+                for (place, (term, associativity)) in operators.iter().enumerate() {
+                    let comma = if place == 0 { "" } else { ", " };
+                    write!(f, "{comma}{term} is `{}`", Associativity::word(Some(*associativity)))?;
+                }
+                f.write_str("), so where two of them meet, the second decides how they group")
+            }
+        }
+    }
+}
+
+impl Grammar {
+    /// Unreachable nonterminals, unused tokens, productions that precedence makes unusable, and
+    /// levels with mixed associativity. This looks at the whole grammar.
+    ///
+    /// A machine can ask after [`try_apply`](crate::Transform::try_apply).
+    pub fn warnings(&self) -> Vec<Warning> {
+        let store = self.store();
+        let mut warnings = unreachable(store);
+        let unused = store.live_terminals().filter(|(_, token)| token.mentions == 0 && token.term.name().is_some());
+        warnings.extend(unused.map(|(_, token)| Warning::UnusedToken(token.term.clone())));
+        let unusable = self.unusable().into_iter().filter(|&id| store.is_written(id));
+        warnings.extend(unusable.map(|id| Warning::Unusable(Cited::new(store, id, Input::default()))));
+        warnings.extend(mixed_levels(store));
+        warnings
+    }
+
+    fn unusable(&self) -> BTreeSet<ProductionId> {
+        // A warning is not worth a long wait, so a search that passes the default limit gives none.
+        let mut budget = Budget::new(&Limits::highest().with(Limit::Work, Limits::new().get(Limit::Work)));
+        let sharing = self.sharing();
+        let mut productions = BTreeSet::new();
+        for rule in unusable_rules(&self.automaton(), &mut budget).unwrap_or_default() {
+            let Some(rule) = self.binding().rules.get(rule.index()) else { continue };
+            if rule.hole.is_none() {
+                productions.extend(sharing.sole(rule.shape));
+            }
+            let filled = |&terminal: &TerminalId| sharing.filled(rule.shape, terminal.into());
+            productions.extend(sharing.members(rule.class).iter().filter_map(filled));
+        }
+        productions
+    }
+}
+
+fn unreachable(store: &Store) -> Vec<Warning> {
+    let pairs: Vec<_> = store.live_productions().map(|(id, production)| (production.head, id)).collect();
+    let productions = Adjacency::new(store.nonterminals.len(), &pairs);
+    let mut is_reached = IndexVec::filled(false, store.nonterminals.len());
+    let mut pending = store.starts.clone();
+    while let Some(head) = pending.pop() {
+        if !core::mem::replace(&mut is_reached[head], true) {
+            let symbols = productions[head].iter().flat_map(|&id| &store.productions[id].body);
+            pending.extend(symbols.filter_map(|symbol| symbol.nonterminal()));
+        }
+    }
+    let mut warnings = Vec::new();
+    for (id, known) in store.nonterminals.pairs().filter(|&(id, known)| !is_reached[id] && known.term.form().is_none())
+    {
+        if let Some(&first) = productions[id].first() {
+            warnings.push(Warning::Unreachable(known.term.clone(), store.productions[first].origin.written()));
+        }
+    }
+    warnings
+}
+
+fn mixed_levels(store: &Store) -> impl Iterator<Item = Warning> {
+    let mut levels = BTreeMap::<u32, Vec<(Term, Associativity)>>::new();
+    for (_, terminal) in store.live_terminals().filter(|(_, terminal)| terminal.mentions > 0) {
+        let Some(precedence) = terminal.precedence else { continue };
+        let Some(associativity) = precedence.associativity() else { continue };
+        let operators = levels.entry(precedence.level()).or_default();
+        if operators.iter().all(|&(_, other)| other != associativity) {
+            operators.push((terminal.term.clone(), associativity));
+        }
+    }
+    let mixed = levels.into_iter().filter(|(_, operators)| operators.len() > 1);
+    mixed.map(|(level, operators)| Warning::MixedAssociativity { level, operators })
+}

@@ -1,0 +1,219 @@
+//! The edits that lead from one grammar to another.
+
+use super::{Journal, Store, Terminal};
+use crate::ids::{ProductionId, SymbolId, TerminalId};
+use crate::notation::{Boundary, Edit, Form, Production, Slot, Term};
+use crate::span::Origin;
+use crate::util::Name;
+use alloc::vec::Vec;
+use hashbrown::{HashMap, HashSet};
+
+const NOWHERE: Origin = Origin::Unknown;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Direction {
+    /// From the grammar before a transaction to the one after it.
+    Forward,
+    Backward,
+}
+
+impl Direction {
+    fn order<T>(self, before: T, after: T) -> (T, T) {
+        if self == Self::Forward { (before, after) } else { (after, before) }
+    }
+}
+
+impl Store {
+    /// What the open transaction comes to. `export` gives a production with its closures.
+    pub fn net_edits(
+        &self,
+        journal: &Journal,
+        direction: Direction,
+        export: &dyn Fn(ProductionId) -> Production,
+    ) -> Vec<Edit> {
+        let mut edits = Vec::new();
+        let mut terminals: Vec<_> =
+            journal.terminals().map(|(id, before)| direction.order(before, &self.terminals[id])).collect();
+        terminals.sort_by_key(|(_, to)| to.rank());
+        for (from, to) in terminals {
+            terminal_edits(Some(from).filter(|from| from.live), to, from.born != to.born, &mut edits);
+        }
+        for (id, before) in journal.nonterminals() {
+            let (from, to) = direction.order(before, &self.nonterminals[id]);
+            match to.term.name().cloned() {
+                Some(name) if to.live && !from.live => edits.push(Edit::Nonterminal(name, Some(to.slot), NOWHERE)),
+                Some(name) if from.live && !to.live => edits.push(Edit::RemoveNonterminal(name, NOWHERE)),
+                _ => {}
+            }
+        }
+        let written = |ids: &mut dyn Iterator<Item = ProductionId>| -> Vec<_> {
+            ids.filter(|&id| self.is_written(id)).map(export).collect()
+        };
+        let (from, to) = direction.order(written(&mut journal.removed()), written(&mut journal.added(self)));
+        production_edits(from, to, |_, _| true, &mut edits);
+        if let Some(before) = journal.templates_before() {
+            let before = before.iter().map(|template| template.production.clone()).collect();
+            let (from, to) = direction.order(before, self.templates().cloned().collect());
+            production_edits(from, to, differs, &mut edits);
+        }
+        edits
+    }
+
+    /// The edits that turn this grammar into `target`, but for what no delta may change: start
+    /// symbols, initial nonterminals and initial transformative productions. `export` gives a
+    /// production of `target`.
+    pub fn differences(&self, target: &Store, export: &dyn Fn(ProductionId) -> Production) -> Vec<Edit> {
+        let mut from: Vec<_> = self.written().filter(|&id| !self.is_protected(id)).map(|id| self.export(id)).collect();
+        let is_protected =
+            |production: &Production| self.production(production).is_some_and(|id| self.is_protected(id));
+        let to = target.written().map(export).filter(|production| !is_protected(production)).collect();
+
+        // What is to mean something else is taken away first, with all that uses it.
+        let mut edits = Vec::new();
+        let changed = self.names_changed_in(target);
+        let uses_changed = |production: &mut Production| production.names().any(|name| changed.contains(name));
+        edits.extend(from.extract_if(.., uses_changed).map(Edit::Remove));
+        let mut old_templates: Vec<_> = self.templates().cloned().collect();
+        edits.extend(old_templates.extract_if(.., uses_changed).map(Edit::Remove));
+        edits.extend(self.symbols_missing_from(target).filter(|edit| is_about(edit, &changed)));
+        if !edits.is_empty() {
+            edits.push(Edit::Boundary(Boundary::Then));
+        }
+
+        self.terminal_differences(target, &mut edits);
+        for nonterminal in target.nonterminals.iter().filter(|known| known.live) {
+            if let Some(name) = nonterminal.term.name().filter(|name| self.nonterminal_named(name).is_none()) {
+                let slot = Some(nonterminal.slot).filter(|&slot| slot != Slot::Unit);
+                edits.push(Edit::Nonterminal(name.clone(), slot, NOWHERE));
+            }
+        }
+        edits.extend(self.symbols_missing_from(target).filter(|edit| !is_about(edit, &changed)));
+        production_edits(from, to, differs, &mut edits);
+        production_edits(old_templates, target.templates().cloned().collect(), differs, &mut edits);
+        edits
+    }
+
+    /// The rules with parameters that `target` writes otherwise or that use one, and the names
+    /// that it gives to another kind of thing.
+    fn names_changed_in(&self, target: &Store) -> HashSet<Name> {
+        let rules = |store: &Store, name: &Name| -> Vec<_> {
+            let templates = store.templates().filter(|template| template.head == *name);
+            templates.map(|it| (it.parameters.clone(), it.body.clone(), it.attributes.clone())).collect()
+        };
+        let heads = self.templates().map(|template| &template.head);
+        let mut changed: HashSet<_> = heads.filter(|name| rules(self, name) != rules(target, name)).cloned().collect();
+        for term in self.tokens.keys().chain(self.heads.keys()) {
+            let (Some(name), Some(symbol)) = (term.name(), self.symbol(term)) else { continue };
+            let is_other_kind = |other: SymbolId| other.terminal().is_some() != symbol.terminal().is_some();
+            if target.is_template(name) || target.symbol(term).is_some_and(is_other_kind) {
+                changed.insert(name.clone());
+            }
+        }
+        let uses_changed = |template: &&Production, changed: &HashSet<Name>| {
+            !changed.contains(&template.head) && template.names().any(|name| changed.contains(name))
+        };
+        while let Some(user) = self.templates().find(|template| uses_changed(template, &changed)) {
+            changed.insert(user.head.clone());
+        }
+        changed
+    }
+
+    /// Declares the terminals of `target` that are new, changed, or must win ties that they now lose.
+    fn terminal_differences(&self, target: &Store, edits: &mut Vec<Edit>) {
+        let mut terminals: Vec<_> = target.live_terminals().map(|(_, terminal)| terminal).collect();
+        terminals.sort_by_key(|terminal| terminal.rank());
+        let old = |terminal: &Terminal| self.terminal(&terminal.term).map(|id| &self.terminals[id]);
+        for kind in terminals.chunk_by(|a, b| a.rank().kind == b.rank().kind) {
+            // A declared token wins over all old ones, so only the weakest can stay as they are.
+            let mut weaker = None;
+            let stays = |terminal: &&&Terminal| {
+                let Some(old) = old(terminal).filter(|old| old.pattern == terminal.pattern) else { return false };
+                weaker.replace(old.rank()).is_none_or(|weaker| old.rank() <= weaker)
+            };
+            let declared = kind.len() - kind.iter().rev().take_while(stays).count();
+            for (place, terminal) in kind.iter().enumerate() {
+                terminal_edits(old(terminal), terminal, place < declared, edits);
+            }
+        }
+        terminal_edits(Some(&self.terminals[TerminalId::ERROR]), &target.terminals[TerminalId::ERROR], false, edits);
+    }
+
+    fn symbols_missing_from(&self, target: &Store) -> impl Iterator<Item = Edit> {
+        let needed = self.symbols_of_protected();
+        let terminals = self.live_terminals().filter(move |(id, terminal)| {
+            target.terminal(&terminal.term).is_none() && !needed.contains(&SymbolId::from(*id))
+        });
+        let added = self.nonterminals.pairs().filter(|&(id, known)| known.live && !self.is_initial_nonterminal(id));
+        let names = added.filter_map(|(_, known)| known.term.name());
+        let nonterminals = names.filter(|name| target.nonterminal_named(name).is_none());
+        (terminals.map(|(_, terminal)| Edit::RemoveTerminal(terminal.term.clone(), NOWHERE)))
+            .chain(nonterminals.map(|name| Edit::RemoveNonterminal(name.clone(), NOWHERE)))
+    }
+
+    fn symbols_of_protected(&self) -> HashSet<SymbolId> {
+        let protected = self.live_productions().map(|(id, _)| id).filter(|&id| self.is_protected(id));
+        protected.flat_map(|id| self.symbols_used_by(id)).collect()
+    }
+}
+
+impl Production {
+    /// Its head, and every name in its body.
+    fn names(&self) -> impl Iterator<Item = &Name> {
+        let in_body = self.terms().filter_map(|term| match term.form() {
+            Some(Form::Instance(name, _)) => Some(name),
+            _ => term.name(),
+        });
+        in_body.chain([&self.head])
+    }
+}
+
+fn is_about(removal: &Edit, names: &HashSet<Name>) -> bool {
+    match removal {
+        Edit::RemoveTerminal(term, _) => Term::name(term).is_some_and(|name| names.contains(name)),
+        Edit::RemoveNonterminal(name, _) => names.contains(name),
+        _ => false,
+    }
+}
+
+fn differs(old: &Production, new: &Production) -> bool {
+    old.attributes != new.attributes || new.attached.is_some()
+}
+
+/// With `anew`, a token that is there is declared again, to give it a new pattern or rank.
+fn terminal_edits(from: Option<&Terminal>, to: &Terminal, anew: bool, edits: &mut Vec<Edit>) {
+    let is_replaced = from.is_some() && to.live && anew && !to.term.is_literal();
+    if is_replaced || (from.is_some() && !to.live) {
+        edits.push(Edit::RemoveTerminal(to.term.clone(), NOWHERE));
+    }
+    if !to.live {
+        return;
+    }
+    let from = from.filter(|_| !is_replaced);
+    if from.is_none() {
+        edits.push(Edit::Terminal(to.term.clone(), to.pattern.as_deref().cloned(), NOWHERE));
+    }
+    if from.and_then(|from| from.precedence) != to.precedence {
+        edits.push(Edit::Precedence(to.term.clone(), to.precedence, NOWHERE));
+    }
+}
+
+fn production_edits(
+    from: Vec<Production>,
+    to: Vec<Production>,
+    must_replace: fn(&Production, &Production) -> bool,
+    edits: &mut Vec<Edit>,
+) {
+    if from.is_empty() || to.is_empty() {
+        return edits.extend(to.into_iter().map(Edit::Add).chain(from.into_iter().map(Edit::Remove)));
+    }
+    let mut unmatched: HashMap<_, _> = from.iter().map(|production| (production.identity(), production)).collect();
+    for production in &to {
+        match unmatched.remove(&production.identity()) {
+            None => edits.push(Edit::Add(production.clone())),
+            Some(old) if must_replace(old, production) => edits.push(Edit::Replace(production.clone())),
+            Some(_) => {}
+        }
+    }
+    let removed = from.iter().filter(|production| unmatched.contains_key(&production.identity()));
+    edits.extend(removed.cloned().map(Edit::Remove));
+}

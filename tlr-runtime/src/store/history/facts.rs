@@ -1,0 +1,268 @@
+//! Facts, and their stacks of settings.
+
+use super::BASE;
+use crate::dfa::{Hook, OwnedDfa};
+use crate::notation::{Attached, ChangeNumber, Identity, Kind, Pattern, Precedence, Production, Slot, Term};
+use crate::store::apply::Provenance;
+use crate::store::{Birth, Nonterminal, Terminal, widen};
+use crate::util::{Name, Slab, index};
+use alloc::{collections::VecDeque, sync::Arc, vec::Vec};
+use core::hash::BuildHasher;
+use hashbrown::{DefaultHashBuilder, HashTable};
+
+index!(FactId);
+index!(SettingId);
+
+/// What a fact is about.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum About<'a> {
+    Production(Identity<'a>),
+    Terminal(&'a Term),
+    Level(&'a Term),
+    Nonterminal(&'a Name),
+    Hook(&'a Name),
+}
+
+/// The same, owned.
+#[derive(Clone)]
+pub(super) enum Subject {
+    Production(Arc<Kept>),
+    Terminal(Term),
+    Level(Term),
+    Nonterminal(Name),
+    Hook(Name),
+}
+
+impl Subject {
+    fn about(&self) -> About<'_> {
+        match self {
+            Self::Production(kept) => About::Production(kept.production.identity()),
+            Self::Terminal(term) => About::Terminal(term),
+            Self::Level(term) => About::Level(term),
+            Self::Nonterminal(name) => About::Nonterminal(name),
+            Self::Hook(name) => About::Hook(name),
+        }
+    }
+}
+
+/// A production, with all that putting it back takes.
+pub(super) struct Kept {
+    pub production: Production,
+    pub provenance: Provenance,
+    /// The symbols that it uses, as they were defined, but for initial nonterminals and its own literals.
+    pub needs: Vec<(Term, Value)>,
+}
+
+/// What a terminal matches, and which ties it wins.
+#[derive(Clone)]
+pub(super) struct Definition {
+    pub pattern: Option<Arc<Pattern>>,
+    pub dfa: Option<Arc<OwnedDfa>>,
+    pub is_redefined: bool,
+    pub born: Birth,
+}
+
+/// What a setting of a terminal does to an earlier one.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Claim {
+    /// Leaves it as it is.
+    Uses,
+    /// Leaves it as it is if it has the same pattern.
+    Declares,
+    Replaces,
+}
+
+#[derive(Clone)]
+pub(super) enum Value {
+    Absent,
+    Production(Arc<Kept>),
+    Terminal(Definition, Claim),
+    Level(Precedence),
+    Nonterminal(Slot),
+    Hook(Hook),
+}
+
+impl Value {
+    pub fn of_terminal(terminal: &Terminal, claim: Claim) -> Self {
+        let Terminal { pattern, dfa, is_redefined, born, .. } = terminal;
+        let definition =
+            Definition { pattern: pattern.clone(), dfa: dfa.clone(), is_redefined: *is_redefined, born: *born };
+        Self::Terminal(definition, claim)
+    }
+
+    /// A symbol that only lingers is absent as far as any change has said.
+    pub fn terminal_as_set(terminal: &Terminal) -> Self {
+        if terminal.live && !terminal.lingers { Self::of_terminal(terminal, Claim::Replaces) } else { Self::Absent }
+    }
+
+    pub fn nonterminal_as_set(nonterminal: &Nonterminal) -> Self {
+        if nonterminal.live && !nonterminal.lingers { Self::Nonterminal(nonterminal.slot) } else { Self::Absent }
+    }
+
+    pub fn of_level(precedence: Option<Precedence>) -> Self {
+        precedence.map_or(Self::Absent, Self::Level)
+    }
+
+    pub fn is_absent(&self) -> bool {
+        matches!(self, Self::Absent)
+    }
+
+    pub fn attached(&self) -> Option<Attached> {
+        match self {
+            Self::Production(kept) => kept.production.attached,
+            _ => None,
+        }
+    }
+
+    /// Whether this, set on top of `earlier`, leaves `earlier` in force.
+    pub fn yields_to(&self, earlier: &Self) -> bool {
+        match (self, earlier) {
+            (Self::Terminal(_, Claim::Uses), Self::Terminal(..)) => true,
+            (Self::Terminal(new, Claim::Declares), Self::Terminal(old, _)) => new.pattern == old.pattern,
+            _ => false,
+        }
+    }
+
+    /// Whether what lies under it can matter.
+    fn is_weak(&self) -> bool {
+        matches!(self, Self::Terminal(_, Claim::Uses | Claim::Declares))
+    }
+}
+
+pub(super) struct Setting {
+    pub fact: FactId,
+    pub change: ChangeNumber,
+    pub value: Value,
+}
+
+pub(super) struct Fact {
+    pub subject: Subject,
+    /// The settings in force, by rising change. The first is never taken out. Empty once released.
+    pub stack: VecDeque<SettingId>,
+    /// Settings that have been taken out, and may be put back.
+    pub dormant: u32,
+}
+
+#[derive(Default)]
+pub(super) struct Facts {
+    pub facts: Slab<FactId, Fact>,
+    pub settings: Slab<SettingId, Setting>,
+    by_subject: HashTable<(FactId, u32)>,
+    hasher: DefaultHashBuilder,
+}
+
+impl Facts {
+    pub fn find(&self, about: About) -> Option<FactId> {
+        let hash = self.hasher.hash_one(about) as u32;
+        let is_same = |&(id, other): &(FactId, u32)| other == hash && self.facts[id].subject.about() == about;
+        self.by_subject.find(widen(hash), is_same).map(|&(id, _)| id)
+    }
+
+    /// Begins a fact that no change has touched, with the value that the store had for it.
+    pub fn insert(&mut self, subject: Subject, base: Value) -> FactId {
+        let hash = self.hasher.hash_one(subject.about()) as u32;
+        let id = self.facts.insert(Fact { subject, stack: VecDeque::new(), dormant: 0 });
+        self.by_subject.insert_unique(widen(hash), (id, hash), |&(_, hash)| widen(hash));
+        self.push(id, BASE, base);
+        id
+    }
+
+    pub fn push(&mut self, fact: FactId, change: ChangeNumber, value: Value) -> SettingId {
+        let id = self.settings.insert(Setting { fact, change, value });
+        self.facts[fact].stack.push_back(id);
+        id
+    }
+
+    pub fn value(&self, setting: SettingId) -> &Value {
+        &self.settings[setting].value
+    }
+
+    /// Newest first.
+    pub fn settings_of(&self, fact: FactId) -> impl DoubleEndedIterator<Item = &Setting> {
+        self.facts[fact].stack.iter().rev().map(|&setting| &self.settings[setting])
+    }
+
+    pub fn newest(&self, fact: FactId) -> SettingId {
+        *self.facts[fact].stack.back().expect("a fact has its base")
+    }
+
+    /// The setting that holds.
+    pub fn in_force(&self, fact: FactId) -> SettingId {
+        let Fact { subject, stack, .. } = &self.facts[fact];
+        // A literal is the same whoever declared it.
+        if matches!(subject, Subject::Terminal(Term(Kind::Literal(_)))) {
+            return self.newest(fact);
+        }
+        let firm = stack.iter().rposition(|&setting| !self.value(setting).is_weak()).unwrap_or(0);
+        let overlay = |held, next| if self.value(next).yields_to(self.value(held)) { held } else { next };
+        stack.range(firm + 1..).copied().fold(stack[firm], overlay)
+    }
+
+    /// Where the settings of `change` end in the fact's stack.
+    fn place_after(&self, fact: FactId, change: ChangeNumber) -> usize {
+        let stack = &self.facts[fact].stack;
+        if self.settings[self.newest(fact)].change <= change {
+            return stack.len();
+        }
+        stack.partition_point(|&setting| self.settings[setting].change <= change)
+    }
+
+    /// Takes out the last setting that its change has in the stack. Returns its fact, if that may
+    /// now have another value.
+    pub fn take_out(&mut self, setting: SettingId) -> Option<FactId> {
+        let Setting { fact, change, .. } = self.settings[setting];
+        let place = self.place_after(fact, change) - 1;
+        let matters = self.matters(fact, place);
+        self.facts[fact].stack.remove(place);
+        self.facts[fact].dormant += 1;
+        matters.then_some(fact)
+    }
+
+    pub fn put_back(&mut self, setting: SettingId) -> Option<FactId> {
+        let Setting { fact, change, .. } = self.settings[setting];
+        let place = self.place_after(fact, change);
+        self.facts[fact].stack.insert(place, setting);
+        self.facts[fact].dormant -= 1;
+        self.matters(fact, place).then_some(fact)
+    }
+
+    /// Whether the setting at `place` can decide the fact's value.
+    fn matters(&self, fact: FactId, place: usize) -> bool {
+        let stack = &self.facts[fact].stack;
+        let is_hidden = stack.get(place + 1).is_some_and(|&above| !self.value(above).is_weak());
+        let only_uses = matches!(self.value(stack[place]), Value::Terminal(_, Claim::Uses));
+        !is_hidden && (!only_uses || self.value(stack[place - 1]).is_absent())
+    }
+
+    /// Forgets a setting that has been taken out. Returns its fact.
+    pub fn release(&mut self, setting: SettingId) -> FactId {
+        let fact = self.settings[setting].fact;
+        self.facts[fact].dormant -= 1;
+        self.discard(setting);
+        fact
+    }
+
+    pub fn discard(&mut self, setting: SettingId) {
+        self.settings[setting].value = Value::Absent;
+        self.settings.release(setting);
+    }
+
+    /// Forgets a fact of which the store knows all.
+    pub fn release_if_plain(&mut self, id: FactId, unsettled: &[FactId]) {
+        let fact = &self.facts[id];
+        if fact.stack.len() != 1 || fact.dormant > 0 || unsettled.contains(&id) {
+            return;
+        }
+        let only = fact.stack[0];
+        if self.settings[only].change != BASE || self.value(only).attached().is_some() {
+            return;
+        }
+        let hash = self.hasher.hash_one(fact.subject.about()) as u32;
+        if let Ok(entry) = self.by_subject.find_entry(widen(hash), |&(other, _)| other == id) {
+            entry.remove();
+        }
+        self.discard(only);
+        self.facts[id].stack.clear();
+        self.facts.release(id);
+    }
+}

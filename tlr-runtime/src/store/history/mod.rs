@@ -1,0 +1,333 @@
+//! Which change made the grammar what it is, so that any of them can be undone exactly.
+//!
+//! A *fact* is one thing that a delta can set: a production with its action, a symbol, a terminal's
+//! level, a hook. Each has a stack of *settings*, oldest first, and each setting belongs to one
+//! *change*, a section of a delta. The newest holds. Undoing a change takes its settings out,
+//! wherever they lie, and the store then follows the facts. So the grammar depends only on which
+//! changes are in force, and not on the order in which others came and went.
+
+mod compact;
+mod facts;
+mod modules;
+mod record;
+mod restore;
+
+pub(crate) use facts::SettingId;
+
+use super::apply::Result;
+use super::{Editor, Journal, Step, Store};
+use crate::ids::ProductionId;
+use crate::notation::{Attached, Boundary, ChangeNumber, Edits, Production, Term, Ticket, Undo, sections};
+use crate::util::{Idx, IndexVec, Name};
+use alloc::collections::{BTreeMap, BTreeSet};
+use alloc::{sync::Arc, vec::Vec};
+use facts::{FactId, Facts};
+use hashbrown::HashMap;
+use smallvec::SmallVec;
+
+/// Owns the settings that the history found in the store.
+const BASE: ChangeNumber = ChangeNumber(0);
+const FIRST: ChangeNumber = ChangeNumber(1);
+
+/// A moment that the grammar can be taken back to.
+#[derive(Clone, Copy)]
+pub(crate) enum Checkpoint {
+    /// After the last delta that was applied between parses.
+    Baseline,
+    /// At the start of the last input.
+    Input,
+    /// Before this change.
+    Change(ChangeNumber),
+}
+
+/// A delta that lasts for a while.
+pub(crate) struct Scope {
+    /// The first change that it made.
+    pub since: ChangeNumber,
+    pub undo: Undo,
+}
+
+struct Change {
+    ticket: Ticket,
+    module: Option<Name>,
+    is_in_force: bool,
+    settings: SmallVec<[SettingId; 4]>,
+    /// If the open transaction has touched it, whether it was in force before.
+    was_in_force: Option<bool>,
+}
+
+impl Change {
+    fn is_held(&self) -> bool {
+        Arc::strong_count(&self.ticket) > 1
+    }
+}
+
+struct Mark {
+    first_change: ChangeNumber,
+    /// The earlier changes that have been undone or redone since, each as it was.
+    switched: HashMap<ChangeNumber, (Ticket, bool)>,
+}
+
+impl Default for Mark {
+    fn default() -> Self {
+        Self { first_change: FIRST, switched: HashMap::new() }
+    }
+}
+
+/// What the open transaction has done to the history.
+#[derive(Default)]
+struct Pending {
+    /// The changes that it made, undid or redid.
+    touched: Vec<ChangeNumber>,
+    /// Those that can never be in force again.
+    ended: Vec<ChangeNumber>,
+    /// Facts whose newest setting may differ from the store.
+    stale: Vec<FactId>,
+    found: Vec<FactId>,
+    /// Productions with closures that it put into the store.
+    placed: Vec<(ProductionId, SettingId)>,
+    unsettled_before: Option<Vec<FactId>>,
+}
+
+#[derive(Default)]
+pub(crate) struct History {
+    facts: Facts,
+    changes: BTreeMap<ChangeNumber, Change>,
+    /// The changes in force that belong to a module.
+    modules: BTreeSet<(Name, ChangeNumber)>,
+    last_change: ChangeNumber,
+    /// The last change before the open transaction.
+    last_settled: ChangeNumber,
+    baseline: Mark,
+    input: Mark,
+    /// Facts that the store could not follow, as a rule with parameters cannot change while it is
+    /// in use. Each later undoing tries them again.
+    unsettled: Vec<FactId>,
+    /// The setting that has each production's closures.
+    closures: IndexVec<ProductionId, Option<SettingId>>,
+    /// The last transaction's settings that have closures, each with their place in its delta.
+    new_closures: Vec<(SettingId, u32)>,
+    pending: Pending,
+    compaction: compact::Compaction,
+}
+
+impl History {
+    /// Whether the grammar is the initial one.
+    pub fn is_empty(&self) -> bool {
+        self.changes.is_empty() && !self.compaction.has_moved_the_base
+    }
+
+    pub fn next_change(&self) -> ChangeNumber {
+        ChangeNumber(self.last_change.0 + 1)
+    }
+
+    #[inline]
+    pub fn closures_of(&self, production: ProductionId) -> Option<SettingId> {
+        self.closures.get(production.index()).copied().flatten()
+    }
+
+    pub fn new_closures(&self) -> &[(SettingId, u32)] {
+        &self.new_closures
+    }
+
+    /// The production, with the number of its setting as the index of its closures.
+    pub fn export(&self, store: &Store, id: ProductionId) -> Production {
+        let attached = self.closures_of(id).and_then(|setting| {
+            let attached = self.facts.value(setting).attached()?;
+            Some(Attached { index: setting.0, ..attached })
+        });
+        Production { attached, ..store.export(id) }
+    }
+
+    /// Applies a delta, section by section. Returns what undoes it.
+    pub fn apply(&mut self, delta: &Edits, editor: &mut Editor) -> Result<Undo> {
+        self.new_closures.clear();
+        // Even a delta that only undoes others takes a number, by which its scope is known.
+        self.last_change = self.next_change();
+        let mut exports = modules::Exports::of(delta);
+        for section in sections(&delta.list) {
+            match section.opening {
+                Some(Boundary::Undo(undo)) if self.can_honour(undo) => {
+                    self.switch_all(undo);
+                    self.restore(editor)?;
+                    continue;
+                }
+                Some(Boundary::Unload(name, origin)) => self.unload(name, editor).map_err(|error| error.at(*origin))?,
+                _ => {}
+            }
+            match section.module {
+                Some(module) => self.load(module, section.edits, &mut exports, editor)?,
+                None if section.edits.is_empty() => {}
+                None => self.make(section.edits, None, editor)?,
+            }
+        }
+        if let Some(end) = delta.until.iter().find(|&name| editor.store.nonterminal_named(name).is_none()) {
+            return Err(editor.store.unknown(&Term::named(end)));
+        }
+        let changes = self.pending.touched.iter().map(|number| &self.changes[number]);
+        let switched = changes.filter(|change| change.was_in_force != Some(change.is_in_force));
+        Ok(Undo(switched.map(|change| (change.ticket.clone(), !change.is_in_force)).collect()))
+    }
+
+    /// Ends scopes, newest first, and with a checkpoint, takes back all that was done since.
+    pub fn end(&mut self, scopes: &[Scope], checkpoint: Option<Checkpoint>, editor: &mut Editor) -> Result<Undo> {
+        self.new_closures.clear();
+        for scope in scopes {
+            self.switch_all(&scope.undo);
+            self.pending.ended.extend(scope.undo.0.iter().map(|(ticket, _)| **ticket).filter(|&it| it >= scope.since));
+        }
+        if let Some(checkpoint) = checkpoint {
+            let switched = self.mark_of(checkpoint).into_iter().flat_map(|mark| mark.switched.values().cloned());
+            self.switch_all(&Undo(switched.collect()));
+            let later: Vec<_> = self.changes.range(self.first_after(checkpoint)..).map(|(&number, _)| number).collect();
+            for &number in later.iter().rev() {
+                self.switch(number, false);
+            }
+            self.pending.ended.extend(later);
+        }
+        self.restore(editor)?;
+        Ok(Undo::default())
+    }
+
+    fn knows(&self, ticket: &Ticket) -> Option<&Change> {
+        self.changes.get(ticket).filter(|change| Arc::ptr_eq(&change.ticket, ticket))
+    }
+
+    /// Whether the tickets are this history's, and have not been used already.
+    fn can_honour(&self, undo: &Undo) -> bool {
+        let is_due =
+            |(ticket, in_force): &(Ticket, bool)| self.knows(ticket).is_some_and(|it| it.is_in_force != *in_force);
+        undo.0.iter().all(|(ticket, _)| self.knows(ticket).is_some()) && undo.0.iter().any(is_due)
+    }
+
+    fn switch_all(&mut self, undo: &Undo) {
+        for (ticket, in_force) in undo.0.iter().rev() {
+            if self.knows(ticket).is_some() {
+                self.switch(**ticket, *in_force);
+            }
+        }
+    }
+
+    /// Puts a change's settings into their facts' stacks, or takes them out.
+    fn switch(&mut self, number: ChangeNumber, in_force: bool) {
+        let Some(change) = self.changes.get_mut(&number).filter(|change| change.is_in_force != in_force) else {
+            return;
+        };
+        if change.was_in_force.is_none() {
+            change.was_in_force = Some(change.is_in_force);
+            self.pending.touched.push(number);
+        }
+        change.is_in_force = in_force;
+        if in_force {
+            self.modules.extend(change.module.clone().map(|module| (module, number)));
+            self.pending.stale.extend(change.settings.iter().filter_map(|&setting| self.facts.put_back(setting)));
+        } else {
+            if let Some(module) = change.module.clone() {
+                self.modules.remove(&(module, number));
+            }
+            self.pending.stale.extend(change.settings.iter().rev().filter_map(|&setting| self.facts.take_out(setting)));
+        }
+    }
+
+    /// Ends the open transaction. `oldest_scope` is the first change of the oldest open scope.
+    pub fn commit(&mut self, journal: &Journal, oldest_scope: Option<ChangeNumber>) {
+        for step in journal.steps() {
+            if let Step::Added(id) = *step
+                && id.index() < self.closures.len()
+            {
+                self.closures[id] = None;
+            }
+        }
+        for (production, setting) in self.pending.placed.drain(..) {
+            *self.closures.grown(production) = Some(setting);
+        }
+        for number in self.pending.touched.drain(..) {
+            let Some(change) = self.changes.get_mut(&number) else { continue };
+            let was_in_force = change.was_in_force.take().unwrap_or(change.is_in_force);
+            for mark in [&mut self.baseline, &mut self.input].into_iter().filter(|mark| number < mark.first_change) {
+                let (_, at_mark) = mark.switched.entry(number).or_insert_with(|| (change.ticket.clone(), was_in_force));
+                if *at_mark == change.is_in_force {
+                    mark.switched.remove(&number);
+                }
+            }
+        }
+        while let Some(number) = self.pending.ended.pop() {
+            self.release(number);
+        }
+        self.finish();
+        self.compact_if_due(oldest_scope);
+    }
+
+    pub fn roll_back(&mut self) {
+        while let Some(number) = self.pending.touched.pop() {
+            let was_in_force = self.changes[&number].was_in_force.unwrap_or_default();
+            self.switch(number, was_in_force);
+            if let Some(change) = self.changes.get_mut(&number) {
+                change.was_in_force = None;
+            }
+            if number > self.last_settled {
+                self.release(number);
+            }
+        }
+        if let Some(unsettled) = self.pending.unsettled_before.take() {
+            self.unsettled = unsettled;
+        }
+        self.pending.ended.clear();
+        self.pending.placed.clear();
+        self.new_closures.clear();
+        self.finish();
+    }
+
+    fn finish(&mut self) {
+        self.last_settled = self.last_change;
+        self.pending.stale.clear();
+        self.pending.unsettled_before = None;
+        for fact in self.pending.found.drain(..) {
+            self.facts.release_if_plain(fact, &self.unsettled);
+        }
+    }
+
+    /// Forgets a change that is out of force.
+    fn release(&mut self, number: ChangeNumber) {
+        if let alloc::collections::btree_map::Entry::Occupied(change) = self.changes.entry(number)
+            && !change.get().is_in_force
+        {
+            for setting in change.remove().settings {
+                self.pending.found.push(self.facts.release(setting));
+            }
+        }
+    }
+
+    /// Sets a checkpoint to now.
+    pub fn mark(&mut self, checkpoint: Checkpoint) {
+        let first_change = self.next_change();
+        let mark = if let Checkpoint::Baseline = checkpoint { &mut self.baseline } else { &mut self.input };
+        mark.first_change = first_change;
+        mark.switched.clear();
+    }
+
+    fn mark_of(&self, checkpoint: Checkpoint) -> Option<&Mark> {
+        match checkpoint {
+            Checkpoint::Baseline => Some(&self.baseline),
+            Checkpoint::Input => Some(&self.input),
+            Checkpoint::Change(_) => None,
+        }
+    }
+
+    fn first_after(&self, checkpoint: Checkpoint) -> ChangeNumber {
+        match checkpoint {
+            Checkpoint::Baseline => self.baseline.first_change,
+            Checkpoint::Input => self.input.first_change,
+            Checkpoint::Change(number) => number,
+        }
+    }
+
+    pub fn has_changed_since(&self, checkpoint: Checkpoint) -> bool {
+        let has_switched = self.mark_of(checkpoint).is_some_and(|mark| !mark.switched.is_empty());
+        has_switched || self.changes.range(self.first_after(checkpoint)..).next().is_some()
+    }
+
+    pub fn is_initial_at(&self, checkpoint: Checkpoint) -> bool {
+        self.first_after(checkpoint) == FIRST
+    }
+}

@@ -1,0 +1,54 @@
+//! Fits a delta to a grammar that may have some of its changes already.
+
+use super::Store;
+use crate::notation::{Boundary, Edit, Production, Term, sections};
+use crate::util::Name;
+use alloc::vec::Vec;
+use hashbrown::HashMap;
+
+/// A production's identity, in one module or in none.
+type Key = (Option<Name>, Name, Vec<Name>, Vec<Term>);
+
+impl Store {
+    pub fn reconcile(&self, list: &mut [Edit]) {
+        let places: Vec<_> =
+            sections(list).map(|it| (it.module.cloned(), it.offset..it.offset + it.edits.len())).collect();
+        // What earlier sections have added or removed.
+        let mut presence = HashMap::<Key, bool>::new();
+        for (module, range) in places {
+            let is_last = range.end == list.len();
+            let mut changed = Vec::new();
+            for edit in &mut list[range] {
+                let Some(production) = edit.production() else { continue };
+                let full = module.as_ref().map(|module| production.renamed(&|name| self.private_name(module, name)));
+                let production = full.as_ref().unwrap_or(production);
+                let earlier = if presence.is_empty() { None } else { presence.get(&self.key(&module, production)) };
+                let is_there = earlier.copied().unwrap_or_else(|| self.has(production));
+                if !is_last {
+                    changed.push((self.key(&module, production), edit.added().is_some()));
+                }
+                edit.fit(is_there);
+            }
+            presence.extend(changed);
+        }
+    }
+
+    /// A head that the grammar lacks is private to the module that will declare it.
+    fn key(&self, module: &Option<Name>, production: &Production) -> Key {
+        let module = module.clone().filter(|_| self.nonterminal_named(&production.head).is_none());
+        (module, production.head.clone(), production.parameters.clone(), production.body.clone())
+    }
+}
+
+impl Edit {
+    fn fit(&mut self, is_there: bool) {
+        let placeholder = Self::Boundary(Boundary::Then);
+        *self = match core::mem::replace(self, placeholder) {
+            Self::Add(added) | Self::Replace(added) if is_there => Self::Replace(added),
+            Self::Add(added) | Self::Replace(added) => Self::Add(added),
+            Self::Remove(removed) | Self::KeepOut(removed) if is_there => Self::Remove(removed),
+            Self::Remove(removed) => Self::KeepOut(removed),
+            other => other,
+        };
+    }
+}
