@@ -1,9 +1,13 @@
 //! `syntax` declarations, as changes of grammar.
+//!
+//! Each new form or category is a module of its own, so it cannot silently change an earlier one.
+//! `replace` and `retract` say that they do, and are plain deltas.
 
 use super::code::{Fault, Kind, NodeId, Place, Program};
 use super::eval::{Interpreter, Outcome, fail, while_parsing};
+use super::exports;
 use super::pattern::{self, Item};
-use super::syntax::grammar::{Language, Transform, symbols};
+use super::syntax::grammar::{Delta, Language, Transform, symbols};
 use super::value::{Scope, Value};
 use std::rc::Rc;
 use tlr_runtime::{
@@ -94,36 +98,73 @@ impl Change {
         expansion.map_err(ActionError::User)
     }
 
-    fn write(self, delta: &mut Transform<'_, 'static>) -> Result<(), String> {
-        let Declaration { verb, category, binding, items } = self.declaration.clone();
-        if verb == Verb::Category && (!category.starts_with(char::is_lowercase) || is_category(&category, delta)) {
+    fn check(&self, transform: &Transform) -> Result<(), String> {
+        let Declaration { verb, category, .. } = &self.declaration;
+        let exists = is_category(category, transform);
+        if *verb == Verb::Category && (!category.starts_with(char::is_lowercase) || exists) {
             return Err(format!("`{category}` cannot be a new category: its name must be new and in lower case"));
         }
-        if verb != Verb::Category && (!is_category(&category, delta) || CLOSED.contains(&&*category)) {
+        if *verb != Verb::Category && (!exists || CLOSED.contains(&&**category)) {
             return Err(format!("forms go in `statement`, `expr` or a category that you declare, not in `{category}`"));
-        }
-        let head = delta.until(symbols::Block).nonterminal(&category, symbols::expr);
-        let body: Vec<Term> = items.iter().map(Item::term).collect();
-        if let (Some(Binding::Operator(associativity, level)), [_, Item::Keyword(operator), ..]) = (binding, &items[..])
-        {
-            delta.precedence(&**operator, Precedence::new(level, Some(associativity)));
-        }
-        if verb == Verb::Retract {
-            delta.remove(head, body);
-        } else if verb != Verb::Category {
-            let added =
-                delta.add_dynamic(head, body, move |at, values| self.expand(at, values)).transform(make_changes);
-            let added = match binding {
-                Some(Binding::Operator(_, level) | Binding::Level(level)) => added.prec(level),
-                Some(Binding::Greedy) => added.prec(0).prefer_shift(),
-                None => added,
-            };
-            if verb == Verb::Replace {
-                added.replace();
-            }
         }
         Ok(())
     }
+
+    fn into_delta(self) -> Delta<'static> {
+        let Declaration { verb, category, binding, items } = self.declaration.clone();
+        let mut delta = Delta::new();
+        let head = delta.until(symbols::Block).nonterminal(&category, symbols::expr);
+        let body: Vec<Term> = items.iter().map(Item::term).collect();
+        if let (Some(Binding::Operator(associativity, level)), Some(operator)) = (binding, self.operator()) {
+            delta.precedence(&*operator, Precedence::new(level, Some(associativity)));
+        }
+        match verb {
+            Verb::Category => drop(delta.export(head)),
+            Verb::Retract => drop(delta.remove(head, body)),
+            Verb::Add | Verb::Replace => {
+                let expand = move |at: Reduction<Program>, values: &mut Values<Language>| self.expand(at, values);
+                let added = delta.add_dynamic(head, body, expand).transform(make_changes);
+                let added = match binding {
+                    Some(Binding::Operator(_, level) | Binding::Level(level)) => added.prec(level),
+                    Some(Binding::Greedy) => added.prec(0).prefer_shift(),
+                    None => added,
+                };
+                if verb == Verb::Replace {
+                    added.replace();
+                }
+            }
+        }
+        delta
+    }
+
+    fn operator(&self) -> Option<Rc<str>> {
+        if let [_, Item::Keyword(operator), ..] = &self.declaration.items[..] { Some(operator.clone()) } else { None }
+    }
+
+    fn make(self, transform: &mut Transform<'_, 'static>) -> Result<(), String> {
+        self.check(transform)?;
+        let verb = self.declaration.verb;
+        let operator = self.operator().filter(|operator| transform.grammar().precedence(&**operator).is_some());
+        if matches!(verb, Verb::Replace | Verb::Retract) {
+            transform.then(&self.into_delta());
+        } else {
+            let name = module_name(transform.context());
+            transform.load(&name, &self.into_delta());
+        }
+        exports::apply(transform).map_err(|refusal| explain("this declaration", &refusal))?;
+        if let (Verb::Retract, Some(operator)) = (verb, operator) {
+            // Its last form frees an operator for another level. While it has others this is refused.
+            transform.until(symbols::Block).remove_terminal(&*operator);
+            exports::apply(transform).ok();
+        }
+        Ok(())
+    }
+}
+
+fn module_name(program: &mut Program) -> String {
+    program.declarations += 1;
+    let file = program[program.file].path.file_name().unwrap_or_default().to_string_lossy();
+    format!("{file}#{}", program.declarations)
 }
 
 pub fn is_category(name: &str, transform: &Transform) -> bool {
@@ -133,8 +174,7 @@ pub fn is_category(name: &str, transform: &Transform) -> bool {
 /// The machine of everything that runs parse-time code.
 pub fn make_changes(_: &mut NodeId, transform: &mut Transform<'_, 'static>) -> Result<(), Fault> {
     for change in std::mem::take(&mut transform.context().changes) {
-        change.write(transform)?;
-        transform.try_apply().map_err(|refusal| explain("this declaration", &refusal))?;
+        change.make(transform)?;
     }
     Ok(())
 }
@@ -154,9 +194,10 @@ pub fn explain(what: &str, refusal: &Refusal) -> String {
             };
             format!("{}\n  fix: {advice}", conflicts[0].explanation())
         }
-        Reason::Malformed(malformed) if malformed.kind() == MalformedKind::ProductionExists => {
-            format!("{malformed}\n  fix: to give it another meaning, write `replace syntax`")
-        }
+        Reason::Malformed(malformed) if malformed.kind() == MalformedKind::Clash => format!(
+            "{malformed}\n  fix: choose another word, or keep the operator's level; to change a form on purpose, write \
+             `replace syntax`, or `retract` it first; or import the two libraries in different blocks"
+        ),
         other => other.to_string(),
     };
     format!("{what} is refused\n{why}")

@@ -1,8 +1,9 @@
-//! `import`. A library is parsed once, and the change of grammar that it ends with is its syntax.
+//! `import`. A library is parsed once, and each import makes its changes of grammar again.
 
 use super::code::{Fault, File};
+use super::exports::Exports;
 use super::forms::explain;
-use super::syntax::grammar::{Delta, Transform, symbols};
+use super::syntax::grammar::Transform;
 use super::value::with_stack;
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
@@ -22,7 +23,7 @@ const SHIPPED: [(&str, &str); 6] = [
 
 /// A library has no syntax yet while it is being parsed.
 #[derive(Default)]
-pub struct Libraries(HashMap<PathBuf, Option<Delta<'static>>>);
+pub struct Libraries(HashMap<PathBuf, Option<Exports>>);
 
 /// A file beside the importer, or else a shipped library.
 fn find(name: &str, importer: &Path) -> Result<File, String> {
@@ -61,7 +62,6 @@ pub fn import(name: &mut Rc<str>, transform: &mut Transform<'_, 'static>) -> Res
             syntax
         }
     };
-    transform.then(&syntax).until(symbols::Block);
-    transform.reconcile().try_apply().map_err(|refusal| explain("this library's syntax", &refusal))?;
+    syntax.import(transform).map_err(|refusal| explain("this library's syntax", &refusal))?;
     Ok(())
 }

@@ -3,6 +3,7 @@
 mod builtins;
 mod code;
 mod eval;
+mod exports;
 mod forms;
 mod imports;
 mod names;
@@ -14,15 +15,17 @@ mod value;
 use crate::command::Failure;
 use code::{Fault, File, Program};
 use eval::{Interpreter, Unwind};
+use exports::Exports;
 use std::io::Write;
 use std::path::Path;
-use syntax::grammar::{Delta, Parser};
+use syntax::grammar::Parser;
 use tlr_runtime::ErrorKind;
 
 /// Adds a file's code to the program, and returns the syntax and variables that it leaves in scope.
-fn parse(program: &mut Program, file: File) -> Result<Delta<'static>, String> {
+fn parse(program: &mut Program, file: File) -> Result<Exports, String> {
     let (path, text) = (file.path.display().to_string(), file.text.clone());
     program.file = program.open(file);
+    let outer = std::mem::take(&mut program.exports);
     let mut parser = Parser::new(std::mem::take(program))
         .on_let_variable(names::for_the_block)
         .on_declared(names::for_the_block)
@@ -33,8 +36,9 @@ fn parse(program: &mut Program, file: File) -> Result<Delta<'static>, String> {
         .on_bare_declaration(forms::make_changes)
         .on_static_statement(forms::make_changes)
         .on_import(imports::import);
-    let (result, syntax) = (parser.parse(&text), parser.changes());
+    let result = parser.parse(&text);
     *program = parser.into_context();
+    let exports = std::mem::replace(&mut program.exports, outer);
     let code = result.map_err(|error| match error.kind() {
         ErrorKind::User(Fault { place: Some(place), .. }) => {
             format!("{}\nnote: raised at {}", error.render(&path, &text), program.describe(*place))
@@ -42,7 +46,7 @@ fn parse(program: &mut Program, file: File) -> Result<Delta<'static>, String> {
         _ => error.render(&path, &text),
     })?;
     program.modules.push(code);
-    Ok(syntax)
+    Ok(exports.without_repeats())
 }
 
 /// Parses the whole program, then runs it. Imports are looked for beside `path`.

@@ -1,13 +1,14 @@
 //! Variables as productions: declaring `x` adds `variable -> "x"`.
 
 use super::code::{Fault, Kind, NodeId, Program, VariableId};
+use super::exports;
 use super::forms::{explain, is_category};
 use super::pattern::Item;
 use super::syntax::grammar::{Transform, symbols};
 use tlr_runtime::{Reduction, Term};
 
 /// A variable that is declared again is replaced, and comes back when the scope ends.
-fn declare(variables: &[VariableId], until: &[Term], transform: &mut Transform) -> Result<(), Fault> {
+fn declare(variables: &[VariableId], until: &[Term], transform: &mut Transform<'_, 'static>) -> Result<(), Fault> {
     for &variable in variables {
         let name = transform.context()[variable].clone();
         let mention = move |at: Reduction<Program>| Ok(at.context.node(Kind::Variable(variable), [], at.span));
@@ -15,30 +16,33 @@ fn declare(variables: &[VariableId], until: &[Term], transform: &mut Transform) 
         for end in until {
             transform.until(end.clone());
         }
-        transform.reconcile().try_apply().map_err(|refusal| explain(&format!("the name `{name}`"), &refusal))?;
+        transform.reconcile();
+        let is_exported = until == [symbols::Block.into()];
+        let applied = if is_exported { exports::apply(transform) } else { transform.try_apply().map(drop) };
+        applied.map_err(|refusal| explain(&format!("the name `{name}`"), &refusal))?;
     }
     Ok(())
 }
 
-fn bind(until: &[Term], transform: &mut Transform) -> Result<(), Fault> {
+fn bind(until: &[Term], transform: &mut Transform<'_, 'static>) -> Result<(), Fault> {
     let variables = transform.context().unbound.pop().unwrap_or_default();
     declare(&variables, until, transform)
 }
 
-pub fn for_the_block(_: &mut NodeId, transform: &mut Transform) -> Result<(), Fault> {
+pub fn for_the_block(_: &mut NodeId, transform: &mut Transform<'_, 'static>) -> Result<(), Fault> {
     bind(&[symbols::Block.into()], transform)
 }
 
-pub fn for_the_function(_: &mut NodeId, transform: &mut Transform) -> Result<(), Fault> {
+pub fn for_the_function(_: &mut NodeId, transform: &mut Transform<'_, 'static>) -> Result<(), Fault> {
     bind(&[symbols::Function.into()], transform)
 }
 
-pub fn for_the_form((): &mut (), transform: &mut Transform) -> Result<(), Fault> {
+pub fn for_the_form((): &mut (), transform: &mut Transform<'_, 'static>) -> Result<(), Fault> {
     bind(&[symbols::statement.into(), symbols::expr.into()], transform)
 }
 
 /// A hole is a variable of the form's meaning.
-pub fn for_the_meaning(hole: &mut Item, transform: &mut Transform) -> Result<(), Fault> {
+pub fn for_the_meaning(hole: &mut Item, transform: &mut Transform<'_, 'static>) -> Result<(), Fault> {
     let Item::Hole(variable, category) = hole else { return Ok(()) };
     if !is_category(category, transform) || &**category == "bind" {
         let known = "expr, statement, block, name, number, string, variable, binder, binders and declared";

@@ -44,9 +44,14 @@ pub mod grammar {
 
     // Statements.
 
-    #[rule(File -> statement*)]
     #[rule(Block -> "{" statement* "}")]
     fn block(#[context] program: &mut Program, #[span] span: Span, statements: Vec<NodeId>) -> NodeId {
+        program.exports.end_block(span.start);
+        sequence(program, span, statements)
+    }
+
+    #[rule(File -> statement*)]
+    fn sequence(#[context] program: &mut Program, #[span] span: Span, statements: Vec<NodeId>) -> NodeId {
         match statements[..] {
             [only] if !matches!(program[only].kind, Kind::Spread) => only,
             _ => program.node(Kind::Block, statements, span),

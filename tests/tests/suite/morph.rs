@@ -89,3 +89,49 @@ fn a_file_is_imported_once_and_not_in_a_circle() {
     assert_eq!(folder.run("morph main").out, "b\n4\n");
     assert_has(folder.run("morph circle.morph").err, "`circle` imports itself");
 }
+
+const LIBRARIES: [(&str, &dyn AsRef<[u8]>); 6] = [
+    ("a.morph", &r#"syntax expr [left 4] a:expr "<>" b:expr => $a - $b; let shared = 1;"#),
+    ("b.morph", &r#"syntax expr [left 4] a:expr "<>" b:expr => $a + $b;"#),
+    ("c.morph", &r#"syntax expr [right 7] a:expr "<>" "@" b:expr => $a + $b;"#),
+    ("d.morph", &r#"import "a"; replace syntax expr [left 4] a:expr "<>" b:expr => $a * $b; let shared = 2;"#),
+    ("e.morph", &r#"syntax category part; { syntax expr "inner" => 1; }"#),
+    ("f.morph", &r#"syntax category part;"#),
+];
+
+fn beside_libraries(text: &str) -> String {
+    let folder = Folder::with(&LIBRARIES);
+    folder.write("main", text);
+    let ended = folder.run("morph main");
+    ended.out + &ended.err
+}
+
+#[test]
+fn no_declaration_silently_changes_an_earlier_one() {
+    let refused = [
+        (r#"syntax expr [right 7] a:expr "-" "@" b:expr => $a;"#, r#""main#1" clashes with the grammar"#),
+        (r#"import "a"; import "b";"#, r#""b.morph#2" clashes with the module "a.morph#1": both define"#),
+        (r#"import "a"; import "c";"#, r#"it says `right 7 "<>"`, and that one `left 4 "<>"`"#),
+        (r#"import "a"; syntax expr [left 5] a:expr "<>" "@" b:expr => $a;"#, r#"with the module "a.morph#1""#),
+        (r#"import "e"; import "f";"#, "both declare part"),
+    ];
+    for (text, message) in refused {
+        let said = beside_libraries(text);
+        assert_has(&said, message);
+        assert_has(said, "fix: ");
+    }
+}
+
+#[test]
+fn the_advice_for_a_clash_works() {
+    let accepted = [
+        (r#"{ import "a"; print(5 <> 2); } { import "b"; print(5 <> 2); }"#, "3\n7\n"),
+        (r#"import "a"; import "a"; import "d"; print(5 <> 2, shared);"#, "10 2\n"),
+        (r#"import "a"; retract expr a:expr "<>" b:expr; import "c"; print(2 * 5 <> @ 2);"#, "14\n"),
+        (r#"syntax expr [left 5] a:expr "-" "@" b:expr => $a; print(10 - 2 - 3, 1 - @ 2);"#, "5 1\n"),
+    ];
+    for (text, printed) in accepted {
+        assert_eq!(beside_libraries(text), printed, "{text}");
+    }
+    assert_has(beside_libraries(r#"import "e"; inner;"#), "unexpected `inner`");
+}
