@@ -2,16 +2,36 @@
 
 use tlr_examples::{c11, calc};
 use tlr_runtime::Grammar;
+use tlr_tests::growth::{USES, Use, each};
 
-pub struct Family {
+pub struct Case {
     pub name: &'static str,
     pub size: usize,
-    pub input: fn(usize) -> String,
-    pub parse: fn(&str),
+    /// Makes the input for a size, and gives the work that is measured.
+    pub prepare: Box<dyn Fn(usize) -> Box<dyn FnOnce()>>,
 }
 
-fn each(count: usize, piece: impl Fn(usize) -> String) -> String {
-    (0..count).map(piece).collect()
+pub fn cases() -> impl Iterator<Item = Case> {
+    let parses = FAMILIES.into_iter().map(|Family { name, size, input, parse }| {
+        let prepare = move |size| -> Box<dyn FnOnce()> {
+            let text = input(size);
+            Box::new(move || parse(&text))
+        };
+        Case { name, size, prepare: Box::new(prepare) }
+    });
+    let uses = USES.into_iter().map(|Use { name, size, run }| Case {
+        name,
+        size,
+        prepare: Box::new(move |size| Box::new(move || run(size))),
+    });
+    parses.chain(uses)
+}
+
+struct Family {
+    name: &'static str,
+    size: usize,
+    input: fn(usize) -> String,
+    parse: fn(&str),
 }
 
 fn parse_c(text: &str) {
@@ -36,7 +56,7 @@ fn parse_with_swaps(productions: &str, text: &str) {
     parser.parse(text).expect("every change is valid");
 }
 
-pub const FAMILIES: [Family; 8] = [
+const FAMILIES: [Family; 8] = [
     Family {
         name: "C functions",
         size: 5_000,

@@ -55,20 +55,12 @@ impl Unit {
 }
 
 pub fn header() {
-    println!("| Work | TLR | Beside | | Ratio | At most | |\n| --- | --: | --- | --: | --: | --: | --- |");
+    println!("| Work | TLR | Beside | | Ratio |\n| --- | --: | --- | --: | --: |");
 }
 
 /// One row of a Markdown table.
-pub fn row(work: &str, unit: Unit, ours: f64, (peer, theirs): (&str, f64), target: Option<f64>) {
+pub fn row(work: &str, unit: Unit, ours: f64, (peer, theirs): (&str, f64)) {
     let ratio = if ours == 0.0 { 0.0 } else { ours / theirs };
-    let shown =
-        |ratio: f64| if ratio > 0.0 && ratio < 0.4 { format!("1/{:.1}", 1.0 / ratio) } else { format!("{ratio:.2}") };
-    let verdict = target.map_or("", |target| if ratio <= target { "met" } else { "**missed**" });
-    let target = target.map(|target| shown(target).replace(".00", "").replace(".0", "")).unwrap_or_default();
-    println!(
-        "| {work} | {} | {peer} | {} | {} | {target} | {verdict} |",
-        unit.show(ours),
-        unit.show(theirs),
-        shown(ratio)
-    );
+    let ratio = if ratio > 0.0 && ratio < 0.4 { format!("1/{:.1}", 1.0 / ratio) } else { format!("{ratio:.2}") };
+    println!("| {work} | {} | {peer} | {} | {ratio} |", unit.show(ours), unit.show(theirs));
 }

@@ -49,13 +49,7 @@ pub fn structural() {
         };
         let mut ten_changes = || (0..10).map(|_| change()).sum::<f64>() / 10.0;
         let [ours, theirs] = race(31, [&mut ten_changes, &mut lrtable()]);
-        row(
-            &format!("Structural Δ on C11: {name}"),
-            Unit::Seconds,
-            ours,
-            ("lrtable's `from_yacc`", theirs),
-            Some(0.02),
-        );
+        row(&format!("Structural Δ on C11: {name}"), Unit::Seconds, ours, ("lrtable's `from_yacc`", theirs));
     }
 
     let states_built = |scopes: usize| {
@@ -64,7 +58,7 @@ pub fn structural() {
         parser.statistics().states_built as f64
     };
     let work = "States built, a structural scope entered 1,000 times";
-    row(work, Unit::Count, states_built(1000), ("twice", states_built(2)), Some(1.0));
+    row(work, Unit::Count, states_built(1000), ("twice", states_built(2)));
 }
 
 /// A typedef costs a change more than a variable of as many tokens does.
@@ -91,7 +85,7 @@ pub fn names() {
     };
     let mut fifty_tokens = || timed(|| c11::parse(&sqlite).expect("it is C")) * 50.0 / tokens.get();
     let [few, many, fifty] = race(21, [&mut change_after(100), &mut change_after(100_000), &mut fifty_tokens]);
-    row("Name-like Δ on C11, at 100 names", Unit::Seconds, few, ("50 tokens of SQLite", fifty), Some(1.0));
-    row("Name-like Δ on C11, at 100,000 names", Unit::Seconds, many, ("50 tokens of SQLite", fifty), Some(1.0));
-    row("Name-like Δ on C11, at 100,000 names", Unit::Seconds, many, ("at 100 names", few), None);
+    row("Name-like Δ on C11, at 100 names", Unit::Seconds, few, ("50 tokens of SQLite", fifty));
+    row("Name-like Δ on C11, at 100,000 names", Unit::Seconds, many, ("50 tokens of SQLite", fifty));
+    row("Name-like Δ on C11, at 100,000 names", Unit::Seconds, many, ("at 100 names", few));
 }

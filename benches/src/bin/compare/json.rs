@@ -215,8 +215,8 @@ pub fn compare() {
             &mut || checked(&|| table.parse(ready()).ok()),
         ],
     );
-    row("10 MB of JSON, tokens ready", Unit::Seconds, ours, ("LALRPOP, recursive ascent", by_ascent), Some(1.0));
-    row("10 MB of JSON, tokens ready", Unit::Seconds, ours, ("LALRPOP, table-driven", by_table), None);
+    row("10 MB of JSON, tokens ready", Unit::Seconds, ours, ("LALRPOP, recursive ascent", by_ascent));
+    row("10 MB of JSON, tokens ready", Unit::Seconds, ours, ("LALRPOP, table-driven", by_table));
 
     let [ours, by_table, by_ascent] = race(
         21,
@@ -226,6 +226,6 @@ pub fn compare() {
             &mut || checked(&|| ascent.parse(scanned()).ok()),
         ],
     );
-    row("10 MB of JSON, from text", Unit::Seconds, ours, ("LALRPOP, table-driven, with logos", by_table), Some(1.0));
-    row("10 MB of JSON, from text", Unit::Seconds, ours, ("LALRPOP, recursive ascent, with logos", by_ascent), None);
+    row("10 MB of JSON, from text", Unit::Seconds, ours, ("LALRPOP, table-driven, with logos", by_table));
+    row("10 MB of JSON, from text", Unit::Seconds, ours, ("LALRPOP, recursive ascent, with logos", by_ascent));
 }

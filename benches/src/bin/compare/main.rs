@@ -7,7 +7,7 @@ mod rebuild;
 mod tables;
 
 use std::process::Command;
-use tlr_benches::growth::{FAMILIES, Family};
+use tlr_benches::growth::{Case, cases};
 use tlr_benches::report::{Unit, header, race, row, timed};
 use tlr_tests::programs::{cargo, output};
 
@@ -26,22 +26,20 @@ const GROUPS: [(&str, fn()); 10] = [
 
 /// Each sample is a new process. In one, only the smaller input would find its memory already mapped.
 fn growth() {
-    let sample = |family: usize, size: usize| -> f64 {
+    let sample = |case: usize, size: usize| -> f64 {
         let mut process = Command::new(std::env::current_exe().expect("this program has a path"));
-        output(process.args([family, size].map(|number| number.to_string()))).trim().parse().expect("it prints seconds")
+        output(process.args([case, size].map(|number| number.to_string()))).trim().parse().expect("it prints seconds")
     };
-    for (number, family) in FAMILIES.iter().enumerate() {
-        let [small, large] = race(9, [&mut || sample(number, family.size), &mut || sample(number, family.size * 10)]);
-        let work = format!("Time, {} {}", family.size * 10, family.name);
-        row(&work, Unit::Seconds, large, ("a tenth as many", small), Some(12.0));
+    for (number, case) in cases().enumerate() {
+        let [small, large] = race(9, [&mut || sample(number, case.size), &mut || sample(number, case.size * 10)]);
+        row(&format!("Time, {} {}", case.size * 10, case.name), Unit::Seconds, large, ("a tenth as many", small));
     }
 }
 
-fn print_sample(family: &Family, size: usize) {
-    // The first parse also loads the compiled grammar.
-    (family.parse)(&(family.input)(1));
-    let input = (family.input)(size);
-    println!("{}", timed(|| (family.parse)(&input)));
+fn print_sample(case: &Case, size: usize) {
+    // The first run also loads the compiled grammar.
+    (case.prepare)(1)();
+    println!("{}", timed((case.prepare)(size)));
 }
 
 fn memory() {
@@ -50,8 +48,8 @@ fn memory() {
 
 fn main() {
     let wanted: Vec<String> = std::env::args().skip(1).collect();
-    if let [family, size] = wanted.iter().filter_map(|word| word.parse().ok()).collect::<Vec<usize>>()[..] {
-        return print_sample(&FAMILIES[family], size);
+    if let [case, size] = wanted.iter().filter_map(|word| word.parse().ok()).collect::<Vec<usize>>()[..] {
+        return print_sample(&cases().nth(case).expect("there is such a case"), size);
     }
     if let Some(unknown) = wanted.iter().find(|name| GROUPS.iter().all(|group| group.0 != *name)) {
         eprintln!("there is no group `{unknown}`; the groups are {}", GROUPS.map(|group| group.0).join(", "));

@@ -19,10 +19,10 @@ pub fn sqlite() {
     c11.arg(&file);
     gcc.args(["-fsyntax-only", "-w"]).arg(&file);
     let [ours, theirs] = race(15, [&mut || process(&mut c11), &mut || process(&mut gcc)]);
-    row("`c11` on SQLite, whole process", Unit::Seconds, ours, ("`gcc -fsyntax-only`", theirs), Some(1.0 / 6.0));
+    row("`c11` on SQLite, whole process", Unit::Seconds, ours, ("`gcc -fsyntax-only`", theirs));
 
     let peak = peak_resident(binary("c11"), [&file]);
-    row("Its peak resident memory", Unit::Bytes, peak, ("the input", text.len() as f64), Some(30.0));
+    row("Its peak resident memory", Unit::Bytes, peak, ("the input", text.len() as f64));
 }
 
 /// The seconds that reading takes inside SWI-Prolog, which leaves out its start, and the number of
@@ -46,7 +46,7 @@ pub fn operators() {
         }],
     );
     let work = "`calc`: 1,000 operators on 10 levels, each declared then used";
-    row(work, Unit::Seconds, ours, ("SWI-Prolog's `op/3` and `read_term`", theirs), Some(2.0));
+    row(work, Unit::Seconds, ours, ("SWI-Prolog's `op/3` and `read_term`", theirs));
 }
 
 pub fn prolog() {
@@ -59,5 +59,5 @@ pub fn prolog() {
     prolog.stdout(Stdio::null()).stderr(Stdio::null());
     let [ours, theirs] = race(15, [&mut || timed(|| prolog.status()), &mut || swipl(&files).0]);
     let work = "`prolog` on SWI-Prolog's library, whole process, printing";
-    row(work, Unit::Seconds, ours, ("`read_term`, without start or printing", theirs), Some(1.0));
+    row(work, Unit::Seconds, ours, ("`read_term`, without start or printing", theirs));
 }

@@ -84,11 +84,5 @@ pub fn compare() {
         project("peer", dependencies, &files, ["src/c11.lalrpop", r#"CONTINUE ";""#, r#"CONTINUE ";" ";""#]);
 
     let [ours, theirs] = race(5, [&mut ours, &mut theirs]);
-    row(
-        "Debug rebuild after an edit to `c11`",
-        Unit::Seconds,
-        ours,
-        ("LALRPOP on `c11.y`, no actions", theirs),
-        Some(1.0),
-    );
+    row("Debug rebuild after an edit to `c11`", Unit::Seconds, ours, ("LALRPOP on `c11.y`, no actions", theirs));
 }

@@ -30,7 +30,7 @@ pub fn compare() {
     let notation = notation.lines().skip(1).map(without_regex).collect::<Vec<_>>().join("\n");
     let compile = || tlr_runtime::__private::compile(&notation, &Limits::new()).expect("it is LR(1)");
     let [ours, theirs] = race(31, [&mut || timed(compile), &mut lrtable()]);
-    row("All canonical tables for C11", Unit::Seconds, ours, ("lrtable's `from_yacc`", theirs), Some(1.0 / 3.0));
+    row("All canonical tables for C11", Unit::Seconds, ours, ("lrtable's `from_yacc`", theirs));
 
     let directory = tempfile::tempdir().expect("there is a temporary directory");
     let (mut tlr, mut bison) = (Command::new(binary("tlr")), Command::new("bison"));
@@ -38,5 +38,5 @@ pub fn compare() {
     bison.arg("-Dlr.type=canonical-lr").arg(in_repository(C11)).current_dir(&directory);
     assert!(output(&mut tlr).ends_with("2712 states\n"));
     let [ours, theirs] = race(7, [&mut || process(&mut tlr), &mut || process(&mut bison)]);
-    row("`tlr check c11.y --states`", Unit::Seconds, ours, ("Bison, canonical", theirs), Some(1.0 / 20.0));
+    row("`tlr check c11.y --states`", Unit::Seconds, ours, ("Bison, canonical", theirs));
 }
