@@ -15,7 +15,7 @@ use proc_macro2::TokenStream;
 use quote::ToTokens;
 use syn::{Item, ItemMod};
 
-/// Compiles the canonical LR(1) tables and the token DFA of a module's grammar into static data,
+/// Compiles the LR(1) tables and the token DFA of a module's grammar into static data,
 /// and adds a `Parser` to the module.
 ///
 /// ```
@@ -56,6 +56,7 @@ use syn::{Item, ItemMod};
 /// | `scanning = keywords` | or `contextual`: tokens that the parser cannot accept give way |
 /// | `tokens = Type`, `literals("+" = Pattern)`, `spelling = function` | take another lexer's tokens |
 /// | `allow_unused(A)` | symbols that only deltas use |
+/// | `tables = merged` | or `canonical`: forces a form of the tables |
 /// | `limit(states = 200000)` | changes a build-time limit |
 ///
 /// # On a function
@@ -98,7 +99,9 @@ pub fn tlr_grammar(settings: proc_macro::TokenStream, item: proc_macro::TokenStr
         module.attrs.push(syn::parse_quote!(#[allow(unused)]));
         error.to_compile_error()
     });
-    module.content.iter_mut().for_each(|(_, items)| items.push(Item::Verbatim(generated.clone())));
+    if let Some((_, items)) = &mut module.content {
+        items.push(Item::Verbatim(generated));
+    }
     module.into_token_stream().into()
 }
 
@@ -109,7 +112,7 @@ fn generate(
 ) -> syn::Result<TokenStream> {
     let (settings, functions) = errors::both(settings::Settings::parse(settings), functions)?;
     let notation = notation::Notation::write(&settings, &functions)?;
-    let compilation = tlr_runtime::__private::compile(&notation.text, &settings.limits)
+    let compilation = tlr_runtime::__private::compile(&notation.text, settings.tables, &settings.limits)
         .map_err(|error| diagnose::refusal(&error, &notation))?;
     let types = types::Types::new(&settings, &functions, &compilation.layout)?;
     expand::Grammar {

@@ -6,7 +6,7 @@ use syn::meta::ParseNestedMeta;
 use syn::parse::{ParseStream, Parser};
 use syn::punctuated::Punctuated;
 use syn::{Ident, LitInt, LitStr, Pat, Path, Result, Token, Type, parenthesized};
-use tlr_runtime::{Limit, Limits};
+use tlr_runtime::{Limit, Limits, TableForm};
 
 pub const ASSOCIATIVITIES: [&str; 4] = ["left", "right", "nonassoc", "precedence"];
 
@@ -36,6 +36,7 @@ pub struct Settings {
     pub spelling: Option<Path>,
     pub allow_unused: Vec<Ident>,
     pub limits: Limits,
+    pub tables: TableForm,
 }
 
 fn list<T>(input: ParseStream, item: fn(ParseStream) -> Result<T>) -> Result<Vec<T>> {
@@ -113,6 +114,11 @@ impl Settings {
             "context" => once(&mut self.context, meta)?,
             "error" => once(&mut self.error, meta)?,
             "scanning" => once(&mut self.scanning, meta)?,
+            "tables" => {
+                let name: Ident = meta.value()?.parse()?;
+                let unknown = || syn::Error::new(name.span(), "the forms are automatic, canonical and merged");
+                self.tables = TableForm::named(&name.to_string()).ok_or_else(unknown)?;
+            }
             "tokens" => once(&mut self.tokens, meta)?,
             "spelling" => once(&mut self.spelling, meta)?,
             "literals" => self.literals.extend(list(input, |item| {
@@ -137,7 +143,7 @@ impl Settings {
             }
             _ => {
                 let known = "start, skip, open, terminals, left, right, nonassoc, precedence, context, error, scanning, \
-                             tokens, literals, spelling, allow_unused and limit";
+                             tokens, literals, spelling, allow_unused, tables and limit";
                 return Err(meta.error(format!("unknown setting `{key}`; the settings are {known}")));
             }
         }

@@ -22,6 +22,10 @@ pub trait Language<'a>: Sized + 'a {
     #[doc(hidden)]
     type Stacks: Default + 'a;
 
+    /// Generated code has `act` for merged tables, and else `reduce`.
+    #[doc(hidden)]
+    const IS_MERGED: bool = false;
+
     #[doc(hidden)]
     fn tables() -> Option<&'static Tables>;
 
@@ -31,11 +35,25 @@ pub trait Language<'a>: Sized + 'a {
     /// Runs a compiled production's function, if `frame` can reduce it. Says whether it did.
     #[doc(hidden)]
     fn reduce(
+        _production: u32,
+        _storage: &mut Storage<Self::Stacks>,
+        _context: &mut Self::Context,
+        _frame: &mut impl Frame,
+    ) -> Result<bool, (Self::Error, Span)> {
+        Ok(false)
+    }
+
+    /// Runs a compiled production's function, and leaves the states to the caller.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn act(
         production: u32,
         storage: &mut Storage<Self::Stacks>,
         context: &mut Self::Context,
-        frame: &mut impl Frame,
-    ) -> Result<bool, (Self::Error, Span)>;
+        span: Span,
+    ) -> Result<(), (Self::Error, Span)> {
+        Self::reduce(production, storage, context, &mut FunctionOnly(span)).map(drop)
+    }
 
     /// Pops a value, and pushes it onto `to` or drops it.
     #[doc(hidden)]
@@ -102,6 +120,31 @@ pub trait Frame {
     fn span(&self, len: usize) -> Span;
 
     fn reduced(&mut self, len: usize, head: u32);
+}
+
+struct FunctionOnly(Span);
+
+impl Frame for FunctionOnly {
+    fn can_reduce(&self, _: usize, _: bool) -> bool {
+        true
+    }
+
+    fn span(&self, _: usize) -> Span {
+        self.0
+    }
+
+    fn reduced(&mut self, _: usize, _: u32) {}
+}
+
+/// One copy of the grammar's functions serves all but the hottest loops.
+#[inline(never)]
+pub(crate) fn run_function<'a, L: Language<'a>>(
+    production: u32,
+    storage: &mut Storage<L::Stacks>,
+    context: &mut L::Context,
+    span: Span,
+) -> Result<(), (L::Error, Span)> {
+    L::act(production, storage, context, span)
 }
 
 /// The semantic values of the stack's symbols. Each type has a stack of its own, so a value moves

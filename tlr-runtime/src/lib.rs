@@ -89,6 +89,7 @@ pub use parser::{Delta, Event, IntoToken, Options, Parser, Recovered, Session, S
 #[cfg(feature = "save")]
 pub use save::LoadError;
 pub use span::{Location, Locator, Span};
+pub use tables::TableForm;
 pub use tree::{Node, Tree, Visit};
 pub use trees::{Lexeme, Trees};
 pub use values::{Handle, Reduction, Symbol, Text, UnitSymbol, Valued, Values, parts};
@@ -99,7 +100,8 @@ pub use values::{Handle, Reduction, Symbol, Text, UnitSymbol, Valued, Values, pa
 pub mod __private {
     pub use crate::dfa::Dfa;
     pub use crate::grammar::{
-        Compilation, Compiled, LaidOut, Layout, Tables, compile, expected_conflicts, read_translated, read_unchecked,
+        Call, Compilation, Compiled, LaidOut, Layout, Tables, compile, expected_conflicts, read_translated,
+        read_unchecked,
     };
     pub use crate::language::{Frame, Repetition, Storage, pop, top};
     pub use crate::notation::{Form, Kind, Slot, regex_notation};

@@ -3,7 +3,7 @@
 use crate::dfa::Hook;
 use crate::grammar::{Grammar, Tables};
 use crate::ids::TerminalId;
-use crate::language::{Frame, Language, ReadsText, ReadsTokens, Storage};
+use crate::language::{Language, ReadsText, ReadsTokens, Storage};
 use crate::parser::{Parser, Start, Transform};
 use crate::span::Span;
 use crate::tree::{Node, Tree, TreeBuilder};
@@ -28,15 +28,6 @@ impl Language<'_> for Trees {
 
     fn grammar() -> Option<&'static Grammar> {
         None
-    }
-
-    fn reduce(
-        _: u32,
-        _: &mut Storage<TreeBuilder>,
-        (): &mut (),
-        _: &mut impl Frame,
-    ) -> Result<bool, (BoxedError, Span)> {
-        Ok(false)
     }
 
     fn transfer(_: u32, _: &mut TreeBuilder, _: Option<&mut TreeBuilder>) {}

@@ -5,8 +5,9 @@ use crate::errors::all;
 use crate::module::{Function, Parameter};
 use crate::notation::Written;
 use crate::types::is_helper;
-use proc_macro2::{Span, TokenStream};
+use proc_macro2::{Literal, Span, TokenStream};
 use quote::{format_ident, quote, quote_spanned};
+use std::collections::HashMap;
 use syn::{Error, Ident, Result};
 use tlr_runtime::__private::{Form, Kind, LaidOut};
 use tlr_runtime::Term;
@@ -18,19 +19,84 @@ struct Popped {
 }
 
 impl Grammar<'_> {
+    /// `None` for a helper's production, which has no function.
+    pub(super) fn written(&self, production: &LaidOut) -> Option<&Written> {
+        self.notation.production_at(production.span.start).filter(|_| production.mark.is_none())
+    }
+
+    /// The method of `Language` that the form of the tables calls for.
     pub(super) fn reductions(&self) -> Result<TokenStream> {
+        if self.compilation.is_merged { self.act() } else { self.reduce() }
+    }
+
+    /// Each arm moves the stack too, with its length and head as constants.
+    fn reduce(&self) -> Result<TokenStream> {
         let arm = |(index, production): (usize, &LaidOut)| {
-            let (is_transformative, body) = match (production.mark, self.notation.production_at(production.span.start))
-            {
-                (None, Some(written)) => (written.is_transformative, self.action(production, written)?),
-                (mark, _) => (false, mark.map(|mark| quote!(__storage.marks.push(#mark);)).unwrap_or_default()),
-            };
+            let is_transformative = self.written(production).is_some_and(|written| written.is_transformative);
             let [index, len, head] = [index, production.body.len(), production.head].map(number);
+            let body = self.body(production, &quote!(__frame.span(#len)))?;
             Ok(
                 quote!(#index if __frame.can_reduce(#len, #is_transformative) => { #body __frame.reduced(#len, #head); }),
             )
         };
-        Ok(all(self.compilation.layout.productions.iter().enumerate().map(arm))?.into_iter().collect())
+        let arms = all(self.compilation.layout.productions.iter().enumerate().map(arm))?;
+        let error = &self.types.error;
+        Ok(quote! {
+            #[cfg_attr(not(debug_assertions), inline(always))]
+            fn reduce(
+                __production: u32,
+                __storage: &mut __TlrStorage<'a>,
+                __context: &mut Self::Context,
+                __frame: &mut impl ::tlr_runtime::__private::Frame,
+            ) -> ::core::result::Result<bool, (#error, ::tlr_runtime::Span)> {
+                match __production {
+                    #(#arms)*
+                    _ => return ::core::result::Result::Ok(false),
+                }
+                ::core::result::Result::Ok(true)
+            }
+        })
+    }
+
+    /// Productions that have the same code share an arm, which spares the compiler most of a large grammar.
+    fn act(&self) -> Result<TokenStream> {
+        let span = quote!(__span);
+        let bodies = all(self.compilation.layout.productions.iter().map(|production| self.body(production, &span)))?;
+        let mut arms: Vec<(Vec<Literal>, TokenStream)> = Vec::new();
+        let mut arm_of = HashMap::new();
+        for (production, body) in bodies.into_iter().enumerate() {
+            let arm = *arm_of.entry(body.to_string()).or_insert(arms.len());
+            if arm == arms.len() {
+                arms.push((Vec::new(), body));
+            }
+            arms[arm].0.push(number(production));
+        }
+        let arms = arms.iter().map(|(productions, body)| quote!(#(#productions)|* => { #body }));
+        let error = &self.types.error;
+        Ok(quote! {
+            const IS_MERGED: bool = true;
+
+            #[cfg_attr(not(debug_assertions), inline(always))]
+            fn act(
+                __production: u32,
+                __storage: &mut __TlrStorage<'a>,
+                __context: &mut Self::Context,
+                __span: ::tlr_runtime::Span,
+            ) -> ::core::result::Result<(), (#error, ::tlr_runtime::Span)> {
+                match __production {
+                    #(#arms)*
+                    _ => {}
+                }
+                ::core::result::Result::Ok(())
+            }
+        })
+    }
+
+    fn body(&self, production: &LaidOut, span: &TokenStream) -> Result<TokenStream> {
+        match self.written(production) {
+            Some(written) => self.action(production, written, span),
+            None => Ok(production.mark.map(|mark| quote!(__storage.marks.push(#mark);)).unwrap_or_default()),
+        }
     }
 
     /// Whether the head's value is the one already on top of its stack.
@@ -41,7 +107,7 @@ impl Grammar<'_> {
             && production.body.iter().find_map(|term| self.types.slot(term)) == head
     }
 
-    fn action(&self, production: &LaidOut, written: &Written) -> Result<TokenStream> {
+    fn action(&self, production: &LaidOut, written: &Written, span: &TokenStream) -> Result<TokenStream> {
         let function = &self.functions[written.function];
         let spans = written.terms.iter().copied().chain(std::iter::repeat(written.head));
         let (pops, values) = self.pop_sequence(&production.body, spans)?;
@@ -55,12 +121,11 @@ impl Grammar<'_> {
             ));
         }
         let head = self.types.slot(&self.compilation.layout.nonterminals[production.head]);
-        let len = number(production.body.len());
         let call = self.call(
             function,
             (values, &production.body),
             (head, written.head),
-            &quote!(__frame.span(#len)),
+            span,
             |error, span| quote!((#error, #span)),
         )?;
         // The call is still written, so that its types are checked.

@@ -88,7 +88,7 @@ impl Grammar<'_> {
             impl<'a> #parser<'a> {
                 #machines
 
-                /// Sets the mode and the limits.
+                /// Sets the mode, the limits and the form of the tables.
                 pub fn options(self, options: ::tlr_runtime::Options) -> Self {
                     Self(self.0.options(options))
                 }

@@ -45,10 +45,10 @@ fn unlinted() -> TokenStream {
 
 impl Grammar<'_> {
     pub fn expand(&self, items: &[Item]) -> Result<TokenStream> {
-        let (arms, input) = both(self.reductions(), self.input())?;
+        let (reductions, input) = both(self.reductions(), self.input())?;
         let warnings = warnings(self.settings, self.functions, self.notation, &self.compilation.layout);
         let (tables, interface, language, unlinted) =
-            (self.tables(), self.interface(items), self.language(&arms), unlinted());
+            (self.tables(), self.interface(items), self.language(&reductions), unlinted());
         Ok(quote! {
             #warnings
             #interface
@@ -82,7 +82,7 @@ impl Grammar<'_> {
         quote!(__TlrValue<#slot, #value>)
     }
 
-    fn language(&self, arms: &TokenStream) -> TokenStream {
+    fn language(&self, reductions: &TokenStream) -> TokenStream {
         let (language, Types { slots, context, error, .. }) = (self.language_type(), self.types);
         let (numbers, stacks): (Vec<_>, Vec<_>) = (0..slots.len()).map(|slot| (number(slot), stack(slot))).unzip();
         let markers = (0..slots.len()).map(|slot| self.value_marker(slot));
@@ -119,19 +119,7 @@ impl Grammar<'_> {
                     ::core::option::Option::Some(COMPILED.grammar(&__TLR_TABLES))
                 }
 
-                #[cfg_attr(not(debug_assertions), inline(always))]
-                fn reduce(
-                    __production: u32,
-                    __storage: &mut __TlrStorage<'a>,
-                    __context: &mut Self::Context,
-                    __frame: &mut impl ::tlr_runtime::__private::Frame,
-                ) -> ::core::result::Result<bool, (#error, ::tlr_runtime::Span)> {
-                    match __production {
-                        #arms
-                        _ => return ::core::result::Result::Ok(false),
-                    }
-                    ::core::result::Result::Ok(true)
-                }
+                #reductions
 
                 fn transfer(slot: u32, from: &mut __TlrStacks<'a>, to: ::core::option::Option<&mut __TlrStacks<'a>>) {
                     match (slot, to) {

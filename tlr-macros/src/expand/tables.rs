@@ -3,9 +3,10 @@
 use super::{Grammar, number};
 use crate::module::{Function, Parameter};
 use proc_macro2::{Literal, TokenStream};
-use quote::{quote, quote_spanned};
+use quote::{format_ident, quote, quote_spanned};
 use syn::ext::IdentExt;
 use syn::spanned::Spanned;
+use tlr_runtime::__private::{Call, Compilation, LaidOut};
 use tlr_runtime::Term;
 
 fn cells(cells: &[[u8; 4]]) -> TokenStream {
@@ -19,6 +20,17 @@ impl Grammar<'_> {
         self.functions.iter().enumerate().filter(|(_, function)| function.is_transformative())
     }
 
+    fn call_of(&self, production: &LaidOut) -> Call {
+        let Some(written) = self.written(production) else { return Call::Runs };
+        if written.is_transformative {
+            Call::NotQuick
+        } else if production.is_chain && self.keeps_value(production, &self.functions[written.function]) {
+            Call::PassesOn
+        } else {
+            Call::Runs
+        }
+    }
+
     pub(super) fn tables(&self) -> TokenStream {
         let (compilation, layout) = (self.compilation, &self.compilation.layout);
         let slot = |term: &Term| match self.types.slot(term).map(number) {
@@ -28,32 +40,26 @@ impl Grammar<'_> {
         let (terminal_slots, nonterminal_slots) =
             (layout.terminals.iter().map(slot), layout.nonterminals.iter().map(slot));
         let transformative = layout.productions.iter().enumerate().filter_map(|(index, production)| {
-            let written =
-                self.notation.production_at(production.span.start).filter(|written| written.is_transformative)?;
-            let machine = self
-                .machines()
-                .position(|(function, _)| function == written.function)
-                .filter(|_| production.mark.is_none())?;
+            let written = self.written(production).filter(|written| written.is_transformative)?;
+            let machine = self.machines().position(|(function, _)| function == written.function)?;
             let (index, machine) = (number(index), number(machine));
             Some(quote!((#index, #machine)))
         });
-        let passes_on = layout.productions.iter().map(|production| {
-            let written = self.notation.production_at(production.span.start).filter(|_| production.mark.is_none());
-            matches!(&production.body[..], [only] if layout.nonterminals.contains(only))
-                && written.is_some_and(|it| {
-                    !it.is_transformative && self.keeps_value(production, &self.functions[it.function])
-                })
-        });
+        let calls: Vec<_> = layout.productions.iter().map(|production| self.call_of(production) as u8).collect();
+        let calls = Literal::byte_string(&calls);
         let needs_places = |function: &Function| {
             let takes_span = function.parameters.iter().any(|parameter| matches!(parameter, Parameter::Span));
             !function.rules.is_empty() && (takes_span || function.success().is_some() || function.is_transformative())
         };
-        let recovers = layout.productions.iter().any(|production| production.body.contains(&Term::named("error")));
+        let error = Term::named("error");
+        let recovers = layout.productions.iter().any(|production| production.body.contains(&error));
         let is_placeless = !recovers && !self.functions.iter().any(needs_places);
         let machines = self.machines().map(|(_, function)| function.name());
         let starts = self.settings.starts.iter().map(|start| start.unraw().to_string());
         let hooks = self.notation.hooks.iter().map(|(name, hook)| quote_spanned!(hook.span()=> (#name, #hook)));
         let (notation, width, nonterminals) = (&self.notation.text, compilation.width, layout.nonterminals.len());
+        let Compilation { is_merged, open, .. } = compilation;
+        let form = format_ident!("{}", format!("{:?}", self.settings.tables));
         let classes = Literal::byte_string(&compilation.dfa_classes);
         let [table, rows, first, matches] =
             [&compilation.cells[..], &compilation.dfa_rows, &compilation.dfa_first, &compilation.dfa_matches]
@@ -62,7 +68,10 @@ impl Grammar<'_> {
             static __TLR_TABLES: ::tlr_runtime::__private::Tables = ::tlr_runtime::__private::Tables {
                 notation: #notation,
                 cells: #table,
+                is_merged: #is_merged,
+                form: ::tlr_runtime::TableForm::#form,
                 width: #width,
+                open: &[#(#open),*],
                 nonterminals: #nonterminals,
                 dfa: ::tlr_runtime::__private::Dfa { classes: #classes, rows: #rows, first: #first.first_chunk().unwrap(), matches: #matches },
                 starts: &[#(#starts),*],
@@ -70,7 +79,7 @@ impl Grammar<'_> {
                 nonterminal_slots: &[#(#nonterminal_slots),*],
                 hooks: &[#(#hooks),*],
                 machines: &[#(#machines),*],
-                passes_on: &[#(#passes_on),*],
+                calls: #calls,
                 is_placeless: #is_placeless,
                 transformative: &[#(#transformative),*],
             };

@@ -2,15 +2,15 @@
 
 use super::Engine;
 use crate::error::{GrammarError, NoProgress, Reason, Refusal};
-use crate::ids::{SymbolId, TerminalId};
+use crate::ids::TerminalId;
 use crate::layout::{Binding, ClassId};
 use crate::lexer::Lookahead;
 use crate::limits::Budget;
 use crate::notation::{Edit, Edits, Undo};
 use crate::span::{Origin, Span};
-use crate::stack::{Rebuilt, Stack};
+use crate::stack::{NewTables, Rebuilt, Stack};
 use crate::store::{Checkpoint, Direction, Editor, Purpose, Scope};
-use crate::tables::{State, Table, Version};
+use crate::tables::{Follows, Table, Version};
 use crate::util::Name;
 use crate::validity::{Configuration, Staged, conflict, conservation, malformed, progress};
 use alloc::{sync::Arc, vec::Vec};
@@ -73,8 +73,7 @@ struct Verdict {
 }
 
 impl Engine {
-    /// Makes the change if it is valid. Otherwise nothing changes.
-    pub fn change(
+    pub(super) fn make_change(
         &mut self,
         change: Change,
         at: &mut Configuration,
@@ -164,12 +163,13 @@ impl Engine {
             return Plan::Structural(Successor { binding, version, table });
         }
         self.statistics.grammars_checked += 1;
-        match conflict::check(self.staged(), &mut binding, skeleton, at.input) {
-            Ok(version) => {
-                let table = Some(Table::lazy(version.automaton.clone()));
-                Plan::Structural(Successor { binding, version, table })
-            }
-            Err(reason) => Plan::Impossible(reason),
+        let version = match conflict::check(self.staged(), &mut binding, skeleton, at.input) {
+            Ok(version) => version,
+            Err(reason) => return Plan::Impossible(reason),
+        };
+        match self.new_table(&version) {
+            Ok(table) => Plan::Structural(Successor { binding, version, table: Some(table) }),
+            Err(exceeded) => Plan::Impossible(exceeded.into()),
         }
     }
 
@@ -177,8 +177,7 @@ impl Engine {
         if matches!(plan, Plan::NameLike) && !self.moves_a_terminal_on(at.stack) {
             // Every state on the stack stays, and each production that is gone has a counterpart
             // in its class. Unless the lookahead is held and has moved, every check passes.
-            let top = (&self.table, self.grammar.binding(), at.stack.top().state);
-            let next = self.look_again(change, at, was_allowed, Some(top));
+            let next = self.look_again(change, at, was_allowed, &|terminal| self.allows(at.stack, terminal));
             if !next.is_held || self.moves.old_class(next.lookahead.terminal).is_none() {
                 return Verdict { next, rebuilt: check_fresh_look(next, at).map(|()| None) };
             }
@@ -190,7 +189,7 @@ impl Engine {
             Plan::Impossible(reason) => (None, Some(reason.clone())),
         };
         let Some(conflict) = conflict else { return self.check_stack(change, successor, at, was_allowed) };
-        let next = self.look_again(change, at, was_allowed, None);
+        let next = self.look_again(change, at, was_allowed, &|_| true);
         Verdict { next, rebuilt: self.check_conservation(change, at, next, true).and(Err(conflict)) }
     }
 
@@ -206,25 +205,33 @@ impl Engine {
         at: &mut Configuration,
         was_allowed: bool,
     ) -> Verdict {
-        let (new_binding, mut new_table) = match successor {
-            Some(Successor { binding, table, .. }) => (Some(&*binding), table.as_mut()),
-            None => (None, None),
+        let (new_binding, version, mut new_table) = match successor {
+            Some(Successor { binding, version, table }) => (Some(&*binding), Some(&*version), table.as_mut()),
+            None => (None, None, None),
         };
         let staged =
             Staged { grammar: &self.grammar, journal: &self.journal, moves: &self.moves, limits: &self.limits };
         let binding = new_binding.unwrap_or(self.grammar.binding());
-        let number = |symbol: SymbolId| staged.new_number(binding, symbol);
-        let table = new_table.as_deref_mut().unwrap_or(&mut self.table);
-        let rebuilt = match at.stack.rebuild(table, &number, &self.limits) {
+        let new = NewTables {
+            table: new_table.as_deref_mut().unwrap_or(&mut self.table),
+            automaton: &|| version.map_or_else(|| self.grammar.automaton(), |version| version.automaton.clone()),
+            number: &|symbol| staged.new_number(binding, symbol),
+            limits: &self.limits,
+        };
+        let rebuilt = match at.stack.rebuild(new) {
             Ok(rebuilt) => rebuilt,
             Err(exceeded) => {
-                let next = self.look_again(change, at, was_allowed, None);
+                let next = self.look_again(change, at, was_allowed, &|_| true);
                 return Verdict { next, rebuilt: Err(exceeded.into()) };
             }
         };
         let table = new_table.as_deref().unwrap_or(&self.table);
-        let top = rebuilt.as_ref().ok().map(|rebuilt| (table, binding, rebuilt[at.stack.top_node()]));
-        let next = self.look_again(change, at, was_allowed, top);
+        let follows = Follows::default();
+        let accepts = |terminal| {
+            let column = binding.column(self.grammar.sharing().class_of(terminal));
+            rebuilt.as_ref().map_or(true, |rebuilt| table.allows(&at.stack.restated(rebuilt, &follows), column))
+        };
+        let next = self.look_again(change, at, was_allowed, &accepts);
 
         let checked = self.check_conservation(change, at, next, rebuilt.is_ok()).and_then(|()| {
             let rebuilt = rebuilt.map_err(|position| progress::not_viable(staged, at.stack, position))?;
@@ -251,22 +258,18 @@ impl Engine {
         conservation::check(self.staged(), at, next.is_held.then_some(at.lookahead.terminal))
     }
 
-    /// Scans under the staged grammar. `top` is the parser's new state, if it has one.
+    /// Scans under the staged grammar. `accepts` says what the parser then allows.
     fn look_again(
         &self,
         change: Change,
         at: &Configuration,
         was_allowed: bool,
-        top: Option<(&Table, &Binding, State)>,
+        accepts: &dyn Fn(TerminalId) -> bool,
     ) -> Next {
         let is_machine = matches!(change, Change::Machine(..));
-        let accepts = |terminal| match top {
-            Some((table, binding, top)) => table.allows(top, binding.column(self.grammar.sharing().class_of(terminal))),
-            None => true,
-        };
         let is_fixed = (self.mode.strict && is_machine) || at.lookahead.terminal == TerminalId::ERROR;
         let lookahead = match at.input.cursor {
-            Some(cursor) if !is_fixed => cursor.rescan(&self.grammar.scanner(), &accepts),
+            Some(cursor) if !is_fixed => cursor.rescan(&self.grammar.scanner(), accepts),
             _ => at.lookahead,
         };
         Next { lookahead, is_held: is_machine && was_allowed && lookahead == at.lookahead }

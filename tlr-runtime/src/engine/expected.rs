@@ -6,7 +6,7 @@ use crate::ids::TerminalId;
 use crate::limits::LimitExceeded;
 use crate::notation::{Associativity, Precedence};
 use crate::stack::{Probe, Stack};
-use crate::tables::{Action, Column, RuleId, State, SymbolNumber};
+use crate::tables::{Action, Column, RuleId, State, States, SymbolNumber, Table, Vouched};
 use crate::util::Idx;
 use alloc::vec::Vec;
 
@@ -24,8 +24,8 @@ impl Engine {
     }
 
     #[inline(always)]
-    pub fn action(&mut self, stack: &Stack, terminal: TerminalId) -> Result<Action, LimitExceeded> {
-        self.table.action(stack.top().state, self.grammar.column(terminal), &self.limits)
+    pub fn action(&mut self, stack: &Stack, terminal: TerminalId, vouched: Vouched) -> Result<Action, LimitExceeded> {
+        self.table.action(stack, self.grammar.column(terminal), vouched, &self.limits)
     }
 
     /// The state that a reduction to `head` pushes on the stack.
@@ -37,14 +37,14 @@ impl Engine {
     /// Whether the top state has an action on `terminal`.
     #[inline(always)]
     pub fn allows(&self, stack: &Stack, terminal: TerminalId) -> bool {
-        self.table.allows(stack.top().state, self.grammar.column(terminal))
+        self.table.allows(stack, self.grammar.column(terminal))
     }
 
     /// The quick loop takes a goto without building its target. This builds it.
     #[inline]
     pub fn finish_goto(&mut self, stack: &mut Stack) -> Result<(), LimitExceeded> {
         if let [.., below, top] = &mut *stack.entries
-            && top.state.index() >= self.table.cells().len()
+            && matches!(&self.table, Table::Dense(dense) if top.state.index() >= dense.cells().len())
         {
             let head = self.grammar.binding().number(top.symbol, |_| unreachable!("only a goto is left pending"));
             top.state = self.table.after_reduction(below.state, head.expect("it was just reduced"), &self.limits)?;
@@ -55,12 +55,12 @@ impl Engine {
     /// Whether `terminal` would be shifted, or accepted, with `depth` entries left on the stack.
     pub fn would_shift(&mut self, stack: &Stack, depth: usize, terminal: TerminalId) -> Result<bool, LimitExceeded> {
         let column = self.grammar.column(terminal);
+        let probe = Probe::new(stack, depth);
         // A canonical table reduces only on what it will shift, unless `nonassoc` forbids that later.
         let precedence = self.grammar.store().terminals[terminal].precedence;
         if precedence.and_then(Precedence::associativity) != Some(Associativity::Nonassoc) {
-            return Ok(self.table.allows(stack.state_at(depth - 1), column));
+            return Ok(self.table.allows(&probe, column));
         }
-        let probe = Probe::new(depth, |position| stack.state_at(position));
         let run = probe.run(&mut self.table, self.grammar.binding(), column, usize::MAX, &self.limits)?;
         Ok(run.is_some_and(|run| run.shifts))
     }
@@ -77,36 +77,39 @@ impl Engine {
         let store = grammar.store();
         for opening in &grammar.binding().openings {
             let nonterminal = &store.nonterminals[opening.nonterminal];
-            if nonterminal.productions == 0 && self.table.allows(stack.top().state, opening.placeholder) {
+            if nonterminal.productions == 0 && self.table.allows(stack, opening.placeholder) {
                 expected.extend([Expected::Open(store.name(opening.nonterminal.into()))]);
             }
         }
         Ok(expected.sorted())
     }
 
-    /// The one reduction that `state` makes whatever comes next, if it can do nothing else.
-    fn only_reduction(&self, state: State) -> Option<RuleId> {
+    /// The one reduction that the top state makes whatever comes next, if it can do nothing else.
+    fn only_reduction(&self, stack: &impl States) -> Option<RuleId> {
         let binding = self.grammar.binding();
+        let action = |column| self.table.peek(stack, column, Vouched::No);
+        if binding.input_columns(self.grammar.sharing()).any(|column| matches!(action(column), Action::Shift(_))) {
+            return None;
+        }
         let first_column = binding.unused.index() - Column::UNUSED.index();
         let mut only = None;
         for column in (first_column..self.table.width()).map(SymbolNumber::new) {
-            match self.table.peek(state, column) {
+            match action(column) {
                 Action::Reduce(rule) if only.is_none_or(|other| other == rule) => only = Some(rule),
                 Action::Reduce(_) | Action::Accept => return None,
                 Action::Shift(_) | Action::Error => {}
             }
         }
-        let shifts = |column| matches!(self.table.peek(state, column), Action::Shift(_));
-        only.filter(|_| !binding.input_columns(self.grammar.sharing()).any(shifts))
+        only
     }
 
     /// Follows the parser's only way on, without taking it, to a reduction that changes the grammar.
     pub fn only_way_on(&mut self, stack: &Stack) -> Result<Option<OnlyWayOn>, LimitExceeded> {
-        let mut probe = Probe::new(stack.depth(), |position| stack.state_at(position));
+        let mut probe = Probe::new(stack, stack.depth());
         let mut rules = Vec::new();
         // More symbols pushed than there are states means that a state has come round again.
         while probe.depth() - probe.kept <= self.table.rows()
-            && let Some(rule) = self.only_reduction(probe.top())
+            && let Some(rule) = self.only_reduction(&probe)
         {
             rules.push(rule);
             let rule = self.grammar.binding().rules[rule];

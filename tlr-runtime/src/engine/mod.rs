@@ -4,6 +4,8 @@
 
 mod change;
 mod expected;
+mod form;
+mod generator;
 mod retired;
 mod rewind;
 mod rosters;
@@ -12,6 +14,7 @@ mod shortcuts;
 mod versions;
 
 pub(crate) use change::{Accepted, Change, Next};
+pub(crate) use generator::{GENERATOR, Generator};
 pub(crate) use scopes::Scopes;
 pub(crate) use shortcuts::{ShortcutKey, Shortcuts};
 
@@ -21,7 +24,7 @@ use crate::layout::Moves;
 use crate::limits::Limits;
 use crate::stack::Stack;
 use crate::store::{History, Journal};
-use crate::tables::Table;
+use crate::tables::{Table, TableForm};
 use crate::validity::{Enclosures, conservation};
 use alloc::{string::String, vec::Vec};
 
@@ -69,6 +72,8 @@ pub(crate) struct Engine {
     pub scopes: Scopes,
     mode: Mode,
     limits: Limits,
+    form: TableForm,
+    pub generator: Option<&'static Generator>,
     /// Productions must have fitting actions. They need none where the parser builds a tree.
     is_typed: bool,
     history: History,
@@ -90,6 +95,8 @@ impl Engine {
             scopes: Scopes::default(),
             mode: Mode::default(),
             limits: Limits::new(),
+            form: TableForm::Automatic,
+            generator: None,
             is_typed,
             history: History::default(),
             journal: Journal::default(),
@@ -101,7 +108,11 @@ impl Engine {
         }
     }
 
-    pub fn configure(&mut self, mode: Mode, limits: Limits) {
+    pub fn configure(&mut self, mode: Mode, limits: Limits, form: TableForm) {
+        let form = if form == TableForm::Automatic { self.initial.table_form() } else { form };
+        if core::mem::replace(&mut self.form, form) != form {
+            self.statistics.states_built += core::mem::take(&mut self.spare).states_built();
+        }
         self.mode = mode;
         self.limits = limits;
     }
@@ -132,8 +143,7 @@ impl Engine {
         (&self.grammar, &self.table, &mut self.caches.shortcuts)
     }
 
-    /// The conservation function, for a trace: if the lookahead is held, and if it is not.
-    pub fn conserved(&mut self, stack: &mut Stack, lookahead: TerminalId) -> [Vec<(String, usize)>; 2] {
+    fn list_conserved(&mut self, stack: &mut Stack, lookahead: TerminalId) -> [Vec<(String, usize)>; 2] {
         if self.mode.progress_only {
             return Default::default();
         }
@@ -148,6 +158,7 @@ impl Engine {
     }
 
     pub fn statistics(&self) -> Statistics {
-        Statistics { states_built: self.table.built_states() + self.spare.states_built(), ..self.statistics }
+        let states_built = self.statistics.states_built + self.table.built_states() + self.spare.states_built();
+        Statistics { states_built, ..self.statistics }
     }
 }

@@ -42,6 +42,7 @@ impl Engine {
             self.rewind(Checkpoint::Baseline, stack);
         }
         self.history.mark(Checkpoint::Input);
+        self.fit_form();
     }
 
     /// Undoes the scopes that a failed parse left open.
@@ -49,8 +50,7 @@ impl Engine {
     /// Changes that outlast them may not be valid without them. Then all that was done since the
     /// first of them opened is undone, or failing that, all that the input did.
     pub fn abandon_input(&mut self, keep_grammar: bool, stack: &mut Stack) {
-        // A hook that panics in the middle of a change leaves it half made.
-        self.roll_back();
+        self.drop_unfinished_change();
         let Some(oldest) = self.scopes.oldest().filter(|_| keep_grammar) else { return self.scopes.clear() };
         let scopes = self.scopes.close_all();
         for since in [self.history.next_change(), oldest] {

@@ -36,7 +36,7 @@ impl<'n> Names<'n> {
     ) -> Self {
         let mut terminals = IndexVec::<Column, Option<TerminalId>>::filled(None, automaton.columns.len());
         if binding.unshared {
-            for column in terminals.ids().take(automaton.columns.len() - automaton.placeholders.len()) {
+            for column in terminals.ids().take(automaton.columns.len() - automaton.open.len()) {
                 terminals[column] = Some(TerminalId(column.0));
             }
         } else {

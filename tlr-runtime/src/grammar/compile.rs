@@ -10,7 +10,7 @@ use crate::ids::ProductionId;
 use crate::limits::{Budget, Limits};
 use crate::notation::{Kind, Slot, Term, read_definition};
 use crate::span::Span;
-use crate::tables::{Analysis, Table};
+use crate::tables::{Dense, Head, MergedCells, Table, TableForm, whole_table};
 use crate::util::{Cell, Idx};
 use alloc::{boxed::Box, string::String, sync::Arc, vec::Vec};
 use once_cell::race::OnceBox;
@@ -20,7 +20,12 @@ use once_cell::race::OnceBox;
 pub struct Tables {
     pub notation: &'static str,
     pub cells: &'static [Cell],
+    pub is_merged: bool,
+    /// The form that was asked for, which also holds after a change.
+    pub form: TableForm,
     pub width: usize,
+    /// The nonterminals that derive no terminal string.
+    pub open: &'static [u32],
     /// Where the terminals begin in a row.
     pub nonterminals: usize,
     pub dfa: Dfa<'static>,
@@ -30,15 +35,43 @@ pub struct Tables {
     pub hooks: &'static [(&'static str, Hook)],
     /// The functions that have transformative productions.
     pub machines: &'static [&'static str],
-    /// For each production, whether it only passes on the value of its one nonterminal.
-    pub passes_on: &'static [bool],
+    /// The [`Call`] of each production.
+    pub calls: &'static [u8],
     /// No machine, span or recovery needs to know where symbols begin.
     pub is_placeless: bool,
     /// Each transformative production with its machine, sorted.
     pub transformative: &'static [(u32, u32)],
 }
 
+/// What the quick loop does for a production.
+#[derive(Clone, Copy, PartialEq, Eq)]
+#[doc(hidden)]
+pub enum Call {
+    Runs,
+    /// It only passes on the value of its one nonterminal.
+    PassesOn,
+    /// It is transformative, or not compiled.
+    NotQuick,
+}
+
 impl Tables {
+    #[inline(always)]
+    pub(crate) fn table(&self) -> Table {
+        match self.is_merged {
+            true => Table::Merged(MergedCells::Compiled(self.cells)),
+            false => Table::Dense(Dense::compiled(self.cells, self.width)),
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn call(&self, production: u32) -> Call {
+        match self.calls.get(production as usize) {
+            Some(&call) if call == Call::Runs as u8 => Call::Runs,
+            Some(&call) if call == Call::PassesOn as u8 => Call::PassesOn,
+            _ => Call::NotQuick,
+        }
+    }
+
     /// The place among the machines of that of a transformative production.
     pub(crate) fn machine_of(&self, production: ProductionId) -> Option<usize> {
         let place = self.transformative.binary_search_by_key(&production.0, |&(production, _)| production).ok()?;
@@ -65,7 +98,7 @@ fn reload(tables: &'static Tables) -> Result<Grammar, GrammarError> {
     let limits = Limits::highest();
     let mut budget = Budget::new(&limits);
     let (mut in_force, skeleton) = InForce::new(&read_definition(tables.notation, &limits)?, true, &mut budget)?;
-    in_force.binding.bind_placeholders(&Analysis::new(skeleton.clone(), &mut budget)?);
+    in_force.binding.bind_open(skeleton.width(), tables.open.iter().map(|&head| Head(head)));
     for (terminal, slot) in in_force.store.terminals.iter_mut().zip(tables.terminal_slots) {
         terminal.slot = *slot;
     }
@@ -92,6 +125,8 @@ pub struct Layout {
 pub struct LaidOut {
     pub head: usize,
     pub body: Vec<Term>,
+    /// Its body is one nonterminal.
+    pub is_chain: bool,
     /// Where it is written in the notation.
     pub span: Span,
     /// The mark of a helper's production, which has no function.
@@ -103,26 +138,29 @@ pub struct LaidOut {
 pub struct Compilation {
     pub layout: Layout,
     pub cells: Vec<Cell>,
+    pub is_merged: bool,
     pub width: usize,
+    pub open: Vec<u32>,
     pub dfa_classes: [u8; 256],
     pub dfa_rows: Vec<Cell>,
     pub dfa_first: [Cell; 256],
     pub dfa_matches: Vec<Cell>,
 }
 
-/// Checks a grammar and builds all of its canonical tables.
-pub fn compile(notation: &str, limits: &Limits) -> Result<Compilation, GrammarError> {
+/// Checks a grammar and builds its whole tables.
+pub fn compile(notation: &str, form: TableForm, limits: &Limits) -> Result<Compilation, GrammarError> {
     let definition = read_definition(notation, limits)?;
     let (mut in_force, automaton) =
         InForce::checked(&definition, true, limits).map_err(|error| error.narrowed(notation))?;
     let dfa = in_force.build_dfa(limits)?;
     let grammar = Grammar::loaded(in_force, dfa.clone());
-    let mut table = Table::lazy(automaton);
-    table.complete(limits)?;
+    let (form, cells) = whole_table(&automaton, form, grammar.has_machines(), limits)?;
     Ok(Compilation {
         layout: grammar.layout(),
-        cells: table.cells().to_vec(),
-        width: table.width(),
+        cells,
+        is_merged: form == TableForm::Merged,
+        width: automaton.width(),
+        open: automaton.open.iter().map(|head| head.0).collect(),
         dfa_classes: dfa.classes,
         dfa_rows: dfa.rows,
         dfa_first: dfa.first,
@@ -131,11 +169,16 @@ pub fn compile(notation: &str, limits: &Limits) -> Result<Compilation, GrammarEr
 }
 
 impl Grammar {
+    pub(super) fn has_machines(&self) -> bool {
+        self.store().live_productions().any(|(_, production)| production.attributes.transformative)
+    }
+
     fn layout(&self) -> Layout {
         let store = self.store();
         let lay_out = |(id, stored): (_, &crate::store::StoredProduction)| LaidOut {
             head: stored.head.index(),
             body: stored.body.iter().map(|&symbol| store.term(symbol).clone()).collect(),
+            is_chain: matches!(stored.body[..], [only] if only.terminal().is_none()),
             span: stored.origin.written().unwrap_or_default().span(),
             mark: if let crate::store::Role::Mark(mark) = stored.role { Some(mark) } else { None },
             text: store.describe(id),

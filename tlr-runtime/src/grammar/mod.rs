@@ -7,7 +7,7 @@ mod inspect;
 mod load;
 mod warnings;
 
-pub use compile::{Compilation, Compiled, LaidOut, Layout, Tables, compile};
+pub use compile::{Call, Compilation, Compiled, LaidOut, Layout, Tables, compile};
 pub use foreign::{expected_conflicts, read_translated, read_unchecked};
 pub use warnings::Warning;
 
@@ -15,7 +15,7 @@ use crate::dfa::{Dfa, OwnedDfa};
 use crate::error::GrammarError;
 use crate::limits::{Budget, Limits};
 use crate::notation::{Body, Precedence, Term, read_definition, terms};
-use crate::tables::{Automaton, Table};
+use crate::tables::{Automaton, Table, TableForm};
 use alloc::{boxed::Box, string::String, sync::Arc};
 use core::fmt;
 use in_force::InForce;
@@ -95,10 +95,18 @@ impl Grammar {
         hooks.iter().map(|name| name.as_str()).find(|name| self.in_force.store.hooks.get(name).is_none())
     }
 
+    /// The form that the macro was told to use.
+    pub(crate) fn table_form(&self) -> TableForm {
+        match &*self.initial {
+            Initial::Compiled { tables, .. } => tables.form,
+            Initial::Loaded { .. } => TableForm::Automatic,
+        }
+    }
+
     pub(crate) fn table(&self) -> Table {
         match (&self.in_force.version, &*self.initial) {
             (Some(version), _) => Table::lazy(version.automaton.clone()),
-            (None, Initial::Compiled { tables, .. }) => Table::compiled(tables.cells, tables.width),
+            (None, Initial::Compiled { tables, .. }) => tables.table(),
             (None, Initial::Loaded { .. }) => unreachable!("a loaded grammar has a version"),
         }
     }

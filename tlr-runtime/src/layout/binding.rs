@@ -142,21 +142,22 @@ impl Binding {
 
     /// Takes in the rules that the analysis added for open nonterminals.
     pub fn bind_placeholders(&mut self, analysis: &Analysis) {
-        for placeholder in &analysis.placeholders {
-            let (nonterminal, goto) = (self.nonterminals[placeholder.head], placeholder.head.into());
-            self.rules.push(BoundRule {
+        self.bind_open(analysis.width() - analysis.open.len(), analysis.open.iter().copied());
+    }
+
+    /// The same from the open nonterminals, and the number of the first one's placeholder.
+    pub fn bind_open(&mut self, first: usize, open: impl Iterator<Item = Head>) {
+        for (place, head) in open.enumerate() {
+            let nonterminal = self.nonterminals[head];
+            let rule = self.rules.add(BoundRule {
                 len: 1,
                 head: nonterminal,
-                goto,
+                goto: head.into(),
                 shape: ShapeId(0),
                 hole: Some(0),
                 class: ClassId::UNUSED,
             });
-            self.openings.push(Opening {
-                nonterminal,
-                placeholder: analysis.sym(placeholder.column),
-                rule: placeholder.rule,
-            });
+            self.openings.push(Opening { nonterminal, placeholder: SymbolNumber::new(first + place), rule });
         }
     }
 

@@ -10,7 +10,7 @@ use crate::language::{Language, ReadsText, ReadsTokens, Storage};
 use crate::lexer::Lookahead;
 use crate::notation::{Spelled, Term};
 use crate::span::{LineCounter, Location};
-use crate::tables::{Action, State, SymbolNumber, Table};
+use crate::tables::{Action, State, SymbolNumber, Vouched};
 use crate::util::Idx;
 use crate::values::{Handle, Symbol, UnitSymbol, Valued};
 use alloc::{format, string::String, vec::Vec};
@@ -205,7 +205,7 @@ impl<'a, L: Language<'a>> Parser<'a, L> {
                 transformer.engine.begin_input(self.options.keep_grammar, &mut self.stack);
                 transformer.engine.start_state(start)
             }
-            None => State::new(L::tables().map_or(0, |tables| start * tables.width)),
+            None => L::tables().map_or(State::default(), |tables| tables.table().start(start)),
         };
         self.stack.reset(start, state);
         self.position = Position { looks_left: 1, ..Position::default() };
@@ -217,9 +217,11 @@ impl<'a, L: Language<'a>> Parser<'a, L> {
         source: &'r mut S,
         errors: Option<&'r mut Vec<Error<L::Error>>>,
     ) -> Run<'r, 'a, L, S> {
-        let Self { storage, context, stack, position, machines, observer, options, transformer, input, .. } = self;
+        let Self {
+            storage, context, stack, position, machines, observer, options, transformer, generator, input, ..
+        } = self;
         Run {
-            transformer: Transformer::get(transformer, options),
+            transformer: Transformer::get(transformer, options, *generator),
             stack,
             storage,
             context,
@@ -228,6 +230,7 @@ impl<'a, L: Language<'a>> Parser<'a, L> {
             observer,
             options,
             input: *input,
+            vouched: Vouched::No,
             source,
             look: Lookahead::empty(TerminalId::NONE, 0),
             errors,
@@ -258,7 +261,7 @@ impl<'a, L: Language<'a>> Parser<'a, L> {
             // The common ends of a parse need no engine, and so none is built for them.
             if self.transformer.is_none() {
                 let column = SymbolNumber::new(tables.nonterminals + look.terminal.index());
-                match Table::compiled(tables.cells, tables.width).peek(top.state, column) {
+                match tables.table().peek(&self.stack, column, Vouched::No) {
                     Action::Accept => return Ok(()),
                     Action::Error if source.is_paused(look) => return Ok(()),
                     _ => {}

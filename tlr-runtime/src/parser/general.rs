@@ -7,7 +7,7 @@ use super::{Event, Machine, Observer, Options, Position, Transform};
 use crate::error::{ActionError, Error, ErrorKind, Malformed, MalformedKind};
 use crate::explain::Input;
 use crate::ids::{NonterminalId, ProductionId, SymbolId};
-use crate::language::{Frame, Language, Storage};
+use crate::language::{Language, Storage, run_function};
 use crate::lexer::Cursor;
 use crate::lexer::Lookahead;
 use crate::limits::{Limit, LimitExceeded};
@@ -15,7 +15,7 @@ use crate::notation::Slot;
 use crate::span::Span;
 use crate::stack::{Entry, Stack};
 use crate::store::{Role, Store};
-use crate::tables::{Action, RuleId, State};
+use crate::tables::{Action, RuleId, State, Vouched};
 use crate::validity::Configuration;
 use crate::values::{Reduction, Values, discard};
 use alloc::{format, vec::Vec};
@@ -32,6 +32,7 @@ pub(super) struct Run<'r, 'a, L: Language<'a>, S> {
     pub input: u32,
     pub source: &'r mut S,
     pub look: Lookahead,
+    pub vouched: Vouched,
     /// Where syntax errors go, if the parse recovers from them.
     pub errors: Option<&'r mut Vec<Error<L::Error>>>,
 }
@@ -63,7 +64,7 @@ impl<'a, L: Language<'a>, S: Source<'a, L>> Run<'_, 'a, L, S> {
 
     #[inline(always)]
     pub fn action(&mut self) -> Outcome<'a, L, Action> {
-        let action = self.transformer.engine.action(self.stack, self.look.terminal);
+        let action = self.transformer.engine.action(self.stack, self.look.terminal, core::mem::take(&mut self.vouched));
         self.within(action)
     }
 
@@ -74,10 +75,14 @@ impl<'a, L: Language<'a>, S: Source<'a, L>> Run<'_, 'a, L, S> {
         match self.action()? {
             Action::Shift(state) => {
                 self.shift(state)?;
+                self.transformer.engine.merge_if_due(self.stack);
                 self.source.advance(Some(self.look.end))?;
                 self.scan();
             }
-            Action::Reduce(rule) => self.reduce(rule, false)?,
+            Action::Reduce(rule) => {
+                self.vouched = Vouched::Yes;
+                self.reduce(rule, false)?;
+            }
             Action::Accept => {
                 self.emit(|_| Event::Accept);
                 return Ok(false);
@@ -154,9 +159,8 @@ impl<'a, L: Language<'a>, S: Source<'a, L>> Run<'_, 'a, L, S> {
             return Ok(());
         }
         let result = match role {
-            Role::Compiled(compiled) => {
-                run_function::<L>(compiled, self.storage, self.context, span).map_err(ErrorKind::User)
-            }
+            Role::Compiled(compiled) => run_function::<L>(compiled.0, self.storage, self.context, span)
+                .map_err(|(error, _)| ErrorKind::User(error)),
             Role::Closure => return self.run_closure(id, span),
             Role::Mark(mark) => {
                 self.storage.marks.push(mark);
@@ -197,6 +201,7 @@ impl<'a, L: Language<'a>, S: Source<'a, L>> Run<'_, 'a, L, S> {
     pub fn close_scopes(&mut self, base: usize, head: Option<NonterminalId>, span: Span) -> Outcome<'a, L, bool> {
         let closed = self.transformer.engine.scopes.close(base, head);
         let Some(newest) = closed.first() else { return Ok(false) };
+        self.vouched = Vouched::No;
         // Older scopes are finite in number. One opened at this token could be opened again.
         let is_charged = newest.since >= self.position.first_new_scope;
         let mut at = self.position.configuration(self.stack, self.source, self.input, self.look);
@@ -217,6 +222,7 @@ impl<'a, L: Language<'a>, S: Source<'a, L>> Run<'_, 'a, L, S> {
                 format!("`{production}` is transformative and the parser has no machine; call `on_transform`");
             return Err(self.error(ErrorKind::Setup(Malformed::new(MalformedKind::Unbound, message)), span));
         }
+        self.vouched = Vouched::No;
         let since = Span { start: self.position.transformed_to, end: span.end };
         self.position.transformed_to = span.end;
         let mut at = self.position.configuration(self.stack, self.source, self.input, self.look);
@@ -268,30 +274,4 @@ impl Position {
         let input = Input { cursor: Some(cursor), number };
         Configuration { stack, input, lookahead, read_to: self.read_to, may_look_afresh: self.looks_left > 0 }
     }
-}
-
-/// One copy of the grammar's functions serves every kind of source.
-#[inline(never)]
-fn run_function<'a, L: Language<'a>>(
-    id: ProductionId,
-    storage: &mut Storage<L::Stacks>,
-    context: &mut L::Context,
-    span: Span,
-) -> Result<(), L::Error> {
-    L::reduce(id.0, storage, context, &mut FunctionOnly(span)).map(drop).map_err(|(error, _)| error)
-}
-
-/// This loop moves the stack itself.
-struct FunctionOnly(Span);
-
-impl Frame for FunctionOnly {
-    fn can_reduce(&self, _: usize, _: bool) -> bool {
-        true
-    }
-
-    fn span(&self, _: usize) -> Span {
-        self.0
-    }
-
-    fn reduced(&mut self, _: usize, _: u32) {}
 }

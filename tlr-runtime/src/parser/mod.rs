@@ -22,7 +22,7 @@ pub use source::IntoToken;
 pub use transform::Transform;
 
 use crate::dfa::Hook;
-use crate::engine::Statistics;
+use crate::engine::{GENERATOR, Generator, Statistics};
 use crate::error::{Error, Refusal};
 use crate::grammar::Grammar;
 use crate::language::{Language, ReadsText, ReadsTokens, Storage};
@@ -87,6 +87,8 @@ pub struct Parser<'a, L: Language<'a>> {
     options: Options,
     /// Made when a parse first needs more than the compiled tables.
     transformer: Option<Box<Transformer<'a, L>>>,
+    /// Set by whatever can change the grammar.
+    generator: Option<&'static Generator>,
     /// Counts inputs, to tell places in this one from places in earlier ones.
     input: u32,
     /// A parse has begun and not ended. After a panic or a dropped session it is still set.
@@ -105,6 +107,7 @@ impl<'a, L: Language<'a>> Parser<'a, L> {
             observer: None,
             options: Options::new(),
             transformer: None,
+            generator: None,
             input: 0,
             running: false,
         }
@@ -112,8 +115,16 @@ impl<'a, L: Language<'a>> Parser<'a, L> {
 
     pub(crate) fn of(grammar: &Grammar, context: L::Context) -> Self {
         let mut parser = Self::compiled(context);
-        parser.transformer = Some(Transformer::new(grammar, &parser.options));
+        parser.transformer = Some(Transformer::new(grammar, &parser.options, None));
+        parser.link_generator();
         parser
+    }
+
+    fn link_generator(&mut self) {
+        self.generator = Some(&GENERATOR);
+        if let Some(transformer) = &mut self.transformer {
+            transformer.engine.generator = self.generator;
+        }
     }
 
     #[doc(hidden)]
@@ -122,18 +133,19 @@ impl<'a, L: Language<'a>> Parser<'a, L> {
         index: usize,
         machine: impl FnMut(&mut Storage<L::Stacks>, &mut Transform<'_, 'a, L>) -> Result<(), L::Error> + 'a,
     ) {
+        self.link_generator();
         if self.machines.len() <= index {
             self.machines.resize_with(index + 1, || None);
         }
         self.machines[index] = Some(Box::new(machine));
     }
 
-    /// Sets the mode and the limits.
+    /// Sets the mode, the limits and the form of the tables.
     #[must_use]
     pub fn options(mut self, options: Options) -> Self {
         self.options = options;
         if let Some(transformer) = &mut self.transformer {
-            transformer.engine.configure(options.mode, options.limits);
+            transformer.engine.configure(options.mode, options.limits, options.tables);
         }
         self
     }
@@ -211,8 +223,9 @@ impl<'a, L: Language<'a>> Parser<'a, L> {
     /// Whenever this parser is given that inverse, its grammar becomes what it would be had `delta`
     /// never been applied. For any other parser, or once saved, the inverse is just its edits.
     pub fn apply(&mut self, delta: &Delta<'a, L>) -> Result<Delta<'a, L>, Refusal> {
+        self.link_generator();
         self.prepare(0);
-        Transformer::get(&mut self.transformer, &self.options).set_up(delta, &mut self.stack)
+        Transformer::get(&mut self.transformer, &self.options, self.generator).set_up(delta, &mut self.stack)
     }
 
     /// The delta from the initial grammar to [`grammar`](Self::grammar), with its closures. What
@@ -246,7 +259,7 @@ impl<'a, L: Language<'a>> Parser<'a, L> {
     }
 
     pub(crate) fn set_hook(&mut self, name: &str, hook: Hook) {
-        Transformer::get(&mut self.transformer, &self.options).engine.set_hook(name, hook);
+        Transformer::get(&mut self.transformer, &self.options, self.generator).engine.set_hook(name, hook);
     }
 
     /// The state that actions and machines share.

@@ -2,6 +2,7 @@
 
 use crate::engine::Mode;
 use crate::limits::Limits;
+use crate::tables::TableForm;
 
 /// A parser's mode and limits.
 ///
@@ -17,6 +18,7 @@ pub struct Options {
     pub(super) mode: Mode,
     pub(super) keep_grammar: bool,
     pub(super) limits: Limits,
+    pub(super) tables: TableForm,
 }
 
 impl Options {
@@ -43,6 +45,12 @@ impl Options {
     /// that it did since its outermost open scope began is undone.
     pub fn keep_grammar(self, keep_grammar: bool) -> Self {
         Self { keep_grammar, ..self }
+    }
+
+    /// Sets the form of the tables that are built at run time. Compiled ones keep the form that
+    /// the macro gave them.
+    pub fn tables(self, tables: TableForm) -> Self {
+        Self { tables, ..self }
     }
 
     /// Sets the limits.

@@ -1,7 +1,7 @@
 //! The typed side of a changing grammar: an engine, and the closures of the productions it added.
 
 use super::{Closures, Delta, Event, Observer, Options};
-use crate::engine::{Accepted, Change, Engine, Next};
+use crate::engine::{Accepted, Change, Engine, Generator, Next};
 use crate::error::Refusal;
 use crate::grammar::Grammar;
 use crate::ids::ProductionId;
@@ -34,14 +34,19 @@ impl<'a, L: Language<'a>> Transformer<'a, L> {
         L::grammar().expect("a parser of a grammar that is not compiled is made with it")
     }
 
-    pub fn new(grammar: &Grammar, options: &Options) -> Box<Self> {
+    pub fn new(grammar: &Grammar, options: &Options, generator: Option<&'static Generator>) -> Box<Self> {
         let mut engine = Engine::new(grammar, L::tables().is_some());
-        engine.configure(options.mode, options.limits);
+        engine.configure(options.mode, options.limits, options.tables);
+        engine.generator = generator;
         Box::new(Self { engine, closures: IndexVec::default(), spare_delta: Delta::new() })
     }
 
-    pub fn get<'t>(transformer: &'t mut Option<Box<Self>>, options: &Options) -> &'t mut Self {
-        transformer.get_or_insert_with(|| Self::new(Self::compiled_grammar(), options))
+    pub fn get<'t>(
+        transformer: &'t mut Option<Box<Self>>,
+        options: &Options,
+        generator: Option<&'static Generator>,
+    ) -> &'t mut Self {
+        transformer.get_or_insert_with(|| Self::new(Self::compiled_grammar(), options, generator))
     }
 
     #[inline]

@@ -25,13 +25,15 @@ pub(crate) struct Entries {
 impl Entries {
     /// Room is made a page at a time, so that a deep stack touches no memory that it does not use.
     const STEP: usize = 256;
+    /// As many as the quick loop pushes before it knows that they stay.
+    pub const FEW: usize = 32;
 
-    /// Makes room for one more entry, and says whether there was none.
+    /// Makes room for a few more entries, and says whether there was none.
     #[inline]
     pub fn make_room(&mut self) -> bool {
-        let is_full = self.depth == self.room.len();
+        let is_full = self.depth + Self::FEW > self.room.len();
         if is_full {
-            self.room.resize(self.depth + Self::STEP, Entry::default());
+            self.room.resize(self.room.len() + Self::STEP, Entry::default());
         }
         is_full
     }

@@ -11,10 +11,10 @@ mod rebuild;
 
 pub(crate) use entries::{Entries, Entry};
 pub(crate) use probe::{Probe, Run};
-pub(crate) use rebuild::Rebuilt;
+pub(crate) use rebuild::{NewTables, Rebuilt};
 
 use crate::ids::{SymbolId, TerminalId};
-use crate::tables::State;
+use crate::tables::{Follows, State, States};
 use crate::util::{Adjacency, Idx, IndexVec, Slab, index};
 use alloc::vec::Vec;
 use hashbrown::{HashMap, hash_map};
@@ -43,6 +43,11 @@ pub(crate) struct Graph {
 }
 
 impl Graph {
+    /// `None` if the entry is not frozen.
+    pub fn state_at(&self, position: usize) -> Option<State> {
+        self.path.get(position).map(|&node| self.nodes[node].state)
+    }
+
     /// Extends the path by `symbol`, along an existing edge or else to the node that `pick` gives.
     pub fn push(
         &mut self,
@@ -128,6 +133,7 @@ pub(crate) struct Stack {
     /// Which start symbol is being parsed.
     pub start: usize,
     pub(crate) graph: Graph,
+    pub(crate) follows: Follows,
     frozen_terminals: IndexVec<TerminalId, u32>,
     /// No entry below this has been thawed since [`Self::take_unchanged`].
     unchanged: usize,
@@ -136,6 +142,7 @@ pub(crate) struct Stack {
 impl Stack {
     pub fn reset(&mut self, start: usize, state: State) {
         self.thaw(0);
+        self.follows.forget_from(0);
         self.entries.set_depth(0);
         self.entries.push(Entry { state, symbol: TerminalId::NONE.into(), start: 0 });
         self.start = start;
@@ -168,13 +175,6 @@ impl Stack {
         core::mem::replace(&mut self.unchanged, self.entries.len())
     }
 
-    pub fn state_at(&self, position: usize) -> State {
-        match self.graph.path.get(position) {
-            Some(&node) => self.graph.nodes[node].state,
-            None => self.entries[position].state,
-        }
-    }
-
     /// Pops down to `depth` entries.
     #[inline(always)]
     pub fn truncate(&mut self, depth: usize) {
@@ -182,6 +182,17 @@ impl Stack {
             self.thaw(depth - 1);
         }
         self.entries.set_depth(depth);
+        self.follows.forget_from(depth);
+    }
+
+    /// For another form of the same tables.
+    pub fn rename_states(&mut self, rename: impl Fn(State) -> State) {
+        for entry in &mut self.entries[self.graph.path.len()..] {
+            entry.state = rename(entry.state);
+        }
+        let nodes = self.graph.nodes.ids().map(|node| &self.graph.nodes[node]);
+        let states = nodes.map(|node| if node.entries > 0 { rename(node.state) } else { node.state }).collect();
+        self.adopt(&states);
     }
 
     /// Thaws the entries from `position` up.
@@ -219,5 +230,24 @@ impl Stack {
         }
         self.frozen_terminals.get(terminal.index()).is_some_and(|&count| count > 0)
             || self.entries[self.graph.path.len()..].iter().any(|entry| entry.symbol == terminal.into())
+    }
+}
+
+impl States for Stack {
+    fn depth(&self) -> usize {
+        self.entries.len()
+    }
+
+    fn state_at(&self, position: usize) -> State {
+        self.graph.state_at(position).unwrap_or(self.entries[position].state)
+    }
+
+    fn follows(&self) -> (&Follows, usize) {
+        (&self.follows, self.entries.len())
+    }
+
+    #[inline(always)]
+    fn top_state(&self) -> State {
+        self.top().state
     }
 }

@@ -2,12 +2,12 @@
 
 use crate::layout::{Binding, BoundRule};
 use crate::limits::{LimitExceeded, Limits};
-use crate::tables::{Action, State, SymbolNumber, Table};
+use crate::tables::{Action, Follows, State, States, SymbolNumber, Table, Vouched};
 use smallvec::SmallVec;
 
 /// A stack that reductions can be tried on without changing the real one.
-pub(crate) struct Probe<F> {
-    state_at: F,
+pub(crate) struct Probe<'s> {
+    real: &'s dyn States,
     /// How many real entries are left.
     pub kept: usize,
     pushed: SmallVec<[State; 8]>,
@@ -20,24 +20,35 @@ pub(crate) struct Run {
     pub shifts: bool,
 }
 
-impl<F: Fn(usize) -> State> Probe<F> {
-    pub fn new(depth: usize, state_at: F) -> Self {
-        Self { state_at, kept: depth, pushed: SmallVec::new() }
-    }
-
-    pub fn top(&self) -> State {
-        self.pushed.last().copied().unwrap_or_else(|| (self.state_at)(self.kept - 1))
-    }
-
-    pub fn depth(&self) -> usize {
+impl States for Probe<'_> {
+    fn depth(&self) -> usize {
         self.kept + self.pushed.len()
+    }
+
+    fn state_at(&self, position: usize) -> State {
+        match position.checked_sub(self.kept) {
+            Some(place) => self.pushed[place],
+            None => self.real.state_at(position),
+        }
+    }
+
+    fn follows(&self) -> (&Follows, usize) {
+        let (follows, shared) = self.real.follows();
+        (follows, shared.min(self.kept))
+    }
+}
+
+impl<'s> Probe<'s> {
+    /// It begins with the first `depth` entries of `real`.
+    pub fn new(real: &'s dyn States, depth: usize) -> Self {
+        Self { real, kept: depth, pushed: SmallVec::new() }
     }
 
     pub fn reduce(&mut self, table: &mut Table, rule: &BoundRule, limits: &Limits) -> Result<(), LimitExceeded> {
         let depth = self.depth() - rule.len as usize;
         self.kept = self.kept.min(depth);
         self.pushed.truncate(depth - self.kept);
-        let next = table.after_reduction(self.top(), rule.goto, limits)?;
+        let next = table.after_reduction(self.top_state(), rule.goto, limits)?;
         self.pushed.push(next);
         Ok(())
     }
@@ -51,11 +62,13 @@ impl<F: Fn(usize) -> State> Probe<F> {
         most: usize,
         limits: &Limits,
     ) -> Result<Option<Run>, LimitExceeded> {
+        let mut vouched = Vouched::No;
         for reductions in 0..most {
-            match table.peek(self.top(), column) {
+            match table.peek(&self, column, vouched) {
                 Action::Reduce(rule) => self.reduce(table, &binding.rules[rule], limits)?,
                 last => return Ok(Some(Run { reductions, shifts: last != Action::Error })),
             }
+            vouched = Vouched::Yes;
         }
         Ok(None)
     }

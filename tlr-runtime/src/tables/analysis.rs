@@ -6,19 +6,13 @@ use crate::util::{Adjacency, BitMatrix, Idx, IndexVec, bits};
 use alloc::vec::Vec;
 use core::ops::Deref;
 
-/// The stand-in production of a nonterminal that derives no terminal string.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Placeholder {
-    pub head: Head,
-    pub column: Column,
-    pub rule: RuleId,
-}
-
 /// A skeleton completed with placeholders and one augmented rule for each start symbol.
 #[derive(Debug)]
 pub(crate) struct Analysis {
     skeleton: Skeleton,
-    pub placeholders: Vec<Placeholder>,
+    /// The nonterminals that derive no terminal string. In this order each has a *placeholder*: one
+    /// more column, and one more rule whose body is that column.
+    pub open: Vec<Head>,
     /// This rule and those after it are augmented: reducing one accepts the input.
     pub first_augmented: RuleId,
     pub rules_of: Adjacency<Head, RuleId>,
@@ -45,11 +39,10 @@ impl Analysis {
     pub fn new(mut skeleton: Skeleton, budget: &mut Budget) -> Result<Self, LimitExceeded> {
         budget.spend(skeleton.after.len() * 8)?;
         let (productive, nullable) = productive_and_nullable(&skeleton);
-        let mut placeholders = Vec::new();
-        for head in productive.ids().filter(|&head| !productive[head]) {
+        let open: Vec<_> = productive.ids().filter(|&head| !productive[head]).collect();
+        for &head in &open {
             let column = skeleton.columns.add(None);
-            let rule = skeleton.add_rule(head, [skeleton.sym(column)], Weight::default());
-            placeholders.push(Placeholder { head, column, rule });
+            skeleton.add_rule(head, [skeleton.sym(column)], Weight::default());
         }
         let by_head: Vec<_> = skeleton.rules.pairs().map(|(id, rule)| (rule.head, id)).collect();
         let first_augmented = skeleton.rules.next_id();
@@ -62,7 +55,7 @@ impl Analysis {
         }
         let words = bits::words_for(skeleton.columns.len());
         let mut analysis = Self {
-            placeholders,
+            open,
             first_augmented,
             rules_of: Adjacency::new(skeleton.heads, &by_head),
             rule_of,

@@ -223,7 +223,7 @@ fn each_conflict(
                 Resolution::Shift => {}
                 Resolution::Unresolved => report(Occurrence { core, column, reduction, rival: Rival::Shift }),
             }
-            set[column.index() / 64] &= !(1 << (column.index() % 64));
+            bits::remove(&mut set, column.index());
         }
         for (other, others) in &survivors {
             let both: Set = set.iter().zip(others).map(|(a, b)| a & b).collect();

@@ -1,28 +1,18 @@
-//! The parse table: compiled whole, or filled in as the parser reaches its cells.
+//! A full row for each canonical state: compiled whole, or filled in as the parser reaches its cells.
 
 use super::skeleton::Resolution;
-use super::{Automaton, Collection, Column, RuleId, StateId, SymbolNumber};
+use super::{Action, Automaton, Collection, Column, RuleId, State, StateId, SymbolNumber};
 use crate::limits::{Limit, LimitExceeded, Limits};
-use crate::util::{Cell, Idx, bits, index};
+use crate::util::{Cell, Idx, bits};
 use alloc::{borrow::Cow, sync::Arc, vec::Vec};
 
-index!(
-    /// The offset of a state's row.
-    State
-);
+/// A lazy table is not worth merging before it has this many bytes.
+const SMALL: usize = 2 << 20;
 
 const ERROR: i32 = 0;
 /// A shift or goto whose target has not been built.
 const PENDING: i32 = i32::MIN;
 const ACCEPT: i32 = i32::MIN + 1;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Action {
-    Error,
-    Shift(State),
-    Reduce(RuleId),
-    Accept,
-}
 
 impl Action {
     /// A shift is its target's offset, which is never zero. A reduction is its rule's complement.
@@ -38,21 +28,25 @@ impl Action {
 }
 
 #[derive(Clone, Debug)]
-pub(crate) struct Table {
+pub(crate) struct Dense {
     cells: Cow<'static, [Cell]>,
     width: usize,
     /// `None` for a compiled table, which has no pending cells.
     collection: Option<Collection>,
+    /// With more cells than this it is overgrown.
+    most_cells: usize,
 }
 
-impl Table {
+impl Dense {
     pub fn compiled(cells: &'static [Cell], width: usize) -> Self {
-        Self { cells: Cow::Borrowed(cells), width, collection: None }
+        Self { cells: Cow::Borrowed(cells), width, collection: None, most_cells: usize::MAX }
     }
 
     pub fn lazy(automaton: Arc<Automaton>) -> Self {
         let (width, starts) = (automaton.width(), automaton.starts.len());
-        let mut table = Self { cells: Cow::Owned(Vec::new()), width, collection: Some(Collection::new(automaton)) };
+        let most_cells = SMALL.max(automaton.bytes()) / 4;
+        let collection = Some(Collection::new(automaton));
+        let mut table = Self { cells: Cow::Owned(Vec::new()), width, collection, most_cells };
         (0..starts).for_each(|start| table.add_row(StateId::new(start)));
         table
     }
@@ -71,6 +65,16 @@ impl Table {
             next += 1;
         }
         Ok(())
+    }
+
+    /// Whether a merged table would now be worth its making.
+    #[inline(always)]
+    pub fn is_overgrown(&self) -> bool {
+        self.cells.len() > self.most_cells
+    }
+
+    pub fn let_grow(&mut self) {
+        self.most_cells = usize::MAX;
     }
 
     pub fn cells(&self) -> &[Cell] {
@@ -138,15 +142,6 @@ impl Table {
             PENDING => self.build(state, sym, limits).map(Action::Shift),
             cell => Ok(Action::decode(cell)),
         }
-    }
-
-    /// The state after `sym` is pushed, if the table allows that.
-    #[inline(always)]
-    pub fn goto(&mut self, state: State, sym: SymbolNumber, limits: &Limits) -> Result<Option<State>, LimitExceeded> {
-        Ok(match self.action(state, sym, limits)? {
-            Action::Shift(target) => Some(target),
-            _ => None,
-        })
     }
 
     /// The state after a reduction, which always has one.

@@ -4,7 +4,7 @@
 //! either keeps the stack bounded, which needs a cycle, or grows it with symbols that derive
 //! nothing, which needs hidden left recursion.
 
-use super::{Action, Automaton, Column, Head, RuleId, State, Table};
+use super::{Action, Automaton, Column, Dense, Head, RuleId, State};
 use crate::limits::{Budget, LimitExceeded};
 use crate::util::{Adjacency, Idx, IndexVec};
 use alloc::{sync::Arc, vec, vec::Vec};
@@ -44,7 +44,7 @@ pub(super) fn hidden_left_recursion(
 ) -> Result<Option<Vec<RuleId>>, LimitExceeded> {
     let Some(rules) = recursion_behind_empty(automaton, budget)? else { return Ok(None) };
     // Precedence may always choose the shift, and then the parse halts. Only the tables can tell.
-    let mut table = Table::lazy(automaton.clone());
+    let mut table = Dense::lazy(automaton.clone());
     table.complete(&budget.limits)?;
     for state in (0..table.built_states()).map(|state| State::new(state * automaton.width())) {
         for column in automaton.columns.ids() {
@@ -59,7 +59,7 @@ pub(super) fn hidden_left_recursion(
 /// A run that never pops `state`, and meets a state again above itself, repeats without end.
 fn grows_for_ever(
     automaton: &Automaton,
-    table: &Table,
+    table: &Dense,
     state: State,
     column: Column,
     budget: &mut Budget,

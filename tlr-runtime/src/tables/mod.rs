@@ -2,25 +2,36 @@
 //!
 //! It sees only a [`Skeleton`]: numbered symbols, with no names and no actions.
 
+mod action;
 mod analysis;
 mod automaton;
 mod canonical;
 mod conflicts;
 mod dense;
+mod follows;
 mod lookahead;
 mod loops;
+mod merged;
 mod prediction;
 mod skeleton;
 mod sources;
+mod table;
 mod unusable;
 mod version;
+mod whole;
 mod witness;
 
+pub(crate) use action::{Action, State, States, StatesBy};
 pub(crate) use analysis::Analysis;
 pub(crate) use automaton::{Automaton, CoreId};
 pub(crate) use canonical::{Collection, StateId};
 pub(crate) use conflicts::{Clash, Ending, Rival, find_clashes};
-pub(crate) use dense::{Action, State, Table};
+pub(crate) use dense::Dense;
+pub(crate) use follows::Follows;
+pub(crate) use merged::{Entry, Merged, Vouched};
 pub(crate) use skeleton::{Column, Head, Item, RuleId, Skeleton, SymbolNumber, Weight};
+pub use table::TableForm;
+pub(crate) use table::{MergedCells, Push, Table};
 pub(crate) use unusable::unusable_rules;
 pub(crate) use version::Version;
+pub(crate) use whole::whole_table;

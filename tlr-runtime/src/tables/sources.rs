@@ -33,6 +33,11 @@ impl<'a> Sources<'a> {
         Ok(Self { automaton, predecessors: automaton.predecessors(), always_after })
     }
 
+    /// Whether `column` follows `head` by left recursion.
+    pub fn always_follows(&self, head: Head, column: Column) -> bool {
+        bits::contains(&self.always_after[head], column.index())
+    }
+
     /// If this says yes, the item has `column` in every state. It may say no though that is so.
     pub fn always_has(
         &self,
@@ -42,7 +47,7 @@ impl<'a> Sources<'a> {
         budget: &mut Budget,
     ) -> Result<bool, LimitExceeded> {
         let is_augmented = self.automaton.is_augmented(self.automaton.rule_of[item]);
-        if !is_augmented && bits::contains(&self.always_after[self.automaton.head_of(item)], column.index()) {
+        if !is_augmented && self.always_follows(self.automaton.head_of(item), column) {
             return Ok(true);
         }
         let lacks = |own: &[u64], inherits: bool| match (bits::contains(own, column.index()), inherits) {

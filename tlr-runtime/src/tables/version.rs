@@ -1,8 +1,11 @@
 //! A skeleton that has been checked, with its automaton.
 
-use super::{Automaton, Skeleton};
+use super::merged::pack;
+use super::{Automaton, MergedCells, Skeleton, Table};
+use crate::limits::{LimitExceeded, Limits};
 use crate::util::fingerprint;
-use alloc::sync::Arc;
+use alloc::{boxed::Box, sync::Arc};
+use once_cell::race::OnceBox;
 
 /// A skeleton that has been found to be LR(1).
 #[derive(Debug)]
@@ -10,11 +13,22 @@ pub(crate) struct Version {
     skeleton: Skeleton,
     fingerprint: u64,
     pub automaton: Arc<Automaton>,
+    /// Packed by the first parser that needs it, for all.
+    merged: OnceBox<MergedCells>,
 }
 
 impl Version {
     pub fn new(skeleton: Skeleton, automaton: Arc<Automaton>) -> Arc<Self> {
-        Arc::new(Self { fingerprint: Self::fingerprint(&skeleton), skeleton, automaton })
+        Arc::new(Self { fingerprint: Self::fingerprint(&skeleton), skeleton, automaton, merged: OnceBox::new() })
+    }
+
+    pub fn merged(&self, limits: &Limits) -> Result<Table, LimitExceeded> {
+        let packed = || pack(&self.automaton, limits).map(|cells| Box::new(MergedCells::Packed(cells.into())));
+        Ok(Table::Merged(self.merged.get_or_try_init(packed)?.clone()))
+    }
+
+    pub fn already_merged(&self) -> Option<Table> {
+        self.merged.get().cloned().map(Table::Merged)
     }
 
     pub fn fingerprint(skeleton: &Skeleton) -> u64 {

@@ -22,6 +22,11 @@ pub(crate) fn insert(set: &mut [u64], bit: usize) {
     set[bit / 64] |= 1 << (bit % 64);
 }
 
+#[inline(always)]
+pub(crate) fn remove(set: &mut [u64], bit: usize) {
+    set[bit / 64] &= !(1 << (bit % 64));
+}
+
 /// Adds `other`, which may be narrower, and says whether `set` grew.
 #[inline]
 pub(crate) fn union(set: &mut [u64], other: &[u64]) -> bool {

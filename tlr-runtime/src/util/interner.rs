@@ -57,6 +57,11 @@ impl<I: Idx, T> SliceInterner<I, T> {
         &self.elements
     }
 
+    /// Where each slice begins, and the last ends.
+    pub fn bounds(&self) -> &[u32] {
+        &self.bounds
+    }
+
     pub fn bytes(&self) -> usize {
         self.elements.len() * size_of::<T>() + self.len() * 16
     }

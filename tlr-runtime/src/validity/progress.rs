@@ -10,7 +10,7 @@ use crate::ids::{NonterminalId, TerminalId};
 use crate::layout::{Binding, BoundRule};
 use crate::limits::{LimitExceeded, Limits};
 use crate::stack::{NodeId, Probe, Rebuilt, Run, Stack, nodes_below};
-use crate::tables::{Action, State, SymbolNumber, Table};
+use crate::tables::{Action, Follows, State, States, SymbolNumber, Table};
 use alloc::vec;
 use hashbrown::HashSet;
 
@@ -102,8 +102,10 @@ impl Comparison<'_, '_> {
     fn run(&mut self, side: usize, most: usize) -> Result<Option<Run>, LimitExceeded> {
         let Self { stack, rebuilt, limits, .. } = *self;
         let Side { binding, lookahead, .. } = self.sides[side];
-        let probe = Probe::new(stack.depth(), |position| states(stack, rebuilt, stack.graph.path[position])[side]);
-        probe.run(self.table(side), binding, lookahead, most, limits)
+        let follows = Follows::default();
+        let restated = stack.restated(rebuilt, &follows);
+        let states: &dyn States = if side == OLD { stack } else { &restated };
+        Probe::new(states, stack.depth()).run(self.table(side), binding, lookahead, most, limits)
     }
 
     /// `None` if either has more than `most` reductions.
@@ -113,16 +115,20 @@ impl Comparison<'_, '_> {
         Ok(old.zip(new).map(Into::into))
     }
 
-    fn gotos(&mut self, from: [State; 2], symbols: [SymbolNumber; 2]) -> Result<Option<[State; 2]>, LimitExceeded> {
+    fn gotos(&mut self, from: [State; 2], heads: [SymbolNumber; 2]) -> Result<[State; 2], LimitExceeded> {
         let limits = self.limits;
-        let old = self.table(OLD).goto(from[OLD], symbols[OLD], limits)?;
-        let new = self.table(NEW).goto(from[NEW], symbols[NEW], limits)?;
-        Ok(old.zip(new).map(Into::into))
+        let old = self.table(OLD).after_reduction(from[OLD], heads[OLD], limits)?;
+        let new = self.table(NEW).after_reduction(from[NEW], heads[NEW], limits)?;
+        Ok([old, new])
     }
 
+    /// A merged table may reduce here where the canonical one has an error. Two runs that make the
+    /// same reductions and end alike are still as good as each other.
     fn agreement(&mut self, states: [State; 2]) -> Agreement {
         let sides = self.sides;
-        match [OLD, NEW].map(|side| self.table(side).peek(states[side], sides[side].lookahead)) {
+        let actions = [OLD, NEW].map(|side| self.table(side).peek_anywhere(states[side], sides[side].lookahead));
+        let [Some(old), Some(new)] = actions else { return Agreement::Differ };
+        match [old, new] {
             [Action::Reduce(old), Action::Reduce(new)] => {
                 let (old, new) = (sides[OLD].binding.rules[old], sides[NEW].binding.rules[new]);
                 if (old.len, old.head) == (new.len, new.head) {
@@ -148,7 +154,11 @@ impl Comparison<'_, '_> {
             // The node's states, and those pushed on them.
             let mut local = vec![states(self.stack, self.rebuilt, node)];
             loop {
-                let Some(next) = self.gotos(local[local.len() - 1], symbols)? else { return Ok(false) };
+                // On a lookahead that cannot come, merged tables could push empty symbols for ever.
+                if local.len() > self.old_table.rows() {
+                    return Ok(false);
+                }
+                let next = self.gotos(local[local.len() - 1], symbols)?;
                 local.push(next);
                 let rules = match self.agreement(next) {
                     Agreement::Stop => break,

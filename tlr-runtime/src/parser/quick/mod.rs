@@ -1,157 +1,56 @@
 //! The loop that takes nearly every step of a typed parse: shifts, and reductions by the functions
 //! of the initial grammar. It stops at any other step, which the general loop then takes.
 
+mod changed;
+mod dense;
+mod merged;
+mod top;
+
 use super::source::Source;
 use super::{Parser, Position};
-use crate::engine::{Engine, ShortcutKey, Shortcuts};
+use crate::engine::{Engine, Shortcuts};
 use crate::error::{Error, ErrorKind};
 use crate::grammar::Tables;
-use crate::ids::{NonterminalId, ProductionId, SymbolId, TerminalId};
-use crate::language::{Frame, Language, Storage};
-use crate::layout::{Binding, Sharing};
-use crate::lexer::{Cursor, Lookahead, Scanner};
+use crate::language::{Language, Storage};
+use crate::lexer::{Cursor, Lookahead};
 use crate::limits::Limit;
 use crate::notation::ChangeNumber;
-use crate::notation::Slot;
 use crate::span::Span;
-use crate::stack::{Entries, Entry};
-use crate::tables::State;
-use crate::util::{Cell, Idx};
+use crate::stack::{Entries, Stack};
+use crate::tables::{Merged, State, Table};
+use crate::util::Idx;
+use changed::Changed;
+use dense::DenseReducer;
+use merged::{MergedReducer, Trail};
+use top::Top;
 
-/// What the loop reads of a grammar that is not as it was compiled. The initial nonterminals have
-/// the same places in every table's rows, so generated code serves it too.
-#[derive(Clone, Copy)]
-struct Changed<'c> {
-    cells: &'c [Cell],
-    binding: &'c Binding,
-    sharing: &'c Sharing,
-    scanner: Scanner<'c>,
-    /// A handle that begins below this would thaw an entry or might end a scope.
-    floor: usize,
-    is_pristine: bool,
+/// The state that the lookahead is to be shifted to, or `None` at a step that is not for this loop.
+type Reduced<E> = Result<Option<State>, (E, Span)>;
+
+/// What functions are called with.
+struct Semantics<'s, 'a, L: Language<'a>> {
+    tables: &'static Tables,
+    storage: &'s mut Storage<L::Stacks>,
+    context: &'s mut L::Context,
 }
 
-impl Changed<'_> {
-    #[inline(always)]
-    fn column(&self, tables: &Tables, terminal: TerminalId) -> usize {
-        if self.is_pristine && terminal.index() < tables.terminal_slots.len() {
-            return tables.nonterminals + terminal.index();
-        }
-        self.binding.column(self.sharing.class_of(terminal)).index()
-    }
-
-    #[inline(always)]
-    fn can_shift(&self, tables: &Tables, terminal: TerminalId) -> bool {
-        terminal.index() < tables.terminal_slots.len() || self.scanner.store.terminals[terminal].slot != Slot::Text
-    }
-
-    /// Follows the reductions that only pass the top's value on, as far as the tables are built.
-    #[cold]
-    fn find_shortcut(
-        self,
-        tables: &Tables,
-        mut state: State,
-        below: State,
+/// The part of the loop that depends on the form of the table.
+trait Reducer: Sized {
+    /// Makes the reductions that come before a shift on `column`.
+    fn reduce<'a, L: Language<'a>>(
+        &mut self,
+        top: &mut Top,
         column: usize,
-    ) -> Option<(State, SymbolId)> {
-        let mut symbol = None;
-        while let Some(rule) = self.binding.rules.get(!cell_at(self.cells, state, column) as u32 as usize)
-            && let Some(production) = self.sharing.sole(rule.shape)
-            && tables.passes_on.get(production.index()) == Some(&true)
-            && let next @ 1.. = cell_at(self.cells, below, rule.goto.index())
-        {
-            (state, symbol) = (State(next as u32), Some(rule.head.into()));
-        }
-        Some((state, symbol?))
-    }
+        changed: Option<&Changed>,
+        semantics: Semantics<'_, 'a, L>,
+    ) -> Reduced<L::Error>;
 
-    /// `rule` is out of range for any cell that is not a reduction.
     #[inline(always)]
-    fn production(&self, rule: u32, top: &Top) -> Option<u32> {
-        let rule = self.binding.rules.get(rule as usize)?;
-        let symbol_at = |hole: usize| match rule.len as usize - 1 - hole {
-            0 => top.symbol,
-            under => top.room[top.position - under].symbol,
-        };
-        self.sharing.production(rule.shape, rule.hole, symbol_at).map(|ProductionId(number)| number)
-    }
+    fn finish(self) {}
 }
 
-#[inline(always)]
-fn cell_at(cells: &[Cell], state: State, place: usize) -> i32 {
-    i32::from_le_bytes(cells[state.index() + place])
-}
-
-/// The stack, with its top in registers: most reductions have one symbol, and touch no entry.
-struct Top<'t> {
-    room: &'t mut [Entry],
-    position: usize,
-    state: State,
-    symbol: SymbolId,
-    /// The state under the top.
-    below: State,
-    cells: &'t [Cell],
-    floor: usize,
-    look: Lookahead,
-    read_to: usize,
-    /// Constant, so that a grammar which needs no places pays for none.
-    keeps_places: bool,
-}
-
-impl Top<'_> {
-    #[inline(always)]
-    fn store(&mut self) {
-        let entry = &mut self.room[self.position];
-        (entry.state, entry.symbol) = (self.state, self.symbol);
-    }
-
-    /// The caller sets the new top's state and symbol.
-    #[inline(always)]
-    fn push(&mut self) {
-        self.store();
-        self.below = self.state;
-        self.position += 1;
-        if self.keeps_places {
-            self.room[self.position].start = self.look.start;
-        }
-    }
-
-    #[inline(always)]
-    fn is_full(&self) -> bool {
-        self.position + 1 >= self.room.len()
-    }
-}
-
-impl Frame for Top<'_> {
-    #[inline(always)]
-    fn can_reduce(&self, len: usize, is_transformative: bool) -> bool {
-        !is_transformative && (self.floor == 0 || self.position + 1 - len >= self.floor) && (len > 0 || !self.is_full())
-    }
-
-    #[inline(always)]
-    fn span(&self, len: usize) -> Span {
-        let start = if len == 0 { self.read_to } else { self.room[self.position + 1 - len].start };
-        Span { start: start.min(self.read_to), end: self.read_to }
-    }
-
-    #[inline(always)]
-    fn reduced(&mut self, len: usize, head: u32) {
-        match len {
-            0 => self.push(),
-            1 => {}
-            _ => {
-                self.position -= len - 1;
-                self.below = self.room[self.position - 1].state;
-            }
-        }
-        self.state = State(cell_at(self.cells, self.below, head as usize) as u32);
-        self.symbol = NonterminalId(head).into();
-    }
-}
-
-/// The parts of a parser that the loop changes.
+/// The parts of a parser that the loop changes, besides the stack.
 struct Quick<'q, 'a, L: Language<'a>> {
-    entries: &'q mut Entries,
     storage: &'q mut Storage<L::Stacks>,
     context: &'q mut L::Context,
     position: &'q mut Position,
@@ -176,11 +75,11 @@ impl<'a, L: Language<'a>> Parser<'a, L> {
         let next_scope = engine.as_ref().map(|engine| engine.scopes.next_number()).unwrap_or_default();
         let frozen = stack.frozen();
         let deepest = options.limits.get(Limit::StackDepth);
-        let quick = Quick::<L> { entries: &mut stack.entries, storage, context, position, deepest, next_scope };
+        let quick = Quick::<L> { storage, context, position, deepest, next_scope };
         let Some(engine) = engine.filter(|engine| frozen > 0 || scope_floor > 0 || !engine.is_as_compiled()) else {
-            return run_compiled(quick, source, look);
+            return run_compiled(quick, stack, source, look);
         };
-        let look = run_changed(quick, engine, scope_floor.max(frozen + 1), source, look)?;
+        let look = run_changed(quick, stack, engine, scope_floor.max(frozen + 1), source, look)?;
         match engine.finish_goto(stack) {
             Ok(()) => Ok(look),
             Err(exceeded) => Err(Error::new(ErrorKind::Limit(exceeded), source.locate(look.span()))),
@@ -188,18 +87,33 @@ impl<'a, L: Language<'a>> Parser<'a, L> {
     }
 }
 
-#[inline(never)]
-fn run_compiled<'a, L: Language<'a>>(
-    quick: Quick<'_, 'a, L>,
-    source: &mut impl Source<'a, L>,
-    look: Option<Lookahead>,
-) -> Result<Lookahead, Error<L::Error>> {
-    run(quick, None, &mut Shortcuts::default(), source, look)
+#[inline(always)]
+fn tables<'a, L: Language<'a>>() -> &'static Tables {
+    L::tables().expect("only a compiled grammar has functions")
 }
 
 #[inline(never)]
+fn run_compiled<'a, L: Language<'a>>(
+    quick: Quick<'_, 'a, L>,
+    stack: &mut Stack,
+    source: &mut impl Source<'a, L>,
+    look: Option<Lookahead>,
+) -> Result<Lookahead, Error<L::Error>> {
+    let cells = tables::<L>().cells;
+    if L::IS_MERGED {
+        let trail = &mut Trail::default();
+        let reducer = MergedReducer::new(Merged::open(cells), &stack.graph, &stack.follows, trail);
+        run(quick, &mut stack.entries, None, reducer, source, look)
+    } else {
+        let reducer = DenseReducer { cells, shortcuts: &mut Shortcuts::default() };
+        run(quick, &mut stack.entries, None, reducer, source, look)
+    }
+}
+
+#[inline(always)]
 fn run_changed<'a, L: Language<'a>>(
     quick: Quick<'_, 'a, L>,
+    stack: &mut Stack,
     engine: &mut Engine,
     floor: usize,
     source: &mut impl Source<'a, L>,
@@ -207,35 +121,58 @@ fn run_changed<'a, L: Language<'a>>(
 ) -> Result<Lookahead, Error<L::Error>> {
     let (grammar, table, shortcuts) = engine.quick_parts();
     let changed = Changed {
-        cells: table.cells(),
         binding: grammar.binding(),
         sharing: grammar.sharing(),
         scanner: grammar.scanner(),
         floor,
         is_pristine: grammar.binding().is_pristine,
     };
-    run(quick, Some(changed), shortcuts, source, look)
+    match table {
+        Table::Dense(dense) => {
+            let reducer = DenseReducer { cells: dense.cells(), shortcuts };
+            run_apart(quick, &mut stack.entries, changed, reducer, source, look)
+        }
+        Table::Merged(cells) => {
+            let trail = &mut Trail::default();
+            let reducer = MergedReducer::new(cells.open(), &stack.graph, &stack.follows, trail);
+            run_apart(quick, &mut stack.entries, changed, reducer, source, look)
+        }
+    }
+}
+
+/// Each loop is a function of its own, so that it has the registers to itself.
+#[inline(never)]
+fn run_apart<'a, L: Language<'a>>(
+    quick: Quick<'_, 'a, L>,
+    entries: &mut Entries,
+    changed: Changed,
+    reducer: impl Reducer,
+    source: &mut impl Source<'a, L>,
+    look: Option<Lookahead>,
+) -> Result<Lookahead, Error<L::Error>> {
+    run(quick, entries, Some(changed), reducer, source, look)
 }
 
 #[inline(always)]
 fn run<'a, L: Language<'a>>(
-    Quick { entries, storage, context, position, deepest, next_scope }: Quick<'_, 'a, L>,
+    Quick { storage, context, position, deepest, next_scope }: Quick<'_, 'a, L>,
+    entries: &mut Entries,
     changed: Option<Changed>,
-    shortcuts: &mut Shortcuts,
+    mut reducer: impl Reducer,
     source: &mut impl Source<'a, L>,
     look: Option<Lookahead>,
 ) -> Result<Lookahead, Error<L::Error>> {
-    let tables = L::tables().expect("only a compiled grammar has functions");
+    let tables = tables::<L>();
+    let changed = changed.as_ref();
     let at = entries.len() - 1;
     let mut token = source.take();
-    let scanner = changed.as_ref().map(|changed| &changed.scanner);
+    let scanner = changed.map(|changed| &changed.scanner);
     let mut top = Top {
         position: at,
         state: entries[at].state,
         symbol: entries[at].symbol,
         below: entries[at.saturating_sub(1)].state,
         room: entries.room(deepest),
-        cells: changed.map_or(tables.cells, |changed| changed.cells),
         floor: changed.map_or(0, |changed| changed.floor.max(1)),
         look: look.unwrap_or_else(|| source.glance(&token, tables, scanner)),
         read_to: position.read_to,
@@ -244,44 +181,12 @@ fn run<'a, L: Language<'a>>(
     // No token is shifted to position 0.
     let mut shifted_to = 0;
 
-    'steps: loop {
+    loop {
         let terminal = top.look.terminal;
-        let column =
-            changed.as_ref().map_or(tables.nonterminals + terminal.index(), |changed| changed.column(tables, terminal));
-        let next = loop {
-            // A goto that is still to be built gives a state that is out of range.
-            let Some(&cell) = top.cells.get(top.state.index() + column) else { break 'steps };
-            let cell = i32::from_le_bytes(cell);
-            if cell > 0 {
-                break State(cell as u32);
-            }
-            let production = match &changed {
-                Some(changed) if !changed.is_pristine => changed.production(!cell as u32, &top),
-                _ => Some(!cell as u32),
-            };
-            let Some(production) = production else { break 'steps };
-            if let Some(changed) = &changed
-                && tables.passes_on.get(production as usize) == Some(&true)
-                && top.can_reduce(1, false)
-            {
-                let key = ShortcutKey { cell: (top.state.index() + column) as u32, below: top.below };
-                let arrival = match shortcuts.get(key) {
-                    Some(arrival) => arrival,
-                    None => {
-                        let found = changed.find_shortcut(tables, top.state, top.below, column);
-                        let Some(arrival) = found else { break 'steps };
-                        shortcuts.set(key, arrival);
-                        arrival
-                    }
-                };
-                (top.state, top.symbol) = arrival;
-                continue;
-            }
-            if !L::reduce(production, storage, context, &mut top).map_err(|failure| failed(source, failure))? {
-                break 'steps;
-            }
-        };
-        if top.is_full() || changed.as_ref().is_some_and(|changed| !changed.can_shift(tables, terminal)) {
+        let column = changed.map_or(tables.nonterminals + terminal.index(), |changed| changed.column(tables, terminal));
+        let reduced = reducer.reduce::<L>(&mut top, column, changed, Semantics { tables, storage, context });
+        let Some(next) = reduced.map_err(|failure| failed(source, failure))? else { break };
+        if top.is_full() || changed.is_some_and(|changed| !changed.can_shift(tables, terminal)) {
             break;
         }
         let look = top.look;
@@ -295,6 +200,7 @@ fn run<'a, L: Language<'a>>(
         top.look = source.glance(&token, tables, scanner);
     }
 
+    reducer.finish();
     top.store();
     let Top { position: at, look, read_to, .. } = top;
     entries.set_depth(at + 1);

@@ -1,0 +1,59 @@
+//! The ways into the generator and the checks.
+//!
+//! A parser reaches them only through these pointers, and is given those only by what can change a
+//! grammar. So a program with a fixed grammar links none of them.
+
+use super::Engine;
+use super::change::{Accepted, Change, Refused};
+use crate::ids::TerminalId;
+use crate::limits::{LimitExceeded, Limits};
+use crate::stack::Stack;
+use crate::store::Direction;
+use crate::tables::{Table, Version};
+use crate::validity::Configuration;
+use alloc::{string::String, vec::Vec};
+
+/// The conservation function if the lookahead is held, and if it is not.
+type Conserved = [Vec<(String, usize)>; 2];
+
+pub(crate) struct Generator {
+    change: fn(&mut Engine, Change, &mut Configuration, Option<Direction>) -> Result<Accepted, Refused>,
+    roll_back: fn(&mut Engine),
+    conserved: fn(&mut Engine, &mut Stack, TerminalId) -> Conserved,
+    pub(super) merge: fn(&Version, &Limits) -> Result<Table, LimitExceeded>,
+}
+
+pub(crate) static GENERATOR: Generator = Generator {
+    change: Engine::make_change,
+    roll_back: Engine::roll_back,
+    conserved: Engine::list_conserved,
+    merge: Version::merged,
+};
+
+impl Engine {
+    fn generator(&self) -> &'static Generator {
+        self.generator.expect("whatever can make a change gives the parser the generator")
+    }
+
+    /// Makes the change if it is valid. Otherwise nothing changes.
+    pub fn change(
+        &mut self,
+        change: Change,
+        at: &mut Configuration,
+        report: Option<Direction>,
+    ) -> Result<Accepted, Refused> {
+        (self.generator().change)(self, change, at, report)
+    }
+
+    /// For a trace.
+    pub fn conserved(&mut self, stack: &mut Stack, lookahead: TerminalId) -> Conserved {
+        (self.generator().conserved)(self, stack, lookahead)
+    }
+
+    /// A hook that panics in the middle of a change leaves it half made.
+    pub(super) fn drop_unfinished_change(&mut self) {
+        if let Some(generator) = self.generator {
+            (generator.roll_back)(self);
+        }
+    }
+}

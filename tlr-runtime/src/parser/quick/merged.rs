@@ -1,0 +1,188 @@
+//! Reductions by a merged table, whose cells hold only if the lookahead can come at all.
+//!
+//! So the states move first, and leave a trail. If that ends in a shift, then each reduction had
+//! the lookahead in its canonical state, and their functions run. If it ends in an error the
+//! states go back, and no function has run. This is Denny's lookahead correction, in one pass.
+
+use super::changed::{self, Changed};
+use super::top::Top;
+use super::{Reduced, Reducer, Semantics};
+use crate::grammar::Call;
+use crate::ids::{NonterminalId, SymbolId};
+use crate::language::{Language, run_function};
+use crate::span::Span;
+use crate::stack::{Entries, Entry, Graph};
+use crate::tables::{self, Action, Follows, Merged, State, StatesBy, SymbolNumber, Vouched};
+use crate::util::Idx;
+
+/// After so many reductions the stack is asked whether the lookahead can come, since a wrong one
+/// could otherwise unwind it all at each token.
+const LONGEST_TRAIL: usize = Entries::FEW;
+
+#[derive(Clone, Copy, Default)]
+pub(super) struct Step {
+    production: u32,
+    len: u32,
+    /// For an empty production, what the entry under its head held before.
+    overwritten: (State, SymbolId),
+}
+
+pub(super) type Trail = [Step; LONGEST_TRAIL];
+
+pub(super) struct MergedReducer<'m> {
+    table: Merged<'m>,
+    /// Has the states of the frozen entries.
+    graph: &'m Graph,
+    follows: &'m Follows,
+    /// The entries below this position are those that `follows` knows.
+    lowest: usize,
+    trail: &'m mut Trail,
+}
+
+/// Why a trail ends.
+enum End {
+    Shift(State),
+    Error,
+    /// The next step is not for this loop.
+    Leave,
+    Long,
+}
+
+impl Reducer for MergedReducer<'_> {
+    #[inline(always)]
+    fn reduce<'a, L: Language<'a>>(
+        &mut self,
+        top: &mut Top,
+        column: usize,
+        changed: Option<&Changed>,
+        Semantics { tables, storage, context }: Semantics<'_, 'a, L>,
+    ) -> Reduced<L::Error> {
+        let symbol = SymbolNumber::new(column);
+        let mut is_vouched = false;
+        loop {
+            let from = (top.position, top.state, top.symbol, top.below);
+            let all_are_quick = changed.is_none() && tables.transformative.is_empty();
+            let is_quick = |production| all_are_quick || tables.call(production) != Call::NotQuick;
+            let (steps, end) = self.walk(top, symbol, changed, is_quick);
+            is_vouched |= match end {
+                End::Shift(_) => true,
+                End::Error => false,
+                End::Leave | End::Long => !is_vouched && steps > 0 && self.ask(top, symbol) != Action::Error,
+            };
+            if !is_vouched {
+                self.lowest = self.lowest.min(restore(top.room, top.position, &self.trail[..steps]));
+                (top.position, top.state, top.symbol, top.below) = from;
+                return Ok(None);
+            }
+            let mut position = from.0;
+            for &Step { production, len, .. } in &self.trail[..steps] {
+                let mut span = Span::default();
+                if top.keeps_places {
+                    span = top.span_at(position, len as usize);
+                    position = position + 1 - len as usize;
+                    if len == 0 {
+                        top.place(position);
+                    }
+                }
+                match changed {
+                    None => L::act(production, storage, context, span)?,
+                    Some(_) => run_function::<L>(production, storage, context, span)?,
+                }
+            }
+            match end {
+                End::Shift(state) => return Ok(Some(state)),
+                End::Error | End::Leave => return Ok(None),
+                End::Long => {}
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn finish(self) {
+        self.follows.forget_from(self.lowest);
+    }
+}
+
+impl<'m> MergedReducer<'m> {
+    #[inline(always)]
+    pub fn new(table: Merged<'m>, graph: &'m Graph, follows: &'m Follows, trail: &'m mut Trail) -> Self {
+        Self { table, graph, follows, lowest: usize::MAX, trail }
+    }
+
+    /// Moves the states. Returns the length of the trail.
+    #[inline(always)]
+    fn walk(
+        &mut self,
+        top: &mut Top,
+        symbol: SymbolNumber,
+        changed: Option<&Changed>,
+        is_quick: impl Fn(u32) -> bool,
+    ) -> (usize, End) {
+        for steps in 0..LONGEST_TRAIL {
+            let action = match self.table.entry(top.state, symbol) {
+                tables::Entry::Plain(action) => action,
+                tables::Entry::Contested(_) => self.ask(top, symbol),
+            };
+            let rule = match action {
+                Action::Reduce(rule) => rule,
+                Action::Shift(state) => return (steps, End::Shift(state)),
+                Action::Accept => return (steps, End::Leave),
+                Action::Error => return (steps, End::Error),
+            };
+            let (len, head) = self.table.rule(rule);
+            let production = changed::production(changed, rule.0, top);
+            let Some(production) = production.filter(|&production| is_quick(production) && top.can_pop(len)) else {
+                return (steps, End::Leave);
+            };
+            let step = &mut self.trail[steps];
+            (step.production, step.len) = (production, len as u32);
+            if len == 0 {
+                step.overwritten = (top.room[top.position].state, top.room[top.position].symbol);
+                top.push_unplaced();
+            } else {
+                top.pop_to_first(len);
+                self.lowest = self.lowest.min(top.position);
+            }
+            top.state = self.table.goto(top.below, head);
+            top.symbol = NonterminalId(head.0).into();
+        }
+        (LONGEST_TRAIL, End::Long)
+    }
+
+    /// The canonical action of the stack as the trail has left it.
+    #[inline(always)]
+    fn ask(&mut self, top: &Top, symbol: SymbolNumber) -> Action {
+        let lowest = core::mem::replace(&mut self.lowest, usize::MAX);
+        ask(self.table, (&top.room[..top.position], top.state), self.graph, (self.follows, lowest), symbol)
+    }
+}
+
+#[cold]
+#[inline(never)]
+fn ask(
+    table: Merged,
+    (under, top): (&[Entry], State),
+    graph: &Graph,
+    (follows, lowest): (&Follows, usize),
+    symbol: SymbolNumber,
+) -> Action {
+    follows.forget_from(lowest);
+    let state_at = |position| graph.state_at(position).or(under.get(position).map(|it| it.state)).unwrap_or(top);
+    let stack = StatesBy { depth: under.len() + 1, state_at, follows: (follows, under.len()) };
+    table.action(&stack, symbol, Vouched::No)
+}
+
+/// Takes back what the trail wrote to the entries. It ended at `position`. Returns the lowest
+/// position that it had changed.
+#[cold]
+fn restore(room: &mut [Entry], mut position: usize, trail: &[Step]) -> usize {
+    let mut lowest = position;
+    for step in trail.iter().rev() {
+        lowest = lowest.min(position);
+        position = position + step.len as usize - 1;
+        if step.len == 0 {
+            (room[position].state, room[position].symbol) = step.overwritten;
+        }
+    }
+    lowest
+}

@@ -1,0 +1,75 @@
+//! The stack, with its top in registers: most reductions have one symbol, and touch no entry.
+
+use crate::ids::SymbolId;
+use crate::lexer::Lookahead;
+use crate::span::Span;
+use crate::stack::Entry;
+use crate::tables::State;
+
+pub(super) struct Top<'t> {
+    pub room: &'t mut [Entry],
+    pub position: usize,
+    pub state: State,
+    pub symbol: SymbolId,
+    /// The state under the top.
+    pub below: State,
+    pub floor: usize,
+    pub look: Lookahead,
+    pub read_to: usize,
+    /// Constant, so that a grammar which needs no places pays for none.
+    pub keeps_places: bool,
+}
+
+impl Top<'_> {
+    #[inline(always)]
+    pub fn store(&mut self) {
+        let entry = &mut self.room[self.position];
+        (entry.state, entry.symbol) = (self.state, self.symbol);
+    }
+
+    /// The caller sets the new top's state and symbol.
+    #[inline(always)]
+    pub fn push(&mut self) {
+        self.push_unplaced();
+        self.place(self.position);
+    }
+
+    #[inline(always)]
+    pub fn push_unplaced(&mut self) {
+        self.store();
+        self.below = self.state;
+        self.position += 1;
+    }
+
+    /// Notes that the entry at `position` begins at the lookahead.
+    #[inline(always)]
+    pub fn place(&mut self, position: usize) {
+        if self.keeps_places {
+            self.room[position].start = self.look.start;
+        }
+    }
+
+    /// Pops a handle that is not empty, all but its first entry.
+    #[inline(always)]
+    pub fn pop_to_first(&mut self, len: usize) {
+        self.position -= len - 1;
+        self.below = self.room[self.position - 1].state;
+    }
+
+    #[inline(always)]
+    pub fn is_full(&self) -> bool {
+        self.position + 1 >= self.room.len()
+    }
+
+    #[inline(always)]
+    pub fn can_pop(&self, len: usize) -> bool {
+        (self.floor == 0 || self.position + 1 - len >= self.floor) && (len > 0 || !self.is_full())
+    }
+
+    /// Of the handle of `len` symbols that ends at `position`.
+    #[inline(always)]
+    pub fn span_at(&self, position: usize, len: usize) -> Span {
+        let start = if len == 0 { self.read_to } else { self.room[position + 1 - len].start };
+        Span { start: start.min(self.read_to), end: self.read_to }
+    }
+}

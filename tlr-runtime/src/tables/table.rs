@@ -1,0 +1,194 @@
+//! The parse table in either form. Both act as the canonical LR(1) table does.
+
+use super::{Action, Automaton, Dense, Entry, Head, Merged, State, States, SymbolNumber, Vouched};
+use crate::limits::{LimitExceeded, Limits};
+use crate::util::{Cell, Idx};
+use alloc::sync::Arc;
+
+/// How a grammar's parse table is held. Every form gives the same parses, errors and expected sets.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum TableForm {
+    /// Canonical while that is small, and otherwise merged.
+    #[default]
+    Automatic,
+    /// A full row for each canonical LR(1) state. This is the quickest, and can be huge.
+    Canonical,
+    /// A packed row for each LR(0) state. Lookaheads are checked against the stack.
+    Merged,
+}
+
+impl TableForm {
+    /// The form with this name, as the macro and the command spell it.
+    pub fn named(name: &str) -> Option<Self> {
+        [Self::Automatic, Self::Canonical, Self::Merged].into_iter().find(|form| form.name() == name)
+    }
+
+    /// `automatic`, `canonical` or `merged`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Automatic => "automatic",
+            Self::Canonical => "canonical",
+            Self::Merged => "merged",
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum MergedCells {
+    Compiled(&'static [Cell]),
+    Packed(Arc<[Cell]>),
+}
+
+impl MergedCells {
+    #[inline(always)]
+    pub fn open(&self) -> Merged<'_> {
+        Merged::open(match self {
+            Self::Compiled(cells) => cells,
+            Self::Packed(cells) => cells,
+        })
+    }
+
+    #[inline(never)]
+    fn action(&self, stack: &dyn States, symbol: SymbolNumber, vouched: Vouched) -> Action {
+        self.open().action(stack, symbol, vouched)
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Table {
+    Dense(Dense),
+    Merged(MergedCells),
+}
+
+/// Whether a state can push a symbol.
+pub(crate) enum Push {
+    To(State),
+    Never,
+    /// That depends on the rest of the stack.
+    Contested,
+}
+
+impl Table {
+    pub fn lazy(automaton: Arc<Automaton>) -> Self {
+        Self::Dense(Dense::lazy(automaton))
+    }
+
+    pub fn width(&self) -> usize {
+        match self {
+            Self::Dense(dense) => dense.width(),
+            Self::Merged(cells) => cells.open().width(),
+        }
+    }
+
+    /// The states that it has so far.
+    pub fn rows(&self) -> usize {
+        match self {
+            Self::Dense(dense) => dense.rows(),
+            Self::Merged(cells) => cells.open().state_count(),
+        }
+    }
+
+    /// Canonical states built at run time.
+    pub fn built_states(&self) -> usize {
+        match self {
+            Self::Dense(dense) => dense.built_states(),
+            Self::Merged(_) => 0,
+        }
+    }
+
+    /// What was built at run time.
+    pub fn bytes(&self) -> usize {
+        match self {
+            Self::Dense(dense) => dense.bytes(),
+            Self::Merged(MergedCells::Packed(cells)) => size_of_val(&**cells),
+            Self::Merged(MergedCells::Compiled(_)) => 0,
+        }
+    }
+
+    pub fn start(&self, start: usize) -> State {
+        match self {
+            Self::Dense(dense) => dense.start(start),
+            Self::Merged(_) => State::new(start),
+        }
+    }
+
+    /// Whether the canonical state of `stack` has an action on the terminal.
+    #[inline(always)]
+    pub fn allows(&self, stack: &impl States, symbol: SymbolNumber) -> bool {
+        match self {
+            Self::Dense(dense) => dense.allows(stack.top_state(), symbol),
+            Self::Merged(cells) => cells.action(stack, symbol, Vouched::No) != Action::Error,
+        }
+    }
+
+    /// The action, without building the target of a shift, which is then meaningless.
+    pub fn peek(&self, stack: &impl States, symbol: SymbolNumber, vouched: Vouched) -> Action {
+        match self {
+            Self::Dense(dense) => dense.peek(stack.top_state(), symbol),
+            Self::Merged(cells) => cells.action(stack, symbol, vouched),
+        }
+    }
+
+    /// What `state` does if the terminal can come, unless that depends on the stack.
+    pub fn peek_anywhere(&self, state: State, symbol: SymbolNumber) -> Option<Action> {
+        match self {
+            Self::Dense(dense) => Some(dense.peek(state, symbol)),
+            Self::Merged(cells) => match cells.open().entry(state, symbol) {
+                Entry::Plain(action) => Some(action),
+                Entry::Contested(_) => None,
+            },
+        }
+    }
+
+    #[inline(always)]
+    pub fn action(
+        &mut self,
+        stack: &impl States,
+        symbol: SymbolNumber,
+        vouched: Vouched,
+        limits: &Limits,
+    ) -> Result<Action, LimitExceeded> {
+        match self {
+            Self::Dense(dense) => dense.action(stack.top_state(), symbol, limits),
+            Self::Merged(cells) => Ok(cells.action(stack, symbol, vouched)),
+        }
+    }
+
+    /// The state after a reduction, which always has one.
+    #[inline(always)]
+    pub fn after_reduction(
+        &mut self,
+        state: State,
+        head: SymbolNumber,
+        limits: &Limits,
+    ) -> Result<State, LimitExceeded> {
+        match self {
+            Self::Dense(dense) => dense.after_reduction(state, head, limits),
+            Self::Merged(cells) => Ok(cells.open().goto(state, Head(head.0))),
+        }
+    }
+
+    /// For any symbol. A merged table does not say which gotos there are, so `automaton` is asked.
+    pub fn push(
+        &mut self,
+        state: State,
+        symbol: SymbolNumber,
+        automaton: &dyn Fn() -> Arc<Automaton>,
+        limits: &Limits,
+    ) -> Result<Push, LimitExceeded> {
+        let action = match self {
+            Self::Dense(dense) => Some(dense.action(state, symbol, limits)?),
+            Self::Merged(cells) if cells.open().is_head(symbol) => {
+                let target = automaton().goto(super::CoreId(state.0), symbol);
+                Some(target.map_or(Action::Error, |core| Action::Shift(State(core.0))))
+            }
+            Self::Merged(_) => self.peek_anywhere(state, symbol),
+        };
+        Ok(match action {
+            Some(Action::Shift(target)) => Push::To(target),
+            Some(_) => Push::Never,
+            None => Push::Contested,
+        })
+    }
+}

@@ -1,0 +1,35 @@
+//! The table that the macro compiles, and the choice of its form.
+
+use super::merged::pack;
+use super::{Automaton, Dense, TableForm};
+use crate::limits::{Limit, LimitExceeded, Limits};
+use crate::util::Cell;
+use alloc::{sync::Arc, vec::Vec};
+
+/// Up to here a canonical table is kept, as it is quicker.
+const SMALL: usize = 256 << 10;
+/// The same for a grammar with machines. The loop that runs them asks the stack at every step.
+const SMALL_WITH_MACHINES: usize = 4 << 20;
+/// A larger string would take the compiler gigabytes.
+const MOST_BYTES: usize = 16 << 20;
+
+/// The form, which is not [`TableForm::Automatic`], and the cells.
+pub(crate) fn whole_table(
+    automaton: &Arc<Automaton>,
+    form: TableForm,
+    has_machines: bool,
+    limits: &Limits,
+) -> Result<(TableForm, Vec<Cell>), LimitExceeded> {
+    let at_most = |bytes: usize| limits.with(Limit::TableBytes, limits.get(Limit::TableBytes).min(bytes));
+    let canonical = |bytes| {
+        let mut dense = Dense::lazy(automaton.clone());
+        dense.complete(&at_most(bytes))?;
+        Ok((TableForm::Canonical, dense.cells().to_vec()))
+    };
+    let merged = || Ok((TableForm::Merged, pack(automaton, &at_most(MOST_BYTES))?));
+    match form {
+        TableForm::Canonical => canonical(MOST_BYTES),
+        TableForm::Merged => merged(),
+        TableForm::Automatic => canonical(if has_machines { SMALL_WITH_MACHINES } else { SMALL }).or_else(|_| merged()),
+    }
+}
