@@ -100,8 +100,8 @@ pub use values::{Handle, Reduction, Symbol, Text, UnitSymbol, Valued, Values, pa
 pub mod __private {
     pub use crate::dfa::Dfa;
     pub use crate::grammar::{
-        Call, Compilation, Compiled, LaidOut, Layout, Tables, compile, expected_conflicts, read_translated,
-        read_unchecked,
+        Call, Compilation, Compiled, CompiledSize, LaidOut, Layout, Tables, compile, compiled_size, expected_conflicts,
+        read_translated, read_unchecked,
     };
     pub use crate::language::{Frame, Repetition, Storage, pop, top};
     pub use crate::notation::{Form, Kind, Slot, regex_notation};

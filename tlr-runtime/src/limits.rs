@@ -115,7 +115,7 @@ impl Limits {
     }
 
     pub(crate) fn exceeded(&self, limit: Limit) -> LimitExceeded {
-        LimitExceeded { limit, value: self.get(limit) }
+        LimitExceeded { limit, value: self.get(limit), token: ShortName::default() }
     }
 }
 
@@ -130,9 +130,52 @@ impl Default for Limits {
 pub struct LimitExceeded {
     limit: Limit,
     value: usize,
+    token: ShortName,
+}
+
+/// The start of a name, held in place so that the error is `Copy`.
+#[derive(Clone, Copy, PartialEq, Eq)]
+struct ShortName {
+    len: u8,
+    bytes: [u8; 46],
+}
+
+impl Default for ShortName {
+    fn default() -> Self {
+        Self { len: 0, bytes: [0; _] }
+    }
+}
+
+impl ShortName {
+    fn new(name: &str) -> Self {
+        let mut short = Self::default();
+        let is_cut = name.len() > short.bytes.len();
+        let mark = if is_cut { "…" } else { "" };
+        let room = short.bytes.len() - mark.len();
+        let kept = (0..=room).rev().find_map(|len| name.get(..len)).unwrap_or_default();
+        for (place, byte) in short.bytes.iter_mut().zip(kept.bytes().chain(mark.bytes())) {
+            *place = byte;
+            short.len += 1;
+        }
+        short
+    }
+
+    fn as_str(&self) -> &str {
+        str::from_utf8(&self.bytes[..self.len.into()]).unwrap_or_default()
+    }
+}
+
+impl fmt::Debug for ShortName {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.as_str().fmt(f)
+    }
 }
 
 impl LimitExceeded {
+    pub(crate) fn by_token(self, name: &str) -> Self {
+        Self { token: ShortName::new(name), ..self }
+    }
+
     /// Which limit.
     pub fn limit(&self) -> Limit {
         self.limit
@@ -146,7 +189,11 @@ impl LimitExceeded {
 
 impl fmt::Display for LimitExceeded {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "the `{}` limit of {} is exceeded", self.limit.name(), self.value)
+        write!(f, "the `{}` limit of {} is exceeded", self.limit.name(), self.value)?;
+        match self.token.as_str() {
+            "" => Ok(()),
+            token => write!(f, " by {token}"),
+        }
     }
 }
 

@@ -60,10 +60,11 @@ impl Grammar<'_> {
         let (notation, width, nonterminals) = (&self.notation.text, compilation.width, layout.nonterminals.len());
         let Compilation { is_merged, open, .. } = compilation;
         let form = format_ident!("{}", format!("{:?}", self.settings.tables));
-        let classes = Literal::byte_string(&compilation.dfa_classes);
-        let [table, rows, first, matches] =
-            [&compilation.cells[..], &compilation.dfa_rows, &compilation.dfa_first, &compilation.dfa_matches]
-                .map(cells);
+        let dfa = &compilation.dfa;
+        let start = dfa.start;
+        let classes = Literal::byte_string(&dfa.classes);
+        let [table, rows, first, matches, letters, wide] =
+            [&compilation.cells[..], &dfa.rows, &dfa.first, &dfa.matches, &dfa.letters, &dfa.wide].map(cells);
         quote! {
             static __TLR_TABLES: ::tlr_runtime::__private::Tables = ::tlr_runtime::__private::Tables {
                 notation: #notation,
@@ -73,7 +74,15 @@ impl Grammar<'_> {
                 width: #width,
                 open: &[#(#open),*],
                 nonterminals: #nonterminals,
-                dfa: ::tlr_runtime::__private::Dfa { classes: #classes, rows: #rows, first: #first.first_chunk().unwrap(), matches: #matches },
+                dfa: ::tlr_runtime::__private::Dfa {
+                    classes: #classes,
+                    rows: #rows,
+                    first: #first.first_chunk().unwrap(),
+                    matches: #matches,
+                    start: #start,
+                    letters: #letters,
+                    wide: #wide,
+                },
                 starts: &[#(#starts),*],
                 terminal_slots: &[#(#terminal_slots),*],
                 nonterminal_slots: &[#(#nonterminal_slots),*],

@@ -1,13 +1,18 @@
 //! A token automaton as flat data, and the loop that runs it.
 
+mod alphabet;
 mod build;
 mod case;
 mod hooks;
+mod matcher;
+mod regexes;
+mod trie;
 
-pub(crate) use build::{Matcher, build_dfa, check_regex};
+pub(crate) use build::{TooLarge, build_dfa};
 pub(crate) use case::fold_case;
 pub use hooks::Hook;
 pub(crate) use hooks::Hooks;
+pub(crate) use matcher::Matcher;
 
 use crate::ids::TerminalId;
 use crate::util::{Cell, Idx, bits, index};
@@ -59,8 +64,11 @@ impl Accept {
     }
 }
 
-/// A state is the offset of its row. A row holds the best match, the offset of the list of all
-/// matches, and a transition for each class of bytes. The dead state is 0.
+/// A state is the offset of its row. A row holds the best match, the offsets of its lists in
+/// `matches` and `wide`, and a transition for each class of ASCII bytes. The dead state is 0.
+///
+/// Its last transition is for all other bytes. That leads to the state itself if every character
+/// outside ASCII does, as in a string or a comment. Otherwise it is 0, and `wide` is asked.
 #[derive(Clone, Copy, Debug)]
 #[doc(hidden)]
 pub struct Dfa<'d> {
@@ -71,26 +79,41 @@ pub struct Dfa<'d> {
     pub first: &'d [Cell; 256],
     /// Lists of matches, best first, each ended by nothing.
     pub matches: &'d [Cell],
+    pub start: u32,
+    /// The ranges outside ASCII: the first code point of each, and its letter.
+    pub letters: &'d [Cell],
+    /// Lists of transitions outside ASCII: a count, then for each run of letters its first and its target.
+    pub wide: &'d [Cell],
 }
 
-const ROW_HEADER: usize = 2;
+const ROW_HEADER: usize = 3;
 
 #[derive(Clone, Debug)]
-pub(crate) struct OwnedDfa {
+#[doc(hidden)]
+pub struct OwnedDfa {
     pub classes: [u8; 256],
     pub rows: Vec<Cell>,
     pub first: [Cell; 256],
     pub matches: Vec<Cell>,
+    pub start: u32,
+    pub letters: Vec<Cell>,
+    pub wide: Vec<Cell>,
 }
 
 impl OwnedDfa {
     #[inline]
     pub fn view(&self) -> Dfa<'_> {
-        Dfa { classes: &self.classes, rows: &self.rows, first: &self.first, matches: &self.matches }
+        let Self { classes, rows, first, matches, start, letters, wide } = self;
+        Dfa { classes, rows, first, matches, start: *start, letters, wide }
     }
 }
 
 impl<'d> Dfa<'d> {
+    pub(crate) fn bytes(&self) -> usize {
+        let cells = [self.rows, self.first, self.matches, self.letters, self.wide];
+        self.classes.len() + cells.map(size_of_val).iter().sum::<usize>()
+    }
+
     #[inline(always)]
     fn cell(&self, offset: usize) -> usize {
         u32::from_le_bytes(self.rows[offset]) as usize
@@ -101,24 +124,43 @@ impl<'d> Dfa<'d> {
         self.cell(state + ROW_HEADER + usize::from(self.classes[usize::from(byte)]))
     }
 
+    /// The state after the character at `at`, which is not ASCII, and that character's end.
+    #[inline(never)]
+    fn step_wide(&self, state: usize, text: &str, at: usize) -> (usize, usize) {
+        let Some(character) = text.get(at..).and_then(|rest| rest.chars().next()) else { return (0, at) };
+        let letter = run_of(self.letters.as_chunks().0, character.into());
+        let list = &self.wide[self.cell(state + 2)..];
+        let runs = &list[1..].as_chunks().0[..u32::from_le_bytes(list[0]) as usize];
+        (run_of(runs, letter) as usize, at + character.len_utf8())
+    }
+
     /// The longest match at `start`, which must be inside `text`, and its end.
     #[inline(always)]
     pub(crate) fn longest(&self, whole: &str, start: usize) -> (Accept, usize) {
         let text = whole.as_bytes();
         let mut state = u32::from_le_bytes(self.first[usize::from(text[start])]) as usize;
         let mut end = start + 1;
-        'token: while let Some(&byte) = text.get(end) {
+        if state == 0 && !text[start].is_ascii() {
+            (state, end) = self.step_wide(self.start as usize, whole, start);
+        }
+        'token: while let Some(mut byte) = text.get(end).copied() {
             let mut next = self.step(state, byte);
             // While the state stays the same, no load waits for the one before it.
             while next == state && state != 0 {
                 end += 1;
-                let Some(&byte) = text.get(end) else { break 'token };
+                let Some(&later) = text.get(end) else { break 'token };
+                byte = later;
                 next = self.step(state, byte);
             }
-            if next == 0 {
+            if next != 0 {
+                (state, end) = (next, end + 1);
+            } else if !byte.is_ascii()
+                && let wide @ (1.., _) = self.step_wide(state, whole, end)
+            {
+                (state, end) = wide;
+            } else {
                 break;
             }
-            (state, end) = (next, end + 1);
         }
         // A token nearly always ends where the automaton stops, so the loop keeps no last match.
         match Accept(self.cell(state) as u32) {
@@ -138,14 +180,14 @@ impl<'d> Dfa<'d> {
 
     /// The live states from `start` on, each with the offset that it is reached at.
     pub(crate) fn walk(self, text: &str, start: usize) -> impl Iterator<Item = (DfaState, usize)> {
-        let mut state = None;
-        text.as_bytes()[start..].iter().zip(start + 1..).map_while(move |(&byte, end)| {
-            let next = match state {
-                None => u32::from_le_bytes(self.first[usize::from(byte)]) as usize,
-                Some(state) => self.step(state, byte),
+        let mut state = self.start as usize;
+        let mut end = start;
+        core::iter::from_fn(move || {
+            (state, end) = match *text.as_bytes().get(end)? {
+                byte @ ..0x80 => (self.step(state, byte), end + 1),
+                _ => self.step_wide(state, text, end),
             };
-            state = Some(next);
-            (next != 0).then_some((DfaState::new(next), end))
+            (state != 0).then_some((DfaState::new(state), end))
         })
     }
 
@@ -155,12 +197,17 @@ impl<'d> Dfa<'d> {
         list.take_while(|&accept| accept != Accept::NOTHING).map(Accept::terminal)
     }
 
-    /// The bytes that a token can begin with.
+    /// The bytes that a token may begin with.
     pub(crate) fn first_bytes(self) -> [u64; 4] {
-        let mut set = [0; 4];
-        for byte in (0..256).filter(|&byte| self.first[byte] != [0; 4]) {
+        let mut set = [0, 0, u64::MAX, u64::MAX];
+        for byte in (0..0x80).filter(|&byte| self.first[byte] != [0; 4]) {
             bits::insert(&mut set, byte);
         }
         set
     }
+}
+
+/// What the last pair that begins at or before `key` holds.
+fn run_of(runs: &[[Cell; 2]], key: u32) -> u32 {
+    u32::from_le_bytes(runs[runs.partition_point(|run| u32::from_le_bytes(run[0]) <= key) - 1][1])
 }

@@ -9,7 +9,7 @@ use crate::limits::Budget;
 use crate::notation::{Edit, Edits, Undo};
 use crate::span::{Origin, Span};
 use crate::stack::{NewTables, Rebuilt, Stack};
-use crate::store::{Checkpoint, Direction, Editor, Purpose, Scope};
+use crate::store::{Checkpoint, Direction, Editor, Purpose, Scope, TokenCompiler};
 use crate::tables::{Follows, Table, Version};
 use crate::util::Name;
 use crate::validity::{Configuration, Staged, conflict, conservation, malformed, progress};
@@ -134,7 +134,8 @@ impl Engine {
         };
         let purpose = Purpose::Change { is_typed: self.is_typed, declared };
         let mut budget = Budget::new(&self.limits);
-        let editor = &mut Editor::new(self.grammar.store_mut(), &mut self.journal, &mut budget, purpose);
+        let editor =
+            &mut Editor::new(self.grammar.store_mut(), &mut self.journal, &mut budget, purpose, TokenCompiler::FULL);
         let edited = match change {
             Change::Machine(edits, _) | Change::Setup(edits) => self.history.apply(edits, editor),
             Change::ScopeEnd(scopes, _) => self.history.end(scopes, None, editor),

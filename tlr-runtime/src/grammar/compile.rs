@@ -3,13 +3,16 @@
 //! Generated code holds the grammar as text. Loading that text again gives every symbol and
 //! production the number that it had in the macro.
 
+use super::load::read_store;
 use super::{Grammar, InForce, Initial, Warning};
-use crate::dfa::{Dfa, Hook};
+use crate::dfa::{Dfa, Hook, OwnedDfa};
 use crate::error::GrammarError;
 use crate::ids::ProductionId;
+use crate::layout::Binding;
 use crate::limits::{Budget, Limits};
 use crate::notation::{Kind, Slot, Term, read_definition};
 use crate::span::Span;
+use crate::store::TokenCompiler;
 use crate::tables::{Dense, Head, MergedCells, Table, TableForm, whole_table};
 use crate::util::{Cell, Idx};
 use alloc::{boxed::Box, string::String, sync::Arc, vec::Vec};
@@ -97,7 +100,8 @@ impl Compiled {
 fn reload(tables: &'static Tables) -> Result<Grammar, GrammarError> {
     let limits = Limits::highest();
     let mut budget = Budget::new(&limits);
-    let (mut in_force, skeleton) = InForce::new(&read_definition(tables.notation, &limits)?, true, &mut budget)?;
+    let (store, sharing) = read_store(&read_definition(tables.notation, &limits)?, TokenCompiler::NONE, &mut budget)?;
+    let (mut in_force, skeleton) = InForce::laid_out(store, sharing, Binding::unshared);
     in_force.binding.bind_open(skeleton.width(), tables.open.iter().map(|&head| Head(head)));
     for (terminal, slot) in in_force.store.terminals.iter_mut().zip(tables.terminal_slots) {
         terminal.slot = *slot;
@@ -141,10 +145,7 @@ pub struct Compilation {
     pub is_merged: bool,
     pub width: usize,
     pub open: Vec<u32>,
-    pub dfa_classes: [u8; 256],
-    pub dfa_rows: Vec<Cell>,
-    pub dfa_first: [Cell; 256],
-    pub dfa_matches: Vec<Cell>,
+    pub dfa: OwnedDfa,
 }
 
 /// Checks a grammar and builds its whole tables.
@@ -152,7 +153,7 @@ pub fn compile(notation: &str, form: TableForm, limits: &Limits) -> Result<Compi
     let definition = read_definition(notation, limits)?;
     let (mut in_force, automaton) =
         InForce::checked(&definition, true, limits).map_err(|error| error.narrowed(notation))?;
-    let dfa = in_force.build_dfa(limits)?;
+    let dfa = in_force.build_dfa(&definition, limits)?;
     let grammar = Grammar::loaded(in_force, dfa.clone());
     let (form, cells) = whole_table(&automaton, form, grammar.has_machines(), limits)?;
     Ok(Compilation {
@@ -161,10 +162,7 @@ pub fn compile(notation: &str, form: TableForm, limits: &Limits) -> Result<Compi
         is_merged: form == TableForm::Merged,
         width: automaton.width(),
         open: automaton.open.iter().map(|head| head.0).collect(),
-        dfa_classes: dfa.classes,
-        dfa_rows: dfa.rows,
-        dfa_first: dfa.first,
-        dfa_matches: dfa.matches,
+        dfa,
     })
 }
 

@@ -25,9 +25,10 @@ pub fn read_translated(
 /// A grammar that may have conflicts, for counting and drawing its states. It must not parse.
 pub fn read_unchecked(notation: &str, limits: &Limits) -> Result<Grammar, GrammarError> {
     let mut budget = Budget::new(limits);
-    let (mut in_force, skeleton) = InForce::new(&read_definition(notation, limits)?, false, &mut budget)?;
+    let definition = read_definition(notation, limits)?;
+    let (mut in_force, skeleton) = InForce::new(&definition, false, &mut budget)?;
     in_force.build_automaton(skeleton, &mut budget)?;
-    Grammar::with_lexer(in_force, limits)
+    Grammar::with_lexer(in_force, &definition, limits)
 }
 
 /// For yacc's `%expect`: the number of shift/reduce conflicts as yacc counts them, and the spans of

@@ -1,10 +1,11 @@
-//! Looking at a grammar: how many states it has, and a drawing of them.
+//! Looking at a grammar: how many states it has, how large it compiles, and a drawing of them.
 
 use super::{Grammar, InForce};
+use crate::error::GrammarError;
 use crate::explain::{Input, Names};
 use crate::layout::Binding;
 use crate::limits::{Budget, LimitExceeded, Limits};
-use crate::tables::{Automaton, Collection, Column, Item, StateId};
+use crate::tables::{Automaton, Collection, Column, Item, StateId, TableForm, whole_table};
 use crate::util::{Idx, bits};
 use alloc::{format, string::String, sync::Arc, vec, vec::Vec};
 
@@ -18,6 +19,28 @@ impl InForce {
         binding.bind_placeholders(&automaton);
         Ok((binding, Arc::new(automaton)))
     }
+}
+
+/// What the macro would make of a grammar.
+#[doc(hidden)]
+pub struct CompiledSize {
+    pub form: TableForm,
+    pub table_bytes: usize,
+    pub lexer_bytes: usize,
+}
+
+#[doc(hidden)]
+pub fn compiled_size(grammar: &Grammar, form: TableForm, limits: &Limits) -> Result<CompiledSize, GrammarError> {
+    let (binding, automaton) = grammar.in_force.unshared_automaton(limits)?;
+    let (form, cells) = whole_table(&automaton, form, grammar.has_machines(), limits)?;
+    let lexer_bytes = if grammar.binding().unshared {
+        grammar.initial.dfa().bytes()
+    } else {
+        // Its literals are in a map, which a compiled grammar does not have.
+        let mut in_force = InForce { binding, ..InForce::clone(&grammar.in_force) };
+        in_force.build_dfa(&grammar.store().definition(), limits)?.view().bytes()
+    };
+    Ok(CompiledSize { form, table_bytes: size_of_val(&cells[..]), lexer_bytes })
 }
 
 impl Grammar {

@@ -1,19 +1,30 @@
 //! Checks an initial grammar and builds what a parser needs to start.
 
 use super::{Grammar, InForce, Initial};
-use crate::dfa::{OwnedDfa, build_dfa};
+use crate::dfa::{OwnedDfa, TooLarge, build_dfa};
 use crate::error::{GrammarError, Reason};
 use crate::explain::{Input, Names};
 use crate::layout::{Binding, Sharing};
-use crate::limits::{Budget, Limits};
-use crate::notation::Definition;
-use crate::store::Store;
+use crate::limits::{Budget, Limit, Limits};
+use crate::notation::{Definition, Edit};
+use crate::store::{Store, TokenCompiler};
 use crate::tables::{Automaton, Skeleton, Version, find_clashes};
 use alloc::{boxed::Box, sync::Arc, vec::Vec};
 
 /// Up to here each terminal gets its own column, so that messages name each one. A grammar with
 /// more is mostly names, which share.
 const MOST_UNSHARED_TERMINALS: usize = 2048;
+
+pub(super) fn read_store(
+    definition: &Definition,
+    tokens: TokenCompiler,
+    budget: &mut Budget,
+) -> Result<(Store, Sharing), GrammarError> {
+    let (mut store, mut journal) = Store::load(definition, tokens, budget)?;
+    let sharing = Sharing::new(&store, &journal);
+    store.sweep(&mut journal);
+    Ok((store, sharing))
+}
 
 impl InForce {
     /// Without tables.
@@ -22,16 +33,18 @@ impl InForce {
         unshared: bool,
         budget: &mut Budget,
     ) -> Result<(Self, Skeleton), GrammarError> {
-        let (mut store, mut journal) = Store::load(definition, budget)?;
-        let sharing = Sharing::new(&store, &journal);
-        store.sweep(&mut journal);
-        let lay_out = if unshared || store.terminals.len() <= MOST_UNSHARED_TERMINALS {
-            Binding::unshared
-        } else {
-            Binding::shared
-        };
+        let (store, sharing) = read_store(definition, TokenCompiler::FULL, budget)?;
+        let shares = !unshared && store.terminals.len() > MOST_UNSHARED_TERMINALS;
+        Ok(Self::laid_out(store, sharing, if shares { Binding::shared } else { Binding::unshared }))
+    }
+
+    pub(super) fn laid_out(
+        store: Store,
+        sharing: Sharing,
+        lay_out: fn(&Store, &Sharing) -> (Binding, Skeleton),
+    ) -> (Self, Skeleton) {
         let (binding, skeleton) = lay_out(&store, &sharing);
-        Ok((Self { store, sharing, binding, lexicon: Default::default(), version: None }, skeleton))
+        (Self { store, sharing, binding, lexicon: Default::default(), version: None }, skeleton)
     }
 
     pub(super) fn build_automaton(
@@ -66,7 +79,7 @@ impl InForce {
     }
 
     /// The DFA of the tokens. Where the literals are too many for it, they go to the lexicon.
-    pub(super) fn build_dfa(&mut self, limits: &Limits) -> Result<OwnedDfa, GrammarError> {
+    pub(super) fn build_dfa(&mut self, definition: &Definition, limits: &Limits) -> Result<OwnedDfa, GrammarError> {
         let in_map = |terminal: &crate::store::Terminal| !self.binding.unshared && terminal.term.is_literal();
         let (mapped, mut terminals): (Vec<_>, Vec<_>) =
             self.store.live_terminals().partition(|(_, terminal)| in_map(terminal));
@@ -75,7 +88,15 @@ impl InForce {
         for (id, terminal) in terminals {
             matchers.extend(terminal.matcher()?.map(|matcher| (matcher, terminal.accept(id))));
         }
-        let dfa = build_dfa(&matchers, limits)?;
+        let dfa = build_dfa(&matchers, limits.get(Limit::RegexBytes)).map_err(|TooLarge(place)| {
+            let Some((_, accept)) = matchers.get(place) else { return limits.exceeded(Limit::RegexBytes).into() };
+            let terminal = &self.store.terminals[accept.terminal()];
+            let written = definition.edits.list.iter().find_map(|edit| match edit {
+                Edit::Terminal(term, _, origin) if *term == terminal.term => origin.written(),
+                _ => None,
+            });
+            GrammarError::limit(terminal.too_large(limits), written)
+        })?;
         self.lexicon.take_over(&self.store, dfa.view(), mapped.iter().map(|&(id, _)| id));
         Ok(dfa)
     }
@@ -83,11 +104,15 @@ impl InForce {
 
 impl Grammar {
     pub(super) fn load(definition: &Definition, limits: &Limits) -> Result<Self, GrammarError> {
-        Self::with_lexer(InForce::checked(definition, false, limits)?.0, limits)
+        Self::with_lexer(InForce::checked(definition, false, limits)?.0, definition, limits)
     }
 
-    pub(super) fn with_lexer(mut in_force: InForce, limits: &Limits) -> Result<Self, GrammarError> {
-        let dfa = in_force.build_dfa(limits)?;
+    pub(super) fn with_lexer(
+        mut in_force: InForce,
+        definition: &Definition,
+        limits: &Limits,
+    ) -> Result<Self, GrammarError> {
+        let dfa = in_force.build_dfa(definition, limits)?;
         Ok(Self::loaded(in_force, dfa))
     }
 

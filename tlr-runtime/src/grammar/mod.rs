@@ -9,6 +9,7 @@ mod warnings;
 
 pub use compile::{Call, Compilation, Compiled, LaidOut, Layout, Tables, compile};
 pub use foreign::{expected_conflicts, read_translated, read_unchecked};
+pub use inspect::{CompiledSize, compiled_size};
 pub use warnings::Warning;
 
 use crate::dfa::{Dfa, OwnedDfa};

@@ -165,11 +165,6 @@ impl Stack {
         self.entries[self.entries.len() - 1]
     }
 
-    /// The stack must be frozen.
-    pub fn top_node(&self) -> NodeId {
-        self.graph.path[self.depth() - 1]
-    }
-
     /// How many entries are as they were at the last call. The stack must be frozen next.
     pub fn take_unchanged(&mut self) -> usize {
         core::mem::replace(&mut self.unchanged, self.entries.len())

@@ -33,6 +33,17 @@ pub(crate) enum Purpose {
     },
 }
 
+/// What is done with a token's regex. It is a pointer, so that a program which only reads its
+/// compiled grammar again links no regex compiler.
+#[derive(Clone, Copy)]
+pub(crate) struct TokenCompiler(pub(super) fn(&mut Editor, TerminalId) -> Result);
+
+impl TokenCompiler {
+    pub const FULL: Self = Self(|editor, id| editor.check_and_compile(id));
+    /// For a grammar that the macro has checked.
+    pub const NONE: Self = Self(|_, _| Ok(()));
+}
+
 /// Where a production comes from, and its place among the others.
 #[derive(Clone)]
 pub(super) struct Provenance {
@@ -47,6 +58,7 @@ pub(crate) struct Editor<'e> {
     pub(super) journal: &'e mut Journal,
     pub(super) budget: &'e mut Budget,
     purpose: Purpose,
+    pub(super) token_compiler: TokenCompiler,
     /// The place of the edit in hand within its section.
     place: u32,
     /// Helpers that have no productions yet.
@@ -59,14 +71,14 @@ pub(crate) struct Editor<'e> {
 
 impl Store {
     /// The store of an initial grammar, and the journal of its making.
-    pub fn load(definition: &Definition, budget: &mut Budget) -> Result<(Self, Journal)> {
+    pub fn load(definition: &Definition, tokens: TokenCompiler, budget: &mut Budget) -> Result<(Self, Journal)> {
         let mut store = Self { scanning: definition.scanning, ..Self::default() };
         for name in ["$end", "error", "$none"] {
             store.terminals.insert(Terminal { live: true, ..Terminal::dead(Term::named(name)) });
         }
         store.tokens.insert(Term::named("error"), TerminalId::ERROR);
         let mut journal = Journal::default();
-        Editor::new(&mut store, &mut journal, budget, Purpose::Load).apply(&definition.edits.list, None)?;
+        Editor::new(&mut store, &mut journal, budget, Purpose::Load, tokens).apply(&definition.edits.list, None)?;
         for (name, origin) in &definition.starts {
             let term = Term::named(name);
             let start = store.nonterminal(&term).ok_or_else(|| store.unknown(&term).at(*origin))?;
@@ -121,10 +133,25 @@ pub(super) fn replaced_tokens(edits: &[Edit]) -> HashSet<&Term> {
 }
 
 impl<'e> Editor<'e> {
-    pub fn new(store: &'e mut Store, journal: &'e mut Journal, budget: &'e mut Budget, purpose: Purpose) -> Self {
+    pub fn new(
+        store: &'e mut Store,
+        journal: &'e mut Journal,
+        budget: &'e mut Budget,
+        purpose: Purpose,
+        token_compiler: TokenCompiler,
+    ) -> Self {
         journal.first_generation = store.generation + 1;
-        let (unexpanded, idle_helpers, idle_symbols) = (Vec::new(), Vec::new(), Vec::new());
-        Self { store, journal, budget, purpose, place: 0, unexpanded, idle_helpers, idle_symbols }
+        Self {
+            store,
+            journal,
+            budget,
+            purpose,
+            token_compiler,
+            place: 0,
+            unexpanded: Vec::new(),
+            idle_helpers: Vec::new(),
+            idle_symbols: Vec::new(),
+        }
     }
 
     pub(super) fn is_loading(&self) -> bool {

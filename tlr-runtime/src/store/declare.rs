@@ -2,13 +2,14 @@
 
 use super::apply::{Result, malformed};
 use super::{Birth, Editor, Nonterminal, StoredProduction, Terminal};
-use crate::dfa::{Accept, Matcher, build_dfa, check_regex};
+use crate::dfa::{Accept, Matcher, build_dfa};
 use crate::error::GrammarError;
 use crate::error::MalformedKind::{BadToken, InUse, NameClash, TypeMismatch, Unbound};
 use crate::ids::{NonterminalId, SymbolKind, TerminalId};
+use crate::limits::{Limit, LimitExceeded, Limits};
 use crate::notation::{Kind, Pattern, Precedence, Slot, Spelled, Term};
 use crate::util::Name;
-use alloc::{format, sync::Arc, vec::Vec};
+use alloc::{format, string::String, sync::Arc, vec::Vec};
 
 impl Terminal {
     pub(super) fn dead(term: Term) -> Self {
@@ -30,14 +31,22 @@ impl Terminal {
     /// What the terminal matches. A token of the user's own lexer matches no text.
     pub fn matcher(&self) -> Result<Option<Matcher>> {
         Ok(match (&self.term.0, &self.pattern) {
-            (Kind::Literal(text), _) => Some(Matcher::literal(text)),
+            (Kind::Literal(text), _) => Some(Matcher::Exact(text.as_str().into())),
             (Kind::Caseless(text), _) => Some(Matcher::caseless(text)),
             (_, None) => None,
-            (_, Some(pattern)) => Some(check_regex(&pattern.regex).map_err(|why| {
-                let place = if self.is_skip() { "the skipped text" } else { "the token" };
-                malformed(BadToken, format!("the regex of {place} {} is refused: {why}", self.term))
+            (_, Some(pattern)) => Some(Matcher::regex(&pattern.regex).map_err(|why| {
+                malformed(BadToken, format!("the regex of {} is refused: {why}", self.description()))
             })?),
         })
+    }
+
+    fn description(&self) -> String {
+        format!("{} {}", if self.is_skip() { "the skipped text" } else { "the token" }, self.term)
+    }
+
+    /// The error for when the automaton has no room for this terminal.
+    pub fn too_large(&self, limits: &Limits) -> LimitExceeded {
+        limits.exceeded(Limit::RegexBytes).by_token(&self.description())
     }
 
     pub fn accept(&self, id: TerminalId) -> Accept {
@@ -115,18 +124,25 @@ impl Editor<'_> {
         terminal.born = born;
         terminal.is_redefined = is_initial;
         terminal.dfa = None;
-        let Some(pattern) = pattern else { return Ok(()) };
+        if pattern.is_some() { (self.token_compiler.0)(self, id) } else { Ok(()) }
+    }
+
+    /// Checks the token's pattern, and gives one that a delta adds a DFA of its own.
+    pub(super) fn check_and_compile(&mut self, id: TerminalId) -> Result {
         let terminal = &self.store.terminals[id];
         let matcher = terminal.matcher()?;
         if self.is_loading() {
             return Ok(());
         }
-        if let Some(hook) = pattern.hook.as_ref().filter(|hook| self.store.hooks.get(hook).is_none()) {
+        let hook = terminal.pattern.as_ref().and_then(|pattern| pattern.hook.as_ref());
+        if let Some(hook) = hook.filter(|hook| self.store.hooks.get(hook).is_none()) {
             return Err(malformed(Unbound, format!("no function is bound to the hook {}", Spelled(hook))));
         }
         if let Some(matcher) = matcher {
-            let dfa = build_dfa(&[(matcher, terminal.accept(id))], &self.budget.limits)?;
-            self.budget.spend(dfa.rows.len() * 64)?;
+            let limits = &self.budget.limits;
+            let dfa = build_dfa(&[(matcher, terminal.accept(id))], limits.get(Limit::RegexBytes));
+            let dfa = dfa.map_err(|_| terminal.too_large(limits))?;
+            self.budget.spend(dfa.view().bytes() * 16)?;
             self.store.terminals[id].dfa = Some(Arc::new(dfa));
         }
         Ok(())

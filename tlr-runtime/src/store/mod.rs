@@ -13,7 +13,7 @@ mod lower;
 mod reconcile;
 mod templates;
 
-pub(crate) use apply::{Editor, Purpose};
+pub(crate) use apply::{Editor, Purpose, TokenCompiler};
 pub(crate) use diff::Direction;
 pub(crate) use history::{Checkpoint, History, Scope, SettingId};
 pub(crate) use journal::{Journal, Step};
