@@ -5,8 +5,8 @@ use crate::files::GrammarFile;
 use serde_json::{Value, json};
 use std::io::Write;
 use std::path::PathBuf;
-use tlr_runtime::__private::read_unchecked;
-use tlr_runtime::{Grammar, LimitExceeded, Limits, Warning};
+use tlr_runtime::__private::{CompiledSize, compiled_size, read_unchecked};
+use tlr_runtime::{Grammar, LimitExceeded, Limits, TableForm, Warning};
 
 #[derive(clap::Args)]
 pub struct Check {
@@ -24,16 +24,16 @@ pub struct Check {
 }
 
 impl Check {
-    pub fn run(&self, limits: &Limits, out: &mut dyn Write) -> Result<(), Failure> {
+    pub fn run(&self, limits: &Limits, form: TableForm, out: &mut dyn Write) -> Result<(), Failure> {
         let mut report = json!({ "lr1": false });
-        match self.check(limits, &mut report, out) {
+        match self.check(limits, form, &mut report, out) {
             Err(failure) if self.json => Err(failure.into_json(report, out)),
             Ok(()) if self.json => Ok(writeln!(out, "{report}")?),
             result => result,
         }
     }
 
-    fn check(&self, limits: &Limits, report: &mut Value, out: &mut dyn Write) -> Result<(), Failure> {
+    fn check(&self, limits: &Limits, form: TableForm, report: &mut Value, out: &mut dyn Write) -> Result<(), Failure> {
         let source = GrammarFile::read(&self.grammar, limits)?;
         let (path, verdict) = (&source.file.path, source.grammar(limits));
         let mut warnings = source.notes();
@@ -42,10 +42,25 @@ impl Check {
             Warning::Unusable(cited) => cited.written().map_or(warning.to_string(), |at| format!("{at}: {warning}")),
             _ => warning.to_string(),
         }));
+        let compiled = verdict.as_ref().ok().map(|grammar| compiled_size(grammar, form, limits));
+        if let Some(Err(error)) = &compiled {
+            warnings.push(format!("the macro cannot compile this grammar: {}", error.reason()));
+        }
+        let compiled = compiled.and_then(Result::ok);
         if !self.json {
             warnings.iter().for_each(|warning| tell(&format!("warning: {path}: {warning}")));
         }
         extend(report, json!({ "lr1": verdict.is_ok(), "warnings": warnings }));
+        if let Some(CompiledSize { form, table_bytes, lexer_bytes }) = compiled {
+            report["tables"] = json!({ "form": form.name(), "bytes": table_bytes, "lexer_bytes": lexer_bytes });
+            if !self.json {
+                let [tables, lexer] = [table_bytes, lexer_bytes].map(|bytes| bytes.div_ceil(1000));
+                tell(&format!(
+                    "note: {path}: compiled, it has {tables} kB of {} tables and {lexer} kB of lexer",
+                    form.name()
+                ));
+            }
+        }
 
         // A grammar with conflicts has states too, and they are then most worth seeing.
         let unchecked = || read_unchecked(source.notation(), limits).ok();

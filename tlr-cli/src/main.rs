@@ -11,7 +11,7 @@ use clap::{Parser, Subcommand};
 use failure::Failure;
 use std::io::{self, BufWriter, Write};
 use std::process::ExitCode;
-use tlr_runtime::{Limit, Limits};
+use tlr_runtime::{Limit, Limits, TableForm};
 
 /// Checks LR(1) grammars, and parses with grammars that change while they are read.
 ///
@@ -25,6 +25,10 @@ struct Arguments {
     /// Changes a limit, as in `--limit states=500000`
     #[arg(long = "limit", global = true, value_name = "NAME=VALUE", value_parser = limit)]
     limits: Vec<(Limit, usize)>,
+
+    /// The form of the tables: automatic, canonical or merged
+    #[arg(long, global = true, value_name = "FORM", default_value = "automatic", value_parser = table_form)]
+    tables: TableForm,
 }
 
 #[derive(Subcommand)]
@@ -45,13 +49,17 @@ fn limit(argument: &str) -> Result<(Limit, usize), String> {
     Ok((*limit, value.parse().map_err(|_| format!("`{value}` is not a whole number"))?))
 }
 
+fn table_form(name: &str) -> Result<TableForm, &'static str> {
+    TableForm::named(name).ok_or("the forms are automatic, canonical and merged")
+}
+
 fn main() -> ExitCode {
     let arguments = Arguments::parse();
     let limits = arguments.limits.iter().fold(Limits::new(), |limits, &(limit, value)| limits.with(limit, value));
     let mut out = BufWriter::new(io::stdout().lock());
     let result = match &arguments.command {
-        Command::Check(check) => check.run(&limits, &mut out),
-        Command::Parse(parse) => parse.run(&limits, &mut out),
+        Command::Check(check) => check.run(&limits, arguments.tables, &mut out),
+        Command::Parse(parse) => parse.run(&limits, arguments.tables, &mut out),
         Command::Convert(convert) => convert.run(&limits, &mut out),
     };
     let flushed = out.flush().map_err(Failure::from);

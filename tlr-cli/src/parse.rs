@@ -5,7 +5,9 @@ use crate::files::{File, GrammarFile};
 use serde_json::{Map, Value, json};
 use std::io::{self, Write};
 use std::path::PathBuf;
-use tlr_runtime::{Delta, ErrorKind, Event, Expected, Limits, Locator, Options, SyntaxError, Tree, Trees, Visit};
+use tlr_runtime::{
+    Delta, ErrorKind, Event, Expected, Limits, Locator, Options, SyntaxError, TableForm, Tree, Trees, Visit,
+};
 
 type Error = tlr_runtime::Error<Box<dyn std::error::Error + Send + Sync>>;
 
@@ -39,14 +41,14 @@ pub struct Parse {
 }
 
 impl Parse {
-    pub fn run(&self, limits: &Limits, out: &mut dyn Write) -> Result<(), Failure> {
-        match self.parse(limits, out) {
+    pub fn run(&self, limits: &Limits, form: TableForm, out: &mut dyn Write) -> Result<(), Failure> {
+        match self.parse(limits, form, out) {
             Err(failure) if self.json => Err(failure.into_json(json!({ "event": "error" }), out)),
             result => result,
         }
     }
 
-    fn parse(&self, limits: &Limits, out: &mut dyn Write) -> Result<(), Failure> {
+    fn parse(&self, limits: &Limits, form: TableForm, out: &mut dyn Write) -> Result<(), Failure> {
         let (source, input) = (GrammarFile::read(&self.grammar, limits)?, File::read(&self.input, limits)?);
         let deltas = self.deltas.as_deref().map(|path| File::read(path, limits)).transpose()?;
         let grammar = source.grammar(limits)?;
@@ -58,7 +60,8 @@ impl Parse {
         let (mut events, mut written, mut locator) = (Vec::new(), Ok(()), Locator::new(&input.text));
         let recovered = {
             let mut deltas = deltas.map(read).transpose()?.unwrap_or_default().into_iter();
-            let options = Options::new().strict(self.strict).progress_only(self.progress_only).limits(*limits);
+            let options =
+                Options::new().strict(self.strict).progress_only(self.progress_only).limits(*limits).tables(form);
             let mut parser = grammar.parser().options(options).on_transform(move |_, delta| {
                 **delta = deltas.next().unwrap_or_default();
                 Ok(())
