@@ -3,6 +3,7 @@
 pub mod dice;
 pub mod exercise;
 pub mod growth;
+pub mod large;
 pub mod naive;
 pub mod programs;
 pub mod scenario;

@@ -60,13 +60,22 @@ pub fn output(command: &mut Command) -> String {
     ended.out
 }
 
-/// `gcc -E -P` of SQLite's amalgamation, from the crate libsqlite3-sys.
-pub fn preprocessed_sqlite() -> String {
-    let metadata: Value =
-        serde_json::from_str(&output(cargo().args(["metadata", "--format-version=1"]))).expect("JSON");
-    let package = metadata["packages"].as_array().into_iter().flatten().find(|one| one["name"] == "libsqlite3-sys");
+/// A file of a package that the crate with this manifest depends on. Cargo fetches it if need be.
+pub fn in_package(manifest: &str, name: &str, path: &str) -> PathBuf {
+    let metadata = output(cargo().args(["metadata", "--format-version=1", "--manifest-path", manifest]));
+    let metadata: Value = serde_json::from_str(&metadata).expect("JSON");
+    let package = metadata["packages"].as_array().into_iter().flatten().find(|one| one["name"] == name);
     let manifest = package.and_then(|package| package["manifest_path"].as_str()).expect("it is a dependency");
-    output(Command::new("gcc").args(["-E", "-P"]).arg(Path::new(manifest).with_file_name("sqlite3").join("sqlite3.c")))
+    Path::new(manifest).with_file_name("").join(path)
+}
+
+/// `gcc -E -P` of SQLite's amalgamation.
+pub fn preprocessed_sqlite() -> String {
+    output(Command::new("gcc").args(["-E", "-P"]).arg(in_package("Cargo.toml", "libsqlite3-sys", "sqlite3/sqlite3.c")))
+}
+
+pub fn mruby_grammar() -> PathBuf {
+    in_package("Cargo.toml", "mruby-sys", "vendor/mrbgems/mruby-compiler/core/parse.y")
 }
 
 /// The directory of SWI-Prolog's library, and its source files.

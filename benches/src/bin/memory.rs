@@ -6,7 +6,23 @@ use tlr_benches::growth::{cases, parse_calc};
 use tlr_benches::report::{Unit, row};
 use tlr_examples::calc;
 
+/// Prints the peak of reading a grammar and parsing each of the texts, which end in NUL.
+fn parse_each(notation: &str, texts: &str) {
+    let peak = measure(|| {
+        let mut parser = notation.parse::<tlr_runtime::Grammar>().expect("it is LR(1)").parser();
+        for text in texts.split_terminator('\0') {
+            parser.parse(text).expect("it is a sentence");
+        }
+    });
+    println!("{}", peak.bytes_max);
+}
+
 fn main() {
+    let files: Vec<_> =
+        std::env::args().skip(1).map(|path| std::fs::read_to_string(path).expect("it exists")).collect();
+    if let [notation, texts] = &files[..] {
+        return parse_each(notation, texts);
+    }
     for case in cases() {
         let peak = |size: usize| measure((case.prepare)(size)).bytes_max as f64;
         // The first run also loads the compiled grammar.

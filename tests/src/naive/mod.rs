@@ -11,4 +11,4 @@ mod tables;
 pub use grammar::{Delta, Edit, Grammar, Production, Rule, Symbol};
 pub use history::History;
 pub use parser::{Mode, Parser, Step, World};
-pub use tables::Tables;
+pub use tables::{Disagreement, Tables};

@@ -38,12 +38,23 @@ pub(super) fn reach<T: Ord + Copy>(start: impl IntoIterator<Item = T>, next: imp
     seen
 }
 
+/// How two canonical states with one core differ on a terminal.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Disagreement {
+    /// They reduce different productions: the grammar is not LALR(1).
+    Reductions,
+    /// One shifts, and in the other precedence prevents that.
+    Precedence,
+}
+
 pub struct Tables {
     /// The first is `^ -> S $end`. Placeholder productions are last.
     pub productions: Vec<(Production, Rule)>,
     nullable: BTreeSet<Symbol>,
     first: BTreeSet<(Symbol, Symbol)>,
     pub rows: Vec<BTreeMap<Symbol, Action>>,
+    /// The items of each state, without their lookaheads.
+    cores: Vec<BTreeSet<(usize, usize)>>,
 }
 
 impl Tables {
@@ -71,6 +82,7 @@ impl Tables {
                 };
                 shifts.insert(symbol, action);
             }
+            tables.cores.push(state.iter().map(|&(production, dot, _)| (production, dot)).collect());
             tables.rows.push(tables.row(grammar, &state, &shifts)?);
         }
         (!tables.has_cycle() && !tables.grows_for_ever()).then_some(tables)
@@ -95,7 +107,7 @@ impl Tables {
             };
             productions.push((Production { head, body: vec![Symbol::Placeholder(letter)] }, Rule::default()));
         }
-        let mut tables = Self { productions, nullable, first: BTreeSet::new(), rows: Vec::new() };
+        let mut tables = Self { productions, nullable, first: BTreeSet::new(), rows: Vec::new(), cores: Vec::new() };
         let heads = tables.productions.iter().map(|(production, _)| production.head);
         let first = heads.flat_map(|head| {
             let corners =
@@ -170,6 +182,23 @@ impl Tables {
             row.extend(action.map(|action| (lookahead, action)));
         }
         Some(row)
+    }
+
+    pub fn disagreements(&self) -> BTreeSet<Disagreement> {
+        let states: Vec<_> = self.cores.iter().zip(&self.rows).collect();
+        let mut found = BTreeSet::new();
+        for (core, row) in &states {
+            for (_, other) in states.iter().filter(|(other, _)| other == core) {
+                found.extend(row.iter().filter_map(|(symbol, action)| match (action, other.get(symbol)) {
+                    (Action::Reduce(one), Some(Action::Reduce(another))) if one != another => {
+                        Some(Disagreement::Reductions)
+                    }
+                    (Action::Shift(_), Some(Action::Reduce(_)) | None) => Some(Disagreement::Precedence),
+                    _ => None,
+                }));
+            }
+        }
+        found
     }
 
     fn has_cycle(&self) -> bool {

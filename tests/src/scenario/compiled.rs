@@ -4,54 +4,61 @@ use crate::naive::{Grammar, Production, Rule, Symbol};
 use tlr_macros::tlr_grammar;
 use tlr_runtime::Precedence;
 
-#[tlr_grammar(start = S, skip = " ", context = Vec<Step>, open(C), left(1, "e"))]
-pub(super) mod grammar {
-    use crate::naive::{Production, Step};
+macro_rules! compile {
+    ($form:ident) => {
+        #[tlr_grammar(start = S, skip = " ", context = Vec<Step>, open(C), left(1, "e"), tables = $form)]
+        pub(super) mod $form {
+            use crate::naive::{Production, Step};
 
-    fn record(steps: &mut Vec<Step>, letters: &str) {
-        steps.push(Step::Reduce(Production::of(letters).to_string()));
-    }
+            fn record(steps: &mut Vec<Step>, letters: &str) {
+                steps.push(Step::Reduce(Production::of(letters).to_string()));
+            }
 
-    #[rule(S -> S A)]
-    fn more(#[context] steps: &mut Vec<Step>) {
-        record(steps, "SSA");
-    }
+            #[rule(S -> S A)]
+            fn more(#[context] steps: &mut Vec<Step>) {
+                record(steps, "SSA");
+            }
 
-    #[rule(S ->)]
-    fn none(#[context] steps: &mut Vec<Step>) {
-        record(steps, "S");
-    }
+            #[rule(S ->)]
+            fn none(#[context] steps: &mut Vec<Step>) {
+                record(steps, "S");
+            }
 
-    #[rule(A -> "a", transform)]
-    fn declaration(#[context] steps: &mut Vec<Step>) {
-        record(steps, "Aa");
-    }
+            #[rule(A -> "a", transform)]
+            fn declaration(#[context] steps: &mut Vec<Step>) {
+                record(steps, "Aa");
+            }
 
-    #[rule(A -> "b" S "c")]
-    fn block(#[context] steps: &mut Vec<Step>) {
-        record(steps, "AbSc");
-    }
+            #[rule(A -> "b" S "c")]
+            fn block(#[context] steps: &mut Vec<Step>) {
+                record(steps, "AbSc");
+            }
 
-    #[rule(A -> B "d")]
-    fn statement(#[context] steps: &mut Vec<Step>) {
-        record(steps, "ABd");
-    }
+            #[rule(A -> B "d")]
+            fn statement(#[context] steps: &mut Vec<Step>) {
+                record(steps, "ABd");
+            }
 
-    #[rule(B -> B "e" B)]
-    fn operator(#[context] steps: &mut Vec<Step>) {
-        record(steps, "BBeB");
-    }
+            #[rule(B -> B "e" B)]
+            fn operator(#[context] steps: &mut Vec<Step>) {
+                record(steps, "BBeB");
+            }
 
-    #[rule(B -> "f")]
-    fn constant(#[context] steps: &mut Vec<Step>) {
-        record(steps, "Bf");
-    }
+            #[rule(B -> "f")]
+            fn constant(#[context] steps: &mut Vec<Step>) {
+                record(steps, "Bf");
+            }
 
-    #[rule(B -> C)]
-    fn variable(#[context] steps: &mut Vec<Step>) {
-        record(steps, "BC");
-    }
+            #[rule(B -> C)]
+            fn variable(#[context] steps: &mut Vec<Step>) {
+                record(steps, "BC");
+            }
+        }
+    };
 }
+
+compile!(canonical);
+compile!(merged);
 
 /// The same grammar, for the naive parser.
 pub(super) fn model() -> Grammar {

@@ -54,6 +54,34 @@ pub fn grammar(dice: &mut Dice) -> Grammar {
     grammar
 }
 
+/// A list of items in which one core is reached in two contexts that want different things of it.
+pub fn contested_grammar(dice: &mut Dice) -> Grammar {
+    let kernels: [&[&str]; 6] = [
+        &["AaBc", "AbBd", "AaCd", "AbCc", "Be", "Ce"],
+        &["AaBc", "AbBd", "AaCd", "AbCc", "BeB", "CeC", "B", "C"],
+        &["AaBc", "AbBd", "AaCd", "AbCc", "BeD", "CeD", "Df", "D"],
+        &["AaBa", "AbBb", "Ba", "Baa"],
+        &["AaBc", "AbBd", "BeB", "Bf", "Bfc"],
+        &["AaBc", "AbBd", "BC", "BCcB", "Ce", "CfC"],
+    ];
+    let kernel = kernels[dice.below(kernels.len())];
+    let top = [["SSA", "S"], ["SAS", "S"]][dice.below(2)];
+    let mut grammar = Grammar { symbols: "SABCD".chars().map(Symbol::of).collect(), ..Grammar::default() };
+    for letters in top.iter().chain(kernel) {
+        let level = (!dice.one_in(4)).then(|| dice.below(3) as u32);
+        let rule = Rule { transformative: dice.one_in(5), level, yields: dice.one_in(7) };
+        grammar.productions.insert(Production::of(letters), rule);
+    }
+    for _ in 0..dice.below(4).saturating_sub(1) {
+        grammar.productions.insert(production(dice, &TERMINALS[..6], "ABCD"), rule(dice));
+    }
+    grammar.symbols.extend(grammar.productions.keys().flat_map(|production| &production.body));
+    for terminal in grammar.terminals().collect::<Vec<_>>() {
+        grammar.precedence.insert(terminal, precedence(dice));
+    }
+    grammar
+}
+
 /// Unscoped deltas in the notation. Each is made for the grammar that those before it would leave.
 pub fn deltas(initial: &Grammar, dice: Dice) -> Vec<String> {
     let (mut author, mut grammar) = (Author::new(dice), initial.clone());

@@ -4,17 +4,22 @@ mod compiled;
 mod generate;
 mod undoing;
 
-pub use generate::{deltas as random_deltas, grammar as random_grammar};
+pub use generate::{contested_grammar, deltas as random_deltas, grammar as random_grammar};
 pub use undoing::check_undoing;
 
 use crate::dice::Dice;
-use crate::naive::{self, Mode, Step, Tables};
+use crate::naive::{self, Disagreement, Mode, Step, Tables};
 use generate::Author;
 use std::cell::{Cell, RefCell};
 use std::collections::BTreeSet;
 use std::convert::Infallible;
 use std::fmt;
-use tlr_runtime::{Delta, Error, ErrorKind, Event, Expected, Grammar, Limits, Options, Reason, Refusal};
+use tlr_runtime::{
+    Delta, Error, ErrorKind, Event, Expected, Grammar, Language, Limits, Options, Parser, ReadsText, Reason, Refusal,
+    TableForm, Transform, UnitSymbol,
+};
+
+const FORMS: [TableForm; 2] = [TableForm::Canonical, TableForm::Merged];
 
 struct Scenario {
     initial: naive::Grammar,
@@ -28,28 +33,50 @@ struct Scenario {
 /// Compares a parser of trees with the naive one, on the scenario that `bytes` stand for.
 /// Returns the steps, for the caller to see what was covered.
 pub fn check_loaded(bytes: &[u8]) -> Vec<Step> {
+    check_grammar(bytes, random_grammar).map(|(_, steps)| steps).unwrap_or_default()
+}
+
+/// The same on a grammar whose canonical states mostly cannot be merged as LALR(1) merges them.
+pub fn check_contested(bytes: &[u8]) -> Option<(BTreeSet<Disagreement>, Vec<Step>)> {
+    check_grammar(bytes, contested_grammar)
+}
+
+fn check_grammar(
+    bytes: &[u8],
+    generate: fn(&mut Dice) -> naive::Grammar,
+) -> Option<(BTreeSet<Disagreement>, Vec<Step>)> {
     let mut dice = Dice::new(bytes);
     for _ in 0..10 {
-        let model = random_grammar(&mut dice);
+        let model = generate(&mut dice);
         match (model.to_string().parse::<Grammar>(), Tables::new(&model)) {
             (Ok(grammar), Some(tables)) => {
                 assert_eq!(grammar.count_states(&Limits::new()), Ok(tables.rows.len()), "{model}");
                 let scenario = Scenario::new(model, dice);
-                scenario.check_loaded(&grammar, true);
-                scenario.check_loaded(&grammar, false);
-                return scenario.wanted.steps;
+                for form in FORMS {
+                    scenario.check_loaded(&grammar, form, true);
+                    scenario.check_loaded(&grammar, form, false);
+                }
+                return Some((tables.disagreements(), scenario.wanted.steps));
             }
             (Err(error), None) => assert_eq!(error.reason().code(), "conflict", "{model}"),
             (real, _) => panic!("the naive verdict is not {real:?}, for\n{model}"),
         }
     }
-    Vec::new()
+    None
 }
 
-/// The same for a compiled parser.
+/// The same for a parser that is compiled in each form, and has either after a change.
 pub fn check_compiled(bytes: &[u8]) -> Vec<Step> {
-    let scenario = Scenario::new(compiled::model(), Dice::new(bytes));
-    scenario.check_compiled();
+    let mut dice = Dice::new(bytes);
+    let later = FORMS[dice.below(2)];
+    let scenario = Scenario::new(compiled::model(), dice);
+    let options = scenario.options(later);
+    let start = &compiled::canonical::symbols::S;
+    let canonical = compiled::canonical::Parser::new(Vec::new()).options(options);
+
+    scenario.check_compiled(&mut canonical.on_declaration(|(), it| scenario.compiled_machine(it, start)));
+    let merged = compiled::merged::Parser::new(Vec::new()).options(options);
+    scenario.check_compiled(&mut merged.on_declaration(|(), it| scenario.compiled_machine(it, start)));
     scenario.wanted.steps
 }
 
@@ -83,8 +110,8 @@ impl Scenario {
         Self { initial, mode, input, machines, wanted, machines_run: Cell::new(0) }
     }
 
-    fn options(&self) -> Options {
-        Options::new().strict(self.mode.strict).progress_only(self.mode.progress_only)
+    fn options(&self, form: TableForm) -> Options {
+        Options::new().tables(form).strict(self.mode.strict).progress_only(self.mode.progress_only)
     }
 
     fn next_deltas(&self) -> impl Iterator<Item = String> {
@@ -110,9 +137,9 @@ impl Scenario {
 
     /// An observer makes the checks take other paths, so both ways are tried. The second parse
     /// finds the tables that the first one left.
-    fn check_loaded(&self, grammar: &Grammar, observed: bool) {
+    fn check_loaded(&self, grammar: &Grammar, form: TableForm, observed: bool) {
         let steps = RefCell::new(Vec::new());
-        let mut parser = grammar.parser().options(self.options()).on_transform(|_, delta| {
+        let mut parser = grammar.parser().options(self.options(form)).on_transform(|_, delta| {
             for text in self.next_deltas() {
                 **delta = text.parse()?;
                 let verdict = verdict(delta.try_apply());
@@ -139,13 +166,17 @@ impl Scenario {
         }
     }
 
-    fn compiled_machine<'a>(&'a self, transform: &mut compiled::grammar::Transform<'_, 'a>) -> Result<(), Infallible> {
-        use compiled::grammar::symbols::S;
+    /// The machine of a compiled parser, whose start symbol is `start`.
+    fn compiled_machine<'a, L: Recording<'a>>(
+        &'a self,
+        transform: &mut Transform<'_, 'a, L>,
+        start: &'a UnitSymbol,
+    ) -> Result<(), Infallible> {
         for text in self.next_deltas() {
             let mut delta: Delta<_> = text.parse().expect("the delta is in the notation");
             for label in delta.unbound().map(String::from).collect::<Vec<_>>() {
-                delta.bind_machine(&label, S, |(), transform| self.compiled_machine(transform));
-                delta.bind(&label.clone(), S, move |reduction: tlr_runtime::Reduction<Vec<Step>>, _| {
+                delta.bind_machine(&label, start.clone(), move |(), transform| self.compiled_machine(transform, start));
+                delta.bind(&label.clone(), start.clone(), move |reduction: tlr_runtime::Reduction<Vec<Step>>, _| {
                     reduction.context.push(Step::Reduce(label.clone()));
                     Ok(())
                 });
@@ -157,9 +188,7 @@ impl Scenario {
         Ok(())
     }
 
-    fn check_compiled(&self) {
-        let parser = compiled::grammar::Parser::new(Vec::new()).options(self.options());
-        let mut parser = parser.on_declaration(|(), transform| self.compiled_machine(transform));
+    fn check_compiled<'a, L: Recording<'a> + ReadsText<'a, 'a>>(&'a self, parser: &mut Parser<'a, L>) {
         for _ in 0..2 {
             let last = last_step(&parser.parse(&self.input));
             let steps = [std::mem::take(parser.context_mut()), vec![last]].concat();
@@ -167,6 +196,11 @@ impl Scenario {
         }
     }
 }
+
+/// A compiled language whose actions record their productions.
+trait Recording<'a>: Language<'a, Context = Vec<Step>, Error = Infallible> {}
+
+impl<'a, L: Language<'a, Context = Vec<Step>, Error = Infallible>> Recording<'a> for L {}
 
 impl fmt::Display for Scenario {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

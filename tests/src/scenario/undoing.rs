@@ -63,15 +63,17 @@ pub fn check_undoing(bytes: &[u8]) -> Vec<&'static str> {
         outcomes: Vec::new(),
     };
     let keeps_grammar = model.dice.one_in(3);
+    let form = super::FORMS[model.dice.below(2)];
     let machine = std::rc::Rc::new(RefCell::new((Delta::new(), None)));
     let shared = machine.clone();
-    let mut parser =
-        grammar.parser().options(Options::new().keep_grammar(keeps_grammar)).on_transform(move |_, delta| {
+    let mut parser = grammar.parser().options(Options::new().keep_grammar(keeps_grammar).tables(form)).on_transform(
+        move |_, delta| {
             let (wanted, verdict) = &mut *shared.borrow_mut();
             **delta = std::mem::take(wanted);
             *verdict = Some(delta.try_apply());
             Ok(())
-        });
+        },
+    );
     while !model.dice.is_spent() {
         for _ in 0..model.dice.below(4) {
             let attempt = model.attempt();

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 use std::process::Command;
-use tlr_runtime::{Delta, ErrorKind, Event, Expected, Grammar, Limits, Options, Reason};
+use tlr_runtime::{Delta, ErrorKind, Event, Expected, Grammar, Limits, Options, Reason, TableForm};
 use tlr_tests::programs::{binary, in_repository, run};
 
 struct Case(Value);
@@ -37,7 +37,7 @@ impl Case {
         assert_eq!(trace.len(), wanted.len(), "{name}");
     }
 
-    fn trace(&self) -> Vec<Value> {
+    fn trace(&self, form: TableForm) -> Vec<Value> {
         let grammar: Grammar = match self.text("grammar").parse() {
             Ok(grammar) => grammar,
             Err(error) => return vec![json!({ "event": "error", "kind": error.reason().code() })],
@@ -47,7 +47,7 @@ impl Case {
         }
         let mut trace = Vec::new();
         let mut deltas = Delta::read_all(self.text("deltas"), &Limits::new()).unwrap().into_iter();
-        let options = Options::new().strict(true).progress_only(self.flags().contains(&"--progress-only"));
+        let options = Options::new().tables(form).strict(true).progress_only(self.flags().contains(&"--progress-only"));
         let parser = grammar.parser().options(options).observe(|event| trace.extend(event_json(event)));
         let result = { parser }
             .on_transform(move |_, delta| {
@@ -81,25 +81,29 @@ fn event_json(event: Event) -> Option<Value> {
     })
 }
 
+const FORMS: [TableForm; 2] = [TableForm::Canonical, TableForm::Merged];
 const FILES: [(&str, usize); 3] = [("named", 21), ("random", 200), ("progress-only", 40)];
 
 #[test]
 fn the_library_gives_every_trace() {
     for (file, count) in FILES {
-        assert_eq!(cases(file).iter().map(|case| case.expect(&case.trace())).count(), count);
+        for form in FORMS {
+            assert_eq!(cases(file).iter().map(|case| case.expect(&case.trace(form))).count(), count);
+        }
     }
 }
 
 #[test]
 fn the_command_gives_every_trace() {
     let directory = tempfile::tempdir().unwrap();
-    for case in FILES.into_iter().flat_map(|(file, _)| cases(file)) {
+    let cases: Vec<_> = FILES.into_iter().flat_map(|(file, _)| cases(file)).collect();
+    for (case, form) in cases.iter().flat_map(|case| FORMS.map(|form| (case, form))) {
         for key in ["grammar", "deltas", "input"] {
             std::fs::write(directory.path().join(key), case.text(key)).unwrap();
         }
         let mut command = Command::new(binary("tlr"));
         command.current_dir(&directory).args("parse grammar input --deltas deltas --strict --trace --json".split(' '));
-        let ended = run(command.args(case.flags()), b"");
+        let ended = run(command.args(case.flags()).args(["--tables", form.name()]), b"");
         let trace: Vec<Value> = ended.out.lines().map(|line| serde_json::from_str(line).unwrap()).collect();
         case.expect(&trace);
         assert_eq!(ended.status, Some(i32::from(trace[trace.len() - 1]["event"] == "error")));

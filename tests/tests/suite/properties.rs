@@ -4,8 +4,8 @@ use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed, TestError, TestRunner};
 use std::cell::RefCell;
 use std::collections::BTreeMap;
-use tlr_tests::naive::Step;
-use tlr_tests::scenario::{check_compiled, check_loaded, check_undoing};
+use tlr_tests::naive::{Disagreement, Step};
+use tlr_tests::scenario::{check_compiled, check_contested, check_loaded, check_undoing};
 
 /// `PROPTEST_RNG_SEED` gives another run, of `PROPTEST_CASES` cases.
 pub fn for_random_bytes(test: impl Fn(&[u8])) {
@@ -52,6 +52,19 @@ fn a_loaded_grammar_agrees_with_the_naive_parser() {
 #[test]
 fn a_compiled_grammar_agrees_with_the_naive_parser() {
     agrees(check_compiled);
+}
+
+#[test]
+fn so_does_one_whose_states_lalr_could_not_merge() {
+    let seen = RefCell::new(BTreeMap::<Disagreement, usize>::new());
+    for_random_bytes(|bytes| {
+        let (disagreements, steps) = check_contested(&bytes[..bytes.len().min(400)]).unwrap_or_default();
+        for disagreement in disagreements.into_iter().filter(|_| steps.len() > 20) {
+            *seen.borrow_mut().entry(disagreement).or_default() += 1;
+        }
+    });
+    let seen = seen.into_inner();
+    assert!(seen.len() == 2 && seen.values().all(|&count| count > 100), "{seen:?}");
 }
 
 #[test]

@@ -2,5 +2,6 @@
 
 mod bison;
 mod gcc;
+mod large;
 mod pictures;
 mod swi_prolog;

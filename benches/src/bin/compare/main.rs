@@ -1,17 +1,21 @@
-//! Prints every row of `docs/performance.md`, or the groups that are named as arguments.
+//! Prints every row of `docs/performance.md`, or the groups that are named as arguments. An
+//! argument that is a yacc file gets the rows of the group `large`.
 
 mod changes;
 mod json;
+mod large;
 mod programs;
 mod rebuild;
+mod sizes;
 mod tables;
 
+use std::path::Path;
 use std::process::Command;
 use tlr_benches::growth::{Case, cases};
 use tlr_benches::report::{Unit, header, race, row, timed};
 use tlr_tests::programs::{cargo, output};
 
-const GROUPS: [(&str, fn()); 10] = [
+const GROUPS: [(&str, fn()); 13] = [
     ("json", json::compare),
     ("sqlite", programs::sqlite),
     ("tables", tables::compare),
@@ -20,6 +24,9 @@ const GROUPS: [(&str, fn()); 10] = [
     ("operators", programs::operators),
     ("prolog", programs::prolog),
     ("rebuild", rebuild::compare),
+    ("large", large::compare),
+    ("python", sizes::python),
+    ("small", sizes::small),
     ("growth", growth),
     ("memory", memory),
 ];
@@ -42,8 +49,14 @@ fn print_sample(case: &Case, size: usize) {
     println!("{}", timed((case.prepare)(size)));
 }
 
+fn memory_program() -> Command {
+    let mut command = cargo();
+    command.args(["run", "--release", "--manifest-path=benches/Cargo.toml", "--bin=memory", "--"]);
+    command
+}
+
 fn memory() {
-    print!("{}", output(cargo().args(["run", "--release", "--manifest-path=benches/Cargo.toml", "--bin=memory"])));
+    print!("{}", output(&mut memory_program()));
 }
 
 fn main() {
@@ -51,12 +64,18 @@ fn main() {
     if let [case, size] = wanted.iter().filter_map(|word| word.parse().ok()).collect::<Vec<usize>>()[..] {
         return print_sample(&cases().nth(case).expect("there is such a case"), size);
     }
-    if let Some(unknown) = wanted.iter().find(|name| GROUPS.iter().all(|group| group.0 != *name)) {
-        eprintln!("there is no group `{unknown}`; the groups are {}", GROUPS.map(|group| group.0).join(", "));
+    let files: Vec<_> =
+        wanted.iter().filter(|name| GROUPS.iter().all(|group| group.0 != *name)).map(Path::new).collect();
+    if let Some(unknown) = files.iter().find(|file| !file.is_file()) {
+        let unknown = unknown.display();
+        eprintln!("there is no group or file `{unknown}`; the groups are {}", GROUPS.map(|group| group.0).join(", "));
         std::process::exit(2);
     }
     header();
     for (_, measure) in GROUPS.iter().filter(|group| wanted.is_empty() || wanted.iter().any(|name| name == group.0)) {
         measure();
+    }
+    for file in files {
+        large::compare_on(&file.file_name().unwrap_or_default().to_string_lossy(), file);
     }
 }
