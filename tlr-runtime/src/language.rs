@@ -22,6 +22,10 @@ pub trait Language<'a>: Sized + 'a {
     #[doc(hidden)]
     type Stacks: Default + 'a;
 
+    /// The grammar is compiled, and has no transformative production.
+    #[doc(hidden)]
+    const IS_FIXED: bool = false;
+
     /// Generated code has `act` for merged tables, and else `reduce`.
     #[doc(hidden)]
     const IS_MERGED: bool = false;

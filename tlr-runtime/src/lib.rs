@@ -104,7 +104,8 @@ pub mod __private {
         read_translated, read_unchecked,
     };
     pub use crate::language::{Frame, Repetition, Storage, pop, top};
-    pub use crate::notation::{Form, Kind, Slot, regex_notation};
+    pub use crate::lexer::FixedTerminals;
+    pub use crate::notation::{Form, Kind, Scanning, Slot, regex_notation};
     pub use alloc::vec::Vec;
 
     pub const NO_TERMINAL: u32 = crate::ids::TerminalId::NONE.0;

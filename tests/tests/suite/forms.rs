@@ -3,7 +3,7 @@
 use crate::properties::for_random_bytes;
 use crate::support::{Folder, assert_has, grammar};
 use std::cell::RefCell;
-use tlr_runtime::{Delta, Grammar, Options, TableForm};
+use tlr_runtime::{Delta, Grammar, Limit, Limits, Options, TableForm};
 use tlr_tests::dice::{Dice, seeded_bytes};
 use tlr_tests::scenario::{contested_grammar, random_grammar};
 
@@ -133,7 +133,7 @@ fn states_do_not_multiply_with_the_variety_of_the_input() {
 
 #[test]
 fn check_reports_the_size_and_what_is_too_large() {
-    let folder = Folder::with(&[("large", &many_keywords(200).0), ("small", &grammar(r#"S -> "s";"#))]);
+    let folder = Folder::with(&[("large", &many_keywords(200).0.to_string()), ("small", &r#"start S; S -> "s";"#)]);
     let tables = |line| serde_json::from_str::<serde_json::Value>(&folder.run(line).out).unwrap()["tables"].clone();
     assert_eq!(tables("tlr check small --json")["form"], "canonical");
     assert_eq!(tables("tlr check small --json --tables merged")["form"], "merged");
@@ -142,4 +142,17 @@ fn check_reports_the_size_and_what_is_too_large() {
     assert_has(folder.run("tlr check large").err, " kB of merged tables");
     let forced = folder.run("tlr check large --tables canonical").err;
     assert_has(forced, "the macro cannot compile this grammar: the `table-bytes` limit of 16777216 is exceeded");
+}
+
+#[test]
+fn a_fixed_parser_gives_the_errors_of_one_that_has_read_its_grammar() {
+    for_random_bytes(|bytes| {
+        let mut dice = Dice::new(bytes);
+        let pieces = ["aec", "xefc", "(f", "<f", ")", "a", "e", "é", "?", "f"];
+        let text: String = (0..dice.below(7)).filter_map(|_| dice.pick(pieces)).collect();
+        let options = Options::new().limits(Limits::new().with(Limit::StackDepth, 3 + dice.below(8)));
+        let wanted = canonical::Parser::new(Vec::new()).options(options).observe(drop).parse(&text);
+        assert_eq!(canonical::Parser::new(Vec::new()).options(options).parse(&text), wanted, "{text}");
+        assert_eq!(merged::Parser::new(Vec::new()).options(options).parse(&text), wanted, "{text}");
+    });
 }

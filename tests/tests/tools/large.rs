@@ -68,7 +68,7 @@ fn a_fixed_grammar_links_no_generator_checker_or_regex_compiler() {
     assert!(error.contains("expected"), "{error}");
     let symbols = output(Command::new("nm").arg("--demangle").arg(program));
     assert!(symbols.contains("tlr_runtime::"));
-    for part in ["regex_automata", "regex_syntax", "tlr_runtime::validity", "Automaton::new", "find_clashes"] {
+    for part in ["regex_automata", "regex_syntax", "make_change", "Automaton::new", "find_clashes", "read_definition"] {
         assert_eq!(symbols.lines().find(|line| line.contains(part)), None);
     }
 }

@@ -87,6 +87,7 @@ impl Grammar<'_> {
         let (numbers, stacks): (Vec<_>, Vec<_>) = (0..slots.len()).map(|slot| (number(slot), stack(slot))).unzip();
         let markers = (0..slots.len()).map(|slot| self.value_marker(slot));
         let output = self.value_type(self.output());
+        let is_fixed = self.machines().next().is_none();
         let take_output =
             self.output().map(stack).map(|stack| quote!(::tlr_runtime::__private::pop(&mut __storage.typed.#stack)));
         quote! {
@@ -108,6 +109,7 @@ impl Grammar<'_> {
                 type Context = #context;
                 type Error = #error;
                 type Stacks = __TlrStacks<'a>;
+                const IS_FIXED: bool = #is_fixed;
 
                 #[inline(always)]
                 fn tables() -> ::core::option::Option<&'static ::tlr_runtime::__private::Tables> {

@@ -31,6 +31,37 @@ impl Grammar<'_> {
         }
     }
 
+    fn terminals(&self) -> TokenStream {
+        let Compilation { dfa, scanning, terminal_records, terminal_texts, hooks, .. } = self.compilation;
+        let start = dfa.start;
+        let classes = Literal::byte_string(&dfa.classes);
+        let [rows, first, matches, letters, wide, records] =
+            [&dfa.rows[..], &dfa.first, &dfa.matches, &dfa.letters, &dfa.wide, terminal_records].map(cells);
+        let scanning = format_ident!("{}", format!("{scanning:?}"));
+        // The type of each hook is checked where it is listed by name.
+        let hooks = hooks.iter().filter_map(|(terminal, name)| {
+            let place = self.notation.hooks.iter().position(|(other, _)| other == name)?;
+            Some(quote!((#terminal, __TLR_HOOKS[#place].1)))
+        });
+        quote! {
+            ::tlr_runtime::__private::FixedTerminals {
+                dfa: ::tlr_runtime::__private::Dfa {
+                    classes: #classes,
+                    rows: #rows,
+                    first: #first.first_chunk().unwrap(),
+                    matches: #matches,
+                    start: #start,
+                    letters: #letters,
+                    wide: #wide,
+                },
+                scanning: ::tlr_runtime::__private::Scanning::#scanning,
+                records: #records,
+                texts: #terminal_texts,
+                hooks: &[#(#hooks),*],
+            }
+        }
+    }
+
     pub(super) fn tables(&self) -> TokenStream {
         let (compilation, layout) = (self.compilation, &self.compilation.layout);
         let slot = |term: &Term| match self.types.slot(term).map(number) {
@@ -60,12 +91,14 @@ impl Grammar<'_> {
         let (notation, width, nonterminals) = (&self.notation.text, compilation.width, layout.nonterminals.len());
         let Compilation { is_merged, open, .. } = compilation;
         let form = format_ident!("{}", format!("{:?}", self.settings.tables));
-        let dfa = &compilation.dfa;
-        let start = dfa.start;
-        let classes = Literal::byte_string(&dfa.classes);
-        let [table, rows, first, matches, letters, wide] =
-            [&compilation.cells[..], &dfa.rows, &dfa.first, &dfa.matches, &dfa.letters, &dfa.wide].map(cells);
+        let open = open.iter().map(|(head, name)| match name {
+            Some(name) => quote!((#head, ::core::option::Option::Some(#name))),
+            None => quote!((#head, ::core::option::Option::None)),
+        });
+        let [table, rules] = [&compilation.cells[..], &compilation.rules].map(cells);
+        let terminals = self.terminals();
         quote! {
+            const __TLR_HOOKS: &[(&::core::primitive::str, ::tlr_runtime::Hook)] = &[#(#hooks),*];
             static __TLR_TABLES: ::tlr_runtime::__private::Tables = ::tlr_runtime::__private::Tables {
                 notation: #notation,
                 cells: #table,
@@ -74,19 +107,12 @@ impl Grammar<'_> {
                 width: #width,
                 open: &[#(#open),*],
                 nonterminals: #nonterminals,
-                dfa: ::tlr_runtime::__private::Dfa {
-                    classes: #classes,
-                    rows: #rows,
-                    first: #first.first_chunk().unwrap(),
-                    matches: #matches,
-                    start: #start,
-                    letters: #letters,
-                    wide: #wide,
-                },
+                rules: #rules,
+                terminals: #terminals,
                 starts: &[#(#starts),*],
                 terminal_slots: &[#(#terminal_slots),*],
                 nonterminal_slots: &[#(#nonterminal_slots),*],
-                hooks: &[#(#hooks),*],
+                hooks: __TLR_HOOKS,
                 machines: &[#(#machines),*],
                 calls: #calls,
                 is_placeless: #is_placeless,

@@ -61,7 +61,9 @@ impl Engine {
         if precedence.and_then(Precedence::associativity) != Some(Associativity::Nonassoc) {
             return Ok(self.table.allows(&probe, column));
         }
-        let run = probe.run(&mut self.table, self.grammar.binding(), column, usize::MAX, &self.limits)?;
+        let rules = &self.grammar.binding().rules;
+        let run =
+            probe.run(&mut self.table, &|rule| rules[rule].length_and_head(), column, usize::MAX, &self.limits)?;
         Ok(run.is_some_and(|run| run.shifts))
     }
 
@@ -123,7 +125,7 @@ impl Engine {
                     return Ok(Some(OnlyWayOn { rules, has_machine, ends_scope }));
                 }
             }
-            probe.reduce(&mut self.table, &rule, &self.limits)?;
+            probe.reduce(&mut self.table, rule.length_and_head(), &self.limits)?;
         }
         Ok(None)
     }

@@ -23,9 +23,7 @@ impl Engine {
         let table = match (self.form, &self.table) {
             (TableForm::Canonical, Table::Merged(_)) => Some(Table::lazy(version.automaton.clone())),
             (TableForm::Automatic, Table::Dense(_)) => version.already_merged(),
-            (TableForm::Merged, Table::Dense(_)) => {
-                self.generator.and_then(|it| (it.merge)(version, &self.limits).ok())
-            }
+            (TableForm::Merged, Table::Dense(_)) => version.merged(&self.limits).ok(),
             _ => None,
         };
         if let Some(table) = table {

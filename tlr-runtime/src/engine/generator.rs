@@ -18,14 +18,16 @@ type Conserved = [Vec<(String, usize)>; 2];
 
 pub(crate) struct Generator {
     change: fn(&mut Engine, Change, &mut Configuration, Option<Direction>) -> Result<Accepted, Refused>,
-    roll_back: fn(&mut Engine),
+    begin_input: fn(&mut Engine, bool, &mut Stack),
+    abandon_input: fn(&mut Engine, bool, &mut Stack),
     conserved: fn(&mut Engine, &mut Stack, TerminalId) -> Conserved,
     pub(super) merge: fn(&Version, &Limits) -> Result<Table, LimitExceeded>,
 }
 
 pub(crate) static GENERATOR: Generator = Generator {
     change: Engine::make_change,
-    roll_back: Engine::roll_back,
+    begin_input: Engine::rewind_for_input,
+    abandon_input: Engine::end_open_scopes,
     conserved: Engine::list_conserved,
     merge: Version::merged,
 };
@@ -50,10 +52,17 @@ impl Engine {
         (self.generator().conserved)(self, stack, lookahead)
     }
 
-    /// A hook that panics in the middle of a change leaves it half made.
-    pub(super) fn drop_unfinished_change(&mut self) {
+    /// Readies the grammar for the next input: the one in force if it is kept, or else the baseline.
+    pub fn begin_input(&mut self, keep_grammar: bool, stack: &mut Stack) {
         if let Some(generator) = self.generator {
-            (generator.roll_back)(self);
+            (generator.begin_input)(self, keep_grammar, stack);
+        }
+    }
+
+    /// Undoes the scopes that a failed parse left open.
+    pub fn abandon_input(&mut self, keep_grammar: bool, stack: &mut Stack) {
+        if let Some(generator) = self.generator {
+            (generator.abandon_input)(self, keep_grammar, stack);
         }
     }
 }

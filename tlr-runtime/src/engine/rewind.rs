@@ -34,8 +34,7 @@ impl Engine {
         Ok(accepted)
     }
 
-    /// Readies the grammar for the next input: the one in force if it is kept, or else the baseline.
-    pub fn begin_input(&mut self, keep_grammar: bool, stack: &mut Stack) {
+    pub(super) fn rewind_for_input(&mut self, keep_grammar: bool, stack: &mut Stack) {
         self.scopes.clear();
         if !keep_grammar {
             self.retired.clear();
@@ -45,12 +44,11 @@ impl Engine {
         self.fit_form();
     }
 
-    /// Undoes the scopes that a failed parse left open.
-    ///
-    /// Changes that outlast them may not be valid without them. Then all that was done since the
+    /// Changes that outlast the scopes may not be valid without them. Then all that was done since the
     /// first of them opened is undone, or failing that, all that the input did.
-    pub fn abandon_input(&mut self, keep_grammar: bool, stack: &mut Stack) {
-        self.drop_unfinished_change();
+    pub(super) fn end_open_scopes(&mut self, keep_grammar: bool, stack: &mut Stack) {
+        // A hook that panics in the middle of a change leaves it half made.
+        self.roll_back();
         let Some(oldest) = self.scopes.oldest().filter(|_| keep_grammar) else { return self.scopes.clear() };
         let scopes = self.scopes.close_all();
         for since in [self.history.next_change(), oldest] {

@@ -112,7 +112,7 @@ impl ExpectedSet {
     }
 
     pub fn sorted(mut self) -> Self {
-        self.listed.sort();
+        self.listed.sort_unstable();
         self.listed.shrink_to_fit();
         self
     }
@@ -128,7 +128,7 @@ impl ExpectedSet {
         self.all.get_or_init(|| {
             let members = self.listed.iter().chain(self.crowds.iter().flat_map(Roll::members));
             let mut all: Vec<_> = members.cloned().collect();
-            all.sort();
+            all.sort_unstable();
             all.dedup();
             Box::new(all)
         })

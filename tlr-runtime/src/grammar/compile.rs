@@ -5,15 +5,16 @@
 
 use super::load::read_store;
 use super::{Grammar, InForce, Initial, Warning};
-use crate::dfa::{Dfa, Hook, OwnedDfa};
+use crate::dfa::{Hook, OwnedDfa};
 use crate::error::GrammarError;
-use crate::ids::ProductionId;
+use crate::ids::{NonterminalId, ProductionId, TerminalId};
 use crate::layout::Binding;
+use crate::lexer::{FixedTerminals, fixed_records};
 use crate::limits::{Budget, Limits};
-use crate::notation::{Kind, Slot, Term, read_definition};
+use crate::notation::{Associativity, Kind, Precedence, Scanning, Slot, Term, read_definition};
 use crate::span::Span;
 use crate::store::TokenCompiler;
-use crate::tables::{Dense, Head, MergedCells, Table, TableForm, whole_table};
+use crate::tables::{Dense, Head, Merged, MergedCells, RuleId, SymbolNumber, Table, TableForm, whole_table};
 use crate::util::{Cell, Idx};
 use alloc::{boxed::Box, string::String, sync::Arc, vec::Vec};
 use once_cell::race::OnceBox;
@@ -27,11 +28,13 @@ pub struct Tables {
     /// The form that was asked for, which also holds after a change.
     pub form: TableForm,
     pub width: usize,
-    /// The nonterminals that derive no terminal string.
-    pub open: &'static [u32],
+    /// The nonterminals that derive no terminal string, each with its name if it has no productions.
+    pub open: &'static [(u32, Option<&'static str>)],
+    /// Each production's length and head, if the table is dense and some terminal is `nonassoc`.
+    pub rules: &'static [Cell],
     /// Where the terminals begin in a row.
     pub nonterminals: usize,
-    pub dfa: Dfa<'static>,
+    pub terminals: FixedTerminals,
     pub starts: &'static [&'static str],
     pub terminal_slots: &'static [Slot],
     pub nonterminal_slots: &'static [Slot],
@@ -64,6 +67,21 @@ impl Tables {
             true => Table::Merged(MergedCells::Compiled(self.cells)),
             false => Table::Dense(Dense::compiled(self.cells, self.width)),
         }
+    }
+
+    #[inline(always)]
+    pub(crate) fn column(&self, terminal: TerminalId) -> SymbolNumber {
+        SymbolNumber::new(self.nonterminals + terminal.index())
+    }
+
+    /// Its length and head.
+    pub(crate) fn rule(&self, rule: RuleId) -> (usize, SymbolNumber) {
+        if self.is_merged {
+            let (len, head) = Merged::open(self.cells).rule(rule);
+            return (len, head.into());
+        }
+        let [len, head] = self.rules.as_chunks().0[rule.index()].map(u32::from_le_bytes);
+        (len as usize, SymbolNumber(head))
     }
 
     #[inline(always)]
@@ -102,7 +120,7 @@ fn reload(tables: &'static Tables) -> Result<Grammar, GrammarError> {
     let mut budget = Budget::new(&limits);
     let (store, sharing) = read_store(&read_definition(tables.notation, &limits)?, TokenCompiler::NONE, &mut budget)?;
     let (mut in_force, skeleton) = InForce::laid_out(store, sharing, Binding::unshared);
-    in_force.binding.bind_open(skeleton.width(), tables.open.iter().map(|&head| Head(head)));
+    in_force.binding.bind_open(skeleton.width(), tables.open.iter().map(|&(head, _)| Head(head)));
     for (terminal, slot) in in_force.store.terminals.iter_mut().zip(tables.terminal_slots) {
         terminal.slot = *slot;
     }
@@ -144,7 +162,13 @@ pub struct Compilation {
     pub cells: Vec<Cell>,
     pub is_merged: bool,
     pub width: usize,
-    pub open: Vec<u32>,
+    pub open: Vec<(u32, Option<String>)>,
+    pub rules: Vec<Cell>,
+    pub scanning: Scanning,
+    pub terminal_records: Vec<Cell>,
+    pub terminal_texts: String,
+    /// The terminals that have a hook, with its name.
+    pub hooks: Vec<(u32, String)>,
     pub dfa: OwnedDfa,
 }
 
@@ -156,12 +180,28 @@ pub fn compile(notation: &str, form: TableForm, limits: &Limits) -> Result<Compi
     let dfa = in_force.build_dfa(&definition, limits)?;
     let grammar = Grammar::loaded(in_force, dfa.clone());
     let (form, cells) = whole_table(&automaton, form, grammar.has_machines(), limits)?;
+    let store = grammar.store();
+    let open = |head: &Head| {
+        let id = NonterminalId(head.0);
+        (head.0, (store.nonterminals[id].productions == 0).then(|| store.name(id.into())))
+    };
+    let is_nonassoc = |precedence: &Precedence| precedence.associativity() == Some(Associativity::Nonassoc);
+    let needs_rules = form != TableForm::Merged && automaton.columns.iter().flatten().any(is_nonassoc);
+    let rules = automaton.rules.iter().filter(|_| needs_rules).flat_map(|rule| [rule.len, rule.head.0]);
+    let hooks =
+        store.terminals.pairs().filter_map(|(id, it)| Some((id.0, it.pattern.as_ref()?.hook.as_deref()?.into())));
+    let (terminal_records, terminal_texts) = fixed_records(store);
     Ok(Compilation {
         layout: grammar.layout(),
         cells,
         is_merged: form == TableForm::Merged,
         width: automaton.width(),
-        open: automaton.open.iter().map(|head| head.0).collect(),
+        open: automaton.open.iter().map(open).collect(),
+        rules: rules.map(u32::to_le_bytes).collect(),
+        scanning: store.scanning,
+        terminal_records,
+        terminal_texts,
+        hooks: hooks.collect(),
         dfa,
     })
 }

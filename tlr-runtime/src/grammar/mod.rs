@@ -56,7 +56,7 @@ impl Initial {
     fn dfa(&self) -> Dfa<'_> {
         match self {
             Self::Loaded { dfa, .. } => dfa.view(),
-            Self::Compiled { tables, .. } => tables.dfa,
+            Self::Compiled { tables, .. } => tables.terminals.dfa,
         }
     }
 }

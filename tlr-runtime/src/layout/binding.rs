@@ -19,6 +19,12 @@ pub(crate) struct BoundRule {
     pub class: ClassId,
 }
 
+impl BoundRule {
+    pub fn length_and_head(&self) -> (usize, SymbolNumber) {
+        (self.len as usize, self.goto)
+    }
+}
+
 /// A nonterminal that was open when the tables were made.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Opening {

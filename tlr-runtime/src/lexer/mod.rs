@@ -1,11 +1,16 @@
 //! Turns text into terminals: a DFA for the initial tokens, and a map beside it for added ones.
 
 mod cursor;
+mod fixed;
 mod lexicon;
 mod overruns;
 mod scan;
+mod scanner;
 
 pub(crate) use cursor::Cursor;
+pub use fixed::FixedTerminals;
+pub(crate) use fixed::fixed_records;
 pub(crate) use lexicon::Lexicon;
 pub(crate) use overruns::Overruns;
-pub(crate) use scan::{Lookahead, Scanner};
+pub(crate) use scan::{Lookahead, Vocabulary, scan};
+pub(crate) use scanner::Scanner;

@@ -46,6 +46,10 @@ impl Overruns {
         offset < self.furthest
     }
 
+    pub fn furthest(&self) -> usize {
+        self.furthest
+    }
+
     /// Runs `dfa` from `start`. `on_match` is given each end of a match, at least up to `watched`.
     pub(super) fn run(
         &mut self,

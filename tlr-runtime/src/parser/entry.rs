@@ -1,17 +1,13 @@
 //! Beginning, driving and ending one parse.
 
-use super::general::{Outcome, Run};
+use super::general::Outcome;
 use super::source::{IntoToken, Source, TextSource, TokenSource};
-use super::transformer::Transformer;
 use super::{Parser, Position, Session};
 use crate::error::{Error, ErrorKind, Malformed, MalformedKind};
-use crate::ids::TerminalId;
 use crate::language::{Language, ReadsText, ReadsTokens, Storage};
-use crate::lexer::Lookahead;
 use crate::notation::{Spelled, Term};
 use crate::span::{LineCounter, Location};
-use crate::tables::{Action, State, SymbolNumber, Vouched};
-use crate::util::Idx;
+use crate::tables::State;
 use crate::values::{Handle, Symbol, UnitSymbol, Valued};
 use alloc::{format, string::String, vec::Vec};
 
@@ -137,6 +133,7 @@ impl<'p, 'a, L: Language<'a>, T> StartingAt<'p, 'a, L, T> {
     }
 
     fn recover_from(mut self, source: &mut impl Source<'a, L>) -> Recovered<T, L::Error> {
+        self.parser.link_general_loop();
         let mut errors = Vec::new();
         let result = self.begin().and_then(|()| self.end(source, Some(&mut errors)));
         match result {
@@ -210,79 +207,5 @@ impl<'a, L: Language<'a>> Parser<'a, L> {
         self.stack.reset(start, state);
         self.position = Position { looks_left: 1, ..Position::default() };
         self.input = self.input.wrapping_add(1);
-    }
-
-    pub(super) fn general<'r, S: Source<'a, L>>(
-        &'r mut self,
-        source: &'r mut S,
-        errors: Option<&'r mut Vec<Error<L::Error>>>,
-    ) -> Run<'r, 'a, L, S> {
-        let Self {
-            storage, context, stack, position, machines, observer, options, transformer, generator, input, ..
-        } = self;
-        Run {
-            transformer: Transformer::get(transformer, options, *generator),
-            stack,
-            storage,
-            context,
-            position,
-            machines,
-            observer,
-            options,
-            input: *input,
-            vouched: Vouched::No,
-            source,
-            look: Lookahead::empty(TerminalId::NONE, 0),
-            errors,
-        }
-    }
-
-    /// Parses until the source is used up. The quick loop takes every step that it can.
-    pub(super) fn drive<S: Source<'a, L>>(
-        &mut self,
-        source: &mut S,
-        mut errors: Option<&mut Vec<Error<L::Error>>>,
-    ) -> Outcome<'a, L> {
-        source.advance(None)?;
-        let Some(tables) = L::tables().filter(|_| self.observer.is_none()) else {
-            let mut run = self.general(source, errors);
-            run.scan();
-            while run.step()? {}
-            return Ok(());
-        };
-        let mut known = None;
-        loop {
-            let look = self.run_quickly(source, known)?;
-            known = Some(look);
-            if self.stack.entries.make_room() {
-                continue;
-            }
-            let top = self.stack.top();
-            // The common ends of a parse need no engine, and so none is built for them.
-            if self.transformer.is_none() {
-                let column = SymbolNumber::new(tables.nonterminals + look.terminal.index());
-                match tables.table().peek(&self.stack, column, Vouched::No) {
-                    Action::Accept => return Ok(()),
-                    Action::Error if source.is_paused(look) => return Ok(()),
-                    _ => {}
-                }
-            }
-            let mut run = self.general(source, errors.as_deref_mut());
-            run.look = look;
-            // A hook or another reading of the text may give a token that is allowed.
-            if top.symbol.terminal().is_some() && run.action()? == Action::Error {
-                run.scan();
-            }
-            if run.look == look && !run.step()? {
-                return Ok(());
-            }
-            // The quick loop does not remember how far it has scanned.
-            while run.source.is_overrun() {
-                if !run.step()? {
-                    return Ok(());
-                }
-            }
-            known = Some(run.look);
-        }
     }
 }

@@ -1,7 +1,7 @@
 //! The loop that can take any step, under any grammar.
 
 use super::Action as Closure;
-use super::source::Source;
+use super::source::Feed;
 use super::transformer::Transformer;
 use super::{Event, Machine, Observer, Options, Position, Transform};
 use crate::error::{ActionError, Error, ErrorKind, Malformed, MalformedKind};
@@ -20,7 +20,7 @@ use crate::validity::Configuration;
 use crate::values::{Reduction, Values, discard};
 use alloc::{format, vec::Vec};
 
-pub(super) struct Run<'r, 'a, L: Language<'a>, S> {
+pub(super) struct Run<'r, 'a, L: Language<'a>, S: ?Sized> {
     pub transformer: &'r mut Transformer<'a, L>,
     pub stack: &'r mut Stack,
     pub storage: &'r mut Storage<L::Stacks>,
@@ -39,7 +39,7 @@ pub(super) struct Run<'r, 'a, L: Language<'a>, S> {
 
 pub(super) type Outcome<'a, L, T = ()> = Result<T, Error<<L as Language<'a>>::Error>>;
 
-impl<'a, L: Language<'a>, S: Source<'a, L>> Run<'_, 'a, L, S> {
+impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized> Run<'_, 'a, L, S> {
     pub fn error(&self, kind: ErrorKind<L::Error>, span: Span) -> Error<L::Error> {
         Error::new(kind, self.source.locate(span))
     }
@@ -59,7 +59,7 @@ impl<'a, L: Language<'a>, S: Source<'a, L>> Run<'_, 'a, L, S> {
     #[inline(always)]
     pub fn scan(&mut self) {
         let engine = &self.transformer.engine;
-        self.look = self.source.look(&engine.grammar().scanner(), |terminal| engine.allows(self.stack, terminal));
+        self.look = self.source.rescan(&engine.grammar().scanner(), &|terminal| engine.allows(self.stack, terminal));
     }
 
     #[inline(always)]
@@ -76,7 +76,7 @@ impl<'a, L: Language<'a>, S: Source<'a, L>> Run<'_, 'a, L, S> {
             Action::Shift(state) => {
                 self.shift(state)?;
                 self.transformer.engine.merge_if_due(self.stack);
-                self.source.advance(Some(self.look.end))?;
+                self.source.pass(self.look.end)?;
                 self.scan();
             }
             Action::Reduce(rule) => {
@@ -87,7 +87,7 @@ impl<'a, L: Language<'a>, S: Source<'a, L>> Run<'_, 'a, L, S> {
                 self.emit(|_| Event::Accept);
                 return Ok(false);
             }
-            Action::Error if self.source.is_paused(self.look) => return Ok(false),
+            Action::Error if self.source.waits_at(self.look) => return Ok(false),
             Action::Error if self.take_only_way_on()? => {}
             Action::Error => self.fail_or_recover()?,
         }
@@ -109,13 +109,12 @@ impl<'a, L: Language<'a>, S: Source<'a, L>> Run<'_, 'a, L, S> {
         self.emit(|store| Event::Shift { terminal: store.name(look.terminal.into()), span: look.span() });
         let store = self.transformer.engine.grammar().store();
         if let Some(tree) = L::tree(&mut self.storage.typed) {
-            tree.leaf(store, look.terminal, self.source.spelling(look).unwrap_or_default(), look.span());
+            tree.leaf(store, look.terminal, self.source.spelling_of(look).unwrap_or_default(), look.span());
         } else if store.is_initial_terminal(look.terminal) {
-            let token = self.source.take();
-            let shifted = self.source.push_value(token, look, self.storage, self.context);
+            let shifted = self.source.shift(look, self.storage, self.context);
             return shifted.map_err(|error| self.error(ErrorKind::User(error), look.span()));
         } else if store.terminals[look.terminal].slot == Slot::Text {
-            self.storage.texts.push(self.source.spelling(look).unwrap_or_default().into());
+            self.storage.texts.push(self.source.spelling_of(look).unwrap_or_default().into());
         }
         Ok(())
     }
@@ -204,7 +203,7 @@ impl<'a, L: Language<'a>, S: Source<'a, L>> Run<'_, 'a, L, S> {
         self.vouched = Vouched::No;
         // Older scopes are finite in number. One opened at this token could be opened again.
         let is_charged = newest.since >= self.position.first_new_scope;
-        let mut at = self.position.configuration(self.stack, self.source, self.input, self.look);
+        let mut at = self.position.configuration(self.stack, self.source.as_cursor(), self.input, self.look);
         at.may_look_afresh |= !is_charged;
         self.look = self.transformer.end_scopes((closed, span), &mut at, self.observer)?.lookahead;
         self.position.looks_left -= usize::from(is_charged);
@@ -225,7 +224,7 @@ impl<'a, L: Language<'a>, S: Source<'a, L>> Run<'_, 'a, L, S> {
         self.vouched = Vouched::No;
         let since = Span { start: self.position.transformed_to, end: span.end };
         self.position.transformed_to = span.end;
-        let mut at = self.position.configuration(self.stack, self.source, self.input, self.look);
+        let mut at = self.position.configuration(self.stack, self.source.as_cursor(), self.input, self.look);
         at.may_look_afresh |= paid;
         let mut transform = Transform::new(self.transformer, at, self.context, self.observer, [span, since]);
         let ran = match (added, registered) {

@@ -1,8 +1,10 @@
 //! The parser.
 
 mod delta;
+mod drive;
 mod entry;
 mod event;
+mod fixed;
 mod general;
 mod options;
 mod quick;
@@ -89,6 +91,7 @@ pub struct Parser<'a, L: Language<'a>> {
     transformer: Option<Box<Transformer<'a, L>>>,
     /// Set by whatever can change the grammar.
     generator: Option<&'static Generator>,
+    general_loop: Option<drive::GeneralLoop<'a, L>>,
     /// Counts inputs, to tell places in this one from places in earlier ones.
     input: u32,
     /// A parse has begun and not ended. After a panic or a dropped session it is still set.
@@ -108,6 +111,7 @@ impl<'a, L: Language<'a>> Parser<'a, L> {
             options: Options::new(),
             transformer: None,
             generator: None,
+            general_loop: None,
             input: 0,
             running: false,
         }
@@ -121,6 +125,7 @@ impl<'a, L: Language<'a>> Parser<'a, L> {
     }
 
     fn link_generator(&mut self) {
+        self.link_general_loop();
         self.generator = Some(&GENERATOR);
         if let Some(transformer) = &mut self.transformer {
             transformer.engine.generator = self.generator;
@@ -153,6 +158,7 @@ impl<'a, L: Language<'a>> Parser<'a, L> {
     /// Calls `observer` with every step of every parse. This is many times slower.
     #[must_use]
     pub fn observe(mut self, observer: impl FnMut(Event) + 'a) -> Self {
+        self.link_general_loop();
         self.observer = Some(Box::new(observer));
         self
     }

@@ -2,8 +2,8 @@
 
 use super::Event;
 use super::general::{Outcome, Run};
-use super::source::Source;
-use crate::error::{ErrorKind, SyntaxError, excerpt};
+use super::source::Feed;
+use crate::error::{ErrorKind, SyntaxError};
 use crate::explain::Input;
 use crate::ids::TerminalId;
 use crate::language::Language;
@@ -11,42 +11,29 @@ use crate::lexer::Lookahead;
 use crate::limits::Limit;
 use crate::tables::Action;
 use crate::values::discard;
-use alloc::{format, string::String};
+use alloc::string::String;
 
-impl<'a, L: Language<'a>, S: Source<'a, L>> Run<'_, 'a, L, S> {
+impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized> Run<'_, 'a, L, S> {
     fn syntax_error(&mut self) -> Outcome<'a, L, SyntaxError> {
         let expected = self.transformer.engine.expected(self.stack);
         let expected = self.within(expected)?;
-        let look = self.look;
-        let is_unclosed = look.terminal == TerminalId::NONE
-            && self.source.is_unclosed(&self.transformer.engine.grammar().scanner(), look);
-        let incomplete = look.terminal == TerminalId::END || is_unclosed;
-        Ok(SyntaxError { found: self.describe_lookahead(is_unclosed), expected, incomplete, hint: self.scope_hint() })
-    }
-
-    fn describe_lookahead(&self, is_unclosed: bool) -> String {
-        match (self.look.terminal, self.source.spelling(self.look).filter(|text| !text.is_empty())) {
-            (TerminalId::END, _) => "end of input".into(),
-            (_, Some(text)) if is_unclosed => format!("end of input inside `{}`", excerpt(text)),
-            (TerminalId::NONE, Some(text)) if text.chars().all(|character| !character.is_ascii_graphic()) => {
-                let first = text.chars().next().unwrap_or_default();
-                format!("`{}` ({})", excerpt(text), first.escape_unicode())
-            }
-            (_, Some(text)) => format!("`{}`", excerpt(text)),
-            (TerminalId::NONE, None) => "token".into(),
-            (terminal, None) => self.transformer.engine.grammar().store().name(terminal.into()),
-        }
+        let grammar = self.transformer.engine.grammar();
+        let name = grammar.store().name(self.look.terminal.into());
+        Ok(SyntaxError {
+            hint: self.scope_hint(),
+            ..self.source.unexpected(self.look, &grammar.scanner(), name, expected)
+        })
     }
 
     fn scope_hint(&self) -> Option<String> {
-        let input = Input { cursor: Some(&*self.source), number: self.input };
+        let input = Input { cursor: Some(self.source.as_cursor()), number: self.input };
         let hint = |text: &str, token| self.transformer.engine.scope_hint(text, token, input);
-        let spelling = self.source.spelling(self.look);
-        let here = self.source.text_from(self.look.start).or(spelling);
+        let spelling = self.source.spelling_of(self.look);
+        let here = self.source.rest_from(self.look.start).or(spelling);
         // A word that is out of scope may have been read as a name, just before the error.
         let mut recent = self.stack.entries[1..].iter().rev().take(2);
         here.and_then(|text| hint(text, spelling.map_or(0, str::len)))
-            .or_else(|| recent.find_map(|entry| hint(self.source.text_from(entry.start)?, 0)))
+            .or_else(|| recent.find_map(|entry| hint(self.source.rest_from(entry.start)?, 0)))
     }
 
     #[cold]
@@ -78,7 +65,7 @@ impl<'a, L: Language<'a>, S: Source<'a, L>> Run<'_, 'a, L, S> {
         }
         self.emit(|_| Event::Discard { span: look.span() });
         self.position.arrive(look.end, self.stack.depth(), self.transformer.engine.scopes.next_number());
-        self.source.advance(Some(look.end))?;
+        self.source.pass(look.end)?;
         self.scan();
         Ok(true)
     }

@@ -1,8 +1,7 @@
 //! Trying reductions without making them.
 
-use crate::layout::{Binding, BoundRule};
 use crate::limits::{LimitExceeded, Limits};
-use crate::tables::{Action, Follows, State, States, SymbolNumber, Table, Vouched};
+use crate::tables::{Action, Follows, RuleId, State, States, SymbolNumber, Table, Vouched};
 use smallvec::SmallVec;
 
 /// A stack that reductions can be tried on without changing the real one.
@@ -44,11 +43,16 @@ impl<'s> Probe<'s> {
         Self { real, kept: depth, pushed: SmallVec::new() }
     }
 
-    pub fn reduce(&mut self, table: &mut Table, rule: &BoundRule, limits: &Limits) -> Result<(), LimitExceeded> {
-        let depth = self.depth() - rule.len as usize;
+    pub fn reduce(
+        &mut self,
+        table: &mut Table,
+        (len, head): (usize, SymbolNumber),
+        limits: &Limits,
+    ) -> Result<(), LimitExceeded> {
+        let depth = self.depth() - len;
         self.kept = self.kept.min(depth);
         self.pushed.truncate(depth - self.kept);
-        let next = table.after_reduction(self.top_state(), rule.goto, limits)?;
+        let next = table.after_reduction(self.top_state(), head, limits)?;
         self.pushed.push(next);
         Ok(())
     }
@@ -57,7 +61,7 @@ impl<'s> Probe<'s> {
     pub fn run(
         mut self,
         table: &mut Table,
-        binding: &Binding,
+        length_and_head: &dyn Fn(RuleId) -> (usize, SymbolNumber),
         column: SymbolNumber,
         most: usize,
         limits: &Limits,
@@ -65,7 +69,7 @@ impl<'s> Probe<'s> {
         let mut vouched = Vouched::No;
         for reductions in 0..most {
             match table.peek(&self, column, vouched) {
-                Action::Reduce(rule) => self.reduce(table, &binding.rules[rule], limits)?,
+                Action::Reduce(rule) => self.reduce(table, length_and_head(rule), limits)?,
                 last => return Ok(Some(Run { reductions, shifts: last != Action::Error })),
             }
             vouched = Vouched::Yes;

@@ -105,7 +105,13 @@ impl Comparison<'_, '_> {
         let follows = Follows::default();
         let restated = stack.restated(rebuilt, &follows);
         let states: &dyn States = if side == OLD { stack } else { &restated };
-        Probe::new(states, stack.depth()).run(self.table(side), binding, lookahead, most, limits)
+        Probe::new(states, stack.depth()).run(
+            self.table(side),
+            &|rule| binding.rules[rule].length_and_head(),
+            lookahead,
+            most,
+            limits,
+        )
     }
 
     /// `None` if either has more than `most` reductions.

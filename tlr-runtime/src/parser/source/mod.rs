@@ -1,8 +1,10 @@
 //! Where tokens come from: the built-in lexer, or an iterator.
 
+mod feed;
 mod text;
 mod tokens;
 
+pub(super) use feed::Feed;
 pub(super) use text::TextSource;
 pub use tokens::IntoToken;
 pub(super) use tokens::TokenSource;
@@ -11,7 +13,7 @@ use crate::error::Error;
 use crate::grammar::Tables;
 use crate::ids::TerminalId;
 use crate::language::{Language, Storage};
-use crate::lexer::{Cursor, Lookahead, Scanner};
+use crate::lexer::{Cursor, Lookahead, Scanner, Vocabulary};
 use crate::span::{Location, Span};
 
 pub(super) trait Source<'a, L: Language<'a>>: Cursor {
@@ -29,9 +31,6 @@ pub(super) trait Source<'a, L: Language<'a>>: Cursor {
     /// added. Where finding out is not quick, it is [`TerminalId::NONE`], on which no table acts.
     fn glance(&self, token: &Self::Token, tables: &Tables, changed: Option<&Scanner>) -> Lookahead;
 
-    /// [`Cursor::rescan`], without dynamic dispatch.
-    fn look(&self, scanner: &Scanner, accepts: impl Fn(TerminalId) -> bool) -> Lookahead;
-
     fn push_value(
         &self,
         token: Self::Token,
@@ -46,12 +45,7 @@ pub(super) trait Source<'a, L: Language<'a>>: Cursor {
     fn is_paused(&self, look: Lookahead) -> bool;
 
     /// Whether the text at `look`, which is no token, would begin one if more followed.
-    fn is_unclosed(&self, _: &Scanner, _: Lookahead) -> bool {
-        false
-    }
-
-    /// Whether the scanner has been far beyond the current token.
-    fn is_overrun(&self) -> bool {
+    fn is_unclosed(&self, _: &dyn Vocabulary, _: Lookahead) -> bool {
         false
     }
 
@@ -83,7 +77,7 @@ pub(super) struct NoSource {
 }
 
 impl Cursor for NoSource {
-    fn rescan(&self, _: &Scanner, _: &dyn Fn(TerminalId) -> bool) -> Lookahead {
+    fn rescan(&self, _: &dyn Vocabulary, _: &dyn Fn(TerminalId) -> bool) -> Lookahead {
         end(self.location.span().end, self.is_last)
     }
 
@@ -109,10 +103,6 @@ impl<'a, L: Language<'a>> Source<'a, L> for NoSource {
 
     fn glance(&self, (): &(), _: &Tables, _: Option<&Scanner>) -> Lookahead {
         end(self.location.span().end, self.is_last)
-    }
-
-    fn look(&self, scanner: &Scanner, accepts: impl Fn(TerminalId) -> bool) -> Lookahead {
-        self.rescan(scanner, &accepts)
     }
 
     fn push_value(&self, (): (), _: Lookahead, _: &mut Storage<L::Stacks>, _: &mut L::Context) -> Result<(), L::Error> {

@@ -5,9 +5,9 @@ use crate::error::Error;
 use crate::grammar::Tables;
 use crate::ids::TerminalId;
 use crate::language::{ReadsText, Storage};
-use crate::lexer::{Cursor, Lookahead, Overruns, Scanner};
+use crate::lexer::{Cursor, Lookahead, Overruns, Scanner, Vocabulary, scan};
 use crate::span::{LineCounter, Location, Span};
-use core::cell::RefCell;
+use core::cell::{Cell, RefCell};
 
 pub(crate) struct TextSource<'i> {
     text: &'i str,
@@ -18,6 +18,8 @@ pub(crate) struct TextSource<'i> {
     is_last: bool,
     locator: RefCell<LineCounter>,
     overruns: RefCell<Overruns>,
+    /// A DFA has run this far ahead. Only the careful scanner remembers what it found there.
+    overrun_to: Cell<usize>,
 }
 
 impl<'i> TextSource<'i> {
@@ -30,6 +32,7 @@ impl<'i> TextSource<'i> {
             is_last,
             locator: RefCell::new(locator),
             overruns: RefCell::default(),
+            overrun_to: Cell::new(0),
         }
     }
 
@@ -46,8 +49,11 @@ impl<'i> TextSource<'i> {
 }
 
 impl Cursor for TextSource<'_> {
-    fn rescan(&self, scanner: &Scanner, accepts: &dyn Fn(TerminalId) -> bool) -> Lookahead {
-        self.placed(scanner.scan(self.text, self.from, &mut self.overruns.borrow_mut(), accepts))
+    fn rescan(&self, vocabulary: &dyn Vocabulary, accepts: &dyn Fn(TerminalId) -> bool) -> Lookahead {
+        let overruns = &mut self.overruns.borrow_mut();
+        let look = scan(vocabulary, self.text, self.from, overruns, accepts);
+        self.overrun_to.set(overruns.furthest());
+        self.placed(look)
     }
 
     fn locate(&self, span: Span) -> Location {
@@ -80,12 +86,10 @@ impl<'a, 'i, L: ReadsText<'a, 'i>> Source<'a, L> for TextSource<'i> {
 
     #[inline(always)]
     fn glance(&self, &from: &usize, tables: &Tables, changed: Option<&Scanner>) -> Lookahead {
-        self.placed(tables.dfa.plain_token(self.text, from, changed))
-    }
-
-    #[inline(always)]
-    fn look(&self, scanner: &Scanner, accepts: impl Fn(TerminalId) -> bool) -> Lookahead {
-        self.placed(scanner.scan(self.text, self.from, &mut self.overruns.borrow_mut(), accepts))
+        if from < self.overrun_to.get() {
+            return self.placed(Lookahead { terminal: TerminalId::NONE, start: from, end: from + 1 });
+        }
+        self.placed(tables.terminals.dfa.plain_token(self.text, from, changed))
     }
 
     #[inline(always)]
@@ -108,13 +112,10 @@ impl<'a, 'i, L: ReadsText<'a, 'i>> Source<'a, L> for TextSource<'i> {
         look.terminal == TerminalId::NONE && look.start == look.end
     }
 
-    fn is_unclosed(&self, scanner: &Scanner, look: Lookahead) -> bool {
+    fn is_unclosed(&self, vocabulary: &dyn Vocabulary, look: Lookahead) -> bool {
         let start = look.start - self.offset;
-        start < self.text.len() && scanner.is_unclosed(self.text, start, &mut self.overruns.borrow_mut())
-    }
-
-    fn is_overrun(&self) -> bool {
-        self.overruns.borrow().covers(self.from)
+        start < self.text.len()
+            && vocabulary.candidates(self.text, start, &mut self.overruns.borrow_mut()).is_unclosed()
     }
 
     fn text_from(&self, offset: usize) -> Option<&str> {

@@ -5,8 +5,8 @@ use crate::error::{Error, ErrorKind};
 use crate::grammar::Tables;
 use crate::ids::TerminalId;
 use crate::language::{ReadsTokens, Storage};
-use crate::lexer::{Cursor, Lookahead, Scanner};
-use crate::notation::{Scanning, Term};
+use crate::lexer::{Cursor, Lookahead, Scanner, Vocabulary};
+use crate::notation::Scanning;
 use crate::span::{Location, Span};
 use core::marker::PhantomData;
 
@@ -68,15 +68,16 @@ impl<L, T, I> TokenSource<'_, L, T, I> {
 }
 
 impl<'a, L: ReadsTokens<'a, T>, T, I> Cursor for TokenSource<'a, L, T, I> {
-    fn rescan(&self, &Scanner { store, .. }: &Scanner, accepts: &dyn Fn(TerminalId) -> bool) -> Lookahead {
+    fn rescan(&self, vocabulary: &dyn Vocabulary, accepts: &dyn Fn(TerminalId) -> bool) -> Lookahead {
         let Fetched { token: Some(token), span } = &self.current else {
             return end(self.current.span.end, self.is_last);
         };
-        let literal = L::spelling(token).and_then(|spelling| store.literal(spelling));
-        let named = L::name(token).and_then(|name| store.terminal(&Term::named(name)));
+        let find = |text| L::literal(text).map(TerminalId).or_else(|| vocabulary.literal(text));
+        let literal = L::spelling(token).and_then(find).filter(|&literal| vocabulary.is_live(literal));
+        let named = L::name(token).and_then(|name| vocabulary.named(name));
         let kind = named.filter(|&named| named != TerminalId::ERROR).unwrap_or(TerminalId(L::kind(token)));
-        let kind = Some(kind).filter(|&kind| kind != TerminalId::NONE && store.terminals[kind].live);
-        let claimed = literal.filter(|&literal| store.scanning == Scanning::Longest || accepts(literal));
+        let kind = Some(kind).filter(|&kind| kind != TerminalId::NONE && vocabulary.is_live(kind));
+        let claimed = literal.filter(|&literal| vocabulary.scanning() == Scanning::Longest || accepts(literal));
         Lookahead {
             terminal: claimed.or(kind).or(literal).unwrap_or(TerminalId::NONE),
             start: span.start,
@@ -133,10 +134,6 @@ impl<'a, L: ReadsTokens<'a, T>, T, I: Iterator<Item: IntoToken<T, L::Error>>> So
             start: token.span.start,
             end: token.span.end,
         }
-    }
-
-    fn look(&self, scanner: &Scanner, accepts: impl Fn(TerminalId) -> bool) -> Lookahead {
-        self.rescan(scanner, &accepts)
     }
 
     #[inline(always)]

@@ -1,0 +1,131 @@
+//! The terminals of a compiled grammar as static data, so that a parser which never changes its
+//! grammar need not read it.
+
+use super::scan::{Candidate, Candidates};
+use super::{Lookahead, Overruns, Vocabulary};
+use crate::dfa::{Dfa, Hook};
+use crate::error::Expected;
+use crate::ids::TerminalId;
+use crate::notation::{Associativity, Kind, Precedence, Scanning};
+use crate::store::{Birth, Store};
+use crate::util::{Cell, Idx, IndexVec};
+use alloc::string::{String, ToString};
+use alloc::vec::Vec;
+use core::cmp::Reverse;
+use smallvec::SmallVec;
+
+const LITERAL: u32 = 1;
+const CASELESS: u32 = 2;
+const SKIP: u32 = 4;
+const NONASSOC: u32 = 8;
+const FLAG_BITS: u32 = 4;
+
+#[doc(hidden)]
+pub struct FixedTerminals {
+    pub dfa: Dfa<'static>,
+    pub scanning: Scanning,
+    /// For each terminal, where its text ends in `texts`; then its rank, above its flags.
+    pub records: &'static [Cell],
+    /// Of a literal its text, and of any other terminal its name.
+    pub texts: &'static str,
+    /// The terminals that have a hook.
+    pub hooks: &'static [(u32, Hook)],
+}
+
+/// The `records` and `texts` of a store's terminals.
+pub(crate) fn fixed_records(store: &Store) -> (Vec<Cell>, String) {
+    let mut by_rank: Vec<_> = store.terminals.ids().collect();
+    by_rank.sort_by_key(|&id| store.terminals[id].rank());
+    let mut ranks = IndexVec::filled(0, by_rank.len());
+    for (id, rank) in by_rank.into_iter().zip(0..) {
+        ranks[id] = rank;
+    }
+    let mut records = Vec::new();
+    let mut texts = String::new();
+    for (id, terminal) in store.terminals.pairs() {
+        let (mut flags, text) = match &terminal.term.0 {
+            Kind::Literal(text) => (LITERAL, text.to_string()),
+            Kind::Caseless(text) => (CASELESS, text.to_string()),
+            Kind::Skip(_) => (SKIP, String::new()),
+            _ => (0, store.name(id.into())),
+        };
+        if terminal.precedence.and_then(Precedence::associativity) == Some(Associativity::Nonassoc) {
+            flags |= NONASSOC;
+        }
+        texts += &text;
+        records.extend([texts.len() as u32, ranks[id] << FLAG_BITS | flags].map(u32::to_le_bytes));
+    }
+    (records, texts)
+}
+
+impl FixedTerminals {
+    pub(crate) fn ids(&self) -> impl Iterator<Item = TerminalId> + use<> {
+        (0..self.records.len() / 2).map(TerminalId::new)
+    }
+
+    fn rank_and_flags(&self, terminal: TerminalId) -> u32 {
+        u32::from_le_bytes(self.records[2 * terminal.index() + 1])
+    }
+
+    fn has(&self, terminal: TerminalId, flag: u32) -> bool {
+        self.rank_and_flags(terminal) & flag != 0
+    }
+
+    fn text(&self, terminal: TerminalId) -> &'static str {
+        let end_of = |place: usize| u32::from_le_bytes(self.records[2 * place]) as usize;
+        &self.texts[terminal.index().checked_sub(1).map_or(0, end_of)..end_of(terminal.index())]
+    }
+
+    pub(crate) fn is_nonassoc(&self, terminal: TerminalId) -> bool {
+        self.has(terminal, NONASSOC)
+    }
+
+    pub(crate) fn expected(&self, terminal: TerminalId) -> Expected {
+        let text = self.text(terminal).into();
+        match terminal {
+            TerminalId::END => Expected::End,
+            _ if self.has(terminal, LITERAL) => Expected::Literal(text),
+            _ if self.has(terminal, CASELESS) => Expected::Caseless(text),
+            _ => Expected::Token(text),
+        }
+    }
+}
+
+impl Vocabulary for FixedTerminals {
+    fn scanning(&self) -> Scanning {
+        self.scanning
+    }
+
+    fn is_live(&self, _: TerminalId) -> bool {
+        true
+    }
+
+    fn is_skip(&self, terminal: TerminalId) -> bool {
+        self.has(terminal, SKIP)
+    }
+
+    fn literal(&self, _: &str) -> Option<TerminalId> {
+        None
+    }
+
+    fn named(&self, _: &str) -> Option<TerminalId> {
+        None
+    }
+
+    fn plain_token(&self, text: &str, from: usize) -> Lookahead {
+        self.dfa.plain_token(text, from, None)
+    }
+
+    fn candidates(&self, text: &str, start: usize, overruns: &mut Overruns) -> Candidates {
+        let found = overruns.run((self.dfa, Birth::default()), text, start, start, |_| {});
+        let candidate = |(terminal, end)| Candidate { terminal, end, is_unclosed: false };
+        let mut list: SmallVec<[Candidate; 8]> = found.matches.into_iter().map(candidate).collect();
+        for candidate in &mut list {
+            if let Some(&(_, hook)) = self.hooks.iter().find(|&&(terminal, _)| terminal == candidate.terminal.0) {
+                candidate.run_hook(hook, text, start);
+            }
+        }
+        list.sort_unstable_by_key(|candidate| (Reverse(candidate.end), self.rank_and_flags(candidate.terminal)));
+        Candidates { list, is_cut_off: found.is_cut_off }
+    }
+}

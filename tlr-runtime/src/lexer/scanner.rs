@@ -1,0 +1,129 @@
+//! The terminals of a grammar that deltas can change.
+
+use super::scan::{Candidate, Candidates};
+use super::{Lexicon, Lookahead, Overruns, Vocabulary};
+use crate::dfa::{Accept, Dfa};
+use crate::ids::TerminalId;
+use crate::notation::{Scanning, Term};
+use crate::store::{Birth, Store};
+use core::cmp::Reverse;
+use core::ops::Range;
+use smallvec::SmallVec;
+
+#[derive(Clone, Copy)]
+pub(crate) struct Scanner<'g> {
+    pub dfa: Dfa<'g>,
+    pub store: &'g Store,
+    pub lexicon: &'g Lexicon,
+}
+
+impl Scanner<'_> {
+    /// What a plain match of the DFA is, given the terminals that deltas added.
+    #[inline(always)]
+    fn revise(&self, accept: Accept, text: &str, range: Range<usize>) -> Accept {
+        if !self.lexicon.contests(accept) {
+            return accept;
+        }
+        if !self.lexicon.is_settled(&text.as_bytes()[range.clone()]) {
+            return Accept::NOTHING;
+        }
+        self.lexicon.literal(self.store, text, range).map_or(accept, |literal| Accept(literal.0))
+    }
+}
+
+impl Vocabulary for Scanner<'_> {
+    #[inline(always)]
+    fn scanning(&self) -> Scanning {
+        self.store.scanning
+    }
+
+    #[inline(always)]
+    fn is_live(&self, terminal: TerminalId) -> bool {
+        self.store.terminals[terminal].live
+    }
+
+    fn is_skip(&self, terminal: TerminalId) -> bool {
+        self.store.terminals[terminal].is_skip()
+    }
+
+    fn literal(&self, text: &str) -> Option<TerminalId> {
+        self.store.literal(text)
+    }
+
+    fn named(&self, name: &str) -> Option<TerminalId> {
+        self.store.terminal(&Term::named(name))
+    }
+
+    #[inline(always)]
+    fn plain_token(&self, text: &str, from: usize) -> Lookahead {
+        self.dfa.plain_token(text, from, Some(self))
+    }
+
+    fn candidates(&self, text: &str, start: usize, overruns: &mut Overruns) -> Candidates {
+        let Self { store, lexicon, .. } = *self;
+        let mut list = SmallVec::<[Candidate; 8]>::new();
+        let mut offer = |terminal: TerminalId, end: usize| {
+            if store.terminals[terminal].live && list.iter().all(|other| other.terminal != terminal) {
+                list.push(Candidate { terminal, end, is_unclosed: false });
+            }
+        };
+        let mut offer_literal = |end: usize| {
+            if end - start <= lexicon.longest_literal()
+                && let Some(literal) = lexicon.literal(store, text, start..end)
+            {
+                offer(literal, end);
+            }
+        };
+        for &len in lexicon.lengths_beyond_dfa(&text[start..]) {
+            offer_literal(start + len);
+        }
+        let watched = start + lexicon.longest_literal();
+        let found = overruns.run((self.dfa, Birth::default()), text, start, watched, offer_literal);
+        let mut is_cut_off = found.is_cut_off;
+        for (terminal, end) in found.matches.into_iter().filter(|&(id, _)| !store.terminals[id].is_redefined) {
+            offer(terminal, end);
+        }
+        for &terminal in lexicon.regexes() {
+            let record = &store.terminals[terminal];
+            let Some(dfa) = record.dfa.as_deref() else { continue };
+            let found = overruns.run((dfa.view(), record.born), text, start, start, |_| {});
+            is_cut_off |= found.is_cut_off;
+            if let Some(&(_, end)) = found.matches.first() {
+                offer(terminal, end);
+            }
+        }
+        lexicon.each_caseless(&text[start..], |terminal, len| offer(terminal, start + len));
+
+        for candidate in &mut list {
+            let pattern = store.terminals[candidate.terminal].pattern.as_deref();
+            if let Some(hook) = pattern.and_then(|pattern| store.hooks.get(pattern.hook.as_ref()?)) {
+                candidate.run_hook(hook, text, start);
+            }
+        }
+        list.sort_by_key(|candidate| (Reverse(candidate.end), store.terminals[candidate.terminal].rank()));
+        Candidates { list, is_cut_off }
+    }
+}
+
+impl Dfa<'_> {
+    /// Passes skipped text, and gives the token there if no hook is needed, or else
+    /// [`TerminalId::NONE`].
+    #[inline(always)]
+    pub(crate) fn plain_token(&self, text: &str, mut start: usize, changed: Option<&Scanner>) -> Lookahead {
+        while start < text.len() {
+            let (accept, end) = self.longest(text, start);
+            let accept = match changed {
+                Some(scanner) if accept.is_plain() || accept.is_plain_skip() => {
+                    scanner.revise(accept, text, start..end)
+                }
+                _ => accept,
+            };
+            if !accept.is_plain_skip() {
+                let terminal = if accept.is_plain() { TerminalId(accept.0) } else { TerminalId::NONE };
+                return Lookahead { terminal, start, end: end.max(start + 1) };
+            }
+            start = end;
+        }
+        Lookahead::empty(TerminalId::END, start)
+    }
+}

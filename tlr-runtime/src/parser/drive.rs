@@ -1,0 +1,126 @@
+//! Gives each step of a parse to the loop that can take it.
+
+use super::Parser;
+use super::general::{Outcome, Run};
+use super::source::{Feed, Source};
+use super::transformer::Transformer;
+use crate::error::Error;
+use crate::ids::TerminalId;
+use crate::language::Language;
+use crate::lexer::Lookahead;
+use crate::tables::{Action, Vouched};
+use alloc::vec::Vec;
+
+/// Where syntax errors go, if the parse recovers from them.
+type Errors<'e, 'a, L> = Option<&'e mut Vec<Error<<L as Language<'a>>::Error>>>;
+
+/// The lookahead for the quick loop to go on with, or `None` once the source is used up.
+pub(super) type Resumed<'a, L> = Outcome<'a, L, Option<Lookahead>>;
+
+/// [`Parser::run_generally`]. Where the grammar has no machines, a parser is given this only by what
+/// needs it. So a program that just parses links no engine, and no reader of grammars.
+pub(super) type GeneralLoop<'a, L> =
+    fn(&mut Parser<'a, L>, &mut dyn Feed<'a, L>, Errors<'_, 'a, L>, Option<Lookahead>) -> Resumed<'a, L>;
+
+impl<'a, L: Language<'a>> Parser<'a, L> {
+    pub(super) fn link_general_loop(&mut self) {
+        if L::IS_FIXED {
+            self.general_loop = Some(|parser, source, errors, look| parser.run_generally(source, errors, look));
+        }
+    }
+
+    pub(super) fn general<'r, S: Feed<'a, L> + ?Sized>(
+        &'r mut self,
+        source: &'r mut S,
+        errors: Errors<'r, 'a, L>,
+    ) -> Run<'r, 'a, L, S> {
+        let Self {
+            storage, context, stack, position, machines, observer, options, transformer, generator, input, ..
+        } = self;
+        Run {
+            transformer: Transformer::get(transformer, options, *generator),
+            stack,
+            storage,
+            context,
+            position,
+            machines,
+            observer,
+            options,
+            input: *input,
+            vouched: Vouched::No,
+            source,
+            look: Lookahead::empty(TerminalId::NONE, 0),
+            errors,
+        }
+    }
+
+    /// Parses until the source is used up. The quick loop takes every step that it can.
+    pub(super) fn drive<S: Source<'a, L>>(&mut self, source: &mut S, mut errors: Errors<'_, 'a, L>) -> Outcome<'a, L> {
+        source.advance(None)?;
+        let Some(tables) = L::tables().filter(|_| self.observer.is_none()) else {
+            return self.run_slowly(source, errors, None).map(drop);
+        };
+        let mut known = None;
+        loop {
+            let look = self.run_quickly(source, known)?;
+            known = Some(look);
+            if self.stack.entries.make_room() {
+                continue;
+            }
+            // The common ends of a parse need no engine, and so none is built for them.
+            if self.transformer.is_none() {
+                match tables.table().peek(&self.stack, tables.column(look.terminal), Vouched::No) {
+                    Action::Accept => return Ok(()),
+                    Action::Error if source.is_paused(look) => return Ok(()),
+                    _ => {}
+                }
+            }
+            known = self.run_slowly(source, errors.as_deref_mut(), known)?;
+            if known.is_none() {
+                return Ok(());
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn run_slowly(
+        &mut self,
+        source: &mut impl Source<'a, L>,
+        errors: Errors<'_, 'a, L>,
+        look: Option<Lookahead>,
+    ) -> Resumed<'a, L> {
+        if !L::IS_FIXED {
+            return self.run_generally(source, errors, look);
+        }
+        match self.general_loop {
+            Some(general_loop) => general_loop(self, source, errors, look),
+            None => self.step_fixed(source, look.expect("an observer brings the general loop")),
+        }
+    }
+
+    /// Takes the step at which the quick loop left `look`, or with `None`, all steps.
+    #[inline(always)]
+    fn run_generally<S: Feed<'a, L> + ?Sized>(
+        &mut self,
+        source: &mut S,
+        errors: Errors<'_, 'a, L>,
+        look: Option<Lookahead>,
+    ) -> Resumed<'a, L> {
+        let follows_a_shift = self.stack.top().symbol.terminal().is_some();
+        let mut run = self.general(source, errors);
+        run.look = look.unwrap_or(run.look);
+        // A hook or another reading of the text may give a token that is allowed.
+        if look.is_none() || (follows_a_shift && run.action()? == Action::Error) {
+            run.scan();
+        }
+        if look.is_some_and(|look| look != run.look) {
+            return Ok(Some(run.look));
+        }
+        while run.step()? {
+            if look.is_some() {
+                return Ok(Some(run.look));
+            }
+        }
+        Ok(None)
+    }
+}

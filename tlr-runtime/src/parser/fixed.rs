@@ -1,0 +1,64 @@
+//! The steps that the quick loop leaves, for a grammar that nothing changes. They need only static data.
+
+use super::Parser;
+use super::drive::Resumed;
+use super::source::{Feed, Source};
+use crate::error::{Error, ErrorKind, Expected, ExpectedSet};
+use crate::grammar::Tables;
+use crate::ids::TerminalId;
+use crate::language::Language;
+use crate::lexer::Lookahead;
+use crate::limits::{Limit, Limits};
+use crate::stack::{Probe, Stack};
+use crate::tables::{Action, SymbolNumber, Vouched};
+use crate::util::Idx;
+use alloc::string::ToString;
+
+impl<'a, L: Language<'a>> Parser<'a, L> {
+    #[cold]
+    pub(super) fn step_fixed<S: Source<'a, L>>(&mut self, source: &mut S, look: Lookahead) -> Resumed<'a, L> {
+        let tables = L::tables().expect("a fixed grammar is compiled");
+        let table = tables.table();
+        let allows = |terminal| table.allows(&self.stack, tables.column(terminal));
+        // A hook or another reading of the text may give a token that is allowed.
+        if self.stack.top().symbol.terminal().is_some() && !allows(look.terminal) {
+            let other = source.rescan(&tables.terminals, &allows);
+            if other != look {
+                return Ok(Some(other));
+            }
+        }
+        let kind = match table.peek(&self.stack, tables.column(look.terminal), Vouched::No) {
+            Action::Accept => return Ok(None),
+            Action::Error if source.is_paused(look) => return Ok(None),
+            Action::Error => {
+                let name = tables.terminals.expected(look.terminal).to_string();
+                ErrorKind::Syntax(source.unexpected(look, &tables.terminals, name, expected(tables, &self.stack)))
+            }
+            // Nothing else keeps the quick loop from one of these.
+            Action::Shift(_) | Action::Reduce(_) => ErrorKind::Limit(self.options.limits.exceeded(Limit::StackDepth)),
+        };
+        Err(Error::new(kind, source.locate(look.span())))
+    }
+}
+
+fn expected(tables: &Tables, stack: &Stack) -> ExpectedSet {
+    let mut table = tables.table();
+    let mut expected = ExpectedSet::default();
+    for terminal in tables.terminals.ids().filter(|&terminal| terminal != TerminalId::ERROR) {
+        let column = tables.column(terminal);
+        let would_shift = if tables.terminals.is_nonassoc(terminal) {
+            let probe = Probe::new(stack, stack.depth());
+            let run = probe.run(&mut table, &|rule| tables.rule(rule), column, usize::MAX, &Limits::new());
+            matches!(run, Ok(Some(run)) if run.shifts)
+        } else {
+            table.allows(stack, column)
+        };
+        expected.extend(would_shift.then(|| tables.terminals.expected(terminal)));
+    }
+    let first_placeholder = tables.width - tables.open.len();
+    for (place, &(_, name)) in tables.open.iter().enumerate() {
+        let name = name.filter(|_| table.allows(stack, SymbolNumber::new(first_placeholder + place)));
+        expected.extend(name.map(|name| Expected::Open(name.into())));
+    }
+    expected.sorted()
+}

@@ -1,0 +1,98 @@
+//! A source as the general loop uses it. Unlike [`Source`], this can be a trait object.
+
+use super::Source;
+use crate::error::{Error, ExpectedSet, SyntaxError, excerpt};
+use crate::ids::TerminalId;
+use crate::language::{Language, Storage};
+use crate::lexer::{Cursor, Lookahead, Vocabulary};
+use alloc::{format, string::String};
+
+pub(crate) trait Feed<'a, L: Language<'a>>: Cursor {
+    fn as_cursor(&self) -> &dyn Cursor;
+
+    /// Goes on to the token after the one that ends at `read_to`.
+    fn pass(&mut self, read_to: usize) -> Result<(), Error<L::Error>>;
+
+    /// Pushes the current token's value.
+    fn shift(
+        &mut self,
+        look: Lookahead,
+        storage: &mut Storage<L::Stacks>,
+        context: &mut L::Context,
+    ) -> Result<(), L::Error>;
+
+    fn spelling_of(&self, look: Lookahead) -> Option<&str>;
+
+    fn waits_at(&self, look: Lookahead) -> bool;
+
+    fn rest_from(&self, offset: usize) -> Option<&str>;
+
+    /// The error for `look`, without a hint. `name` is for a token that has no text.
+    fn unexpected(
+        &self,
+        look: Lookahead,
+        vocabulary: &dyn Vocabulary,
+        name: String,
+        expected: ExpectedSet,
+    ) -> SyntaxError;
+}
+
+impl<'a, L: Language<'a>, S: Source<'a, L>> Feed<'a, L> for S {
+    fn as_cursor(&self) -> &dyn Cursor {
+        self
+    }
+
+    #[inline(always)]
+    fn pass(&mut self, read_to: usize) -> Result<(), Error<L::Error>> {
+        self.advance(Some(read_to))
+    }
+
+    #[inline(always)]
+    fn shift(
+        &mut self,
+        look: Lookahead,
+        storage: &mut Storage<L::Stacks>,
+        context: &mut L::Context,
+    ) -> Result<(), L::Error> {
+        let token = self.take();
+        self.push_value(token, look, storage, context)
+    }
+
+    fn spelling_of(&self, look: Lookahead) -> Option<&str> {
+        self.spelling(look)
+    }
+
+    fn waits_at(&self, look: Lookahead) -> bool {
+        self.is_paused(look)
+    }
+
+    fn rest_from(&self, offset: usize) -> Option<&str> {
+        self.text_from(offset)
+    }
+
+    fn unexpected(
+        &self,
+        look: Lookahead,
+        vocabulary: &dyn Vocabulary,
+        name: String,
+        expected: ExpectedSet,
+    ) -> SyntaxError {
+        let is_unclosed = look.terminal == TerminalId::NONE && self.is_unclosed(vocabulary, look);
+        let found = describe(look.terminal, self.spelling(look), is_unclosed).unwrap_or(name);
+        SyntaxError { found, expected, incomplete: look.terminal == TerminalId::END || is_unclosed, hint: None }
+    }
+}
+
+fn describe(terminal: TerminalId, spelling: Option<&str>, is_unclosed: bool) -> Option<String> {
+    Some(match (terminal, spelling.filter(|text| !text.is_empty())) {
+        (TerminalId::END, _) => "end of input".into(),
+        (_, Some(text)) if is_unclosed => format!("end of input inside `{}`", excerpt(text)),
+        (TerminalId::NONE, Some(text)) if text.chars().all(|character| !character.is_ascii_graphic()) => {
+            let first = text.chars().next().unwrap_or_default();
+            format!("`{}` ({})", excerpt(text), first.escape_unicode())
+        }
+        (_, Some(text)) => format!("`{}`", excerpt(text)),
+        (TerminalId::NONE, None) => "token".into(),
+        (_, None) => return None,
+    })
+}
