@@ -18,7 +18,7 @@ pub fn timed<T>(work: impl FnOnce() -> T) -> f64 {
 /// In bytes, by GNU time.
 pub fn peak_resident(program: PathBuf, arguments: impl IntoIterator<Item: AsRef<OsStr>>) -> f64 {
     let measured = run(Command::new("time").args(["-f", "%M"]).arg(program).args(arguments), b"");
-    measured.err.trim().parse::<f64>().expect("GNU time prints kibibytes") * 1024.0
+    measured.err.lines().last().unwrap_or_default().parse::<f64>().expect("GNU time prints kibibytes") * 1024.0
 }
 
 /// The lower quartile of each contestant's seconds: other work on the machine only ever adds time.

@@ -102,7 +102,9 @@ fn compiled_parsers_run_the_same_functions_on_the_same_spans() {
 
 /// Each keyword gives each name a canonical state of its own.
 fn many_keywords(count: usize) -> (Grammar, String) {
-    let forms: String = (0..count).map(|it| format!(r#"Item -> "k{it}" Name "k{it}"; Name -> "w{it}";"#)).collect();
+    let forms: String = (0..count)
+        .map(|it| format!(r#"Item -> "k{it}" Name "k{it}"; Name -> "w{it}" | "w{it}" "." "w{it}";"#))
+        .collect();
     let rules = r#"S -> (Item | B | D ";")*; B -> "{" S "}"; transform D -> "!";"#;
     let text = (0..count * 40).map(|it| format!("k{0} w{1} k{0} ", it % count, it / count)).collect();
     (grammar(&format!("{rules} {forms}")), text)
@@ -138,7 +140,7 @@ fn check_reports_the_size_and_what_is_too_large() {
     assert_eq!(tables("tlr check small --json")["form"], "canonical");
     assert_eq!(tables("tlr check small --json --tables merged")["form"], "merged");
     let large = tables("tlr check large --json");
-    assert!(large["form"] == "merged" && large["bytes"].as_u64() < Some(20_000), "{large}");
+    assert!(large["form"] == "merged" && large["bytes"].as_u64() < Some(30_000), "{large}");
     assert_has(folder.run("tlr check large").err, " kB of merged tables");
     let forced = folder.run("tlr check large --tables canonical").err;
     assert_has(forced, "the macro cannot compile this grammar: the `table-bytes` limit of 16777216 is exceeded");

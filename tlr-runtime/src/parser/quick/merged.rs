@@ -1,8 +1,8 @@
 //! Reductions by a merged table, whose cells hold only if the lookahead can come at all.
 //!
 //! So the states move first, and leave a trail. If that ends in a shift, then each reduction had
-//! the lookahead in its canonical state, and their functions run. If it ends in an error the
-//! states go back, and no function has run. This is Denny's lookahead correction, in one pass.
+//! the lookahead in its canonical state, and their functions run. Otherwise the states go
+//! back before any function has run. This is Denny's lookahead correction, in one pass.
 
 use super::changed::{self, Changed};
 use super::top::Top;
@@ -42,8 +42,7 @@ pub(super) struct MergedReducer<'m> {
 /// Why a trail ends.
 enum End {
     Shift(State),
-    Error,
-    /// The next step is not for this loop.
+    /// The next step is an error, or is not for this loop.
     Leave,
     Long,
 }
@@ -64,14 +63,14 @@ impl Reducer for MergedReducer<'_> {
             let all_are_quick = changed.is_none() && tables.transformative.is_empty();
             let is_quick = |production| all_are_quick || tables.call(production) != Call::NotQuick;
             let (steps, end) = self.walk(top, symbol, changed, is_quick);
-            is_vouched |= match end {
-                End::Shift(_) => true,
-                End::Error => false,
-                End::Leave | End::Long => !is_vouched && steps > 0 && self.ask(top, symbol) != Action::Error,
-            };
-            if !is_vouched {
+            if !matches!(end, End::Shift(_)) && !is_vouched {
+                // No shift has proved the trail right, so take it back and ask.
                 self.lowest = self.lowest.min(restore(top.room, top.position, &self.trail[..steps]));
                 (top.position, top.state, top.symbol, top.below) = from;
+                is_vouched = steps > 0 && self.ask(top, symbol) != Action::Error;
+                if is_vouched {
+                    continue;
+                }
                 return Ok(None);
             }
             let mut position = from.0;
@@ -91,7 +90,7 @@ impl Reducer for MergedReducer<'_> {
             }
             match end {
                 End::Shift(state) => return Ok(Some(state)),
-                End::Error | End::Leave => return Ok(None),
+                End::Leave => return Ok(None),
                 End::Long => {}
             }
         }
@@ -126,8 +125,7 @@ impl<'m> MergedReducer<'m> {
             let rule = match action {
                 Action::Reduce(rule) => rule,
                 Action::Shift(state) => return (steps, End::Shift(state)),
-                Action::Accept => return (steps, End::Leave),
-                Action::Error => return (steps, End::Error),
+                Action::Accept | Action::Error => return (steps, End::Leave),
             };
             let (len, head) = self.table.rule(rule);
             let production = changed::production(changed, rule.0, top);
