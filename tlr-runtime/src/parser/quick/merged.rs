@@ -117,6 +117,7 @@ impl<'m> MergedReducer<'m> {
         changed: Option<&Changed>,
         is_quick: impl Fn(u32) -> bool,
     ) -> (usize, End) {
+        self.lowest = self.lowest.min(top.position);
         for steps in 0..LONGEST_TRAIL {
             let action = match self.table.entry(top.state, symbol) {
                 tables::Entry::Plain(action) => action,
@@ -137,7 +138,7 @@ impl<'m> MergedReducer<'m> {
             if len == 0 {
                 step.overwritten = (top.room[top.position].state, top.room[top.position].symbol);
                 top.push_unplaced();
-            } else {
+            } else if len > 1 {
                 top.pop_to_first(len);
                 self.lowest = self.lowest.min(top.position);
             }

@@ -108,8 +108,7 @@ impl<'m> Merged<'m> {
     }
 
     fn profile(&self, state: State) -> Profile<'m> {
-        let none = self.codes.encode(Entry::Plain(Action::Error));
-        let Entry::Contested(list) = self.codes.decode(self.combed(state, self.width, none)) else {
+        let Some(Entry::Contested(list)) = self.combed(state, self.width).map(|code| self.codes.decode(code)) else {
             return Profile::default();
         };
         let list = self.list(list);

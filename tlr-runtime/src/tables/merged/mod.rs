@@ -148,30 +148,35 @@ impl<'m> Merged<'m> {
         (cell >> self.symbol_bits, (cell & ((1 << self.symbol_bits) - 1)) as usize)
     }
 
-    /// The state's code for `symbol` in the comb, or else `otherwise`.
+    /// The state's code for `symbol` in the comb.
     #[inline(always)]
-    fn combed(&self, state: State, symbol: usize, otherwise: u32) -> u32 {
+    fn combed(&self, state: State, symbol: usize) -> Option<u32> {
         let base = read(&self.states[state.index()], 0) as usize;
         let (code, owner) = self.split(read(self.comb, base + symbol));
-        core::hint::select_unpredictable(owner == symbol, code, otherwise)
+        (owner == symbol).then_some(code)
     }
 
+    /// Each source is a branch, so that the processor can go on with a default before the others are read.
     #[inline(always)]
     pub fn entry(&self, state: State, symbol: SymbolNumber) -> Entry {
+        if let Some(code) = self.combed(state, symbol.index()) {
+            return self.codes.decode(code);
+        }
         let defaults = read(&self.states[state.index()], 1);
         let set = (defaults & ((1 << SET_BITS) - 1)) as usize;
         let column = symbol.index() - self.heads;
         let word = read(self.sets, set * (self.width - self.heads).div_ceil(32) + column / 32);
-        let shift = read(self.usual, symbol.index());
-        let default = self.codes.states + (defaults >> SET_BITS);
-        let otherwise = core::hint::select_unpredictable(word >> (column % 32) & 1 != 0, shift, default);
-        self.codes.decode(self.combed(state, symbol.index(), otherwise))
+        if word >> (column % 32) & 1 != 0 {
+            return Entry::Plain(Action::Shift(State(read(self.usual, symbol.index()))));
+        }
+        let rule = defaults >> SET_BITS;
+        Entry::Plain(if rule < self.codes.rules { Action::Reduce(RuleId(rule)) } else { Action::Error })
     }
 
     /// The state after a reduction to `head`. It is meaningless if `state` has no such edge.
     #[inline(always)]
     pub fn goto(&self, state: State, head: Head) -> State {
-        State(self.combed(state, head.index(), read(self.usual, head.index())))
+        State(self.combed(state, head.index()).unwrap_or_else(|| read(self.usual, head.index())))
     }
 
     /// The rule's length and head.
