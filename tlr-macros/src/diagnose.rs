@@ -9,8 +9,9 @@ use quote::quote_spanned;
 use std::collections::HashSet;
 use syn::Error;
 use syn::ext::IdentExt;
+use tlr_runtime::__private::MOST_COMPILED_BYTES;
 use tlr_runtime::__private::{Form, Kind, Layout};
-use tlr_runtime::{GrammarError, Location, Reason, Term, Warning};
+use tlr_runtime::{GrammarError, Limit, Location, Reason, Term, Warning};
 
 pub fn refusal(error: &GrammarError, notation: &Notation) -> Error {
     let at = |location: Option<Location>| {
@@ -31,6 +32,10 @@ pub fn refusal(error: &GrammarError, notation: &Notation) -> Error {
                 Err::<(), _>(Error::new(at(place), message))
             };
             all(conflicts.iter().map(report)).err().unwrap_or_else(|| Error::new(Span::call_site(), error))
+        }
+        Reason::Limit(exceeded) if exceeded.limit() == Limit::TableBytes && exceeded.value() == MOST_COMPILED_BYTES => {
+            let advice = "no larger table can be compiled; `tables = merged` gives the smallest";
+            Error::new(Span::call_site(), format!("{exceeded}, and {advice}"))
         }
         Reason::Limit(exceeded) => {
             let name = exceeded.limit().name().replace('-', "_");

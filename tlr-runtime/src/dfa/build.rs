@@ -157,8 +157,8 @@ impl Product<'_> {
     /// The letters that go on in a trie, ascending, with where they lead.
     fn branches(&mut self, state: RegexState, nodes: Nodes) -> Runs {
         let mut children = BTreeMap::new();
-        for side in 0..2 {
-            for (character, child) in &self.trie.nodes[nodes[side]].children {
+        for (side, node) in nodes.into_iter().enumerate() {
+            for (character, child) in &self.trie.nodes[node].children {
                 for &letter in &self.letters_of[side][character] {
                     children.entry(letter).or_insert(NO_WORD)[side] = *child;
                 }

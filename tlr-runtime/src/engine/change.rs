@@ -13,7 +13,7 @@ use crate::store::{Checkpoint, Direction, Editor, Purpose, Scope, TokenCompiler}
 use crate::tables::{Follows, Table, Version};
 use crate::util::Name;
 use crate::validity::{Configuration, Staged, conflict, conservation, malformed, progress};
-use alloc::{sync::Arc, vec::Vec};
+use alloc::{boxed::Box, sync::Arc, vec::Vec};
 
 #[derive(Clone, Copy)]
 pub(crate) enum Change<'c> {
@@ -54,7 +54,7 @@ pub(crate) struct Refused {
 enum Plan {
     /// Those in force.
     NameLike,
-    Structural(Successor),
+    Structural(Box<Successor>),
     /// None: the grammar has a conflict, or is too large.
     Impossible(Reason),
 }
@@ -94,7 +94,9 @@ impl Engine {
             }
             Err(reason) => {
                 // Tables that passed their check may be wanted again.
-                if let Plan::Structural(Successor { version, table: Some(table), .. }) = plan {
+                if let Plan::Structural(successor) = plan
+                    && let Successor { version, table: Some(table), .. } = *successor
+                {
                     self.spare.put(Some(version), table);
                 }
                 Err(self.refuse(change, at, reason, next.is_held))
@@ -161,7 +163,7 @@ impl Engine {
         };
         if let Some((version, table)) = known {
             binding.bind_placeholders(&version.automaton);
-            return Plan::Structural(Successor { binding, version, table });
+            return Plan::Structural(Box::new(Successor { binding, version, table }));
         }
         self.statistics.grammars_checked += 1;
         let version = match conflict::check(self.staged(), &mut binding, skeleton, at.input) {
@@ -169,7 +171,7 @@ impl Engine {
             Err(reason) => return Plan::Impossible(reason),
         };
         match self.new_table(&version) {
-            Ok(table) => Plan::Structural(Successor { binding, version, table: Some(table) }),
+            Ok(table) => Plan::Structural(Box::new(Successor { binding, version, table: Some(table) })),
             Err(exceeded) => Plan::Impossible(exceeded.into()),
         }
     }
@@ -186,7 +188,7 @@ impl Engine {
         at.stack.freeze();
         let (successor, conflict) = match plan {
             Plan::NameLike => (None, None),
-            Plan::Structural(successor) => (Some(successor), None),
+            Plan::Structural(successor) => (Some(&mut **successor), None),
             Plan::Impossible(reason) => (None, Some(reason.clone())),
         };
         let Some(conflict) = conflict else { return self.check_stack(change, successor, at, was_allowed) };
@@ -279,7 +281,8 @@ impl Engine {
     fn commit(&mut self, change: Change, plan: Plan, rebuilt: Option<Rebuilt>, at: &mut Configuration) {
         let is_counted = !matches!(change, Change::Rewind(..));
         self.statistics.changes += usize::from(is_counted);
-        if let Plan::Structural(Successor { binding, version, table }) = plan {
+        if let Plan::Structural(successor) = plan {
+            let Successor { binding, version, table } = *successor;
             self.statistics.structural_changes += usize::from(is_counted);
             let old_version = self.grammar.rebind(binding, version);
             if let Some(table) = table {

@@ -34,4 +34,5 @@ pub use table::TableForm;
 pub(crate) use table::{MergedCells, Push, Table};
 pub(crate) use unusable::unusable_rules;
 pub(crate) use version::Version;
+pub use whole::MOST_COMPILED_BYTES;
 pub(crate) use whole::whole_table;

@@ -11,7 +11,8 @@ const SMALL: usize = 256 << 10;
 /// The same for a grammar with machines. The loop that runs them asks the stack at every step.
 const SMALL_WITH_MACHINES: usize = 4 << 20;
 /// A larger string would take the compiler gigabytes.
-const MOST_BYTES: usize = 16 << 20;
+#[doc(hidden)]
+pub const MOST_COMPILED_BYTES: usize = 16 << 20;
 
 /// The form, which is not [`TableForm::Automatic`], and the cells.
 pub(crate) fn whole_table(
@@ -26,9 +27,9 @@ pub(crate) fn whole_table(
         dense.complete(&at_most(bytes))?;
         Ok((TableForm::Canonical, dense.cells().to_vec()))
     };
-    let merged = || Ok((TableForm::Merged, pack(automaton, &at_most(MOST_BYTES))?));
+    let merged = || Ok((TableForm::Merged, pack(automaton, &at_most(MOST_COMPILED_BYTES))?));
     match form {
-        TableForm::Canonical => canonical(MOST_BYTES),
+        TableForm::Canonical => canonical(MOST_COMPILED_BYTES),
         TableForm::Merged => merged(),
         TableForm::Automatic => canonical(if has_machines { SMALL_WITH_MACHINES } else { SMALL }).or_else(|_| merged()),
     }
