@@ -5,9 +5,10 @@
 //! no checkpoint between them, one is enough.
 
 use super::facts::{Claim, FactId, SettingId, Value};
+use super::pile::Pile;
 use super::{BASE, History};
 use crate::notation::ChangeNumber;
-use alloc::{collections::VecDeque, vec::Vec};
+use alloc::vec::Vec;
 use hashbrown::HashSet;
 
 #[derive(Default)]
@@ -68,10 +69,10 @@ impl History {
         if facts.facts[fact].dormant > 0 || facts.facts[fact].stack.len() < 2 {
             return;
         }
-        let mut stack = VecDeque::<SettingId>::new();
-        for upper in core::mem::take(&mut facts.facts[fact].stack) {
-            stack.push_back(upper);
-            while let [.., lower, upper] = *stack.make_contiguous() {
+        let mut stack = Pile::default();
+        for &upper in &*core::mem::take(&mut facts.facts[fact].stack) {
+            stack.push(upper);
+            while let [.., lower, upper] = *stack {
                 let (below, above) = (&facts.settings[lower], &facts.settings[upper]);
                 if !fixed.contains(&below.change) || !fixed.contains(&above.change) {
                     break;
@@ -79,7 +80,7 @@ impl History {
                 let is_idle =
                     above.value.yields_to(&below.value) || (above.value.is_absent() && below.value.is_absent());
                 if is_idle {
-                    stack.pop_back();
+                    stack.remove(stack.len() - 1);
                     disowned.insert(upper);
                     facts.discard(upper);
                 } else if era(below.change) == era(above.change) {

@@ -1,12 +1,13 @@
 //! Facts, and their stacks of settings.
 
 use super::BASE;
+use super::pile::Pile;
 use crate::dfa::{Hook, OwnedDfa};
 use crate::notation::{Attached, ChangeNumber, Identity, Kind, Pattern, Precedence, Production, Slot, Term};
 use crate::store::apply::Provenance;
 use crate::store::{Birth, Nonterminal, Terminal, widen};
 use crate::util::{Name, Slab, index};
-use alloc::{collections::VecDeque, sync::Arc, vec::Vec};
+use alloc::{sync::Arc, vec::Vec};
 use core::hash::BuildHasher;
 use hashbrown::{DefaultHashBuilder, HashTable};
 
@@ -138,7 +139,7 @@ pub(super) struct Setting {
 pub(super) struct Fact {
     pub subject: Subject,
     /// The settings in force, by rising change. The first is never taken out. Empty once released.
-    pub stack: VecDeque<SettingId>,
+    pub stack: Pile<SettingId>,
     /// Settings that have been taken out, and may be put back.
     pub dormant: u32,
 }
@@ -147,6 +148,8 @@ pub(super) struct Fact {
 pub(super) struct Facts {
     pub facts: Slab<FactId, Fact>,
     pub settings: Slab<SettingId, Setting>,
+    /// The base of every fact that began absent, which most do. Its `fact` means nothing.
+    shared_base: Option<SettingId>,
     by_subject: HashTable<(FactId, u32)>,
     hasher: DefaultHashBuilder,
 }
@@ -161,15 +164,20 @@ impl Facts {
     /// Begins a fact that no change has touched, with the value that the store had for it.
     pub fn insert(&mut self, subject: Subject, base: Value) -> FactId {
         let hash = self.hasher.hash_one(subject.about()) as u32;
-        let id = self.facts.insert(Fact { subject, stack: VecDeque::new(), dormant: 0 });
+        let id = self.facts.insert(Fact { subject, stack: Pile::default(), dormant: 0 });
         self.by_subject.insert_unique(widen(hash), (id, hash), |&(_, hash)| widen(hash));
-        self.push(id, BASE, base);
+        if base.is_absent() {
+            let absent = || self.settings.insert(Setting { fact: id, change: BASE, value: Value::Absent });
+            self.facts[id].stack.push(*self.shared_base.get_or_insert_with(absent));
+        } else {
+            self.push(id, BASE, base);
+        }
         id
     }
 
     pub fn push(&mut self, fact: FactId, change: ChangeNumber, value: Value) -> SettingId {
         let id = self.settings.insert(Setting { fact, change, value });
-        self.facts[fact].stack.push_back(id);
+        self.facts[fact].stack.push(id);
         id
     }
 
@@ -183,7 +191,7 @@ impl Facts {
     }
 
     pub fn newest(&self, fact: FactId) -> SettingId {
-        *self.facts[fact].stack.back().expect("a fact has its base")
+        *self.facts[fact].stack.last().expect("a fact has its base")
     }
 
     /// The setting that holds.
@@ -195,7 +203,7 @@ impl Facts {
         }
         let firm = stack.iter().rposition(|&setting| !self.value(setting).is_weak()).unwrap_or(0);
         let overlay = |held, next| if self.value(next).yields_to(self.value(held)) { held } else { next };
-        stack.range(firm + 1..).copied().fold(stack[firm], overlay)
+        stack[firm + 1..].iter().copied().fold(stack[firm], overlay)
     }
 
     /// Where the settings of `change` end in the fact's stack.
@@ -243,6 +251,9 @@ impl Facts {
     }
 
     pub fn discard(&mut self, setting: SettingId) {
+        if Some(setting) == self.shared_base {
+            return;
+        }
         self.settings[setting].value = Value::Absent;
         self.settings.release(setting);
     }
@@ -262,7 +273,7 @@ impl Facts {
             entry.remove();
         }
         self.discard(only);
-        self.facts[id].stack.clear();
+        self.facts[id].stack = Pile::default();
         self.facts.release(id);
     }
 }

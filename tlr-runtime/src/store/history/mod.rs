@@ -9,6 +9,7 @@
 mod compact;
 mod facts;
 mod modules;
+mod pile;
 mod record;
 mod restore;
 

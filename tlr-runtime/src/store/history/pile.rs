@@ -1,0 +1,70 @@
+//! A short list that needs no allocation, and that is cheap to change near either end when long.
+
+use core::ops::Deref;
+use smallvec::SmallVec;
+
+#[derive(Default)]
+pub(super) struct Pile<T> {
+    items: SmallVec<[T; 4]>,
+    /// The items before this are room.
+    first: usize,
+}
+
+impl<T: Copy> Pile<T> {
+    pub fn push(&mut self, item: T) {
+        self.items.push(item);
+    }
+
+    pub fn remove(&mut self, place: usize) {
+        if place >= self.len() / 2 {
+            self.items.remove(self.first + place);
+            return;
+        }
+        self.items.copy_within(self.first..self.first + place, self.first + 1);
+        self.first += 1;
+        if self.first > self.len() {
+            self.items.drain(..self.first);
+            self.first = 0;
+        }
+    }
+
+    pub fn insert(&mut self, place: usize, item: T) {
+        if place >= self.len() / 2 {
+            return self.items.insert(self.first + place, item);
+        }
+        if self.first == 0 {
+            self.first = self.len() / 2;
+            self.items.insert_many(0, core::iter::repeat_n(item, self.first));
+        }
+        self.items.copy_within(self.first..self.first + place, self.first - 1);
+        self.first -= 1;
+        self.items[self.first + place] = item;
+    }
+}
+
+impl<T> Deref for Pile<T> {
+    type Target = [T];
+
+    fn deref(&self) -> &[T] {
+        &self.items[self.first..]
+    }
+}
+
+#[test]
+fn a_pile_acts_as_a_vector() {
+    let mut pile = Pile::default();
+    let mut vector = alloc::vec::Vec::new();
+    for step in 0..5000 {
+        let choice = crate::util::fingerprint(step) as usize;
+        if vector.is_empty() || choice % 100 < 70 - step / 125 {
+            let place = choice / 100 % (vector.len() + 1);
+            pile.insert(place, step);
+            vector.insert(place, step);
+        } else {
+            let place = choice / 100 % vector.len();
+            pile.remove(place);
+            vector.remove(place);
+        }
+        assert_eq!(*pile, vector);
+    }
+}
