@@ -65,3 +65,11 @@ fn a_compiled_parser_does_not_scan_a_long_run_again_for_each_token() {
     let text = "a<".repeat(300_000) + "(<<<>>>)" + &">".repeat(300_000);
     assert_eq!(generics::Parser::new().parse(&text), Ok(300_000));
 }
+
+#[test]
+fn a_recovery_that_fails_at_every_depth_copies_no_text() {
+    let list = grammar(r#"S -> | I S; I -> "item" | error ";";"#);
+    let text = format!("item{}", " ".repeat(10_000)).repeat(100) + "?";
+    let peak = allocation_counter::measure(|| assert!(list.parser().recover(&text).value.is_none())).bytes_max;
+    assert!(peak < text.len() as u64 / 4, "{peak} bytes");
+}

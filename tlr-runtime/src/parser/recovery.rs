@@ -147,12 +147,9 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized> Run<'_, 'a, L, S> {
         let span = self.position.span_from(start);
         self.emit(|_| Event::Shift { terminal: "error".into(), span });
         if let Some(tree) = L::tree(&mut self.storage.typed) {
-            tree.leaf(
-                self.transformer.engine.grammar().store(),
-                TerminalId::ERROR,
-                self.source.text(span).unwrap_or_default(),
-                span,
-            );
+            // An attempt that failed is popped again. Copying its text at each place would be quadratic.
+            let text = self.source.text(span).filter(|_| allowed).unwrap_or_default();
+            tree.leaf(self.transformer.engine.grammar().store(), TerminalId::ERROR, text, span);
         }
         Ok(allowed)
     }
