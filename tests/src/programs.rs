@@ -23,9 +23,9 @@ pub fn cargo() -> Command {
 pub fn binary(name: &str) -> PathBuf {
     static BUILT: OnceLock<Vec<PathBuf>> = OnceLock::new();
     let built = BUILT.get_or_init(|| {
-        let profile = if cfg!(debug_assertions) { "test" } else { "release" };
-        let messages =
-            output(cargo().args(["build", "--workspace", "--bins", "--message-format=json", "--profile", profile]));
+        // With `--tests` the dependencies have the features that they had for this program, and are not built again.
+        let profile: &[_] = if cfg!(debug_assertions) { &["--profile=test", "--tests"] } else { &["--release"] };
+        let messages = output(cargo().args(["build", "--workspace", "--bins", "--message-format=json"]).args(profile));
         let executable = |line| Some(serde_json::from_str::<Value>(line).ok()?["executable"].as_str()?.into());
         messages.lines().filter_map(executable).collect()
     });
