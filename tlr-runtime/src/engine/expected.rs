@@ -4,7 +4,7 @@ use super::Engine;
 use crate::error::{Expected, ExpectedSet};
 use crate::ids::TerminalId;
 use crate::limits::LimitExceeded;
-use crate::notation::{Associativity, Precedence};
+use crate::notation::Precedence;
 use crate::stack::{Probe, Stack};
 use crate::tables::{Action, Column, RuleId, State, States, SymbolNumber, Table, Vouched};
 use crate::util::Idx;
@@ -55,16 +55,10 @@ impl Engine {
     /// Whether `terminal` would be shifted, or accepted, with `depth` entries left on the stack.
     pub fn would_shift(&mut self, stack: &Stack, depth: usize, terminal: TerminalId) -> Result<bool, LimitExceeded> {
         let column = self.grammar.column(terminal);
-        let probe = Probe::new(stack, depth);
-        // A canonical table reduces only on what it will shift, unless `nonassoc` forbids that later.
-        let precedence = self.grammar.store().terminals[terminal].precedence;
-        if precedence.and_then(Precedence::associativity) != Some(Associativity::Nonassoc) {
-            return Ok(self.table.allows(&probe, column));
-        }
+        let is_nonassoc = self.grammar.store().terminals[terminal].precedence.is_some_and(Precedence::is_nonassoc);
         let rules = &self.grammar.binding().rules;
-        let run =
-            probe.run(&mut self.table, &|rule| rules[rule].length_and_head(), column, usize::MAX, &self.limits)?;
-        Ok(run.is_some_and(|run| run.shifts))
+        let length_and_head = |rule: RuleId| rules[rule].length_and_head();
+        Probe::new(stack, depth).would_shift(&mut self.table, &length_and_head, column, is_nonassoc, &self.limits)
     }
 
     /// It takes time in proportion to the classes of terminals, however many members they have.

@@ -11,7 +11,7 @@ use crate::ids::{NonterminalId, ProductionId, TerminalId};
 use crate::layout::Binding;
 use crate::lexer::{FixedTerminals, fixed_records};
 use crate::limits::{Budget, Limits};
-use crate::notation::{Associativity, Kind, Precedence, Scanning, Slot, Term, read_definition};
+use crate::notation::{Kind, Precedence, Scanning, Slot, Term, read_definition};
 use crate::span::Span;
 use crate::store::TokenCompiler;
 use crate::tables::{Dense, Head, Merged, MergedCells, RuleId, SymbolNumber, Table, TableForm, whole_table};
@@ -185,8 +185,8 @@ pub fn compile(notation: &str, form: TableForm, limits: &Limits) -> Result<Compi
         let id = NonterminalId(head.0);
         (head.0, (store.nonterminals[id].productions == 0).then(|| store.name(id.into())))
     };
-    let is_nonassoc = |precedence: &Precedence| precedence.associativity() == Some(Associativity::Nonassoc);
-    let needs_rules = form != TableForm::Merged && automaton.columns.iter().flatten().any(is_nonassoc);
+    let needs_rules =
+        form != TableForm::Merged && automaton.columns.iter().flatten().copied().any(Precedence::is_nonassoc);
     let rules = automaton.rules.iter().filter(|_| needs_rules).flat_map(|rule| [rule.len, rule.head.0]);
     let hooks =
         store.terminals.pairs().filter_map(|(id, it)| Some((id.0, it.pattern.as_ref()?.hook.as_deref()?.into())));

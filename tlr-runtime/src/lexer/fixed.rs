@@ -6,7 +6,7 @@ use super::{Lookahead, Overruns, Vocabulary};
 use crate::dfa::{Dfa, Hook};
 use crate::error::Expected;
 use crate::ids::TerminalId;
-use crate::notation::{Associativity, Kind, Precedence, Scanning};
+use crate::notation::{Kind, Precedence, Scanning};
 use crate::store::{Birth, Store};
 use crate::util::{Cell, Idx, IndexVec};
 use alloc::string::{String, ToString};
@@ -49,7 +49,7 @@ pub(crate) fn fixed_records(store: &Store) -> (Vec<Cell>, String) {
             Kind::Skip(_) => (SKIP, String::new()),
             _ => (0, store.name(id.into())),
         };
-        if terminal.precedence.and_then(Precedence::associativity) == Some(Associativity::Nonassoc) {
+        if terminal.precedence.is_some_and(Precedence::is_nonassoc) {
             flags |= NONASSOC;
         }
         texts += &text;

@@ -25,6 +25,10 @@ pub struct Precedence {
 }
 
 impl Precedence {
+    pub(crate) fn is_nonassoc(self) -> bool {
+        self.associativity() == Some(Associativity::Nonassoc)
+    }
+
     /// Without an associativity, a tie on the level stays a conflict.
     pub const fn new(level: u32, associativity: Option<Associativity>) -> Self {
         Self { level, associativity }

@@ -45,15 +45,17 @@ fn expected(tables: &Tables, stack: &Stack) -> ExpectedSet {
     let mut table = tables.table();
     let mut expected = ExpectedSet::default();
     for terminal in tables.terminals.ids().filter(|&terminal| terminal != TerminalId::ERROR) {
-        let column = tables.column(terminal);
-        let would_shift = if tables.terminals.is_nonassoc(terminal) {
-            let probe = Probe::new(stack, stack.depth());
-            let run = probe.run(&mut table, &|rule| tables.rule(rule), column, usize::MAX, &Limits::new());
-            matches!(run, Ok(Some(run)) if run.shifts)
-        } else {
-            table.allows(stack, column)
-        };
-        expected.extend(would_shift.then(|| tables.terminals.expected(terminal)));
+        let is_nonassoc = tables.terminals.is_nonassoc(terminal);
+        let probe = Probe::new(stack, stack.depth());
+        // A compiled table builds nothing, so no limit is met.
+        let shifts = probe.would_shift(
+            &mut table,
+            &|rule| tables.rule(rule),
+            tables.column(terminal),
+            is_nonassoc,
+            &Limits::new(),
+        );
+        expected.extend((shifts == Ok(true)).then(|| tables.terminals.expected(terminal)));
     }
     let first_placeholder = tables.width - tables.open.len();
     for (place, &(_, name)) in tables.open.iter().enumerate() {

@@ -57,6 +57,22 @@ impl<'s> Probe<'s> {
         Ok(())
     }
 
+    /// Whether the terminal would be shifted or accepted. A canonical table reduces only on what it
+    /// will shift, unless `nonassoc` forbids that later.
+    pub fn would_shift(
+        self,
+        table: &mut Table,
+        length_and_head: &dyn Fn(RuleId) -> (usize, SymbolNumber),
+        column: SymbolNumber,
+        is_nonassoc: bool,
+        limits: &Limits,
+    ) -> Result<bool, LimitExceeded> {
+        if !is_nonassoc {
+            return Ok(table.allows(&self, column));
+        }
+        Ok(self.run(table, length_and_head, column, usize::MAX, limits)?.is_some_and(|run| run.shifts))
+    }
+
     /// Reduces on `column` for as long as the tables say, or gives `None` after `most` reductions.
     pub fn run(
         mut self,
