@@ -96,6 +96,11 @@ impl Rules {
         self.rules.push(Rule { head, body, level, yields: rest.contains(&"%shift") });
     }
 
+    /// The tokens as text, each followed by a space.
+    pub fn text(&self, tokens: &[usize]) -> String {
+        tokens.iter().map(|&token| self.spellings[token].clone() + " ").collect()
+    }
+
     /// The terminal that ends each sentence, so that many make one long one.
     pub fn separator(&self) -> usize {
         self.spellings.len()

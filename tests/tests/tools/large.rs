@@ -31,10 +31,9 @@ fn agrees_with_bison(name: &str, yacc: &Path) {
 
     let converted = output(Command::new(binary("tlr")).args(["convert", "--rust"]).arg(yacc));
     let program = Crate::new(&format!("{name}-converted"), &text_driver(&converted)).build("dev");
-    let text = |tokens: &[usize]| tokens.iter().map(|&token| rules.spellings[token].clone() + " ").collect::<String>();
-    let texts: String = sentences.iter().map(|sentence| text(sentence) + "\0").collect();
+    let texts: String = sentences.iter().map(|sentence| rules.text(sentence) + "\0").collect();
     let in_text = |(verdict, sentence): (&str, &Vec<usize>)| match verdict.strip_prefix("error ") {
-        Some(place) => format!("error {}\n", text(&sentence[..place.parse().unwrap()]).len()),
+        Some(place) => format!("error {}\n", rules.text(&sentence[..place.parse().unwrap()]).len()),
         None => "ok\n".into(),
     };
     let wanted: String = wanted.lines().zip(&sentences).map(in_text).collect();

@@ -102,9 +102,9 @@ fn variety(name: &str, yacc: &Path, rules: &Rules, sentences: &[Vec<usize>]) {
     let directory = tempfile::tempdir().expect("a directory can be made");
     let [notation, texts] = ["grammar", "texts"].map(|name| directory.path().join(name));
     fs::write(&notation, output(Command::new(binary("tlr")).arg("convert").arg(yacc))).expect("it can be written");
-    let text = |sentence: &Vec<usize>| sentence.iter().map(|&it| rules.spellings[it].clone() + " ").collect::<String>();
     let peak = |sentences: &[Vec<usize>]| -> f64 {
-        fs::write(&texts, sentences.iter().map(|it| text(it) + "\0").collect::<String>()).expect("it can be written");
+        fs::write(&texts, sentences.iter().map(|it| rules.text(it) + "\0").collect::<String>())
+            .expect("it can be written");
         output(crate::memory_program().arg(&notation).arg(&texts)).trim().parse().expect("it prints bytes")
     };
     let tenth = ("a tenth as many", peak(&sentences[..sentences.len() / 10]));
