@@ -20,6 +20,7 @@ pub enum TableForm {
 
 impl TableForm {
     /// The form with this name, as the macro and the command spell it.
+    #[doc(hidden)]
     pub fn named(name: &str) -> Option<Self> {
         [Self::Automatic, Self::Canonical, Self::Merged].into_iter().find(|form| form.name() == name)
     }
