@@ -2,13 +2,14 @@
 
 #![no_main]
 
-use tlr_tests::scenario::{check_compiled, check_contested, check_loaded, check_undoing};
+use tlr_tests::scenario::{check_compiled, check_contested, check_loaded, check_sequence, check_undoing};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     match bytes {
         [0..64, rest @ ..] => drop(check_compiled(rest)),
         [64..128, rest @ ..] => drop(check_undoing(rest)),
         [128..160, rest @ ..] => drop(check_contested(rest)),
+        [160..208, rest @ ..] => drop(check_sequence(rest)),
         _ => drop(check_loaded(bytes.get(1..).unwrap_or_default())),
     }
 });

@@ -2,9 +2,11 @@
 
 mod compiled;
 mod generate;
+mod sequences;
 mod undoing;
 
 pub use generate::{contested_grammar, deltas as random_deltas, grammar as random_grammar};
+pub use sequences::check_sequence;
 pub use undoing::check_undoing;
 
 use crate::dice::Dice;
@@ -16,7 +18,7 @@ use std::convert::Infallible;
 use std::fmt;
 use tlr_runtime::{
     Delta, Error, ErrorKind, Event, Expected, Grammar, Language, Limits, Options, Parser, ReadsText, Reason, Refusal,
-    TableForm, Transform, UnitSymbol,
+    Statistics, TableForm, Transform, UnitSymbol,
 };
 
 const FORMS: [TableForm; 2] = [TableForm::Canonical, TableForm::Merged];
@@ -28,23 +30,28 @@ struct Scenario {
     machines: Vec<Vec<naive::Delta>>,
     wanted: naive::Parser,
     machines_run: Cell<usize>,
+    statistics: Cell<Statistics>,
+}
+
+/// For the caller to see what a scenario has reached.
+#[derive(Default)]
+pub struct Covered {
+    pub steps: Vec<Step>,
+    /// Those of the last real parser.
+    pub statistics: Statistics,
 }
 
 /// Compares a parser of trees with the naive one, on the scenario that `bytes` stand for.
-/// Returns the steps, for the caller to see what was covered.
-pub fn check_loaded(bytes: &[u8]) -> Vec<Step> {
-    check_grammar(bytes, random_grammar).map(|(_, steps)| steps).unwrap_or_default()
+pub fn check_loaded(bytes: &[u8]) -> Covered {
+    check_grammar(bytes, random_grammar).map(|(_, covered)| covered).unwrap_or_default()
 }
 
 /// The same on a grammar whose canonical states mostly cannot be merged as LALR(1) merges them.
-pub fn check_contested(bytes: &[u8]) -> Option<(BTreeSet<Disagreement>, Vec<Step>)> {
+pub fn check_contested(bytes: &[u8]) -> Option<(BTreeSet<Disagreement>, Covered)> {
     check_grammar(bytes, contested_grammar)
 }
 
-fn check_grammar(
-    bytes: &[u8],
-    generate: fn(&mut Dice) -> naive::Grammar,
-) -> Option<(BTreeSet<Disagreement>, Vec<Step>)> {
+fn check_grammar(bytes: &[u8], generate: fn(&mut Dice) -> naive::Grammar) -> Option<(BTreeSet<Disagreement>, Covered)> {
     let mut dice = Dice::new(bytes);
     for _ in 0..10 {
         let model = generate(&mut dice);
@@ -56,7 +63,7 @@ fn check_grammar(
                     scenario.check_loaded(&grammar, form, true);
                     scenario.check_loaded(&grammar, form, false);
                 }
-                return Some((tables.disagreements(), scenario.wanted.steps));
+                return Some((tables.disagreements(), scenario.covered()));
             }
             (Err(error), None) => assert_eq!(error.reason().code(), "conflict", "{model}"),
             (real, _) => panic!("the naive verdict is not {real:?}, for\n{model}"),
@@ -66,7 +73,7 @@ fn check_grammar(
 }
 
 /// The same for a parser that is compiled in each form, and has either after a change.
-pub fn check_compiled(bytes: &[u8]) -> Vec<Step> {
+pub fn check_compiled(bytes: &[u8]) -> Covered {
     let mut dice = Dice::new(bytes);
     let later = FORMS[dice.below(2)];
     let scenario = Scenario::new(compiled::model(), dice);
@@ -77,7 +84,7 @@ pub fn check_compiled(bytes: &[u8]) -> Vec<Step> {
     scenario.check_compiled(&mut canonical.on_declaration(|(), it| scenario.compiled_machine(it, start)));
     let merged = compiled::merged::Parser::new(Vec::new()).options(options);
     scenario.check_compiled(&mut merged.on_declaration(|(), it| scenario.compiled_machine(it, start)));
-    scenario.wanted.steps
+    scenario.covered()
 }
 
 fn refusal_step(refusal: &Refusal) -> Step {
@@ -107,7 +114,11 @@ impl Scenario {
         let mut author = Author::new(dice);
         let wanted = naive::Parser::parse(&initial, mode, &mut author).expect("the grammar is LR(1)");
         let (input, machines) = (author.words.join(" "), author.machines);
-        Self { initial, mode, input, machines, wanted, machines_run: Cell::new(0) }
+        Self { initial, mode, input, machines, wanted, machines_run: Cell::new(0), statistics: Cell::default() }
+    }
+
+    fn covered(&self) -> Covered {
+        Covered { steps: self.wanted.steps.clone(), statistics: self.statistics.get() }
     }
 
     fn options(&self, form: TableForm) -> Options {
@@ -164,6 +175,7 @@ impl Scenario {
                 observed || !matches!(step, Step::Shift(_) | Step::Reduce(_) | Step::Conserved(_))
             });
         }
+        self.statistics.set(parser.statistics());
     }
 
     /// The machine of a compiled parser, whose start symbol is `start`.
@@ -194,6 +206,7 @@ impl Scenario {
             let steps = [std::mem::take(parser.context_mut()), vec![last]].concat();
             self.compare(&steps, parser.grammar(), |step| !matches!(step, Step::Shift(_) | Step::Conserved(_)));
         }
+        self.statistics.set(parser.statistics());
     }
 }
 

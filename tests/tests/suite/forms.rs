@@ -106,7 +106,7 @@ fn many_keywords(count: usize) -> (Grammar, String) {
         .map(|it| format!(r#"Item -> "k{it}" Name "k{it}"; Name -> "w{it}" | "w{it}" "." "w{it}";"#))
         .collect();
     let rules = r#"S -> (Item | B | D ";")*; B -> "{" S "}"; transform D -> "!";"#;
-    let text = (0..count * 40).map(|it| format!("k{0} w{1} k{0} ", it % count, it / count)).collect();
+    let text = (0..count * 50).map(|it| format!("k{0} w{1} k{0} ", it % count, it / count)).collect();
     (grammar(&format!("{rules} {forms}")), text)
 }
 

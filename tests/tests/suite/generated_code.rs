@@ -81,7 +81,8 @@ fn a_parser_builds_nothing_and_does_not_allocate_for_each_token() {
             let text = format!("{prefix} {} 0", "(1 + 2) * 3 -".repeat(terms));
             allocation_counter::measure(|| assert!(tlr_examples::calc::parser().parse(&text).is_ok())).count_total
         };
-        let [_, few, many] = [1, 10, 10_000].map(allocations);
+        // By a thousand terms, the tables that the change left have been replaced by whole ones.
+        let [_, few, many] = [1, 1_000, 100_000].map(allocations);
         assert_eq!(few, many);
     }
 }

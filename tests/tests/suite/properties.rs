@@ -1,17 +1,22 @@
-//! Lazy, cached and shared-column tables against tables that are rebuilt from nothing.
+//! Edited, lazy, cached and shared-column tables against tables that are rebuilt from nothing.
 
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed, TestError, TestRunner};
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::collections::BTreeMap;
+use tlr_runtime::Statistics;
 use tlr_tests::naive::{Disagreement, Step};
-use tlr_tests::scenario::{check_compiled, check_contested, check_loaded, check_undoing};
+use tlr_tests::scenario::{Covered, check_compiled, check_contested, check_loaded, check_sequence, check_undoing};
 
 /// `PROPTEST_RNG_SEED` gives another run, of `PROPTEST_CASES` cases.
 pub fn for_random_bytes(test: impl Fn(&[u8])) {
+    for_cases(2000, test);
+}
+
+fn for_cases(cases: u32, test: impl Fn(&[u8])) {
     let mut config = Config { failure_persistence: None, ..Config::default() };
     if config.rng_seed == RngSeed::Random {
-        (config.rng_seed, config.cases) = (RngSeed::Fixed(1), 2000);
+        (config.rng_seed, config.cases) = (RngSeed::Fixed(1), cases);
     }
     config.max_shrink_time = 10_000;
     let outcome = TestRunner::new(config).run(&prop::collection::vec(any::<u8>(), 0..2500), |bytes| {
@@ -23,11 +28,33 @@ pub fn for_random_bytes(test: impl Fn(&[u8])) {
     }
 }
 
-/// Also asserts that the scenarios reach every verdict, so that agreement means something.
-fn agrees(check: fn(&[u8]) -> Vec<Step>) {
+/// Counts the structural changes that each check settled.
+#[derive(Default)]
+struct Checks {
+    quick: Cell<usize>,
+    whole: Cell<usize>,
+}
+
+impl Checks {
+    fn count(&self, statistics: Statistics) {
+        self.quick.update(|count| count + statistics.quick_checks);
+        self.whole.update(|count| count + statistics.fallbacks);
+    }
+
+    fn assert_both_were_taken(&self) {
+        println!("quick: {:?}, whole: {:?}", self.quick, self.whole);
+        assert!(self.quick.get() > 1000 && self.whole.get() > 1000, "{:?} {:?}", self.quick, self.whole);
+    }
+}
+
+/// Also asserts that the scenarios reach every verdict and both checks, so that agreement means something.
+fn agrees(check: fn(&[u8]) -> Covered) {
+    let checks = Checks::default();
     let verdicts = RefCell::new(BTreeMap::<&str, usize>::new());
     for_random_bytes(|bytes| {
-        for step in check(bytes) {
+        let covered = check(bytes);
+        checks.count(covered.statistics);
+        for step in covered.steps {
             let verdict = match step {
                 Step::Refused(code, _) => code,
                 Step::Applied => "applied",
@@ -41,7 +68,7 @@ fn agrees(check: fn(&[u8]) -> Vec<Step>) {
     let verdicts = verdicts.into_inner();
     let all = ["accept", "applied", "conflict", "malformed", "no-progress", "not-conserved", "syntax"];
     assert!(verdicts.keys().eq(&all), "{verdicts:?}");
-    println!("{verdicts:?}");
+    checks.assert_both_were_taken();
 }
 
 #[test]
@@ -58,13 +85,20 @@ fn a_compiled_grammar_agrees_with_the_naive_parser() {
 fn so_does_one_whose_states_lalr_could_not_merge() {
     let seen = RefCell::new(BTreeMap::<Disagreement, usize>::new());
     for_random_bytes(|bytes| {
-        let (disagreements, steps) = check_contested(&bytes[..bytes.len().min(400)]).unwrap_or_default();
-        for disagreement in disagreements.into_iter().filter(|_| steps.len() > 20) {
+        let (disagreements, covered) = check_contested(&bytes[..bytes.len().min(400)]).unwrap_or_default();
+        for disagreement in disagreements.into_iter().filter(|_| covered.steps.len() > 20) {
             *seen.borrow_mut().entry(disagreement).or_default() += 1;
         }
     });
     let seen = seen.into_inner();
     assert!(seen.len() == 2 && seen.values().all(|&count| count > 100), "{seen:?}");
+}
+
+#[test]
+fn long_sequences_of_changes_give_what_tables_built_from_nothing_do() {
+    let checks = Checks::default();
+    for_cases(150, |bytes| checks.count(check_sequence(bytes)));
+    checks.assert_both_were_taken();
 }
 
 #[test]

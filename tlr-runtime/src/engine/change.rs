@@ -10,7 +10,7 @@ use crate::notation::{Edit, Edits, Undo};
 use crate::span::{Origin, Span};
 use crate::stack::{NewTables, Rebuilt, Stack};
 use crate::store::{Checkpoint, Direction, Editor, Purpose, Scope, TokenCompiler};
-use crate::tables::{Follows, Table, Version};
+use crate::tables::{Follows, Skeleton, Table, Version};
 use crate::util::Name;
 use crate::validity::{Configuration, Staged, conflict, conservation, malformed, progress};
 use alloc::{boxed::Box, sync::Arc, vec::Vec};
@@ -54,22 +54,28 @@ pub(crate) struct Refused {
 enum Plan {
     /// Those in force.
     NameLike,
+    /// Those in force, which have been edited.
+    Edited,
+    /// Any that are made for it. It has been in force, so it needs no check, and its automaton may
+    /// never have been built.
+    Unchecked,
     Structural(Box<Successor>),
     /// None: the grammar has a conflict, or is too large.
     Impossible(Reason),
 }
 
-struct Successor {
-    binding: Binding,
-    version: Arc<Version>,
+/// Whole tables.
+pub(super) struct Successor {
+    pub binding: Binding,
+    pub version: Arc<Version>,
     /// `None` if only the numbering is new.
-    table: Option<Table>,
+    pub table: Option<Table>,
 }
 
-struct Verdict {
-    next: Next,
+pub(super) struct Verdict {
+    pub next: Next,
     /// The stack's new states, unless they all stay.
-    rebuilt: Result<Option<Rebuilt>, Reason>,
+    pub rebuilt: Result<Option<Rebuilt>, Reason>,
 }
 
 impl Engine {
@@ -84,8 +90,7 @@ impl Engine {
             Ok(staged) => staged,
             Err(reason) => return Err(self.refuse(change, at, reason, was_allowed)),
         };
-        let mut plan = if tables_fit { Plan::NameLike } else { self.plan(at) };
-        let Verdict { next, rebuilt } = self.check(change, &mut plan, at, was_allowed);
+        let (plan, Verdict { next, rebuilt }) = self.plan_and_check(change, tables_fit, at, was_allowed);
         match rebuilt {
             Ok(rebuilt) => {
                 let edits = report.map(|direction| self.net_edits(direction)).unwrap_or_default();
@@ -152,8 +157,41 @@ impl Engine {
         Ok((undo, tables_fit))
     }
 
-    /// Finds tables that have passed the conflict check before, or else makes that check.
-    fn plan(&mut self, at: &Configuration) -> Plan {
+    fn plan_and_check(
+        &mut self,
+        change: Change,
+        tables_fit: bool,
+        at: &mut Configuration,
+        was_allowed: bool,
+    ) -> (Plan, Verdict) {
+        let mut plan = Plan::NameLike;
+        if !tables_fit {
+            let is_counted = usize::from(!matches!(change, Change::Rewind(..)));
+            if let Some(verdict) = self.check_quickly(change, at, was_allowed) {
+                self.statistics.quick_checks += is_counted;
+                return (Plan::Edited, verdict);
+            }
+            if let Change::Rewind(_, Checkpoint::Baseline | Checkpoint::Input) = change {
+                let next = Next { lookahead: at.lookahead, is_held: false };
+                return (Plan::Unchecked, Verdict { next, rebuilt: Ok(None) });
+            }
+            self.statistics.fallbacks += is_counted;
+            let whole = self.whole_tables(|engine, binding, skeleton| {
+                engine.statistics.grammars_checked += 1;
+                conflict::check(engine.staged(), binding, skeleton, at.input)
+            });
+            plan = whole.map_or_else(Plan::Impossible, |successor| Plan::Structural(Box::new(successor)));
+        }
+        let verdict = self.check(change, &mut plan, at, was_allowed);
+        (plan, verdict)
+    }
+
+    /// Finds tables for the store's grammar among those that were in force before, or else has
+    /// `analyse` make their version.
+    pub(super) fn whole_tables(
+        &mut self,
+        analyse: impl FnOnce(&mut Self, &mut Binding, Skeleton) -> Result<Arc<Version>, Reason>,
+    ) -> Result<Successor, Reason> {
         let (mut binding, skeleton) = Binding::shared(self.grammar.store(), self.grammar.sharing());
         let fingerprint = Version::fingerprint(&skeleton);
         let fits = |version: &Arc<Version>| version.is(&skeleton, fingerprint);
@@ -163,16 +201,17 @@ impl Engine {
         };
         if let Some((version, table)) = known {
             binding.bind_placeholders(&version.automaton);
-            return Plan::Structural(Box::new(Successor { binding, version, table }));
+            return Ok(Successor { binding, version, table });
         }
-        self.statistics.grammars_checked += 1;
-        let version = match conflict::check(self.staged(), &mut binding, skeleton, at.input) {
-            Ok(version) => version,
-            Err(reason) => return Plan::Impossible(reason),
-        };
-        match self.new_table(&version) {
-            Ok(table) => Plan::Structural(Box::new(Successor { binding, version, table: Some(table) })),
-            Err(exceeded) => Plan::Impossible(exceeded.into()),
+        let version = analyse(self, &mut binding, skeleton)?;
+        let table = Some(self.new_table(&version)?);
+        Ok(Successor { binding, version, table })
+    }
+
+    pub(super) fn put_in_force(&mut self, Successor { binding, version, table }: Successor) {
+        let old_version = self.grammar.rebind(binding, version);
+        if let Some(table) = table {
+            self.spare.put(old_version, core::mem::replace(&mut self.table, table));
         }
     }
 
@@ -187,7 +226,7 @@ impl Engine {
         }
         at.stack.freeze();
         let (successor, conflict) = match plan {
-            Plan::NameLike => (None, None),
+            Plan::NameLike | Plan::Edited | Plan::Unchecked => (None, None),
             Plan::Structural(successor) => (Some(&mut **successor), None),
             Plan::Impossible(reason) => (None, Some(reason.clone())),
         };
@@ -217,7 +256,7 @@ impl Engine {
         let binding = new_binding.unwrap_or(self.grammar.binding());
         let new = NewTables {
             table: new_table.as_deref_mut().unwrap_or(&mut self.table),
-            automaton: &|| version.map_or_else(|| self.grammar.automaton(), |version| version.automaton.clone()),
+            automaton: &|| version.map_or_else(|| self.grammar.automaton(), |version| Some(version.automaton.clone())),
             number: &|symbol| staged.new_number(binding, symbol),
             limits: &self.limits,
         };
@@ -262,7 +301,7 @@ impl Engine {
     }
 
     /// Scans under the staged grammar. `accepts` says what the parser then allows.
-    fn look_again(
+    pub(super) fn look_again(
         &self,
         change: Change,
         at: &Configuration,
@@ -281,13 +320,12 @@ impl Engine {
     fn commit(&mut self, change: Change, plan: Plan, rebuilt: Option<Rebuilt>, at: &mut Configuration) {
         let is_counted = !matches!(change, Change::Rewind(..));
         self.statistics.changes += usize::from(is_counted);
-        if let Plan::Structural(successor) = plan {
-            let Successor { binding, version, table } = *successor;
-            self.statistics.structural_changes += usize::from(is_counted);
-            let old_version = self.grammar.rebind(binding, version);
-            if let Some(table) = table {
-                self.spare.put(old_version, core::mem::replace(&mut self.table, table));
-            }
+        self.statistics.structural_changes += usize::from(is_counted && !matches!(plan, Plan::NameLike));
+        match plan {
+            Plan::Edited => self.commit_attempt(),
+            Plan::Unchecked => self.outline_anew(),
+            Plan::Structural(successor) => self.put_in_force(*successor),
+            Plan::NameLike | Plan::Impossible(_) => {}
         }
         if let Some(rebuilt) = &rebuilt {
             at.stack.adopt(rebuilt);
@@ -322,6 +360,7 @@ impl Engine {
 
     /// Ends the open transaction, if there is one, and leaves no trace of it.
     pub(super) fn roll_back(&mut self) {
+        self.take_back_attempt();
         self.history.roll_back();
         if !self.journal.is_empty() {
             self.grammar.roll_back(&mut self.journal, &mut self.moves);
@@ -338,6 +377,6 @@ impl Engine {
     }
 }
 
-fn check_fresh_look(next: Next, at: &Configuration) -> Result<(), Reason> {
+pub(super) fn check_fresh_look(next: Next, at: &Configuration) -> Result<(), Reason> {
     if next.is_held || at.may_look_afresh { Ok(()) } else { Err(NoProgress::fresh_looks().into()) }
 }

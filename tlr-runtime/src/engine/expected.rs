@@ -6,7 +6,7 @@ use crate::ids::TerminalId;
 use crate::limits::LimitExceeded;
 use crate::notation::Precedence;
 use crate::stack::{Probe, Stack};
-use crate::tables::{Action, Column, RuleId, State, States, SymbolNumber, Table, Vouched};
+use crate::tables::{Action, RuleId, State, States, SymbolNumber, Table, Vouched};
 use crate::util::Idx;
 use alloc::vec::Vec;
 
@@ -82,14 +82,18 @@ impl Engine {
 
     /// The one reduction that the top state makes whatever comes next, if it can do nothing else.
     fn only_reduction(&self, stack: &impl States) -> Option<RuleId> {
+        if let Table::OnDemand(table) = &self.table
+            && let Some(known) = table.sole_reduction(stack.top_state())
+        {
+            return known;
+        }
         let binding = self.grammar.binding();
         let action = |column| self.table.peek(stack, column, Vouched::No);
         if binding.input_columns(self.grammar.sharing()).any(|column| matches!(action(column), Action::Shift(_))) {
             return None;
         }
-        let first_column = binding.unused.index() - Column::UNUSED.index();
         let mut only = None;
-        for column in (first_column..self.table.width()).map(SymbolNumber::new) {
+        for column in self.table.columns(binding.first_column()).map(SymbolNumber::new) {
             match action(column) {
                 Action::Reduce(rule) if only.is_none_or(|other| other == rule) => only = Some(rule),
                 Action::Reduce(_) | Action::Accept => return None,

@@ -1,13 +1,26 @@
 //! Chooses the form of the tables that are built at run time.
 //!
-//! Canonical states cost nothing until they are reached, so new tables begin that way and a change
-//! of grammar stays cheap. But they multiply with the variety of the input. Once they take more
-//! room than the automaton does, the table is merged, at a cost like that of the work so far.
+//! A change of grammar leaves tables that are made on demand, which cost nothing to begin and are
+//! slow to run. Once the parser has spent on them what whole tables would cost, it builds those.
+//! They begin as canonical states, which cost nothing until they are reached but multiply with the
+//! variety of the input. Once they take more room than the automaton does, the table is merged.
+//! Each step costs about as much as the work so far.
 
 use super::Engine;
-use crate::limits::LimitExceeded;
-use crate::stack::Stack;
-use crate::tables::{State, Table, TableForm, Version};
+use super::change::Successor;
+use crate::grammar::Grammar;
+use crate::limits::{Budget, Limit, LimitExceeded};
+use crate::stack::{NewTables, Stack};
+use crate::tables::{Automaton, State, Table, TableForm, Version};
+use alloc::sync::Arc;
+
+/// A step of a table that is made on demand takes as long as this many of [`Limit::Work`].
+const WORK_OF_A_STEP: usize = 32;
+
+/// In such steps, for an automaton of the usual size.
+pub(super) fn price_of_whole_tables(grammar: &Grammar) -> usize {
+    256 + 32 * grammar.binding().rules.len()
+}
 
 impl Engine {
     pub(super) fn new_table(&self, version: &Version) -> Result<Table, LimitExceeded> {
@@ -31,12 +44,69 @@ impl Engine {
         }
     }
 
+    #[inline(always)]
+    pub fn has_whole_tables(&self) -> bool {
+        !matches!(self.table, Table::OnDemand(_))
+    }
+
     /// After states may have been built. The stack's top must not be frozen.
     #[inline(always)]
-    pub fn merge_if_due(&mut self, stack: &mut Stack) {
-        if matches!(&self.table, Table::Dense(dense) if dense.is_overgrown()) {
-            self.merge(stack);
+    pub fn reform_if_due(&mut self, stack: &mut Stack) {
+        match &self.table {
+            Table::Dense(dense) if dense.is_overgrown() => self.merge(stack),
+            Table::OnDemand(table) if table.wear().steps > self.patience => self.make_whole(stack),
+            _ => {}
         }
+    }
+
+    pub(super) fn outline_anew(&mut self) {
+        let old_version = self.grammar.version().cloned();
+        self.grammar.outline_anew();
+        self.spare.put(old_version, core::mem::replace(&mut self.table, self.grammar.table()));
+        self.caches.forget_tables();
+        self.await_whole_tables();
+    }
+
+    pub(super) fn await_whole_tables(&mut self) {
+        self.patience = price_of_whole_tables(&self.grammar);
+    }
+
+    /// Whether this change should go to the whole check. Canonical states need not ask the stack,
+    /// so changes far down a right-recursive list are cheaper that way.
+    pub(super) fn pays_off_deep_questions(&mut self) -> bool {
+        if let Table::OnDemand(table) = &self.table {
+            self.deep_steps += table.take_deep_steps();
+        }
+        let left = self.deep_steps.checked_sub(price_of_whole_tables(&self.grammar));
+        self.deep_steps = left.unwrap_or(self.deep_steps);
+        left.is_some()
+    }
+
+    /// If the automaton is dearer than the work so far, it is tried again after as much more.
+    pub(super) fn build_whole_tables(&mut self, stack: &mut Stack) {
+        let (work, limit) = (self.patience.saturating_mul(WORK_OF_A_STEP), self.limits.get(Limit::Work));
+        self.patience = if work < limit { 2 * self.patience } else { usize::MAX };
+        let budget = &mut Budget::new(&self.limits.with(Limit::Work, work.min(limit)));
+        let whole = self.whole_tables(|_, binding, skeleton| {
+            let automaton = Arc::new(Automaton::new(skeleton.clone(), budget)?);
+            binding.bind_placeholders(&automaton);
+            Ok(Version::new(skeleton, automaton))
+        });
+        let Ok(Successor { binding, version, table: Some(mut table) }) = whole else { return };
+        stack.freeze();
+        let new = NewTables {
+            table: &mut table,
+            automaton: &|| Some(version.automaton.clone()),
+            number: &|symbol| self.staged().new_number(&binding, symbol),
+            limits: &self.limits,
+        };
+        if let Ok(Ok(rebuilt)) = stack.rebuild(new) {
+            stack.adopt(&rebuilt);
+            self.pays_off_deep_questions();
+            self.put_in_force(Successor { binding, version, table: Some(table) });
+            self.caches.forget_tables();
+        }
+        stack.thaw_top();
     }
 
     #[cold]

@@ -21,6 +21,7 @@ pub(crate) struct Generator {
     begin_input: fn(&mut Engine, bool, &mut Stack),
     abandon_input: fn(&mut Engine, bool, &mut Stack),
     conserved: fn(&mut Engine, &mut Stack, TerminalId) -> Conserved,
+    make_whole: fn(&mut Engine, &mut Stack),
     pub(super) merge: fn(&Version, &Limits) -> Result<Table, LimitExceeded>,
 }
 
@@ -29,6 +30,7 @@ pub(crate) static GENERATOR: Generator = Generator {
     begin_input: Engine::rewind_for_input,
     abandon_input: Engine::end_open_scopes,
     conserved: Engine::list_conserved,
+    make_whole: Engine::build_whole_tables,
     merge: Version::merged,
 };
 
@@ -45,6 +47,11 @@ impl Engine {
         report: Option<Direction>,
     ) -> Result<Accepted, Refused> {
         (self.generator().change)(self, change, at, report)
+    }
+
+    #[cold]
+    pub(super) fn make_whole(&mut self, stack: &mut Stack) {
+        (self.generator().make_whole)(self, stack);
     }
 
     /// For a trace.

@@ -6,6 +6,7 @@ mod change;
 mod expected;
 mod form;
 mod generator;
+mod quick;
 mod retired;
 mod rewind;
 mod rosters;
@@ -24,9 +25,9 @@ use crate::layout::Moves;
 use crate::limits::Limits;
 use crate::stack::Stack;
 use crate::store::{History, Journal};
-use crate::tables::{Table, TableForm};
+use crate::tables::{Kernels, Table, TableForm};
 use crate::validity::{Enclosures, conservation};
-use alloc::{string::String, vec::Vec};
+use alloc::{boxed::Box, string::String, vec::Vec};
 
 /// Counts of the work that a parser has done on tables, over all its inputs.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -36,7 +37,11 @@ pub struct Statistics {
     pub changes: usize,
     /// Changes that needed other tables. The rest were name-like.
     pub structural_changes: usize,
-    /// Grammars analysed for the first time. The other structural changes found cached tables.
+    /// Changes that needed other tables, refused ones too, which the quick check settled.
+    pub quick_checks: usize,
+    /// Those that it left to the whole check.
+    pub fallbacks: usize,
+    /// Grammars that the whole check analysed. The other fallbacks found cached tables.
     pub grammars_checked: usize,
     /// Canonical states built at run time.
     pub states_built: usize,
@@ -80,7 +85,13 @@ pub(crate) struct Engine {
     /// The open transaction.
     journal: Journal,
     moves: Moves,
+    attempt: Option<quick::Attempt>,
+    /// Tables that are made on demand are replaced by whole ones after so many steps.
+    patience: usize,
+    /// What such tables have spent on asking far down the stack, and is not yet paid off.
+    deep_steps: usize,
     caches: Caches,
+    spare_kernels: Option<Box<Kernels>>,
     spare: versions::SpareTables,
     retired: retired::Retired,
     statistics: Statistics,
@@ -101,7 +112,11 @@ impl Engine {
             history: History::default(),
             journal: Journal::default(),
             moves: Moves::default(),
+            attempt: None,
+            patience: form::price_of_whole_tables(grammar),
+            deep_steps: 0,
             caches: Caches::default(),
+            spare_kernels: None,
             spare: Default::default(),
             retired: Default::default(),
             statistics: Statistics::default(),

@@ -11,7 +11,6 @@ use crate::notation::Edits;
 use crate::stack::Stack;
 use crate::store::{Checkpoint, Direction};
 use crate::validity::Configuration;
-use alloc::sync::Arc;
 
 impl Engine {
     /// Makes a change on an empty stack, with no input.
@@ -76,24 +75,21 @@ impl Engine {
     /// After a reset the next change copies the initial grammar. That costs no more than laying
     /// out other tables, unless the grammar is mostly names, and it brings compiled tables back.
     fn is_cheaper_to_reset(&self) -> bool {
-        let has_initial_tables = match (self.grammar.version(), self.initial.version()) {
-            (Some(version), Some(initial)) => Arc::ptr_eq(version, initial),
-            _ => self.grammar.binding().is_pristine,
-        };
+        let has_initial_tables = self.grammar.has_tables_of(&self.initial)
+            && (self.grammar.version().is_some() || self.grammar.binding().is_pristine);
         let is_mostly_names = self.initial.store().productions.len() > 256 + 4 * self.initial.sharing().shape_count();
         !has_initial_tables && !is_mostly_names
     }
 
     /// Goes back to the initial grammar, keeping the tables built since.
     pub fn reset(&mut self) {
-        let left = self.grammar.version().cloned();
-        let entered = self.initial.version();
-        if left.as_ref().map(Arc::as_ptr) != entered.map(Arc::as_ptr) {
-            let spare = entered.and_then(|version| self.spare.take_for(version));
+        if !self.grammar.has_tables_of(&self.initial) {
+            let spare = self.initial.version().and_then(|version| self.spare.take_for(version));
             let table = spare.unwrap_or_else(|| self.initial.table());
-            self.spare.put(left, core::mem::replace(&mut self.table, table));
+            self.spare.put(self.grammar.version().cloned(), core::mem::replace(&mut self.table, table));
         }
         self.grammar = self.initial.clone();
+        self.await_whole_tables();
         self.history = Default::default();
         self.caches.forget_tables();
         self.caches.rosters = Default::default();

@@ -26,7 +26,7 @@ impl SpareTables {
         self.take(|other| Arc::ptr_eq(other, version)).map(|(_, table)| table)
     }
 
-    /// A compiled table has no version, and needs no keeping.
+    /// A table that is compiled, or made on demand, has no version and needs no keeping.
     pub fn put(&mut self, version: Option<Arc<Version>>, table: Table) {
         let Some(version) = version else { return };
         let bytes = table.bytes();

@@ -130,7 +130,7 @@ fn reload(tables: &'static Tables) -> Result<Grammar, GrammarError> {
     for &(name, hook) in tables.hooks {
         in_force.store.hooks.set(name, Some(hook));
     }
-    let initial = Initial::Compiled { tables, skeleton, automaton: OnceBox::new() };
+    let initial = Initial::Compiled { tables, skeleton, automaton: OnceBox::new(), outline: Default::default() };
     Ok(Grammar { initial: Arc::new(initial), in_force: Arc::new(in_force) })
 }
 

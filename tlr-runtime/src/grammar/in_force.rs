@@ -1,6 +1,7 @@
 //! The grammar in force, and the steps by which a change passes through its parts.
 
 use super::Grammar;
+use super::tables::TableSource;
 use crate::dfa::Dfa;
 use crate::ids::TerminalId;
 use crate::layout::{Binding, Moves, Sharing};
@@ -16,8 +17,7 @@ pub(super) struct InForce {
     pub sharing: Sharing,
     pub binding: Binding,
     pub lexicon: Lexicon,
-    /// `None` while the compiled tables serve.
-    pub version: Option<Arc<Version>>,
+    pub tables: TableSource,
 }
 
 impl Grammar {
@@ -34,10 +34,6 @@ impl Grammar {
     #[inline(always)]
     pub(crate) fn binding(&self) -> &Binding {
         &self.in_force.binding
-    }
-
-    pub(crate) fn version(&self) -> Option<&Arc<Version>> {
-        self.in_force.version.as_ref()
     }
 
     #[inline(always)]
@@ -74,14 +70,16 @@ impl Grammar {
         sharing.update(store, journal, moves);
         lexicon.update(store, dfa, journal.terminals().map(|(id, _)| id));
         let same_nonterminals = journal.nonterminals().all(|(id, before)| before.live == store.nonterminals[id].live);
-        same_nonterminals && !sharing.has_new_plain_shapes(moves) && binding.absorb(sharing, moves)
+        same_nonterminals && sharing.changed_plain_shapes(moves).is_empty() && binding.absorb(sharing, moves)
     }
 
-    /// Puts other tables in force. Returns the version of the old ones.
+    /// Puts whole tables in force. Returns the version of the old ones.
     pub(crate) fn rebind(&mut self, binding: Binding, version: Arc<Version>) -> Option<Arc<Version>> {
         let (in_force, _) = self.parts_mut();
         in_force.binding = binding;
-        in_force.version.replace(version)
+        let old = in_force.version().cloned();
+        in_force.tables = TableSource::Whole(version);
+        old
     }
 
     pub(crate) fn commit(&mut self, journal: &mut Journal, moves: &mut Moves) {

@@ -11,7 +11,7 @@ use alloc::{format, string::String, sync::Arc, vec, vec::Vec};
 
 impl InForce {
     fn unshared_automaton(&self, limits: &Limits) -> Result<(Binding, Arc<Automaton>), LimitExceeded> {
-        if let Some(version) = self.version.as_ref().filter(|_| self.binding.unshared && self.store.is_as_loaded()) {
+        if let Some(version) = self.version().filter(|_| self.binding.unshared && self.store.is_as_loaded()) {
             return Ok((self.binding.clone(), version.automaton.clone()));
         }
         let (mut binding, skeleton) = Binding::unshared(&self.store, &self.sharing);

@@ -1,5 +1,6 @@
 //! Checks an initial grammar and builds what a parser needs to start.
 
+use super::tables::TableSource;
 use super::{Grammar, InForce, Initial};
 use crate::dfa::{OwnedDfa, TooLarge, build_dfa};
 use crate::error::{GrammarError, Reason};
@@ -44,7 +45,7 @@ impl InForce {
         lay_out: fn(&Store, &Sharing) -> (Binding, Skeleton),
     ) -> (Self, Skeleton) {
         let (binding, skeleton) = lay_out(&store, &sharing);
-        (Self { store, sharing, binding, lexicon: Default::default(), version: None }, skeleton)
+        (Self { store, sharing, binding, lexicon: Default::default(), tables: TableSource::Compiled }, skeleton)
     }
 
     pub(super) fn build_automaton(
@@ -54,7 +55,7 @@ impl InForce {
     ) -> Result<Arc<Automaton>, GrammarError> {
         let automaton = Arc::new(Automaton::new(skeleton.clone(), budget)?);
         self.binding.bind_placeholders(&automaton);
-        self.version = Some(Version::new(skeleton, automaton.clone()));
+        self.tables = TableSource::Whole(Version::new(skeleton, automaton.clone()));
         Ok(automaton)
     }
 
@@ -119,6 +120,7 @@ impl Grammar {
     pub(super) fn loaded(in_force: InForce, dfa: OwnedDfa) -> Self {
         let patterns = in_force.store.terminals.iter().filter_map(|terminal| terminal.pattern.as_ref());
         let hooks = patterns.filter_map(|pattern| pattern.hook.clone()).collect();
-        Self { initial: Arc::new(Initial::Loaded { dfa: Box::new(dfa), hooks }), in_force: Arc::new(in_force) }
+        let initial = Initial::Loaded { dfa: Box::new(dfa), hooks, outline: Default::default() };
+        Self { initial: Arc::new(initial), in_force: Arc::new(in_force) }
     }
 }

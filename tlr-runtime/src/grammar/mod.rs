@@ -5,19 +5,22 @@ mod foreign;
 mod in_force;
 mod inspect;
 mod load;
+mod tables;
 mod warnings;
 
 pub use compile::{Call, Compilation, Compiled, LaidOut, Layout, Tables, compile};
 pub use foreign::{expected_conflicts, read_translated, read_unchecked};
 pub use inspect::{CompiledSize, compiled_size};
+pub(crate) use tables::OpenEdit;
 pub use warnings::Warning;
 
 use crate::dfa::{Dfa, OwnedDfa};
 use crate::error::GrammarError;
-use crate::limits::{Budget, Limits};
+use crate::limits::Limits;
 use crate::notation::{Body, Precedence, Term, read_definition, terms};
-use crate::tables::{Automaton, Table, TableForm};
-use alloc::{boxed::Box, string::String, sync::Arc};
+use crate::tables::{Automaton, LazyOutline, Skeleton, TableForm};
+use crate::util::Name;
+use alloc::{boxed::Box, string::String, sync::Arc, vec::Vec};
 use core::fmt;
 use in_force::InForce;
 use once_cell::race::OnceBox;
@@ -47,8 +50,8 @@ pub struct Grammar {
 
 /// What every later form of a grammar shares with its first.
 enum Initial {
-    Loaded { dfa: Box<OwnedDfa>, hooks: alloc::vec::Vec<crate::util::Name> },
-    Compiled { tables: &'static Tables, skeleton: crate::tables::Skeleton, automaton: OnceBox<Arc<Automaton>> },
+    Loaded { dfa: Box<OwnedDfa>, hooks: Vec<Name>, outline: LazyOutline },
+    Compiled { tables: &'static Tables, skeleton: Skeleton, automaton: OnceBox<Arc<Automaton>>, outline: LazyOutline },
 }
 
 impl Initial {
@@ -101,26 +104,6 @@ impl Grammar {
         match &*self.initial {
             Initial::Compiled { tables, .. } => tables.form,
             Initial::Loaded { .. } => TableForm::Automatic,
-        }
-    }
-
-    pub(crate) fn table(&self) -> Table {
-        match (&self.in_force.version, &*self.initial) {
-            (Some(version), _) => Table::lazy(version.automaton.clone()),
-            (None, Initial::Compiled { tables, .. }) => tables.table(),
-            (None, Initial::Loaded { .. }) => unreachable!("a loaded grammar has a version"),
-        }
-    }
-
-    /// The automaton of the tables in force. That of compiled tables is built when first asked for.
-    pub(crate) fn automaton(&self) -> Arc<Automaton> {
-        match (&self.in_force.version, &*self.initial) {
-            (Some(version), _) => version.automaton.clone(),
-            (None, Initial::Compiled { skeleton, automaton, .. }) => {
-                let build = || Automaton::new(skeleton.clone(), &mut Budget::new(&Limits::highest()));
-                automaton.get_or_init(|| Box::new(Arc::new(build().expect("the macro built it before")))).clone()
-            }
-            (None, Initial::Loaded { .. }) => unreachable!("a loaded grammar has a version"),
         }
     }
 }

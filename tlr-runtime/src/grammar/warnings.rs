@@ -4,14 +4,16 @@ use super::Grammar;
 use crate::error::Cited;
 use crate::explain::Input;
 use crate::ids::{ProductionId, TerminalId};
+use crate::layout::Binding;
 use crate::limits::{Budget, Limit, Limits};
 use crate::notation::{Associativity, Term};
 use crate::span::Location;
 use crate::store::Store;
-use crate::tables::unusable_rules;
+use crate::tables::{Automaton, unusable_rules};
 use crate::util::{Adjacency, Idx, IndexVec};
 use alloc::collections::{BTreeMap, BTreeSet};
 use alloc::vec::Vec;
+use alloc::{borrow::Cow, sync::Arc};
 use core::fmt;
 
 /// A part of a grammar that no input can use, unless a delta makes use of it, or that is unlikely
@@ -71,13 +73,22 @@ impl Grammar {
         warnings
     }
 
+    fn whole_automaton(&self, budget: &mut Budget) -> Option<(Cow<'_, Binding>, Arc<Automaton>)> {
+        if let Some(automaton) = self.automaton() {
+            return Some((Cow::Borrowed(self.binding()), automaton));
+        }
+        let (binding, skeleton) = Binding::shared(self.store(), self.sharing());
+        Some((Cow::Owned(binding), Arc::new(Automaton::new(skeleton, budget).ok()?)))
+    }
+
     fn unusable(&self) -> BTreeSet<ProductionId> {
         // A warning is not worth a long wait, so a search that passes the default limit gives none.
         let mut budget = Budget::new(&Limits::highest().with(Limit::Work, Limits::new().get(Limit::Work)));
         let sharing = self.sharing();
         let mut productions = BTreeSet::new();
-        for rule in unusable_rules(&self.automaton(), &mut budget).unwrap_or_default() {
-            let Some(rule) = self.binding().rules.get(rule.index()) else { continue };
+        let Some((binding, automaton)) = self.whole_automaton(&mut budget) else { return productions };
+        for rule in unusable_rules(&automaton, &mut budget).unwrap_or_default() {
+            let Some(rule) = binding.rules.get(rule.index()) else { continue };
             if rule.hole.is_none() {
                 productions.extend(sharing.sole(rule.shape));
             }

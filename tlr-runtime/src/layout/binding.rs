@@ -1,10 +1,10 @@
 //! Lays a grammar out as a skeleton, and ties the skeleton's numbers back to the grammar's.
 
-use super::sharing::{ClassId, ClassKey, Moves, ShapeId, Sharing};
+use super::sharing::{ClassId, ClassKey, Moves, ShapeId, ShapeKey, Sharing};
 use crate::ids::{NonterminalId, SymbolId, SymbolKind, TerminalId};
 use crate::notation::{Level, Precedence};
 use crate::store::{Journal, Store};
-use crate::tables::{Analysis, Column, Head, RuleId, Skeleton, SymbolNumber, Weight};
+use crate::tables::{Analysis, Column, Head, Label, RuleId, Skeleton, SymbolNumber, Trie, Weight};
 use crate::util::{Idx, IndexVec, fingerprint};
 use alloc::vec::Vec;
 
@@ -20,9 +20,23 @@ pub(crate) struct BoundRule {
 }
 
 impl BoundRule {
+    pub(super) fn placeholder(nonterminal: NonterminalId, head: Head) -> Self {
+        Self { len: 1, head: nonterminal, goto: head.into(), shape: ShapeId(0), hole: Some(0), class: ClassId::UNUSED }
+    }
+
     pub fn length_and_head(&self) -> (usize, SymbolNumber) {
         (self.len as usize, self.goto)
     }
+}
+
+/// `last` is the precedence of the rule's last terminal.
+pub(super) fn weight_of(shape: &ShapeKey, last: Option<Precedence>) -> Weight {
+    let level = match shape.level {
+        Level::Fixed(level) => Some(level),
+        Level::None => None,
+        Level::OfLastTerminal => last.map(Precedence::level),
+    };
+    Weight { level, yields: shape.yields }
 }
 
 /// A nonterminal that was open when the tables were made.
@@ -30,17 +44,18 @@ impl BoundRule {
 pub(crate) struct Opening {
     pub nonterminal: NonterminalId,
     pub placeholder: SymbolNumber,
-    rule: RuleId,
+    pub(super) rule: RuleId,
 }
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Binding {
     /// A class without a column gets the column of unused terminals.
-    columns: IndexVec<ClassId, Option<SymbolNumber>>,
+    pub(super) columns: IndexVec<ClassId, Option<SymbolNumber>>,
     pub unused: SymbolNumber,
-    heads: IndexVec<NonterminalId, Option<Head>>,
+    pub(super) heads: IndexVec<NonterminalId, Option<Head>>,
     pub nonterminals: IndexVec<Head, NonterminalId>,
     pub rules: IndexVec<RuleId, BoundRule>,
+    /// In the order of their placeholders.
     pub openings: Vec<Opening>,
     /// Columns are numbered as terminals are.
     pub unshared: bool,
@@ -130,19 +145,14 @@ impl Binding {
     ) {
         let (key, hole) = (&sharing.shapes[shape].key, sharing.shapes[shape].hole);
         let head_of = |id| self.heads[id].expect("live productions have live symbols");
-        let level = match key.level {
-            Level::Fixed(level) => Some(level),
-            Level::None => None,
-            Level::OfLastTerminal => (body.iter().rev().find_map(|symbol| symbol.terminal()))
-                .and_then(|last| skeleton.columns[skeleton.column(column(self, last))])
-                .map(Precedence::level),
-        };
+        let last = body.iter().rev().find_map(|symbol| symbol.terminal());
+        let weight = weight_of(key, last.and_then(|last| skeleton.columns[skeleton.column(column(self, last))]));
         let syms = body.iter().map(|symbol| match symbol.kind() {
             SymbolKind::Terminal(terminal) => column(self, terminal),
             SymbolKind::Nonterminal(nonterminal) => head_of(nonterminal).into(),
         });
         let head = head_of(key.head);
-        skeleton.add_rule(head, syms, Weight { level, yields: key.yields });
+        skeleton.add_rule(head, syms, weight);
         self.rules.push(BoundRule { len: body.len() as u32, head: key.head, goto: head.into(), shape, hole, class });
     }
 
@@ -155,14 +165,7 @@ impl Binding {
     pub fn bind_open(&mut self, first: usize, open: impl Iterator<Item = Head>) {
         for (place, head) in open.enumerate() {
             let nonterminal = self.nonterminals[head];
-            let rule = self.rules.add(BoundRule {
-                len: 1,
-                head: nonterminal,
-                goto: head.into(),
-                shape: ShapeId(0),
-                hole: Some(0),
-                class: ClassId::UNUSED,
-            });
+            let rule = self.rules.add(BoundRule::placeholder(nonterminal, head));
             self.openings.push(Opening { nonterminal, placeholder: SymbolNumber::new(first + place), rule });
         }
     }
@@ -170,6 +173,34 @@ impl Binding {
     #[inline(always)]
     pub fn column(&self, class: ClassId) -> SymbolNumber {
         self.columns.get(class.index()).copied().flatten().unwrap_or(self.unused)
+    }
+
+    pub fn first_column(&self) -> SymbolNumber {
+        SymbolNumber(self.unused.0 - Column::UNUSED.0)
+    }
+
+    /// What a symbol of the tables is called in their trie.
+    pub fn label(&self, symbol: SymbolNumber) -> Label {
+        symbol.0.checked_sub(self.first_column().0).map_or(Head(symbol.0).into(), |column| Column(column).into())
+    }
+
+    /// The trie of this binding's skeleton. Of the terminals of one class, only the one whose
+    /// column the class uses is in it.
+    pub fn trie(&self, skeleton: &Skeleton) -> Trie {
+        let keeps = |rule: RuleId| {
+            let BoundRule { hole, class, .. } = self.rules[rule];
+            hole.is_none_or(|hole| skeleton.body(rule)[hole as usize] == self.column(class))
+        };
+        Trie::new(skeleton, &keeps).0
+    }
+
+    /// A trie of the grammar, and its binding.
+    pub fn with_trie(store: &Store, sharing: &Sharing) -> (Self, Trie) {
+        let (mut binding, skeleton) = Self::shared(store, sharing);
+        let (trie, open) = Trie::new(&skeleton, &|_| true);
+        binding.bind_open(skeleton.width(), open.into_iter());
+        binding.move_columns(Label::FIRST_COLUMN.into());
+        (binding, trie)
     }
 
     /// The place of a symbol in the table's rows. A nonterminal that is gone has none.
@@ -203,7 +234,7 @@ impl Binding {
     }
 
     /// Gives the class a placeholder's column, if it is the names of an open nonterminal.
-    fn fill_opening(&mut self, sharing: &Sharing, class: ClassId) -> bool {
+    pub(super) fn fill_opening(&mut self, sharing: &Sharing, class: ClassId) -> bool {
         let ClassKey { pinned: None, precedence: None, shapes } = &sharing.classes[class].key else { return false };
         let [shape] = shapes[..] else { return false };
         let key = &sharing.shapes[shape].key;
@@ -217,9 +248,9 @@ impl Binding {
     }
 
     /// Whether the class has the column of a placeholder, or none.
-    fn is_of_names(&self, class: ClassId) -> bool {
+    pub(super) fn is_of_names(&self, class: ClassId) -> bool {
         let column = self.column(class);
-        column == self.unused || self.openings.first().is_some_and(|first| column >= first.placeholder)
+        column == self.unused || self.openings.binary_search_by_key(&column, |opening| opening.placeholder).is_ok()
     }
 
     /// Keeps [`Self::is_pristine`] true to its word, at the commit of a change.

@@ -2,7 +2,9 @@
 //! number each symbol and production has in the tables.
 
 mod binding;
+mod patch;
 mod sharing;
 
 pub(crate) use binding::{Binding, BoundRule};
+pub(crate) use patch::{Edited, Patch};
 pub(crate) use sharing::{ClassId, Moves, ShapeId, Sharing};

@@ -221,13 +221,14 @@ impl Sharing {
         }
     }
 
-    /// Whether a production without a hole has come or gone.
-    pub fn has_new_plain_shapes(&self, moves: &Moves) -> bool {
-        moves
-            .shapes
-            .iter()
-            .map(|&id| &self.shapes[id])
-            .any(|shape| shape.hole.is_none() && shape.was_used != (shape.uses > 0))
+    /// The shapes without a hole whose production has come or gone.
+    pub fn changed_plain_shapes(&self, moves: &Moves) -> SmallVec<[ShapeId; 4]> {
+        let has_changed = |shape: &Shape| shape.hole.is_none() && shape.was_used != (shape.uses > 0);
+        let mut shapes: SmallVec<_> =
+            moves.shapes.iter().copied().filter(|&id| has_changed(&self.shapes[id])).collect();
+        shapes.sort_unstable();
+        shapes.dedup();
+        shapes
     }
 
     pub fn roll_back(&mut self, store: &Store, journal: &Journal, moves: &mut Moves) {

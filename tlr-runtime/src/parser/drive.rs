@@ -98,7 +98,8 @@ impl<'a, L: Language<'a>> Parser<'a, L> {
         }
     }
 
-    /// Takes the step at which the quick loop left `look`, or with `None`, all steps.
+    /// Takes the step at which the quick loop left `look`, and all others until there are whole
+    /// tables for that loop. With `None` it takes all steps.
     #[inline(always)]
     fn run_generally<S: Feed<'a, L> + ?Sized>(
         &mut self,
@@ -117,7 +118,7 @@ impl<'a, L: Language<'a>> Parser<'a, L> {
             return Ok(Some(run.look));
         }
         while run.step()? {
-            if look.is_some() {
+            if look.is_some() && run.transformer.engine.has_whole_tables() {
                 return Ok(Some(run.look));
             }
         }

@@ -75,13 +75,16 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized> Run<'_, 'a, L, S> {
         match self.action()? {
             Action::Shift(state) => {
                 self.shift(state)?;
-                self.transformer.engine.merge_if_due(self.stack);
+                self.transformer.engine.reform_if_due(self.stack);
                 self.source.pass(self.look.end)?;
                 self.scan();
             }
             Action::Reduce(rule) => {
                 self.vouched = Vouched::Yes;
                 self.reduce(rule, false)?;
+                if self.vouched == Vouched::No {
+                    self.transformer.engine.reform_if_due(self.stack);
+                }
             }
             Action::Accept => {
                 self.emit(|_| Event::Accept);

@@ -93,6 +93,7 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized> Run<'_, 'a, L, S> {
 
     fn place_for_error(&mut self, deepest: usize) -> Outcome<'a, L, Option<usize>> {
         for depth in (1..=deepest.min(self.stack.depth())).rev() {
+            self.transformer.engine.reform_if_due(self.stack);
             let allowed = self.transformer.engine.would_shift(self.stack, depth, TerminalId::ERROR);
             if self.within(allowed)? {
                 return Ok(Some(depth));
@@ -136,6 +137,7 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized> Run<'_, 'a, L, S> {
     fn discard_until_allowed(&mut self, start: usize) -> Outcome<'a, L, bool> {
         self.scan();
         let allowed = loop {
+            self.transformer.engine.reform_if_due(self.stack);
             let allowed = self.transformer.engine.would_shift(self.stack, self.stack.depth(), self.look.terminal);
             if self.within(allowed)? {
                 break true;

@@ -14,7 +14,7 @@ pub(crate) type Rebuilt = IndexVec<NodeId, State>;
 /// The tables that a stack is rebuilt under.
 pub(crate) struct NewTables<'n> {
     pub table: &'n mut Table,
-    pub automaton: &'n dyn Fn() -> Arc<Automaton>,
+    pub automaton: &'n dyn Fn() -> Option<Arc<Automaton>>,
     pub number: &'n dyn Fn(SymbolId) -> Option<SymbolNumber>,
     pub limits: &'n Limits,
 }

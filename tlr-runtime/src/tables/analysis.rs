@@ -140,13 +140,6 @@ impl Analysis {
     pub fn is_nullable(&self, sym: SymbolNumber) -> bool {
         self.as_head(sym).is_some_and(|head| self.nullable[head])
     }
-
-    pub fn can_begin_with(&self, sym: SymbolNumber, column: Column) -> bool {
-        match self.as_head(sym) {
-            Some(head) => bits::contains(&self.first[head], column.index()),
-            None => self.column(sym) == column,
-        }
-    }
 }
 
 fn productive_and_nullable(skeleton: &Skeleton) -> (IndexVec<Head, bool>, IndexVec<Head, bool>) {

@@ -1,9 +1,10 @@
-//! The parse table in either form. Both act as the canonical LR(1) table does.
+//! The parse table in any form. All act as the canonical LR(1) table does.
 
-use super::{Action, Automaton, Dense, Entry, Head, Merged, State, States, SymbolNumber, Vouched};
+use super::{Action, Automaton, Dense, Entry, Head, Label, Merged, OnDemand, State, States, SymbolNumber, Vouched};
 use crate::limits::{LimitExceeded, Limits};
 use crate::util::{Cell, Idx};
 use alloc::sync::Arc;
+use core::ops::Range;
 
 /// How a grammar's parse table is held. Every form gives the same parses, errors and expected sets.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -60,6 +61,14 @@ impl MergedCells {
 pub(crate) enum Table {
     Dense(Dense),
     Merged(MergedCells),
+    OnDemand(OnDemand),
+}
+
+/// A table with no states, which stands in while another is being made.
+impl Default for Table {
+    fn default() -> Self {
+        Self::Dense(Dense::compiled(&[], 1))
+    }
 }
 
 /// Whether a state can push a symbol.
@@ -75,10 +84,12 @@ impl Table {
         Self::Dense(Dense::lazy(automaton))
     }
 
-    pub fn width(&self) -> usize {
+    /// The numbers of its columns, the first of which is `first`.
+    pub fn columns(&self, first: SymbolNumber) -> Range<usize> {
         match self {
-            Self::Dense(dense) => dense.width(),
-            Self::Merged(cells) => cells.open().width(),
+            Self::Dense(dense) => first.index()..dense.width(),
+            Self::Merged(cells) => first.index()..cells.open().width(),
+            Self::OnDemand(table) => first.index()..first.index() + table.column_count(),
         }
     }
 
@@ -87,6 +98,7 @@ impl Table {
         match self {
             Self::Dense(dense) => dense.rows(),
             Self::Merged(cells) => cells.open().state_count(),
+            Self::OnDemand(table) => table.state_count(),
         }
     }
 
@@ -94,7 +106,7 @@ impl Table {
     pub fn built_states(&self) -> usize {
         match self {
             Self::Dense(dense) => dense.built_states(),
-            Self::Merged(_) => 0,
+            Self::Merged(_) | Self::OnDemand(_) => 0,
         }
     }
 
@@ -103,14 +115,14 @@ impl Table {
         match self {
             Self::Dense(dense) => dense.bytes(),
             Self::Merged(MergedCells::Packed(cells)) => size_of_val(&**cells),
-            Self::Merged(MergedCells::Compiled(_)) => 0,
+            Self::Merged(MergedCells::Compiled(_)) | Self::OnDemand(_) => 0,
         }
     }
 
     pub fn start(&self, start: usize) -> State {
         match self {
             Self::Dense(dense) => dense.start(start),
-            Self::Merged(_) => State::new(start),
+            Self::Merged(_) | Self::OnDemand(_) => State::new(start),
         }
     }
 
@@ -120,6 +132,7 @@ impl Table {
         match self {
             Self::Dense(dense) => dense.allows(stack.top_state(), symbol),
             Self::Merged(cells) => cells.action(stack, symbol, Vouched::No) != Action::Error,
+            Self::OnDemand(table) => table.action(stack, symbol, Vouched::No) != Action::Error,
         }
     }
 
@@ -128,6 +141,7 @@ impl Table {
         match self {
             Self::Dense(dense) => dense.peek(stack.top_state(), symbol),
             Self::Merged(cells) => cells.action(stack, symbol, vouched),
+            Self::OnDemand(table) => table.action(stack, symbol, vouched),
         }
     }
 
@@ -139,6 +153,7 @@ impl Table {
                 Entry::Plain(action) => Some(action),
                 Entry::Contested(_) => None,
             },
+            Self::OnDemand(table) => table.action_anywhere(state, symbol),
         }
     }
 
@@ -153,6 +168,7 @@ impl Table {
         match self {
             Self::Dense(dense) => dense.action(stack.top_state(), symbol, limits),
             Self::Merged(cells) => Ok(cells.action(stack, symbol, vouched)),
+            Self::OnDemand(table) => table.check_size(limits).map(|()| table.action(stack, symbol, vouched)),
         }
     }
 
@@ -167,6 +183,7 @@ impl Table {
         match self {
             Self::Dense(dense) => dense.after_reduction(state, head, limits),
             Self::Merged(cells) => Ok(cells.open().goto(state, Head(head.0))),
+            Self::OnDemand(table) => Ok(table.goto(state, head).expect("the head was predicted")),
         }
     }
 
@@ -175,16 +192,19 @@ impl Table {
         &mut self,
         state: State,
         symbol: SymbolNumber,
-        automaton: &dyn Fn() -> Arc<Automaton>,
+        automaton: &dyn Fn() -> Option<Arc<Automaton>>,
         limits: &Limits,
     ) -> Result<Push, LimitExceeded> {
         let action = match self {
             Self::Dense(dense) => Some(dense.action(state, symbol, limits)?),
             Self::Merged(cells) if cells.open().is_head(symbol) => {
-                let target = automaton().goto(super::CoreId(state.0), symbol);
+                let target = automaton().and_then(|automaton| automaton.goto(super::CoreId(state.0), symbol));
                 Some(target.map_or(Action::Error, |core| Action::Shift(State(core.0))))
             }
-            Self::Merged(_) => self.peek_anywhere(state, symbol),
+            Self::OnDemand(table) if Label(symbol.0).head().is_some() => {
+                Some(table.goto(state, symbol).map_or(Action::Error, Action::Shift))
+            }
+            Self::Merged(_) | Self::OnDemand(_) => self.peek_anywhere(state, symbol),
         };
         Ok(match action {
             Some(Action::Shift(target)) => Push::To(target),

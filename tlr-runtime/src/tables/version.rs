@@ -1,7 +1,7 @@
 //! A skeleton that has been checked, with its automaton.
 
 use super::merged::pack;
-use super::{Automaton, MergedCells, Skeleton, Table};
+use super::{Automaton, LazyOutline, MergedCells, Skeleton, Table};
 use crate::limits::{LimitExceeded, Limits};
 use crate::util::fingerprint;
 use alloc::{boxed::Box, sync::Arc};
@@ -15,11 +15,17 @@ pub(crate) struct Version {
     pub automaton: Arc<Automaton>,
     /// Packed by the first parser that needs it, for all.
     merged: OnceBox<MergedCells>,
+    pub outline: LazyOutline,
 }
 
 impl Version {
     pub fn new(skeleton: Skeleton, automaton: Arc<Automaton>) -> Arc<Self> {
-        Arc::new(Self { fingerprint: Self::fingerprint(&skeleton), skeleton, automaton, merged: OnceBox::new() })
+        let fingerprint = Self::fingerprint(&skeleton);
+        Arc::new(Self { fingerprint, skeleton, automaton, merged: OnceBox::new(), outline: LazyOutline::default() })
+    }
+
+    pub fn skeleton(&self) -> &Skeleton {
+        &self.skeleton
     }
 
     pub fn merged(&self, limits: &Limits) -> Result<Table, LimitExceeded> {

@@ -27,6 +27,30 @@ pub(crate) fn remove(set: &mut [u64], bit: usize) {
     set[bit / 64] &= !(1 << (bit % 64));
 }
 
+#[inline(always)]
+pub(crate) fn set(set: &mut [u64], bit: usize, is_member: bool) {
+    if is_member { insert(set, bit) } else { remove(set, bit) }
+}
+
+pub(crate) fn count(set: &[u64]) -> usize {
+    set.iter().map(|word| word.count_ones() as usize).sum()
+}
+
+/// The members of both.
+#[inline]
+pub(crate) fn common<'s>(one: &'s [u64], other: &'s [u64]) -> impl Iterator<Item = usize> + 's {
+    let mut words = one.iter().zip(other).map(|(one, other)| one & other).enumerate();
+    let (mut word, mut pending) = (0, 0u64);
+    core::iter::from_fn(move || {
+        while pending == 0 {
+            (word, pending) = words.next()?;
+        }
+        let bit = pending.trailing_zeros() as usize;
+        pending &= pending - 1;
+        Some(word * 64 + bit)
+    })
+}
+
 /// Adds `other`, which may be narrower, and says whether `set` grew.
 #[inline]
 pub(crate) fn union(set: &mut [u64], other: &[u64]) -> bool {

@@ -46,6 +46,12 @@ impl<I: Idx, T> SliceInterner<I, T> {
         self.bounds.len() - 1
     }
 
+    pub fn clear(&mut self) {
+        self.elements.clear();
+        self.bounds.truncate(1);
+        self.table.clear();
+    }
+
     /// Where the slice lies in [`Self::elements`].
     #[inline(always)]
     pub fn range(&self, id: I) -> Range<usize> {

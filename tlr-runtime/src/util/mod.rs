@@ -4,11 +4,13 @@ mod adjacency;
 pub(crate) mod bits;
 mod index;
 mod interner;
+mod paged;
 
 pub(crate) use adjacency::Adjacency;
 pub(crate) use bits::BitMatrix;
 pub(crate) use index::{Idx, IndexVec, Slab, index};
 pub(crate) use interner::SliceInterner;
+pub(crate) use paged::Paged;
 
 use core::hash::{BuildHasher, Hash};
 

@@ -1,6 +1,6 @@
 //! The second check: every conserved production has a counterpart in the new grammar.
 
-use super::conservation_function::{ConservationFunction, Enclosures, Score, Scores};
+use super::conservation_function::{ConservationFunction, Enclosures, Score, Scored, Scores};
 use super::{Configuration, Staged};
 use crate::error::{Broken, Reason};
 use crate::ids::{ProductionId, TerminalId};
@@ -11,10 +11,8 @@ use alloc::{string::String, vec::Vec};
 /// The stack must be frozen. With no lookahead `held`, only the stack is conserved.
 pub(crate) fn check(staged: Staged, at: &Configuration, held: Option<TerminalId>) -> Result<(), Reason> {
     let store = staged.grammar.store();
-    if staged.journal.removed().next().is_none() {
-        return Ok(());
-    }
-    let Some(function) = ConservationFunction::new(staged, at.stack, held) else { return Ok(()) };
+    let Some(mut function) = for_removals(staged, at.stack) else { return Ok(()) };
+    let function = function.holding(held);
     if without_counterpart(staged, &function.upper_bound()).is_empty() {
         return Ok(());
     }
@@ -25,6 +23,19 @@ pub(crate) fn check(staged: Staged, at: &Configuration, held: Option<TerminalId>
         broken.push(Broken::new(store, id, (score.value, score.necessity), read, held, at.input));
     }
     if broken.is_empty() { Ok(()) } else { Err(Reason::NotConserved(broken)) }
+}
+
+/// Whether the check is sure to pass if `lookahead` is held, and if none is. The depth of the stack
+/// does not matter.
+pub(crate) fn is_sure(staged: Staged, stack: &Stack, lookahead: Option<TerminalId>) -> [bool; 2] {
+    let Some(mut function) = for_removals(staged, stack) else { return [true; 2] };
+    let mut passes = |held| without_counterpart(staged, &function.holding(held).upper_bound()).is_empty();
+    [lookahead.is_some() && passes(lookahead), passes(None)]
+}
+
+fn for_removals<'f>(staged: Staged<'f>, stack: &'f Stack) -> Option<ConservationFunction<'f>> {
+    staged.journal.removed().next()?;
+    ConservationFunction::new(staged, stack, Scored::Removed)
 }
 
 fn without_counterpart(staged: Staged, scores: &Scores) -> Vec<(ProductionId, Score)> {
@@ -50,8 +61,8 @@ pub(crate) fn list(
     held: Option<TerminalId>,
     enclosures: &mut Enclosures,
 ) -> Vec<(String, usize)> {
-    let Some(function) = ConservationFunction::new(staged, stack, held) else { return Vec::new() };
-    let values = function.remembering(enclosures).by_production(staged.grammar.sharing());
+    let Some(mut function) = ConservationFunction::new(staged, stack, Scored::All) else { return Vec::new() };
+    let values = function.holding(held).remembering(enclosures).by_production(staged.grammar.sharing());
     let mut list: Vec<_> = values.into_iter().map(|(id, value)| (staged.grammar.store().describe(id), value)).collect();
     list.sort();
     list

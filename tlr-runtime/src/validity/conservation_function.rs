@@ -3,17 +3,20 @@
 //! Over all parse trees whose left frontier is the stack and whose next terminal is the lookahead,
 //! a production scores the index of its child that contains the lookahead, or its length plus one
 //! if it is complete before the lookahead. This is reachability over (item, stack position) pairs.
-//! It needs only LR(0) items, so it is the same whatever form the tables have.
+//! It needs only LR(0) items, and takes them from the trie, whatever form the tables have. All the
+//! items of one prefix go the same ways, so they are told apart only when they are scored.
 
 use super::Staged;
 use crate::explain::Necessity;
-use crate::ids::{ProductionId, TerminalId};
+use crate::ids::{ProductionId, SymbolId, TerminalId};
 use crate::layout::{Binding, ClassId, ShapeId, Sharing};
 use crate::stack::{NodeId, Stack, nodes_below};
-use crate::tables::{Automaton, Column, CoreId, Head, Item, SymbolNumber};
+use crate::tables::{Head, Kernels, Label, Prefix, RuleId, State, Trie};
 use crate::util::{Adjacency, Idx, IndexVec, bits};
-use alloc::{sync::Arc, vec, vec::Vec};
+use alloc::{vec, vec::Vec};
+use core::cell::RefCell;
 use hashbrown::{HashMap, HashSet};
+use smallvec::SmallVec;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Score {
@@ -76,7 +79,7 @@ impl Scores {
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 struct Goto {
     under: usize,
-    symbol: SymbolNumber,
+    symbol: Label,
 }
 
 /// What a place is.
@@ -90,7 +93,7 @@ enum Places {
 /// For each stack position, the scores of all that encloses a nonterminal which stands on it.
 /// Without this, tracing a change at each item of a right-recursive list would be quadratic.
 #[derive(Default)]
-pub(crate) struct Enclosures(Vec<Vec<(SymbolNumber, Scores)>>);
+pub(crate) struct Enclosures(Vec<Vec<(Label, Scores)>>);
 
 impl Enclosures {
     /// Keeps what is known of the lowest `positions` entries.
@@ -111,28 +114,75 @@ impl Enclosures {
     }
 }
 
+/// Which productions are scored.
+pub(super) enum Scored {
+    All,
+    /// Those that the staged change removes.
+    Removed,
+}
+
 pub(super) struct ConservationFunction<'f> {
+    staged: Staged<'f>,
     stack: &'f Stack,
     binding: &'f Binding,
-    automaton: Arc<Automaton>,
-    cores: IndexVec<NodeId, Option<CoreId>>,
+    trie: &'f Trie,
+    kernels: RefCell<Kernels>,
+    cores: IndexVec<NodeId, Option<State>>,
     below: Adjacency<NodeId, NodeId>,
-    top: SymbolNumber,
+    top: Label,
+    /// The rules that are scored, under each of their prefixes, unless all are.
+    scored: Option<HashMap<Prefix, SmallVec<[RuleId; 2]>>>,
     /// With `None`, only the stack is conserved.
-    lookahead: Option<(TerminalId, Column)>,
+    lookahead: Option<Lookahead>,
+}
+
+struct Lookahead {
+    terminal: TerminalId,
+    label: Label,
+    /// The heads that can begin with it.
+    suppliers: Vec<u64>,
+}
+
+fn old_label(staged: Staged, symbol: SymbolId) -> Option<Label> {
+    staged.old_number(symbol).map(|number| staged.grammar.binding().label(number))
+}
+
+fn removed_rules(staged: Staged, trie: &Trie) -> HashMap<Prefix, SmallVec<[RuleId; 2]>> {
+    let end_of = |id: ProductionId| {
+        let production = &staged.grammar.store().productions[id];
+        let body: Option<SmallVec<[Label; 8]>> = production.body.iter().map(|&it| old_label(staged, it)).collect();
+        trie.find(old_label(staged, production.head.into())?.head()?, &body?)
+    };
+    let mut rules = HashMap::<_, SmallVec<_>>::new();
+    for end in staged.journal.removed().filter_map(end_of).collect::<HashSet<_>>() {
+        let Some(ending) = trie[end].ending else { continue };
+        for prefix in core::iter::successors(Some(end), |&it| (!trie[it].is_root()).then_some(trie[it].parent)) {
+            rules.entry(prefix).or_default().push(ending.rule);
+        }
+    }
+    rules
 }
 
 impl<'f> ConservationFunction<'f> {
     /// The stack must be frozen. If it is empty, nothing is conserved.
-    pub fn new(staged: Staged<'f>, stack: &'f Stack, held: Option<TerminalId>) -> Option<Self> {
-        let top = staged.old_number(stack.top().symbol).filter(|_| stack.depth() > 1)?;
-        let automaton = staged.grammar.automaton();
-        let goto = |core, symbol| automaton.goto(core, staged.old_number(symbol)?);
-        let cores = stack.graph.label(CoreId::new(stack.start), goto);
-        let column = |terminal: TerminalId| Some(automaton.column(staged.old_number(terminal.into())?));
-        let lookahead = held.and_then(|terminal| Some((terminal, column(terminal)?)));
-        let binding = staged.grammar.binding();
-        Some(Self { stack, binding, automaton, cores, below: stack.graph.below(), top, lookahead })
+    pub fn new(staged: Staged<'f>, stack: &'f Stack, scored: Scored) -> Option<Self> {
+        let top = old_label(staged, stack.top().symbol).filter(|_| stack.depth() > 1)?;
+        let trie = &**staged.grammar.trie();
+        let kernels = RefCell::new(Kernels::new(trie));
+        let goto = |core, symbol| kernels.borrow_mut().goto(trie, core, old_label(staged, symbol)?);
+        let cores = stack.graph.label(State::new(stack.start), goto);
+        let scored = matches!(scored, Scored::Removed).then(|| removed_rules(staged, trie));
+        let (binding, below) = (staged.grammar.binding(), stack.graph.below());
+        Some(Self { staged, stack, binding, trie, kernels, cores, below, top, scored, lookahead: None })
+    }
+
+    /// Sets the lookahead that is held, if one is.
+    pub fn holding(&mut self, held: Option<TerminalId>) -> &Self {
+        self.lookahead = held.and_then(|terminal| {
+            let label = old_label(self.staged, terminal.into())?;
+            Some(Lookahead { terminal, label, suppliers: self.trie.beginning_with(label.column()) })
+        });
+        self
     }
 
     /// At least the exact scores, in time that does not grow with the stack's depth.
@@ -191,17 +241,15 @@ impl<'f> ConservationFunction<'f> {
 
     /// The gotos that the top rises to, and from which the lookahead can be reached.
     fn leading_to_lookahead(&self, places: Places, may_lead: &dyn Fn(Goto) -> bool) -> HashSet<Goto> {
-        let automaton = &*self.automaton;
         let mut risen_from = HashMap::<Goto, Vec<Goto>>::from([(self.top_goto(places), Vec::new())]);
         let mut pending = vec![self.top_goto(places)];
         let mut joins = Vec::new();
         while let Some(goto) = pending.pop() {
-            for &item in self.items(places, goto) {
-                let is_augmented = automaton.is_augmented(automaton.rule_of[item]);
-                if self.joins(item) || (is_augmented && self.column() == Column::END) {
+            for item in self.items(places, goto) {
+                if self.joins(item) {
                     joins.push(goto);
                 }
-                if is_augmented || !automaton.rest_nullable[item] {
+                if !self.trie.can_end(item) {
                     continue;
                 }
                 for parent in self.parents(places, goto, item).into_iter().filter(|&parent| may_lead(parent)) {
@@ -221,13 +269,25 @@ impl<'f> ConservationFunction<'f> {
         leading
     }
 
-    fn column(&self) -> Column {
-        self.lookahead.map_or(Column::UNUSED, |(_, column)| column)
+    /// Where the prefix leads by each symbol that can begin with the lookahead.
+    fn supplied(&self, prefix: Prefix) -> impl Iterator<Item = Prefix> {
+        let node = &self.trie[prefix];
+        self.lookahead.iter().flat_map(move |Lookahead { label, suppliers, .. }| {
+            let calls = node.calls().filter(|(head, _)| bits::contains(suppliers, head.index()));
+            calls.map(|(_, child)| child).chain(node.child(*label))
+        })
     }
 
     /// Whether the item's rest can begin with the lookahead.
-    fn joins(&self, item: Item) -> bool {
-        bits::contains(&self.automaton.rest_first[item], self.column().index())
+    fn joins(&self, item: Prefix) -> bool {
+        self.trie.past_nothing(item).any(|prefix| self.supplied(prefix).next().is_some())
+    }
+
+    fn rules_through(&self, prefix: Prefix) -> SmallVec<[RuleId; 2]> {
+        match &self.scored {
+            Some(scored) => scored.get(&prefix).cloned().unwrap_or_default(),
+            None => self.trie.descendants(prefix, |_| true).filter_map(|it| Some(self.trie[it].ending?.rule)).collect(),
+        }
     }
 
     fn top_goto(&self, places: Places) -> Goto {
@@ -241,16 +301,17 @@ impl<'f> ConservationFunction<'f> {
     }
 
     /// The items whose dot has just passed the goto's symbol.
-    fn items(&self, places: Places, goto: Goto) -> &[Item] {
+    fn items(&self, places: Places, goto: Goto) -> SmallVec<[Prefix; 4]> {
+        let kernels = &mut *self.kernels.borrow_mut();
         let from = self.cores[self.node(places, goto.under)];
-        let core = from.and_then(|from| self.automaton.goto(from, goto.symbol));
-        core.map_or(&[], |core| self.automaton.kernel(core))
+        let core = from.and_then(|from| kernels.goto(self.trie, from, goto.symbol));
+        core.map(|core| kernels.kernel(core).into()).unwrap_or_default()
     }
 
     /// Where the head of one of the goto's items would stand.
-    fn parents(&self, places: Places, goto: Goto, item: Item) -> Vec<Goto> {
-        let symbol = self.automaton.head_of(item).into();
-        let steps = self.automaton.dot(item) - 1;
+    fn parents(&self, places: Places, goto: Goto, item: Prefix) -> Vec<Goto> {
+        let symbol = self.trie[item].head.into();
+        let steps = self.trie[item].len as usize - 1;
         match places {
             Places::Positions => vec![Goto { under: goto.under - steps, symbol }],
             Places::Nodes => {
@@ -300,24 +361,15 @@ impl<'w> Walk<'w> {
     }
 
     fn run(&mut self, first: Task) {
-        let automaton = &*self.function.automaton;
-        let first_items = |head: Head| automaton.rules_of[head].iter().map(|&rule| automaton.rules[rule].first);
+        let trie = self.function.trie;
         self.schedule(first);
         while let Some(task) = self.pending.pop() {
             match task {
                 Task::Precedes(goto) => self.precedes(goto),
                 Task::Encloses(goto) if goto.under < self.floor => self.deferred.push(goto),
                 Task::Encloses(goto) => self.encloses(goto),
-                Task::Supplies(head) => {
-                    for item in first_items(head) {
-                        self.join(item, None);
-                    }
-                }
-                Task::Vanishes(head) => {
-                    for item in first_items(head).filter(|&item| automaton.rest_nullable[item]) {
-                        self.complete(item, None);
-                    }
-                }
+                Task::Supplies(head) => self.join(trie.root(head), None),
+                Task::Vanishes(head) => self.complete(trie.root(head), None),
             }
         }
     }
@@ -329,12 +381,11 @@ impl<'w> Walk<'w> {
     }
 
     /// The goto's items, without the augmented one, each with the position where it begins.
-    fn items(&self, goto: Goto) -> impl Iterator<Item = (Item, Option<usize>)> + use<'w> {
-        let automaton = &*self.function.automaton;
+    fn items(&self, goto: Goto) -> impl Iterator<Item = (Prefix, Option<usize>)> + use<'w> {
+        let trie = self.function.trie;
         let has_positions = self.places == Places::Positions;
-        let items = self.function.items(self.places, goto).iter();
-        let written = items.filter(|&&item| !automaton.is_augmented(automaton.rule_of[item]));
-        written.map(move |&item| (item, has_positions.then(|| goto.under + 2 - automaton.dot(item))))
+        let written = self.function.items(self.places, goto).into_iter().filter(|&item| !trie.is_goal(trie[item].head));
+        written.map(move |item| (item, has_positions.then(|| goto.under + 2 - trie[item].len as usize)))
     }
 
     fn precedes(&mut self, goto: Goto) {
@@ -347,7 +398,7 @@ impl<'w> Walk<'w> {
                 if joins {
                     self.schedule(Task::Encloses(parent));
                 }
-                if self.function.automaton.rest_nullable[item] && self.leading.contains(&parent) {
+                if self.function.trie.can_end(item) && self.leading.contains(&parent) {
                     self.complete(item, begun);
                     self.schedule(Task::Precedes(parent));
                 }
@@ -357,7 +408,7 @@ impl<'w> Walk<'w> {
 
     fn encloses(&mut self, goto: Goto) {
         for (item, begun) in self.items(goto) {
-            self.score(item, self.function.automaton.dot(item), Necessity::Encloses, begun);
+            self.score_through(item, item, Necessity::Encloses, begun);
             for parent in self.function.parents(self.places, goto, item) {
                 self.schedule(Task::Encloses(parent));
             }
@@ -365,51 +416,60 @@ impl<'w> Walk<'w> {
     }
 
     /// Scores each symbol after the dot that can supply the lookahead.
-    fn join(&mut self, item: Item, begun: Option<usize>) {
-        let automaton = &*self.function.automaton;
-        let mut at = item;
-        let mut passed = item;
-        while self.function.joins(at) {
-            let symbol = automaton.after[at];
-            if automaton.can_begin_with(symbol, self.function.column()) {
-                self.score(item, automaton.dot(at) + 1, Necessity::HoldsLookahead, begun);
-                if let Some(head) = automaton.as_head(symbol) {
+    fn join(&mut self, item: Prefix, begun: Option<usize>) {
+        let function = self.function;
+        for before in function.trie.past_nothing(item) {
+            for supplied in function.supplied(before) {
+                self.score_through(item, supplied, Necessity::HoldsLookahead, begun);
+                if let Some(head) = function.trie[supplied].label.head() {
                     self.schedule(Task::Supplies(head));
                 }
-                while passed != at {
-                    self.schedule(Task::Vanishes(Head(automaton.after[passed].0)));
-                    passed = passed.next();
-                }
+                self.vanish(item, before);
             }
-            if !automaton.is_nullable(symbol) {
-                break;
-            }
-            at = at.next();
         }
     }
 
-    /// Scores an item whose rest derives nothing before the lookahead.
-    fn complete(&mut self, item: Item, begun: Option<usize>) {
-        let automaton = &*self.function.automaton;
-        self.score(item, automaton.body(automaton.rule_of[item]).len() + 1, Necessity::EndsBeforeLookahead, begun);
-        let mut at = item;
-        while let Some(head) = automaton.as_head(automaton.after[at]) {
+    /// Scores each rule of the item whose rest derives nothing before the lookahead.
+    fn complete(&mut self, item: Prefix, begun: Option<usize>) {
+        let trie = self.function.trie;
+        for end in trie.past_nothing(item) {
+            let Some(ending) = trie[end].ending else { continue };
+            let score = Score { value: trie[end].len as usize + 1, necessity: Necessity::EndsBeforeLookahead, begun };
+            self.score(ending.rule, item, score);
+            self.vanish(item, end);
+        }
+    }
+
+    /// The symbols from one prefix to a longer one derive nothing.
+    fn vanish(&mut self, from: Prefix, mut to: Prefix) {
+        let trie = self.function.trie;
+        while to != from
+            && let Some(head) = trie[to].label.head()
+        {
             self.schedule(Task::Vanishes(head));
-            at = at.next();
+            to = trie[to].parent;
         }
     }
 
-    fn score(&mut self, item: Item, value: usize, necessity: Necessity, begun: Option<usize>) {
-        let ConservationFunction { automaton, binding, stack, lookahead, .. } = self.function;
-        let rule = binding.rules[automaton.rule_of[item]];
+    /// Gives the length of `prefix` to each rule that begins with it.
+    fn score_through(&mut self, item: Prefix, prefix: Prefix, necessity: Necessity, begun: Option<usize>) {
+        let score = Score { value: self.function.trie[prefix].len as usize, necessity, begun };
+        for rule in self.function.rules_through(prefix) {
+            self.score(rule, item, score);
+        }
+    }
+
+    fn score(&mut self, rule: RuleId, item: Prefix, score: Score) {
+        let ConservationFunction { trie, binding, stack, lookahead, .. } = self.function;
+        let rule = binding.rules[rule];
         let terminal = match rule.hole.map(|hole| hole as usize) {
-            Some(hole) if hole < automaton.dot(item) => {
-                begun.and_then(|begun| stack.entries[begun + hole].symbol.terminal())
+            Some(hole) if hole < trie[item].len as usize => {
+                score.begun.and_then(|begun| stack.entries[begun + hole].symbol.terminal())
             }
-            Some(hole) if hole < value => lookahead.map(|(terminal, _)| terminal),
+            Some(hole) if hole < score.value => lookahead.as_ref().map(|lookahead| lookahead.terminal),
             _ => None,
         };
         let filling = terminal.map_or(Filling::Any(rule.class), Filling::One);
-        self.scores.raise((rule.shape, filling), Score { value, necessity, begun });
+        self.scores.raise((rule.shape, filling), score);
     }
 }

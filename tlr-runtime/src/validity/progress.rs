@@ -15,7 +15,7 @@ use alloc::vec;
 use hashbrown::HashSet;
 
 /// Runs of reductions are nearly always shorter than this.
-const SHORT_RUN: usize = 32;
+pub(crate) const SHORT_RUN: usize = 32;
 
 /// The parser after the delta.
 pub(crate) struct NewParser<'n> {
@@ -54,13 +54,27 @@ pub(crate) fn check(
     if runs.is_none() && !comparison.act_alike()? {
         runs = comparison.runs(usize::MAX)?;
     }
-    match runs {
-        Some([old, new]) if new.reductions > old.reductions || (old.shifts && !new.shifts) => {
-            let name = staged.grammar.store().name(lookahead.into());
-            Err(NoProgress::lookahead(name, old.reductions, new.shifts.then_some(new.reductions)).into())
-        }
-        _ => Ok(()),
+    runs.map_or(Ok(()), |runs| compare(staged, lookahead, runs))
+}
+
+/// Holds the run on the lookahead after the delta to the one before it.
+pub(crate) fn compare(staged: Staged, lookahead: TerminalId, [old, new]: [Run; 2]) -> Result<(), Reason> {
+    if new.reductions > old.reductions || (old.shifts && !new.shifts) {
+        let name = staged.grammar.store().name(lookahead.into());
+        return Err(NoProgress::lookahead(name, old.reductions, new.shifts.then_some(new.reductions)).into());
     }
+    Ok(())
+}
+
+/// The reductions on a column, or `None` if there are `most` or more.
+pub(crate) fn run(
+    stack: &dyn States,
+    table: &mut Table,
+    (binding, column): (&Binding, SymbolNumber),
+    most: usize,
+    limits: &Limits,
+) -> Result<Option<Run>, LimitExceeded> {
+    Probe::new(stack, stack.depth()).run(table, &|rule| binding.rules[rule].length_and_head(), column, most, limits)
 }
 
 /// Pairs are in this order.
@@ -105,13 +119,7 @@ impl Comparison<'_, '_> {
         let follows = Follows::default();
         let restated = stack.restated(rebuilt, &follows);
         let states: &dyn States = if side == OLD { stack } else { &restated };
-        Probe::new(states, stack.depth()).run(
-            self.table(side),
-            &|rule| binding.rules[rule].length_and_head(),
-            lookahead,
-            most,
-            limits,
-        )
+        run(states, self.table(side), (binding, lookahead), most, limits)
     }
 
     /// `None` if either has more than `most` reductions.

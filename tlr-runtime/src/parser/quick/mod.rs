@@ -137,6 +137,12 @@ fn run_changed<'a, L: Language<'a>>(
             let reducer = MergedReducer::new(cells.open(), &stack.graph, &stack.follows, trail);
             run_apart(quick, &mut stack.entries, changed, reducer, source, look)
         }
+        Table::OnDemand(_) => {
+            let token = source.take();
+            let look = look.unwrap_or_else(|| source.glance(&token, tables::<L>(), Some(&changed.scanner)));
+            source.put_back(token);
+            Ok(look)
+        }
     }
 }
 

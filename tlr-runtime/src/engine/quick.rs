@@ -1,0 +1,148 @@
+//! A structural change that edits the tables in place, and is settled by the quick check.
+//!
+//! The old tables are gone once the edit is made, so what the checks need of them is asked first.
+//! On any doubt the edit is taken back, and the change goes to the whole check.
+
+use super::Engine;
+use super::change::{Change, Verdict, check_fresh_look};
+use crate::grammar::OpenEdit;
+use crate::stack::{NewTables, Run};
+use crate::tables::{Follows, Kernels, OnDemand, Table};
+use crate::validity::{Configuration, conservation, progress};
+use alloc::boxed::Box;
+
+/// An edit that has yet to be committed or taken back.
+pub(super) struct Attempt {
+    edit: OpenEdit,
+    replaced: Replaced,
+}
+
+enum Replaced {
+    Whole(Table),
+    OnDemand(Box<Kernels>),
+}
+
+/// What the old tables say.
+struct Before {
+    /// The reductions before the lookahead, if it may be held.
+    run: Option<Run>,
+    /// Whether all is sure to be conserved, if the lookahead is held and if it is not.
+    conserves: [bool; 2],
+}
+
+impl Engine {
+    /// `None` leaves the tables as they were. Otherwise the attempt is open.
+    pub(super) fn check_quickly(
+        &mut self,
+        change: Change,
+        at: &mut Configuration,
+        was_allowed: bool,
+    ) -> Option<Verdict> {
+        if self.pays_off_deep_questions() {
+            return None;
+        }
+        at.stack.freeze();
+        let before = self.ask_old_tables(change, at, was_allowed)?;
+        let verdict = if self.edit_tables() { self.check_edited(change, at, was_allowed, &before) } else { None };
+        if verdict.is_none() {
+            self.take_back_attempt();
+        }
+        verdict
+    }
+
+    fn ask_old_tables(&mut self, change: Change, at: &Configuration, was_allowed: bool) -> Option<Before> {
+        let mut before = Before { run: None, conserves: [true; 2] };
+        if !matches!(change, Change::Machine(..)) {
+            return Some(before);
+        }
+        let lookahead = was_allowed.then_some(at.lookahead.terminal);
+        if !self.mode.progress_only {
+            before.conserves = conservation::is_sure(self.staged(), at.stack, lookahead);
+        }
+        if let Some(lookahead) = lookahead {
+            let (binding, column) = (self.grammar.binding(), self.staged().old_number(lookahead.into())?);
+            // The whole check compares longer runs without making them.
+            let most = progress::SHORT_RUN.max(binding.rules.len());
+            before.run = Some(progress::run(at.stack, &mut self.table, (binding, column), most, &self.limits).ok()??);
+        }
+        Some(before)
+    }
+
+    /// Says whether the quick check passes.
+    fn edit_tables(&mut self) -> bool {
+        let replaced = match core::mem::take(&mut self.table) {
+            Table::OnDemand(table) => Replaced::OnDemand(table.suspend()),
+            whole => Replaced::Whole(whole),
+        };
+        let (edit, passes) = self.grammar.edit_tables(&self.journal, &self.moves, &self.limits);
+        self.attempt = Some(Attempt { edit, replaced });
+        if passes {
+            self.table = Table::OnDemand(OnDemand::new(self.grammar.trie().clone(), self.spare_kernels.take()));
+        }
+        passes
+    }
+
+    fn check_edited(
+        &mut self,
+        change: Change,
+        at: &mut Configuration,
+        was_allowed: bool,
+        before: &Before,
+    ) -> Option<Verdict> {
+        let (binding, sharing) = (self.grammar.binding(), self.grammar.sharing());
+        let new = NewTables {
+            table: &mut self.table,
+            automaton: &|| None,
+            number: &|symbol| binding.number(symbol, |terminal| sharing.class_of(terminal)),
+            limits: &self.limits,
+        };
+        let rebuilt = at.stack.rebuild(new).ok()?.ok()?;
+        let follows = Follows::default();
+        let stack = at.stack.restated(&rebuilt, &follows);
+        let accepts = |terminal| self.table.allows(&stack, self.grammar.column(terminal));
+        let next = self.look_again(change, at, was_allowed, &accepts);
+        if !before.conserves[usize::from(!next.is_held)] {
+            return None;
+        }
+        let mut checked = Ok(());
+        if let Some(old) = before.run.filter(|_| next.is_held) {
+            let column = self.grammar.column(next.lookahead.terminal);
+            let new =
+                progress::run(&stack, &mut self.table, (binding, column), old.reductions + 1, &self.limits).ok()??;
+            checked = progress::compare(self.staged(), next.lookahead.terminal, [old, new]);
+        }
+        drop(stack);
+        Some(Verdict { next, rebuilt: checked.and_then(|()| check_fresh_look(next, at)).map(|()| Some(rebuilt)) })
+    }
+
+    pub(super) fn commit_attempt(&mut self) {
+        let Some(Attempt { edit, replaced }) = self.attempt.take() else { return };
+        let kernels = self.suspend_table();
+        let old_version = self.grammar.commit_edit(edit);
+        if let Some(kernels) = kernels {
+            self.table = Table::OnDemand(OnDemand::resume(self.grammar.trie().clone(), kernels));
+        }
+        match replaced {
+            Replaced::Whole(table) => self.spare.put(old_version, table),
+            Replaced::OnDemand(kernels) => self.spare_kernels = Some(kernels),
+        }
+        self.await_whole_tables();
+    }
+
+    pub(super) fn take_back_attempt(&mut self) {
+        let Some(Attempt { edit, replaced }) = self.attempt.take() else { return };
+        self.spare_kernels = self.suspend_table().or(self.spare_kernels.take());
+        self.grammar.take_back_edit(edit);
+        self.table = match replaced {
+            Replaced::Whole(table) => table,
+            Replaced::OnDemand(kernels) => Table::OnDemand(OnDemand::resume(self.grammar.trie().clone(), kernels)),
+        };
+    }
+
+    /// The trie can be written in place only while no table holds it.
+    fn suspend_table(&mut self) -> Option<Box<Kernels>> {
+        let Table::OnDemand(table) = core::mem::take(&mut self.table) else { return None };
+        self.deep_steps += table.wear().deep_steps;
+        Some(table.suspend())
+    }
+}

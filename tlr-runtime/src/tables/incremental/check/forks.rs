@@ -1,0 +1,204 @@
+//! Follows forks forwards, to their hazards.
+//!
+//! Two paths that come to predict the same head are one from there on, and are not followed: any
+//! fork further on has a beginning of its own.
+
+use super::hazards::{Hazard, Rival};
+use super::sets::Sets;
+use crate::limits::{Budget, Limit, LimitExceeded};
+use crate::tables::Head;
+use crate::tables::incremental::closures::{Closure, Closures};
+use crate::tables::incremental::trie::{Prefix, Trie};
+use crate::util::{Idx, bits};
+use alloc::vec::Vec;
+use hashbrown::HashSet;
+use smallvec::SmallVec;
+
+/// Where the two paths stand.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Pair {
+    Prefixes(Prefix, Prefix),
+    /// Each is at a root that its head predicts.
+    Closures(Head, Head),
+}
+
+pub(super) struct Forks<'f> {
+    pub trie: &'f Trie,
+    pub sets: &'f Sets,
+    pub closures: Closures,
+    seen: HashSet<Pair>,
+    pending: Vec<Pair>,
+    hazards: Vec<Hazard>,
+}
+
+impl<'f> Forks<'f> {
+    pub fn new(trie: &'f Trie, sets: &'f Sets) -> Self {
+        let mut closures = Closures::default();
+        closures.reset(trie);
+        Self { trie, sets, closures, seen: HashSet::new(), pending: Vec::new(), hazards: Vec::new() }
+    }
+
+    pub fn report(&mut self, ending: Prefix, rival: Rival) {
+        self.hazards.push(match rival {
+            Rival::Reduction(other) if other == ending => return,
+            Rival::Reduction(other) if other > ending => Hazard { ending: other, rival: Rival::Reduction(ending) },
+            _ => Hazard { ending, rival },
+        });
+    }
+
+    pub fn pair(&mut self, one: Prefix, other: Prefix) {
+        if one != other {
+            self.schedule(Pair::Prefixes(one.min(other), one.max(other)));
+        }
+    }
+
+    fn schedule(&mut self, pair: Pair) {
+        if self.seen.insert(pair) {
+            self.pending.push(pair);
+        }
+    }
+
+    fn empties(&mut self, head: Head) -> SmallVec<[Prefix; 4]> {
+        let closure = self.closures.of(self.trie, head);
+        self.trie.empties(&self.closures[closure]).collect()
+    }
+
+    /// Begins the forks that part at `prefix`.
+    pub fn part_at(&mut self, prefix: Prefix, budget: &mut Budget) -> Result<(), LimitExceeded> {
+        let node = &self.trie[prefix];
+        if node.ending.is_some() && !node.edges.is_empty() {
+            self.report(prefix, Rival::Shift(prefix));
+        }
+        self.meet_predicted(prefix, prefix, budget)?;
+        for (place, (head, _)) in node.calls().enumerate() {
+            budget.spend(place)?;
+            for (other, _) in node.calls().take(place) {
+                self.meet_closures(head, other);
+            }
+        }
+        Ok(())
+    }
+
+    /// One path stays at `prefix`, and the other goes to what `caller` predicts.
+    fn meet_predicted(&mut self, prefix: Prefix, caller: Prefix, budget: &mut Budget) -> Result<(), LimitExceeded> {
+        let Some(closure) = self.closures.after(self.trie, &[caller]) else { return Ok(()) };
+        if self.trie[prefix].ending.is_some() {
+            for (head, _) in self.trie[caller].calls() {
+                self.report(prefix, Rival::Beginning(head));
+            }
+        }
+        self.meet_roots(prefix, closure, budget)
+    }
+
+    /// One path stays at `prefix`, and the other is at any root of `closure`.
+    pub fn meet_roots(&mut self, prefix: Prefix, closure: Closure, budget: &mut Budget) -> Result<(), LimitExceeded> {
+        let empties: SmallVec<[Prefix; 4]> = self.trie.empties(&self.closures[closure]).collect();
+        for empty in empties {
+            self.end_beside(empty, prefix);
+        }
+        self.share_edges(prefix, closure, budget)
+    }
+
+    /// A rule ends at `ending`, in a state that has `prefix`.
+    pub fn end_beside(&mut self, ending: Prefix, prefix: Prefix) {
+        self.report(ending, Rival::Shift(prefix));
+        if self.trie[prefix].ending.is_some() {
+            self.report(ending, Rival::Reduction(prefix));
+        }
+    }
+
+    /// A rule ends at `ending`, in a state that predicts `head`.
+    pub fn end_before(&mut self, ending: Prefix, head: Head) {
+        self.report(ending, Rival::Beginning(head));
+        for empty in self.empties(head) {
+            self.report(ending, Rival::Reduction(empty));
+        }
+    }
+
+    fn share_edges(&mut self, prefix: Prefix, closure: Closure, budget: &mut Budget) -> Result<(), LimitExceeded> {
+        let trie = self.trie;
+        let mut pairs = SmallVec::<[(Prefix, Prefix); 8]>::new();
+        budget.spend(2 * trie[prefix].edges.len())?;
+        for &(label, child) in &trie[prefix].edges {
+            trie.each_opening(&self.closures[closure], label, |other| pairs.push((child, other)));
+        }
+        budget.spend(pairs.len())?;
+        for (child, other) in pairs {
+            self.pair(child, other);
+        }
+        Ok(())
+    }
+
+    /// One state predicts both heads, by different edges.
+    pub fn meet_closures(&mut self, one: Head, other: Head) {
+        if one == other {
+            return;
+        }
+        for (ender, rival) in [(one, other), (other, one)] {
+            for empty in self.empties(ender) {
+                self.end_before(empty, rival);
+            }
+        }
+        self.descend(one, other);
+    }
+
+    /// Two closures can have an edge on one symbol only if both begin alike, or it derives nothing.
+    fn descend(&mut self, one: Head, other: Head) {
+        let begin_alike = bits::common(self.sets.first(one), self.sets.first(other)).next().is_some();
+        if one != other && (begin_alike || !(self.empties(one).is_empty() || self.empties(other).is_empty())) {
+            self.schedule(Pair::Closures(one.min(other), one.max(other)));
+        }
+    }
+
+    /// Goes on with every fork that has been begun.
+    pub fn follow(mut self, budget: &mut Budget) -> Result<Vec<Hazard>, LimitExceeded> {
+        while let Some(pair) = self.pending.pop() {
+            budget.spend(16)?;
+            match pair {
+                Pair::Prefixes(one, other) => self.follow_prefixes(one, other, budget)?,
+                Pair::Closures(one, other) => self.follow_closures(one, other, budget)?,
+            }
+            budget.limits.check(Limit::Work, self.hazards.len())?;
+        }
+        self.hazards.sort_unstable();
+        self.hazards.dedup();
+        Ok(self.hazards)
+    }
+
+    fn follow_prefixes(&mut self, one: Prefix, other: Prefix, budget: &mut Budget) -> Result<(), LimitExceeded> {
+        let trie = self.trie;
+        let (narrow, wide) = if trie[one].edges.len() < trie[other].edges.len() { (one, other) } else { (other, one) };
+        budget.spend(trie[narrow].edges.len())?;
+        for &(label, child) in &trie[narrow].edges {
+            if let Some(twin) = trie[wide].child(label) {
+                self.pair(child, twin);
+            }
+        }
+        for (prefix, beside) in [(one, other), (other, one)] {
+            if trie[prefix].ending.is_some() {
+                self.end_beside(prefix, beside);
+            }
+            self.meet_predicted(prefix, beside, budget)?;
+        }
+        for (head, _) in trie[one].calls() {
+            for (beside, _) in trie[other].calls() {
+                budget.spend(1)?;
+                self.meet_closures(head, beside);
+            }
+        }
+        Ok(())
+    }
+
+    /// Takes apart the head that predicts the other, so that the paths are seen to become one.
+    fn follow_closures(&mut self, one: Head, other: Head, budget: &mut Budget) -> Result<(), LimitExceeded> {
+        let of_other = self.closures.of(self.trie, other);
+        let (upper, lower) =
+            if bits::contains(&self.closures[of_other], one.index()) { (other, one) } else { (one, other) };
+        let (root, closure) = (self.trie.root(upper), self.closures.of(self.trie, lower));
+        self.share_edges(root, closure, budget)?;
+        for (corner, _) in self.trie[root].calls() {
+            self.descend(corner, lower);
+        }
+        Ok(())
+    }
+}

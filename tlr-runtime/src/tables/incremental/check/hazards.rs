@@ -1,0 +1,201 @@
+//! The ends of all the forks that have been found, kept by what they could shift.
+
+use super::sets::{Sets, Stirred};
+use crate::limits::{Budget, LimitExceeded};
+use crate::tables::incremental::edit::Step;
+use crate::tables::incremental::trie::{Prefix, Trie};
+use crate::tables::{Column, Head};
+use crate::util::{Idx, Paged, bits};
+use alloc::vec::Vec;
+use smallvec::SmallVec;
+
+/// What else a state could do where a rule ends.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(super) enum Rival {
+    /// Shift along an edge of this prefix.
+    Shift(Prefix),
+    /// Shift something that this head begins with.
+    Beginning(Head),
+    Reduction(Prefix),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(super) struct Hazard {
+    pub ending: Prefix,
+    pub rival: Rival,
+}
+
+/// The endings that one rival meets. Those with a level are kept apart, since an operator with an
+/// associativity need not be weighed against any of them.
+#[derive(Clone, Debug, Default)]
+struct Met {
+    ranked: SmallVec<[Prefix; 4]>,
+    unranked: SmallVec<[Prefix; 4]>,
+}
+
+impl Met {
+    fn list(&mut self, is_ranked: bool) -> &mut SmallVec<[Prefix; 4]> {
+        if is_ranked { &mut self.ranked } else { &mut self.unranked }
+    }
+
+    fn endings(&self, with_ranked: bool) -> impl Iterator<Item = Prefix> {
+        self.unranked.iter().chain(if with_ranked { &self.ranked[..] } else { &[] }).copied()
+    }
+}
+
+/// A hazard as it is filed. If the rule's weight changes it may be filed both ways.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+struct Filed {
+    rival: Rival,
+    is_ranked: bool,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Hazards {
+    of_ending: Paged<Prefix, SmallVec<[Filed; 2]>>,
+    of_shift: Paged<Prefix, Met>,
+    of_beginning: Paged<Head, Met>,
+    of_reductions: Vec<[Prefix; 2]>,
+    /// What the open transaction has filed.
+    filed: Vec<(Prefix, Filed)>,
+}
+
+impl Hazards {
+    pub fn insert(&mut self, trie: &Trie, Hazard { ending, rival }: Hazard) {
+        let is_ranked = trie[ending].ending.is_some_and(|ending| ending.weight.level.is_some());
+        let filed = Filed { rival, is_ranked: is_ranked && !matches!(rival, Rival::Reduction(_)) };
+        let known = self.of_ending.grown(ending);
+        if known.contains(&filed) {
+            return;
+        }
+        known.push(filed);
+        self.filed.push((ending, filed));
+        match rival {
+            Rival::Shift(prefix) => self.of_shift.grown(prefix).list(is_ranked).push(ending),
+            Rival::Beginning(head) => self.of_beginning.grown(head).list(is_ranked).push(ending),
+            Rival::Reduction(other) => self.of_reductions.push([ending, other]),
+        }
+    }
+
+    fn remove(&mut self, ending: Prefix, filed: Filed) {
+        remove_last(&mut self.of_ending[ending], filed);
+        match filed.rival {
+            Rival::Shift(prefix) => remove_last(self.of_shift[prefix].list(filed.is_ranked), ending),
+            Rival::Beginning(head) => remove_last(self.of_beginning[head].list(filed.is_ranked), ending),
+            Rival::Reduction(other) => {
+                if let Some(place) = self.of_reductions.iter().rposition(|&pair| pair == [ending, other]) {
+                    self.of_reductions.swap_remove(place);
+                }
+            }
+        }
+    }
+
+    /// The endings that stand in some state with `prefix`.
+    pub fn endings_beside(&self, prefix: Prefix) -> impl Iterator<Item = Prefix> {
+        self.of_shift.get(prefix).into_iter().flat_map(|met| met.endings(true))
+    }
+
+    /// The hazards between this ending and shifts.
+    pub fn with_shifts(&self, ending: Prefix) -> impl Iterator<Item = Hazard> {
+        let rivals = self.of_ending.get(ending).into_iter().flatten().map(|filed| filed.rival);
+        rivals.filter(|rival| !matches!(rival, Rival::Reduction(_))).map(move |rival| Hazard { ending, rival })
+    }
+
+    /// Those that may have become conflicts.
+    pub fn stirred(
+        &self,
+        trie: &Trie,
+        sets: &Sets,
+        stirred: &Stirred,
+        budget: &mut Budget,
+    ) -> Result<Vec<Hazard>, LimitExceeded> {
+        let mut found = Vec::new();
+        if stirred.words.is_empty() {
+            return Ok(found);
+        }
+        let mut offer = |met: &Met, rival, is_changed: bool, with_ranked| {
+            let is_stirred = |&ending: &Prefix| {
+                let head = trie[ending].head;
+                (is_changed || stirred.is_reranked || stirred.is_followed(head)) && stirred.meets(sets.follow(head))
+            };
+            found.extend(met.endings(with_ranked).filter(is_stirred).map(|ending| Hazard { ending, rival }));
+        };
+
+        let mut shifters = SmallVec::<[(Prefix, bool); 8]>::new();
+        for column in bits::members(&stirred.columns) {
+            let uses = trie.uses(Column::new(column).into());
+            budget.spend(uses.len())?;
+            shifters.extend(uses.all().map(|prefix| (trie[prefix].parent, bits::contains(&trie.decisive, column))));
+        }
+        shifters.sort_unstable();
+        shifters.dedup_by_key(|(prefix, _)| *prefix);
+        for (prefix, is_decisive) in shifters {
+            if let Some(met) = self.of_shift.get(prefix) {
+                offer(met, Rival::Shift(prefix), stirred.shifters.contains(&prefix), !is_decisive);
+            }
+        }
+
+        budget.spend(self.of_beginning.len() + self.of_reductions.len())?;
+        for (head, met) in self.of_beginning.pairs().filter(|&(head, _)| stirred.meets(sets.first(head))) {
+            offer(met, Rival::Beginning(head), stirred.is_widened(head), true);
+        }
+        for &[ending, other] in &self.of_reductions {
+            let heads = [trie[ending].head, trie[other].head];
+            if heads.iter().any(|&head| stirred.is_followed(head)) {
+                found.push(Hazard { ending, rival: Rival::Reduction(other) });
+            }
+        }
+        Ok(found)
+    }
+
+    /// Forgets the hazards of what the trie's transaction has removed.
+    pub fn commit(&mut self, trie: &Trie) {
+        self.filed.clear();
+        for &step in &trie.steps {
+            match step {
+                Step::Cleared(prefix, _) if trie[prefix].ending.is_none() => self.forget_ending(prefix),
+                Step::Unlinked(prefix) => self.forget_rival(Rival::Shift(prefix)),
+                Step::RetiredHead(head) => {
+                    self.forget_rival(Rival::Shift(trie.root(head)));
+                    self.forget_rival(Rival::Beginning(head));
+                }
+                _ => {}
+            }
+        }
+    }
+
+    fn forget_ending(&mut self, ending: Prefix) {
+        while let Some(&filed) = self.of_ending.get(ending).and_then(|known| known.last()) {
+            self.remove(ending, filed);
+        }
+        while let Some(&[other, _]) = self.of_reductions.iter().rfind(|pair| pair[1] == ending) {
+            self.remove(other, Filed { rival: Rival::Reduction(ending), is_ranked: false });
+        }
+    }
+
+    fn forget_rival(&mut self, rival: Rival) {
+        let met = match rival {
+            Rival::Shift(prefix) => self.of_shift.get(prefix),
+            Rival::Beginning(head) => self.of_beginning.get(head),
+            Rival::Reduction(_) => None,
+        };
+        let Met { ranked, unranked } = met.cloned().unwrap_or_default();
+        for (endings, is_ranked) in [(ranked, true), (unranked, false)] {
+            for ending in endings.into_iter().rev() {
+                self.remove(ending, Filed { rival, is_ranked });
+            }
+        }
+    }
+
+    pub fn roll_back(&mut self) {
+        while let Some((ending, filed)) = self.filed.pop() {
+            self.remove(ending, filed);
+        }
+    }
+}
+
+fn remove_last<A: smallvec::Array<Item: PartialEq>>(list: &mut SmallVec<A>, element: A::Item) {
+    if let Some(place) = list.iter().rposition(|other| *other == element) {
+        list.swap_remove(place);
+    }
+}

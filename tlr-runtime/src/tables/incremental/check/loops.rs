@@ -1,0 +1,49 @@
+//! Finds the cycles and the hidden left recursion that pass through one prefix.
+
+use super::Doubt;
+use crate::limits::Budget;
+use crate::tables::Head;
+use crate::tables::incremental::trie::{Prefix, Trie};
+use hashbrown::HashSet;
+use smallvec::SmallVec;
+
+/// A chain of rules, each of which can begin with the next one's head.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Chain {
+    last: Head,
+    /// Somewhere, empty symbols stand before the next head.
+    is_hidden: bool,
+    /// Nothing need stand after any of them.
+    is_alone: bool,
+}
+
+impl Chain {
+    fn through(self, trie: &Trie, last: Head, prefix: Prefix) -> Self {
+        Self {
+            last,
+            is_hidden: self.is_hidden || trie[prefix].len > 1,
+            is_alone: self.is_alone && trie.can_end(prefix),
+        }
+    }
+}
+
+pub(super) fn check(trie: &Trie, prefix: Prefix, budget: &mut Budget) -> Result<(), Doubt> {
+    let head = trie[prefix].head;
+    let Some(corner) = trie[prefix].label.head().filter(|_| trie.is_corner(prefix)) else { return Ok(()) };
+    let first = Chain { last: head, is_hidden: false, is_alone: true }.through(trie, corner, prefix);
+    let mut pending = SmallVec::<[Chain; 8]>::from_slice(&[first]);
+    let mut seen = HashSet::new();
+    while let Some(chain) = pending.pop() {
+        if chain.last == head {
+            if chain.is_hidden || chain.is_alone {
+                return Err(Doubt);
+            }
+            continue;
+        }
+        for (next, child) in trie.past_nothing(trie.root(chain.last)).flat_map(|before| trie[before].calls()) {
+            budget.spend(4)?;
+            pending.extend(Some(chain.through(trie, next, child)).filter(|&longer| seen.insert(longer)));
+        }
+    }
+    Ok(())
+}

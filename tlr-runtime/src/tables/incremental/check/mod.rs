@@ -1,0 +1,183 @@
+//! The quick check: whether a grammar that was LR(1) still is, after some edits to its trie.
+//!
+//! A conflict is a *fork*: two paths through the trie that leave one prefix, read the same symbols
+//! and share no prefix again, where one ends in a whole rule and the other shifts that rule's
+//! lookahead or ends in a rule that has it too. A lookahead is either read on a path, or it follows
+//! the head of the prefix where the paths part. Both stand in that one context, so FOLLOW is exact.
+//!
+//! The two ends of a fork are a *hazard*, whatever its lookaheads. The old grammar had no conflict,
+//! so a new one needs one of two things:
+//!
+//! - A new edge or rule on a path. `forks` follows the forks through those to their hazards.
+//! - A new lookahead or shift at a hazard that is known. `sets` finds where those may be.
+//!
+//! `witness` then searches back from each such hazard for a fork that makes it a conflict. A
+//! removal needs no check, and leaves the sets too large. That is safe, as every fork has been
+//! cleared against the sets as they are kept.
+//!
+//! Two reductions with one lookahead count as a conflict here, though a shift might beat one. So
+//! does hidden left recursion. A grammar that has either is left to the whole check.
+
+mod forks;
+mod hazards;
+mod loops;
+mod seeds;
+mod sets;
+mod witness;
+
+use super::edit::Step;
+use super::trie::{Prefix, Trie};
+use crate::limits::{Budget, Limit, LimitExceeded, Limits};
+use crate::tables::Column;
+use crate::util::{Idx, bits};
+use alloc::vec::Vec;
+use forks::Forks;
+use hashbrown::HashSet;
+use hazards::{Hazard, Hazards, Rival};
+use sets::{Sets, Stirred};
+use witness::Witness;
+
+/// The grammar may have a conflict, or finding out would take too long.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Doubt;
+
+impl From<LimitExceeded> for Doubt {
+    fn from(_: LimitExceeded) -> Self {
+        Self
+    }
+}
+
+/// What a transaction adds to the part of the grammar that a start symbol reaches.
+#[derive(Default)]
+struct Additions {
+    prefixes: Vec<Prefix>,
+    /// Where a rule ends now, and none did.
+    endings: Vec<Prefix>,
+    /// Where one did, with perhaps another weight.
+    reweighed: Vec<Prefix>,
+    reranked: Vec<Column>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct QuickCheck {
+    sets: Sets,
+    hazards: Hazards,
+}
+
+impl QuickCheck {
+    /// For a grammar that has passed the whole check.
+    pub fn new(trie: &Trie) -> Result<Self, Doubt> {
+        let budget = &mut Budget::new(&Limits::highest().with(Limit::Work, 1_000_000 + 4096 * trie.size()));
+        let mut check = Self::default();
+        let mut all = Additions::default();
+        check.sets.make_room(trie, budget)?;
+        check.sets.reach(trie, trie.goals.iter().copied(), &mut all);
+        check.sets.grow(trie, &all, budget)?;
+        for &prefix in all.prefixes.iter().filter(|&&prefix| trie[prefix].len > 1) {
+            loops::check(trie, prefix, budget)?;
+        }
+        let mut forks = Forks::new(trie, &check.sets);
+        for &prefix in &all.prefixes {
+            forks.part_at(prefix, budget)?;
+        }
+        let mut witness = Witness::new(trie, &check.sets);
+        for hazard in forks.follow(budget)? {
+            if let Rival::Reduction(_) = hazard.rival {
+                witness.clear(hazard, None, budget)?;
+            }
+            check.hazards.insert(trie, hazard);
+        }
+        check.commit(trie);
+        Ok(check)
+    }
+
+    /// Takes in the trie's open transaction.
+    pub fn follow(&mut self, trie: &Trie, budget: &mut Budget) -> Result<(), Doubt> {
+        self.sets.make_room(trie, budget)?;
+        let added = self.additions(trie);
+        if trie.nullable.gained().any(|head| self.sets.was_reached(head)) {
+            return Err(Doubt);
+        }
+        let ending_anew = added.endings.iter().flat_map(|&ending| trie.before_nothing(ending));
+        for prefix in added.prefixes.iter().copied().chain(ending_anew.filter(|&it| !self.sets.is_fresh(trie, it))) {
+            loops::check(trie, prefix, budget)?;
+        }
+        let mut stirred = self.sets.grow(trie, &added, budget)?;
+
+        let mut witness = Witness::new(trie, &self.sets);
+        let found = self.new_hazards(trie, &added, &mut witness, &mut stirred, budget)?;
+        for &hazard in &found {
+            witness.clear(hazard, None, budget)?;
+        }
+        self.sets.spread_to_ends(&mut stirred, budget)?;
+        for hazard in self.hazards.stirred(trie, &self.sets, &stirred, budget)? {
+            witness.clear(hazard, Some(&stirred), budget)?;
+        }
+        for hazard in found {
+            self.hazards.insert(trie, hazard);
+        }
+        Ok(())
+    }
+
+    fn additions(&mut self, trie: &Trie) -> Additions {
+        let mut added = Additions::default();
+        let mut cleared = HashSet::new();
+        let is_seen = |prefix: Prefix| self.sets.was_reached(trie[prefix].head);
+        for &step in &trie.steps {
+            match step {
+                Step::Linked(prefix) if is_seen(prefix) => added.prefixes.push(prefix),
+                Step::Cleared(prefix, _) if trie[prefix].ending.is_some() => drop(cleared.insert(prefix)),
+                Step::Ended(prefix) if is_seen(prefix) && cleared.contains(&prefix) => added.reweighed.push(prefix),
+                Step::Ended(prefix) if is_seen(prefix) => added.endings.push(prefix),
+                Step::Reranked(column, _) if !decides(trie, column) => added.reranked.push(column),
+                _ => {}
+            }
+        }
+        let called: smallvec::SmallVec<[_; 8]> =
+            added.prefixes.iter().filter_map(|&it| trie[it].label.head()).collect();
+        self.sets.reach(trie, called.into_iter(), &mut added);
+        added
+    }
+
+    fn new_hazards(
+        &self,
+        trie: &Trie,
+        added: &Additions,
+        witness: &mut Witness,
+        stirred: &mut Stirred,
+        budget: &mut Budget,
+    ) -> Result<Vec<Hazard>, Doubt> {
+        let mut forks = Forks::new(trie, &self.sets);
+        for &prefix in &added.prefixes {
+            forks.part_at(prefix, budget)?;
+            if !trie[prefix].is_root() && !self.sets.is_fresh(trie, trie[prefix].parent) {
+                forks.pass_new_edge(prefix, &self.hazards, witness, stirred, budget)?;
+            }
+        }
+        for &prefix in added.endings.iter().filter(|&&prefix| !self.sets.is_fresh(trie, prefix)) {
+            forks.end_at_old_prefix(prefix, witness, budget)?;
+        }
+        let mut found = forks.follow(budget)?;
+        found.extend(added.reweighed.iter().flat_map(|&prefix| self.hazards.with_shifts(prefix)));
+        for &column in &added.reranked {
+            stirred.rerank(column);
+        }
+        Ok(found)
+    }
+
+    pub fn commit(&mut self, trie: &Trie) {
+        self.sets.commit(trie);
+        self.hazards.commit(trie);
+    }
+
+    pub fn roll_back(&mut self) {
+        self.sets.roll_back();
+        self.hazards.roll_back();
+    }
+}
+
+/// Whether the column settles every choice against a rule that has a level. Whatever precedence it
+/// had before, it then leaves no choice open that was not.
+fn decides(trie: &Trie, column: Column) -> bool {
+    bits::contains(&trie.decisive, column.index())
+}

@@ -1,0 +1,128 @@
+//! Begins the forks that reach something new from an old prefix.
+//!
+//! Which prefixes stand in a state with an old one is not kept. They are looked for among the uses
+//! of the new symbols, which are mostly few, or else among the prefixes that end as the old one does.
+
+use super::forks::Forks;
+use super::hazards::{Hazards, Rival};
+use super::sets::Stirred;
+use super::witness::Witness;
+use crate::limits::{Budget, LimitExceeded};
+use crate::tables::Head;
+use crate::tables::incremental::trie::Prefix;
+use alloc::vec::Vec;
+use hashbrown::HashSet;
+
+/// With more edges than this newly predicted, it is quicker to list what stands beside them.
+const FEW_EDGES: usize = 32;
+
+impl Forks<'_> {
+    /// `child` is new, and its parent is not.
+    pub fn pass_new_edge(
+        &mut self,
+        child: Prefix,
+        known: &Hazards,
+        witness: &mut Witness,
+        stirred: &mut Stirred,
+        budget: &mut Budget,
+    ) -> Result<(), LimitExceeded> {
+        let trie = self.trie;
+        let parent = trie[child].parent;
+        self.pair_with_twins(child, parent, witness, budget)?;
+        if trie[parent].ending.is_some() {
+            self.report(parent, Rival::Shift(parent));
+        }
+        let Some(called) = trie[child].label.head() else {
+            stirred.add_column(trie[child].label.column());
+            stirred.shifters.push(parent);
+            return Ok(());
+        };
+        for ending in known.endings_beside(parent).chain(trie[parent].ending.map(|_| parent)) {
+            self.report(ending, Rival::Beginning(called));
+        }
+
+        let roots = self.newly_predicted(called, child, stirred, budget)?;
+        let has_empty = roots.iter().any(|&root| trie[root].ending.is_some());
+        let edges = roots.iter().flat_map(|&root| &trie[root].edges);
+        if !has_empty && (trie[parent].is_root() || edges.clone().count() <= FEW_EDGES) {
+            for &(_, opening) in edges {
+                self.pair_with_twins(opening, parent, witness, budget)?;
+            }
+            return Ok(());
+        }
+        let closure = self.closures.of(trie, called);
+        for beside in witness.beside(parent, budget)? {
+            self.meet_roots(beside, closure, budget)?;
+            for (head, _) in trie[beside].calls() {
+                self.meet_closures(called, head);
+            }
+        }
+        Ok(())
+    }
+
+    /// The edge into `child` can be taken wherever `from` stands. So can others on the same symbol.
+    fn pair_with_twins(
+        &mut self,
+        child: Prefix,
+        from: Prefix,
+        witness: &mut Witness,
+        budget: &mut Budget,
+    ) -> Result<(), LimitExceeded> {
+        let trie = self.trie;
+        for twin in trie.uses(trie[child].label).all().filter(|&twin| twin != child) {
+            if self.sets.is_reached(trie[twin].head) && witness.share_a_state(from, trie[twin].parent, budget)? {
+                self.pair(child, twin);
+            }
+        }
+        Ok(())
+    }
+
+    /// The roots that the new edge into `child` predicts and its parent did not. The others have
+    /// no new neighbours, and may only have new lookaheads.
+    fn newly_predicted(
+        &mut self,
+        called: Head,
+        child: Prefix,
+        stirred: &mut Stirred,
+        budget: &mut Budget,
+    ) -> Result<Vec<Prefix>, LimitExceeded> {
+        let (trie, parent) = (self.trie, self.trie[child].parent);
+        let mut before = HashSet::new();
+        before.extend(trie[parent].is_root().then_some(trie[parent].head));
+        let mut pending = alloc::vec![parent];
+        while let Some(caller) = pending.pop() {
+            for (head, _) in trie[caller].calls().filter(|&(_, after)| !trie[after].is_new) {
+                budget.spend(4)?;
+                pending.extend(before.insert(head).then(|| trie.root(head)));
+            }
+        }
+
+        let (mut seen, mut roots) = (HashSet::new(), Vec::new());
+        let mut calls = alloc::vec![(called, child)];
+        while let Some((head, after)) = calls.pop() {
+            budget.spend(4)?;
+            if before.contains(&head) {
+                self.sets.stir_call(trie, (head, after), stirred);
+            } else if seen.insert(head) {
+                roots.push(trie.root(head));
+                calls.extend(trie[trie.root(head)].calls());
+            }
+        }
+        Ok(roots)
+    }
+
+    pub fn end_at_old_prefix(
+        &mut self,
+        ending: Prefix,
+        witness: &mut Witness,
+        budget: &mut Budget,
+    ) -> Result<(), LimitExceeded> {
+        for beside in witness.beside(ending, budget)? {
+            self.end_beside(ending, beside);
+            for (head, _) in self.trie[beside].calls() {
+                self.end_before(ending, head);
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,404 @@
+//! FIRST and FOLLOW, grown from the new edges with a worklist, and a note of where they grew.
+
+use super::Additions;
+use crate::limits::{Budget, LimitExceeded};
+use crate::tables::incremental::edit::Step;
+use crate::tables::incremental::trie::{Prefix, Trie};
+use crate::tables::{Column, Head};
+use crate::util::{Idx, IndexVec, Paged, bits};
+use alloc::{collections::VecDeque, vec, vec::Vec};
+use core::ops::Range;
+use smallvec::SmallVec;
+
+/// Whether a start symbol has ever reached a head. Nothing is known of one that none has.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+enum Reach {
+    #[default]
+    Never,
+    /// In the open transaction.
+    Now,
+    Before,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Set {
+    First(Head),
+    Follow(Head),
+}
+
+impl Set {
+    fn row(self) -> usize {
+        match self {
+            Self::First(head) => 2 * head.index(),
+            Self::Follow(head) => 2 * head.index() + 1,
+        }
+    }
+}
+
+/// Columns to be added to a set.
+#[derive(Clone)]
+enum Source {
+    Column(Column),
+    /// These words of another set.
+    Words(Set, Range<usize>),
+}
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Sets {
+    words: Vec<u64>,
+    stride: usize,
+    reach: IndexVec<Head, Reach>,
+    /// For each head, those that its rules can end with.
+    ends: Paged<Head, SmallVec<[Head; 4]>>,
+    /// What the open transaction has done: the heads that it reached, the heads whose `ends` it
+    /// added to, and each word as it was.
+    reached: Vec<Head>,
+    extended: Vec<Head>,
+    overwritten: Vec<(Set, usize, u64)>,
+}
+
+/// Where a hazard that was cleared may have to be cleared again.
+pub(super) struct Stirred {
+    /// Only these can be the lookahead of such a conflict.
+    pub columns: Vec<u64>,
+    /// The words of `columns` that are not empty lie here.
+    pub words: Range<usize>,
+    /// The heads that may have a new lookahead somewhere.
+    followed: Vec<u64>,
+    /// The heads whose FIRST has grown.
+    widened: Vec<u64>,
+    /// The old prefixes that have a new shift.
+    pub shifters: SmallVec<[Prefix; 2]>,
+    /// Some shifts have another precedence.
+    pub is_reranked: bool,
+}
+
+impl Stirred {
+    fn add(&mut self, word: usize, columns: u64) {
+        if columns != 0 {
+            self.columns[word] |= columns;
+            self.words = hull(&self.words, &(word..word + 1));
+        }
+    }
+
+    pub fn add_column(&mut self, column: Column) {
+        self.add(column.index() / 64, 1 << (column.index() % 64));
+    }
+
+    pub fn rerank(&mut self, column: Column) {
+        self.add_column(column);
+        self.is_reranked = true;
+    }
+
+    pub fn is_followed(&self, head: Head) -> bool {
+        bits::contains(&self.followed, head.index())
+    }
+
+    pub fn is_widened(&self, head: Head) -> bool {
+        bits::contains(&self.widened, head.index())
+    }
+
+    pub fn meets(&self, set: &[u64]) -> bool {
+        self.words.clone().any(|word| set[word] & self.columns[word] != 0)
+    }
+}
+
+fn hull(one: &Range<usize>, other: &Range<usize>) -> Range<usize> {
+    if one.is_empty() { other.clone() } else { one.start.min(other.start)..one.end.max(other.end) }
+}
+
+impl Sets {
+    fn row(&self, set: Set) -> &[u64] {
+        &self.words[set.row() * self.stride..][..self.stride]
+    }
+
+    #[inline]
+    pub fn first(&self, head: Head) -> &[u64] {
+        self.row(Set::First(head))
+    }
+
+    #[inline]
+    pub fn follow(&self, head: Head) -> &[u64] {
+        self.row(Set::Follow(head))
+    }
+
+    /// One word of FIRST of what can come after `prefix` in its rules.
+    pub fn read_after(&self, trie: &Trie, prefix: Prefix, word: usize) -> u64 {
+        let read = |next: Prefix| {
+            trie[next].calls().fold(trie[next].shifts_in(word), |set, (head, _)| set | self.first(head)[word])
+        };
+        trie.past_nothing(prefix).fold(0, |set, next| set | read(next))
+    }
+
+    #[inline]
+    pub fn is_reached(&self, head: Head) -> bool {
+        self.reach[head] != Reach::Never
+    }
+
+    pub fn was_reached(&self, head: Head) -> bool {
+        self.reach[head] == Reach::Before
+    }
+
+    /// Whether no fork through the prefix has been looked at before.
+    pub fn is_fresh(&self, trie: &Trie, prefix: Prefix) -> bool {
+        trie[prefix].is_new || self.reach[trie[prefix].head] == Reach::Now
+    }
+
+    pub fn make_room(&mut self, trie: &Trie, budget: &mut Budget) -> Result<(), LimitExceeded> {
+        let (heads, needed) = (trie.heads.len(), bits::words_for(trie.columns.len()));
+        if needed > self.stride {
+            let stride = needed + needed / 4;
+            budget.spend(heads * stride / 8)?;
+            let mut words = vec![0; 2 * heads * stride];
+            for (old, new) in self.words.chunks(self.stride.max(1)).zip(words.chunks_mut(stride)) {
+                new[..old.len()].copy_from_slice(old);
+            }
+            (self.words, self.stride) = (words, stride);
+        }
+        if heads > self.reach.len() {
+            self.words.resize(2 * heads * self.stride, 0);
+            self.reach.resize(heads, Reach::Never);
+            self.ends.grown(Head::new(heads - 1));
+        }
+        Ok(())
+    }
+
+    /// Notes that these heads are reached, and adds to `added` all that had not been.
+    pub fn reach(&mut self, trie: &Trie, heads: impl Iterator<Item = Head>, added: &mut Additions) {
+        let mut pending: SmallVec<[Head; 8]> = heads.collect();
+        while let Some(head) = pending.pop() {
+            if self.is_reached(head) {
+                continue;
+            }
+            self.reach[head] = Reach::Now;
+            self.reached.push(head);
+            for prefix in trie.descendants(trie.root(head), |_| true) {
+                added.prefixes.push(prefix);
+                added.endings.extend(trie[prefix].ending.map(|_| prefix));
+                pending.extend(trie[prefix].label.head());
+            }
+        }
+    }
+
+    pub fn grow(&mut self, trie: &Trie, added: &Additions, budget: &mut Budget) -> Result<Stirred, LimitExceeded> {
+        let heads = vec![0; bits::words_for(trie.heads.len())];
+        let (columns, shifters) = (vec![0; self.stride], SmallVec::new());
+        let stirred =
+            Stirred { columns, words: 0..0, followed: heads.clone(), widened: heads, shifters, is_reranked: false };
+        let mut growth = Growth { sets: self, trie, stirred, queue: VecDeque::new(), waiting: Default::default() };
+        growth.seed(added);
+        growth.finish(budget)?;
+        let mut stirred = growth.stirred;
+
+        // Though a head could be followed by a column before, it may be so in a new place.
+        for &prefix in added.prefixes.iter().filter(|&&prefix| !trie[prefix].is_root()) {
+            if self.stir_before(trie, trie[prefix].parent, &mut stirred) {
+                match trie[prefix].label.head() {
+                    Some(head) => stir_all(self.first(head), &mut stirred),
+                    None => stirred.add_column(trie[prefix].label.column()),
+                }
+            }
+        }
+        for &ending in &added.endings {
+            if self.stir_before(trie, ending, &mut stirred) {
+                stir_all(self.follow(trie[ending].head), &mut stirred);
+            }
+        }
+        Ok(stirred)
+    }
+
+    /// Stirs the heads on old edges that can stand last in `prefix`. Says whether there are any.
+    fn stir_before(&self, trie: &Trie, prefix: Prefix, stirred: &mut Stirred) -> bool {
+        let old = trie.before_nothing(prefix).filter(|&before| !self.is_fresh(trie, before));
+        let mut found = false;
+        for head in old.filter_map(|before| trie[before].label.head()) {
+            bits::insert(&mut stirred.followed, head.index());
+            found = true;
+        }
+        found
+    }
+
+    /// Notes that the head that `prefix` ends in has, in a new place, all that can follow it there.
+    pub fn stir_call(&self, trie: &Trie, (head, prefix): (Head, Prefix), stirred: &mut Stirred) {
+        bits::insert(&mut stirred.followed, head.index());
+        for word in 0..self.stride {
+            stirred.add(word, self.read_after(trie, prefix, word));
+        }
+        if trie.can_end(prefix) {
+            stir_all(self.follow(trie[prefix].head), stirred);
+        }
+    }
+
+    /// A head's new lookahead is also that of whatever can end it.
+    pub fn spread_to_ends(&self, stirred: &mut Stirred, budget: &mut Budget) -> Result<(), LimitExceeded> {
+        let mut pending: SmallVec<[Head; 16]> = bits::members(&stirred.followed).map(Head::new).collect();
+        while let Some(head) = pending.pop() {
+            budget.spend(self.ends[head].len())?;
+            for &last in &self.ends[head] {
+                if !stirred.is_followed(last) {
+                    bits::insert(&mut stirred.followed, last.index());
+                    pending.push(last);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn forget(&mut self, head: Head) {
+        self.reach[head] = Reach::Never;
+        self.ends[head].clear();
+        self.words[Set::First(head).row() * self.stride..][..2 * self.stride].fill(0);
+    }
+
+    pub fn commit(&mut self, trie: &Trie) {
+        for head in self.reached.drain(..) {
+            self.reach[head] = Reach::Before;
+        }
+        self.extended.clear();
+        self.overwritten.clear();
+        for &step in &trie.steps {
+            match step {
+                Step::RetiredHead(head) => self.forget(head),
+                Step::RetiredColumn(column) => {
+                    for set in self.words.chunks_mut(self.stride) {
+                        bits::remove(set, column.index());
+                    }
+                }
+                _ => {}
+            }
+        }
+    }
+
+    pub fn roll_back(&mut self) {
+        while let Some((set, word, before)) = self.overwritten.pop() {
+            self.words[set.row() * self.stride + word] = before;
+        }
+        while let Some(head) = self.extended.pop() {
+            self.ends[head].pop();
+        }
+        while let Some(head) = self.reached.pop() {
+            self.forget(head);
+        }
+    }
+}
+
+fn stir_all(columns: &[u64], stirred: &mut Stirred) {
+    for (word, &set) in columns.iter().enumerate() {
+        stirred.add(word, set);
+    }
+}
+
+struct Growth<'g> {
+    sets: &'g mut Sets,
+    trie: &'g Trie,
+    stirred: Stirred,
+    queue: VecDeque<Set>,
+    /// By row, the words in which each set of the queue has grown.
+    waiting: hashbrown::HashMap<usize, Range<usize>>,
+}
+
+impl Growth<'_> {
+    fn whole(&self, set: Set) -> Source {
+        Source::Words(set, 0..self.sets.stride)
+    }
+
+    fn seed(&mut self, added: &Additions) {
+        let trie = self.trie;
+        for &prefix in added.prefixes.iter().filter(|&&prefix| !trie[prefix].is_root()) {
+            let label = trie[prefix].label;
+            let source = label.head().map_or_else(|| Source::Column(label.column()), |it| self.whole(Set::First(it)));
+            self.read(prefix, &source);
+        }
+        for &ending in &added.endings {
+            let head = trie[ending].head;
+            for last in trie.before_nothing(ending).filter_map(|before| trie[before].label.head()) {
+                if last != head && !self.sets.ends[head].contains(&last) {
+                    self.sets.ends[head].push(last);
+                    self.sets.extended.push(head);
+                }
+                self.add(Set::Follow(last), &self.whole(Set::Follow(head)));
+            }
+        }
+    }
+
+    /// The last symbol of `prefix` can begin with these columns.
+    fn read(&mut self, prefix: Prefix, source: &Source) {
+        let trie = self.trie;
+        for before in trie.before_nothing(trie[prefix].parent).map(|before| &trie[before]) {
+            match before.label.head() {
+                Some(head) => self.add(Set::Follow(head), source),
+                None if before.is_root() => self.add(Set::First(before.head), source),
+                None => {}
+            }
+        }
+    }
+
+    fn add(&mut self, to: Set, source: &Source) {
+        match *source {
+            Source::Column(column) => self.add_word(to, column.index() / 64, 1 << (column.index() % 64)),
+            Source::Words(from, _) if from == to => {}
+            Source::Words(from, ref words) => {
+                for word in words.clone() {
+                    self.add_word(to, word, self.sets.words[from.row() * self.sets.stride + word]);
+                }
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn add_word(&mut self, to: Set, word: usize, columns: u64) {
+        let before = self.sets.words[to.row() * self.sets.stride + word];
+        if columns & !before != 0 {
+            self.overwrite(to, word, before, columns & !before);
+        }
+    }
+
+    fn overwrite(&mut self, to: Set, word: usize, before: u64, new: u64) {
+        self.sets.words[to.row() * self.sets.stride + word] = before | new;
+        let words = self.waiting.entry(to.row()).or_insert_with(|| {
+            self.queue.push_back(to);
+            0..0
+        });
+        *words = hull(words, &(word..word + 1));
+        let (head, marks) = match to {
+            Set::First(head) => (head, &mut self.stirred.widened),
+            Set::Follow(head) => (head, &mut self.stirred.followed),
+        };
+        if self.sets.was_reached(head) {
+            bits::insert(marks, head.index());
+            self.sets.overwritten.push((to, word, before));
+            self.stirred.add(word, new);
+        }
+    }
+
+    fn finish(&mut self, budget: &mut Budget) -> Result<(), LimitExceeded> {
+        let trie = self.trie;
+        while let Some(set) = self.queue.pop_front() {
+            let words = self.waiting.remove(&set.row()).unwrap_or_default();
+            let cost = words.len().div_ceil(4);
+            let source = Source::Words(set, words);
+            match set {
+                Set::First(head) => {
+                    let uses = trie.uses(head.into());
+                    budget.spend(cost * (uses.leading.len() + uses.after_head.len()))?;
+                    for &prefix in uses.leading.iter().chain(&uses.after_head) {
+                        if self.sets.is_reached(trie[prefix].head) {
+                            self.read(prefix, &source);
+                            self.sets.stir_before(trie, trie[prefix].parent, &mut self.stirred);
+                        }
+                    }
+                }
+                Set::Follow(head) => {
+                    budget.spend(cost * self.sets.ends[head].len())?;
+                    for place in 0..self.sets.ends[head].len() {
+                        let last = self.sets.ends[head][place];
+                        if self.sets.is_reached(last) {
+                            self.add(Set::Follow(last), &source);
+                        }
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,89 @@
+//! The heads that a head predicts: itself, and those that its rules begin with, however indirectly.
+
+use super::trie::{Prefix, Trie};
+use crate::tables::Head;
+use crate::util::{Idx, bits, index};
+use alloc::vec::Vec;
+use core::ops::Index;
+use hashbrown::HashMap;
+use smallvec::SmallVec;
+
+index!(
+    /// A set of heads.
+    Closure
+);
+
+/// Each is found when it is first asked for. They hold while the trie stays as it is.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Closures {
+    words: Vec<u64>,
+    stride: usize,
+    of_head: HashMap<Head, Closure>,
+    pending: Vec<Head>,
+}
+
+impl Closures {
+    pub fn reset(&mut self, trie: &Trie) {
+        self.words.clear();
+        self.stride = bits::words_for(trie.heads.len());
+        self.of_head.clear();
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.words.len() * 8
+    }
+
+    fn add(&mut self) -> Closure {
+        let closure = Closure::new(self.words.len());
+        self.words.resize(self.words.len() + self.stride, 0);
+        closure
+    }
+
+    pub fn of(&mut self, trie: &Trie, head: Head) -> Closure {
+        if let Some(&known) = self.of_head.get(&head) {
+            return known;
+        }
+        let closure = self.add();
+        let set = &mut self.words[closure.index()..];
+        bits::insert(set, head.index());
+        self.pending.push(head);
+        while let Some(member) = self.pending.pop() {
+            for (corner, _) in trie[trie.root(member)].calls() {
+                if !bits::contains(set, corner.index()) {
+                    bits::insert(set, corner.index());
+                    self.pending.push(corner);
+                }
+            }
+        }
+        self.of_head.insert(head, closure);
+        closure
+    }
+
+    /// All that some prefixes predict, if that is anything.
+    pub fn after(&mut self, trie: &Trie, prefixes: &[Prefix]) -> Option<Closure> {
+        let mut parts = SmallVec::<[Closure; 4]>::new();
+        for (head, _) in prefixes.iter().flat_map(|&prefix| trie[prefix].calls()) {
+            if !parts.last().is_some_and(|&last| bits::contains(&self[last], head.index())) {
+                parts.push(self.of(trie, head));
+            }
+        }
+        if parts.len() <= 1 {
+            return parts.pop();
+        }
+        let union = self.add();
+        let (known, set) = self.words.split_at_mut(union.index());
+        for part in parts {
+            bits::union(set, &known[part.index()..][..self.stride]);
+        }
+        Some(union)
+    }
+}
+
+impl Index<Closure> for Closures {
+    type Output = [u64];
+
+    #[inline(always)]
+    fn index(&self, closure: Closure) -> &[u64] {
+        &self.words[closure.index()..][..self.stride]
+    }
+}

@@ -1,0 +1,157 @@
+//! Which heads are productive and which are nullable, as rules come and go.
+//!
+//! A head has such a property if some rule of it has only symbols that have it. Heads are ranked in
+//! the order they were found to. One that loses a rule keeps the property if it has another whose
+//! symbols all rank lower, for then no argument runs in a circle. Otherwise only those that rank
+//! higher can depend on it, and they are examined anew.
+
+use super::trie::{Edge, Label, Trie};
+use crate::limits::{Budget, LimitExceeded};
+use crate::tables::Head;
+use crate::util::{Idx, IndexVec};
+use alloc::{collections::VecDeque, vec::Vec};
+use hashbrown::HashSet;
+use smallvec::SmallVec;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Property {
+    Productive,
+    Nullable,
+}
+
+type Rank = u64;
+/// That of a head without the property.
+const UNRANKED: Rank = Rank::MAX;
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Derivations {
+    ranks: IndexVec<Head, Rank>,
+    next: Rank,
+    /// The ranks that the open transaction has overwritten.
+    before: Vec<(Head, Rank)>,
+}
+
+impl Derivations {
+    #[inline]
+    pub fn holds(&self, head: Head) -> bool {
+        self.ranks[head] != UNRANKED
+    }
+
+    /// Those whose rank the open transaction has set.
+    pub fn changed(&self) -> impl Iterator<Item = Head> {
+        self.before.iter().map(|&(head, _)| head)
+    }
+
+    /// Those that have the property now and did not before the open transaction.
+    pub fn gained(&self) -> impl Iterator<Item = Head> {
+        let mut seen = HashSet::new();
+        let firsts = self.before.iter().filter(move |(head, _)| seen.insert(*head));
+        firsts.filter(|&&(head, rank)| rank == UNRANKED && self.holds(head)).map(|&(head, _)| head)
+    }
+
+    fn set(&mut self, head: Head, rank: Rank) {
+        self.before.push((head, core::mem::replace(&mut self.ranks[head], rank)));
+    }
+
+    pub fn commit(&mut self) {
+        self.before.clear();
+    }
+
+    pub fn roll_back(&mut self) {
+        while let Some((head, rank)) = self.before.pop() {
+            self.ranks[head] = rank;
+        }
+    }
+}
+
+impl Trie {
+    fn derivations(&mut self, property: Property) -> &mut Derivations {
+        if property == Property::Nullable { &mut self.nullable } else { &mut self.productive }
+    }
+
+    /// Follows a transaction in which these heads lost and gained rules.
+    pub(super) fn derive(
+        &mut self,
+        property: Property,
+        losers: &[Head],
+        gainers: &[Head],
+        budget: &mut Budget,
+    ) -> Result<(), LimitExceeded> {
+        let mut found = core::mem::take(self.derivations(property));
+        found.ranks.resize(self.heads.len(), UNRANKED);
+        let outcome = self.rederive(property, &mut found, [losers, gainers], budget);
+        *self.derivations(property) = found;
+        outcome
+    }
+
+    fn rederive(
+        &self,
+        property: Property,
+        found: &mut Derivations,
+        [losers, gainers]: [&[Head]; 2],
+        budget: &mut Budget,
+    ) -> Result<(), LimitExceeded> {
+        let mut pending: VecDeque<Head> = gainers.iter().copied().filter(|&head| !found.holds(head)).collect();
+        for &loser in losers {
+            let rank = found.ranks[loser];
+            if rank == UNRANKED || self.has_rule_below(loser, property, found, rank, budget)? {
+                continue;
+            }
+            let mut doubtful = SmallVec::<[Head; 4]>::from_slice(&[loser]);
+            if self.uses(loser.into()).len() > 0 {
+                budget.spend(found.ranks.len() / 4)?;
+                doubtful.extend(found.ranks.ids().filter(|&head| (rank + 1..UNRANKED).contains(&found.ranks[head])));
+                doubtful.sort_unstable_by_key(|&head| found.ranks[head]);
+            }
+            for head in doubtful {
+                found.set(head, UNRANKED);
+                pending.push_back(head);
+            }
+        }
+        let mut queued = alloc::vec![false; if pending.is_empty() { 0 } else { found.ranks.len() }];
+        while let Some(head) = pending.pop_front() {
+            queued[head.index()] = false;
+            if found.holds(head) || !self.has_rule_below(head, property, found, UNRANKED, budget)? {
+                continue;
+            }
+            found.next += 1;
+            found.set(head, found.next);
+            for user in self.uses(head.into()).all().map(|prefix| self[prefix].head) {
+                if !found.holds(user) && !core::mem::replace(&mut queued[user.index()], true) {
+                    pending.push_back(user);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Whether some rule of `head` has only symbols with the property, and of a rank below `bound`.
+    fn has_rule_below(
+        &self,
+        head: Head,
+        property: Property,
+        found: &Derivations,
+        bound: Rank,
+        budget: &mut Budget,
+    ) -> Result<bool, LimitExceeded> {
+        let start = [(Label::NONE, self.root(head))];
+        let mut path = SmallVec::<[&[Edge]; 8]>::from_slice(&[&start]);
+        while let Some(edges) = path.pop() {
+            budget.spend(1)?;
+            let Some((&(label, prefix), others)) = edges.split_first() else { continue };
+            let passes = match label.head() {
+                Some(part) => found.ranks[part] < bound,
+                None if property == Property::Nullable && label != Label::NONE => continue,
+                None => true,
+            };
+            path.push(others);
+            if passes {
+                if self[prefix].ending.is_some_and(|ending| !ending.is_placeholder) {
+                    return Ok(true);
+                }
+                path.push(&self[prefix].edges);
+            }
+        }
+        Ok(false)
+    }
+}

@@ -1,0 +1,98 @@
+//! A vector whose clones share what none of them has changed.
+
+use super::Idx;
+use alloc::{sync::Arc, vec::Vec};
+use core::marker::PhantomData;
+use core::ops::{Index, IndexMut};
+
+const PAGE: usize = 16;
+
+/// Like a [`Slab`](super::Slab), but a clone copies a page only when it first writes to it.
+#[derive(Clone, Debug)]
+pub(crate) struct Paged<I, T> {
+    /// The last is filled up with copies of its first element.
+    pages: Vec<Arc<[T; PAGE]>>,
+    len: usize,
+    free: Vec<I>,
+    id: PhantomData<fn(I)>,
+}
+
+impl<I: Idx, T: Clone> Paged<I, T> {
+    pub fn len(&self) -> usize {
+        self.len
+    }
+
+    pub fn get(&self, id: I) -> Option<&T> {
+        (id.index() < self.len).then(|| &self[id])
+    }
+
+    /// The number that the next insertion takes.
+    pub fn next_id(&self) -> I {
+        self.free.last().copied().unwrap_or(I::new(self.len))
+    }
+
+    pub fn insert(&mut self, value: T) -> I {
+        let id = self.next_id();
+        if self.free.pop().is_none() {
+            self.len += 1;
+        }
+        if id.index() == self.pages.len() * PAGE {
+            self.pages.push(Arc::new(core::array::from_fn(|_| value.clone())));
+        } else {
+            self[id] = value;
+        }
+        id
+    }
+
+    /// The element stays readable until its place is used again.
+    pub fn release(&mut self, id: I) {
+        self.free.push(id);
+    }
+
+    pub fn occupied(&self) -> usize {
+        self.len - self.free.len()
+    }
+
+    /// The element at `id`, after growing to hold it. Nothing may have been released.
+    pub fn grown(&mut self, id: I) -> &mut T
+    where
+        T: Default,
+    {
+        while self.len <= id.index() {
+            self.insert(T::default());
+        }
+        &mut self[id]
+    }
+
+    pub fn ids(&self) -> impl DoubleEndedIterator<Item = I> + Clone + use<I, T> {
+        (0..self.len).map(I::new)
+    }
+
+    pub fn pairs(&self) -> impl DoubleEndedIterator<Item = (I, &T)> + Clone {
+        self.ids().map(|id| (id, &self[id]))
+    }
+}
+
+impl<I, T> Default for Paged<I, T> {
+    fn default() -> Self {
+        Self { pages: Vec::new(), len: 0, free: Vec::new(), id: PhantomData }
+    }
+}
+
+impl<I: Idx, T> Index<I> for Paged<I, T> {
+    type Output = T;
+
+    #[inline(always)]
+    fn index(&self, id: I) -> &T {
+        debug_assert!(id.index() < self.len);
+        &self.pages[id.index() / PAGE][id.index() % PAGE]
+    }
+}
+
+impl<I: Idx, T: Clone> IndexMut<I> for Paged<I, T> {
+    #[inline(always)]
+    fn index_mut(&mut self, id: I) -> &mut T {
+        debug_assert!(id.index() < self.len);
+        &mut Arc::make_mut(&mut self.pages[id.index() / PAGE])[id.index() % PAGE]
+    }
+}
