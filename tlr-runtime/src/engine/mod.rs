@@ -25,9 +25,9 @@ use crate::layout::Moves;
 use crate::limits::Limits;
 use crate::stack::Stack;
 use crate::store::{History, Journal};
-use crate::tables::{Kernels, Table, TableForm};
+use crate::tables::{Table, TableForm};
 use crate::validity::{Enclosures, conservation};
-use alloc::{boxed::Box, string::String, vec::Vec};
+use alloc::{string::String, vec::Vec};
 
 /// Counts of the work that a parser has done on tables, over all its inputs.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -91,7 +91,6 @@ pub(crate) struct Engine {
     /// What such tables have spent on asking far down the stack, and is not yet paid off.
     deep_steps: usize,
     caches: Caches,
-    spare_kernels: Option<Box<Kernels>>,
     spare: versions::SpareTables,
     retired: retired::Retired,
     statistics: Statistics,
@@ -116,7 +115,6 @@ impl Engine {
             patience: form::price_of_whole_tables(grammar),
             deep_steps: 0,
             caches: Caches::default(),
-            spare_kernels: None,
             spare: Default::default(),
             retired: Default::default(),
             statistics: Statistics::default(),

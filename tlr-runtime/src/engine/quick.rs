@@ -20,6 +20,8 @@ pub(super) struct Attempt {
 enum Replaced {
     Whole(Table),
     OnDemand(Box<Kernels>),
+    /// The new table goes on with the old one's states, of which there were so many.
+    Continued(usize),
 }
 
 /// What the old tables say.
@@ -70,15 +72,24 @@ impl Engine {
 
     /// Says whether the quick check passes.
     fn edit_tables(&mut self) -> bool {
-        let replaced = match core::mem::take(&mut self.table) {
+        let mut replaced = match core::mem::take(&mut self.table) {
             Table::OnDemand(table) => Replaced::OnDemand(table.suspend()),
             whole => Replaced::Whole(whole),
         };
         let (edit, passes) = self.grammar.edit_tables(&self.journal, &self.moves, &self.limits);
-        self.attempt = Some(Attempt { edit, replaced });
         if passes {
-            self.table = Table::OnDemand(OnDemand::new(self.grammar.trie().clone(), self.spare_kernels.take()));
+            let trie = self.grammar.trie().clone();
+            let is_continued =
+                if let Replaced::OnDemand(kernels) = &mut replaced { kernels.follow(&trie) } else { false };
+            self.table = Table::OnDemand(match replaced {
+                Replaced::OnDemand(kernels) if is_continued => {
+                    replaced = Replaced::Continued(kernels.len());
+                    OnDemand::resume(trie, kernels)
+                }
+                _ => OnDemand::new(trie),
+            });
         }
+        self.attempt = Some(Attempt { edit, replaced });
         passes
     }
 
@@ -122,21 +133,26 @@ impl Engine {
         if let Some(kernels) = kernels {
             self.table = Table::OnDemand(OnDemand::resume(self.grammar.trie().clone(), kernels));
         }
-        match replaced {
-            Replaced::Whole(table) => self.spare.put(old_version, table),
-            Replaced::OnDemand(kernels) => self.spare_kernels = Some(kernels),
+        if let Replaced::Whole(table) = replaced {
+            self.spare.put(old_version, table);
         }
         self.await_whole_tables();
     }
 
     pub(super) fn take_back_attempt(&mut self) {
         let Some(Attempt { edit, replaced }) = self.attempt.take() else { return };
-        self.spare_kernels = self.suspend_table().or(self.spare_kernels.take());
+        let new_kernels = self.suspend_table();
         self.grammar.take_back_edit(edit);
-        self.table = match replaced {
-            Replaced::Whole(table) => table,
-            Replaced::OnDemand(kernels) => Table::OnDemand(OnDemand::resume(self.grammar.trie().clone(), kernels)),
+        let kernels = match replaced {
+            Replaced::Whole(table) => return self.table = table,
+            Replaced::OnDemand(kernels) => kernels,
+            Replaced::Continued(states) => {
+                let mut kernels = new_kernels.expect("the new table has them");
+                kernels.truncate(states);
+                kernels
+            }
         };
+        self.table = Table::OnDemand(OnDemand::resume(self.grammar.trie().clone(), kernels));
     }
 
     /// The trie can be written in place only while no table holds it.

@@ -121,11 +121,11 @@ fn reload(tables: &'static Tables) -> Result<Grammar, GrammarError> {
     let (store, sharing) = read_store(&read_definition(tables.notation, &limits)?, TokenCompiler::NONE, &mut budget)?;
     let (mut in_force, skeleton) = InForce::laid_out(store, sharing, Binding::unshared);
     in_force.binding.bind_open(skeleton.width(), tables.open.iter().map(|&(head, _)| Head(head)));
-    for (terminal, slot) in in_force.store.terminals.iter_mut().zip(tables.terminal_slots) {
-        terminal.slot = *slot;
+    for (id, slot) in in_force.store.terminals.ids().zip(tables.terminal_slots) {
+        in_force.store.terminals[id].slot = *slot;
     }
-    for (nonterminal, slot) in in_force.store.nonterminals.iter_mut().zip(tables.nonterminal_slots) {
-        nonterminal.slot = *slot;
+    for (id, slot) in in_force.store.nonterminals.ids().zip(tables.nonterminal_slots) {
+        in_force.store.nonterminals[id].slot = *slot;
     }
     for &(name, hook) in tables.hooks {
         in_force.store.hooks.set(name, Some(hook));

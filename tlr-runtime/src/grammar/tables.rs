@@ -47,7 +47,7 @@ impl Grammar {
     pub(crate) fn table(&self) -> Table {
         match (&self.in_force.tables, &*self.initial) {
             (TableSource::Whole(version), _) => Table::lazy(version.automaton.clone()),
-            (TableSource::Outline(outline), _) => Table::OnDemand(OnDemand::new(outline.trie().clone(), None)),
+            (TableSource::Outline(outline), _) => Table::OnDemand(OnDemand::new(outline.trie().clone())),
             (TableSource::Compiled, Initial::Compiled { tables, .. }) => tables.table(),
             (TableSource::Compiled, Initial::Loaded { .. }) => unreachable!("a loaded grammar has no compiled tables"),
         }

@@ -8,9 +8,8 @@
 use crate::ids::{NonterminalId, ProductionId, SymbolId, TerminalId};
 use crate::notation::{Level, Precedence};
 use crate::store::{Body, Journal, Step, Store};
-use crate::util::{IndexVec, Slab, fingerprint, index};
+use crate::util::{IdTable, IndexVec, Paged, fingerprint, index};
 use alloc::vec::Vec;
-use hashbrown::HashMap;
 use smallvec::SmallVec;
 
 index!(ShapeId);
@@ -53,7 +52,7 @@ pub(crate) struct ClassKey {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Class {
     pub key: ClassKey,
-    pub members: Vec<TerminalId>,
+    pub members: SmallVec<[TerminalId; 4]>,
     pub fingerprint: u64,
 }
 
@@ -95,15 +94,15 @@ impl Moves {
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Sharing {
-    pub(super) shapes: Slab<ShapeId, Shape>,
-    pub(super) classes: Slab<ClassId, Class>,
+    pub(super) shapes: Paged<ShapeId, Shape>,
+    pub(super) classes: Paged<ClassId, Class>,
     class_of: IndexVec<TerminalId, ClassId>,
     shape_of: IndexVec<ProductionId, ShapeId>,
     /// A shape's production, while it has just one. The parser reads this at every reduction.
     sole: IndexVec<ShapeId, ProductionId>,
-    fillers: IndexVec<TerminalId, Filler>,
-    shape_ids: HashMap<ShapeKey, ShapeId>,
-    class_ids: HashMap<ClassKey, ClassId>,
+    fillers: Paged<TerminalId, Filler>,
+    shape_ids: IdTable<ShapeId>,
+    class_ids: IdTable<ClassId>,
 }
 
 impl Sharing {
@@ -247,7 +246,7 @@ impl Sharing {
     /// Ends the transaction, and releases the classes and shapes that it leaves empty.
     pub fn sweep(&mut self, moves: &mut Moves, mut released: impl FnMut(ClassId)) {
         for id in moves.classes.drain(..) {
-            if self.classes[id].members.is_empty() && self.class_ids.remove(&self.classes[id].key).is_some() {
+            if self.classes[id].members.is_empty() && self.class_ids.remove(&self.classes[id].key, id) {
                 self.classes.release(id);
                 released(id);
             }
@@ -255,7 +254,7 @@ impl Sharing {
         for id in moves.shapes.drain(..) {
             let shape = &mut self.shapes[id];
             shape.was_used = shape.uses > 0;
-            if shape.uses == 0 && self.shape_ids.remove(&shape.key).is_some() {
+            if shape.uses == 0 && self.shape_ids.remove(&shape.key, id) {
                 self.shapes.release(id);
             }
         }
@@ -285,15 +284,13 @@ impl Sharing {
             level: production.attributes.level,
             yields: production.attributes.yields,
         };
-        if let Some(&known) = self.shape_ids.get(&key) {
+        if let Some(known) = self.shape_ids.find(&key, |id| self.shapes[id].key == key) {
             return known;
         }
         let terms: SmallVec<[_; 8]> = key.body.iter().map(|&symbol| store.term(symbol)).collect();
         let fingerprint = fingerprint((store.term(key.head.into()), terms, key.level, key.yields));
-        let shape =
-            self.shapes.insert(Shape { key: key.clone(), hole, uses: 0, was_used: false, productions: 0, fingerprint });
-        self.shape_ids.insert(key, shape);
-        shape
+        self.shape_ids.insert(&key, self.shapes.next_id());
+        self.shapes.insert(Shape { key, hole, uses: 0, was_used: false, productions: 0, fingerprint })
     }
 
     fn link(&mut self, store: &Store, production: ProductionId, linked: bool, moves: &mut Moves) {
@@ -333,14 +330,13 @@ impl Sharing {
             precedence: record.precedence,
             shapes: filler.fills.iter().map(|fill| fill.0).collect(),
         };
-        if let Some(&known) = self.class_ids.get(&key) {
+        if let Some(known) = self.class_ids.find(&key, |id| self.classes[id].key == key) {
             return known;
         }
         let shapes = key.shapes.iter().fold(0, |all, &shape| all ^ self.shapes[shape].fingerprint);
         let fingerprint = fingerprint((pinned.map(|_| &record.term), key.precedence, shapes));
-        let class = self.classes.insert(Class { key: key.clone(), members: Vec::new(), fingerprint });
-        self.class_ids.insert(key, class);
-        class
+        self.class_ids.insert(&key, self.classes.next_id());
+        self.classes.insert(Class { key, members: SmallVec::new(), fingerprint })
     }
 
     fn enrol(&mut self, terminal: TerminalId, class: ClassId) {

@@ -1,6 +1,6 @@
 //! The steps of a transaction: to roll it back, or to finish it.
 
-use super::{Birth, Nonterminal, Store, StoredProduction, Template, Terminal, widen};
+use super::{Birth, Nonterminal, Store, StoredProduction, Template, Terminal};
 use crate::dfa::Hooks;
 use crate::ids::{NonterminalId, ProductionId, SymbolKind, TerminalId};
 use crate::notation::{Kind, Term};
@@ -96,9 +96,8 @@ impl Store {
     }
 
     pub(super) fn insert_production(&mut self, production: StoredProduction, journal: &mut Journal) -> ProductionId {
-        let hash = self.content_hash(production.head, &production.body);
+        self.by_content.insert((production.head, &production.body[..]), self.productions.next_id());
         let id = self.productions.insert(production);
-        self.by_content.insert_unique(widen(hash), (id, hash), |&(_, hash)| widen(hash));
         self.set_live(id, true);
         journal.steps.push(Step::Added(id));
         id
@@ -184,9 +183,7 @@ impl Store {
         if production.live || self.is_initial_production(id) {
             return;
         }
-        let hash = widen(self.content_hash(production.head, &production.body));
-        if let Ok(entry) = self.by_content.find_entry(hash, |&(other, _)| other == id) {
-            entry.remove();
+        if self.by_content.remove((production.head, &production.body[..]), id) {
             self.productions.release(id);
         }
     }

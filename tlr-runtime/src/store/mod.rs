@@ -23,11 +23,10 @@ use crate::dfa::{Hooks, OwnedDfa};
 use crate::ids::{NonterminalId, ProductionId, SymbolId, SymbolKind, TerminalId};
 use crate::notation::{Attributes, Kind, Pattern, Precedence, Production, Scanning, Slot, Term};
 use crate::span::Origin;
-use crate::util::{Idx, Name, Slab};
+use crate::util::{IdTable, Idx, Name, Paged};
 use alloc::{sync::Arc, vec::Vec};
 use core::cmp::Reverse;
-use core::hash::BuildHasher;
-use hashbrown::{DefaultHashBuilder, HashMap, HashSet, HashTable};
+use hashbrown::{HashMap, HashSet};
 use smallvec::SmallVec;
 
 pub(crate) type Body = SmallVec<[SymbolId; 4]>;
@@ -145,9 +144,9 @@ struct Initial {
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Store {
-    pub terminals: Slab<TerminalId, Terminal>,
-    pub nonterminals: Slab<NonterminalId, Nonterminal>,
-    pub productions: Slab<ProductionId, StoredProduction>,
+    pub terminals: Paged<TerminalId, Terminal>,
+    pub nonterminals: Paged<NonterminalId, Nonterminal>,
+    pub productions: Paged<ProductionId, StoredProduction>,
     /// Productions with parameters.
     templates: Arc<Vec<Template>>,
     templates_changed_in: u64,
@@ -159,8 +158,7 @@ pub(crate) struct Store {
     literals: HashMap<Name, TerminalId>,
     tokens: HashMap<Term, TerminalId>,
     heads: HashMap<Term, NonterminalId>,
-    by_content: HashTable<(ProductionId, u32)>,
-    hasher: DefaultHashBuilder,
+    by_content: IdTable<ProductionId>,
     initial: Initial,
     /// The initial tokens that deltas have redefined, as they were.
     originals: HashMap<TerminalId, Terminal>,
@@ -282,21 +280,14 @@ impl Store {
         self.nonterminals[self.productions[id].head].term.form().is_none()
     }
 
-    fn content_hash(&self, head: NonterminalId, body: &[SymbolId]) -> u32 {
-        self.hasher.hash_one((head, body)) as u32
-    }
-
     fn find_where(
         &self,
         head: NonterminalId,
         body: &[SymbolId],
         wanted: impl Fn(ProductionId) -> bool,
     ) -> Option<ProductionId> {
-        let hash = self.content_hash(head, body);
-        let same = |&(id, other): &(ProductionId, u32)| {
-            other == hash && self.productions[id].head == head && *self.productions[id].body == *body && wanted(id)
-        };
-        self.by_content.find(widen(hash), same).map(|&(id, _)| id)
+        let same = |id| self.productions[id].head == head && *self.productions[id].body == *body && wanted(id);
+        self.by_content.find((head, body), same)
     }
 
     fn find(&self, head: NonterminalId, body: &[SymbolId]) -> Option<ProductionId> {
@@ -329,9 +320,4 @@ impl Store {
     pub fn live_terminals(&self) -> impl Iterator<Item = (TerminalId, &Terminal)> {
         self.terminals.pairs().skip(TerminalId::RESERVED).filter(|(_, terminal)| terminal.live)
     }
-}
-
-/// Half of each hash is kept in the table, so that growing it reads no production.
-fn widen(hash: u32) -> u64 {
-    u64::from(hash) << 32 | u64::from(hash)
 }

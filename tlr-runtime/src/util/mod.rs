@@ -2,12 +2,14 @@
 
 mod adjacency;
 pub(crate) mod bits;
+mod id_table;
 mod index;
 mod interner;
 mod paged;
 
 pub(crate) use adjacency::Adjacency;
 pub(crate) use bits::BitMatrix;
+pub(crate) use id_table::IdTable;
 pub(crate) use index::{Idx, IndexVec, Slab, index};
 pub(crate) use interner::SliceInterner;
 pub(crate) use paged::Paged;

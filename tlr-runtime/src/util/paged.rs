@@ -71,6 +71,10 @@ impl<I: Idx, T: Clone> Paged<I, T> {
     pub fn pairs(&self) -> impl DoubleEndedIterator<Item = (I, &T)> + Clone {
         self.ids().map(|id| (id, &self[id]))
     }
+
+    pub fn iter(&self) -> impl Iterator<Item = &T> + Clone {
+        self.ids().map(|id| &self[id])
+    }
 }
 
 impl<I, T> Default for Paged<I, T> {

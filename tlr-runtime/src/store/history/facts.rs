@@ -5,11 +5,9 @@ use super::pile::Pile;
 use crate::dfa::{Hook, OwnedDfa};
 use crate::notation::{Attached, ChangeNumber, Identity, Kind, Pattern, Precedence, Production, Slot, Term};
 use crate::store::apply::Provenance;
-use crate::store::{Birth, Nonterminal, Terminal, widen};
-use crate::util::{Name, Slab, index};
+use crate::store::{Birth, Nonterminal, Terminal};
+use crate::util::{IdTable, Name, Slab, index};
 use alloc::{sync::Arc, vec::Vec};
-use core::hash::BuildHasher;
-use hashbrown::{DefaultHashBuilder, HashTable};
 
 index!(FactId);
 index!(SettingId);
@@ -150,22 +148,18 @@ pub(super) struct Facts {
     pub settings: Slab<SettingId, Setting>,
     /// The base of every fact that began absent, which most do. Its `fact` means nothing.
     shared_base: Option<SettingId>,
-    by_subject: HashTable<(FactId, u32)>,
-    hasher: DefaultHashBuilder,
+    by_subject: IdTable<FactId>,
 }
 
 impl Facts {
     pub fn find(&self, about: About) -> Option<FactId> {
-        let hash = self.hasher.hash_one(about) as u32;
-        let is_same = |&(id, other): &(FactId, u32)| other == hash && self.facts[id].subject.about() == about;
-        self.by_subject.find(widen(hash), is_same).map(|&(id, _)| id)
+        self.by_subject.find(about, |id| self.facts[id].subject.about() == about)
     }
 
     /// Begins a fact that no change has touched, with the value that the store had for it.
     pub fn insert(&mut self, subject: Subject, base: Value) -> FactId {
-        let hash = self.hasher.hash_one(subject.about()) as u32;
         let id = self.facts.insert(Fact { subject, stack: Pile::default(), dormant: 0 });
-        self.by_subject.insert_unique(widen(hash), (id, hash), |&(_, hash)| widen(hash));
+        self.by_subject.insert(self.facts[id].subject.about(), id);
         if base.is_absent() {
             let absent = || self.settings.insert(Setting { fact: id, change: BASE, value: Value::Absent });
             self.facts[id].stack.push(*self.shared_base.get_or_insert_with(absent));
@@ -268,10 +262,7 @@ impl Facts {
         if self.settings[only].change != BASE || self.value(only).attached().is_some() {
             return;
         }
-        let hash = self.hasher.hash_one(fact.subject.about()) as u32;
-        if let Ok(entry) = self.by_subject.find_entry(widen(hash), |&(other, _)| other == id) {
-            entry.remove();
-        }
+        self.by_subject.remove(fact.subject.about(), id);
         self.discard(only);
         self.facts[id].stack = Pile::default();
         self.facts.release(id);

@@ -23,9 +23,17 @@ pub(super) struct Closures {
 }
 
 impl Closures {
-    pub fn reset(&mut self, trie: &Trie) {
-        self.words.clear();
-        self.stride = bits::words_for(trie.heads.len());
+    pub fn new(trie: &Trie) -> Self {
+        Self { stride: bits::words_for(trie.heads.len()), ..Self::default() }
+    }
+
+    /// Whether the sets are wide enough for the trie's heads.
+    pub fn have_room(&self, trie: &Trie) -> bool {
+        trie.heads.len() <= self.stride * 64
+    }
+
+    /// The sets that have been handed out stay.
+    pub fn forget_heads(&mut self) {
         self.of_head.clear();
     }
 
@@ -62,9 +70,11 @@ impl Closures {
     /// All that some prefixes predict, if that is anything.
     pub fn after(&mut self, trie: &Trie, prefixes: &[Prefix]) -> Option<Closure> {
         let mut parts = SmallVec::<[Closure; 4]>::new();
-        for (head, _) in prefixes.iter().flat_map(|&prefix| trie[prefix].calls()) {
-            if !parts.last().is_some_and(|&last| bits::contains(&self[last], head.index())) {
-                parts.push(self.of(trie, head));
+        for &prefix in prefixes {
+            for (head, _) in trie[prefix].calls() {
+                if !parts.last().is_some_and(|&last| bits::contains(&self[last], head.index())) {
+                    parts.push(self.of(trie, head));
+                }
             }
         }
         if parts.len() <= 1 {

@@ -205,9 +205,18 @@ impl Trie {
             heads.sort_unstable();
             heads.dedup();
         }
-        self.derive(Property::Nullable, &losers, &gainers, budget)?;
+        let may_vanish = |step: &Step| matches!(*step, Step::Ended(end) if self.has_no_terminal(end));
+        let hopefuls = if self.steps.iter().any(may_vanish) { &gainers[..] } else { &[] };
+        self.derive(Property::Nullable, &losers, hopefuls, budget)?;
         self.derive(Property::Productive, &losers, &gainers, budget)?;
         Ok(gainers.into_iter().chain(self.productive.changed()).filter(|&head| !self.is_productive(head)).collect())
+    }
+
+    fn has_no_terminal(&self, mut prefix: Prefix) -> bool {
+        while self[prefix].label.head().is_some() {
+            prefix = self[prefix].parent;
+        }
+        self[prefix].is_root()
     }
 
     fn prune(&mut self, mut prefix: Prefix) {

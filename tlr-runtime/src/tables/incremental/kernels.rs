@@ -1,8 +1,9 @@
 //! The LR(0) automaton of a trie, built one transition at a time. A state is a set of prefixes.
 
 use super::closures::{Closure, Closures};
+use super::edit::Step;
 use super::trie::{Label, Prefix, Trie};
-use crate::tables::{Head, State};
+use crate::tables::{Head, RuleId, State, Weight};
 use crate::util::{Idx, IndexVec, SliceInterner, bits};
 use alloc::vec::Vec;
 use core::ops::Range;
@@ -12,22 +13,40 @@ use smallvec::SmallVec;
 /// Transitions can be found again, so no more than this many are remembered.
 const MOST_TRANSITIONS: usize = 1 << 20;
 
+/// An item that needs no more input. Its head stands `len` entries down the stack.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Rise {
+    pub len: u32,
+    pub head: Head,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Reduction {
+    pub rule: RuleId,
+    pub weight: Weight,
+    pub rise: Rise,
+}
+
 #[derive(Clone, Debug)]
 struct Profile {
     predicted: Option<Closure>,
-    /// Its part of `endings`.
-    endings: Range<u32>,
     predicts_empty: bool,
+    /// It was one prefix with no edges, as half of all states are.
+    was_leaf: bool,
+    reductions: Range<u32>,
+    rises: Range<u32>,
 }
 
-/// It holds while the trie stays as it is.
+/// It holds while the trie stays as it is, or is [followed](Self::follow).
 #[derive(Clone, Debug)]
 pub(crate) struct Kernels {
     kernels: SliceInterner<State, Prefix>,
     profiles: IndexVec<State, Profile>,
-    endings: Vec<Prefix>,
+    reductions: Vec<Reduction>,
+    rises: Vec<Rise>,
     closures: Closures,
     transitions: HashMap<(State, Label), Option<State>>,
+    scratch: Vec<Prefix>,
 }
 
 impl Kernels {
@@ -37,34 +56,66 @@ impl Kernels {
         let mut kernels = Self {
             kernels: SliceInterner::with_capacity(ROOM),
             profiles: IndexVec::default(),
-            endings: Vec::with_capacity(ROOM),
-            closures: Closures::default(),
+            reductions: Vec::with_capacity(ROOM),
+            rises: Vec::with_capacity(ROOM),
+            closures: Closures::new(trie),
             transitions: HashMap::with_capacity(3 * ROOM),
+            scratch: Vec::new(),
         };
         kernels.profiles.reserve(ROOM);
-        kernels.reset(trie);
+        for &goal in &trie.goals {
+            kernels.intern(trie, &[trie.root(goal)]);
+        }
         kernels
     }
 
-    /// Begins again, for a trie that has changed, in the same memory.
-    pub(super) fn reset(&mut self, trie: &Trie) {
-        self.kernels.clear();
-        self.profiles.clear();
-        self.endings.clear();
-        self.closures.reset(trie);
-        self.transitions.clear();
-        for &goal in &trie.goals {
-            self.intern(trie, &[trie.root(goal)]);
+    /// Carries the states over the trie's open transaction, if that has only put new terminal edges
+    /// on old prefixes. No state then loses its identity. Says whether it has.
+    pub fn follow(&mut self, trie: &Trie) -> bool {
+        let mut extended = SmallVec::<[Label; 4]>::new();
+        for &step in &trie.steps {
+            match step {
+                Step::Linked(prefix) if !trie[trie[prefix].parent].is_new => extended.push(trie[prefix].label),
+                Step::Ended(prefix) if !trie[prefix].is_new => return false,
+                Step::Cleared(..) | Step::RetiredHead(_) | Step::RetiredColumn(_) => return false,
+                _ => {}
+            }
         }
+        if !self.closures.have_room(trie) || extended.iter().any(|label| label.head().is_some()) {
+            return false;
+        }
+        let is_added = |label: &Label| {
+            trie.steps.iter().any(|step| matches!(step, Step::AddedColumn(it) if *it == label.column()))
+        };
+        if extended.len() > extended.inline_size() || !extended.iter().all(is_added) {
+            self.forget_transitions();
+        }
+        true
     }
 
-    pub(super) fn len(&self) -> usize {
+    /// Goes back to when there were `len` states, as the trie has.
+    pub fn truncate(&mut self, len: usize) {
+        if let Some(first) = self.profiles.get(len) {
+            self.reductions.truncate(first.reductions.start as usize);
+            self.rises.truncate(first.rises.start as usize);
+        }
+        self.profiles.truncate(len);
+        self.kernels.truncate(len);
+        self.closures.forget_heads();
+        self.forget_transitions();
+    }
+
+    fn forget_transitions(&mut self) {
+        // Clearing takes time in proportion to the room.
+        const KEPT_ROOM: usize = 1024;
+        if self.transitions.capacity() > KEPT_ROOM {
+            self.transitions = HashMap::new();
+        }
+        self.transitions.clear();
+    }
+
+    pub fn len(&self) -> usize {
         self.profiles.len()
-    }
-
-    /// Whether clearing it costs less than making another.
-    pub(super) fn is_small(&self) -> bool {
-        self.transitions.capacity() < 4096
     }
 
     pub(super) fn bytes(&self) -> usize {
@@ -75,11 +126,17 @@ impl Kernels {
         &self.kernels[state]
     }
 
-    /// The prefixes of the state that are whole rules, the predicted ones too.
+    /// The rules that are whole in the state, the predicted ones too.
     #[inline]
-    pub(super) fn endings(&self, state: State) -> &[Prefix] {
-        let Range { start, end } = self.profiles[state].endings;
-        &self.endings[start as usize..end as usize]
+    pub(super) fn reductions(&self, state: State) -> &[Reduction] {
+        let Range { start, end } = self.profiles[state].reductions;
+        &self.reductions[start as usize..end as usize]
+    }
+
+    #[inline]
+    pub(super) fn rises(&self, state: State) -> &[Rise] {
+        let Range { start, end } = self.profiles[state].rises;
+        &self.rises[start as usize..end as usize]
     }
 
     fn predicted(&self, state: State) -> impl Iterator<Item = Head> {
@@ -94,6 +151,9 @@ impl Kernels {
 
     #[inline]
     pub fn goto(&mut self, trie: &Trie, state: State, label: Label) -> Option<State> {
+        if self.profiles[state].was_leaf && trie[self.kernel(state)[0]].edges.is_empty() {
+            return None;
+        }
         match self.transitions.get(&(state, label)) {
             Some(&known) => known,
             None => self.find_goto(trie, state, label),
@@ -101,15 +161,17 @@ impl Kernels {
     }
 
     fn find_goto(&mut self, trie: &Trie, state: State, label: Label) -> Option<State> {
-        let mut kernel: SmallVec<[Prefix; 8]> =
-            self.kernel(state).iter().filter_map(|&prefix| trie[prefix].child(label)).collect();
+        let mut kernel = core::mem::take(&mut self.scratch);
+        kernel.clear();
+        kernel.extend(self.kernel(state).iter().filter_map(|&prefix| trie[prefix].child(label)));
         if let Some(closure) = self.profiles[state].predicted {
             trie.each_opening(&self.closures[closure], label, |prefix| kernel.push(prefix));
         }
         kernel.sort_unstable();
         let target = (!kernel.is_empty()).then(|| self.intern(trie, &kernel));
+        self.scratch = kernel;
         if self.transitions.len() == MOST_TRANSITIONS {
-            self.transitions.clear();
+            self.forget_transitions();
         }
         self.transitions.insert((state, label), target);
         target
@@ -117,17 +179,30 @@ impl Kernels {
 
     fn intern(&mut self, trie: &Trie, kernel: &[Prefix]) -> State {
         let (state, is_new) = self.kernels.intern(kernel);
-        if is_new {
-            let predicted = self.closures.after(trie, kernel);
-            let first = self.endings.len();
-            self.endings.extend(kernel.iter().filter(|&&prefix| trie[prefix].ending.is_some()));
-            let first_empty = self.endings.len();
-            if let Some(closure) = predicted {
-                self.endings.extend(trie.empties(&self.closures[closure]));
-            }
-            let predicts_empty = self.endings.len() > first_empty;
-            self.profiles.push(Profile { predicted, endings: first as u32..self.endings.len() as u32, predicts_empty });
+        if !is_new {
+            return state;
         }
+        let rise = |prefix: Prefix| Rise { len: trie[prefix].len, head: trie[prefix].head };
+        let reduction = |prefix: Prefix| {
+            trie[prefix].ending.map(|ending| Reduction { rule: ending.rule, weight: ending.weight, rise: rise(prefix) })
+        };
+        let (first_reduction, first_rise) = (self.reductions.len() as u32, self.rises.len() as u32);
+        for &prefix in kernel.iter().filter(|&&prefix| trie.can_end(prefix)) {
+            self.rises.push(rise(prefix));
+            self.reductions.extend(reduction(prefix));
+        }
+        let predicted = self.closures.after(trie, kernel);
+        let first_empty = self.reductions.len();
+        if let Some(closure) = predicted {
+            self.reductions.extend(trie.empties(&self.closures[closure]).filter_map(reduction));
+        }
+        self.profiles.push(Profile {
+            predicted,
+            was_leaf: matches!(kernel, &[only] if trie[only].edges.is_empty()),
+            predicts_empty: self.reductions.len() > first_empty,
+            reductions: first_reduction..self.reductions.len() as u32,
+            rises: first_rise..self.rises.len() as u32,
+        });
         state
     }
 

@@ -4,10 +4,11 @@
 //! terminal in its lookahead is asked of the stack. Precedence is weighed when the choice comes up.
 
 use super::Kernels;
-use super::trie::{Label, Node, Prefix, Trie};
+use super::kernels::{Reduction, Rise};
+use super::trie::{Label, Trie};
 use crate::limits::{Limit, LimitExceeded, Limits};
 use crate::tables::skeleton::Resolution;
-use crate::tables::{Action, Column, Head, RuleId, State, States, SymbolNumber, Vouched};
+use crate::tables::{Action, Column, RuleId, State, States, SymbolNumber, Vouched};
 use alloc::{boxed::Box, sync::Arc};
 use core::cell::{Cell, RefCell};
 use hashbrown::HashSet;
@@ -32,13 +33,8 @@ pub(crate) struct OnDemand {
 }
 
 impl OnDemand {
-    /// `spare` is only for its memory.
-    pub fn new(trie: Arc<Trie>, spare: Option<Box<Kernels>>) -> Self {
-        let Some(mut kernels) = spare.filter(|spare| spare.is_small()) else {
-            let kernels = Box::new(Kernels::new(&trie));
-            return Self::resume(trie, kernels);
-        };
-        kernels.reset(&trie);
+    pub fn new(trie: Arc<Trie>) -> Self {
+        let kernels = Box::new(Kernels::new(&trie));
         Self::resume(trie, kernels)
     }
 
@@ -47,7 +43,7 @@ impl OnDemand {
         self.kernels.into_inner()
     }
 
-    /// The trie must be as it was when the kernels were made.
+    /// The kernels must hold for the trie.
     pub fn resume(trie: Arc<Trie>, kernels: Box<Kernels>) -> Self {
         Self { trie, kernels: RefCell::new(kernels), wear: Cell::default() }
     }
@@ -83,90 +79,96 @@ impl OnDemand {
     /// none. With `None`, only its cells can tell.
     pub fn sole_reduction(&self, state: State) -> Option<Option<RuleId>> {
         let kernels = self.kernels.borrow();
-        match *kernels.endings(state) {
+        match kernels.reductions(state) {
             [] => Some(None),
-            [only] if !kernels.has_shifts(&self.trie, state) => Some(self.trie[only].ending.map(|ending| ending.rule)),
+            [only] if !kernels.has_shifts(&self.trie, state) => Some(Some(only.rule)),
             _ => None,
         }
     }
 
     /// What `state` does if the terminal can come, unless that depends on the stack.
     pub fn action_anywhere(&self, state: State, symbol: SymbolNumber) -> Option<Action> {
-        let (rivals, shift) = self.choices(state, Label(symbol.0));
-        match (&rivals[..], shift) {
-            ([], _) => Some(shift),
-            (&[(_, only)], Action::Error) => Some(only),
-            // A left-recursive rule is followed by its head's operators wherever it stands.
-            (&[(prefix, only)], _) if self.always_follows(self.trie[prefix].head, Label(symbol.0)) => Some(only),
-            _ => None,
-        }
+        let (terminal, kernels) = (Label(symbol.0), &mut *self.kernels.borrow_mut());
+        let shift = self.shift(kernels, state, terminal);
+        let mut rivals =
+            kernels.reductions(state).iter().filter_map(|it| Some((it.rise.head, self.against(it, shift, terminal)?)));
+        let Some((head, action)) = rivals.next() else { return Some(shift) };
+        // A head's own operators follow it wherever it stands.
+        let is_sure = shift == Action::Error || self.trie.find(head, &[head.into(), terminal]).is_some();
+        (is_sure && rivals.next().is_none()).then_some(action)
     }
 
+    /// The grammar has been checked, so at most one rule that beats the shift has the terminal.
     #[inline(never)]
     pub fn action(&self, stack: &dyn States, symbol: SymbolNumber, vouched: Vouched) -> Action {
         self.wear.update(|wear| Wear { steps: wear.steps + 1, ..wear });
-        let terminal = Label(symbol.0);
-        let (rivals, shift) = self.choices(stack.top_state(), terminal);
-        for (place, &(prefix, action)) in rivals.iter().enumerate() {
-            let is_last_hope = vouched == Vouched::Yes && shift == Action::Error && place + 1 == rivals.len();
-            if is_last_hope || self.has(stack, &self.trie[prefix], terminal) {
+        let (terminal, kernels) = (Label(symbol.0), &mut *self.kernels.borrow_mut());
+        let state = stack.top_state();
+        let shift = self.shift(kernels, state, terminal);
+        let count = kernels.reductions(state).len();
+        for place in 0..count {
+            let reduction = kernels.reductions(state)[place];
+            let Some(action) = self.against(&reduction, shift, terminal) else { continue };
+            let is_last_hope = vouched == Vouched::Yes && shift == Action::Error && place + 1 == count;
+            if is_last_hope || self.follows(kernels, stack, reduction.rise, terminal) {
                 return action;
             }
         }
         shift
     }
 
-    /// The rules that act if they have the terminal, each with what it does; and what happens if
-    /// none has. The grammar has been checked, so no two have it on one stack.
+    /// What happens if no rule has the terminal in its lookahead.
     #[inline]
-    fn choices(&self, state: State, terminal: Label) -> (SmallVec<[(Prefix, Action); 2]>, Action) {
-        let kernels = &mut *self.kernels.borrow_mut();
-        let shift = match kernels.goto(&self.trie, state, terminal) {
+    fn shift(&self, kernels: &mut Kernels, state: State, terminal: Label) -> Action {
+        match kernels.goto(&self.trie, state, terminal) {
             None => Action::Error,
-            Some(_) if terminal == Column::END.into() => return (SmallVec::new(), Action::Accept),
+            Some(_) if terminal == Column::END.into() => Action::Accept,
             Some(target) => Action::Shift(target),
-        };
-        let act = |&prefix: &Prefix| {
-            let ending = self.trie[prefix].ending?;
-            if shift == Action::Error {
-                return Some((prefix, Action::Reduce(ending.rule)));
-            }
-            match ending.weight.against(self.trie.precedence(terminal.column())) {
-                Resolution::Reduce => Some((prefix, Action::Reduce(ending.rule))),
-                Resolution::Neither => Some((prefix, Action::Error)),
-                Resolution::Shift | Resolution::Unresolved => None,
-            }
-        };
-        (kernels.endings(state).iter().filter_map(act).collect(), shift)
-    }
-
-    fn always_follows(&self, head: Head, terminal: Label) -> bool {
-        self.trie.find(head, &[head.into(), terminal]).is_some()
-    }
-
-    /// Whether the rule that ends at `node` has the terminal in its lookahead, on this stack.
-    fn has(&self, stack: &dyn States, node: &Node, terminal: Label) -> bool {
-        let (trie, kernels) = (&*self.trie, &mut *self.kernels.borrow_mut());
-        let mut pending = SmallVec::<[(usize, Head); 8]>::new();
-        pending.push((stack.depth() - 1 - node.len as usize, node.head));
-        let mut seen = HashSet::new();
-        let mut steps = 0;
-        let mut is_read = false;
-        while let Some((position, head)) = pending.pop() {
-            steps += 1;
-            let state = kernels.goto(trie, stack.state_at(position), head.into()).expect("the head was predicted");
-            is_read = kernels.reads(trie, state, terminal);
-            if is_read {
-                break;
-            }
-            // The grammar has no cycle, so a search that has only one way on cannot come there again.
-            let rises: SmallVec<[_; 4]> = (kernels.kernel(state).iter())
-                .filter(|&&prefix| trie.can_end(prefix))
-                .map(|&prefix| (position + 1 - trie[prefix].len as usize, trie[prefix].head))
-                .collect();
-            let is_only_way = pending.is_empty() && rises.len() == 1;
-            pending.extend(rises.into_iter().filter(|&origin| is_only_way || seen.insert(origin)));
         }
+    }
+
+    /// What happens if this one has, unless that makes no difference.
+    #[inline]
+    fn against(&self, reduction: &Reduction, shift: Action, terminal: Label) -> Option<Action> {
+        let resolution = match shift {
+            Action::Error => Resolution::Reduce,
+            _ => reduction.weight.against(self.trie.precedence(terminal.column())),
+        };
+        match resolution {
+            Resolution::Reduce => Some(Action::Reduce(reduction.rule)),
+            Resolution::Neither => Some(Action::Error),
+            Resolution::Shift | Resolution::Unresolved => None,
+        }
+    }
+
+    /// Whether the terminal can follow the head of a rule that is whole on top of the stack.
+    fn follows(&self, kernels: &mut Kernels, stack: &dyn States, rule: Rise, terminal: Label) -> bool {
+        let mut origin = (stack.depth() - 1 - rule.len as usize, rule.head);
+        let mut pending = SmallVec::<[_; 8]>::new();
+        let mut seen = None;
+        let mut steps = 0;
+        let is_read = loop {
+            steps += 1;
+            let (position, head) = origin;
+            let state =
+                kernels.goto(&self.trie, stack.state_at(position), head.into()).expect("the head was predicted");
+            if kernels.reads(&self.trie, state, terminal) {
+                break true;
+            }
+            let risen = |rise: &Rise| (position + 1 - rise.len as usize, rise.head);
+            // The grammar has no cycle, so a search that has only one way on cannot come there again.
+            if let ([only], true) = (kernels.rises(state), pending.is_empty()) {
+                origin = risen(only);
+                continue;
+            }
+            for next in kernels.rises(state).iter().map(risen) {
+                if seen.get_or_insert_with(HashSet::new).insert(next) {
+                    pending.push(next);
+                }
+            }
+            let Some(next) = pending.pop() else { break false };
+            origin = next;
+        };
         let deep_steps = steps - steps.min(SHALLOW);
         self.wear.update(|wear| Wear { steps: wear.steps + steps, deep_steps: wear.deep_steps + deep_steps });
         is_read

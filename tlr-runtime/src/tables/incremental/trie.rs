@@ -236,8 +236,11 @@ impl Trie {
     }
 
     /// Whether a rule can end here with no more input.
+    #[inline]
     pub fn can_end(&self, prefix: Prefix) -> bool {
-        self[prefix].ending.is_some() || self.past_nothing(prefix).any(|next| self[next].ending.is_some())
+        let node = &self[prefix];
+        let may_go_on = || node.calls().any(|(head, _)| self.is_nullable(head));
+        node.ending.is_some() || (may_go_on() && self.past_nothing(prefix).any(|next| self[next].ending.is_some()))
     }
 
     /// The prefix, and the shorter ones that lack only nullable symbols of it.

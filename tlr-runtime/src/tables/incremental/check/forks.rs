@@ -28,18 +28,24 @@ pub(super) struct Forks<'f> {
     pub closures: Closures,
     seen: HashSet<Pair>,
     pending: Vec<Pair>,
-    hazards: Vec<Hazard>,
+    found: Found,
+}
+
+#[derive(Default)]
+pub(super) struct Found {
+    pub hazards: Vec<Hazard>,
+    /// Heads that the kernel of one state has edges on.
+    pub called_together: Vec<[Head; 2]>,
 }
 
 impl<'f> Forks<'f> {
     pub fn new(trie: &'f Trie, sets: &'f Sets) -> Self {
-        let mut closures = Closures::default();
-        closures.reset(trie);
-        Self { trie, sets, closures, seen: HashSet::new(), pending: Vec::new(), hazards: Vec::new() }
+        let closures = Closures::new(trie);
+        Self { trie, sets, closures, seen: HashSet::new(), pending: Vec::new(), found: Found::default() }
     }
 
     pub fn report(&mut self, ending: Prefix, rival: Rival) {
-        self.hazards.push(match rival {
+        self.found.hazards.push(match rival {
             Rival::Reduction(other) if other == ending => return,
             Rival::Reduction(other) if other > ending => Hazard { ending: other, rival: Rival::Reduction(ending) },
             _ => Hazard { ending, rival },
@@ -73,7 +79,7 @@ impl<'f> Forks<'f> {
         for (place, (head, _)) in node.calls().enumerate() {
             budget.spend(place)?;
             for (other, _) in node.calls().take(place) {
-                self.meet_closures(head, other);
+                self.meet_calls(prefix, head, other);
             }
         }
         Ok(())
@@ -129,10 +135,13 @@ impl<'f> Forks<'f> {
         Ok(())
     }
 
-    /// One state predicts both heads, by different edges.
-    pub fn meet_closures(&mut self, one: Head, other: Head) {
+    /// One state predicts both heads by different edges, one of them from `caller`.
+    pub fn meet_calls(&mut self, caller: Prefix, one: Head, other: Head) {
         if one == other {
             return;
+        }
+        if !self.trie[caller].is_root() {
+            self.found.called_together.push([one, other]);
         }
         for (ender, rival) in [(one, other), (other, one)] {
             for empty in self.empties(ender) {
@@ -151,18 +160,18 @@ impl<'f> Forks<'f> {
     }
 
     /// Goes on with every fork that has been begun.
-    pub fn follow(mut self, budget: &mut Budget) -> Result<Vec<Hazard>, LimitExceeded> {
+    pub fn follow(mut self, budget: &mut Budget) -> Result<Found, LimitExceeded> {
         while let Some(pair) = self.pending.pop() {
             budget.spend(16)?;
             match pair {
                 Pair::Prefixes(one, other) => self.follow_prefixes(one, other, budget)?,
                 Pair::Closures(one, other) => self.follow_closures(one, other, budget)?,
             }
-            budget.limits.check(Limit::Work, self.hazards.len())?;
+            budget.limits.check(Limit::Work, self.found.hazards.len())?;
         }
-        self.hazards.sort_unstable();
-        self.hazards.dedup();
-        Ok(self.hazards)
+        self.found.hazards.sort_unstable();
+        self.found.hazards.dedup();
+        Ok(self.found)
     }
 
     fn follow_prefixes(&mut self, one: Prefix, other: Prefix, budget: &mut Budget) -> Result<(), LimitExceeded> {
@@ -183,7 +192,7 @@ impl<'f> Forks<'f> {
         for (head, _) in trie[one].calls() {
             for (beside, _) in trie[other].calls() {
                 budget.spend(1)?;
-                self.meet_closures(head, beside);
+                self.meet_calls(one, head, beside);
             }
         }
         Ok(())

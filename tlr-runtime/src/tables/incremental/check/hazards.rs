@@ -101,8 +101,8 @@ impl Hazards {
         rivals.filter(|rival| !matches!(rival, Rival::Reduction(_))).map(move |rival| Hazard { ending, rival })
     }
 
-    /// Those that may have become conflicts.
-    pub fn stirred(
+    /// Those with a shift that may have become conflicts.
+    pub fn with_stirred_shifts(
         &self,
         trie: &Trie,
         sets: &Sets,
@@ -135,17 +135,23 @@ impl Hazards {
             }
         }
 
-        budget.spend(self.of_beginning.len() + self.of_reductions.len())?;
+        budget.spend(self.of_beginning.len())?;
         for (head, met) in self.of_beginning.pairs().filter(|&(head, _)| stirred.meets(sets.first(head))) {
             offer(met, Rival::Beginning(head), stirred.is_widened(head), true);
         }
-        for &[ending, other] in &self.of_reductions {
-            let heads = [trie[ending].head, trie[other].head];
-            if heads.iter().any(|&head| stirred.is_followed(head)) {
-                found.push(Hazard { ending, rival: Rival::Reduction(other) });
-            }
-        }
         Ok(found)
+    }
+
+    /// Those of two reductions that may have.
+    pub fn with_stirred_reductions(
+        &self,
+        trie: &Trie,
+        stirred: &Stirred,
+        budget: &mut Budget,
+    ) -> Result<Vec<Hazard>, LimitExceeded> {
+        budget.spend(self.of_reductions.len())?;
+        let pairs = self.of_reductions.iter().filter(|pair| pair.iter().any(|&it| stirred.is_followed(trie[it].head)));
+        Ok(pairs.map(|&[ending, other]| Hazard { ending, rival: Rival::Reduction(other) }).collect())
     }
 
     /// Forgets the hazards of what the trie's transaction has removed.

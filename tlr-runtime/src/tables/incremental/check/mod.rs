@@ -18,9 +18,11 @@
 //! Two reductions with one lookahead count as a conflict here, though a shift might beat one. So
 //! does hidden left recursion. A grammar that has either is left to the whole check.
 
+mod company;
 mod forks;
 mod hazards;
 mod loops;
+mod relation;
 mod seeds;
 mod sets;
 mod witness;
@@ -28,10 +30,11 @@ mod witness;
 use super::edit::Step;
 use super::trie::{Prefix, Trie};
 use crate::limits::{Budget, Limit, LimitExceeded, Limits};
-use crate::tables::Column;
+use crate::tables::{Column, Weight};
 use crate::util::{Idx, bits};
 use alloc::vec::Vec;
-use forks::Forks;
+use company::Company;
+use forks::{Forks, Found};
 use hashbrown::HashSet;
 use hazards::{Hazard, Hazards, Rival};
 use sets::{Sets, Stirred};
@@ -80,9 +83,13 @@ impl QuickCheck {
         for &prefix in &all.prefixes {
             forks.part_at(prefix, budget)?;
         }
+        let found = forks.follow(budget)?;
+        let hazards = check.take_in(found);
         let mut witness = Witness::new(trie, &check.sets);
-        for hazard in forks.follow(budget)? {
-            if let Rival::Reduction(_) = hazard.rival {
+        for hazard in hazards {
+            // The whole check allows two reductions one lookahead only if a shift can beat one of them.
+            let can_lose = |prefix: Prefix| trie[prefix].ending.is_some_and(|it| it.weight != Weight::default());
+            if matches!(hazard.rival, Rival::Reduction(other) if can_lose(other) || can_lose(hazard.ending)) {
                 witness.clear(hazard, None, budget)?;
             }
             check.hazards.insert(trie, hazard);
@@ -104,19 +111,44 @@ impl QuickCheck {
         }
         let mut stirred = self.sets.grow(trie, &added, budget)?;
 
+        let found = self.follow_new_forks(trie, &added, &mut stirred, budget)?;
+        let found = self.take_in(found);
         let mut witness = Witness::new(trie, &self.sets);
-        let found = self.new_hazards(trie, &added, &mut witness, &mut stirred, budget)?;
         for &hazard in &found {
             witness.clear(hazard, None, budget)?;
         }
         self.sets.spread_to_ends(&mut stirred, budget)?;
-        for hazard in self.hazards.stirred(trie, &self.sets, &stirred, budget)? {
+        for hazard in self.hazards.with_stirred_shifts(trie, &self.sets, &stirred, budget)? {
+            witness.clear(hazard, Some(&stirred), budget)?;
+        }
+        for &step in &trie.steps {
+            if let Step::AddedColumn(column) = step
+                && !stirred.has_first_follower
+                && self.adds_no_choice_of_rules(trie, column)
+            {
+                stirred.remove_column(column);
+            }
+        }
+        for hazard in self.hazards.with_stirred_reductions(trie, &stirred, budget)? {
             witness.clear(hazard, Some(&stirred), budget)?;
         }
         for hazard in found {
             self.hazards.insert(trie, hazard);
         }
         Ok(())
+    }
+
+    /// Whether two reductions at the ends of an old fork can have this new column only if they had
+    /// an old one. That is so if its one use has an old twin, which is a lookahead wherever it is.
+    /// It is also so if only new prefixes read it: it then follows the fork's head, as others did.
+    fn adds_no_choice_of_rules(&self, trie: &Trie, column: Column) -> bool {
+        let uses = trie.uses(column.into());
+        let (Some(only), 1) = (uses.all().next(), uses.len()) else { return false };
+        let parent = trie[only].parent;
+        if self.sets.is_fresh(trie, parent) {
+            return trie.before_nothing(parent).all(|before| trie[before].is_new && !trie[before].is_root());
+        }
+        trie[parent].edges.iter().any(|&(label, twin)| label.head().is_none() && !trie[twin].is_new)
     }
 
     fn additions(&mut self, trie: &Trie) -> Additions {
@@ -139,30 +171,38 @@ impl QuickCheck {
         added
     }
 
-    fn new_hazards(
+    fn follow_new_forks(
         &self,
         trie: &Trie,
         added: &Additions,
-        witness: &mut Witness,
         stirred: &mut Stirred,
         budget: &mut Budget,
-    ) -> Result<Vec<Hazard>, Doubt> {
+    ) -> Result<Found, Doubt> {
         let mut forks = Forks::new(trie, &self.sets);
+        let company = &mut Company::new(trie, &self.sets);
         for &prefix in &added.prefixes {
             forks.part_at(prefix, budget)?;
             if !trie[prefix].is_root() && !self.sets.is_fresh(trie, trie[prefix].parent) {
-                forks.pass_new_edge(prefix, &self.hazards, witness, stirred, budget)?;
+                forks.pass_new_edge(prefix, &self.hazards, company, stirred, budget)?;
             }
         }
         for &prefix in added.endings.iter().filter(|&&prefix| !self.sets.is_fresh(trie, prefix)) {
-            forks.end_at_old_prefix(prefix, witness, budget)?;
+            forks.end_at_old_prefix(prefix, company, budget)?;
         }
         let mut found = forks.follow(budget)?;
-        found.extend(added.reweighed.iter().flat_map(|&prefix| self.hazards.with_shifts(prefix)));
+        found.hazards.extend(added.reweighed.iter().flat_map(|&prefix| self.hazards.with_shifts(prefix)));
         for &column in &added.reranked {
             stirred.rerank(column);
         }
         Ok(found)
+    }
+
+    fn take_in(&mut self, found: Found) -> Vec<Hazard> {
+        for [one, other] in found.called_together {
+            self.sets.called_together.insert(one, other);
+            self.sets.called_together.insert(other, one);
+        }
+        found.hazards
     }
 
     pub fn commit(&mut self, trie: &Trie) {

@@ -1,20 +1,18 @@
 //! Begins the forks that reach something new from an old prefix.
 //!
-//! Which prefixes stand in a state with an old one is not kept. They are looked for among the uses
-//! of the new symbols, which are mostly few, or else among the prefixes that end as the old one does.
+//! Which prefixes stand in a state with an old one is not kept. They are looked for among the
+//! prefixes that end as it does. A root stands beside very many, so those that matter to it are
+//! looked for among the uses of the new symbols, which are mostly few.
 
+use super::company::Company;
 use super::forks::Forks;
 use super::hazards::{Hazards, Rival};
 use super::sets::Stirred;
-use super::witness::Witness;
 use crate::limits::{Budget, LimitExceeded};
 use crate::tables::Head;
 use crate::tables::incremental::trie::Prefix;
 use alloc::vec::Vec;
 use hashbrown::HashSet;
-
-/// With more edges than this newly predicted, it is quicker to list what stands beside them.
-const FEW_EDGES: usize = 32;
 
 impl Forks<'_> {
     /// `child` is new, and its parent is not.
@@ -22,15 +20,18 @@ impl Forks<'_> {
         &mut self,
         child: Prefix,
         known: &Hazards,
-        witness: &mut Witness,
+        company: &mut Company,
         stirred: &mut Stirred,
         budget: &mut Budget,
     ) -> Result<(), LimitExceeded> {
         let trie = self.trie;
         let parent = trie[child].parent;
-        self.pair_with_twins(child, parent, witness, budget)?;
+        self.pair_with_twins(child, parent, company, budget)?;
         if trie[parent].ending.is_some() {
             self.report(parent, Rival::Shift(parent));
+        }
+        if trie[parent].is_root() {
+            stirred.widen(&company.ancestors(trie[parent].head).heads);
         }
         let Some(called) = trie[child].label.head() else {
             stirred.add_column(trie[child].label.column());
@@ -41,20 +42,24 @@ impl Forks<'_> {
             self.report(ending, Rival::Beginning(called));
         }
 
-        let roots = self.newly_predicted(called, child, stirred, budget)?;
-        let has_empty = roots.iter().any(|&root| trie[root].ending.is_some());
-        let edges = roots.iter().flat_map(|&root| &trie[root].edges);
-        if !has_empty && (trie[parent].is_root() || edges.clone().count() <= FEW_EDGES) {
-            for &(_, opening) in edges {
-                self.pair_with_twins(opening, parent, witness, budget)?;
+        if trie[parent].is_root() {
+            let roots = self.newly_predicted(called, child, stirred, budget)?;
+            let edges = roots.iter().flat_map(|&root| &trie[root].edges);
+            for &(label, _) in edges.clone().filter(|edge| edge.0.head().is_none()) {
+                stirred.add_column(label.column());
             }
-            return Ok(());
+            // An empty rule matters to all of them.
+            if roots.iter().all(|&root| trie[root].ending.is_none()) {
+                return edges
+                    .clone()
+                    .try_for_each(|&(_, opening)| self.pair_with_twins(opening, parent, company, budget));
+            }
         }
         let closure = self.closures.of(trie, called);
-        for beside in witness.beside(parent, budget)? {
+        for beside in company.beside(parent, budget)? {
             self.meet_roots(beside, closure, budget)?;
             for (head, _) in trie[beside].calls() {
-                self.meet_closures(called, head);
+                self.meet_calls(parent, called, head);
             }
         }
         Ok(())
@@ -65,19 +70,19 @@ impl Forks<'_> {
         &mut self,
         child: Prefix,
         from: Prefix,
-        witness: &mut Witness,
+        company: &mut Company,
         budget: &mut Budget,
     ) -> Result<(), LimitExceeded> {
         let trie = self.trie;
         for twin in trie.uses(trie[child].label).all().filter(|&twin| twin != child) {
-            if self.sets.is_reached(trie[twin].head) && witness.share_a_state(from, trie[twin].parent, budget)? {
+            if self.sets.is_reached(trie[twin].head) && company.share_a_state(from, trie[twin].parent, budget)? {
                 self.pair(child, twin);
             }
         }
         Ok(())
     }
 
-    /// The roots that the new edge into `child` predicts and its parent did not. The others have
+    /// The roots that the new edge into `child` predicts and its root did not. The others have
     /// no new neighbours, and may only have new lookaheads.
     fn newly_predicted(
         &mut self,
@@ -87,8 +92,7 @@ impl Forks<'_> {
         budget: &mut Budget,
     ) -> Result<Vec<Prefix>, LimitExceeded> {
         let (trie, parent) = (self.trie, self.trie[child].parent);
-        let mut before = HashSet::new();
-        before.extend(trie[parent].is_root().then_some(trie[parent].head));
+        let mut before: HashSet<Head> = HashSet::from([trie[parent].head]);
         let mut pending = alloc::vec![parent];
         while let Some(caller) = pending.pop() {
             for (head, _) in trie[caller].calls().filter(|&(_, after)| !trie[after].is_new) {
@@ -114,10 +118,10 @@ impl Forks<'_> {
     pub fn end_at_old_prefix(
         &mut self,
         ending: Prefix,
-        witness: &mut Witness,
+        company: &mut Company,
         budget: &mut Budget,
     ) -> Result<(), LimitExceeded> {
-        for beside in witness.beside(ending, budget)? {
+        for beside in company.beside(ending, budget)? {
             self.end_beside(ending, beside);
             for (head, _) in self.trie[beside].calls() {
                 self.end_before(ending, head);

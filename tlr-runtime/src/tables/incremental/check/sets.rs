@@ -1,11 +1,12 @@
 //! FIRST and FOLLOW, grown from the new edges with a worklist, and a note of where they grew.
 
 use super::Additions;
+use super::relation::Relation;
 use crate::limits::{Budget, LimitExceeded};
 use crate::tables::incremental::edit::Step;
 use crate::tables::incremental::trie::{Prefix, Trie};
 use crate::tables::{Column, Head};
-use crate::util::{Idx, IndexVec, Paged, bits};
+use crate::util::{Idx, IndexVec, bits};
 use alloc::{collections::VecDeque, vec, vec::Vec};
 use core::ops::Range;
 use smallvec::SmallVec;
@@ -49,11 +50,11 @@ pub(super) struct Sets {
     stride: usize,
     reach: IndexVec<Head, Reach>,
     /// For each head, those that its rules can end with.
-    ends: Paged<Head, SmallVec<[Head; 4]>>,
-    /// What the open transaction has done: the heads that it reached, the heads whose `ends` it
-    /// added to, and each word as it was.
+    ends: Relation,
+    /// For each head, those that the kernel of some state has an edge on beside it.
+    pub called_together: Relation,
+    /// What the open transaction has done: the heads that it reached, and each word as it was.
     reached: Vec<Head>,
-    extended: Vec<Head>,
     overwritten: Vec<(Set, usize, u64)>,
 }
 
@@ -65,12 +66,14 @@ pub(super) struct Stirred {
     pub words: Range<usize>,
     /// The heads that may have a new lookahead somewhere.
     followed: Vec<u64>,
-    /// The heads whose FIRST has grown.
+    /// The heads that may begin with a new shift.
     widened: Vec<u64>,
     /// The old prefixes that have a new shift.
     pub shifters: SmallVec<[Prefix; 2]>,
     /// Some shifts have another precedence.
     pub is_reranked: bool,
+    /// Nothing could follow some old head, which was out of reach, and now something can.
+    pub has_first_follower: bool,
 }
 
 impl Stirred {
@@ -85,9 +88,17 @@ impl Stirred {
         self.add(column.index() / 64, 1 << (column.index() % 64));
     }
 
+    pub fn remove_column(&mut self, column: Column) {
+        bits::remove(&mut self.columns, column.index());
+    }
+
     pub fn rerank(&mut self, column: Column) {
         self.add_column(column);
         self.is_reranked = true;
+    }
+
+    pub fn widen(&mut self, heads: &[u64]) {
+        bits::union(&mut self.widened, heads);
     }
 
     pub fn is_followed(&self, head: Head) -> bool {
@@ -158,7 +169,6 @@ impl Sets {
         if heads > self.reach.len() {
             self.words.resize(2 * heads * self.stride, 0);
             self.reach.resize(heads, Reach::Never);
-            self.ends.grown(Head::new(heads - 1));
         }
         Ok(())
     }
@@ -183,8 +193,15 @@ impl Sets {
     pub fn grow(&mut self, trie: &Trie, added: &Additions, budget: &mut Budget) -> Result<Stirred, LimitExceeded> {
         let heads = vec![0; bits::words_for(trie.heads.len())];
         let (columns, shifters) = (vec![0; self.stride], SmallVec::new());
-        let stirred =
-            Stirred { columns, words: 0..0, followed: heads.clone(), widened: heads, shifters, is_reranked: false };
+        let stirred = Stirred {
+            columns,
+            words: 0..0,
+            followed: heads.clone(),
+            widened: heads,
+            shifters,
+            is_reranked: false,
+            has_first_follower: false,
+        };
         let mut growth = Growth { sets: self, trie, stirred, queue: VecDeque::new(), waiting: Default::default() };
         growth.seed(added);
         growth.finish(budget)?;
@@ -233,8 +250,8 @@ impl Sets {
     pub fn spread_to_ends(&self, stirred: &mut Stirred, budget: &mut Budget) -> Result<(), LimitExceeded> {
         let mut pending: SmallVec<[Head; 16]> = bits::members(&stirred.followed).map(Head::new).collect();
         while let Some(head) = pending.pop() {
-            budget.spend(self.ends[head].len())?;
-            for &last in &self.ends[head] {
+            budget.spend(self.ends.of(head).len())?;
+            for &last in self.ends.of(head) {
                 if !stirred.is_followed(last) {
                     bits::insert(&mut stirred.followed, last.index());
                     pending.push(last);
@@ -246,7 +263,8 @@ impl Sets {
 
     fn forget(&mut self, head: Head) {
         self.reach[head] = Reach::Never;
-        self.ends[head].clear();
+        self.ends.forget(head);
+        self.called_together.forget(head);
         self.words[Set::First(head).row() * self.stride..][..2 * self.stride].fill(0);
     }
 
@@ -254,7 +272,8 @@ impl Sets {
         for head in self.reached.drain(..) {
             self.reach[head] = Reach::Before;
         }
-        self.extended.clear();
+        self.ends.commit();
+        self.called_together.commit();
         self.overwritten.clear();
         for &step in &trie.steps {
             match step {
@@ -273,9 +292,8 @@ impl Sets {
         while let Some((set, word, before)) = self.overwritten.pop() {
             self.words[set.row() * self.stride + word] = before;
         }
-        while let Some(head) = self.extended.pop() {
-            self.ends[head].pop();
-        }
+        self.ends.roll_back();
+        self.called_together.roll_back();
         while let Some(head) = self.reached.pop() {
             self.forget(head);
         }
@@ -312,10 +330,7 @@ impl Growth<'_> {
         for &ending in &added.endings {
             let head = trie[ending].head;
             for last in trie.before_nothing(ending).filter_map(|before| trie[before].label.head()) {
-                if last != head && !self.sets.ends[head].contains(&last) {
-                    self.sets.ends[head].push(last);
-                    self.sets.extended.push(head);
-                }
+                self.sets.ends.insert(head, last);
                 self.add(Set::Follow(last), &self.whole(Set::Follow(head)));
             }
         }
@@ -354,18 +369,19 @@ impl Growth<'_> {
     }
 
     fn overwrite(&mut self, to: Set, word: usize, before: u64, new: u64) {
+        let was_empty = before == 0 && self.sets.row(to).iter().all(|&columns| columns == 0);
         self.sets.words[to.row() * self.sets.stride + word] = before | new;
         let words = self.waiting.entry(to.row()).or_insert_with(|| {
             self.queue.push_back(to);
             0..0
         });
         *words = hull(words, &(word..word + 1));
-        let (head, marks) = match to {
-            Set::First(head) => (head, &mut self.stirred.widened),
-            Set::Follow(head) => (head, &mut self.stirred.followed),
-        };
+        let (Set::First(head) | Set::Follow(head)) = to;
         if self.sets.was_reached(head) {
-            bits::insert(marks, head.index());
+            if to == Set::Follow(head) {
+                bits::insert(&mut self.stirred.followed, head.index());
+                self.stirred.has_first_follower |= was_empty;
+            }
             self.sets.overwritten.push((to, word, before));
             self.stirred.add(word, new);
         }
@@ -389,9 +405,9 @@ impl Growth<'_> {
                     }
                 }
                 Set::Follow(head) => {
-                    budget.spend(cost * self.sets.ends[head].len())?;
-                    for place in 0..self.sets.ends[head].len() {
-                        let last = self.sets.ends[head][place];
+                    budget.spend(cost * self.sets.ends.of(head).len())?;
+                    for place in 0..self.sets.ends.of(head).len() {
+                        let last = self.sets.ends.of(head)[place];
                         if self.sets.is_reached(last) {
                             self.add(Set::Follow(last), &source);
                         }

@@ -1,18 +1,21 @@
-//! Searches backwards from two prefixes for one stack that has both, with a given lookahead.
+//! Searches backwards from a hazard for one stack on which it is a conflict.
 //!
 //! The two paths step back over the same symbols. One that comes to a root climbs to each use of
 //! its head. A path *waits* while it has yet to find its lookahead, which it does where what comes
-//! after such a use can begin with it. The search succeeds when the paths meet.
+//! after such a use can begin with it. The search succeeds when neither waits, or when the
+//! paths meet and the lookahead can follow there.
 
 use super::Doubt;
+use super::company::{Company, step_back};
 use super::hazards::{Hazard, Rival};
 use super::sets::{Sets, Stirred};
 use crate::limits::{Budget, LimitExceeded};
-use crate::tables::incremental::trie::{Label, Prefix, Trie};
+use crate::tables::incremental::closures::Closures;
+use crate::tables::incremental::trie::{Prefix, Trie};
 use crate::tables::skeleton::Resolution;
 use crate::tables::{Column, Head, Weight};
 use crate::util::{Idx, bits};
-use alloc::{rc::Rc, vec, vec::Vec};
+use alloc::vec::Vec;
 use hashbrown::HashMap;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -38,29 +41,20 @@ struct Lookaheads {
     columns: u64,
 }
 
-impl Lookaheads {
-    const ANY: Self = Self { word: 0, columns: u64::MAX };
-}
-
-/// The heads that predict one head, itself among them.
-struct Ancestors {
-    heads: Vec<u64>,
-    /// How often they stand after other symbols.
-    calls: usize,
-}
-
 pub(super) struct Witness<'w> {
     trie: &'w Trie,
     sets: &'w Sets,
-    /// The columns that each pair has been tried with, in this search or in ones that failed.
+    /// The columns that each pair has been tried with. A search that succeeds is the last.
     tried: HashMap<([Path; 2], usize), u64>,
     pending: Vec<([Path; 2], Lookaheads)>,
-    ancestors: HashMap<Head, Rc<Ancestors>>,
+    company: Company<'w>,
+    closures: Closures,
 }
 
 impl<'w> Witness<'w> {
     pub fn new(trie: &'w Trie, sets: &'w Sets) -> Self {
-        Self { trie, sets, tried: HashMap::new(), pending: Vec::new(), ancestors: HashMap::new() }
+        let (company, closures) = (Company::new(trie, sets), Closures::new(trie));
+        Self { trie, sets, tried: HashMap::new(), pending: Vec::new(), company, closures }
     }
 
     /// Succeeds if the hazard is no conflict, on any column or on those that are stirred.
@@ -81,7 +75,10 @@ impl<'w> Witness<'w> {
             let columns = match hazard.rival {
                 _ if possible == 0 => continue,
                 Rival::Shift(at) => self.undecided(ending.weight, word, possible, || trie[at].shifts_in(word)),
-                Rival::Beginning(head) => self.undecided(ending.weight, word, possible, || sets.first(head)[word]),
+                Rival::Beginning(head) => {
+                    let columns = self.undecided(ending.weight, word, possible, || sets.first(head)[word]);
+                    if columns == 0 { 0 } else { columns & self.first_shifts(head, word, budget)? }
+                }
                 Rival::Reduction(_) => possible,
             };
             if columns != 0
@@ -111,71 +108,43 @@ impl<'w> Witness<'w> {
         columns
     }
 
-    pub fn share_a_state(&mut self, one: Prefix, other: Prefix, budget: &mut Budget) -> Result<bool, LimitExceeded> {
-        self.search([one, other].map(Path::free), Lookaheads::ANY, budget)
-    }
-
-    /// The prefixes that stand in some state with `prefix`, itself among them. Of the roots, only
-    /// those are listed that predict it.
-    pub fn beside(&mut self, prefix: Prefix, budget: &mut Budget) -> Result<Vec<Prefix>, LimitExceeded> {
-        let trie = self.trie;
-        let (mut found, mut kernel) = (Vec::new(), vec![prefix]);
-        if trie[prefix].is_root() {
-            let ancestors = self.ancestors(trie[prefix].head);
-            found.extend(bits::members(&ancestors.heads).map(|head| trie.root(Head::new(head))));
-            kernel = self.callers(&ancestors, None, budget)?;
-        }
-        for one in kernel {
-            for other in trie.uses(trie[one].label).all() {
-                if self.sets.is_reached(trie[other].head) && self.share_a_state(one, other, budget)? {
-                    found.push(other);
-                }
-            }
-        }
-        found.sort_unstable();
-        found.dedup();
-        Ok(found)
+    /// What `head` can begin with before any empty rule is reduced.
+    fn first_shifts(&mut self, head: Head, word: usize, budget: &mut Budget) -> Result<u64, LimitExceeded> {
+        let closure = self.closures.of(self.trie, head);
+        let heads = &self.closures[closure];
+        budget.spend(2 * bits::count(heads))?;
+        Ok(bits::members(heads).fold(0, |set, head| set | self.trie[self.trie.root(Head::new(head))].shifts_in(word)))
     }
 
     fn search(&mut self, paths: [Path; 2], wanted: Lookaheads, budget: &mut Budget) -> Result<bool, LimitExceeded> {
-        budget.spend(1)?;
-        self.pending.clear();
-        let mut have_met = self.offer(paths, wanted);
-        while !have_met && let Some((paths, wanted)) = self.pending.pop() {
-            budget.spend(8)?;
-            have_met = self.climb(paths, wanted, budget)?;
+        let mut is_found = self.offer(paths, wanted, budget)?;
+        while !is_found && let Some((paths, wanted)) = self.pending.pop() {
+            is_found = self.climb(paths, wanted, budget)?;
         }
-        if have_met {
-            self.tried.clear();
-        }
-        Ok(have_met)
+        Ok(is_found)
     }
 
-    /// Steps back until the paths meet, which it says, or until one is at a root.
-    fn offer(&mut self, mut paths: [Path; 2], mut wanted: Lookaheads) -> bool {
-        let trie = self.trie;
+    /// Says whether the search has succeeded here, and if it yet may, goes on from here later.
+    fn offer(
+        &mut self,
+        mut paths: [Path; 2],
+        mut wanted: Lookaheads,
+        budget: &mut Budget,
+    ) -> Result<bool, LimitExceeded> {
         for path in paths.iter().filter(|path| path.waits) {
-            wanted.columns &= self.sets.follow(trie[path.at].head)[wanted.word];
+            wanted.columns &= self.sets.follow(self.trie[path.at].head)[wanted.word];
         }
         if wanted.columns == 0 {
-            return false;
+            return Ok(false);
         }
-        loop {
-            let [one, other] = paths.map(|path| &trie[path.at]);
-            if paths[0].at == paths[1].at {
-                return true;
-            }
-            if one.is_root() || other.is_root() {
-                break;
-            }
-            if one.label != other.label {
-                return false;
-            }
-            (paths[0].at, paths[1].at) = (one.parent, other.parent);
+        let Some([one, other]) = step_back(self.trie, paths.map(|path| path.at)) else { return Ok(false) };
+        if !self.company.share_a_state(one, other, budget)? {
+            return Ok(false);
         }
-        if !paths[0].waits && !paths[1].waits {
-            wanted = Lookaheads::ANY;
+        if one == other || paths.iter().all(|path| !path.waits) {
+            return Ok(true);
         }
+        (paths[0].at, paths[1].at) = (one, other);
         paths.sort_unstable();
         let tried = self.tried.entry((paths, wanted.word)).or_default();
         wanted.columns &= !*tried;
@@ -183,31 +152,24 @@ impl<'w> Witness<'w> {
         if wanted.columns != 0 {
             self.pending.push((paths, wanted));
         }
-        false
+        Ok(false)
     }
 
-    /// Takes one of the paths up from its root. Says whether they meet.
+    /// Takes one of the paths up from its root, one that waits if it can.
     fn climb(&mut self, mut paths: [Path; 2], wanted: Lookaheads, budget: &mut Budget) -> Result<bool, LimitExceeded> {
         let trie = self.trie;
         paths.sort_unstable_by_key(|path| (!trie[path.at].is_root(), !path.waits));
-        let [mut climber, mut other] = paths;
+        let [climber, other] = paths;
         if climber.waits {
             return self.climb_waiting(trie[climber.at].head, other, wanted, budget);
         }
-        let mut ancestors = self.ancestors(trie[climber.at].head);
-        if trie[other.at].is_root() {
-            let others = self.ancestors(trie[other.at].head);
-            if bits::common(&ancestors.heads, &others.heads).next().is_some() {
+        let ancestors = self.company.ancestors(trie[climber.at].head);
+        for caller in self.company.callers(&ancestors, Some(trie[other.at].label), budget)? {
+            if self.offer([Path::free(caller), other], wanted, budget)? {
                 return Ok(true);
             }
-            if others.calls < ancestors.calls {
-                core::mem::swap(&mut climber, &mut other);
-                ancestors = others;
-            }
         }
-        let label = Some(trie[other.at].label).filter(|_| !trie[other.at].is_root());
-        let callers = self.callers(&ancestors, label, budget)?;
-        Ok(callers.into_iter().any(|caller| self.offer([Path::free(caller), other], wanted)))
+        Ok(false)
     }
 
     fn climb_waiting(
@@ -218,59 +180,21 @@ impl<'w> Witness<'w> {
         budget: &mut Budget,
     ) -> Result<bool, LimitExceeded> {
         let (trie, sets) = (self.trie, self.sets);
-        let fits = |caller: Prefix| {
-            trie[other.at].is_root() || trie[caller].is_root() || trie[caller].label == trie[other.at].label
-        };
         budget.spend(trie.uses(head.into()).len())?;
-        for after in trie.uses(head.into()).all() {
+        for after in trie.uses(head.into()).all().filter(|&after| sets.is_reached(trie[after].head)) {
             let caller = trie[after].parent;
-            if !fits(caller) || !sets.is_reached(trie[after].head) {
+            if step_back(trie, [caller, other.at]).is_none() {
                 continue;
             }
-            budget.spend(8)?;
+            budget.spend(4)?;
             let read = Lookaheads { columns: wanted.columns & sets.read_after(trie, after, wanted.word), ..wanted };
             let unread = Lookaheads { columns: wanted.columns & !read.columns, ..wanted };
-            if self.offer([Path::free(caller), other], read)
-                || (trie.can_end(after) && self.offer([Path::waiting(caller), other], unread))
+            if self.offer([Path::free(caller), other], read, budget)?
+                || (trie.can_end(after) && self.offer([Path::waiting(caller), other], unread, budget)?)
             {
                 return Ok(true);
             }
         }
         Ok(false)
-    }
-
-    /// The prefixes that are not roots and have an edge on one of the heads, and if a label is
-    /// given, end in that.
-    fn callers(&self, of: &Ancestors, label: Option<Label>, budget: &mut Budget) -> Result<Vec<Prefix>, LimitExceeded> {
-        let trie = self.trie;
-        let is_reached = |&prefix: &Prefix| self.sets.is_reached(trie[prefix].head);
-        if let Some(alike) = label.map(|label| trie.uses(label)).filter(|alike| alike.len() < of.calls) {
-            budget.spend(alike.len())?;
-            let calls =
-                |&prefix: &Prefix| trie[prefix].calls().any(|(head, _)| bits::contains(&of.heads, head.index()));
-            return Ok(alike.all().filter(calls).filter(is_reached).collect());
-        }
-        budget.spend(of.calls)?;
-        let calls = bits::members(&of.heads).flat_map(|head| trie.uses(Head::new(head).into()).later());
-        let callers = calls.map(|after| trie[after].parent).filter(is_reached);
-        Ok(callers.filter(|&caller| label.is_none_or(|label| trie[caller].label == label)).collect())
-    }
-
-    fn ancestors(&mut self, head: Head) -> Rc<Ancestors> {
-        let (trie, sets) = (self.trie, self.sets);
-        let find = || {
-            let mut found = Ancestors { heads: vec![0; bits::words_for(trie.heads.len())], calls: 0 };
-            let mut pending = vec![head];
-            while let Some(head) = pending.pop() {
-                if sets.is_reached(head) && !bits::contains(&found.heads, head.index()) {
-                    bits::insert(&mut found.heads, head.index());
-                    let uses = trie.uses(head.into());
-                    found.calls += uses.len() - uses.leading.len();
-                    pending.extend(uses.leading.iter().map(|&prefix| trie[prefix].head));
-                }
-            }
-            Rc::new(found)
-        };
-        self.ancestors.entry(head).or_insert_with(find).clone()
     }
 }

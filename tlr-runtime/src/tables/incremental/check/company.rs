@@ -1,0 +1,161 @@
+//! Which prefixes stand together in some state.
+//!
+//! Two do if they are one, or if they end in the same symbol and their parents do. A root stands
+//! wherever a prefix does that has an edge on its head. So the search goes backwards from the two.
+//! For two roots it is known from the forks that have been followed.
+
+use super::sets::Sets;
+use crate::limits::{Budget, LimitExceeded};
+use crate::tables::Head;
+use crate::tables::incremental::trie::{Label, Prefix, Trie};
+use crate::util::{Idx, bits};
+use alloc::{rc::Rc, vec, vec::Vec};
+use hashbrown::{HashMap, HashSet};
+use smallvec::SmallVec;
+
+/// The heads that predict one head, itself among them.
+pub(super) struct Ancestors {
+    pub heads: Vec<u64>,
+    /// How often they stand after other symbols.
+    calls: usize,
+}
+
+/// Steps back over the same symbols, until the two are one or either is a root. `None` if they part.
+pub(super) fn step_back(trie: &Trie, [mut one, mut other]: [Prefix; 2]) -> Option<[Prefix; 2]> {
+    while one != other && !trie[one].is_root() && !trie[other].is_root() {
+        if trie[one].label != trie[other].label {
+            return None;
+        }
+        (one, other) = (trie[one].parent, trie[other].parent);
+    }
+    Some([one, other])
+}
+
+pub(super) struct Company<'c> {
+    trie: &'c Trie,
+    sets: &'c Sets,
+    known: HashMap<[Prefix; 2], bool>,
+    ancestors: HashMap<Head, Rc<Ancestors>>,
+}
+
+impl<'c> Company<'c> {
+    pub fn new(trie: &'c Trie, sets: &'c Sets) -> Self {
+        Self { trie, sets, known: HashMap::new(), ancestors: HashMap::new() }
+    }
+
+    pub fn share_a_state(&mut self, one: Prefix, other: Prefix, budget: &mut Budget) -> Result<bool, LimitExceeded> {
+        budget.spend(1)?;
+        let Some(start) = step_back(self.trie, [one, other]) else { return Ok(false) };
+        if let Some(known) = self.answer(start) {
+            return Ok(known);
+        }
+        let mut seen = HashSet::new();
+        let mut pending = SmallVec::<[_; 8]>::from_slice(&[start]);
+        let mut have_met = false;
+        while !have_met && let Some([one, other]) = pending.pop() {
+            budget.spend(8)?;
+            let (root, beside) = if self.trie[one].is_root() { (one, other) } else { (other, one) };
+            let ancestors = self.ancestors(self.trie[root].head);
+            if self.trie[beside].is_root() {
+                have_met = self.are_predicted_together(&ancestors, self.trie[beside].head, budget)?;
+                continue;
+            }
+            let callers = self.callers(&ancestors, Some(self.trie[beside].label), budget)?;
+            for next in callers.into_iter().filter_map(|caller| step_back(self.trie, [caller, beside])) {
+                match self.answer(next) {
+                    Some(known) => have_met |= known,
+                    None => pending.extend(seen.insert(next).then_some(next)),
+                }
+            }
+        }
+        if !have_met {
+            self.known.extend(seen.into_iter().map(|pair| (pair, false)));
+        }
+        self.known.insert(start, have_met);
+        Ok(have_met)
+    }
+
+    fn answer(&self, pair: [Prefix; 2]) -> Option<bool> {
+        if pair[0] == pair[1] { Some(true) } else { self.known.get(&pair).copied() }
+    }
+
+    fn are_predicted_together(
+        &mut self,
+        one: &Ancestors,
+        other: Head,
+        budget: &mut Budget,
+    ) -> Result<bool, LimitExceeded> {
+        let other = self.ancestors(other);
+        let is_other = |head: &Head| bits::contains(&other.heads, head.index());
+        for head in bits::members(&one.heads).map(Head::new) {
+            let beside = self.sets.called_together.of(head);
+            budget.spend(1 + beside.len() / 4)?;
+            if is_other(&head) || beside.iter().any(is_other) {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// The prefixes that stand in some state with `prefix`, itself among them. Of the roots, only
+    /// those are listed that predict it.
+    pub fn beside(&mut self, prefix: Prefix, budget: &mut Budget) -> Result<Vec<Prefix>, LimitExceeded> {
+        let trie = self.trie;
+        let (mut found, mut kernel) = (Vec::new(), vec![prefix]);
+        if trie[prefix].is_root() {
+            let ancestors = self.ancestors(trie[prefix].head);
+            found.extend(bits::members(&ancestors.heads).map(|head| trie.root(Head::new(head))));
+            kernel = self.callers(&ancestors, None, budget)?;
+        }
+        for one in kernel {
+            for other in trie.uses(trie[one].label).all() {
+                if self.sets.is_reached(trie[other].head) && self.share_a_state(one, other, budget)? {
+                    found.push(other);
+                }
+            }
+        }
+        found.sort_unstable();
+        found.dedup();
+        Ok(found)
+    }
+
+    /// The prefixes that are not roots and have an edge on one of the heads, and if a label is
+    /// given, end in that.
+    pub fn callers(
+        &self,
+        of: &Ancestors,
+        label: Option<Label>,
+        budget: &mut Budget,
+    ) -> Result<Vec<Prefix>, LimitExceeded> {
+        let trie = self.trie;
+        let is_reached = |&prefix: &Prefix| self.sets.is_reached(trie[prefix].head);
+        if let Some(alike) = label.map(|label| trie.uses(label)).filter(|alike| alike.len() < of.calls) {
+            budget.spend(alike.len())?;
+            let calls =
+                |&prefix: &Prefix| trie[prefix].calls().any(|(head, _)| bits::contains(&of.heads, head.index()));
+            return Ok(alike.all().filter(calls).filter(is_reached).collect());
+        }
+        budget.spend(of.calls)?;
+        let calls = bits::members(&of.heads).flat_map(|head| trie.uses(Head::new(head).into()).later());
+        let callers = calls.map(|after| trie[after].parent).filter(is_reached);
+        Ok(callers.filter(|&caller| label.is_none_or(|label| trie[caller].label == label)).collect())
+    }
+
+    pub fn ancestors(&mut self, head: Head) -> Rc<Ancestors> {
+        let (trie, sets) = (self.trie, self.sets);
+        let find = || {
+            let mut found = Ancestors { heads: vec![0; bits::words_for(trie.heads.len())], calls: 0 };
+            let mut pending = SmallVec::<[Head; 16]>::from_slice(&[head]);
+            while let Some(head) = pending.pop() {
+                if sets.is_reached(head) && !bits::contains(&found.heads, head.index()) {
+                    bits::insert(&mut found.heads, head.index());
+                    let uses = trie.uses(head.into());
+                    found.calls += uses.len() - uses.leading.len();
+                    pending.extend(uses.leading.iter().map(|&prefix| trie[prefix].head));
+                }
+            }
+            Rc::new(found)
+        };
+        self.ancestors.entry(head).or_insert_with(find).clone()
+    }
+}
