@@ -1,8 +1,10 @@
 //! Why a grammar is not LR(1).
 
 use super::Cited;
-use alloc::{format, string::String, vec::Vec};
+use alloc::{boxed::Box, format, string::String, sync::Arc, vec::Vec};
 use core::fmt;
+use core::panic::{RefUnwindSafe, UnwindSafe};
+use once_cell::race::OnceBox;
 
 /// Which choice the parser could not make.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -16,18 +18,68 @@ pub enum ConflictKind {
     Endless,
 }
 
-/// One cause of a grammar not being LR(1), however many states share it.
 #[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Wording {
+    pub title: String,
+    pub details: String,
+    pub fix: String,
+    pub ambiguous: bool,
+}
+
+type Writer = Box<dyn Fn() -> Vec<Wording> + Send + Sync + RefUnwindSafe + UnwindSafe>;
+
+/// The wordings of all the conflicts of one grammar, which share one bounded search for examples.
+pub(crate) struct Report {
+    wordings: OnceBox<Vec<Wording>>,
+    write: Writer,
+}
+
+impl Report {
+    pub fn ready(wordings: Vec<Wording>) -> Self {
+        Self { wordings: OnceBox::with_value(Box::new(wordings)), write: Box::new(Vec::new) }
+    }
+
+    pub fn deferred(write: impl Fn() -> Vec<Wording> + Send + Sync + RefUnwindSafe + UnwindSafe + 'static) -> Self {
+        Self { wordings: OnceBox::new(), write: Box::new(write) }
+    }
+}
+
+/// One cause of a grammar not being LR(1), however many states share it.
+///
+/// Its kind and productions are at hand. In a refusal, the rest is worked out when first asked for.
+#[derive(Clone)]
 pub struct Conflict {
     pub(crate) kind: ConflictKind,
-    pub(crate) title: String,
     pub(crate) productions: Vec<Cited>,
-    pub(crate) details: String,
-    pub(crate) fix: String,
-    pub(crate) ambiguous: bool,
+    pub(crate) report: Arc<Report>,
+    /// In the report.
+    pub(crate) place: usize,
+}
+
+impl PartialEq for Conflict {
+    fn eq(&self, other: &Self) -> bool {
+        self.kind == other.kind && self.productions == other.productions && self.wording() == other.wording()
+    }
+}
+
+impl Eq for Conflict {}
+
+impl fmt::Debug for Conflict {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut fields = f.debug_struct("Conflict");
+        fields
+            .field("kind", &self.kind)
+            .field("productions", &self.productions)
+            .field("wording", self.wording())
+            .finish()
+    }
 }
 
 impl Conflict {
+    pub(crate) fn wording(&self) -> &Wording {
+        &self.report.wordings.get_or_init(|| Box::new((self.report.write)()))[self.place]
+    }
+
     /// Which choice.
     pub fn kind(&self) -> ConflictKind {
         self.kind
@@ -40,28 +92,28 @@ impl Conflict {
 
     /// The message without its [`fix`](Self::fix).
     pub fn explanation(&self) -> String {
-        format!("{}\n{}", self.title, self.details)
+        format!("{}\n{}", self.wording().title, self.wording().details)
     }
 
     /// A likely fix, in the terms of the text notation. A language whose users declare syntax may
     /// want to give one in its own terms.
     pub fn fix(&self) -> &str {
-        &self.fix
+        &self.wording().fix
     }
 
     /// All that follows the title.
     pub(crate) fn body(&self) -> String {
-        format!("{}\n  fix: {}", self.details, self.fix)
+        format!("{}\n  fix: {}", self.wording().details, self.fix())
     }
 
     /// Whether an input with two trees was found. If not, there may still be one.
     pub fn is_ambiguity(&self) -> bool {
-        self.ambiguous
+        self.wording().ambiguous
     }
 }
 
 impl fmt::Display for Conflict {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}\n{}", self.title, self.body())
+        write!(f, "{}\n{}", self.wording().title, self.body())
     }
 }

@@ -12,6 +12,7 @@ mod syntax;
 
 pub use cited::Cited;
 pub use conflict::{Conflict, ConflictKind};
+pub(crate) use conflict::{Report, Wording};
 pub use expected::Expected;
 pub(crate) use expected::{ExpectedSet, Roll};
 pub use grammar::GrammarError;

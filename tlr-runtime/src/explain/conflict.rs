@@ -1,12 +1,13 @@
 //! Explains a conflict to someone who has never heard of LR.
 
-use super::{Names, ambiguity};
-use crate::error::{Cited, Conflict, ConflictKind};
+use super::{Citations, Glossary, Names, ambiguity};
+use crate::error::{Cited, Conflict, ConflictKind, Report, Wording};
 use crate::ids::TerminalId;
-use crate::notation::Form;
-use crate::tables::{Clash, Column, CoreId, Ending, Item, Rival, RuleId, SymbolNumber};
+use crate::limits::{Budget, Limits};
+use crate::notation::{Form, Term};
+use crate::tables::{Automaton, Clash, Column, CoreId, Ending, Item, Rival, RuleId, Skeleton, SymbolNumber};
 use alloc::string::{String, ToString};
-use alloc::{format, vec, vec::Vec};
+use alloc::{format, sync::Arc, vec, vec::Vec};
 
 /// Steps that all the searches for ambiguity in one report may take.
 const SEARCH_EFFORT: usize = 600_000;
@@ -22,39 +23,94 @@ struct Choice<'c> {
     unranked: Option<Column>,
 }
 
-impl Names<'_> {
-    pub(crate) fn conflicts(&self, clashes: &[Clash]) -> Vec<Conflict> {
-        let mut effort = SEARCH_EFFORT;
-        let mut conflicts: Vec<_> = (clashes.iter())
-            .map(|clash| match clash {
-                Clash::Endless(ending, rules) => self.endless(*ending, rules),
-                &Clash::Choice { ref stack, column, reduction, rival, unranked } => {
-                    let symbols = stack.iter().filter_map(|&core| self.automaton.entered_by(core)).collect();
-                    let other = if let Rival::Reduce(other) = rival {
-                        other
-                    } else {
-                        self.shifter(stack[stack.len() - 1], column, reduction)
-                    };
-                    let next = self.automaton.sym(column);
-                    self.choice(&Choice { stack, symbols, next, reduction, rival, other, unranked }, &mut effort)
-                }
+/// A clash, with the user's productions for its rules.
+struct Cause {
+    clash: Clash,
+    cited: Vec<Option<Cited>>,
+}
+
+/// An item that goes on with `column`, by preference of the rule that could also end.
+fn shifter(automaton: &Automaton, core: CoreId, column: Column, reduction: Item) -> Item {
+    let target = automaton.goto(core, automaton.sym(column)).expect("the conflict has a shift");
+    let by_likeness =
+        |&item: &Item| (automaton.rule_of[item] != automaton.rule_of[reduction], automaton.dot(item) == 0);
+    automaton.kernel(target).iter().map(|item| item.previous()).min_by_key(by_likeness).expect("a kernel has items")
+}
+
+impl<'c> Choice<'c> {
+    fn of(clash: &'c Clash, automaton: &Automaton) -> Option<Self> {
+        let &Clash::Choice { ref stack, column, reduction, rival, unranked } = clash else { return None };
+        let symbols = stack.iter().filter_map(|&core| automaton.entered_by(core)).collect();
+        let other = match rival {
+            Rival::Reduce(other) => other,
+            Rival::Shift => shifter(automaton, stack[stack.len() - 1], column, reduction),
+        };
+        Some(Self { stack, symbols, next: automaton.sym(column), reduction, rival, other, unranked })
+    }
+}
+
+impl Citations<'_> {
+    /// For a grammar's error, which is sure to be shown.
+    pub(crate) fn conflicts(&self, clashes: Vec<Clash>) -> Vec<Conflict> {
+        self.report(clashes, |causes| Report::ready(word(&self.glossary, self.automaton, &causes)))
+    }
+
+    /// For a refusal, whose caller may only want its kind. Examples are searched for when they are
+    /// first asked for. Until then it keeps the skeleton, which is far smaller than its automaton.
+    pub(crate) fn deferred_conflicts(&self, clashes: Vec<Clash>, skeleton: Skeleton) -> Vec<Conflict> {
+        let glossary = self.glossary.clone();
+        self.report(clashes, |causes| {
+            Report::deferred(move || {
+                let automaton = Automaton::new(skeleton.clone(), &mut Budget::new(&Limits::highest()));
+                word(&glossary, &automaton.expect("it was built before"), &causes)
             })
-            .collect();
+        })
+    }
+
+    fn report(&self, clashes: Vec<Clash>, make: impl FnOnce(Vec<Cause>) -> Report) -> Vec<Conflict> {
+        let causes: Vec<_> = clashes.into_iter().map(|clash| self.cause(clash)).collect();
+        let summary = |cause: &Cause| {
+            let kind = match cause.clash {
+                Clash::Endless(..) => ConflictKind::Endless,
+                Clash::Choice { rival: Rival::Reduce(_), .. } => ConflictKind::ReduceReduce,
+                Clash::Choice { rival: Rival::Shift, .. } => ConflictKind::ShiftReduce,
+            };
+            let mut productions: Vec<_> = cause.cited.iter().flatten().cloned().collect();
+            productions.dedup();
+            (kind, productions)
+        };
+        let summaries: Vec<_> = causes.iter().map(summary).collect();
+        let report = Arc::new(make(causes));
+        let conflict = |(place, (kind, productions))| Conflict { kind, productions, report: report.clone(), place };
+        let mut conflicts: Vec<_> = summaries.into_iter().enumerate().map(conflict).collect();
         conflicts.sort_by_key(|conflict| conflict.productions.first().map(Cited::written));
         conflicts
     }
 
-    /// An item that goes on with `column`, by preference of the rule that could also end.
-    fn shifter(&self, core: CoreId, column: Column, reduction: Item) -> Item {
-        let automaton = self.automaton;
-        let target = automaton.goto(core, automaton.sym(column)).expect("the conflict has a shift");
-        let by_likeness =
-            |&item: &Item| (automaton.rule_of[item] != automaton.rule_of[reduction], automaton.dot(item) == 0);
-        automaton.kernel(target).iter().map(|item| item.previous()).min_by_key(by_likeness).expect("a kernel has items")
+    fn cause(&self, clash: Clash) -> Cause {
+        let rules = match (&clash, Choice::of(&clash, self.automaton)) {
+            (Clash::Endless(_, rules), _) => rules.clone(),
+            (_, choice) => {
+                choice.iter().flat_map(|it| [it.reduction, it.other]).map(|it| self.automaton.rule_of[it]).collect()
+            }
+        };
+        Cause { cited: rules.into_iter().map(|rule| self.cite(rule)).collect(), clash }
     }
+}
 
-    fn endless(&self, ending: Ending, rules: &[RuleId]) -> Conflict {
-        let head = self.head(rules[0]);
+fn word(glossary: &Glossary, automaton: &Automaton, causes: &[Cause]) -> Vec<Wording> {
+    let names = Names::new(glossary, automaton);
+    let mut effort = SEARCH_EFFORT;
+    let word = |Cause { clash, cited }: &Cause| match clash {
+        Clash::Endless(ending, rules) => Some(names.endless(*ending, rules[0], cited)),
+        Clash::Choice { .. } => Some(names.choice(&Choice::of(clash, automaton)?, cited, &mut effort)),
+    };
+    causes.iter().filter_map(word).collect()
+}
+
+impl Names<'_> {
+    fn endless(&self, ending: Ending, first: RuleId, cited: &[Option<Cited>]) -> Wording {
+        let head = self.head(first);
         let (title, fix) = match ending {
             Ending::Cycle => (
                 format!("{head} can consist of nothing but itself, so one input has endless trees"),
@@ -65,46 +121,31 @@ impl Names<'_> {
                 "make the symbols before it match some text, or move them",
             ),
         };
-        let productions: Vec<_> = rules.iter().filter_map(|&rule| self.cite(rule)).collect();
-        let lines: Vec<_> = productions.iter().map(|cited| format!("  by {cited}")).collect();
-        Conflict {
-            kind: ConflictKind::Endless,
-            title,
-            productions,
-            details: lines.join("\n"),
-            fix: fix.into(),
-            ambiguous: ending == Ending::Cycle,
-        }
+        let lines: Vec<_> = cited.iter().flatten().map(|cited| format!("  by {cited}")).collect();
+        Wording { title, details: lines.join("\n"), fix: fix.into(), ambiguous: ending == Ending::Cycle }
     }
 
-    fn choice(&self, choice: &Choice, effort: &mut usize) -> Conflict {
-        let rules = [choice.reduction, choice.other].map(|item| self.automaton.rule_of[item]);
-        let at_end = self.terminal(choice.next) == Some(TerminalId::END);
+    fn choice(&self, choice: &Choice, cited: &[Option<Cited>], effort: &mut usize) -> Wording {
+        let at_end = self.glossary.terminal(choice.next) == Some(TerminalId::END);
         let next = if at_end { "the end of input".to_string() } else { self.symbol(choice.next) };
-        let (kind, title) = match (choice.rival, choice.unranked) {
-            (_, Some(operator)) => (
-                ConflictKind::ShiftReduce,
-                format!("nothing says how tightly {} binds", self.symbol(self.automaton.sym(operator))),
-            ),
-            (Rival::Shift, _) => (
-                ConflictKind::ShiftReduce,
-                format!("at {next}, the parser cannot tell whether {} ends here", self.head(rules[0])),
-            ),
-            (Rival::Reduce(_), _) => (
-                ConflictKind::ReduceReduce,
-                format!("at {next}, the parser cannot tell which of two productions it has read"),
-            ),
+        let title = match (choice.rival, choice.unranked) {
+            (_, Some(operator)) => {
+                format!("nothing says how tightly {} binds", self.symbol(self.automaton.sym(operator)))
+            }
+            (Rival::Shift, _) => {
+                let head = self.head(self.automaton.rule_of[choice.reduction]);
+                format!("at {next}, the parser cannot tell whether {head} ends here")
+            }
+            (Rival::Reduce(_), _) => format!("at {next}, the parser cannot tell which of two productions it has read"),
         };
         let example = choice.symbols.iter().flat_map(|&sym| self.example(sym));
         let mut example: Vec<_> = example.chain(["•".into()]).collect();
         shorten(&mut example);
         example.extend(self.example(choice.next));
         let mut lines = vec![format!("  example: {}", example.join(" "))];
-        for (word, item) in [("either", choice.reduction), ("or", choice.other)] {
+        for ((word, item), cited) in [("either", choice.reduction), ("or", choice.other)].into_iter().zip(cited) {
             let verb = if self.automaton.after[item] == SymbolNumber::DONE { "ends" } else { "goes on" };
-            let cited = self
-                .cite(self.automaton.rule_of[item])
-                .map_or_else(|| "the whole input".to_string(), |cited| cited.to_string());
+            let cited = cited.as_ref().map_or_else(|| "the whole input".to_string(), Cited::to_string);
             lines.push(format!("  {word} {cited} {verb}:\n      {}", self.reading(choice, item)));
         }
         let ambiguity = ambiguity::find(self, choice.stack, choice.next, choice.reduction, choice.rival, effort);
@@ -112,9 +153,7 @@ impl Names<'_> {
             lines.push(format!("  so `{phrase}` has two meanings:\n      {first}\n      {second}"));
         }
         let fix = self.fix(choice, ambiguity.is_some());
-        let mut productions: Vec<_> = rules.iter().filter_map(|&rule| self.cite(rule)).collect();
-        productions.dedup();
-        Conflict { kind, title, productions, details: lines.join("\n"), fix, ambiguous: ambiguity.is_some() }
+        Wording { title, details: lines.join("\n"), fix, ambiguous: ambiguity.is_some() }
     }
 
     /// The stack, with brackets around the item's production.
@@ -140,8 +179,7 @@ impl Names<'_> {
         let [ending, other] = [choice.reduction, choice.other].map(|item| automaton.rule_of[item]);
         let (next, head) = (self.symbol(choice.next), self.head(ending));
         let is_optional = |rule: RuleId| {
-            let head = self.production(rule).map(|id| self.store.productions[id].head);
-            let form = head.and_then(|head| self.store.nonterminals[head].term.form());
+            let form = self.glossary.term(automaton.rules[rule].head.into()).and_then(Term::form);
             automaton.body(rule).is_empty() && matches!(form, Some(Form::Optional(_) | Form::Repeat { .. }))
         };
         if let Some(operator) = choice.unranked {

@@ -3,12 +3,14 @@
 mod ambiguity;
 mod conflict;
 mod expected;
+mod glossary;
 mod names;
 mod place;
 mod refusal;
 #[cfg(feature = "snippets")]
 mod snippet;
 
+pub(crate) use glossary::{Citations, Glossary};
 pub(crate) use names::Names;
 pub(crate) use place::Input;
 pub(crate) use refusal::Necessity;

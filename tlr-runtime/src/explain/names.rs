@@ -1,12 +1,10 @@
-//! Reads a skeleton's numbers back as what the user wrote.
+//! Writes a skeleton's symbols and items, and shortest examples of them.
 
-use super::Input;
-use crate::error::{Cited, excerpt};
-use crate::ids::{ProductionId, TerminalId};
-use crate::layout::{Binding, Sharing};
+use super::Glossary;
+use crate::error::excerpt;
+use crate::ids::TerminalId;
 use crate::notation::Kind;
-use crate::store::Store;
-use crate::tables::{Automaton, Column, Head, Item, RuleId, SymbolNumber};
+use crate::tables::{Automaton, Head, Item, RuleId, SymbolNumber};
 use crate::util::{Idx, IndexVec};
 use alloc::string::{String, ToString};
 use alloc::{format, vec, vec::Vec};
@@ -15,37 +13,15 @@ use alloc::{format, vec, vec::Vec};
 const LONGEST_EXPANSION: usize = 8;
 
 pub(crate) struct Names<'n> {
-    pub store: &'n Store,
-    sharing: &'n Sharing,
-    binding: &'n Binding,
+    pub glossary: &'n Glossary,
     pub automaton: &'n Automaton,
-    input: Input<'n>,
-    /// Of the terminals that share a column, the last to join speaks for it.
-    terminals: IndexVec<Column, Option<TerminalId>>,
     /// The length of each nonterminal's shortest text, and the rule that gives it.
     shortest: IndexVec<Head, Option<(usize, RuleId)>>,
 }
 
 impl<'n> Names<'n> {
-    pub fn new(
-        store: &'n Store,
-        sharing: &'n Sharing,
-        binding: &'n Binding,
-        automaton: &'n Automaton,
-        input: Input<'n>,
-    ) -> Self {
-        let mut terminals = IndexVec::<Column, Option<TerminalId>>::filled(None, automaton.columns.len());
-        if binding.unshared {
-            for column in terminals.ids().take(automaton.columns.len() - automaton.open.len()) {
-                terminals[column] = Some(TerminalId(column.0));
-            }
-        } else {
-            for (class, member) in sharing.classes_in_use() {
-                terminals[automaton.column(binding.column(class))] = Some(member);
-            }
-        }
-        let shortest = IndexVec::filled(None, automaton.heads);
-        let mut names = Self { store, sharing, binding, automaton, input, terminals, shortest };
+    pub fn new(glossary: &'n Glossary, automaton: &'n Automaton) -> Self {
+        let mut names = Self { glossary, automaton, shortest: IndexVec::filled(None, automaton.heads) };
         names.find_shortest();
         names
     }
@@ -58,7 +34,7 @@ impl<'n> Names<'n> {
             for rule in automaton.rules.ids().take(automaton.first_augmented.index()) {
                 let length = automaton.body(rule).iter().map(|&sym| match automaton.as_head(sym) {
                     Some(head) => self.shortest[head].map(|(length, _)| length),
-                    None => Some(if self.terminal(sym).is_some_and(|id| id != TerminalId::ERROR) {
+                    None => Some(if self.glossary.terminal(sym).is_some_and(|id| id != TerminalId::ERROR) {
                         1
                     } else {
                         LONGEST_EXPANSION
@@ -78,22 +54,8 @@ impl<'n> Names<'n> {
         }
     }
 
-    pub fn terminal(&self, sym: SymbolNumber) -> Option<TerminalId> {
-        self.terminals[self.automaton.column(sym)]
-    }
-
-    /// As the notation writes it. A placeholder goes by its nonterminal's name.
     pub fn symbol(&self, sym: SymbolNumber) -> String {
-        let opening = self.binding.openings.iter().find(|opening| opening.placeholder == sym);
-        match self
-            .automaton
-            .as_head(sym)
-            .map(|head| self.binding.nonterminals[head])
-            .or(opening.map(|opening| opening.nonterminal))
-        {
-            Some(nonterminal) => self.store.name(nonterminal.into()),
-            None => self.terminal(sym).map_or_else(String::new, |terminal| self.store.name(terminal.into())),
-        }
+        self.glossary.symbol(sym)
     }
 
     /// A shortest piece of input for the symbol. Tokens appear by name.
@@ -104,29 +66,16 @@ impl<'n> Names<'n> {
                 Some(Some((0, _))) => {}
                 Some(Some((_, rule))) => pending.extend(self.automaton.body(rule).iter().rev()),
                 Some(None) => words.push(self.symbol(sym)),
-                None => words.push(match self.terminal(sym).map(|id| (id, &self.store.terminals[id].term.0)) {
-                    Some((TerminalId::END, _)) => continue,
-                    Some((_, Kind::Literal(text) | Kind::Caseless(text))) => excerpt(text),
-                    _ => self.symbol(sym),
-                }),
+                None => {
+                    words.push(match self.glossary.terminal(sym).zip(self.glossary.term(sym).map(|term| &term.0)) {
+                        Some((TerminalId::END, _)) => continue,
+                        Some((_, Kind::Literal(text) | Kind::Caseless(text))) => excerpt(text),
+                        _ => self.symbol(sym),
+                    })
+                }
             }
         }
         words
-    }
-
-    /// The user's production for a rule. Augmented and placeholder rules have none.
-    pub fn production(&self, rule: RuleId) -> Option<ProductionId> {
-        let bound = self.binding.rules.get(rule.index())?;
-        match bound.hole {
-            Some(hole) => {
-                self.sharing.filled(bound.shape, self.terminal(self.automaton.body(rule)[hole as usize])?.into())
-            }
-            None => self.sharing.sole(bound.shape),
-        }
-    }
-
-    pub fn cite(&self, rule: RuleId) -> Option<Cited> {
-        self.production(rule).map(|id| Cited::new(self.store, id, self.input))
     }
 
     pub fn head(&self, rule: RuleId) -> String {

@@ -75,7 +75,7 @@ impl GrammarError {
         };
         let drawn = conflicts.iter().map(|conflict| {
             let marks: Vec<_> = conflict.productions().iter().filter_map(Cited::written).map(mark).collect();
-            draw(path, text, &conflict.title, &marks, Some(&conflict.body()))
+            draw(path, text, &conflict.wording().title, &marks, Some(&conflict.body()))
         });
         drawn.collect::<Vec<_>>().join("\n\n")
     }

@@ -38,7 +38,7 @@ pub fn expected_conflicts(notation: &str, limits: &Limits) -> Result<(usize, Vec
     let (mut in_force, skeleton) = InForce::new(&read_definition(notation, limits)?, true, &mut budget)?;
     let automaton = in_force.build_automaton(skeleton, &mut budget)?;
     let clashes = find_clashes(&automaton, &mut budget)?;
-    let names = in_force.names(&automaton);
-    let written = clashes.shift_reduce_rules.iter().filter_map(|&rule| names.cite(rule)?.written());
+    let citations = in_force.citations(&automaton);
+    let written = clashes.shift_reduce_rules.iter().filter_map(|&rule| citations.cite(rule)?.written());
     Ok((clashes.shift_reduce_count, written.map(|location| location.span()).collect()))
 }

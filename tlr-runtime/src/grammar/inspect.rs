@@ -2,7 +2,7 @@
 
 use super::{Grammar, InForce};
 use crate::error::GrammarError;
-use crate::explain::{Input, Names};
+use crate::explain::{Citations, Input, Names};
 use crate::layout::Binding;
 use crate::limits::{Budget, LimitExceeded, Limits};
 use crate::tables::{Automaton, Collection, Column, Item, StateId, TableForm, whole_table};
@@ -55,7 +55,8 @@ impl Grammar {
     /// and its empty productions, with their lookaheads.
     pub fn to_dot(&self, limits: &Limits) -> Result<String, LimitExceeded> {
         let (binding, automaton) = self.in_force.unshared_automaton(limits)?;
-        let names = Names::new(&self.in_force.store, &self.in_force.sharing, &binding, &automaton, Input::default());
+        let glossary = Citations::new(self.store(), self.sharing(), &binding, &automaton, Input::default()).glossary;
+        let names = Names::new(&glossary, &automaton);
         let mut collection = Collection::new(automaton.clone());
         let mut edges = Vec::new();
         collection.complete(limits, |from, sym, to| edges.push((from, sym, to)))?;

@@ -4,7 +4,7 @@ use super::tables::TableSource;
 use super::{Grammar, InForce, Initial};
 use crate::dfa::{OwnedDfa, TooLarge, build_dfa};
 use crate::error::{GrammarError, Reason};
-use crate::explain::{Input, Names};
+use crate::explain::{Citations, Input};
 use crate::layout::{Binding, Sharing};
 use crate::limits::{Budget, Limit, Limits};
 use crate::notation::{Definition, Edit};
@@ -59,8 +59,8 @@ impl InForce {
         Ok(automaton)
     }
 
-    pub(super) fn names<'n>(&'n self, automaton: &'n Automaton) -> Names<'n> {
-        Names::new(&self.store, &self.sharing, &self.binding, automaton, Input::default())
+    pub(super) fn citations<'n>(&'n self, automaton: &'n Automaton) -> Citations<'n> {
+        Citations::new(&self.store, &self.sharing, &self.binding, automaton, Input::default())
     }
 
     /// With tables, if it is LR(1).
@@ -76,7 +76,7 @@ impl InForce {
         if clashes.is_empty() {
             return Ok((in_force, automaton));
         }
-        Err(GrammarError::new(Reason::Conflict(in_force.names(&automaton).conflicts(&clashes))))
+        Err(GrammarError::new(Reason::Conflict(in_force.citations(&automaton).conflicts(clashes))))
     }
 
     /// The DFA of the tokens. Where the literals are too many for it, they go to the lexicon.

@@ -2,7 +2,7 @@
 
 use super::Staged;
 use crate::error::Reason;
-use crate::explain::{Input, Names};
+use crate::explain::{Citations, Input};
 use crate::layout::Binding;
 use crate::limits::Budget;
 use crate::tables::{Automaton, Skeleton, Version, find_clashes};
@@ -22,6 +22,6 @@ pub(crate) fn check(
     if clashes.is_empty() {
         return Ok(Version::new(skeleton, automaton));
     }
-    let names = Names::new(staged.grammar.store(), staged.grammar.sharing(), binding, &automaton, input);
-    Err(Reason::Conflict(names.conflicts(&clashes)))
+    let citations = Citations::new(staged.grammar.store(), staged.grammar.sharing(), binding, &automaton, input);
+    Err(Reason::Conflict(citations.deferred_conflicts(clashes, skeleton)))
 }

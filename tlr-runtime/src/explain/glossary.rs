@@ -1,0 +1,87 @@
+//! What the user calls each symbol and rule of a skeleton.
+
+use super::Input;
+use crate::error::Cited;
+use crate::ids::{ProductionId, TerminalId};
+use crate::layout::{Binding, Sharing};
+use crate::notation::Term;
+use crate::store::Store;
+use crate::tables::{Automaton, RuleId, SymbolNumber};
+use crate::util::{Idx, IndexVec};
+use alloc::string::{String, ToString};
+
+/// It does not borrow the grammar, so an error can keep it.
+#[derive(Clone)]
+pub(crate) struct Glossary {
+    /// A placeholder goes by its nonterminal's name.
+    terms: IndexVec<SymbolNumber, Option<Term>>,
+    /// Of the terminals that share a column, the last to join speaks for it.
+    terminals: IndexVec<SymbolNumber, Option<TerminalId>>,
+}
+
+impl Glossary {
+    pub fn terminal(&self, symbol: SymbolNumber) -> Option<TerminalId> {
+        self.terminals[symbol]
+    }
+
+    pub fn term(&self, symbol: SymbolNumber) -> Option<&Term> {
+        self.terms[symbol].as_ref()
+    }
+
+    /// As the notation writes it.
+    pub fn symbol(&self, symbol: SymbolNumber) -> String {
+        if self.terminal(symbol) == Some(TerminalId::END) {
+            return "$end".into();
+        }
+        self.term(symbol).map(Term::to_string).unwrap_or_default()
+    }
+}
+
+/// A grammar beside its automaton.
+pub(crate) struct Citations<'s> {
+    store: &'s Store,
+    sharing: &'s Sharing,
+    binding: &'s Binding,
+    input: Input<'s>,
+    pub automaton: &'s Automaton,
+    pub glossary: Glossary,
+}
+
+impl<'s> Citations<'s> {
+    pub fn new(
+        store: &'s Store,
+        sharing: &'s Sharing,
+        binding: &'s Binding,
+        automaton: &'s Automaton,
+        input: Input<'s>,
+    ) -> Self {
+        let mut terminals = IndexVec::<SymbolNumber, Option<TerminalId>>::filled(None, automaton.width());
+        if binding.unshared {
+            for column in automaton.columns.ids().take(automaton.columns.len() - automaton.open.len()) {
+                terminals[automaton.sym(column)] = Some(TerminalId(column.0));
+            }
+        } else {
+            for (class, member) in sharing.classes_in_use() {
+                terminals[binding.column(class)] = Some(member);
+            }
+        }
+        let mut terms: IndexVec<SymbolNumber, _> =
+            terminals.iter().map(|it| it.map(|id| store.term(id.into()).clone())).collect();
+        let heads = binding.nonterminals.pairs().map(|(head, &nonterminal)| (head.into(), nonterminal));
+        for (symbol, nonterminal) in heads.chain(binding.openings.iter().map(|it| (it.placeholder, it.nonterminal))) {
+            terms[symbol] = Some(store.term(nonterminal.into()).clone());
+        }
+        Self { store, sharing, binding, input, automaton, glossary: Glossary { terms, terminals } }
+    }
+
+    /// The user's production for a rule. Augmented and placeholder rules have none.
+    fn production(&self, rule: RuleId) -> Option<ProductionId> {
+        let bound = self.binding.rules.get(rule.index())?;
+        let Some(hole) = bound.hole else { return self.sharing.sole(bound.shape) };
+        self.sharing.filled(bound.shape, self.glossary.terminal(self.automaton.body(rule)[hole as usize])?.into())
+    }
+
+    pub fn cite(&self, rule: RuleId) -> Option<Cited> {
+        self.production(rule).map(|id| Cited::new(self.store, id, self.input))
+    }
+}
