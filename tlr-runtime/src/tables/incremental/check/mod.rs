@@ -123,7 +123,7 @@ impl QuickCheck {
         }
         for &step in &trie.steps {
             if let Step::AddedColumn(column) = step
-                && !stirred.has_first_follower
+                && !stirred.is_unprecedented
                 && self.adds_no_choice_of_rules(trie, column)
             {
                 stirred.remove_column(column);

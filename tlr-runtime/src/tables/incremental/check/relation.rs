@@ -1,4 +1,4 @@
-//! A relation between heads that only grows, unless a transaction is rolled back.
+//! A relation between heads that grows in transactions.
 
 use crate::tables::Head;
 use crate::util::Paged;
@@ -24,10 +24,12 @@ impl Relation {
         }
     }
 
-    /// Others may go on listing it.
+    /// Takes the head out of the relation, on both sides.
     pub fn forget(&mut self, head: Head) {
-        if !self.of(head).is_empty() {
-            self.lists[head].clear();
+        for other in self.lists.ids() {
+            if self.lists[other].contains(&head) || (other == head && !self.lists[other].is_empty()) {
+                self.lists[other].retain(|listed| other != head && *listed != head);
+            }
         }
     }
 

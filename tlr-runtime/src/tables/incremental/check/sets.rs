@@ -72,8 +72,9 @@ pub(super) struct Stirred {
     pub shifters: SmallVec<[Prefix; 2]>,
     /// Some shifts have another precedence.
     pub is_reranked: bool,
-    /// Nothing could follow some old head, which was out of reach, and now something can.
-    pub has_first_follower: bool,
+    /// A new column may be a lookahead in an old fork where no old one was: a head is called in
+    /// a new way inside the fork, or nothing could follow its head.
+    pub is_unprecedented: bool,
 }
 
 impl Stirred {
@@ -200,7 +201,7 @@ impl Sets {
             widened: heads,
             shifters,
             is_reranked: false,
-            has_first_follower: false,
+            is_unprecedented: false,
         };
         let mut growth = Growth { sets: self, trie, stirred, queue: VecDeque::new(), waiting: Default::default() };
         growth.seed(added);
@@ -238,6 +239,7 @@ impl Sets {
     /// Notes that the head that `prefix` ends in has, in a new place, all that can follow it there.
     pub fn stir_call(&self, trie: &Trie, (head, prefix): (Head, Prefix), stirred: &mut Stirred) {
         bits::insert(&mut stirred.followed, head.index());
+        stirred.is_unprecedented = true;
         for word in 0..self.stride {
             stirred.add(word, self.read_after(trie, prefix, word));
         }
@@ -263,8 +265,6 @@ impl Sets {
 
     fn forget(&mut self, head: Head) {
         self.reach[head] = Reach::Never;
-        self.ends.forget(head);
-        self.called_together.forget(head);
         self.words[Set::First(head).row() * self.stride..][..2 * self.stride].fill(0);
     }
 
@@ -277,7 +277,11 @@ impl Sets {
         self.overwritten.clear();
         for &step in &trie.steps {
             match step {
-                Step::RetiredHead(head) => self.forget(head),
+                Step::RetiredHead(head) => {
+                    self.forget(head);
+                    self.ends.forget(head);
+                    self.called_together.forget(head);
+                }
                 Step::RetiredColumn(column) => {
                     for set in self.words.chunks_mut(self.stride) {
                         bits::remove(set, column.index());
@@ -380,7 +384,7 @@ impl Growth<'_> {
         if self.sets.was_reached(head) {
             if to == Set::Follow(head) {
                 bits::insert(&mut self.stirred.followed, head.index());
-                self.stirred.has_first_follower |= was_empty;
+                self.stirred.is_unprecedented |= was_empty;
             }
             self.sets.overwritten.push((to, word, before));
             self.stirred.add(word, new);
@@ -408,9 +412,7 @@ impl Growth<'_> {
                     budget.spend(cost * self.sets.ends.of(head).len())?;
                     for place in 0..self.sets.ends.of(head).len() {
                         let last = self.sets.ends.of(head)[place];
-                        if self.sets.is_reached(last) {
-                            self.add(Set::Follow(last), &source);
-                        }
+                        self.add(Set::Follow(last), &source);
                     }
                 }
             }

@@ -155,11 +155,20 @@ impl<'w> Witness<'w> {
         Ok(false)
     }
 
-    /// Takes one of the paths up from its root, one that waits if it can.
+    /// Takes one of the paths up from its root. Where one root predicts the other the paths may part
+    /// at the upper one, so that one must not climb past it.
     fn climb(&mut self, mut paths: [Path; 2], wanted: Lookaheads, budget: &mut Budget) -> Result<bool, LimitExceeded> {
         let trie = self.trie;
         paths.sort_unstable_by_key(|path| (!trie[path.at].is_root(), !path.waits));
         let [climber, other] = paths;
+        if trie[other.at].is_root() && self.predicts(climber.at, other.at) {
+            if !other.waits || self.climb_waiting(trie[other.at].head, climber, wanted, budget)? {
+                return Ok(true);
+            }
+            if !self.predicts(other.at, climber.at) {
+                return Ok(false);
+            }
+        }
         if climber.waits {
             return self.climb_waiting(trie[climber.at].head, other, wanted, budget);
         }
@@ -170,6 +179,10 @@ impl<'w> Witness<'w> {
             }
         }
         Ok(false)
+    }
+
+    fn predicts(&mut self, upper: Prefix, lower: Prefix) -> bool {
+        bits::contains(&self.company.ancestors(self.trie[lower].head).heads, self.trie[upper].head.index())
     }
 
     fn climb_waiting(
