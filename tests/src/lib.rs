@@ -19,6 +19,8 @@ pub fn c_cases() -> impl Iterator<Item = (String, bool)> {
 mod manual {
     #[doc = include_str!("../../README.md")]
     mod readme {}
+    #[doc = include_str!("../../docs/dialects.md")]
+    mod dialects {}
     #[doc = include_str!("../../docs/guide.md")]
     mod guide {}
     #[doc = include_str!("../../docs/limits.md")]

@@ -65,6 +65,40 @@ pub fn living_for(name: &str, written: &Type) -> (Type, bool) {
     (renamed, lifetimes.found)
 }
 
+/// Renames every lifetime that a type has from outside, `'static` too, and that which `dyn` implies.
+struct Unanchored(Lifetime);
+
+impl VisitMut for Unanchored {
+    fn visit_lifetime_mut(&mut self, lifetime: &mut Lifetime) {
+        if lifetime.ident == "static" {
+            *lifetime = self.0.clone();
+        }
+    }
+
+    fn visit_type_mut(&mut self, written: &mut Type) {
+        visit_mut::visit_type_mut(self, written);
+        if let Type::TraitObject(object) = written
+            && !object.bounds.iter().any(|bound| matches!(bound, syn::TypeParamBound::Lifetime(_)))
+        {
+            let (lifetime, bounds) = (&self.0, &object.bounds);
+            *written = syn::parse_quote!((dyn #lifetime + #bounds));
+        }
+    }
+}
+
+/// A type that names `written`, and has no lifetime of its own. Where a value is held across an
+/// `await` the compiler forgets such lifetimes, and then finds no implementation for the type.
+pub fn timeless_marker(written: &Type) -> Type {
+    let lifetime = Lifetime::new("'__any", Span::call_site());
+    let anchored = living_for("'static", written).0;
+    let mut named = anchored.clone();
+    Unanchored(lifetime.clone()).visit_type_mut(&mut named);
+    if named.to_token_stream().to_string() == anchored.to_token_stream().to_string() {
+        return syn::parse_quote!(::core::marker::PhantomData<#named>);
+    }
+    syn::parse_quote!(for<#lifetime> fn(&#lifetime (), ::core::marker::PhantomData<#named>))
+}
+
 struct Substitution<'s>(&'s HashMap<String, Type>);
 
 impl VisitMut for Substitution<'_> {

@@ -46,6 +46,7 @@ extern crate std;
 
 mod delta;
 mod dfa;
+mod dialect;
 mod engine;
 mod error;
 mod explain;
@@ -74,6 +75,7 @@ mod values;
 
 pub use delta::Added;
 pub use dfa::Hook;
+pub use dialect::{Dialect, DialectBuilder};
 pub use engine::Statistics;
 pub use error::{
     ActionError, Broken, Cited, Conflict, ConflictKind, Error, ErrorKind, Expected, GrammarError, Malformed,
@@ -85,7 +87,10 @@ pub use html::trace_page;
 pub use language::{Language, ReadsText, ReadsTokens};
 pub use limits::{Limit, LimitExceeded, Limits};
 pub use notation::{Associativity, Precedence, Term};
-pub use parser::{Delta, Event, IntoToken, Options, Parser, Recovered, Session, Start, StartingAt, Transform};
+pub use parser::{
+    Delta, DeltaClosure, Event, IntoToken, Local, Options, Parser, ParserClosure, Recovered, SendDelta, SendTransform,
+    Sendable, Session, Start, StartingAt, Threading, Transform,
+};
 #[cfg(feature = "save")]
 pub use save::LoadError;
 pub use span::{Location, Locator, Span};

@@ -6,7 +6,7 @@ use crate::error::GrammarError;
 use crate::grammar::Grammar;
 use crate::language::Language;
 use crate::limits::{Limit, LimitExceeded, Limits};
-use crate::parser::Delta;
+use crate::parser::{Delta, Threading};
 use alloc::string::{String, ToString};
 use alloc::vec::Vec;
 use core::fmt;
@@ -109,7 +109,7 @@ impl Grammar {
     }
 }
 
-impl<'a, L: Language<'a>> Delta<'a, L> {
+impl<'a, L: Language<'a>, M: Threading> Delta<'a, L, M> {
     /// The delta in the saved format. Closures are not saved; their [labels](crate::Added::label) are.
     pub fn to_bytes(&self) -> Vec<u8> {
         seal(DELTA, self)
@@ -130,7 +130,7 @@ impl Serialize for Grammar {
 }
 
 /// As a string in the text notation.
-impl<'a, L: Language<'a>> Serialize for Delta<'a, L> {
+impl<'a, L: Language<'a>, M: Threading> Serialize for Delta<'a, L, M> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         serializer.serialize_str(&self.to_string())
     }
@@ -144,7 +144,7 @@ impl<'de> Deserialize<'de> for Grammar {
 }
 
 /// With the default limits.
-impl<'de, 'a, L: Language<'a>> Deserialize<'de> for Delta<'a, L> {
+impl<'de, 'a, L: Language<'a>, M: Threading> Deserialize<'de> for Delta<'a, L, M> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         String::deserialize(deserializer)?.parse().map_err(serde::de::Error::custom)
     }

@@ -4,7 +4,7 @@ use crate::dfa::Hook;
 use crate::grammar::{Grammar, Tables};
 use crate::ids::TerminalId;
 use crate::language::{Language, ReadsText, ReadsTokens, Storage};
-use crate::parser::{Parser, Start, Transform};
+use crate::parser::{Parser, ParserClosure, Sendable, Start, Threading, Transform};
 use crate::span::Span;
 use crate::tree::{Node, Tree, TreeBuilder};
 use alloc::boxed::Box;
@@ -113,16 +113,21 @@ impl Grammar {
     pub fn parser<'a>(&self) -> Parser<'a, Trees> {
         Parser::of(self, ())
     }
+
+    /// One that is `Send`, and takes only closures that are.
+    pub fn sendable_parser<'a>(&self) -> Parser<'a, Trees, Sendable> {
+        Parser::of(self, ())
+    }
 }
 
-impl<'a> Parser<'a, Trees> {
+impl<'a, M: Threading> Parser<'a, Trees, M> {
     /// Sets the machine of every transformative production. It is given the production's node.
     #[must_use]
     pub fn on_transform(
         mut self,
-        mut machine: impl FnMut(Node<'_>, &mut Transform<'_, 'a, Trees>) -> Result<(), BoxedError> + 'a,
+        machine: impl FnMut(Node<'_>, &mut Transform<'_, 'a, Trees, M>) -> Result<(), BoxedError> + ParserClosure<M> + 'a,
     ) -> Self {
-        self.set_machine(0, move |storage, transform| machine(storage.typed.tree.root(), transform));
+        self.set_machine(0, machine, |machine, storage, transform| machine(storage.typed.tree.root(), transform));
         self
     }
 

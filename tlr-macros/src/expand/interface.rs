@@ -50,7 +50,7 @@ impl Grammar<'_> {
         let free = |name: &str| format_ident!("{}{name}", if taken.contains(name) { "Tlr" } else { "" });
         let [parser, language, delta, transform] = ["Parser", "Language", "Delta", "Transform"].map(free);
         let (language_type, unlinted, symbols) = (self.language_type(), unlinted(), self.symbols());
-        let (constructor, machines) = (self.constructor(&parser), self.machine_setters(&transform));
+        let (constructor, machines) = (self.constructor(&parser, &language), self.machine_setters(&language));
         quote! {
             #[doc(hidden)]
             #unlinted
@@ -63,7 +63,7 @@ impl Grammar<'_> {
             #[doc(hidden)]
             #unlinted
             #[must_use]
-            pub struct __TlrParser<'a, L: ::tlr_runtime::Language<'a>>(::tlr_runtime::Parser<'a, L>);
+            pub struct __TlrParser<'a, L: ::tlr_runtime::Language<'a>, M: ::tlr_runtime::Threading>(::tlr_runtime::Parser<'a, L, M>);
 
             /// This grammar's types, for the generic items of `tlr_runtime`.
             #unlinted
@@ -79,13 +79,13 @@ impl Grammar<'_> {
 
             /// The parser of this grammar. It dereferences to `tlr_runtime::Parser`, which has `parse`.
             #unlinted
-            pub type #parser<'a> = __TlrParser<'a, #language>;
+            pub type #parser<'a, __M = ::tlr_runtime::Local> = __TlrParser<'a, #language, __M>;
 
             #symbols
             #constructor
 
             #unlinted
-            impl<'a> #parser<'a> {
+            impl<'a, __M: ::tlr_runtime::Threading> #parser<'a, __M> {
                 #machines
 
                 /// Sets the mode, the limits and the form of the tables.
@@ -94,7 +94,7 @@ impl Grammar<'_> {
                 }
 
                 /// Calls `observer` with every step of every parse.
-                pub fn observe(self, observer: impl ::core::ops::FnMut(::tlr_runtime::Event) + 'a) -> Self {
+                pub fn observe(self, observer: impl ::core::ops::FnMut(::tlr_runtime::Event) + ::tlr_runtime::ParserClosure<__M> + 'a) -> Self {
                     Self(self.0.observe(observer))
                 }
 
@@ -106,21 +106,21 @@ impl Grammar<'_> {
 
             #unlinted
             const _: () = {
-                impl<'a, L: ::tlr_runtime::Language<'a>> ::core::ops::Deref for __TlrParser<'a, L> {
-                    type Target = ::tlr_runtime::Parser<'a, L>;
+                impl<'a, L: ::tlr_runtime::Language<'a>, M: ::tlr_runtime::Threading> ::core::ops::Deref for __TlrParser<'a, L, M> {
+                    type Target = ::tlr_runtime::Parser<'a, L, M>;
 
                     fn deref(&self) -> &Self::Target {
                         &self.0
                     }
                 }
 
-                impl<'a, L: ::tlr_runtime::Language<'a>> ::core::ops::DerefMut for __TlrParser<'a, L> {
+                impl<'a, L: ::tlr_runtime::Language<'a>, M: ::tlr_runtime::Threading> ::core::ops::DerefMut for __TlrParser<'a, L, M> {
                     fn deref_mut(&mut self) -> &mut Self::Target {
                         &mut self.0
                     }
                 }
 
-                impl<'a, L: ::tlr_runtime::Language<'a>> ::core::fmt::Debug for __TlrParser<'a, L> {
+                impl<'a, L: ::tlr_runtime::Language<'a>, M: ::tlr_runtime::Threading> ::core::fmt::Debug for __TlrParser<'a, L, M> {
                     fn fmt(&self, f: &mut ::core::fmt::Formatter<'_>) -> ::core::fmt::Result {
                         ::core::fmt::Debug::fmt(&self.0, f)
                     }
@@ -129,7 +129,7 @@ impl Grammar<'_> {
         }
     }
 
-    fn constructor(&self, parser: &Ident) -> TokenStream {
+    fn constructor(&self, parser: &Ident, language: &Ident) -> TokenStream {
         let (unlinted, context) = (unlinted(), &self.types.context);
         let has_context = self.settings.context.is_some();
         let (parameter, argument) =
@@ -151,13 +151,31 @@ impl Grammar<'_> {
                 pub fn new(#parameter) -> Self {
                     Self(::tlr_runtime::Parser::compiled(#argument))
                 }
+
+                /// Begins a dialect: this grammar with modules, checked once for many parsers.
+                pub fn dialect() -> ::tlr_runtime::DialectBuilder<#language> {
+                    ::tlr_runtime::DialectBuilder::compiled()
+                }
+            }
+
+            #unlinted
+            impl<'a> #parser<'a, ::tlr_runtime::Sendable> {
+                /// Like `new`, for a parser that is `Send` and takes only closures that are.
+                pub fn sendable(#parameter) -> Self {
+                    Self(::tlr_runtime::Parser::compiled(#argument))
+                }
+
+                /// Like `sendable`, for a parser that starts from a dialect.
+                pub fn of_dialect(dialect: &::tlr_runtime::Dialect<#language>, #parameter) -> Self {
+                    Self(dialect.parser_with(#argument))
+                }
             }
 
             #default
         }
     }
 
-    fn machine_setters(&self, transform: &Ident) -> TokenStream {
+    fn machine_setters(&self, language: &Ident) -> TokenStream {
         let error = &self.types.error;
         let setter = |(index, (_, function)): (usize, (usize, &crate::module::Function))| {
             let rule = function.rules.iter().find(|rule| rule.transform.is_some());
@@ -171,9 +189,11 @@ impl Grammar<'_> {
                 #[doc = #doc]
                 pub fn #name(
                     mut self,
-                    mut machine: impl ::core::ops::FnMut(&mut #value, &mut #transform<'_, 'a>) -> ::core::result::Result<(), #error> + 'a,
+                    machine: impl ::core::ops::FnMut(&mut #value, &mut ::tlr_runtime::Transform<'_, 'a, #language, __M>) -> ::core::result::Result<(), #error>
+                        + ::tlr_runtime::ParserClosure<__M>
+                        + 'a,
                 ) -> Self {
-                    self.0.set_machine(#index, move |storage, transform| machine(#top, transform));
+                    self.0.set_machine(#index, machine, |machine, storage, transform| machine(#top, transform));
                     self
                 }
             }

@@ -11,7 +11,7 @@ use crate::errors::both;
 use crate::module::Function;
 use crate::notation::Notation;
 use crate::settings::Settings;
-use crate::types::{Types, living_for};
+use crate::types::{Types, living_for, timeless_marker};
 use proc_macro2::{Literal, TokenStream};
 use quote::{format_ident, quote};
 use syn::ext::IdentExt;
@@ -72,9 +72,8 @@ impl Grammar<'_> {
     /// An associated type may not be more private than its `impl`. Naming the user's types in the
     /// implementing type makes the `impl` exactly as private as they are.
     fn language_type(&self) -> TokenStream {
-        let named = [&self.value_type(self.output()), &self.types.context, &self.types.error]
-            .map(|value| living_for("'static", value).0);
-        quote!(__TlrLanguage<(#(::core::marker::PhantomData<#named>),*)>)
+        let named = [&self.value_type(self.output()), &self.types.context, &self.types.error].map(timeless_marker);
+        quote!(__TlrLanguage<(#(#named),*)>)
     }
 
     fn value_marker(&self, slot: usize) -> TokenStream {

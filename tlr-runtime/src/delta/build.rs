@@ -4,34 +4,39 @@ use crate::dfa::Hook;
 use crate::error::ActionError;
 use crate::language::Language;
 use crate::notation::{Attached, Body, Edit, Kind, Level, Pattern, Precedence, Production, Slot, Term, terms};
-use crate::parser::{Action, AddedMachine, Closures, Delta, Stacks, Transform};
+use crate::parser::{Action, Closures, Delta, DeltaClosure, Local, Stacks, Threading, Transform};
 use crate::span::Origin;
 use crate::values::parts::{Arguments, ArgumentsAfter, Part};
 use crate::values::{Handle, Reduction, Symbol, Text, Values};
-use alloc::rc::Rc;
-use alloc::vec::Vec;
+use alloc::{sync::Arc, vec::Vec};
 use core::marker::PhantomData;
 
-fn dynamic<'a, L: Language<'a>, H: Handle<'a, L>>(
-    action: impl Fn(Reduction<'_, L::Context>, &mut Values<'a, L>) -> Result<H::Value, ActionError<L::Error>> + 'a,
-) -> Action<'a, L> {
-    Action::Dynamic(Rc::new(move |storage, reduction, values| {
+fn dynamic<'a, L: Language<'a>, M: Threading, H: Handle<'a, L>, F>(action: F) -> Action<'a, L, M>
+where
+    F: Fn(Reduction<'_, L::Context>, &mut Values<'a, L>) -> Result<H::Value, ActionError<L::Error>>
+        + DeltaClosure<M>
+        + 'a,
+{
+    Action::Dynamic(F::__dynamic::<L>(action, |action, storage, reduction, values| {
         action(reduction, values).map(|value| H::push(storage, value))
     }))
 }
 
-fn machine<'a, L: Language<'a>, H: Handle<'a, L>>(
-    machine: impl Fn(&mut H::Value, &mut Transform<'_, 'a, L>) -> Result<(), L::Error> + 'a,
-) -> Rc<AddedMachine<'a, L>> {
-    Rc::new(move |storage, transform| H::with_top(storage, |value| machine(value, transform)))
+fn machine<'a, L: Language<'a>, M: Threading, H: Handle<'a, L>, F>(machine: F) -> Arc<M::AddedMachine<'a, L>>
+where
+    F: Fn(&mut H::Value, &mut Transform<'_, 'a, L, M>) -> Result<(), L::Error> + DeltaClosure<M> + 'a,
+{
+    F::__added_machine::<L>(machine, |machine, storage, transform| {
+        H::with_top(storage, |value| machine(value, transform))
+    })
 }
 
 /// Gives `production` closures, or changes those it has.
-fn attach<'a, L: Language<'a>>(
+fn attach<'a, L: Language<'a>, M: Threading>(
     production: &mut Production,
-    all: &mut Vec<Closures<'a, L>>,
+    all: &mut Vec<Closures<'a, L, M>>,
     slot: Slot,
-    change: impl FnOnce(&mut Closures<'a, L>),
+    change: impl FnOnce(&mut Closures<'a, L, M>),
 ) {
     let index = production.attached.map_or(all.len(), |attached| attached.index as usize);
     if index == all.len() {
@@ -47,37 +52,37 @@ fn attach<'a, L: Language<'a>>(
     production.attached = Some(Attached { index: index as u32, slot, action, machine });
 }
 
-impl<'a, L: Language<'a>> Delta<'a, L> {
+impl<'a, L: Language<'a>, M: Threading> Delta<'a, L, M> {
     /// Adds `head -> body`, whose value `action` computes from those of the [parts](crate::parts).
     ///
     /// Literals that the grammar lacks are added with it.
-    pub fn add<H, P, F>(&mut self, head: H, body: P, action: F) -> Added<'_, 'a, L, H>
+    pub fn add<H, P, F>(&mut self, head: H, body: P, action: F) -> Added<'_, 'a, L, H, M>
     where
         H: Handle<'a, L>,
         P: Part<'a, L, Before<()>: Arguments<F, H::Value>>,
-        F: 'a,
+        F: DeltaClosure<M> + 'a,
     {
         self.assume(&body);
-        let run = move |storage: &mut Stacks<'a, L>, _: Reduction<L::Context>| {
-            let value = P::pop(storage, ()).call(&action);
+        let call = |action: &F, storage: &mut Stacks<'a, L>, _: Reduction<L::Context>| {
+            let value = P::pop(storage, ()).call(action);
             H::push(storage, value);
             Ok(())
         };
-        self.add_with_action(&head, &body, Action::Typed(Rc::new(run)))
+        self.add_with_action(&head, &body, Action::Typed(F::__typed::<L>(action, call)))
     }
 
     /// Like [`add`](Self::add), for an action that can fail and is first given a [`Reduction`].
-    pub fn add_with<H, P, F>(&mut self, head: H, body: P, action: F) -> Added<'_, 'a, L, H>
+    pub fn add_with<H, P, F>(&mut self, head: H, body: P, action: F) -> Added<'_, 'a, L, H, M>
     where
         H: Handle<'a, L>,
         P: Part<'a, L, Before<()>: ArgumentsAfter<L::Context, F, Result<H::Value, L::Error>>>,
-        F: 'a,
+        F: DeltaClosure<M> + 'a,
     {
         self.assume(&body);
-        let run = move |storage: &mut Stacks<'a, L>, reduction: Reduction<L::Context>| {
-            P::pop(storage, ()).call(reduction, &action).map(|value| H::push(storage, value))
+        let call = |action: &F, storage: &mut Stacks<'a, L>, reduction: Reduction<L::Context>| {
+            P::pop(storage, ()).call(reduction, action).map(|value| H::push(storage, value))
         };
-        self.add_with_action(&head, &body, Action::Typed(Rc::new(run)))
+        self.add_with_action(&head, &body, Action::Typed(F::__typed::<L>(action, call)))
     }
 
     /// Adds a production whose shape is known only at run time. The action reads its [`Values`]
@@ -86,14 +91,16 @@ impl<'a, L: Language<'a>> Delta<'a, L> {
         &mut self,
         head: H,
         body: impl Body,
-        action: impl Fn(Reduction<'_, L::Context>, &mut Values<'a, L>) -> Result<H::Value, ActionError<L::Error>> + 'a,
-    ) -> Added<'_, 'a, L, H> {
-        self.add_with_action(&head, &body, dynamic::<L, H>(action))
+        action: impl Fn(Reduction<'_, L::Context>, &mut Values<'a, L>) -> Result<H::Value, ActionError<L::Error>>
+        + DeltaClosure<M>
+        + 'a,
+    ) -> Added<'_, 'a, L, H, M> {
+        self.add_with_action(&head, &body, dynamic::<L, M, H, _>(action))
     }
 
     /// Adds a production that needs no closure: in a parser of trees, any; otherwise one of the
     /// initial grammar's, one whose head has no value, or one that passes on its only value.
-    pub fn add_plain(&mut self, head: impl Into<Term>, body: impl Body) -> Added<'_, 'a, L, ()> {
+    pub fn add_plain(&mut self, head: impl Into<Term>, body: impl Body) -> Added<'_, 'a, L, (), M> {
         self.edits.list.push(Edit::Add(Production::new(head.into().into_head_name(), terms(&body))));
         Added { delta: self, head: PhantomData }
     }
@@ -108,8 +115,8 @@ impl<'a, L: Language<'a>> Delta<'a, L> {
         &mut self,
         head: &H,
         body: &impl Body,
-        action: Action<'a, L>,
-    ) -> Added<'_, 'a, L, H> {
+        action: Action<'a, L, M>,
+    ) -> Added<'_, 'a, L, H, M> {
         let mut production = Production::new(head.name().clone(), terms(body));
         attach(&mut production, &mut self.closures, H::SLOT, |closures| closures.action = Some(action));
         self.edits.list.push(Edit::Add(production));
@@ -200,7 +207,12 @@ impl<'a, L: Language<'a>> Delta<'a, L> {
         unbound.filter_map(|production| production.attributes.label.as_deref())
     }
 
-    fn bind_with(&mut self, name: &str, slot: Slot, change: impl Fn(&mut Closures<'a, L>, &Production)) -> &mut Self {
+    fn bind_with(
+        &mut self,
+        name: &str,
+        slot: Slot,
+        change: impl Fn(&mut Closures<'a, L, M>, &Production),
+    ) -> &mut Self {
         for production in self.edits.list.iter_mut().filter_map(Edit::added_mut) {
             if production.attributes.label.as_deref() == Some(name) {
                 let before = production.clone();
@@ -216,10 +228,12 @@ impl<'a, L: Language<'a>> Delta<'a, L> {
         &mut self,
         name: &str,
         like: H,
-        action: impl Fn(Reduction<'_, L::Context>, &mut Values<'a, L>) -> Result<H::Value, ActionError<L::Error>> + 'a,
+        action: impl Fn(Reduction<'_, L::Context>, &mut Values<'a, L>) -> Result<H::Value, ActionError<L::Error>>
+        + DeltaClosure<M>
+        + 'a,
     ) -> &mut Self {
         drop(like);
-        let bound = Closures { action: Some(dynamic::<L, H>(action)), machine: None };
+        let bound = Closures { action: Some(dynamic::<L, M, H, _>(action)), machine: None };
         self.bind_with(name, H::SLOT, |closures, _| closures.action = bound.clone().action)
     }
 
@@ -228,10 +242,10 @@ impl<'a, L: Language<'a>> Delta<'a, L> {
         &mut self,
         name: &str,
         like: H,
-        run: impl Fn(&mut H::Value, &mut Transform<'_, 'a, L>) -> Result<(), L::Error> + 'a,
+        run: impl Fn(&mut H::Value, &mut Transform<'_, 'a, L, M>) -> Result<(), L::Error> + DeltaClosure<M> + 'a,
     ) -> &mut Self {
         drop(like);
-        let bound = machine::<L, H>(run);
+        let bound = machine::<L, M, H, _>(run);
         self.bind_with(name, H::SLOT, |closures, production| {
             closures.machine = production.attributes.transformative.then(|| bound.clone());
         })
@@ -239,13 +253,13 @@ impl<'a, L: Language<'a>> Delta<'a, L> {
 }
 
 /// The production just added to a delta, for saying more about it.
-pub struct Added<'d, 'a, L: Language<'a>, H> {
-    delta: &'d mut Delta<'a, L>,
+pub struct Added<'d, 'a, L: Language<'a>, H, M: Threading = Local> {
+    delta: &'d mut Delta<'a, L, M>,
     head: PhantomData<H>,
 }
 
-impl<'a, L: Language<'a>, H> Added<'_, 'a, L, H> {
-    fn change(self, change: impl FnOnce(&mut Production, &mut Vec<Closures<'a, L>>)) -> Self {
+impl<'a, L: Language<'a>, H, M: Threading> Added<'_, 'a, L, H, M> {
+    fn change(self, change: impl FnOnce(&mut Production, &mut Vec<Closures<'a, L, M>>)) -> Self {
         if let Some(production) = self.delta.edits.list.last_mut().and_then(Edit::added_mut) {
             change(production, &mut self.delta.closures);
         }
@@ -277,25 +291,28 @@ impl<'a, L: Language<'a>, H> Added<'_, 'a, L, H> {
     }
 
     /// Makes it transformative, with `run` as its machine.
-    pub fn transform(self, run: impl Fn(&mut H::Value, &mut Transform<'_, 'a, L>) -> Result<(), L::Error> + 'a) -> Self
+    pub fn transform(
+        self,
+        run: impl Fn(&mut H::Value, &mut Transform<'_, 'a, L, M>) -> Result<(), L::Error> + DeltaClosure<M> + 'a,
+    ) -> Self
     where
         H: Handle<'a, L>,
     {
         self.change(|production, all| {
             production.attributes.transformative = true;
-            attach(production, all, H::SLOT, |closures| closures.machine = Some(machine::<L, H>(run)));
+            attach(production, all, H::SLOT, |closures| closures.machine = Some(machine::<L, M, H, _>(run)));
         })
     }
 }
 
-impl<'a> Added<'_, 'a, crate::trees::Trees, ()> {
+impl<'a, M: Threading> Added<'_, 'a, crate::trees::Trees, (), M> {
     /// Makes it transformative. The parser's one machine serves it.
     pub fn transformative(self) -> Self {
         self.change(|production, _| production.attributes.transformative = true)
     }
 }
 
-impl<'a, L: Language<'a>, H> core::fmt::Debug for Added<'_, 'a, L, H> {
+impl<'a, L: Language<'a>, H, M: Threading> core::fmt::Debug for Added<'_, 'a, L, H, M> {
     fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
         self.delta.edits.list.last().iter().try_for_each(|edit| write!(f, "{edit}"))
     }

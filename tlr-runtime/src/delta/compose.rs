@@ -2,10 +2,10 @@
 
 use crate::language::Language;
 use crate::notation::{Boundary, Edit, Term};
-use crate::parser::Delta;
+use crate::parser::{Delta, Threading};
 use crate::span::Origin;
 
-impl<'a, L: Language<'a>> Delta<'a, L> {
+impl<'a, L: Language<'a>, M: Threading> Delta<'a, L, M> {
     /// Makes this delta do what it did and then what `next` does, in one checked step. This is how
     /// a machine switches on a library's syntax.
     ///

@@ -9,13 +9,20 @@ use crate::error::{GrammarError, Malformed};
 use crate::language::Language;
 use crate::limits::Limits;
 use crate::notation::{Edit, Edits, read_deltas};
-use crate::parser::Delta;
+use crate::parser::{Delta, Threading};
 use alloc::{format, vec::Vec};
 use core::fmt;
 
 impl<'a, L: Language<'a>> Delta<'a, L> {
     /// The delta that changes nothing.
     pub fn new() -> Self {
+        Self::empty()
+    }
+}
+
+impl<'a, L: Language<'a>, M: Threading> Delta<'a, L, M> {
+    /// The delta that changes nothing, for a parser of either [`Threading`].
+    pub fn empty() -> Self {
         Self::from_edits(Edits::default())
     }
 
@@ -54,13 +61,13 @@ impl<'a, L: Language<'a>> Default for Delta<'a, L> {
     }
 }
 
-impl<'a, L: Language<'a>> Clone for Delta<'a, L> {
+impl<'a, L: Language<'a>, M: Threading> Clone for Delta<'a, L, M> {
     fn clone(&self) -> Self {
         Self { edits: self.edits.clone(), closures: self.closures.clone() }
     }
 }
 
-impl<'a, L: Language<'a>> core::str::FromStr for Delta<'a, L> {
+impl<'a, L: Language<'a>, M: Threading> core::str::FromStr for Delta<'a, L, M> {
     type Err = GrammarError;
 
     fn from_str(text: &str) -> Result<Self, GrammarError> {
@@ -68,13 +75,13 @@ impl<'a, L: Language<'a>> core::str::FromStr for Delta<'a, L> {
     }
 }
 
-impl<'a, L: Language<'a>> fmt::Display for Delta<'a, L> {
+impl<'a, L: Language<'a>, M: Threading> fmt::Display for Delta<'a, L, M> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.edits.fmt(f)
     }
 }
 
-impl<'a, L: Language<'a>> fmt::Debug for Delta<'a, L> {
+impl<'a, L: Language<'a>, M: Threading> fmt::Debug for Delta<'a, L, M> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         fmt::Display::fmt(self, f)
     }

@@ -143,10 +143,11 @@ impl Engine {
         let mut budget = Budget::new(&self.limits);
         let editor =
             &mut Editor::new(self.grammar.store_mut(), &mut self.journal, &mut budget, purpose, TokenCompiler::FULL);
+        let history = Arc::make_mut(&mut self.history);
         let edited = match change {
-            Change::Machine(edits, _) | Change::Setup(edits) => self.history.apply(edits, editor),
-            Change::ScopeEnd(scopes, _) => self.history.end(scopes, None, editor),
-            Change::Rewind(scopes, checkpoint) => self.history.end(scopes, Some(checkpoint), editor),
+            Change::Machine(edits, _) | Change::Setup(edits) => history.apply(edits, editor),
+            Change::ScopeEnd(scopes, _) => history.end(scopes, None, editor),
+            Change::Rewind(scopes, checkpoint) => history.end(scopes, Some(checkpoint), editor),
         };
         let tables_fit = self.grammar.follow(&self.journal, &mut self.moves);
         let undo = edited.map_err(GrammarError::into_reason)?;
@@ -339,7 +340,7 @@ impl Engine {
         if let Change::ScopeEnd(_, scope) = change {
             self.retired.remember(store, &self.journal, scope, at.input.number);
         }
-        self.history.commit(&self.journal, self.scopes.oldest());
+        Arc::make_mut(&mut self.history).commit(&self.journal, self.scopes.oldest());
         self.grammar.commit(&mut self.journal, &mut self.moves);
     }
 
@@ -361,7 +362,10 @@ impl Engine {
     /// Ends the open transaction, if there is one, and leaves no trace of it.
     pub(super) fn roll_back(&mut self) {
         self.take_back_attempt();
-        self.history.roll_back();
+        // A history that is shared has no open transaction.
+        if let Some(history) = Arc::get_mut(&mut self.history) {
+            history.roll_back();
+        }
         if !self.journal.is_empty() {
             self.grammar.roll_back(&mut self.journal, &mut self.moves);
         }

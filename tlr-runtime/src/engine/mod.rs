@@ -12,12 +12,14 @@ mod rewind;
 mod rosters;
 mod scopes;
 mod shortcuts;
+mod snapshot;
 mod versions;
 
 pub(crate) use change::{Accepted, Change, Next};
 pub(crate) use generator::{GENERATOR, Generator};
 pub(crate) use scopes::Scopes;
 pub(crate) use shortcuts::{ShortcutKey, Shortcuts};
+pub(crate) use snapshot::Snapshot;
 
 use crate::grammar::Grammar;
 use crate::ids::TerminalId;
@@ -27,7 +29,7 @@ use crate::stack::Stack;
 use crate::store::{History, Journal};
 use crate::tables::{Table, TableForm};
 use crate::validity::{Enclosures, conservation};
-use alloc::{string::String, vec::Vec};
+use alloc::{string::String, sync::Arc, vec::Vec};
 
 /// Counts of the work that a parser has done on tables, over all its inputs.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -71,7 +73,7 @@ impl Caches {
 }
 
 pub(crate) struct Engine {
-    initial: Grammar,
+    start: Snapshot,
     grammar: Grammar,
     table: Table,
     pub scopes: Scopes,
@@ -81,7 +83,7 @@ pub(crate) struct Engine {
     pub generator: Option<&'static Generator>,
     /// Productions must have fitting actions. They need none where the parser builds a tree.
     is_typed: bool,
-    history: History,
+    history: Arc<History>,
     /// The open transaction.
     journal: Journal,
     moves: Moves,
@@ -97,9 +99,10 @@ pub(crate) struct Engine {
 }
 
 impl Engine {
-    pub fn new(grammar: &Grammar, is_typed: bool) -> Self {
+    pub fn new(start: &Snapshot, is_typed: bool) -> Self {
+        let grammar = &start.grammar;
         Self {
-            initial: grammar.clone(),
+            start: start.clone(),
             grammar: grammar.clone(),
             table: grammar.table(),
             scopes: Scopes::default(),
@@ -108,7 +111,7 @@ impl Engine {
             form: TableForm::Automatic,
             generator: None,
             is_typed,
-            history: History::default(),
+            history: start.history.clone(),
             journal: Journal::default(),
             moves: Moves::default(),
             attempt: None,
@@ -122,7 +125,7 @@ impl Engine {
     }
 
     pub fn configure(&mut self, mode: Mode, limits: Limits, form: TableForm) {
-        let form = if form == TableForm::Automatic { self.initial.table_form() } else { form };
+        let form = if form == TableForm::Automatic { self.start.initial.table_form() } else { form };
         if core::mem::replace(&mut self.form, form) != form {
             self.statistics.states_built += core::mem::take(&mut self.spare).states_built();
         }
@@ -131,7 +134,7 @@ impl Engine {
     }
 
     pub fn initial(&self) -> &Grammar {
-        &self.initial
+        &self.start.initial
     }
 
     #[inline(always)]
@@ -147,7 +150,7 @@ impl Engine {
     /// Whether the compiled tables and lexer serve just as they are.
     #[inline(always)]
     pub fn is_as_compiled(&self) -> bool {
-        self.grammar.is(&self.initial) || (self.grammar.binding().is_pristine && self.history.is_empty())
+        self.grammar.is(&self.start.initial) || (self.grammar.binding().is_pristine && self.history.is_empty())
     }
 
     /// What the quick loop reads of a changed grammar.

@@ -4,12 +4,13 @@ use super::{Accepted, Change, Engine};
 use crate::dfa::Hook;
 use crate::error::Refusal;
 use crate::explain::Input;
+use crate::grammar::Grammar;
 use crate::ids::TerminalId;
 use crate::lexer::Lookahead;
 use crate::limits::Limits;
 use crate::notation::Edits;
 use crate::stack::Stack;
-use crate::store::{Checkpoint, Direction};
+use crate::store::{Checkpoint, Direction, History};
 use crate::validity::Configuration;
 
 impl Engine {
@@ -29,7 +30,7 @@ impl Engine {
     /// Changes the grammar that every later parse begins with.
     pub fn set_up(&mut self, delta: &Edits, stack: &mut Stack) -> Result<Accepted, Refusal> {
         let accepted = self.between_parses(Change::Setup(delta), stack, Some(Direction::Backward))?;
-        self.history.mark(Checkpoint::Baseline);
+        History::mark(&mut self.history, Checkpoint::Baseline);
         Ok(accepted)
     }
 
@@ -39,7 +40,7 @@ impl Engine {
             self.retired.clear();
             self.rewind(Checkpoint::Baseline, stack);
         }
-        self.history.mark(Checkpoint::Input);
+        History::mark(&mut self.history, Checkpoint::Input);
         self.fit_form();
     }
 
@@ -62,7 +63,7 @@ impl Engine {
         if !self.history.has_changed_since(checkpoint) {
             return;
         }
-        if self.history.is_initial_at(checkpoint) && self.is_cheaper_to_reset() {
+        if self.history.first_after(checkpoint) == self.start.history.next_change() && self.is_cheaper_to_reset() {
             return self.reset();
         }
         // That grammar has passed the user's limits before.
@@ -72,25 +73,26 @@ impl Engine {
         rewound.expect("the grammar was valid at the checkpoint");
     }
 
-    /// After a reset the next change copies the initial grammar. That costs no more than laying
-    /// out other tables, unless the grammar is mostly names, and it brings compiled tables back.
+    /// A reset brings back the tables that the engine began with. But the next change then copies
+    /// the grammar's indexes, which is dear if it is mostly names.
     fn is_cheaper_to_reset(&self) -> bool {
-        let has_initial_tables = self.grammar.has_tables_of(&self.initial)
+        let has_initial_tables = self.grammar.has_tables_of(&self.start.grammar)
             && (self.grammar.version().is_some() || self.grammar.binding().is_pristine);
-        let is_mostly_names = self.initial.store().productions.len() > 256 + 4 * self.initial.sharing().shape_count();
+        let is_mostly_names =
+            self.start.grammar.store().productions.len() > 256 + 4 * self.start.grammar.sharing().shape_count();
         !has_initial_tables && !is_mostly_names
     }
 
-    /// Goes back to the initial grammar, keeping the tables built since.
+    /// Goes back to where the engine began, keeping the tables built since.
     pub fn reset(&mut self) {
-        if !self.grammar.has_tables_of(&self.initial) {
-            let spare = self.initial.version().and_then(|version| self.spare.take_for(version));
-            let table = spare.unwrap_or_else(|| self.initial.table());
+        if !self.grammar.has_tables_of(&self.start.grammar) {
+            let spare = self.start.grammar.version().and_then(|version| self.spare.take_for(version));
+            let table = spare.unwrap_or_else(|| self.start.grammar.table());
             self.spare.put(self.grammar.version().cloned(), core::mem::replace(&mut self.table, table));
         }
-        self.grammar = self.initial.clone();
+        self.grammar = self.start.grammar.clone();
         self.await_whole_tables();
-        self.history = Default::default();
+        self.history = self.start.history.clone();
         self.caches.forget_tables();
         self.caches.rosters = Default::default();
         self.retired.clear();
@@ -99,12 +101,15 @@ impl Engine {
 
     /// Binds a hook of the initial grammar.
     pub fn set_hook(&mut self, name: &str, hook: Hook) {
-        let is_initial = self.grammar.is(&self.initial);
-        self.initial.store_mut().hooks.set(name, Some(hook));
-        if is_initial {
-            self.grammar = self.initial.clone();
+        let [starts_as_initial, is_as_started] =
+            [self.start.grammar.is(&self.start.initial), self.grammar.is(&self.start.grammar)];
+        let bind = |grammar: &mut Grammar| grammar.store_mut().hooks.set(name, Some(hook));
+        bind(&mut self.start.initial);
+        if starts_as_initial {
+            self.start.grammar = self.start.initial.clone()
         } else {
-            self.grammar.store_mut().hooks.set(name, Some(hook));
+            bind(&mut self.start.grammar)
         }
+        if is_as_started { self.grammar = self.start.grammar.clone() } else { bind(&mut self.grammar) }
     }
 }

@@ -46,7 +46,9 @@ impl Grammar {
 
     pub(crate) fn table(&self) -> Table {
         match (&self.in_force.tables, &*self.initial) {
-            (TableSource::Whole(version), _) => Table::lazy(version.automaton.clone()),
+            (TableSource::Whole(version), _) => {
+                version.already_merged().unwrap_or_else(|| Table::lazy(version.automaton.clone()))
+            }
             (TableSource::Outline(outline), _) => Table::OnDemand(OnDemand::new(outline.trie().clone())),
             (TableSource::Compiled, Initial::Compiled { tables, .. }) => tables.table(),
             (TableSource::Compiled, Initial::Loaded { .. }) => unreachable!("a loaded grammar has no compiled tables"),

@@ -104,7 +104,7 @@ pub(crate) struct Attributes {
 }
 
 /// The closures that a delta holds for a production, and the type they take its value to have.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Attached {
     pub index: u32,
     pub slot: Slot,

@@ -1,32 +1,19 @@
 //! What a delta holds. Its methods are a layer above.
 
-use super::Transform;
-use crate::error::ActionError;
-use crate::language::{Language, Storage};
+use super::{Local, Sendable, Threading};
+use crate::language::Language;
 use crate::notation::Edits;
-use crate::values::{Reduction, Values};
-use alloc::{rc::Rc, vec::Vec};
+use alloc::{sync::Arc, vec::Vec};
 
-pub(crate) type Stacks<'a, L> = Storage<<L as Language<'a>>::Stacks>;
-type Outcome<'a, L> = Result<(), <L as Language<'a>>::Error>;
-type TypedAction<'a, L> = dyn Fn(&mut Stacks<'a, L>, Reduction<<L as Language<'a>>::Context>) -> Outcome<'a, L> + 'a;
-type DynamicAction<'a, L> = dyn Fn(
-        &mut Stacks<'a, L>,
-        Reduction<<L as Language<'a>>::Context>,
-        &mut Values<'a, L>,
-    ) -> Result<(), ActionError<<L as Language<'a>>::Error>>
-    + 'a;
-pub(crate) type AddedMachine<'a, L> = dyn Fn(&mut Stacks<'a, L>, &mut Transform<'_, 'a, L>) -> Outcome<'a, L> + 'a;
-
-pub(crate) enum Action<'a, L: Language<'a>> {
-    Typed(Rc<TypedAction<'a, L>>),
-    Dynamic(Rc<DynamicAction<'a, L>>),
+pub(crate) enum Action<'a, L: Language<'a>, M: Threading> {
+    Typed(Arc<M::TypedAction<'a, L>>),
+    Dynamic(Arc<M::DynamicAction<'a, L>>),
 }
 
 /// The closures of one added production.
-pub(crate) struct Closures<'a, L: Language<'a>> {
-    pub action: Option<Action<'a, L>>,
-    pub machine: Option<Rc<AddedMachine<'a, L>>>,
+pub(crate) struct Closures<'a, L: Language<'a>, M: Threading> {
+    pub action: Option<Action<'a, L, M>>,
+    pub machine: Option<Arc<M::AddedMachine<'a, L>>>,
 }
 
 /// A change of grammar, Δ: productions and symbols to add and to remove.
@@ -37,18 +24,27 @@ pub(crate) struct Closures<'a, L: Language<'a>> {
 ///
 /// A machine edits one through its [`Transform`]; [`Parser::apply`](crate::Parser::apply) applies
 /// one between parses.
-pub struct Delta<'a, L: Language<'a>> {
+pub struct Delta<'a, L: Language<'a>, M: Threading = Local> {
     pub(crate) edits: Edits,
-    pub(crate) closures: Vec<Closures<'a, L>>,
+    pub(crate) closures: Vec<Closures<'a, L, M>>,
 }
 
-impl<'a, L: Language<'a>> Default for Closures<'a, L> {
+/// The delta of a parser that is [`Sendable`]. Its closures must be `Send + Sync`.
+pub type SendDelta<'a, L> = Delta<'a, L, Sendable>;
+
+impl<'a, L: Language<'a>, M: Threading> Closures<'a, L, M> {
+    pub fn is_empty(&self) -> bool {
+        self.action.is_none() && self.machine.is_none()
+    }
+}
+
+impl<'a, L: Language<'a>, M: Threading> Default for Closures<'a, L, M> {
     fn default() -> Self {
         Self { action: None, machine: None }
     }
 }
 
-impl<'a, L: Language<'a>> Clone for Closures<'a, L> {
+impl<'a, L: Language<'a>, M: Threading> Clone for Closures<'a, L, M> {
     fn clone(&self) -> Self {
         let action = self.action.as_ref().map(|action| match action {
             Action::Typed(action) => Action::Typed(action.clone()),

@@ -1,9 +1,9 @@
 //! Gives each step of a parse to the loop that can take it.
 
-use super::Parser;
 use super::general::{Outcome, Run};
 use super::source::{Feed, Source};
 use super::transformer::Transformer;
+use super::{Parser, Threading};
 use crate::error::Error;
 use crate::ids::TerminalId;
 use crate::language::Language;
@@ -19,10 +19,10 @@ pub(super) type Resumed<'a, L> = Outcome<'a, L, Option<Lookahead>>;
 
 /// [`Parser::run_generally`]. Where the grammar has no machines, a parser is given this only by what
 /// needs it. So a program that just parses links no engine, and no reader of grammars.
-pub(super) type GeneralLoop<'a, L> =
-    fn(&mut Parser<'a, L>, &mut dyn Feed<'a, L>, Errors<'_, 'a, L>, Option<Lookahead>) -> Resumed<'a, L>;
+pub(super) type GeneralLoop<'a, L, M> =
+    fn(&mut Parser<'a, L, M>, &mut dyn Feed<'a, L>, Errors<'_, 'a, L>, Option<Lookahead>) -> Resumed<'a, L>;
 
-impl<'a, L: Language<'a>> Parser<'a, L> {
+impl<'a, L: Language<'a>, M: Threading> Parser<'a, L, M> {
     pub(super) fn link_general_loop(&mut self) {
         if L::IS_FIXED {
             self.general_loop = Some(|parser, source, errors, look| parser.run_generally(source, errors, look));
@@ -33,7 +33,7 @@ impl<'a, L: Language<'a>> Parser<'a, L> {
         &'r mut self,
         source: &'r mut S,
         errors: Errors<'r, 'a, L>,
-    ) -> Run<'r, 'a, L, S> {
+    ) -> Run<'r, 'a, L, S, M> {
         let Self {
             storage, context, stack, position, machines, observer, options, transformer, generator, input, ..
         } = self;

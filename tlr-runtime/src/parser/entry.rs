@@ -2,7 +2,7 @@
 
 use super::general::Outcome;
 use super::source::{IntoToken, Source, TextSource, TokenSource};
-use super::{Parser, Position, Session};
+use super::{Local, Parser, Position, Session, Threading};
 use crate::error::{Error, ErrorKind, Malformed, MalformedKind};
 use crate::language::{Language, ReadsText, ReadsTokens, Storage};
 use crate::notation::{Spelled, Term};
@@ -58,20 +58,20 @@ impl<'a, L: Language<'a>> Start<'a, L> for UnitSymbol {
 
 /// A parser with a start symbol chosen. Its methods are those of [`Parser`].
 #[must_use]
-pub struct StartingAt<'p, 'a, L: Language<'a>, T> {
-    pub(super) parser: &'p mut Parser<'a, L>,
+pub struct StartingAt<'p, 'a, L: Language<'a>, T, M: Threading = Local> {
+    pub(super) parser: &'p mut Parser<'a, L, M>,
     start: Result<usize, Malformed>,
     take: fn(&mut Storage<L::Stacks>) -> T,
 }
 
-impl<'p, 'a, L: Language<'a>> StartingAt<'p, 'a, L, L::Output> {
-    pub(super) fn first(parser: &'p mut Parser<'a, L>) -> Self {
+impl<'p, 'a, L: Language<'a>, M: Threading> StartingAt<'p, 'a, L, L::Output, M> {
+    pub(super) fn first(parser: &'p mut Parser<'a, L, M>) -> Self {
         Self { parser, start: Ok(0), take: L::output }
     }
 }
 
-impl<'p, 'a, L: Language<'a>, T> StartingAt<'p, 'a, L, T> {
-    pub(super) fn at<S: Start<'a, L, Value = T>>(parser: &'p mut Parser<'a, L>, symbol: &S) -> Self {
+impl<'p, 'a, L: Language<'a>, T, M: Threading> StartingAt<'p, 'a, L, T, M> {
+    pub(super) fn at<S: Start<'a, L, Value = T>>(parser: &'p mut Parser<'a, L, M>, symbol: &S) -> Self {
         let name = symbol.name();
         let place = match L::tables() {
             Some(tables) => tables.starts.iter().position(|start| *start == name),
@@ -127,7 +127,7 @@ impl<'p, 'a, L: Language<'a>, T> StartingAt<'p, 'a, L, T> {
     }
 
     /// See [`Parser::session`].
-    pub fn session(mut self) -> Result<Session<'p, 'a, L, T>, Error<L::Error>> {
+    pub fn session(mut self) -> Result<Session<'p, 'a, L, T, M>, Error<L::Error>> {
         self.begin()?;
         Ok(Session::new(self))
     }
@@ -167,13 +167,13 @@ impl<'p, 'a, L: Language<'a>, T> StartingAt<'p, 'a, L, T> {
     }
 }
 
-impl<'a, L: Language<'a>, T> core::fmt::Debug for StartingAt<'_, 'a, L, T> {
+impl<'a, L: Language<'a>, T, M: Threading> core::fmt::Debug for StartingAt<'_, 'a, L, T, M> {
     fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
         f.debug_struct("StartingAt").field("start", &self.start).finish_non_exhaustive()
     }
 }
 
-impl<'a, L: Language<'a>> Parser<'a, L> {
+impl<'a, L: Language<'a>, M: Threading> Parser<'a, L, M> {
     fn missing_closure(&self) -> Option<String> {
         let Some(tables) = L::tables() else {
             let hook = self.grammar().unbound_hook()?;

@@ -1,8 +1,8 @@
 //! The steps that the quick loop leaves, for a grammar that nothing changes. They need only static data.
 
-use super::Parser;
 use super::drive::Resumed;
 use super::source::{Feed, Source};
+use super::{Parser, Threading};
 use crate::error::{Error, ErrorKind, Expected, ExpectedSet};
 use crate::grammar::Tables;
 use crate::ids::TerminalId;
@@ -14,7 +14,7 @@ use crate::tables::{Action, SymbolNumber, Vouched};
 use crate::util::Idx;
 use alloc::string::ToString;
 
-impl<'a, L: Language<'a>> Parser<'a, L> {
+impl<'a, L: Language<'a>, M: Threading> Parser<'a, L, M> {
     #[cold]
     pub(super) fn step_fixed<S: Source<'a, L>>(&mut self, source: &mut S, look: Lookahead) -> Resumed<'a, L> {
         let tables = L::tables().expect("a fixed grammar is compiled");

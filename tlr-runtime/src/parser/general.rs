@@ -3,7 +3,7 @@
 use super::Action as Closure;
 use super::source::Feed;
 use super::transformer::Transformer;
-use super::{Event, Machine, Observer, Options, Position, Transform};
+use super::{Event, Machine, Observer, Options, Position, Threading, Transform};
 use crate::error::{ActionError, Error, ErrorKind, Malformed, MalformedKind};
 use crate::explain::Input;
 use crate::ids::{NonterminalId, ProductionId, SymbolId};
@@ -20,14 +20,14 @@ use crate::validity::Configuration;
 use crate::values::{Reduction, Values, discard};
 use alloc::{format, vec::Vec};
 
-pub(super) struct Run<'r, 'a, L: Language<'a>, S: ?Sized> {
-    pub transformer: &'r mut Transformer<'a, L>,
+pub(super) struct Run<'r, 'a, L: Language<'a>, S: ?Sized, M: Threading> {
+    pub transformer: &'r mut Transformer<'a, L, M>,
     pub stack: &'r mut Stack,
     pub storage: &'r mut Storage<L::Stacks>,
     pub context: &'r mut L::Context,
     pub position: &'r mut Position,
-    pub machines: &'r mut [Option<Machine<'a, L>>],
-    pub observer: &'r mut Option<Observer<'a>>,
+    pub machines: &'r mut [Option<Machine<'a, L, M>>],
+    pub observer: &'r mut Option<Observer<'a, M>>,
     pub options: &'r Options,
     pub input: u32,
     pub source: &'r mut S,
@@ -39,7 +39,7 @@ pub(super) struct Run<'r, 'a, L: Language<'a>, S: ?Sized> {
 
 pub(super) type Outcome<'a, L, T = ()> = Result<T, Error<<L as Language<'a>>::Error>>;
 
-impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized> Run<'_, 'a, L, S> {
+impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> Run<'_, 'a, L, S, M> {
     pub fn error(&self, kind: ErrorKind<L::Error>, span: Span) -> Error<L::Error> {
         Error::new(kind, self.source.locate(span))
     }
@@ -180,8 +180,11 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized> Run<'_, 'a, L, S> {
     fn run_closure(&mut self, id: ProductionId, span: Span) -> Outcome<'a, L> {
         let store = self.transformer.engine.grammar().store();
         let reduction = Reduction { context: &mut *self.context, span };
-        let action = self.transformer.closures(id).and_then(|closures| closures.action.as_ref());
-        let result = match action.expect("the production was added with an action") {
+        let closures = self.transformer.closures(id);
+        let Some(action) = closures.as_ref().and_then(|closures| closures.action.as_ref()) else {
+            return Err(self.unbound(id, "has no action, as its module's function did not write it again", span));
+        };
+        let result = match action {
             Closure::Typed(action) => action(self.storage, reduction).map_err(ActionError::User),
             Closure::Dynamic(action) => {
                 let mut values = Values::new(store, &store.productions[id].body, self.storage);
@@ -195,6 +198,12 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized> Run<'_, 'a, L, S> {
                 self.error(ErrorKind::Mismatch(mismatch), span)
             }
         })
+    }
+
+    #[cold]
+    fn unbound(&self, id: ProductionId, why: &str, span: Span) -> Error<L::Error> {
+        let message = format!("`{}` {why}", self.transformer.engine.grammar().store().describe(id));
+        self.error(ErrorKind::Setup(Malformed::new(MalformedKind::Unbound, message)), span)
     }
 
     /// Ends the scopes that were opened from stack position `base` up and last until `head`, or
@@ -219,10 +228,7 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized> Run<'_, 'a, L, S> {
         let index = L::tables().map_or(Some(0), |tables| tables.machine_of(id));
         let registered = index.and_then(|index| self.machines.get_mut(index)?.as_mut());
         if added.is_none() && registered.is_none() {
-            let production = self.transformer.engine.grammar().store().describe(id);
-            let message =
-                format!("`{production}` is transformative and the parser has no machine; call `on_transform`");
-            return Err(self.error(ErrorKind::Setup(Malformed::new(MalformedKind::Unbound, message)), span));
+            return Err(self.unbound(id, "is transformative and the parser has no machine; call `on_transform`", span));
         }
         self.vouched = Vouched::No;
         let since = Span { start: self.position.transformed_to, end: span.end };

@@ -6,42 +6,41 @@ mod entry;
 mod event;
 mod fixed;
 mod general;
+mod inherited;
 mod options;
 mod quick;
 mod recovery;
 mod session;
 mod source;
+mod threading;
 mod transform;
 mod transformer;
 
-pub use delta::Delta;
-pub(crate) use delta::{Action, AddedMachine, Closures, Stacks};
+pub(crate) use delta::{Action, Closures};
+pub use delta::{Delta, SendDelta};
 pub use entry::{Recovered, Start, StartingAt};
 pub use event::Event;
+pub(crate) use inherited::Library;
 pub use options::Options;
 pub use session::Session;
 pub use source::IntoToken;
-pub use transform::Transform;
+pub(crate) use threading::Stacks;
+pub use threading::{DeltaClosure, Local, ParserClosure, Sendable, Threading};
+pub use transform::{SendTransform, Transform};
 
 use crate::dfa::Hook;
-use crate::engine::{GENERATOR, Generator, Statistics};
+use crate::engine::{GENERATOR, Generator, Snapshot, Statistics};
 use crate::error::{Error, Refusal};
 use crate::grammar::Grammar;
 use crate::language::{Language, ReadsText, ReadsTokens, Storage};
 use crate::notation::{ChangeNumber, Edits};
 use crate::span::Span;
 use crate::stack::Stack;
-use alloc::{boxed::Box, vec::Vec};
+use alloc::{boxed::Box, sync::Arc, vec::Vec};
 use transformer::Transformer;
 
-type Machine<'a, L> = Box<
-    dyn FnMut(
-            &mut Storage<<L as Language<'a>>::Stacks>,
-            &mut Transform<'_, 'a, L>,
-        ) -> Result<(), <L as Language<'a>>::Error>
-        + 'a,
->;
-type Observer<'a> = Box<dyn FnMut(Event) + 'a>;
+type Machine<'a, L, M> = Box<<M as Threading>::Machine<'a, L>>;
+type Observer<'a, M> = Box<<M as Threading>::Observer<'a>>;
 
 /// Where a parse is in its input.
 #[derive(Clone, Copy, Debug, Default)]
@@ -78,27 +77,27 @@ impl Position {
 /// inputs.
 ///
 /// `#[tlr_grammar]` generates a `Parser` that dereferences to this one. [`Grammar::parser`] makes
-/// one that builds trees.
-pub struct Parser<'a, L: Language<'a>> {
+/// one that builds trees. It can go to another thread only if `M` is [`Sendable`].
+pub struct Parser<'a, L: Language<'a>, M: Threading = Local> {
     storage: Storage<L::Stacks>,
     context: L::Context,
     stack: Stack,
     position: Position,
-    machines: Vec<Option<Machine<'a, L>>>,
-    observer: Option<Observer<'a>>,
+    machines: Vec<Option<Machine<'a, L, M>>>,
+    observer: Option<Observer<'a, M>>,
     options: Options,
     /// Made when a parse first needs more than the compiled tables.
-    transformer: Option<Box<Transformer<'a, L>>>,
+    transformer: Option<Box<Transformer<'a, L, M>>>,
     /// Set by whatever can change the grammar.
     generator: Option<&'static Generator>,
-    general_loop: Option<drive::GeneralLoop<'a, L>>,
+    general_loop: Option<drive::GeneralLoop<'a, L, M>>,
     /// Counts inputs, to tell places in this one from places in earlier ones.
     input: u32,
     /// A parse has begun and not ended. After a panic or a dropped session it is still set.
     running: bool,
 }
 
-impl<'a, L: Language<'a>> Parser<'a, L> {
+impl<'a, L: Language<'a>, M: Threading> Parser<'a, L, M> {
     #[doc(hidden)]
     pub fn compiled(context: L::Context) -> Self {
         Self {
@@ -124,6 +123,14 @@ impl<'a, L: Language<'a>> Parser<'a, L> {
         parser
     }
 
+    /// It begins where a dialect's builder ended.
+    pub(crate) fn resume(start: &Snapshot, library: Arc<dyn Library<'a, L, M> + 'a>, context: L::Context) -> Self {
+        let mut parser = Self::compiled(context);
+        parser.transformer = Some(Transformer::resume(start, library, &parser.options));
+        parser.link_generator();
+        parser
+    }
+
     fn link_generator(&mut self) {
         self.link_general_loop();
         self.generator = Some(&GENERATOR);
@@ -133,16 +140,17 @@ impl<'a, L: Language<'a>> Parser<'a, L> {
     }
 
     #[doc(hidden)]
-    pub fn set_machine(
+    pub fn set_machine<F: ParserClosure<M> + 'a>(
         &mut self,
         index: usize,
-        machine: impl FnMut(&mut Storage<L::Stacks>, &mut Transform<'_, 'a, L>) -> Result<(), L::Error> + 'a,
+        machine: F,
+        call: impl Fn(&mut F, &mut Storage<L::Stacks>, &mut Transform<'_, 'a, L, M>) -> Result<(), L::Error> + Send + 'a,
     ) {
         self.link_generator();
         if self.machines.len() <= index {
             self.machines.resize_with(index + 1, || None);
         }
-        self.machines[index] = Some(Box::new(machine));
+        self.machines[index] = Some(F::__machine::<L>(machine, call));
     }
 
     /// Sets the mode, the limits and the form of the tables.
@@ -157,9 +165,9 @@ impl<'a, L: Language<'a>> Parser<'a, L> {
 
     /// Calls `observer` with every step of every parse. This is many times slower.
     #[must_use]
-    pub fn observe(mut self, observer: impl FnMut(Event) + 'a) -> Self {
+    pub fn observe(mut self, observer: impl FnMut(Event) + ParserClosure<M> + 'a) -> Self {
         self.link_general_loop();
-        self.observer = Some(Box::new(observer));
+        self.observer = Some(ParserClosure::__observer(observer));
         self
     }
 
@@ -203,16 +211,16 @@ impl<'a, L: Language<'a>> Parser<'a, L> {
     }
 
     /// Begins a parse that is given its input piece by piece.
-    pub fn session(&mut self) -> Result<Session<'_, 'a, L, L::Output>, Error<L::Error>> {
+    pub fn session(&mut self) -> Result<Session<'_, 'a, L, L::Output, M>, Error<L::Error>> {
         self.first_start().session()
     }
 
     /// Chooses another of the grammar's start symbols for one parse.
-    pub fn starting_at<S: Start<'a, L>>(&mut self, start: S) -> StartingAt<'_, 'a, L, S::Value> {
+    pub fn starting_at<S: Start<'a, L>>(&mut self, start: S) -> StartingAt<'_, 'a, L, S::Value, M> {
         StartingAt::at(self, &start)
     }
 
-    fn first_start(&mut self) -> StartingAt<'_, 'a, L, L::Output> {
+    fn first_start(&mut self) -> StartingAt<'_, 'a, L, L::Output, M> {
         StartingAt::first(self)
     }
 
@@ -220,7 +228,7 @@ impl<'a, L: Language<'a>> Parser<'a, L> {
     pub fn grammar(&self) -> &Grammar {
         match &self.transformer {
             Some(transformer) => transformer.engine.grammar(),
-            None => Transformer::<L>::compiled_grammar(),
+            None => Transformer::<L, M>::compiled_grammar(),
         }
     }
 
@@ -228,7 +236,7 @@ impl<'a, L: Language<'a>> Parser<'a, L> {
     ///
     /// Whenever this parser is given that inverse, its grammar becomes what it would be had `delta`
     /// never been applied. For any other parser, or once saved, the inverse is just its edits.
-    pub fn apply(&mut self, delta: &Delta<'a, L>) -> Result<Delta<'a, L>, Refusal> {
+    pub fn apply(&mut self, delta: &Delta<'a, L, M>) -> Result<Delta<'a, L, M>, Refusal> {
         self.link_generator();
         self.prepare(0);
         Transformer::get(&mut self.transformer, &self.options, self.generator).set_up(delta, &mut self.stack)
@@ -236,8 +244,8 @@ impl<'a, L: Language<'a>> Parser<'a, L> {
 
     /// The delta from the initial grammar to [`grammar`](Self::grammar), with its closures. What
     /// modules have added is in it as plain edits.
-    pub fn changes(&self) -> Delta<'a, L> {
-        self.transformer.as_ref().map_or_else(Delta::new, |transformer| transformer.changes())
+    pub fn changes(&self) -> Delta<'a, L, M> {
+        self.transformer.as_ref().map_or_else(Delta::empty, |transformer| transformer.changes())
     }
 
     /// The delta from the initial grammar to `grammar`, such as one that was loaded. Its actions
@@ -245,18 +253,18 @@ impl<'a, L: Language<'a>> Parser<'a, L> {
     ///
     /// It leaves alone what no delta may change: the start symbols, the way of scanning, and the
     /// initial grammar's nonterminals and transformative productions.
-    pub fn changes_to(&self, grammar: &Grammar) -> Delta<'a, L> {
+    pub fn changes_to(&self, grammar: &Grammar) -> Delta<'a, L, M> {
         let initial = match &self.transformer {
             Some(transformer) => transformer.engine.initial(),
-            None => Transformer::<L>::compiled_grammar(),
+            None => Transformer::<L, M>::compiled_grammar(),
         };
         let target = grammar.store();
         let list = initial.store().differences(target, &|id| target.export(id));
         Delta::from_edits(Edits { list, ..Edits::default() })
     }
 
-    /// Goes back to the initial grammar, undoing [`apply`](Self::apply) and what
-    /// [`Options::keep_grammar`] kept. Tables built so far stay cached.
+    /// Goes back to the initial grammar, or to the parser's [`Dialect`](crate::Dialect), undoing
+    /// [`apply`](Self::apply) and what [`Options::keep_grammar`] kept. Tables built so far stay cached.
     pub fn reset(&mut self) {
         self.abandon();
         if let Some(transformer) = &mut self.transformer {
@@ -289,7 +297,7 @@ impl<'a, L: Language<'a>> Parser<'a, L> {
     }
 }
 
-impl<'a, L: Language<'a>> core::fmt::Debug for Parser<'a, L> {
+impl<'a, L: Language<'a>, M: Threading> core::fmt::Debug for Parser<'a, L, M> {
     fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
         f.debug_struct("Parser").field("options", &self.options).finish_non_exhaustive()
     }

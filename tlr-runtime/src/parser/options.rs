@@ -15,10 +15,10 @@ use crate::tables::TableForm;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[must_use]
 pub struct Options {
-    pub(super) mode: Mode,
+    pub(crate) mode: Mode,
     pub(super) keep_grammar: bool,
-    pub(super) limits: Limits,
-    pub(super) tables: TableForm,
+    pub(crate) limits: Limits,
+    pub(crate) tables: TableForm,
 }
 
 impl Options {

@@ -1,8 +1,8 @@
 //! Syntax errors, and going on after them through the `error` symbol.
 
-use super::Event;
 use super::general::{Outcome, Run};
 use super::source::Feed;
+use super::{Event, Threading};
 use crate::error::{ErrorKind, SyntaxError};
 use crate::explain::Input;
 use crate::ids::TerminalId;
@@ -13,7 +13,7 @@ use crate::tables::Action;
 use crate::values::discard;
 use alloc::string::String;
 
-impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized> Run<'_, 'a, L, S> {
+impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> Run<'_, 'a, L, S, M> {
     fn syntax_error(&mut self) -> Outcome<'a, L, SyntaxError> {
         let expected = self.transformer.engine.expected(self.stack);
         let expected = self.within(expected)?;

@@ -2,7 +2,7 @@
 
 use super::general::Outcome;
 use super::source::{NoSource, Source, TextSource, TokenSource};
-use super::{Parser, StartingAt};
+use super::{Local, Parser, StartingAt, Threading};
 use crate::engine::Engine;
 use crate::error::{Error, ErrorKind, Expected};
 use crate::grammar::Grammar;
@@ -32,19 +32,19 @@ use alloc::vec::Vec;
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[must_use]
-pub struct Session<'p, 'a, L: Language<'a>, T> {
-    entry: StartingAt<'p, 'a, L, T>,
+pub struct Session<'p, 'a, L: Language<'a>, T, M: Threading = Local> {
+    entry: StartingAt<'p, 'a, L, T, M>,
     locator: LineCounter,
     /// Where the input so far ends.
     end: Location,
 }
 
-impl<'p, 'a, L: Language<'a>, T> Session<'p, 'a, L, T> {
-    pub(super) fn new(entry: StartingAt<'p, 'a, L, T>) -> Self {
+impl<'p, 'a, L: Language<'a>, T, M: Threading> Session<'p, 'a, L, T, M> {
+    pub(super) fn new(entry: StartingAt<'p, 'a, L, T, M>) -> Self {
         Self { entry, locator: LineCounter::default(), end: Location::new("", Span::default()) }
     }
 
-    fn step<R>(&mut self, step: impl FnOnce(&mut Parser<'a, L>) -> Outcome<'a, L, R>) -> Outcome<'a, L, R> {
+    fn step<R>(&mut self, step: impl FnOnce(&mut Parser<'a, L, M>) -> Outcome<'a, L, R>) -> Outcome<'a, L, R> {
         let parser = &mut *self.entry.parser;
         if !parser.running {
             return Err(Error::new(ErrorKind::Ended, self.end));
@@ -123,12 +123,12 @@ impl<'p, 'a, L: Language<'a>, T> Session<'p, 'a, L, T> {
 }
 
 /// Ends the parse after a step that failed or panicked.
-struct Guard<'g, 'a, L: Language<'a>> {
-    parser: &'g mut Parser<'a, L>,
+struct Guard<'g, 'a, L: Language<'a>, M: Threading> {
+    parser: &'g mut Parser<'a, L, M>,
     survives: bool,
 }
 
-impl<'a, L: Language<'a>> Drop for Guard<'_, 'a, L> {
+impl<'a, L: Language<'a>, M: Threading> Drop for Guard<'_, 'a, L, M> {
     fn drop(&mut self) {
         if !self.survives {
             self.parser.abandon();
@@ -136,7 +136,7 @@ impl<'a, L: Language<'a>> Drop for Guard<'_, 'a, L> {
     }
 }
 
-impl<'a, L: Language<'a>, T> core::fmt::Debug for Session<'_, 'a, L, T> {
+impl<'a, L: Language<'a>, T, M: Threading> core::fmt::Debug for Session<'_, 'a, L, T, M> {
     fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
         f.debug_struct("Session").field("end", &self.end).finish_non_exhaustive()
     }

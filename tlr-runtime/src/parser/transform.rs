@@ -2,7 +2,7 @@
 
 use super::Delta;
 use super::transformer::{Transformed, Transformer};
-use super::{Event, Observer};
+use super::{Event, Local, Observer, Sendable, Threading};
 use crate::engine::Next;
 use crate::error::Refusal;
 use crate::grammar::Grammar;
@@ -15,27 +15,30 @@ use core::ops::{Deref, DerefMut};
 ///
 /// It dereferences to that delta, which starts empty. When the machine returns, the delta is
 /// checked and applied, and a refusal ends the parse.
-pub struct Transform<'t, 'a, L: Language<'a>> {
-    delta: Delta<'a, L>,
-    transformer: &'t mut Transformer<'a, L>,
+pub struct Transform<'t, 'a, L: Language<'a>, M: Threading = Local> {
+    delta: Delta<'a, L, M>,
+    transformer: &'t mut Transformer<'a, L, M>,
     at: Configuration<'t>,
     context: &'t mut L::Context,
-    observer: &'t mut Option<Observer<'a>>,
+    observer: &'t mut Option<Observer<'a, M>>,
     span: Span,
     since: Span,
     tried: bool,
     looked_afresh: bool,
 }
 
-impl<'t, 'a, L: Language<'a>> Transform<'t, 'a, L> {
+/// What the machines of a parser that is [`Sendable`] are given.
+pub type SendTransform<'t, 'a, L> = Transform<'t, 'a, L, Sendable>;
+
+impl<'t, 'a, L: Language<'a>, M: Threading> Transform<'t, 'a, L, M> {
     pub(super) fn new(
-        transformer: &'t mut Transformer<'a, L>,
+        transformer: &'t mut Transformer<'a, L, M>,
         at: Configuration<'t>,
         context: &'t mut L::Context,
-        observer: &'t mut Option<Observer<'a>>,
+        observer: &'t mut Option<Observer<'a, M>>,
         [span, since]: [Span; 2],
     ) -> Self {
-        let delta = core::mem::take(&mut transformer.spare_delta);
+        let delta = core::mem::replace(&mut transformer.spare_delta, Delta::empty());
         Self { delta, transformer, at, context, observer, span, since, tried: false, looked_afresh: false }
     }
 
@@ -49,7 +52,7 @@ impl<'t, 'a, L: Language<'a>> Transform<'t, 'a, L> {
         Ok(Next { lookahead: self.at.lookahead, is_held: !self.looked_afresh })
     }
 
-    fn apply(&mut self, wants_inverse: bool) -> Result<Delta<'a, L>, Refusal> {
+    fn apply(&mut self, wants_inverse: bool) -> Result<Delta<'a, L, M>, Refusal> {
         let result = self.transformer.transform((&self.delta, self.span), &mut self.at, self.observer, wants_inverse);
         self.tried = true;
         self.delta.clear();
@@ -64,7 +67,7 @@ impl<'t, 'a, L: Language<'a>> Transform<'t, 'a, L> {
     ///
     /// After a refusal the grammar is unchanged, so the machine can report it and let the parse go
     /// on, or try something else.
-    pub fn try_apply(&mut self) -> Result<Delta<'a, L>, Refusal> {
+    pub fn try_apply(&mut self) -> Result<Delta<'a, L, M>, Refusal> {
         let result = self.apply(true);
         if let (Err(refusal), Some(observer)) = (&result, &mut self.observer) {
             observer(Event::Refused(refusal.clone()));
@@ -114,21 +117,21 @@ impl<'t, 'a, L: Language<'a>> Transform<'t, 'a, L> {
     }
 }
 
-impl<'a, L: Language<'a>> Deref for Transform<'_, 'a, L> {
-    type Target = Delta<'a, L>;
+impl<'a, L: Language<'a>, M: Threading> Deref for Transform<'_, 'a, L, M> {
+    type Target = Delta<'a, L, M>;
 
-    fn deref(&self) -> &Delta<'a, L> {
+    fn deref(&self) -> &Delta<'a, L, M> {
         &self.delta
     }
 }
 
-impl<'a, L: Language<'a>> DerefMut for Transform<'_, 'a, L> {
-    fn deref_mut(&mut self) -> &mut Delta<'a, L> {
+impl<'a, L: Language<'a>, M: Threading> DerefMut for Transform<'_, 'a, L, M> {
+    fn deref_mut(&mut self) -> &mut Delta<'a, L, M> {
         &mut self.delta
     }
 }
 
-impl<'a, L: Language<'a>> core::fmt::Debug for Transform<'_, 'a, L> {
+impl<'a, L: Language<'a>, M: Threading> core::fmt::Debug for Transform<'_, 'a, L, M> {
     fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
         f.debug_struct("Transform").field("span", &self.span).field("delta", &self.delta).finish_non_exhaustive()
     }

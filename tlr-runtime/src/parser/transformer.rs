@@ -1,7 +1,8 @@
 //! The typed side of a changing grammar: an engine, and the closures of the productions it added.
 
-use super::{Closures, Delta, Event, Observer, Options};
-use crate::engine::{Accepted, Change, Engine, Generator, Next};
+use super::inherited::{Inherited, Library};
+use super::{Closures, Delta, Event, Observer, Options, Threading};
+use crate::engine::{Accepted, Change, Engine, Generator, Next, Snapshot};
 use crate::error::Refusal;
 use crate::grammar::Grammar;
 use crate::ids::ProductionId;
@@ -10,35 +11,45 @@ use crate::notation::{Boundary, Edit, Undo};
 use crate::span::Span;
 use crate::stack::Stack;
 use crate::store::{Direction, Scope, SettingId};
-use crate::util::IndexVec;
+use crate::util::{Idx, IndexVec};
 use crate::validity::Configuration;
-use alloc::{boxed::Box, vec::Vec};
+use alloc::{borrow::Cow, boxed::Box, sync::Arc, vec::Vec};
 
-pub(super) struct Transformer<'a, L: Language<'a>> {
+pub(super) struct Transformer<'a, L: Language<'a>, M: Threading> {
     pub engine: Engine,
     /// An entry outlives its setting until the number is used again.
-    closures: IndexVec<SettingId, Closures<'a, L>>,
+    closures: IndexVec<SettingId, Closures<'a, L, M>>,
+    inherited: Option<Inherited<'a, L, M>>,
     /// Lent to each machine, for its capacity.
-    pub spare_delta: Delta<'a, L>,
+    pub spare_delta: Delta<'a, L, M>,
 }
 
 /// What a machine's delta led to.
-pub(super) struct Transformed<'a, L: Language<'a>> {
+pub(super) struct Transformed<'a, L: Language<'a>, M: Threading> {
     pub next: Next,
     /// Empty unless it was asked for.
-    pub inverse: Delta<'a, L>,
+    pub inverse: Delta<'a, L, M>,
 }
 
-impl<'a, L: Language<'a>> Transformer<'a, L> {
+impl<'a, L: Language<'a>, M: Threading> Transformer<'a, L, M> {
     pub fn compiled_grammar() -> &'static Grammar {
         L::grammar().expect("a parser of a grammar that is not compiled is made with it")
     }
 
     pub fn new(grammar: &Grammar, options: &Options, generator: Option<&'static Generator>) -> Box<Self> {
-        let mut engine = Engine::new(grammar, L::tables().is_some());
+        Self::around(Engine::new(&Snapshot::of(grammar), L::tables().is_some()), options, generator)
+    }
+
+    pub fn resume(start: &Snapshot, library: Arc<dyn Library<'a, L, M> + 'a>, options: &Options) -> Box<Self> {
+        let mut transformer = Self::around(Engine::new(start, L::tables().is_some()), options, None);
+        transformer.inherited = Some(Inherited::new(library));
+        transformer
+    }
+
+    fn around(mut engine: Engine, options: &Options, generator: Option<&'static Generator>) -> Box<Self> {
         engine.configure(options.mode, options.limits, options.tables);
         engine.generator = generator;
-        Box::new(Self { engine, closures: IndexVec::default(), spare_delta: Delta::new() })
+        Box::new(Self { engine, closures: IndexVec::default(), inherited: None, spare_delta: Delta::empty() })
     }
 
     pub fn get<'t>(
@@ -50,8 +61,16 @@ impl<'a, L: Language<'a>> Transformer<'a, L> {
     }
 
     #[inline]
-    pub fn closures(&self, production: ProductionId) -> Option<&Closures<'a, L>> {
-        Some(&self.closures[self.engine.history().closures_of(production)?])
+    pub fn closures(&self, production: ProductionId) -> Option<Cow<'_, Closures<'a, L, M>>> {
+        self.closures_of(self.engine.history().closures_of(production)?)
+    }
+
+    #[inline]
+    fn closures_of(&self, setting: SettingId) -> Option<Cow<'_, Closures<'a, L, M>>> {
+        match self.closures.get(setting.index()).filter(|own| !own.is_empty()) {
+            Some(own) => Some(Cow::Borrowed(own)),
+            None => self.inherited.as_ref()?.closures(setting).map(Cow::Owned),
+        }
     }
 
     pub fn reset(&mut self) {
@@ -60,23 +79,23 @@ impl<'a, L: Language<'a>> Transformer<'a, L> {
     }
 
     /// The delta of edits that the engine exported, with the closures that they refer to.
-    fn with_closures(&self, mut edits: Vec<Edit>) -> Delta<'a, L> {
-        let mut delta = Delta::new();
+    fn with_closures(&self, mut edits: Vec<Edit>) -> Delta<'a, L, M> {
+        let mut delta = Delta::empty();
         for attached in edits.iter_mut().filter_map(Edit::added_mut).filter_map(|added| added.attached.as_mut()) {
-            delta.closures.push(self.closures[SettingId(attached.index)].clone());
+            delta.closures.push(self.closures_of(SettingId(attached.index)).unwrap_or_default().into_owned());
             attached.index = delta.closures.len() as u32 - 1;
         }
         delta.edits.list = edits;
         delta
     }
 
-    pub fn changes(&self) -> Delta<'a, L> {
+    pub fn changes(&self) -> Delta<'a, L, M> {
         let store = self.engine.grammar().store();
         let export = |id| self.engine.history().export(store, id);
         self.with_closures(self.engine.initial().store().differences(store, &export))
     }
 
-    fn inverse(&self, undo: Undo, edits: Vec<Edit>) -> Delta<'a, L> {
+    fn inverse(&self, undo: Undo, edits: Vec<Edit>) -> Delta<'a, L, M> {
         let mut inverse = self.with_closures(edits);
         if !undo.0.is_empty() {
             inverse.edits.list.insert(0, Edit::Boundary(Boundary::Undo(undo)));
@@ -86,14 +105,14 @@ impl<'a, L: Language<'a>> Transformer<'a, L> {
     }
 
     /// Keeps the closures of the delta that was just applied.
-    fn take_closures(&mut self, delta: &Delta<'a, L>) {
+    fn take_closures(&mut self, delta: &Delta<'a, L, M>) {
         for &(setting, index) in self.engine.history().new_closures() {
             *self.closures.grown(setting) = delta.closures[index as usize].clone();
         }
     }
 
     /// Returns the inverse.
-    pub fn set_up(&mut self, delta: &Delta<'a, L>, stack: &mut Stack) -> Result<Delta<'a, L>, Refusal> {
+    pub fn set_up(&mut self, delta: &Delta<'a, L, M>, stack: &mut Stack) -> Result<Delta<'a, L, M>, Refusal> {
         let Accepted { undo, edits, .. } = self.engine.set_up(&delta.edits, stack)?;
         let inverse = self.inverse(undo, edits);
         self.take_closures(delta);
@@ -103,11 +122,11 @@ impl<'a, L: Language<'a>> Transformer<'a, L> {
     /// Applies the delta of the machine that ran for `span`, and opens its scope if it has one.
     pub fn transform(
         &mut self,
-        (delta, span): (&Delta<'a, L>, Span),
+        (delta, span): (&Delta<'a, L, M>, Span),
         at: &mut Configuration,
-        observer: &mut Option<Observer<'a>>,
+        observer: &mut Option<Observer<'a, M>>,
         wants_inverse: bool,
-    ) -> Result<Transformed<'a, L>, Refusal> {
+    ) -> Result<Transformed<'a, L, M>, Refusal> {
         // Which function applies is known only after the change, when the old grammar is gone.
         let functions = observer.is_some().then(|| self.engine.conserved(at.stack, at.lookahead.terminal));
         let since = self.engine.history().next_change();
@@ -119,7 +138,7 @@ impl<'a, L: Language<'a>> Transformer<'a, L> {
         };
         let is_held = outcome.as_ref().map_or_else(|refused| refused.is_held, |accepted| accepted.next.is_held);
         let result = outcome.map_err(|refused| refused.refusal).map(|Accepted { next, undo, edits }| {
-            let inverse = if wants_inverse { self.inverse(undo.clone(), edits) } else { Delta::new() };
+            let inverse = if wants_inverse { self.inverse(undo.clone(), edits) } else { Delta::empty() };
             if !undo.0.is_empty() {
                 self.take_closures(delta);
                 self.engine.open_scope(at.stack, &delta.edits.until, Scope { since, undo });
@@ -137,7 +156,7 @@ impl<'a, L: Language<'a>> Transformer<'a, L> {
         &mut self,
         (scopes, span): (Vec<Scope>, Span),
         at: &mut Configuration,
-        observer: &mut Option<Observer<'a>>,
+        observer: &mut Option<Observer<'a, M>>,
     ) -> Result<Next, Refusal> {
         let report = observer.is_some().then_some(Direction::Forward);
         let (edits, result) = match self.engine.end_scopes(scopes, span, at, report) {

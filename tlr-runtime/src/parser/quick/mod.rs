@@ -7,7 +7,7 @@ mod merged;
 mod top;
 
 use super::source::Source;
-use super::{Parser, Position};
+use super::{Parser, Position, Threading};
 use crate::engine::{Engine, Shortcuts};
 use crate::error::{Error, ErrorKind};
 use crate::grammar::Tables;
@@ -58,7 +58,7 @@ struct Quick<'q, 'a, L: Language<'a>> {
     next_scope: ChangeNumber,
 }
 
-impl<'a, L: Language<'a>> Parser<'a, L> {
+impl<'a, L: Language<'a>, M: Threading> Parser<'a, L, M> {
     /// Takes steps from the source's current token, and returns the lookahead of the first that it
     /// cannot take.
     ///

@@ -11,7 +11,7 @@ use crate::notation::ChangeNumber;
 use alloc::vec::Vec;
 use hashbrown::HashSet;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Compaction {
     /// The size of the history after the last one. The next comes when that has doubled.
     size: usize,

@@ -128,12 +128,14 @@ impl Value {
     }
 }
 
+#[derive(Clone)]
 pub(super) struct Setting {
     pub fact: FactId,
     pub change: ChangeNumber,
     pub value: Value,
 }
 
+#[derive(Clone)]
 pub(super) struct Fact {
     pub subject: Subject,
     /// The settings in force, by rising change. The first is never taken out. Empty once released.
@@ -142,7 +144,7 @@ pub(super) struct Fact {
     pub dormant: u32,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Facts {
     pub facts: Slab<FactId, Fact>,
     pub settings: Slab<SettingId, Setting>,

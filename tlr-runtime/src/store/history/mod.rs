@@ -48,6 +48,7 @@ pub(crate) struct Scope {
     pub undo: Undo,
 }
 
+#[derive(Clone)]
 struct Change {
     ticket: Ticket,
     module: Option<Name>,
@@ -63,6 +64,7 @@ impl Change {
     }
 }
 
+#[derive(Clone)]
 struct Mark {
     first_change: ChangeNumber,
     /// The earlier changes that have been undone or redone since, each as it was.
@@ -76,7 +78,7 @@ impl Default for Mark {
 }
 
 /// What the open transaction has done to the history.
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct Pending {
     /// The changes that it made, undid or redid.
     touched: Vec<ChangeNumber>,
@@ -90,7 +92,7 @@ struct Pending {
     unsettled_before: Option<Vec<FactId>>,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct History {
     facts: Facts,
     changes: BTreeMap<ChangeNumber, Change>,
@@ -299,10 +301,14 @@ impl History {
         }
     }
 
-    /// Sets a checkpoint to now.
-    pub fn mark(&mut self, checkpoint: Checkpoint) {
-        let first_change = self.next_change();
-        let mark = if let Checkpoint::Baseline = checkpoint { &mut self.baseline } else { &mut self.input };
+    /// Sets a checkpoint to now. A history that is shared is copied only if the checkpoint moves.
+    pub fn mark(this: &mut Arc<Self>, checkpoint: Checkpoint) {
+        let first_change = this.next_change();
+        if this.mark_of(checkpoint).is_some_and(|mark| mark.first_change == first_change && mark.switched.is_empty()) {
+            return;
+        }
+        let this = Arc::make_mut(this);
+        let mark = if let Checkpoint::Baseline = checkpoint { &mut this.baseline } else { &mut this.input };
         mark.first_change = first_change;
         mark.switched.clear();
     }
@@ -315,7 +321,7 @@ impl History {
         }
     }
 
-    fn first_after(&self, checkpoint: Checkpoint) -> ChangeNumber {
+    pub fn first_after(&self, checkpoint: Checkpoint) -> ChangeNumber {
         match checkpoint {
             Checkpoint::Baseline => self.baseline.first_change,
             Checkpoint::Input => self.input.first_change,
@@ -326,9 +332,5 @@ impl History {
     pub fn has_changed_since(&self, checkpoint: Checkpoint) -> bool {
         let has_switched = self.mark_of(checkpoint).is_some_and(|mark| !mark.switched.is_empty());
         has_switched || self.changes.range(self.first_after(checkpoint)..).next().is_some()
-    }
-
-    pub fn is_initial_at(&self, checkpoint: Checkpoint) -> bool {
-        self.first_after(checkpoint) == FIRST
     }
 }

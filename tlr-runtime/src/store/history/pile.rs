@@ -3,7 +3,7 @@
 use core::ops::Deref;
 use smallvec::SmallVec;
 
-#[derive(Default)]
+#[derive(Default, Clone)]
 pub(super) struct Pile<T> {
     items: SmallVec<[T; 4]>,
     /// The items before this are room.
