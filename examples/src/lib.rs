@@ -5,3 +5,4 @@ pub mod calc;
 pub mod command;
 pub mod morph;
 pub mod prolog;
+pub mod sql;

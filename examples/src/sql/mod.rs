@@ -1,0 +1,71 @@
+//! A small SQL, and modules that extend it. Each statement is translated to standard SQL.
+//!
+//! The modules are loaded once, into a [`Dialect`], and any number of threads then parse with it.
+
+pub mod modules;
+mod words;
+
+use tlr_macros::tlr_grammar;
+use tlr_runtime::{Dialect, Error, Refusal};
+
+pub use grammar::{Language, Parser, symbols};
+pub use words::Sql;
+
+// A keyword is one only where it can stand, so a module's words can still be names.
+#[tlr_grammar(start = Statement, skip = r"\s+|--[^\n]*", scanning = keywords)]
+mod grammar {
+    use super::Sql;
+
+    #[token(Name = "[A-Za-z_][A-Za-z0-9_]*")]
+    #[token(Number = "[0-9]+")]
+    #[token(Text = "'[^']*'")]
+    fn word(text: &str) -> Sql<'_> {
+        text.into()
+    }
+
+    #[rule(Statement -> "select"i Expr ++ "," "from"i Name Clause*)]
+    fn select<'a>(columns: Vec<Sql<'a>>, table: Sql<'a>, clauses: Vec<Sql<'a>>) -> Sql<'a> {
+        Sql::join(["SELECT".into(), Sql::list(columns), "FROM".into(), table, Sql::join(clauses)])
+    }
+
+    #[rule(Clause -> "where"i Expr)]
+    fn filter(condition: Sql<'_>) -> Sql<'_> {
+        Sql::join(["WHERE".into(), condition])
+    }
+
+    #[rule(Expr -> Name | Number | Text)]
+    fn atom(word: Sql<'_>) -> Sql<'_> {
+        word
+    }
+
+    #[rule(Expr -> "(" Expr ")")]
+    fn group(inner: Sql<'_>) -> Sql<'_> {
+        inner.bracketed()
+    }
+
+    #[rule(Expr -> Name "(" Expr ** "," ")")]
+    fn call<'a>(function: Sql<'a>, arguments: Vec<Sql<'a>>) -> Sql<'a> {
+        Sql::join([function, Sql::list(arguments).bracketed()])
+    }
+
+    #[rule(Expr -> Expr "and"i Expr, left = 1)]
+    #[rule(Expr -> Expr "=" Expr | Expr "<" Expr | Expr ">" Expr, nonassoc = 2)]
+    #[rule(Expr -> Expr "+" Expr | Expr "-" Expr, left = 4)]
+    fn binary<'a>(left: Sql<'a>, #[literal] operator: &'static str, right: Sql<'a>) -> Sql<'a> {
+        Sql::join([left, operator.into(), right])
+    }
+}
+
+/// The core with these modules.
+pub fn dialect<'m>(modules: impl IntoIterator<Item = &'m modules::Module>) -> Result<Dialect<Language>, Refusal> {
+    let mut builder = Parser::dialect();
+    for module in modules {
+        builder.load(module.name, module.write)?;
+    }
+    Ok(builder.finish())
+}
+
+/// The translation borrows its words from the statement.
+pub fn translate<'a>(dialect: &Dialect<Language>, statement: &'a str) -> Result<Sql<'a>, Error> {
+    Parser::of_dialect(dialect).parse(statement)
+}
