@@ -1,4 +1,3 @@
-
 use std::time::Instant;
 use tlr_runtime::{Delta, Grammar, Language, Parser, ReadsText};
 

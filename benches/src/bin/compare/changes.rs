@@ -3,7 +3,7 @@
 use crate::tables::{lrtable, notation};
 use std::cell::Cell;
 use tlr_benches::report::{Unit, race, row, timed};
-use tlr_examples::{c11, calc};
+use tlr_examples::c11;
 use tlr_runtime::{Delta, Grammar, Options, Trees};
 use tlr_tests::programs::preprocessed_sqlite;
 
@@ -44,21 +44,13 @@ pub fn structural() {
             session.feed("INT IDENTIFIER ( ) { INT IDENTIFIER ;").expect("it is C");
             let seconds = timed(|| session.feed(&piece).expect("the change is valid"));
             session.finish().expect("it is C");
-            assert_eq!(parser.statistics().grammars_checked, 1);
+            assert_eq!(parser.statistics().structural_changes, 1);
             seconds
         };
         let mut ten_changes = || (0..10).map(|_| change()).sum::<f64>() / 10.0;
         let [ours, theirs] = race(31, [&mut ten_changes, &mut lrtable()]);
         row(&format!("Structural Δ on C11: {name}"), Unit::Seconds, ours, ("lrtable's `from_yacc`", theirs));
     }
-
-    let states_built = |scopes: usize| {
-        let mut parser = calc::parser();
-        parser.parse(&"{ infixr 3 <+> = max; 1 <+> 2 };".repeat(scopes)).expect("it is calc");
-        parser.statistics().states_built as f64
-    };
-    let work = "States built, a structural scope entered 1,000 times";
-    row(work, Unit::Count, states_built(1000), ("twice", states_built(2)));
 }
 
 /// A typedef costs a change more than a variable of as many tokens does.

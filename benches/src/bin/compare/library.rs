@@ -3,6 +3,7 @@
 use std::cell::RefCell;
 use std::rc::Rc;
 use tlr_benches::report::{Unit, race, row, timed};
+use tlr_examples::sql::{self, Sql, modules, symbols::Expr};
 use tlr_runtime::{Delta, Grammar, Trees};
 
 const HOST: &str = r#"
@@ -86,4 +87,28 @@ pub fn compare() {
     row("Leaving a scope that added the 1,000th", Unit::Seconds, leaving, ("adding it", late));
     let [loading, unloading] = race(11, [&mut || load(&grammar, 1000)[0], &mut || load(&grammar, 1000)[1]]);
     row("Unloading one of 1,000 modules, a form each", Unit::Seconds, unloading, ("loading it", loading));
+    dialects();
+}
+
+/// A new parser for each query, as on a server.
+fn dialects() {
+    const QUERY: &str = "select name |> lower from items where price > 10 limit 5";
+    let dialect = |more: usize| {
+        let mut builder = sql::Parser::dialect();
+        for module in &modules::STANDARD {
+            builder.load(module.name, module.write).expect("it is valid");
+        }
+        for number in 0..more {
+            let words = [format!("[{number}"), format!("{number}]")];
+            builder
+                .load("more", move |delta| drop(delta.add(Expr, (&words[0], Expr, &words[1]), Sql::bracketed)))
+                .expect("it is valid");
+        }
+        builder.finish()
+    };
+    let [small, large] = [0, 1000].map(dialect);
+    let query =
+        |dialect| timed(|| (0..100).for_each(|_| drop(sql::translate(dialect, QUERY).expect("it is valid")))) / 100.0;
+    let [small, large] = race(31, [&mut || query(&small), &mut || query(&large)]);
+    row("`sql`: a new parser and one query, with 1,000 more modules", Unit::Seconds, large, ("with three", small));
 }

@@ -1,9 +1,11 @@
 //! Prints every row of `docs/performance.md`, or the groups that are named as arguments. An
-//! argument that is a yacc file gets the rows of the group `large`.
+//! argument that is a yacc file gets the rows of the groups `large` and `forms`.
 
 mod changes;
+mod forms;
 mod json;
 mod large;
+mod library;
 mod programs;
 mod rebuild;
 mod sizes;
@@ -15,11 +17,13 @@ use tlr_benches::growth::{Case, cases};
 use tlr_benches::report::{Unit, header, race, row, timed};
 use tlr_tests::programs::{cargo, output};
 
-const GROUPS: [(&str, fn()); 13] = [
+const GROUPS: [(&str, fn()); 15] = [
     ("json", json::compare),
     ("sqlite", programs::sqlite),
     ("tables", tables::compare),
     ("structural", changes::structural),
+    ("forms", forms::compare),
+    ("library", library::compare),
     ("names", changes::names),
     ("operators", programs::operators),
     ("prolog", programs::prolog),
@@ -76,6 +80,8 @@ fn main() {
         measure();
     }
     for file in files {
-        large::compare_on(&file.file_name().unwrap_or_default().to_string_lossy(), file);
+        let name = file.file_name().unwrap_or_default().to_string_lossy();
+        large::compare_on(&name, file);
+        forms::compare_on(&name, file);
     }
 }

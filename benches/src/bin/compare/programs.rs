@@ -34,9 +34,16 @@ fn swipl(files: &[impl AsRef<std::ffi::OsStr>]) -> (f64, usize) {
 }
 
 pub fn operators() {
-    let lines = |line: fn(usize, usize) -> String| (0..1000).map(|name| line(name, name % 10)).collect::<String>();
-    let ours = lines(|name, level| format!("infixl {level} op{name} = max;\n1 op{name} 2;\n"));
-    let theirs = lines(|name, level| format!(":- op({}, yfx, op{name}).\n1 op{name} 2.\n", 100 + level * 100));
+    operators_on(10);
+    operators_on(1000);
+}
+
+fn operators_on(levels: usize) {
+    let lines =
+        |line: &dyn Fn(usize, usize) -> String| (0..1000).map(|name| line(name, name % levels)).collect::<String>();
+    let ours = lines(&|name, level| format!("infixl {level} op{name} = max;\n1 op{name} 2;\n"));
+    let theirs =
+        lines(&|name, level| format!(":- op({}, yfx, op{name}).\n1 op{name} 2.\n", 100 + level * (1000 / levels)));
     let file = tempfile::NamedTempFile::new().expect("there is a temporary directory");
     std::fs::write(&file, theirs).expect("it can be written");
     let [ours, theirs] = race(
@@ -45,8 +52,8 @@ pub fn operators() {
             Some(swipl(&[file.path()])).filter(|read| read.1 == 2000).expect("it reads every term").0
         }],
     );
-    let work = "`calc`: 1,000 operators on 10 levels, each declared then used";
-    row(work, Unit::Seconds, ours, ("SWI-Prolog's `op/3` and `read_term`", theirs));
+    let work = format!("`calc`: 1,000 operators on {levels} levels, each declared then used");
+    row(&work, Unit::Seconds, ours, ("SWI-Prolog's `op/3` and `read_term`", theirs));
 }
 
 pub fn prolog() {
