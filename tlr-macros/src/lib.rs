@@ -54,6 +54,7 @@ use syn::{Item, ItemMod};
 /// | `context = Type` | state for actions and machines |
 /// | `error = Type` | what they fail with; by default the first fallible function's error |
 /// | `scanning = keywords` | or `contextual`: tokens that the parser cannot accept give way |
+/// | `conflicts = unfold` | puts off a decision that conflicts, by writing a production out where it is used |
 /// | `tokens = Type`, `literals("+" = Pattern)`, `spelling = function` | take another lexer's tokens |
 /// | `allow_unused(A)` | symbols that only deltas use |
 /// | `tables = merged` | or `canonical`: forces a form of the tables |
@@ -67,6 +68,7 @@ use syn::{Item, ItemMod};
 /// | `#[rule(…, left = 6)]` | precedence for the production and its first terminal |
 /// | `#[rule(…, prec = 9)]` | precedence for the production alone |
 /// | `#[rule(…, transform)]` | transformative: `Parser::on_<function>` sets its machine |
+/// | `#[rule(…, inline)]` | written out wherever its head is used |
 /// | `#[token(A = r"…")]` | a token; the parameter, if any, is its text |
 /// | `#[token(A = r"…", scan = hook)]` | a token whose end a function finds |
 /// | `#[token(A = Pattern)]` | a token of another lexer; the parameters name the pattern's bindings |

@@ -138,6 +138,7 @@ impl Notation {
     fn settings(&mut self, settings: &Settings) -> Result<()> {
         settings.starts.iter().try_for_each(|start| self.statement("start", start.span(), start))?;
         settings.scanning.iter().try_for_each(|mode| self.statement("scanning", mode.span(), mode))?;
+        settings.conflicts.iter().try_for_each(|way| self.statement("conflicts", way.span(), way))?;
         settings.open.iter().try_for_each(|(name, _)| self.statement("nonterminals", name.span(), name))?;
         let mut literals = settings.terminals.iter().chain(settings.literals.iter().map(|(literal, _)| literal));
         literals.try_for_each(|literal| self.statement("terminals", literal.span(), literal))?;
@@ -197,6 +198,7 @@ impl Notation {
                 terms: term_spans(body),
                 is_transformative,
             });
+            rule.inline.into_iter().for_each(|span| self.word("inline", span));
             rule.transform.into_iter().for_each(|span| self.word("transform", span));
             self.name(&rule.head);
             rule.parameters.iter().try_for_each(|token| self.tree(token))?;

@@ -31,6 +31,7 @@ pub struct Settings {
     pub context: Option<Type>,
     pub error: Option<Type>,
     pub scanning: Option<Ident>,
+    pub conflicts: Option<Ident>,
     pub tokens: Option<Type>,
     pub literals: Vec<(LitStr, Pat)>,
     pub spelling: Option<Path>,
@@ -114,6 +115,7 @@ impl Settings {
             "context" => once(&mut self.context, meta)?,
             "error" => once(&mut self.error, meta)?,
             "scanning" => once(&mut self.scanning, meta)?,
+            "conflicts" => once(&mut self.conflicts, meta)?,
             "tables" => {
                 let name: Ident = meta.value()?.parse()?;
                 let unknown = || syn::Error::new(name.span(), "the forms are automatic, canonical and merged");
@@ -143,7 +145,7 @@ impl Settings {
             }
             _ => {
                 let known = "start, skip, open, terminals, left, right, nonassoc, precedence, context, error, scanning, \
-                             tokens, literals, spelling, allow_unused, tables and limit";
+                             conflicts, tokens, literals, spelling, allow_unused, tables and limit";
                 return Err(meta.error(format!("unknown setting `{key}`; the settings are {known}")));
             }
         }

@@ -194,6 +194,7 @@ impl Reader<'_> {
             Form::Repeat { item, .. } => Some(
                 self.of(item).map_or(parse_quote!(usize), |item| parse_quote!(::tlr_runtime::__private::Vec<#item>)),
             ),
+            Form::Rest(whole) => self.of(whole),
             Form::Group(alternatives) => {
                 let values: Vec<_> = alternatives[0].iter().filter_map(|term| self.of(term)).collect();
                 if values.len() > 1 { Some(parse_quote!((#(#values),*))) } else { values.into_iter().next() }

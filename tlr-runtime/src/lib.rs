@@ -111,6 +111,7 @@ pub mod __private {
     pub use crate::language::{Frame, Repetition, Storage, pop, top};
     pub use crate::lexer::FixedTerminals;
     pub use crate::notation::{Form, Kind, Scanning, Slot, regex_notation};
+    pub use crate::store::RecordedStage;
     pub use crate::tables::MOST_COMPILED_BYTES;
     pub use alloc::vec::Vec;
 

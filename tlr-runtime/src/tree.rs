@@ -4,12 +4,13 @@ use crate::ids::{ProductionId, TerminalId};
 use crate::notation::{Kind, Term};
 use crate::span::Span;
 use crate::store::Store;
-use crate::util::{IndexVec, Name, index};
+use crate::util::{Idx, IndexVec, Name, index};
 use alloc::{string::String, vec, vec::Vec};
 use core::fmt;
 use hashbrown::HashMap;
 
 index!(LabelId);
+index!(RecordId);
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 struct Label {
@@ -18,12 +19,12 @@ struct Label {
     is_token: bool,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug)]
 struct Record {
     label: LabelId,
     span: Span,
-    /// The node's descendants are the records from this one up to itself.
-    first: usize,
+    last_child: Option<RecordId>,
+    sibling_before: Option<RecordId>,
     /// The length of [`Tree::texts`] after this node.
     text_end: usize,
 }
@@ -33,7 +34,7 @@ struct Record {
 ///
 /// Repetitions and groups make no nodes: their symbols are children of the production that has
 /// them. It is displayed as an S-expression, with `{:#}` one node to a line.
-#[derive(Clone, PartialEq, Eq)]
+#[derive(Clone)]
 pub struct Tree {
     /// Children before their parent.
     records: Vec<Record>,
@@ -47,6 +48,19 @@ impl Tree {
         Node { tree: self, index: self.records.len() - 1 }
     }
 }
+
+/// Records are in the order they were made, which unfolding can change.
+impl PartialEq for Tree {
+    fn eq(&self, other: &Self) -> bool {
+        fn content(visit: Visit<'_>) -> Option<(&Label, Span, Option<&str>)> {
+            let Visit::Enter(node) = visit else { return None };
+            Some((&node.tree.labels[node.record().label], node.span(), node.text()))
+        }
+        self.root().walk().map(content).eq(other.root().walk().map(content))
+    }
+}
+
+impl Eq for Tree {}
 
 /// A token, or a production with its children.
 #[derive(Clone, Copy)]
@@ -91,8 +105,8 @@ impl<'t> Node<'t> {
     }
 
     fn children_last_first(self) -> impl Iterator<Item = Node<'t>> {
-        let before = move |index: usize| (index > self.record().first).then(|| Node { index: index - 1, ..self });
-        core::iter::successors(before(self.index), move |child| before(child.record().first))
+        let node = move |id: Option<RecordId>| Some(Node { index: id?.index(), ..self });
+        core::iter::successors(node(self.record().last_child), move |child| node(child.record().sibling_before))
     }
 
     /// The children, in order.
@@ -162,56 +176,84 @@ impl fmt::Debug for Tree {
     }
 }
 
+/// The nodes of one symbol on the parser's stack. A repetition or a group has any number.
+#[derive(Clone, Copy)]
+pub(crate) struct Subtrees {
+    /// No record of theirs comes before this one.
+    oldest: usize,
+    first_and_last: Option<(RecordId, RecordId)>,
+}
+
 #[doc(hidden)]
 pub struct TreeBuilder {
     pub(crate) tree: Tree,
-    /// For each symbol on the parser's stack, its first record.
-    firsts: Vec<usize>,
+    symbols: Vec<Subtrees>,
     label_ids: HashMap<Label, LabelId>,
 }
 
 impl Default for TreeBuilder {
     fn default() -> Self {
-        let (records, labels, texts, firsts, label_ids) = Default::default();
-        Self { tree: Tree { records, labels, texts }, firsts, label_ids }
+        let (records, labels, texts, symbols, label_ids) = Default::default();
+        Self { tree: Tree { records, labels, texts }, symbols, label_ids }
     }
 }
 
 impl TreeBuilder {
-    fn record(&mut self, label: Label, span: Span, first: usize) {
+    fn push_node(&mut self, label: Label, span: Span, children: Subtrees) {
         let label = *self.label_ids.entry(label).or_insert_with_key(|label| self.tree.labels.add(label.clone()));
-        self.tree.records.push(Record { label, span, first, text_end: self.tree.texts.len() });
+        let (id, last_child) = (RecordId::new(self.tree.records.len()), children.first_and_last.map(|(_, last)| last));
+        self.tree.records.push(Record {
+            label,
+            span,
+            last_child,
+            sibling_before: None,
+            text_end: self.tree.texts.len(),
+        });
+        self.symbols.push(Subtrees { first_and_last: Some((id, id)), ..children });
+    }
+
+    fn nothing(&self) -> Subtrees {
+        Subtrees { oldest: self.tree.records.len(), first_and_last: None }
     }
 
     pub(crate) fn leaf(&mut self, store: &Store, terminal: TerminalId, text: &str, span: Span) {
-        let first = self.tree.records.len();
-        self.firsts.push(first);
         self.tree.texts.push_str(text);
-        self.record(
-            Label { symbol: store.terminals[terminal].term.clone(), action: None, is_token: true },
-            span,
-            first,
-        );
+        let label = Label { symbol: store.terminals[terminal].term.clone(), action: None, is_token: true };
+        self.push_node(label, span, self.nothing());
     }
 
     pub(crate) fn reduce(&mut self, store: &Store, id: ProductionId, span: Span) {
         let production = &store.productions[id];
-        let base = self.firsts.len() - production.body.len();
-        let first = self.firsts.get(base).copied().unwrap_or(self.tree.records.len());
-        self.firsts.truncate(base);
-        self.firsts.push(first);
-        let symbol = store.term(production.head.into());
-        if matches!(symbol.form(), None | Some(crate::notation::Form::Instance(..))) {
-            self.record(
-                Label { symbol: symbol.clone(), action: production.attributes.label.clone(), is_token: false },
-                span,
-                first,
-            );
+        let mut all = self.nothing();
+        for next in self.symbols.drain(self.symbols.len() - production.body.len()..) {
+            all.oldest = all.oldest.min(next.oldest);
+            let Some((first, last)) = next.first_and_last else { continue };
+            self.tree.records[first.index()].sibling_before = all.first_and_last.map(|(_, last)| last);
+            all.first_and_last = Some((all.first_and_last.map_or(first, |(first, _)| first), last));
         }
+        let symbol = store.term(production.head.into());
+        if symbol.is_shorthand() {
+            return self.symbols.push(all);
+        }
+        self.push_node(
+            Label { symbol: symbol.clone(), action: production.attributes.label.clone(), is_token: false },
+            span,
+            all,
+        );
+    }
+
+    /// Takes the top symbol off the stack. Its nodes stay.
+    pub(crate) fn take_top(&mut self) -> Subtrees {
+        self.symbols.pop().unwrap_or(self.nothing())
+    }
+
+    pub(crate) fn put_back(&mut self, subtrees: Subtrees) {
+        self.symbols.push(subtrees);
     }
 
     pub(crate) fn pop(&mut self) {
-        self.tree.records.truncate(self.firsts.pop().unwrap_or(0));
+        let oldest = self.take_top().oldest;
+        self.tree.records.truncate(oldest);
         self.tree.texts.truncate(self.tree.records.last().map_or(0, |last| last.text_end));
     }
 }

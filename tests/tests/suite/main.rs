@@ -31,6 +31,8 @@ mod sessions;
 mod support;
 mod token_automata;
 mod undoing;
+mod unfolded_values;
+mod unfolding;
 mod values;
 mod warnings;
 mod yacc;

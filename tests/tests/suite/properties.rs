@@ -13,7 +13,7 @@ pub fn for_random_bytes(test: impl Fn(&[u8])) {
     for_cases(2000, test);
 }
 
-fn for_cases(cases: u32, test: impl Fn(&[u8])) {
+pub fn for_cases(cases: u32, test: impl Fn(&[u8])) {
     let mut config = Config { failure_persistence: None, ..Config::default() };
     if config.rng_seed == RngSeed::Random {
         (config.rng_seed, config.cases) = (RngSeed::Fixed(1), cases);

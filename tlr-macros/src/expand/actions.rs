@@ -225,7 +225,7 @@ impl Grammar<'_> {
                 }
             }
             Form::Group(alternatives) => return self.pop_group(term, alternatives, span),
-            Form::Instance(..) => unreachable!("an instance is not a helper"),
+            Form::Instance(..) | Form::Rest(_) => unreachable!("that is not a helper"),
         };
         Ok(Popped { code, has_value: true })
     }

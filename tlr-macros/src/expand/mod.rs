@@ -86,7 +86,7 @@ impl Grammar<'_> {
         let (numbers, stacks): (Vec<_>, Vec<_>) = (0..slots.len()).map(|slot| (number(slot), stack(slot))).unzip();
         let markers = (0..slots.len()).map(|slot| self.value_marker(slot));
         let output = self.value_type(self.output());
-        let is_fixed = self.machines().next().is_none();
+        let is_fixed = self.machines().next().is_none() && !self.compilation.is_unfolded;
         let take_output =
             self.output().map(stack).map(|stack| quote!(::tlr_runtime::__private::pop(&mut __storage.typed.#stack)));
         quote! {

@@ -6,7 +6,7 @@ use proc_macro2::{Literal, TokenStream};
 use quote::{format_ident, quote, quote_spanned};
 use syn::ext::IdentExt;
 use syn::spanned::Spanned;
-use tlr_runtime::__private::{Call, Compilation, LaidOut};
+use tlr_runtime::__private::{Call, Compilation, LaidOut, RecordedStage};
 use tlr_runtime::Term;
 
 fn cells(cells: &[[u8; 4]]) -> TokenStream {
@@ -88,8 +88,14 @@ impl Grammar<'_> {
         let machines = self.machines().map(|(_, function)| function.name());
         let starts = self.settings.starts.iter().map(|start| start.unraw().to_string());
         let hooks = self.notation.hooks.iter().map(|(name, hook)| quote_spanned!(hook.span()=> (#name, #hook)));
-        let (notation, width, nonterminals) = (&self.notation.text, compilation.width, layout.nonterminals.len());
-        let Compilation { is_merged, open, .. } = compilation;
+        let (notation, width, nonterminals) = (&self.notation.text, compilation.width, compilation.heads);
+        let Compilation { is_merged, is_unfolded, open, .. } = compilation;
+        let unfolding = compilation.unfolding.iter().map(|stage| match stage {
+            RecordedStage::Terminal(id) => quote!(Terminal(#id)),
+            RecordedStage::Nonterminal(id, depth) => quote!(Nonterminal(#id, #depth)),
+            RecordedStage::Reduce(id) => quote!(Reduce(#id)),
+            RecordedStage::Head(id, depth) => quote!(Head(#id, #depth)),
+        });
         let form = format_ident!("{}", format!("{:?}", self.settings.tables));
         let open = open.iter().map(|(head, name)| match name {
             Some(name) => quote!((#head, ::core::option::Option::Some(#name))),
@@ -101,6 +107,8 @@ impl Grammar<'_> {
             const __TLR_HOOKS: &[(&::core::primitive::str, ::tlr_runtime::Hook)] = &[#(#hooks),*];
             static __TLR_TABLES: ::tlr_runtime::__private::Tables = ::tlr_runtime::__private::Tables {
                 notation: #notation,
+                unfolding: &[#(::tlr_runtime::__private::RecordedStage::#unfolding),*],
+                is_unfolded: #is_unfolded,
                 cells: #table,
                 is_merged: #is_merged,
                 form: ::tlr_runtime::TableForm::#form,

@@ -276,6 +276,11 @@ impl<'a, L: Language<'a>, H, M: Threading> Added<'_, 'a, L, H, M> {
         self.change(|production, _| production.attributes.yields = true)
     }
 
+    /// `inline`: it is written out wherever its head is used, so the parser need not decide on it early.
+    pub fn inline(self) -> Self {
+        self.change(|production, _| production.attributes.inline = true)
+    }
+
     /// `=> name`: the name by which its closures are bound again after saving and loading.
     pub fn label(self, name: &str) -> Self {
         self.change(|production, _| production.attributes.label = Some(name.into()))

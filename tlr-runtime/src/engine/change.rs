@@ -12,7 +12,7 @@ use crate::stack::{NewTables, Rebuilt, Stack};
 use crate::store::{Checkpoint, Direction, Editor, Purpose, Scope, TokenCompiler};
 use crate::tables::{Follows, Skeleton, Table, Version};
 use crate::util::Name;
-use crate::validity::{Configuration, Staged, conflict, conservation, malformed, progress};
+use crate::validity::{Configuration, Staged, conservation, malformed, progress};
 use alloc::{boxed::Box, sync::Arc, vec::Vec};
 
 #[derive(Clone, Copy)]
@@ -86,6 +86,9 @@ impl Engine {
         report: Option<Direction>,
     ) -> Result<Accepted, Refused> {
         let was_allowed = self.allows(at.stack, at.lookahead.terminal);
+        if let Change::Machine(..) = change {
+            self.unfoldings.record(self.grammar.store());
+        }
         let (undo, tables_fit) = match self.stage(change, at) {
             Ok(staged) => staged,
             Err(reason) => return Err(self.refuse(change, at, reason, was_allowed)),
@@ -149,6 +152,7 @@ impl Engine {
             Change::ScopeEnd(scopes, _) => history.end(scopes, None, editor),
             Change::Rewind(scopes, checkpoint) => history.end(scopes, Some(checkpoint), editor),
         };
+        let edited = edited.and_then(|undo| self.lay_out(change, at.input, &mut budget).map(|()| undo));
         let tables_fit = self.grammar.follow(&self.journal, &mut self.moves);
         let undo = edited.map_err(GrammarError::into_reason)?;
         malformed::check_values(self.staged(), at.stack).map_err(Reason::Malformed)?;
@@ -177,9 +181,12 @@ impl Engine {
                 return (Plan::Unchecked, Verdict { next, rebuilt: Ok(None) });
             }
             self.statistics.fallbacks += is_counted;
-            let whole = self.whole_tables(|engine, binding, skeleton| {
+            let until = self.until(change);
+            let whole = self.whole_tables(|engine, layout| {
                 engine.statistics.grammars_checked += 1;
-                conflict::check(engine.staged(), binding, skeleton, at.input)
+                let Self { grammar, journal, moves, scopes, limits, .. } = engine;
+                let scope_ends = |head| until.contains(&head) || scopes.last_until(head);
+                grammar.settle(layout, (journal, moves), (&scope_ends, at.input), limits)
             });
             plan = whole.map_or_else(Plan::Impossible, |successor| Plan::Structural(Box::new(successor)));
         }
@@ -191,7 +198,7 @@ impl Engine {
     /// `analyse` make their version.
     pub(super) fn whole_tables(
         &mut self,
-        analyse: impl FnOnce(&mut Self, &mut Binding, Skeleton) -> Result<Arc<Version>, Reason>,
+        analyse: impl FnOnce(&mut Self, (Binding, Skeleton)) -> Result<(Binding, Arc<Version>), Reason>,
     ) -> Result<Successor, Reason> {
         let (mut binding, skeleton) = Binding::shared(self.grammar.store(), self.grammar.sharing());
         let fingerprint = Version::fingerprint(&skeleton);
@@ -204,7 +211,7 @@ impl Engine {
             binding.bind_placeholders(&version.automaton);
             return Ok(Successor { binding, version, table });
         }
-        let version = analyse(self, &mut binding, skeleton)?;
+        let (binding, version) = analyse(self, (binding, skeleton))?;
         let table = Some(self.new_table(&version)?);
         Ok(Successor { binding, version, table })
     }

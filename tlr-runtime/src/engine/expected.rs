@@ -73,7 +73,7 @@ impl Engine {
         let store = grammar.store();
         for opening in &grammar.binding().openings {
             let nonterminal = &store.nonterminals[opening.nonterminal];
-            if nonterminal.productions == 0 && self.table.allows(stack, opening.placeholder) {
+            if nonterminal.is_open() && self.table.allows(stack, opening.placeholder) {
                 expected.extend([Expected::Open(store.name(opening.nonterminal.into()))]);
             }
         }
@@ -118,7 +118,7 @@ impl Engine {
             let at_hole = |hole: usize| stack.entries[base + hole].symbol;
             if let Some(id) = self.grammar.sharing().production(rule.shape, rule.hole, at_hole) {
                 let has_machine = self.grammar.store().productions[id].attributes.transformative;
-                let ends_scope = self.scopes.would_close(base.min(probe.kept), rule.head);
+                let ends_scope = self.scopes.would_close(base.min(probe.kept), self.grammar.store().completes(id));
                 if has_machine || ends_scope {
                     return Ok(Some(OnlyWayOn { rules, has_machine, ends_scope }));
                 }

@@ -87,10 +87,10 @@ impl Engine {
         let (work, limit) = (self.patience.saturating_mul(WORK_OF_A_STEP), self.limits.get(Limit::Work));
         self.patience = if work < limit { self.patience.saturating_mul(2) } else { usize::MAX };
         let budget = &mut Budget::new(&self.limits.with(Limit::Work, work.min(limit)));
-        let whole = self.whole_tables(|_, binding, skeleton| {
+        let whole = self.whole_tables(|_, (mut binding, skeleton)| {
             let automaton = Arc::new(Automaton::new(skeleton.clone(), budget)?);
             binding.bind_placeholders(&automaton);
-            Ok(Version::new(skeleton, automaton))
+            Ok((binding, Version::new(skeleton, automaton)))
         });
         let Ok(Successor { binding, version, table: Some(mut table) }) = whole else { return };
         stack.freeze();

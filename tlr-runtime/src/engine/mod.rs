@@ -13,6 +13,7 @@ mod rosters;
 mod scopes;
 mod shortcuts;
 mod snapshot;
+mod unfoldings;
 mod versions;
 
 pub(crate) use change::{Accepted, Change, Next};
@@ -95,6 +96,7 @@ pub(crate) struct Engine {
     caches: Caches,
     spare: versions::SpareTables,
     retired: retired::Retired,
+    unfoldings: unfoldings::Unfoldings,
     statistics: Statistics,
 }
 
@@ -120,6 +122,7 @@ impl Engine {
             caches: Caches::default(),
             spare: Default::default(),
             retired: Default::default(),
+            unfoldings: Default::default(),
             statistics: Statistics::default(),
         }
     }
@@ -150,7 +153,7 @@ impl Engine {
     /// Whether the compiled tables and lexer serve just as they are.
     #[inline(always)]
     pub fn is_as_compiled(&self) -> bool {
-        self.grammar.is(&self.start.initial) || (self.grammar.binding().is_pristine && self.history.is_empty())
+        self.grammar.binding().is_pristine && (self.grammar.is(&self.start.initial) || self.history.is_empty())
     }
 
     /// What the quick loop reads of a changed grammar.

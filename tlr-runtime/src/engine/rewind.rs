@@ -31,6 +31,7 @@ impl Engine {
     pub fn set_up(&mut self, delta: &Edits, stack: &mut Stack) -> Result<Accepted, Refusal> {
         let accepted = self.between_parses(Change::Setup(delta), stack, Some(Direction::Backward))?;
         History::mark(&mut self.history, Checkpoint::Baseline);
+        self.unfoldings = Default::default();
         Ok(accepted)
     }
 
@@ -41,6 +42,7 @@ impl Engine {
             self.rewind(Checkpoint::Baseline, stack);
         }
         History::mark(&mut self.history, Checkpoint::Input);
+        self.unfoldings.input = None;
         self.fit_form();
     }
 
@@ -95,6 +97,7 @@ impl Engine {
         self.history = self.start.history.clone();
         self.caches.forget_tables();
         self.caches.rosters = Default::default();
+        self.unfoldings = Default::default();
         self.retired.clear();
         self.scopes.clear();
     }

@@ -57,6 +57,10 @@ impl Scopes {
         self.open.iter().filter_map(|(_, scopes)| scopes.first()).map(|scope| scope.since).min()
     }
 
+    pub fn last_until(&self, head: NonterminalId) -> bool {
+        self.open.iter().any(|(heads, scopes)| heads.contains(&head) && !scopes.is_empty())
+    }
+
     /// Whether reducing the symbols from `position` up to `head` would end a scope.
     pub fn would_close(&self, position: usize, head: NonterminalId) -> bool {
         let group = self.groups.partition_point(|group| group.position < position);

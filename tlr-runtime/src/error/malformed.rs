@@ -39,6 +39,8 @@ pub enum MalformedKind {
     Clash,
     /// A module to be unloaded is not loaded.
     NoSuchModule,
+    /// A production cannot be `inline`.
+    Inline,
 }
 
 /// A fault in the form of a grammar or a delta.

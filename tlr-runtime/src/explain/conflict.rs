@@ -50,24 +50,9 @@ impl<'c> Choice<'c> {
 }
 
 impl Citations<'_> {
-    /// For a grammar's error, which is sure to be shown.
-    pub(crate) fn conflicts(&self, clashes: Vec<Clash>) -> Vec<Conflict> {
-        self.report(clashes, |causes| Report::ready(word(&self.glossary, self.automaton, &causes)))
-    }
-
-    /// For a refusal, whose caller may only want its kind. Examples are searched for when they are
-    /// first asked for. Until then it keeps the skeleton, which is far smaller than its automaton.
-    pub(crate) fn deferred_conflicts(&self, clashes: Vec<Clash>, skeleton: Skeleton) -> Vec<Conflict> {
-        let glossary = self.glossary.clone();
-        self.report(clashes, |causes| {
-            Report::deferred(move || {
-                let automaton = Automaton::new(skeleton.clone(), &mut Budget::new(&Limits::highest()));
-                word(&glossary, &automaton.expect("it was built before"), &causes)
-            })
-        })
-    }
-
-    fn report(&self, clashes: Vec<Clash>, make: impl FnOnce(Vec<Cause>) -> Report) -> Vec<Conflict> {
+    /// The caller may only want their kind, so examples are searched for when they are first asked
+    /// for. Until then they keep the skeleton, which is far smaller than its automaton.
+    pub(crate) fn conflicts(&self, clashes: Vec<Clash>, skeleton: Skeleton) -> Vec<Conflict> {
         let causes: Vec<_> = clashes.into_iter().map(|clash| self.cause(clash)).collect();
         let summary = |cause: &Cause| {
             let kind = match cause.clash {
@@ -80,7 +65,11 @@ impl Citations<'_> {
             (kind, productions)
         };
         let summaries: Vec<_> = causes.iter().map(summary).collect();
-        let report = Arc::new(make(causes));
+        let glossary = self.glossary.clone();
+        let report = Arc::new(Report::deferred(move || {
+            let automaton = Automaton::new(skeleton.clone(), &mut Budget::new(&Limits::highest()));
+            word(&glossary, &automaton.expect("it was built before"), &causes)
+        }));
         let conflict = |(place, (kind, productions))| Conflict { kind, productions, report: report.clone(), place };
         let mut conflicts: Vec<_> = summaries.into_iter().enumerate().map(conflict).collect();
         conflicts.sort_by_key(|conflict| conflict.productions.first().map(Cited::written));

@@ -69,7 +69,7 @@ impl<'s> Citations<'s> {
             terminals.iter().map(|it| it.map(|id| store.term(id.into()).clone())).collect();
         let heads = binding.nonterminals.pairs().map(|(head, &nonterminal)| (head.into(), nonterminal));
         for (symbol, nonterminal) in heads.chain(binding.openings.iter().map(|it| (it.placeholder, it.nonterminal))) {
-            terms[symbol] = Some(store.term(nonterminal.into()).clone());
+            terms[symbol] = Some(store.term(store.as_written(nonterminal.into())).clone());
         }
         Self { store, sharing, binding, input, automaton, glossary: Glossary { terms, terminals } }
     }
@@ -82,6 +82,6 @@ impl<'s> Citations<'s> {
     }
 
     pub fn cite(&self, rule: RuleId) -> Option<Cited> {
-        self.production(rule).map(|id| Cited::new(self.store, id, self.input))
+        Some(Cited::new(self.store, self.store.outermost(self.production(rule)?)?, self.input))
     }
 }

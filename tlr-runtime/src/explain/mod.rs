@@ -9,8 +9,10 @@ mod place;
 mod refusal;
 #[cfg(feature = "snippets")]
 mod snippet;
+mod unlaid;
 
 pub(crate) use glossary::{Citations, Glossary};
 pub(crate) use names::Names;
 pub(crate) use place::Input;
 pub(crate) use refusal::Necessity;
+pub(crate) use unlaid::unlaid;

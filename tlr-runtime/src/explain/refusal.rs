@@ -48,7 +48,11 @@ impl Broken {
                 format!("some production must still begin `{head} -> {}`", prefix.join(" "))
             }
         };
-        Self { production: Cited::new(store, id, input), value, explanation: format!("{why}, so {needed}") }
+        Self {
+            production: Cited::new(store, store.outermost(id).unwrap_or(id), input),
+            value,
+            explanation: format!("{why}, so {needed}"),
+        }
     }
 }
 

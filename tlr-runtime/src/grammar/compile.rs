@@ -3,17 +3,16 @@
 //! Generated code holds the grammar as text. Loading that text again gives every symbol and
 //! production the number that it had in the macro.
 
-use super::load::read_store;
+use super::load::Loading;
 use super::{Grammar, InForce, Initial, Warning};
 use crate::dfa::{Hook, OwnedDfa};
 use crate::error::GrammarError;
 use crate::ids::{NonterminalId, ProductionId, TerminalId};
-use crate::layout::Binding;
 use crate::lexer::{FixedTerminals, fixed_records};
 use crate::limits::{Budget, Limits};
 use crate::notation::{Kind, Precedence, Scanning, Slot, Term, read_definition};
 use crate::span::Span;
-use crate::store::TokenCompiler;
+use crate::store::RecordedStage;
 use crate::tables::{Dense, Head, Merged, MergedCells, RuleId, SymbolNumber, Table, TableForm, whole_table};
 use crate::util::{Cell, Idx};
 use alloc::{boxed::Box, string::String, sync::Arc, vec::Vec};
@@ -23,6 +22,10 @@ use once_cell::race::OnceBox;
 #[doc(hidden)]
 pub struct Tables {
     pub notation: &'static str,
+    /// The productions that the tables have in place of written ones.
+    pub unfolding: &'static [RecordedStage],
+    /// The tables' rules are not the written productions, so only an engine can read them.
+    pub is_unfolded: bool,
     pub cells: &'static [Cell],
     pub is_merged: bool,
     /// The form that was asked for, which also holds after a change.
@@ -116,10 +119,8 @@ impl Compiled {
 }
 
 fn reload(tables: &'static Tables) -> Result<Grammar, GrammarError> {
-    let limits = Limits::highest();
-    let mut budget = Budget::new(&limits);
-    let (store, sharing) = read_store(&read_definition(tables.notation, &limits)?, TokenCompiler::NONE, &mut budget)?;
-    let (mut in_force, skeleton) = InForce::laid_out(store, sharing, Binding::unshared);
+    let definition = read_definition(tables.notation, &Limits::highest())?;
+    let (mut in_force, skeleton) = Loading::read_again(&definition, tables.unfolding)?.unchecked(true);
     in_force.binding.bind_open(skeleton.width(), tables.open.iter().map(|&(head, _)| Head(head)));
     for (id, slot) in in_force.store.terminals.ids().zip(tables.terminal_slots) {
         in_force.store.terminals[id].slot = *slot;
@@ -159,8 +160,11 @@ pub struct LaidOut {
 #[doc(hidden)]
 pub struct Compilation {
     pub layout: Layout,
+    pub unfolding: Vec<RecordedStage>,
+    pub is_unfolded: bool,
     pub cells: Vec<Cell>,
     pub is_merged: bool,
+    pub heads: usize,
     pub width: usize,
     pub open: Vec<(u32, Option<String>)>,
     pub rules: Vec<Cell>,
@@ -175,15 +179,22 @@ pub struct Compilation {
 /// Checks a grammar and builds its whole tables.
 pub fn compile(notation: &str, form: TableForm, limits: &Limits) -> Result<Compilation, GrammarError> {
     let definition = read_definition(notation, limits)?;
-    let (mut in_force, automaton) =
+    let (mut in_force, mut automaton) =
         InForce::checked(&definition, true, limits).map_err(|error| error.narrowed(notation))?;
+    let unfolding = in_force.store.recorded_stages();
+    if in_force.store.is_unfolded() {
+        // The numbers must be those that reading it again gives.
+        let skeleton;
+        (in_force, skeleton) = Loading::read_again(&definition, &unfolding)?.unchecked(true);
+        automaton = in_force.build_automaton(skeleton, &mut Budget::new(limits))?;
+    }
     let dfa = in_force.build_dfa(&definition, limits)?;
     let grammar = Grammar::loaded(in_force, dfa.clone());
     let (form, cells) = whole_table(&automaton, form, grammar.has_machines(), limits)?;
     let store = grammar.store();
     let open = |head: &Head| {
         let id = NonterminalId(head.0);
-        (head.0, (store.nonterminals[id].productions == 0).then(|| store.name(id.into())))
+        (head.0, store.nonterminals[id].is_open().then(|| store.name(id.into())))
     };
     let needs_rules =
         form != TableForm::Merged && automaton.columns.iter().flatten().copied().any(Precedence::is_nonassoc);
@@ -193,8 +204,11 @@ pub fn compile(notation: &str, form: TableForm, limits: &Limits) -> Result<Compi
     let (terminal_records, terminal_texts) = fixed_records(store);
     Ok(Compilation {
         layout: grammar.layout(),
+        unfolding,
+        is_unfolded: store.is_unfolded(),
         cells,
         is_merged: form == TableForm::Merged,
+        heads: automaton.heads,
         width: automaton.width(),
         open: automaton.open.iter().map(open).collect(),
         rules: rules.map(u32::to_le_bytes).collect(),
@@ -223,7 +237,12 @@ impl Grammar {
         };
         Layout {
             terminals: store.terminals.iter().map(|terminal| terminal.term.clone()).collect(),
-            nonterminals: store.nonterminals.iter().map(|nonterminal| nonterminal.term.clone()).collect(),
+            nonterminals: store
+                .nonterminals
+                .ids()
+                .filter(|&id| store.is_initial_nonterminal(id))
+                .map(|id| store.term(id.into()).clone())
+                .collect(),
             productions: store.live_productions().map(lay_out).collect(),
             warnings: self.warnings(),
         }

@@ -1,6 +1,7 @@
 //! Ways of reading a grammar that only the command line needs.
 
-use super::{Grammar, InForce};
+use super::Grammar;
+use super::load::Loading;
 use crate::error::GrammarError;
 use crate::limits::{Budget, Limits};
 use crate::notation::{Edit, read_definition};
@@ -26,7 +27,7 @@ pub fn read_translated(
 pub fn read_unchecked(notation: &str, limits: &Limits) -> Result<Grammar, GrammarError> {
     let mut budget = Budget::new(limits);
     let definition = read_definition(notation, limits)?;
-    let (mut in_force, skeleton) = InForce::new(&definition, false, &mut budget)?;
+    let (mut in_force, skeleton) = Loading::read(&definition, &mut budget)?.unchecked(false);
     in_force.build_automaton(skeleton, &mut budget)?;
     Grammar::with_lexer(in_force, &definition, limits)
 }
@@ -35,7 +36,7 @@ pub fn read_unchecked(notation: &str, limits: &Limits) -> Result<Grammar, Gramma
 /// the productions that they would reduce.
 pub fn expected_conflicts(notation: &str, limits: &Limits) -> Result<(usize, Vec<Span>), GrammarError> {
     let mut budget = Budget::new(limits);
-    let (mut in_force, skeleton) = InForce::new(&read_definition(notation, limits)?, true, &mut budget)?;
+    let (mut in_force, skeleton) = Loading::read(&read_definition(notation, limits)?, &mut budget)?.unchecked(true);
     let automaton = in_force.build_automaton(skeleton, &mut budget)?;
     let clashes = find_clashes(&automaton, &mut budget)?;
     let citations = in_force.citations(&automaton);

@@ -1,13 +1,17 @@
 //! The grammar in force, and the steps by which a change passes through its parts.
 
 use super::Grammar;
+use super::settle::Settling;
 use super::tables::TableSource;
 use crate::dfa::Dfa;
+use crate::error::Reason;
+use crate::explain::Input;
 use crate::ids::TerminalId;
 use crate::layout::{Binding, Moves, Sharing};
 use crate::lexer::{Lexicon, Scanner};
-use crate::store::{Journal, Store};
-use crate::tables::{SymbolNumber, Version};
+use crate::limits::{Budget, Limits};
+use crate::store::{Journal, ScopeEnds, Store};
+use crate::tables::{Skeleton, SymbolNumber, Version};
 use alloc::sync::Arc;
 
 /// What a delta changes. A parser copies it at its first change.
@@ -71,6 +75,19 @@ impl Grammar {
         lexicon.update(store, dfa, journal.terminals().map(|(id, _)| id));
         let same_nonterminals = journal.nonterminals().all(|(id, before)| before.live == store.nonterminals[id].live);
         same_nonterminals && sharing.changed_plain_shapes(moves).is_empty() && binding.absorb(sharing, moves)
+    }
+
+    /// The whole check of the store's open transaction, whose layout is `first`.
+    pub(crate) fn settle(
+        &mut self,
+        first: (Binding, Skeleton),
+        (journal, moves): (&mut Journal, &mut Moves),
+        (scope_ends, input): (ScopeEnds, Input),
+        limits: &Limits,
+    ) -> Result<(Binding, Arc<Version>), Reason> {
+        let InForce { store, sharing, .. } = self.parts_mut().0;
+        let settling = Settling { store, sharing, journal, moves, lay_out: Binding::shared, scope_ends, input };
+        settling.settle(first, &mut Budget::new(limits))
     }
 
     /// Puts whole tables in force. Returns the version of the old ones.

@@ -1,53 +1,82 @@
 //! Checks an initial grammar and builds what a parser needs to start.
 
+use super::settle::{LayOut, Settling};
 use super::tables::TableSource;
 use super::{Grammar, InForce, Initial};
 use crate::dfa::{OwnedDfa, TooLarge, build_dfa};
-use crate::error::{GrammarError, Reason};
-use crate::explain::{Citations, Input};
-use crate::layout::{Binding, Sharing};
+use crate::error::GrammarError;
+use crate::explain::{Citations, Input, unlaid};
+use crate::layout::{Binding, Moves, Sharing};
 use crate::limits::{Budget, Limit, Limits};
 use crate::notation::{Definition, Edit};
-use crate::store::{Store, TokenCompiler};
-use crate::tables::{Automaton, Skeleton, Version, find_clashes};
+use crate::store::{Journal, RecordedStage, Store, TokenCompiler};
+use crate::tables::{Automaton, Skeleton, Version};
 use alloc::{boxed::Box, sync::Arc, vec::Vec};
 
 /// Up to here each terminal gets its own column, so that messages name each one. A grammar with
 /// more is mostly names, which share.
 const MOST_UNSHARED_TERMINALS: usize = 2048;
 
-pub(super) fn read_store(
-    definition: &Definition,
-    tokens: TokenCompiler,
-    budget: &mut Budget,
-) -> Result<(Store, Sharing), GrammarError> {
-    let (mut store, mut journal) = Store::load(definition, tokens, budget)?;
-    let sharing = Sharing::new(&store, &journal);
-    store.sweep(&mut journal);
-    Ok((store, sharing))
+/// An initial grammar, while the transaction that makes it is open.
+pub(super) struct Loading {
+    store: Store,
+    sharing: Sharing,
+    journal: Journal,
+    moves: Moves,
+}
+
+impl Loading {
+    pub fn read(definition: &Definition, budget: &mut Budget) -> Result<Self, GrammarError> {
+        let (mut store, mut journal) = Store::load(definition, TokenCompiler::FULL, budget)?;
+        let laid_out = store.lay_out(&mut journal, (&[], &|_| false), budget);
+        laid_out.map_err(|why| unlaid(&store, why, Input::default()))?;
+        Ok(Self::classified(store, journal))
+    }
+
+    /// For a grammar that has been checked, and was unfolded so.
+    pub fn read_again(definition: &Definition, unfolding: &[RecordedStage]) -> Result<Self, GrammarError> {
+        let (mut store, mut journal) =
+            Store::load(definition, TokenCompiler::NONE, &mut Budget::new(&Limits::highest()))?;
+        store.lay_out_as(unfolding, &mut journal);
+        Ok(Self::classified(store, journal))
+    }
+
+    fn classified(store: Store, journal: Journal) -> Self {
+        let mut moves = Moves::default();
+        Self { sharing: Sharing::new(&store, &journal, &mut moves), store, journal, moves }
+    }
+
+    fn way_of_laying_out(&self, unshared: bool) -> LayOut {
+        let shares = !unshared && self.store.terminals.len() > MOST_UNSHARED_TERMINALS;
+        if shares { Binding::shared } else { Binding::unshared }
+    }
+
+    fn finish(mut self, binding: Binding, tables: TableSource) -> InForce {
+        self.sharing.sweep(&mut self.moves, |_| {});
+        self.store.sweep(&mut self.journal);
+        InForce { store: self.store, sharing: self.sharing, binding, lexicon: Default::default(), tables }
+    }
+
+    /// Without tables.
+    pub fn unchecked(self, unshared: bool) -> (InForce, Skeleton) {
+        let (binding, skeleton) = self.way_of_laying_out(unshared)(&self.store, &self.sharing);
+        (self.finish(binding, TableSource::Compiled), skeleton)
+    }
+
+    /// With tables, if it is LR(1).
+    fn checked(mut self, unshared: bool, budget: &mut Budget) -> Result<(InForce, Arc<Automaton>), GrammarError> {
+        let lay_out = self.way_of_laying_out(unshared);
+        let Self { store, sharing, journal, moves } = &mut self;
+        let first = lay_out(store, sharing);
+        let settling =
+            Settling { store, sharing, journal, moves, lay_out, scope_ends: &|_| false, input: Input::default() };
+        let (binding, version) = settling.settle(first, budget).map_err(GrammarError::new)?;
+        let automaton = version.automaton.clone();
+        Ok((self.finish(binding, TableSource::Whole(version)), automaton))
+    }
 }
 
 impl InForce {
-    /// Without tables.
-    pub(super) fn new(
-        definition: &Definition,
-        unshared: bool,
-        budget: &mut Budget,
-    ) -> Result<(Self, Skeleton), GrammarError> {
-        let (store, sharing) = read_store(definition, TokenCompiler::FULL, budget)?;
-        let shares = !unshared && store.terminals.len() > MOST_UNSHARED_TERMINALS;
-        Ok(Self::laid_out(store, sharing, if shares { Binding::shared } else { Binding::unshared }))
-    }
-
-    pub(super) fn laid_out(
-        store: Store,
-        sharing: Sharing,
-        lay_out: fn(&Store, &Sharing) -> (Binding, Skeleton),
-    ) -> (Self, Skeleton) {
-        let (binding, skeleton) = lay_out(&store, &sharing);
-        (Self { store, sharing, binding, lexicon: Default::default(), tables: TableSource::Compiled }, skeleton)
-    }
-
     pub(super) fn build_automaton(
         &mut self,
         skeleton: Skeleton,
@@ -70,13 +99,7 @@ impl InForce {
         limits: &Limits,
     ) -> Result<(Self, Arc<Automaton>), GrammarError> {
         let mut budget = Budget::new(limits);
-        let (mut in_force, skeleton) = Self::new(definition, unshared, &mut budget)?;
-        let automaton = in_force.build_automaton(skeleton, &mut budget)?;
-        let clashes = find_clashes(&automaton, &mut budget)?.causes;
-        if clashes.is_empty() {
-            return Ok((in_force, automaton));
-        }
-        Err(GrammarError::new(Reason::Conflict(in_force.citations(&automaton).conflicts(clashes))))
+        Loading::read(definition, &mut budget)?.checked(unshared, &mut budget)
     }
 
     /// The DFA of the tokens. Where the literals are too many for it, they go to the lexicon.

@@ -5,6 +5,7 @@ mod foreign;
 mod in_force;
 mod inspect;
 mod load;
+mod settle;
 mod tables;
 mod warnings;
 

@@ -3,7 +3,7 @@
 use super::Grammar;
 use crate::error::Cited;
 use crate::explain::Input;
-use crate::ids::{ProductionId, TerminalId};
+use crate::ids::ProductionId;
 use crate::layout::Binding;
 use crate::limits::{Budget, Limit, Limits};
 use crate::notation::{Associativity, Term};
@@ -88,14 +88,17 @@ impl Grammar {
         let mut productions = BTreeSet::new();
         let Some((binding, automaton)) = self.whole_automaton(&mut budget) else { return productions };
         for rule in unusable_rules(&automaton, &mut budget).unwrap_or_default() {
-            let Some(rule) = binding.rules.get(rule.index()) else { continue };
-            if rule.hole.is_none() {
-                productions.extend(sharing.sole(rule.shape));
-            }
-            let filled = |&terminal: &TerminalId| sharing.filled(rule.shape, terminal.into());
-            productions.extend(sharing.members(rule.class).iter().filter_map(filled));
+            productions.extend(binding.rules.get(rule.index()).into_iter().flat_map(|rule| rule.productions(sharing)));
         }
-        productions
+        // An unfolded production is unusable only if all that was made of it is.
+        let store = self.store();
+        let mut written: BTreeSet<_> = productions.iter().filter_map(|&id| store.outermost(id)).collect();
+        for (id, _) in store.laid_out().filter(|(id, _)| store.is_unfolded() && !productions.contains(id)) {
+            for used in store.ingredients(id) {
+                written.remove(&used);
+            }
+        }
+        written
     }
 }
 

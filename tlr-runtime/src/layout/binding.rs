@@ -1,7 +1,7 @@
 //! Lays a grammar out as a skeleton, and ties the skeleton's numbers back to the grammar's.
 
 use super::sharing::{ClassId, ClassKey, Moves, ShapeId, ShapeKey, Sharing};
-use crate::ids::{NonterminalId, SymbolId, SymbolKind, TerminalId};
+use crate::ids::{NonterminalId, ProductionId, SymbolId, SymbolKind, TerminalId};
 use crate::notation::{Level, Precedence};
 use crate::store::{Journal, Store};
 use crate::tables::{Analysis, Column, Head, Label, RuleId, Skeleton, SymbolNumber, Trie, Weight};
@@ -22,6 +22,11 @@ pub(crate) struct BoundRule {
 impl BoundRule {
     pub(super) fn placeholder(nonterminal: NonterminalId, head: Head) -> Self {
         Self { len: 1, head: nonterminal, goto: head.into(), shape: ShapeId(0), hole: Some(0), class: ClassId::UNUSED }
+    }
+
+    /// The productions that it stands for.
+    pub fn productions<'s>(&self, sharing: &'s Sharing) -> impl Iterator<Item = ProductionId> + use<'s> {
+        sharing.productions(self.shape, self.class, self.hole.is_some())
     }
 
     pub fn length_and_head(&self) -> (usize, SymbolNumber) {
@@ -69,13 +74,13 @@ impl Binding {
     /// the grammar as Knuth's construction sees it, and as generated code numbers it.
     pub fn unshared(store: &Store, sharing: &Sharing) -> (Self, Skeleton) {
         let (mut binding, mut skeleton) = Self::with_heads(store, sharing, store.nonterminals.ids().collect());
-        (binding.unshared, binding.is_pristine) = (true, true);
+        (binding.unshared, binding.is_pristine) = (true, !store.is_unfolded());
         skeleton.columns = store.terminals.iter().map(|terminal| terminal.precedence).collect();
         for terminal in store.terminals.ids().rev().filter(|&terminal| sharing.class_of(terminal) != ClassId::UNUSED) {
             binding.columns[sharing.class_of(terminal)] = Some(skeleton.sym(Column(terminal.0)));
         }
         let first_column = skeleton.sym(Column::END).0;
-        for (id, production) in store.live_productions() {
+        for (id, production) in store.laid_out() {
             let class = sharing.filler(store, id).map_or(ClassId::UNUSED, |terminal| sharing.class_of(terminal));
             let column = |_: &Self, terminal: TerminalId| SymbolNumber(first_column + terminal.0);
             binding.add_rule(&mut skeleton, sharing, (sharing.shape_of(id), class), &production.body, column);
@@ -257,6 +262,7 @@ impl Binding {
     pub fn note_change(&mut self, store: &Store, sharing: &Sharing, journal: &Journal, moves: &Moves) {
         let is_name = |terminal| !store.is_initial_terminal(terminal) && self.is_of_names(sharing.class_of(terminal));
         self.is_pristine = self.is_pristine
+            && !store.is_unfolded()
             && moves.reclassified().all(|(terminal, _)| is_name(terminal))
             && !journal.removed().any(|id| store.is_initial_production(id));
     }

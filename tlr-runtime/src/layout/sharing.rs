@@ -7,7 +7,7 @@
 
 use crate::ids::{NonterminalId, ProductionId, SymbolId, TerminalId};
 use crate::notation::{Level, Precedence};
-use crate::store::{Body, Journal, Step, Store};
+use crate::store::{Body, Journal, Store};
 use crate::util::{IdTable, IndexVec, Paged, fingerprint, index};
 use alloc::vec::Vec;
 use smallvec::SmallVec;
@@ -73,6 +73,10 @@ pub(crate) struct Moves {
     classes: Vec<ClassId>,
     shapes: Vec<ShapeId>,
     terminals: Vec<TerminalId>,
+    /// How much of the journal's layout has been followed.
+    followed: usize,
+    /// For each production that was laid out, the shape that its number had.
+    shapes_before: Vec<ShapeId>,
 }
 
 impl Moves {
@@ -108,17 +112,14 @@ pub(crate) struct Sharing {
 impl Sharing {
     const SEVERAL: ProductionId = ProductionId(u32::MAX);
 
-    /// Classifies an initial grammar, from the journal of its making.
-    pub fn new(store: &Store, journal: &Journal) -> Self {
+    /// Classifies an initial grammar, from the journal of its making. [`Self::sweep`] is still to come.
+    pub fn new(store: &Store, journal: &Journal, moves: &mut Moves) -> Self {
         let mut sharing = Self::default();
         sharing.classes.insert(Class::default());
-        let mut moves = Moves::default();
         for reserved in [TerminalId::END, TerminalId::ERROR] {
             sharing.fillers.grown(reserved).pins = 1;
-            moves.terminals.push(reserved);
         }
-        sharing.update(store, journal, &mut moves);
-        sharing.sweep(&mut moves, |_| {});
+        sharing.update(store, journal, moves);
         sharing
     }
 
@@ -192,21 +193,29 @@ impl Sharing {
         })
     }
 
-    /// Follows the store's open transaction.
+    /// The productions of a shape that have a member of `class` in their hole, or that have no hole.
+    pub fn productions(&self, shape: ShapeId, class: ClassId, has_hole: bool) -> impl Iterator<Item = ProductionId> {
+        let filled = self.members(class).iter().filter_map(move |&terminal| self.filled(shape, terminal.into()));
+        (!has_hole).then(|| self.sole(shape)).flatten().into_iter().chain(filled)
+    }
+
+    /// Follows the store's open transaction, which may have grown since the last call.
     pub fn update(&mut self, store: &Store, journal: &Journal, moves: &mut Moves) {
+        self.roll_back(store, journal, moves);
         let last = TerminalId(store.terminals.len() as u32 - 1);
         self.fillers.grown(last);
         self.class_of.grown(last);
-        for step in journal.steps() {
-            match *step {
-                Step::Added(id) => {
-                    *self.shape_of.grown(id) = self.choose_shape(store, journal, id);
-                    self.link(store, id, true, moves);
-                }
-                Step::Removed(id) => self.link(store, id, false, moves),
-                Step::Terminal(id, _) => moves.terminals.push(id),
-                _ => {}
+        for &(id, is_laid_out) in journal.layout() {
+            if is_laid_out {
+                let shape = self.choose_shape(store, journal, id);
+                moves.shapes_before.push(core::mem::replace(self.shape_of.grown(id), shape));
             }
+            self.link(store, id, is_laid_out, moves);
+        }
+        moves.followed = journal.layout().len();
+        moves.terminals.extend(journal.terminals().map(|(id, _)| id));
+        if store.is_as_loaded() {
+            moves.terminals.extend([TerminalId::END, TerminalId::ERROR]);
         }
         moves.terminals.sort_unstable();
         moves.terminals.dedup();
@@ -231,11 +240,10 @@ impl Sharing {
     }
 
     pub fn roll_back(&mut self, store: &Store, journal: &Journal, moves: &mut Moves) {
-        for step in journal.steps().iter().rev() {
-            match *step {
-                Step::Added(id) => self.link(store, id, false, moves),
-                Step::Removed(id) => self.link(store, id, true, moves),
-                _ => {}
+        for &(id, is_laid_out) in journal.layout()[..core::mem::take(&mut moves.followed)].iter().rev() {
+            self.link(store, id, !is_laid_out, moves);
+            if is_laid_out && let Some(before) = moves.shapes_before.pop() {
+                self.shape_of[id] = before;
             }
         }
         for (terminal, old) in moves.reclassified.drain(..) {
@@ -260,6 +268,8 @@ impl Sharing {
         }
         moves.reclassified.clear();
         moves.terminals.clear();
+        moves.shapes_before.clear();
+        moves.followed = 0;
     }
 
     /// Any choice of hole is correct. The newest and rarest terminal is the likeliest to be one

@@ -96,6 +96,7 @@ pub(crate) enum Level {
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Attributes {
     pub transformative: bool,
+    pub inline: bool,
     pub level: Level,
     /// `%shift`
     pub yields: bool,
@@ -267,5 +268,7 @@ impl Edits {
 pub(crate) struct Definition {
     pub starts: Vec<(Name, Origin)>,
     pub scanning: Scanning,
+    /// `conflicts unfold`
+    pub unfolds_conflicts: bool,
     pub edits: Edits,
 }

@@ -94,6 +94,7 @@ impl Display for Form {
                     Some(separator) => write!(f, "{item} {mark}{mark}{} {separator}", if *trailing { "?" } else { "" }),
                 }
             }
+            Self::Rest(whole) => whole.fmt(f),
             Self::Group(alternatives) => {
                 f.write_char('(')?;
                 joined(f, alternatives.iter().map(|terms| Sequence(terms)), " | ")?;
@@ -121,7 +122,8 @@ struct WithAttributes<'p>(&'p Production);
 
 impl Display for WithAttributes<'_> {
     fn fmt(&self, f: &mut Formatter<'_>) -> Result {
-        let Attributes { transformative, level, yields, label } = &self.0.attributes;
+        let Attributes { transformative, inline, level, yields, label } = &self.0.attributes;
+        f.write_str(if *inline { "inline " } else { "" })?;
         write!(f, "{}{}", if *transformative { "transform " } else { "" }, self.0)?;
         match level {
             Level::OfLastTerminal => {}
@@ -221,6 +223,9 @@ impl Display for Definition {
         f.write_str(";\n")?;
         if self.scanning != Scanning::Longest {
             writeln!(f, "scanning {};", self.scanning.word())?;
+        }
+        if self.unfolds_conflicts {
+            f.write_str("conflicts unfold;\n")?;
         }
         self.edits.list.iter().try_for_each(|edit| match edit {
             Edit::Add(production) => writeln!(f, "{};", WithAttributes(production)),

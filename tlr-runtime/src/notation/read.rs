@@ -20,6 +20,11 @@ pub(crate) fn read_definition(text: &str, limits: &Limits) -> Result<Definition>
             definition.starts.extend(reader.names()?);
         } else if reader.keyword("scanning") {
             definition.scanning = reader.scanning()?;
+        } else if reader.keyword("conflicts") {
+            definition.unfolds_conflicts = reader.word("unfold");
+            if !definition.unfolds_conflicts {
+                return Err(reader.expected("`unfold`"));
+            }
         } else if reader.peek() == &Token::Word("delta".into()) && !reader.at_head() {
             return Err(reader.error("a grammar cannot hold a `delta`: deltas go in a file of their own"));
         } else if !reader.declaration(&mut definition.edits.list)? {
@@ -260,6 +265,7 @@ impl<'t> Reader<'t> {
     }
 
     fn productions(&mut self, edit: fn(Production) -> Edit, edits: &mut Vec<Edit>) -> Result<()> {
+        let inline = self.keyword("inline");
         let transformative = self.keyword("transform");
         let mut start = self.here();
         let head = self.optional_name().ok_or_else(|| self.expected("a production or a declaration"))?;
@@ -271,7 +277,7 @@ impl<'t> Reader<'t> {
                 self.next -= usize::from(!body.is_empty());
                 return Err(self.error(format!("a `;` is missing after the production of {}", Spelled(&head))));
             }
-            let attributes = self.attributes(transformative)?;
+            let attributes = self.attributes(Attributes { inline, transformative, ..Attributes::default() })?;
             let (parameters, origin) = (parameters.clone(), self.since(start));
             edits.push(edit(Production { parameters, attributes, origin, ..Production::new(head.clone(), body) }));
             if !self.mark("|") {
@@ -281,8 +287,7 @@ impl<'t> Reader<'t> {
         }
     }
 
-    fn attributes(&mut self, transformative: bool) -> Result<Attributes> {
-        let mut attributes = Attributes { transformative, ..Attributes::default() };
+    fn attributes(&mut self, mut attributes: Attributes) -> Result<Attributes> {
         while self.mark("%") {
             if self.word("prec") {
                 attributes.level = if self.word("none") { Level::None } else { Level::Fixed(self.number()?) };

@@ -43,15 +43,22 @@ pub struct Compound {
 #[doc(hidden)]
 pub enum Form {
     Optional(Term),
-    Repeat { item: Term, at_least_one: bool, separator: Option<Term>, trailing: bool },
+    Repeat {
+        item: Term,
+        at_least_one: bool,
+        separator: Option<Term>,
+        trailing: bool,
+    },
     Group(Vec<Vec<Term>>),
     Instance(Name, Vec<Term>),
+    /// The productions of a nonterminal that are not unfolded. It is shown as that nonterminal.
+    Rest(Term),
 }
 
 impl Form {
     pub(crate) fn parts(&self) -> Vec<&Term> {
         match self {
-            Self::Optional(item) => alloc::vec![item],
+            Self::Optional(item) | Self::Rest(item) => alloc::vec![item],
             Self::Repeat { item, separator, .. } => core::iter::once(item).chain(separator).collect(),
             Self::Group(alternatives) => alternatives.iter().flatten().collect(),
             Self::Instance(_, arguments) => arguments.iter().collect(),
@@ -152,6 +159,16 @@ impl Term {
         Self(Kind::Compound(Arc::new(Compound { form, size, depth })))
     }
 
+    pub(crate) fn rest(self) -> Self {
+        let (size, depth) = (self.size(), self.depth());
+        Self(Kind::Compound(Arc::new(Compound { form: Form::Rest(self), size, depth })))
+    }
+
+    /// Whether it is an option, a repetition or a group.
+    pub(crate) fn is_shorthand(&self) -> bool {
+        matches!(self.form(), Some(Form::Optional(_) | Form::Repeat { .. } | Form::Group(_)))
+    }
+
     /// Where only a nonterminal can stand, a string is its name and not a literal.
     pub(crate) fn into_head(self) -> Self {
         if let Kind::Literal(name) = self.0 { Self(Kind::Name(name)) } else { self }
@@ -202,6 +219,7 @@ impl Term {
         let Some(form) = self.form() else { return self.name().and_then(symbol).unwrap_or_else(|| self.clone()) };
         Self::compound(match form {
             Form::Optional(item) => Form::Optional(one(item)),
+            Form::Rest(whole) => Form::Rest(one(whole)),
             Form::Repeat { item, at_least_one, separator, trailing } => {
                 return one(item).repeat(*at_least_one, separator.clone(), *trailing);
             }

@@ -60,6 +60,9 @@ impl<'a, L: Language<'a>, M: Threading> Parser<'a, L, M> {
         let Some(tables) = L::tables().filter(|_| self.observer.is_none()) else {
             return self.run_slowly(source, errors, None).map(drop);
         };
+        if !L::IS_FIXED && tables.is_unfolded {
+            Transformer::get(&mut self.transformer, &self.options, self.generator);
+        }
         let mut known = None;
         loop {
             let look = self.run_quickly(source, known)?;

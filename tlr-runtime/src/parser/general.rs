@@ -98,16 +98,16 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> Run<'_, 'a, L, 
     }
 
     #[inline(always)]
-    pub fn push(&mut self, state: State, symbol: SymbolId, start: usize) -> Outcome<'a, L> {
+    pub fn push(&mut self, state: State, symbol: SymbolId, [before, start]: [usize; 2]) -> Outcome<'a, L> {
         self.within(self.options.limits.check(Limit::StackDepth, self.stack.depth()))?;
-        self.stack.entries.push(Entry { state, symbol, start });
+        self.stack.entries.push(Entry { state, symbol, start, before });
         Ok(())
     }
 
     #[inline(always)]
     fn shift(&mut self, state: State) -> Outcome<'a, L> {
         let look = self.look;
-        self.push(state, look.terminal.into(), look.start)?;
+        self.push(state, look.terminal.into(), [self.position.read_to, look.start])?;
         self.position.arrive(look.end, self.stack.depth(), self.transformer.engine.scopes.next_number());
         self.emit(|store| Event::Shift { terminal: store.name(look.terminal.into()), span: look.span() });
         let store = self.transformer.engine.grammar().store();
@@ -130,37 +130,50 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> Run<'_, 'a, L, 
         let base = self.stack.depth() - bound.len as usize;
         let id = grammar.sharing().production(bound.shape, bound.hole, |hole| self.stack.entries[base + hole].symbol);
         let id = id.expect("the tables reduce only productions of the grammar");
-        let role = grammar.store().productions[id].role;
-        let transformative = grammar.store().productions[id].attributes.transformative;
-        let start = self.stack.entries.get(base).map_or(self.look.start, |first| first.start);
+        let production = &grammar.store().productions[id];
+        let transformative = production.attributes.transformative;
+        let [before, start] = self.gap_before(base);
         let span = self.position.span_from(start);
 
-        let length = bound.len as usize;
-        self.emit(|store| Event::Reduce {
-            production: store.describe(id),
-            head: store.name(bound.head.into()),
-            length,
-            span,
-        });
-        self.act(id, role, span)?;
+        match production.recipe.clone() {
+            None => self.complete(id, span)?,
+            Some(recipe) => self.replay(&recipe, base)?,
+        }
         self.stack.truncate(base);
         let state = self.transformer.engine.goto(self.stack, bound.goto);
-        self.push(self.within(state)?, bound.head.into(), start)?;
+        self.push(self.within(state)?, bound.head.into(), [before, start])?;
 
+        let store = self.transformer.engine.grammar().store();
+        let machine = if transformative { store.outermost(id) } else { None };
         if base < self.transformer.engine.scopes.floor() {
-            self.close_scopes(base, Some(bound.head), span)?;
+            self.close_scopes(base, Some(store.completes(id)), span)?;
         }
-        if transformative { self.transform(id, span, paid) } else { Ok(()) }
+        machine.map_or(Ok(()), |id| self.transform(id, span, paid))
     }
 
+    /// Where the text before the symbol at `position` ends, and where that symbol begins. The
+    /// lookahead comes after the top.
     #[inline(always)]
-    fn act(&mut self, id: ProductionId, role: Role, span: Span) -> Outcome<'a, L> {
+    pub fn gap_before(&self, position: usize) -> [usize; 2] {
+        let entry = self.stack.entries.get(position);
+        entry.map_or([self.position.read_to, self.look.start], |entry| [entry.before, entry.start])
+    }
+
+    /// Reports a written production, and makes its value.
+    #[inline(always)]
+    pub fn complete(&mut self, id: ProductionId, span: Span) -> Outcome<'a, L> {
+        self.emit(|store| Event::Reduce {
+            production: store.describe(id),
+            head: store.name(store.productions[id].head.into()),
+            length: store.productions[id].body.len(),
+            span,
+        });
         let store = self.transformer.engine.grammar().store();
         if let Some(tree) = L::tree(&mut self.storage.typed) {
             tree.reduce(store, id, span);
             return Ok(());
         }
-        let result = match role {
+        let result = match store.productions[id].role {
             Role::Compiled(compiled) => run_function::<L>(compiled.0, self.storage, self.context, span)
                 .map_err(|(error, _)| ErrorKind::User(error)),
             Role::Closure => return self.run_closure(id, span),

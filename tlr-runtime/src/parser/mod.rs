@@ -10,6 +10,7 @@ mod inherited;
 mod options;
 mod quick;
 mod recovery;
+mod replay;
 mod session;
 mod source;
 mod threading;

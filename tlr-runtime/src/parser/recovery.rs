@@ -73,10 +73,11 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> Run<'_, 'a, L, 
     /// Pops to the innermost place that allows `error`, shifts it, and drops tokens until one can
     /// follow it. If the input ends first, tries the next place down.
     fn recover(&mut self) -> Outcome<'a, L, bool> {
-        let mut start = self.look.start;
+        let (mut before, mut start) = (self.position.read_to, self.look.start);
         let mut deepest = self.stack.depth();
         while let Some(depth) = self.place_for_error(deepest)? {
-            start = self.stack.entries.get(depth).map_or(start, |first| first.start);
+            (before, start) =
+                self.stack.entries.get(depth).map_or((before, start), |first| (first.before, first.start));
             self.look = Lookahead::empty(TerminalId::ERROR, start);
             deepest = depth;
             // Ending a scope changes what is allowed, so look for a place again.
@@ -84,7 +85,7 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> Run<'_, 'a, L, 
                 continue;
             }
             deepest = depth - 1;
-            if self.shift_error(start)? && self.discard_until_allowed(start)? {
+            if self.shift_error(before, start)? && self.discard_until_allowed(start)? {
                 return Ok(true);
             }
         }
@@ -108,10 +109,11 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> Run<'_, 'a, L, 
         if length > 0 {
             self.emit(|_| Event::Pop { length });
         }
+        let store = self.transformer.engine.grammar().store();
         for entry in self.stack.entries[depth..].iter().rev() {
             match L::tree(&mut self.storage.typed) {
                 Some(tree) => tree.pop(),
-                None => discard::<L>(self.transformer.engine.grammar().store(), &[entry.symbol], self.storage),
+                None => discard::<L>(store, &[store.as_written(entry.symbol)], self.storage),
             }
         }
         self.stack.truncate(depth);
@@ -119,12 +121,12 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> Run<'_, 'a, L, 
         self.close_scopes(depth, None, self.position.span_from(start))
     }
 
-    fn shift_error(&mut self, start: usize) -> Outcome<'a, L, bool> {
+    fn shift_error(&mut self, before: usize, start: usize) -> Outcome<'a, L, bool> {
         loop {
             match self.action()? {
                 Action::Reduce(rule) => self.reduce(rule, false)?,
                 Action::Shift(state) => {
-                    self.push(state, TerminalId::ERROR.into(), start)?;
+                    self.push(state, TerminalId::ERROR.into(), [before, start])?;
                     let next_scope = self.transformer.engine.scopes.next_number();
                     self.position.arrive(self.position.read_to, self.stack.depth(), next_scope);
                     return Ok(true);

@@ -12,6 +12,8 @@ pub(crate) struct Entry {
     pub symbol: SymbolId,
     /// Where the symbol's text begins. For an empty symbol, where the next token does.
     pub start: usize,
+    /// Where the text before it ends.
+    pub before: usize,
 }
 
 /// A vector whose spare room is initialised, so that a loop can push through a plain slice and keep

@@ -144,7 +144,7 @@ impl Stack {
         self.thaw(0);
         self.follows.forget_from(0);
         self.entries.set_depth(0);
-        self.entries.push(Entry { state, symbol: TerminalId::NONE.into(), start: 0 });
+        self.entries.push(Entry { state, symbol: TerminalId::NONE.into(), start: 0, before: 0 });
         self.start = start;
     }
 

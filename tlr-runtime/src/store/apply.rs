@@ -70,9 +70,10 @@ pub(crate) struct Editor<'e> {
 }
 
 impl Store {
-    /// The store of an initial grammar, and the journal of its making.
+    /// The store of an initial grammar, and the journal of its making. It is still to be laid out.
     pub fn load(definition: &Definition, tokens: TokenCompiler, budget: &mut Budget) -> Result<(Self, Journal)> {
-        let mut store = Self { scanning: definition.scanning, ..Self::default() };
+        let mut store =
+            Self { scanning: definition.scanning, unfolds_conflicts: definition.unfolds_conflicts, ..Self::default() };
         for name in ["$end", "error", "$none"] {
             store.terminals.insert(Terminal { live: true, ..Terminal::dead(Term::named(name)) });
         }
@@ -302,7 +303,19 @@ impl<'e> Editor<'e> {
     ) -> Result<ProductionId> {
         self.budget.limits.check(Limit::Productions, self.store.productions.occupied() + 1)?;
         let added_in = self.store.generation;
-        let production = StoredProduction { head, body, role, live: true, attributes, origin, module, born, added_in };
+        let production = StoredProduction {
+            head,
+            body,
+            role,
+            live: true,
+            is_laid_out: false,
+            recipe: None,
+            attributes,
+            origin,
+            module,
+            born,
+            added_in,
+        };
         Ok(self.store.insert_production(production, self.journal))
     }
 

@@ -1,7 +1,7 @@
 //! Adds and removes symbols, and sets precedence.
 
 use super::apply::{Result, malformed};
-use super::{Birth, Editor, Nonterminal, StoredProduction, Terminal};
+use super::{Birth, Editor, Journal, Nonterminal, Store, StoredProduction, Terminal};
 use crate::dfa::{Accept, Matcher, build_dfa};
 use crate::error::GrammarError;
 use crate::error::MalformedKind::{BadToken, InUse, NameClash, TypeMismatch, Unbound};
@@ -52,6 +52,35 @@ impl Terminal {
     pub fn accept(&self, id: TerminalId) -> Accept {
         let is_hooked = self.pattern.as_ref().is_some_and(|pattern| pattern.hook.is_some());
         Accept::new(id, self.is_skip(), is_hooked)
+    }
+}
+
+impl Store {
+    /// Makes a live record for a nonterminal that has none. An initial one keeps its type.
+    pub(super) fn create_nonterminal(&mut self, term: &Term, slot: Slot, journal: &mut Journal) -> NonterminalId {
+        let id = *self.heads.entry(term.clone()).or_insert_with(|| {
+            self.nonterminals.insert(Nonterminal {
+                term: term.clone(),
+                live: false,
+                lingers: false,
+                slot,
+                mentions: 0,
+                productions: 0,
+                alternatives: Vec::new(),
+                leaves_marks: false,
+                rest: None,
+                owner: None,
+                changed_in: 0,
+            })
+        });
+        let is_initial = self.is_initial_nonterminal(id);
+        let record = self.change_nonterminal(id, journal);
+        record.live = true;
+        record.alternatives.clear();
+        if !is_initial {
+            record.slot = slot;
+        }
+        id
     }
 }
 
@@ -148,31 +177,6 @@ impl Editor<'_> {
         Ok(())
     }
 
-    /// Makes a live record for a nonterminal that has none. An initial one keeps its type.
-    pub(super) fn create_nonterminal(&mut self, term: &Term, slot: Slot) -> NonterminalId {
-        let id = *self.store.heads.entry(term.clone()).or_insert_with(|| {
-            self.store.nonterminals.insert(Nonterminal {
-                term: term.clone(),
-                live: false,
-                lingers: false,
-                slot,
-                mentions: 0,
-                productions: 0,
-                alternatives: Vec::new(),
-                leaves_marks: false,
-                changed_in: 0,
-            })
-        });
-        let is_initial = self.store.is_initial_nonterminal(id);
-        let record = self.store.change_nonterminal(id, self.journal);
-        record.live = true;
-        record.alternatives.clear();
-        if !is_initial {
-            record.slot = slot;
-        }
-        id
-    }
-
     pub(super) fn declare_nonterminal(&mut self, name: &Name, slot: Option<Slot>) -> Result {
         let term = Term(Kind::Name(name.clone()));
         if let Some(id) = self.store.nonterminal(&term) {
@@ -184,7 +188,7 @@ impl Editor<'_> {
         } else if self.store.is_template(name) {
             return Err(malformed(NameClash, format!("{term} has parameters in its other productions")));
         } else {
-            self.create_nonterminal(&term, slot.unwrap_or_default());
+            self.store.create_nonterminal(&term, slot.unwrap_or_default(), self.journal);
         }
         Ok(())
     }

@@ -16,7 +16,7 @@ impl Store {
 
     /// The production as messages and traces write it.
     pub fn describe(&self, id: ProductionId) -> String {
-        let production = &self.productions[id];
+        let production = &self.productions[self.outermost(id).unwrap_or(id)];
         let mut text = self.name(production.head.into()) + " ->";
         for &symbol in &production.body {
             // Writing to a string cannot fail.
@@ -60,6 +60,11 @@ impl Store {
 
         list.extend(self.written().map(|id| self.export(id)).chain(self.templates().cloned()).map(Edit::Add));
         let starts = self.starts.iter().map(|&start| (self.plain_name(start.into()), nowhere)).collect();
-        Definition { starts, scanning: self.scanning, edits: Edits { list, ..Edits::default() } }
+        Definition {
+            starts,
+            scanning: self.scanning,
+            unfolds_conflicts: self.unfolds_conflicts,
+            edits: Edits { list, ..Edits::default() },
+        }
     }
 }

@@ -22,17 +22,29 @@ pub(crate) struct Journal {
     pub(super) steps: Vec<Step>,
     /// Those that were in force before the transaction.
     removed: Vec<ProductionId>,
+    /// Each production that was laid out or lifted, with which of the two.
+    pub(super) layout: Vec<(ProductionId, bool)>,
+    pub(super) lost: Vec<ProductionId>,
     /// That of the transaction's first section.
     pub(super) first_generation: u64,
 }
 
 impl Journal {
     pub fn is_empty(&self) -> bool {
-        self.steps.is_empty()
+        self.steps.is_empty() && self.layout.is_empty()
     }
 
     pub fn steps(&self) -> &[Step] {
         &self.steps
+    }
+
+    pub fn layout(&self) -> &[(ProductionId, bool)] {
+        &self.layout
+    }
+
+    /// The productions that were laid out before the transaction, and went with a removed one.
+    pub fn lost(&self) -> impl Iterator<Item = ProductionId> {
+        self.lost.iter().copied()
     }
 
     pub fn has_made(&self, born: Birth) -> bool {
@@ -115,6 +127,10 @@ impl Store {
         let count = |counter: &mut u32| *counter = if live { *counter + 1 } else { *counter - 1 };
         let production = &mut self.productions[id];
         production.live = live;
+        if production.attributes.inline {
+            let (inlined, pair) = (&mut self.unfolding.inlined, (production.head, id));
+            let _ = if live { inlined.insert(pair) } else { inlined.remove(&pair) };
+        }
         count(&mut self.nonterminals[production.head].productions);
         for symbol in &production.body {
             match symbol.kind() {
@@ -126,6 +142,9 @@ impl Store {
 
     /// Undoes the transaction. It must still be swept.
     pub fn roll_back(&mut self, journal: &Journal) {
+        for &(id, is_laid_out) in journal.layout.iter().rev() {
+            self.set_laid_out(id, !is_laid_out);
+        }
         for step in journal.steps.iter().rev() {
             match step {
                 Step::Terminal(id, before) => {
@@ -147,6 +166,10 @@ impl Store {
     /// in several steps, and is released when it is taken out of its map.
     pub fn sweep(&mut self, journal: &mut Journal) {
         journal.removed.clear();
+        journal.lost.clear();
+        for (id, _) in journal.layout.drain(..) {
+            self.sweep_production(id);
+        }
         for step in journal.steps.drain(..) {
             match step {
                 Step::Terminal(id, _) => self.sweep_terminal(id),
@@ -180,7 +203,7 @@ impl Store {
 
     fn sweep_production(&mut self, id: ProductionId) {
         let production = &self.productions[id];
-        if production.live || self.is_initial_production(id) {
+        if production.live || production.is_laid_out || self.is_initial_production(id) {
             return;
         }
         if self.by_content.remove((production.head, &production.body[..]), id) {

@@ -33,7 +33,7 @@ impl Editor<'_> {
                 self.budget.limits.check(Limit::Nesting, term.depth())?;
                 self.budget.limits.check(Limit::ProductionLength, term.size() - 1)?;
                 self.budget.spend(256)?;
-                let id = self.create_nonterminal(term, Slot::Unit);
+                let id = self.store.create_nonterminal(term, Slot::Unit, self.journal);
                 self.unexpanded.push(id);
                 if !self.is_loading() {
                     self.idle_helpers.push(id);
@@ -96,6 +96,7 @@ impl Editor<'_> {
                 }
             },
             Form::Group(alternatives) => alternatives.clone(),
+            Form::Rest(_) => unreachable!("a rest cannot be written"),
             Form::Instance(name, arguments) => {
                 self.check_instance(term)?;
                 let instantiate = |template: &Production| {
@@ -131,7 +132,11 @@ impl Editor<'_> {
     /// The initial grammar's helpers outlive their uses, so that the tables can stay, until one is
     /// in the way of a removal. It comes back with its next use.
     pub(super) fn collect_initial_helpers(&mut self) {
-        let helpers = self.store.nonterminals.pairs().filter(|(_, known)| known.live && known.term.form().is_some());
+        let helpers = self
+            .store
+            .nonterminals
+            .pairs()
+            .filter(|(_, known)| known.live && known.owner.is_none() && known.term.form().is_some());
         self.collect(helpers.map(|(id, _)| id).collect(), true);
     }
 

@@ -12,12 +12,15 @@ mod journal;
 mod lower;
 mod reconcile;
 mod templates;
+mod unfold;
 
 pub(crate) use apply::{Editor, Purpose, TokenCompiler};
 pub(crate) use diff::Direction;
 pub(crate) use history::{Checkpoint, History, Scope, SettingId};
 pub(crate) use journal::{Journal, Step};
 use templates::Template;
+pub use unfold::RecordedStage;
+pub(crate) use unfold::{Record, ScopeEnds, Site, Stage, Unlaid};
 
 use crate::dfa::{Hooks, OwnedDfa};
 use crate::ids::{NonterminalId, ProductionId, SymbolId, SymbolKind, TerminalId};
@@ -96,10 +99,19 @@ pub(crate) struct Nonterminal {
     /// It is a helper with no value of its own. Reducing it leaves its parts' values on their
     /// stacks and pushes a mark, its production's place among the alternatives.
     leaves_marks: bool,
+    /// Where its productions are laid out, but for those that are unfolded at some uses.
+    rest: Option<NonterminalId>,
+    /// For a rest, the written nonterminal.
+    owner: Option<NonterminalId>,
     changed_in: u64,
 }
 
 impl Nonterminal {
+    /// Whether it waits for its first production.
+    pub fn is_open(&self) -> bool {
+        self.productions == 0 && self.owner.is_none()
+    }
+
     fn is_used(&self) -> bool {
         self.mentions + self.productions > 0
     }
@@ -125,7 +137,12 @@ pub(crate) struct StoredProduction {
     pub head: NonterminalId,
     pub body: Body,
     pub role: Role,
+    /// It is written in the grammar.
     pub live: bool,
+    /// The tables have it.
+    pub is_laid_out: bool,
+    /// For one that unfolding has derived.
+    pub recipe: Option<Arc<[Stage]>>,
     pub attributes: Attributes,
     pub origin: Origin,
     pub module: Option<Name>,
@@ -153,6 +170,9 @@ pub(crate) struct Store {
     pub hooks: Hooks,
     pub starts: Vec<NonterminalId>,
     pub scanning: Scanning,
+    /// `conflicts unfold`
+    unfolds_conflicts: bool,
+    unfolding: unfold::Unfolding,
     /// Counts sections of edits.
     pub generation: u64,
     literals: HashMap<Name, TerminalId>,

@@ -49,6 +49,8 @@ pub(crate) enum Clash {
 #[derive(Debug, Default)]
 pub(crate) struct Clashes {
     pub causes: Vec<Clash>,
+    /// Wherever those causes occur.
+    pub occurrences: Vec<Occurrence>,
     /// Shift/reduce conflicts as yacc counts them: once for each core and terminal.
     pub shift_reduce_count: usize,
     /// The rules reduced in those conflicts.
@@ -62,12 +64,12 @@ enum Cause {
     Pair(RuleId, RuleId),
 }
 
-#[derive(Clone, Copy)]
-struct Occurrence {
-    core: CoreId,
-    column: Column,
-    reduction: Item,
-    rival: Rival,
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Occurrence {
+    pub core: CoreId,
+    pub column: Column,
+    pub reduction: Item,
+    pub rival: Rival,
 }
 
 type Set = SmallVec<[u64; 4]>;
@@ -139,7 +141,7 @@ fn confirm(
     for (cause, mut occurrences) in causes.into_iter().rev() {
         occurrences.sort_by_key(|found| !shows_well(automaton, cause, found));
         let mut examples = Vec::new();
-        for found in occurrences {
+        for &found in &occurrences {
             let other = if let Rival::Reduce(other) = found.rival { Some(other) } else { None };
             let stack = shortest_stack(&lookaheads, found.core, [Some(found.reduction), other], found.column, budget)?;
             examples.extend(stack.map(|stack| (stack, found)));
@@ -152,6 +154,7 @@ fn confirm(
         if let Some((stack, Occurrence { column, reduction, rival, .. })) = best {
             let unranked = if let Cause::Operator(operator) = cause { Some(operator) } else { None };
             clashes.causes.push(Clash::Choice { stack, column, reduction, rival, unranked });
+            clashes.occurrences.extend(occurrences);
         }
         if clashes.causes.len() == MOST_CAUSES {
             break;

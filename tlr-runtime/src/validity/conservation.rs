@@ -34,7 +34,7 @@ pub(crate) fn is_sure(staged: Staged, stack: &Stack, lookahead: Option<TerminalI
 }
 
 fn for_removals<'f>(staged: Staged<'f>, stack: &'f Stack) -> Option<ConservationFunction<'f>> {
-    staged.journal.removed().next()?;
+    staged.journal.lost().next()?;
     ConservationFunction::new(staged, stack, Scored::Removed)
 }
 
@@ -42,7 +42,7 @@ fn without_counterpart(staged: Staged, scores: &Scores) -> Vec<(ProductionId, Sc
     let store = staged.grammar.store();
     let sharing = staged.grammar.sharing();
     let mut found = Vec::new();
-    for id in staged.journal.removed() {
+    for id in staged.journal.lost() {
         let filler = sharing.filler(store, id).map(|terminal| (terminal, staged.old_class(terminal)));
         let Some(score) = scores.of(sharing.shape_of(id), filler) else { continue };
         let production = &store.productions[id];

@@ -154,7 +154,7 @@ fn removed_rules(staged: Staged, trie: &Trie) -> HashMap<Prefix, SmallVec<[RuleI
         trie.find(old_label(staged, production.head.into())?.head()?, &body?)
     };
     let mut rules = HashMap::<_, SmallVec<_>>::new();
-    for end in staged.journal.removed().filter_map(end_of).collect::<HashSet<_>>() {
+    for end in staged.journal.lost().filter_map(end_of).collect::<HashSet<_>>() {
         let Some(ending) = trie[end].ending else { continue };
         for prefix in core::iter::successors(Some(end), |&it| (!trie[it].is_root()).then_some(trie[it].parent)) {
             rules.entry(prefix).or_default().push(ending.rule);

@@ -1,11 +1,10 @@
-//! The validity checker: the four checks of a change of grammar, in the order they are made.
+//! The checks of a change of grammar that involve the parser, in the order they are made. The third,
+//! that the grammar is LR(1), is in `grammar/settle.rs`.
 
 pub(crate) mod malformed;
 
 pub(crate) mod conservation;
 mod conservation_function;
-
-pub(crate) mod conflict;
 
 pub(crate) mod progress;
 

@@ -11,7 +11,7 @@ use alloc::{format, vec::Vec};
 use core::fmt;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Piece {
+pub(super) enum Piece {
     Value(Slot),
     Count(usize),
     Choice(usize),
@@ -38,7 +38,7 @@ impl<'a, L: Language<'a>> Values<'a, L> {
     pub(crate) fn new(store: &Store, body: &[SymbolId], from: &mut Storage<L::Stacks>) -> Self {
         let mut values = Self { pieces: Vec::new(), storage: Storage::default() };
         let Storage { typed, marks, texts } = from;
-        unwind(store, body, marks, &mut |piece| {
+        unwind(store, body, &mut || pop(marks), &mut |piece| {
             values.pieces.push(piece);
             match piece {
                 Piece::Value(Slot::Typed(slot)) => L::transfer(slot, typed, Some(&mut values.storage.typed)),
@@ -114,7 +114,7 @@ impl<'a, L: Language<'a>> fmt::Debug for Values<'a, L> {
 /// Drops the values of `body` from the parser's stacks.
 pub(crate) fn discard<'a, L: Language<'a>>(store: &Store, body: &[SymbolId], from: &mut Storage<L::Stacks>) {
     let Storage { typed, marks, texts } = from;
-    unwind(store, body, marks, &mut |piece| match piece {
+    unwind(store, body, &mut || pop(marks), &mut |piece| match piece {
         Piece::Value(Slot::Typed(slot)) => L::transfer(slot, typed, None),
         Piece::Value(_) => drop(texts.pop()),
         Piece::Count(_) | Piece::Choice(_) => {}
@@ -123,7 +123,12 @@ pub(crate) fn discard<'a, L: Language<'a>>(store: &Store, body: &[SymbolId], fro
 
 /// Pops the marks of `body` and reports its pieces, last first. Helpers can nest as deeply as the
 /// input does, so this keeps its own stack.
-fn unwind(store: &Store, body: &[SymbolId], marks: &mut Vec<u32>, report: &mut dyn FnMut(Piece)) {
+pub(super) fn unwind(
+    store: &Store,
+    body: &[SymbolId],
+    next_mark: &mut dyn FnMut() -> u32,
+    report: &mut dyn FnMut(Piece),
+) {
     enum Task {
         /// A symbol, and for the rest of a list, how many items have been seen.
         Symbol(SymbolId, usize),
@@ -146,7 +151,7 @@ fn unwind(store: &Store, body: &[SymbolId], marks: &mut Vec<u32>, report: &mut d
             }
             continue;
         };
-        let mark = pop(marks) as usize;
+        let mark = next_mark() as usize;
         let mut parts = &store.productions[helper.alternatives[mark]].body[..];
         match (helper.term.form(), parts) {
             (Some(Form::Repeat { .. }), [first, rest @ ..]) if *first == symbol => {

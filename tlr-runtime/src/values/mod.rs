@@ -1,9 +1,11 @@
 //! The values of added productions: typed handles and parts, and values read one by one.
 
+mod aside;
 mod dynamic;
 pub mod parts;
 mod symbol;
 
+pub(crate) use aside::Aside;
 pub use dynamic::Values;
 pub(crate) use dynamic::discard;
 pub use symbol::{Handle, Symbol, Text, UnitSymbol, Valued};

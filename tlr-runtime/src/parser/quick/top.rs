@@ -45,7 +45,8 @@ impl Top<'_> {
     #[inline(always)]
     pub fn place(&mut self, position: usize) {
         if self.keeps_places {
-            self.room[position].start = self.look.start;
+            let entry = &mut self.room[position];
+            (entry.start, entry.before) = (self.look.start, self.read_to);
         }
     }
 

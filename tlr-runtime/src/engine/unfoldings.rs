@@ -1,0 +1,51 @@
+//! Lays a staged grammar out, and keeps the unfoldings that a rewind must bring back.
+//!
+//! How conflicts are unfolded depends on the order of changes. A grammar that comes back is not
+//! checked again, so it must come back unfolded as it was.
+
+use super::{Change, Engine};
+use crate::error::GrammarError;
+use crate::explain::{Input, unlaid};
+use crate::ids::NonterminalId;
+use crate::limits::Budget;
+use crate::store::{Checkpoint, Record, Store};
+use smallvec::SmallVec;
+
+/// Each is `None` while the grammar in force is still that of its checkpoint.
+#[derive(Default)]
+pub(super) struct Unfoldings {
+    baseline: Option<Record>,
+    pub input: Option<Record>,
+}
+
+impl Unfoldings {
+    /// Before a change that a rewind may take back.
+    pub fn record(&mut self, store: &Store) {
+        self.baseline.get_or_insert_with(|| store.record());
+        self.input.get_or_insert_with(|| store.record());
+    }
+}
+
+impl Engine {
+    /// The nonterminals at which a staged change is to end.
+    pub(super) fn until(&self, change: Change) -> SmallVec<[NonterminalId; 2]> {
+        let Change::Machine(edits, _) = change else { return SmallVec::new() };
+        edits.until.iter().filter_map(|name| self.grammar.store().nonterminal_named(name)).collect()
+    }
+
+    pub(super) fn lay_out(&mut self, change: Change, input: Input, budget: &mut Budget) -> Result<(), GrammarError> {
+        let until = self.until(change);
+        let scope_ends = |head| until.contains(&head) || self.scopes.last_until(head);
+        let store = self.grammar.store_mut();
+        let mut outcome = store.lay_out(&mut self.journal, (&until, &scope_ends), budget);
+        let record = match change {
+            Change::Rewind(_, Checkpoint::Baseline) => self.unfoldings.baseline.as_mut(),
+            Change::Rewind(_, Checkpoint::Input) => self.unfoldings.input.as_mut(),
+            _ => None,
+        };
+        if let Some(record) = record {
+            outcome = outcome.and_then(|()| store.restore(record, &mut self.journal, budget));
+        }
+        outcome.map_err(|why| unlaid(store, why, input))
+    }
+}

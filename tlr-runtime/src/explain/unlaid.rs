@@ -1,0 +1,40 @@
+//! Explains why inline productions cannot be written out.
+
+use super::Input;
+use crate::error::{Cited, Conflict, ConflictKind, GrammarError, Reason, Report, Wording};
+use crate::ids::ProductionId;
+use crate::store::{Store, Unlaid};
+use alloc::string::{String, ToString};
+use alloc::{format, sync::Arc, vec, vec::Vec};
+
+pub(crate) fn unlaid(store: &Store, unlaid: Unlaid, input: Input) -> GrammarError {
+    let (body, ways) = match unlaid {
+        Unlaid::Refused(error) => return error,
+        Unlaid::Ambiguous { body, ways } => (body, ways),
+    };
+    let cite = |way: Vec<ProductionId>| way.into_iter().rev().map(|id| Cited::new(store, id, input)).collect();
+    let ways: [Vec<Cited>; 2] = ways.map(cite);
+    let [first, second] =
+        ways.each_ref().map(|way| way.iter().map(Cited::to_string).collect::<Vec<_>>().join(" with "));
+    let phrase: Vec<String> = body.iter().map(|&symbol| store.name(symbol)).collect();
+    let phrase = if phrase.is_empty() { "the empty text".into() } else { format!("`{}`", phrase.join(" ")) };
+    let wording = Wording {
+        title: format!("{phrase} has two meanings"),
+        details: format!("  either {first}\n  or {second}"),
+        fix: "both match the same text in the same place; remove one, or give it a word of its own".into(),
+        ambiguous: true,
+    };
+    let mut productions: Vec<Cited> = Vec::new();
+    for cited in ways.into_iter().flatten() {
+        if !productions.contains(&cited) {
+            productions.push(cited);
+        }
+    }
+    let report = Arc::new(Report::ready(vec![wording]));
+    GrammarError::new(Reason::Conflict(vec![Conflict {
+        kind: ConflictKind::ReduceReduce,
+        productions,
+        report,
+        place: 0,
+    }]))
+}

@@ -1,0 +1,169 @@
+//! The whole check for conflicts, which unfolds the grammar where that may settle them.
+
+use crate::error::{Conflict, Reason};
+use crate::explain::{Citations, Input, unlaid};
+use crate::ids::ProductionId;
+use crate::layout::{Binding, Moves, Sharing};
+use crate::limits::{Budget, LimitExceeded};
+use crate::store::{Journal, ScopeEnds, Site, Store};
+use crate::tables::{Automaton, Clashes, Item, Occurrence, Reductions, Rival, RuleId, Skeleton, Version};
+use crate::tables::{find_clashes, uses_after};
+use crate::util::Idx;
+use alloc::collections::BTreeSet;
+use alloc::{string::String, sync::Arc, vec::Vec};
+
+/// How many times the grammar is unfolded and checked again.
+const MOST_ROUNDS: usize = 24;
+/// Unfolding may add so many productions, and as many more as the grammar has shapes.
+const LEAST_ROOM: usize = 2048;
+
+pub(super) type LayOut = fn(&Store, &Sharing) -> (Binding, Skeleton);
+
+/// A grammar in an open transaction.
+pub(super) struct Settling<'s> {
+    pub store: &'s mut Store,
+    pub sharing: &'s mut Sharing,
+    pub journal: &'s mut Journal,
+    pub moves: &'s mut Moves,
+    pub lay_out: LayOut,
+    pub scope_ends: ScopeEnds<'s>,
+    pub input: Input<'s>,
+}
+
+/// One layout of the grammar, checked.
+struct Round {
+    binding: Binding,
+    skeleton: Skeleton,
+    automaton: Arc<Automaton>,
+    clashes: Clashes,
+}
+
+impl Round {
+    fn new((mut binding, skeleton): (Binding, Skeleton), budget: &mut Budget) -> Result<Self, LimitExceeded> {
+        let automaton = Arc::new(Automaton::new(skeleton.clone(), budget)?);
+        binding.bind_placeholders(&automaton);
+        let clashes = find_clashes(&automaton, budget)?;
+        Ok(Self { binding, skeleton, automaton, clashes })
+    }
+
+    fn passes(&self) -> bool {
+        self.clashes.causes.is_empty()
+    }
+
+    fn into_tables(self) -> (Binding, Arc<Version>) {
+        (self.binding, Version::new(self.skeleton, self.automaton))
+    }
+}
+
+fn reductions(occurrence: &Occurrence) -> impl Iterator<Item = Item> + Clone + use<> {
+    let other = if let Rival::Reduce(other) = occurrence.rival { Some(other) } else { None };
+    [occurrence.reduction].into_iter().chain(other)
+}
+
+impl Settling<'_> {
+    /// `first` is the layout of the grammar as it stands.
+    pub fn settle(
+        mut self,
+        first: (Binding, Skeleton),
+        budget: &mut Budget,
+    ) -> Result<(Binding, Arc<Version>), Reason> {
+        let mut round = Round::new(first, budget)?;
+        if round.passes() {
+            return Ok(round.into_tables());
+        }
+        let limits = budget.limits;
+        if self.store.has_delays() {
+            if let Ok(settled) = self.unfold(round, budget) {
+                return Ok(settled.into_tables());
+            }
+            // What was unfolded for older conflicts may be in the way, and would confuse a report.
+            let anew = self.store.lay_out_anew(self.journal, &mut Budget::new(&limits));
+            anew.map_err(|why| unlaid(self.store, why, self.input).into_reason())?;
+            round = self.check_again(budget)?;
+            if round.passes() {
+                return Ok(round.into_tables());
+            }
+        }
+        let citations = Citations::new(self.store, self.sharing, &round.binding, &round.automaton, self.input);
+        let mut conflicts = citations.conflicts(core::mem::take(&mut round.clashes.causes), round.skeleton.clone());
+        let unsettled = match self.unfold(round, budget) {
+            Ok(settled) => return Ok(settled.into_tables()),
+            Err(unsettled) => unsettled,
+        };
+        let remains = |conflict: &Conflict| {
+            let ending = conflict.productions().first();
+            ending.is_none_or(|cited| unsettled.contains(cited.production()))
+        };
+        if conflicts.iter().any(remains) {
+            conflicts.retain(remains);
+        }
+        Err(Reason::Conflict(conflicts))
+    }
+
+    /// Each check has a budget of its own.
+    fn check_again(&mut self, budget: &mut Budget) -> Result<Round, LimitExceeded> {
+        *budget = Budget::new(&budget.limits);
+        self.sharing.update(self.store, self.journal, self.moves);
+        Round::new((self.lay_out)(self.store, self.sharing), budget)
+    }
+
+    /// Fails with the written productions whose reductions conflict to the last.
+    fn unfold(&mut self, mut round: Round, budget: &mut Budget) -> Result<Round, BTreeSet<String>> {
+        let mut room = LEAST_ROOM + self.sharing.shape_count();
+        let mut unsettled = Vec::new();
+        for _ in 0..MOST_ROUNDS {
+            let items: BTreeSet<_> = round.clashes.occurrences.iter().flat_map(reductions).collect();
+            unsettled =
+                items.iter().flat_map(|&item| self.productions(&round, round.automaton.rule_of[item])).collect();
+            let Ok((delayed, sites)) = self.choose(&round, budget) else { break };
+            if sites.is_empty() || !self.store.delay(&delayed, &sites, &mut room, self.journal) {
+                break;
+            }
+            match self.check_again(budget) {
+                Ok(next) if next.passes() => return Ok(next),
+                Ok(next) if !next.clashes.occurrences.is_empty() => round = next,
+                _ => break,
+            }
+        }
+        let written = unsettled.into_iter().flat_map(|id| self.store.ingredients(id));
+        Err(written.map(|id| self.store.describe(id)).collect())
+    }
+
+    fn productions(&self, round: &Round, rule: RuleId) -> Vec<ProductionId> {
+        round.binding.rules.get(rule.index()).map(|rule| rule.productions(self.sharing).collect()).unwrap_or_default()
+    }
+
+    /// The productions to delay, and the uses to unfold.
+    fn choose(
+        &self,
+        round: &Round,
+        budget: &mut Budget,
+    ) -> Result<(BTreeSet<ProductionId>, BTreeSet<Site>), LimitExceeded> {
+        let productions = |item: Item| self.productions(round, round.automaton.rule_of[item]);
+        let items: BTreeSet<_> = round.clashes.occurrences.iter().flat_map(reductions).collect();
+        let those_that = |holds: &dyn Fn(ProductionId) -> bool| -> BTreeSet<Item> {
+            let of_all = |ids: Vec<ProductionId>| !ids.is_empty() && ids.into_iter().all(holds);
+            items.iter().copied().filter(|&item| of_all(productions(item))).collect()
+        };
+        let can_wait = those_that(&|id| self.store.can_delay(id, self.scope_ends));
+        let waits_elsewhere = those_that(&|id| self.store.can_delay(id, self.scope_ends) && self.store.is_delayed(id));
+        let mut chosen = Reductions::new();
+        for occurrence in &round.clashes.occurrences {
+            // Unfolding more uses of a production is a smaller step than delaying another.
+            let is_begun = reductions(occurrence).any(|item| waits_elsewhere.contains(&item));
+            let candidates = if is_begun { &waits_elsewhere } else { &can_wait };
+            for item in reductions(occurrence).filter(|item| candidates.contains(item)) {
+                chosen.entry((occurrence.core, item)).or_default().push(occurrence.column);
+            }
+        }
+        if chosen.is_empty() {
+            return Ok(Default::default());
+        }
+        let delayed = chosen.keys().map(|&(_, item)| item).collect::<BTreeSet<_>>().into_iter().flat_map(productions);
+        let uses = uses_after(&round.automaton, &chosen, budget)?;
+        let sites = uses
+            .into_iter()
+            .flat_map(|(rule, place)| self.productions(round, rule).into_iter().map(move |id| (id, place)));
+        Ok((delayed.collect(), sites.collect()))
+    }
+}

@@ -1,0 +1,139 @@
+//! Brings the laid-out productions in line with the written ones, after the edits of a transaction.
+
+use super::{Store, paired_with};
+use crate::error::GrammarError;
+use crate::ids::{NonterminalId, ProductionId};
+use crate::limits::{Budget, Limit};
+use crate::store::{Body, Journal};
+use alloc::vec::Vec;
+use smallvec::SmallVec;
+
+/// Says whether some scope lasts until a nonterminal.
+pub(crate) type ScopeEnds<'e> = &'e dyn Fn(NonterminalId) -> bool;
+
+/// Why a grammar cannot be laid out.
+pub(crate) enum Unlaid {
+    Refused(GrammarError),
+    /// Two ways of writing out productions give one body. Each has its productions, innermost first.
+    Ambiguous {
+        body: Body,
+        ways: [Vec<ProductionId>; 2],
+    },
+}
+
+impl From<GrammarError> for Unlaid {
+    fn from(error: GrammarError) -> Self {
+        Self::Refused(error)
+    }
+}
+
+impl Store {
+    /// `until` has the nonterminals at which the transaction itself is to end.
+    pub fn lay_out(
+        &mut self,
+        journal: &mut Journal,
+        (until, scope_ends): (&[NonterminalId], ScopeEnds),
+        budget: &mut Budget,
+    ) -> Result<(), Unlaid> {
+        let added: SmallVec<[_; 4]> = journal.added(self).collect();
+        let removed: SmallVec<[_; 4]> = journal.removed().collect();
+        for &id in &removed {
+            for lost in paired_with(&self.unfolding.users, id).chain([id]).collect::<SmallVec<[_; 4]>>() {
+                journal.lost.extend(self.productions[lost].is_laid_out.then_some(lost));
+                self.lift(lost, journal);
+            }
+        }
+        self.drop_orphans(journal);
+        let is_inline = |id: &ProductionId| self.productions[*id].attributes.inline;
+        if !self.is_unfolded() && !removed.iter().any(is_inline) {
+            added.into_iter().for_each(|id| self.lay(id, journal));
+            return Ok(());
+        }
+
+        let new_scope_ends = until.iter().flat_map(|&head| self.inlined(head));
+        for id in added.iter().copied().filter(is_inline).chain(new_scope_ends) {
+            self.check_inline(id, scope_ends(self.productions[id].head))?;
+        }
+        let changes_uses = |id: &ProductionId| is_inline(id) || self.has_inlined(self.productions[*id].head.into());
+        if added.iter().chain(&removed).any(changes_uses)
+            || until.iter().any(|&head| self.nonterminals[head].rest.is_some())
+        {
+            return self.lay_out_anew(journal, budget);
+        }
+        self.follow_levels(journal);
+        match added.into_iter().try_for_each(|id| self.lay_written(id, journal, budget)) {
+            // Laid out plainly, that is a conflict like any other.
+            Err(Unlaid::Ambiguous { .. }) if self.has_delays() => self.lay_out_anew(journal, budget),
+            outcome => outcome,
+        }
+    }
+
+    /// Forgets how conflicts were unfolded.
+    pub fn lay_out_anew(&mut self, journal: &mut Journal, budget: &mut Budget) -> Result<(), Unlaid> {
+        self.lift_derived(journal);
+        let mut pending = Vec::new();
+        for id in self.live_productions().map(|(id, _)| id).collect::<Vec<_>>() {
+            let production = &self.productions[id];
+            if production.body.iter().any(|&symbol| self.has_inlined(symbol)) || !production.is_laid_out {
+                self.lift(id, journal);
+                pending.push(id);
+            }
+        }
+        pending.into_iter().try_for_each(|id| self.lay_written(id, journal, budget))
+    }
+
+    pub(super) fn lift_derived(&mut self, journal: &mut Journal) {
+        self.unfolding.epoch += 1;
+        for id in self.unfolding.derived.clone() {
+            self.lift(id, journal);
+            self.drop_rests(self.productions[id].head, journal);
+        }
+    }
+
+    fn lay_written(&mut self, id: ProductionId, journal: &mut Journal, budget: &mut Budget) -> Result<(), Unlaid> {
+        let production = &self.productions[id];
+        if production.attributes.inline {
+            return Ok(());
+        }
+        let (head, origin) = (self.last_rest(production.head), production.origin);
+        let recipes = match production.body.iter().any(|&symbol| self.has_inlined(symbol)) {
+            true => self.written_out(id, &mut Vec::new(), budget).map_err(|error| error.at(origin))?,
+            false => alloc::vec![self.recipe(id)],
+        };
+        for recipe in recipes {
+            if let Some(twin) = self.twin(head, &recipe) {
+                let ways = [self.ingredients(twin).collect(), recipe.iter().filter_map(|it| it.reduced()).collect()];
+                return Err(Unlaid::Ambiguous { body: self.productions[twin].body.clone(), ways });
+            }
+            budget.limits.check(Limit::Productions, self.productions.occupied()).map_err(GrammarError::from)?;
+            self.lay_recipe(head, recipe, journal);
+        }
+        Ok(())
+    }
+
+    /// A nonterminal that is removed takes its rests with it.
+    fn drop_orphans(&mut self, journal: &mut Journal) {
+        let is_orphaning = |&id: &NonterminalId| !self.nonterminals[id].live && self.nonterminals[id].rest.is_some();
+        for gone in journal.nonterminals().map(|(id, _)| id).filter(is_orphaning).collect::<Vec<_>>() {
+            let derived = self.unfolding.derived.iter().copied();
+            for id in derived.filter(|&id| self.owner(self.productions[id].head) == gone).collect::<Vec<_>>() {
+                self.lift(id, journal);
+            }
+            self.drop_rests(gone, journal);
+        }
+    }
+
+    /// A derived production may hold the level of a terminal as a number.
+    fn follow_levels(&mut self, journal: &mut Journal) {
+        if !journal.terminals().any(|(id, before)| before.live && before.precedence != self.terminals[id].precedence) {
+            return;
+        }
+        for id in self.unfolding.derived.clone() {
+            let recipe = self.recipe(id);
+            if self.level_of(&recipe) != self.productions[id].attributes.level {
+                self.lift(id, journal);
+                self.lay_recipe(self.productions[id].head, recipe, journal);
+            }
+        }
+    }
+}

@@ -1,0 +1,76 @@
+//! Writes out the productions that are `inline` at each use.
+
+use super::recipe::{Recipe, Stage, product};
+use super::{Store, paired_with};
+use crate::error::MalformedKind::Inline;
+use crate::ids::{NonterminalId, ProductionId, SymbolId};
+use crate::limits::{Budget, Limit};
+use crate::store::apply::{Result, malformed};
+use alloc::{format, vec, vec::Vec};
+
+/// In the steps of [`Limit::Work`], for each stage of a recipe.
+const WORK_OF_A_STAGE: usize = 64;
+
+impl Store {
+    pub(super) fn inlined(&self, head: NonterminalId) -> impl Iterator<Item = ProductionId> {
+        paired_with(&self.unfolding.inlined, head)
+    }
+
+    pub(super) fn has_inlined(&self, symbol: SymbolId) -> bool {
+        symbol.nonterminal().is_some_and(|head| self.inlined(head).next().is_some())
+    }
+
+    pub(super) fn check_inline(&self, id: ProductionId, ends_scopes: bool) -> Result {
+        let production = &self.productions[id];
+        let why = match () {
+            () if production.attributes.transformative => "it is transformative, so it must be reduced where it ends",
+            () if ends_scopes => "a scope lasts until its head, so it must be reduced where it ends",
+            () if self.starts.contains(&production.head) => "its head is a start symbol",
+            () => return Ok(()),
+        };
+        Err(self.not_inline(id, why))
+    }
+
+    fn not_inline(&self, id: ProductionId, why: &str) -> crate::error::GrammarError {
+        malformed(Inline, format!("`{}` cannot be inline: {why}", self.describe(id))).at(self.productions[id].origin)
+    }
+
+    /// The ways of writing out a production. `path` has those that it is being written into.
+    pub(super) fn written_out(
+        &self,
+        id: ProductionId,
+        path: &mut Vec<ProductionId>,
+        budget: &mut Budget,
+    ) -> Result<Vec<Recipe>> {
+        if path.contains(&id) {
+            return Err(self.not_inline(id, "it would be written into itself without end"));
+        }
+        budget.limits.check(Limit::Nesting, path.len())?;
+        path.push(id);
+        let mut recipes = vec![Recipe::new()];
+        for &symbol in &self.productions[id].body {
+            let inlined: Vec<_> = symbol.nonterminal().into_iter().flat_map(|head| self.inlined(head)).collect();
+            let all = symbol.nonterminal().map_or(0, |head| self.nonterminals[head].productions as usize);
+            let mut ways = Vec::new();
+            if inlined.is_empty() || inlined.len() < all {
+                ways.push(Recipe::from_slice(&[Stage::Take(symbol)]));
+            }
+            for inner in inlined {
+                ways.extend(self.written_out(inner, path, budget)?);
+            }
+            if let [only] = &ways[..] {
+                budget.spend(recipes.len() * only.len() * WORK_OF_A_STAGE)?;
+                recipes.iter_mut().for_each(|recipe| recipe.extend_from_slice(only));
+                continue;
+            }
+            let paid = |recipe: Recipe| budget.spend((1 + recipe.len()) * WORK_OF_A_STAGE).map(|()| recipe);
+            recipes = product(&recipes, &ways).map(paid).collect::<core::result::Result<_, _>>()?;
+        }
+        path.pop();
+        for recipe in &mut recipes {
+            budget.limits.check(Limit::ProductionLength, recipe.iter().filter_map(|stage| stage.taken()).count())?;
+            recipe.push(Stage::Reduce(id));
+        }
+        Ok(recipes)
+    }
+}

@@ -1,0 +1,173 @@
+//! Which productions the tables see. Mostly they are the written ones. *Unfolding* puts the bodies
+//! of a nonterminal in place of one of its uses, and lays out the results instead.
+//!
+//! To unfold only some productions of `N`, the others move to a nonterminal of their own, the *rest*
+//! of `N`, which `N` derives. Every step keeps one invariant: each derivation of the written grammar
+//! is exactly one derivation of the laid-out grammar. So what uses a removed production can simply go.
+
+mod delay;
+mod follow;
+mod inline;
+mod recipe;
+mod record;
+
+pub(crate) use delay::Site;
+pub(crate) use follow::{ScopeEnds, Unlaid};
+pub(crate) use recipe::Stage;
+pub(crate) use record::Record;
+pub use record::RecordedStage;
+
+use super::{Journal, Role, Store, StoredProduction};
+use crate::ids::{NonterminalId, ProductionId, SymbolId};
+use crate::notation::{Attributes, Slot};
+use alloc::collections::BTreeSet;
+use recipe::Recipe;
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Unfolding {
+    /// The laid-out productions that nobody wrote.
+    derived: BTreeSet<ProductionId>,
+    /// Each written production, with the derived ones that have it.
+    users: BTreeSet<(ProductionId, ProductionId)>,
+    /// The live productions that are `inline`, by head.
+    pub inlined: BTreeSet<(NonterminalId, ProductionId)>,
+    /// Rises whenever conflicts have been unfolded, or that has been forgotten.
+    epoch: u64,
+}
+
+/// The second halves of the pairs that begin with `first`.
+fn paired_with<K: Ord + Copy>(pairs: &BTreeSet<(K, ProductionId)>, first: K) -> impl Iterator<Item = ProductionId> {
+    pairs.range((first, ProductionId(0))..=(first, ProductionId(u32::MAX))).map(|&(_, second)| second)
+}
+
+impl Store {
+    /// Whether the tables see other productions than the written ones.
+    #[inline]
+    pub fn is_unfolded(&self) -> bool {
+        !self.unfolding.derived.is_empty() || !self.unfolding.inlined.is_empty()
+    }
+
+    /// Whether some unfolding is the answer to a conflict.
+    pub fn has_delays(&self) -> bool {
+        self.unfolding.derived.iter().any(|&id| self.nonterminals[self.productions[id].head].rest.is_some())
+    }
+
+    pub fn laid_out(&self) -> impl Iterator<Item = (ProductionId, &StoredProduction)> {
+        self.productions.pairs().filter(|(_, production)| production.is_laid_out)
+    }
+
+    /// For a rest, the nonterminal that it is the rest of.
+    pub fn as_written(&self, symbol: SymbolId) -> SymbolId {
+        symbol.nonterminal().map_or(symbol, |id| self.owner(id).into())
+    }
+
+    fn owner(&self, id: NonterminalId) -> NonterminalId {
+        self.nonterminals[id].owner.unwrap_or(id)
+    }
+
+    /// The written production that is reduced last. The step from a rest to its nonterminal has none.
+    #[inline]
+    pub fn outermost(&self, id: ProductionId) -> Option<ProductionId> {
+        match &self.productions[id].recipe {
+            None => Some(id),
+            Some(recipe) => recipe.last()?.reduced(),
+        }
+    }
+
+    /// The nonterminal whose scopes a reduction ends. No scope lasts until a rest.
+    #[inline]
+    pub fn completes(&self, id: ProductionId) -> NonterminalId {
+        let head = self.productions[id].head;
+        match self.outermost(id) {
+            Some(outermost) => self.productions[outermost].head,
+            None => self.nonterminals[head].rest.unwrap_or(head),
+        }
+    }
+
+    pub(super) fn set_laid_out(&mut self, id: ProductionId, is_laid_out: bool) {
+        fn set<T: Ord>(all: &mut BTreeSet<T>, item: T, is_in: bool) {
+            let _ = if is_in { all.insert(item) } else { all.remove(&item) };
+        }
+        let production = &mut self.productions[id];
+        production.is_laid_out = is_laid_out;
+        let Some(recipe) = &production.recipe else { return };
+        set(&mut self.unfolding.derived, id, is_laid_out);
+        for written in recipe.iter().filter_map(|stage| stage.reduced()) {
+            set(&mut self.unfolding.users, (written, id), is_laid_out);
+        }
+    }
+
+    fn lay(&mut self, id: ProductionId, journal: &mut Journal) {
+        self.set_laid_out(id, true);
+        journal.layout.push((id, true));
+    }
+
+    fn lift(&mut self, id: ProductionId, journal: &mut Journal) {
+        if self.productions[id].is_laid_out {
+            self.set_laid_out(id, false);
+            journal.layout.push((id, false));
+        }
+    }
+
+    /// The laid-out production that has this head, and the body that the recipe gives.
+    fn twin(&self, head: NonterminalId, recipe: &[Stage]) -> Option<ProductionId> {
+        self.find_where(head, &recipe::body(recipe), |id| self.productions[id].is_laid_out)
+    }
+
+    /// Lays out what the recipe gives, which must have no twin.
+    fn lay_recipe(&mut self, head: NonterminalId, recipe: Recipe, journal: &mut Journal) -> ProductionId {
+        let outermost = recipe.last().and_then(|stage| stage.reduced());
+        let is_as_written = |&id: &ProductionId| self.productions[id].head == head && self.recipe(id) == recipe;
+        let id = outermost.filter(is_as_written).unwrap_or_else(|| self.derive(head, recipe, outermost));
+        self.lay(id, journal);
+        id
+    }
+
+    fn derive(&mut self, head: NonterminalId, recipe: Recipe, outermost: Option<ProductionId>) -> ProductionId {
+        let written = outermost.map(|id| &self.productions[id]);
+        let attributes = written.map(|written| written.attributes.clone()).unwrap_or_default();
+        let production = StoredProduction {
+            head,
+            body: recipe::body(&recipe),
+            role: Role::Pass,
+            live: false,
+            is_laid_out: false,
+            attributes: Attributes { level: self.level_of(&recipe), inline: false, ..attributes },
+            origin: written.map(|written| written.origin).unwrap_or_default(),
+            module: None,
+            born: Default::default(),
+            added_in: self.generation,
+            recipe: Some(recipe[..].into()),
+        };
+        self.by_content.insert((head, &production.body[..]), self.productions.next_id());
+        self.productions.insert(production)
+    }
+
+    /// The nonterminal, its rest, the rest of that, and so on.
+    fn rests(&self, id: NonterminalId) -> impl Iterator<Item = NonterminalId> {
+        core::iter::successors(Some(id), |&id| self.nonterminals[id].rest)
+    }
+
+    /// Where a new production of `head` is laid out.
+    fn last_rest(&self, head: NonterminalId) -> NonterminalId {
+        self.rests(head).last().unwrap_or(head)
+    }
+
+    fn add_rest(&mut self, of: NonterminalId, journal: &mut Journal) -> NonterminalId {
+        let (term, owner) = (self.nonterminals[of].term.clone().rest(), self.owner(of));
+        let rest = self.create_nonterminal(&term, Slot::Unit, journal);
+        self.nonterminals[rest].owner = Some(owner);
+        self.change_nonterminal(of, journal).rest = Some(rest);
+        rest
+    }
+
+    /// Nothing that is laid out may have them.
+    fn drop_rests(&mut self, of: NonterminalId, journal: &mut Journal) {
+        let mut holder = of;
+        while let Some(rest) = self.nonterminals[holder].rest {
+            self.change_nonterminal(holder, journal).rest = None;
+            self.change_nonterminal(rest, journal).live = false;
+            holder = rest;
+        }
+    }
+}

@@ -1,0 +1,96 @@
+//! How a laid-out production is made of written ones.
+
+use super::Store;
+use crate::ids::{ProductionId, SymbolId, TerminalId};
+use crate::notation::Level;
+use crate::store::Body;
+use smallvec::SmallVec;
+
+/// A step of the parse that the written grammar would make.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Stage {
+    /// The next symbol of the laid-out body.
+    Take(SymbolId),
+    Reduce(ProductionId),
+}
+
+pub(super) type Recipe = SmallVec<[Stage; 8]>;
+
+impl Stage {
+    pub fn taken(self) -> Option<SymbolId> {
+        if let Self::Take(symbol) = self { Some(symbol) } else { None }
+    }
+
+    pub fn reduced(self) -> Option<ProductionId> {
+        if let Self::Reduce(id) = self { Some(id) } else { None }
+    }
+}
+
+pub(super) fn body(recipe: &[Stage]) -> Body {
+    recipe.iter().filter_map(|stage| stage.taken()).collect()
+}
+
+/// Where a production gets its level.
+#[derive(Clone, Copy)]
+enum Source {
+    Terminal(TerminalId),
+    Stated(Level),
+}
+
+impl Store {
+    pub(super) fn recipe(&self, id: ProductionId) -> Recipe {
+        let production = &self.productions[id];
+        match &production.recipe {
+            Some(recipe) => Recipe::from_slice(recipe),
+            None => production.body.iter().map(|&symbol| Stage::Take(symbol)).chain([Stage::Reduce(id)]).collect(),
+        }
+    }
+
+    /// The written productions that a laid-out one is made of, innermost first.
+    pub fn ingredients(&self, id: ProductionId) -> impl Iterator<Item = ProductionId> {
+        self.recipe(id).into_iter().filter_map(Stage::reduced)
+    }
+
+    /// Whether it belongs to a repetition or a group, and so is in effect part of its user's body.
+    pub(super) fn is_of_shorthand(&self, id: ProductionId) -> bool {
+        self.nonterminals[self.productions[id].head].term.is_shorthand()
+    }
+
+    /// That of the outermost production. If that has neither a level nor a terminal, it takes that
+    /// of the last shorthand or inline production in it, as if that were written in its place.
+    pub(super) fn level_of(&self, recipe: &[Stage]) -> Level {
+        let mut lent = SmallVec::<[Option<Source>; 8]>::new();
+        let mut source = None;
+        for &stage in recipe {
+            let Stage::Reduce(id) = stage else {
+                lent.push(None);
+                continue;
+            };
+            let production = &self.productions[id];
+            let inner = lent.drain(lent.len() - production.body.len()..).flatten().last();
+            source = match production.attributes.level {
+                Level::OfLastTerminal => last_terminal(&production.body).map(Source::Terminal).or(inner),
+                stated => Some(Source::Stated(stated)),
+            };
+            lent.push(source.filter(|_| production.attributes.inline || self.is_of_shorthand(id)));
+        }
+        match (source, last_terminal(&body(recipe))) {
+            (Some(Source::Stated(level)), _) => level,
+            (Some(Source::Terminal(terminal)), Some(last)) if terminal == last => Level::OfLastTerminal,
+            (Some(Source::Terminal(terminal)), _) => {
+                self.terminals[terminal].precedence.map_or(Level::None, |precedence| Level::Fixed(precedence.level()))
+            }
+            (None, Some(_)) => Level::None,
+            (None, None) => Level::OfLastTerminal,
+        }
+    }
+}
+
+pub(super) fn last_terminal(body: &[SymbolId]) -> Option<TerminalId> {
+    body.iter().rev().find_map(|symbol| symbol.terminal())
+}
+
+/// Each recipe of `heads`, followed by each of `tails`.
+pub(super) fn product<'r>(heads: &'r [Recipe], tails: &'r [Recipe]) -> impl Iterator<Item = Recipe> + 'r {
+    heads.iter().flat_map(move |head| tails.iter().map(move |tail| head.iter().chain(tail).copied().collect()))
+}

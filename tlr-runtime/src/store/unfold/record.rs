@@ -1,0 +1,142 @@
+//! An unfolding, written down so that it can be made again with no search and no check.
+
+use super::recipe::{Recipe, Stage};
+use super::{Store, Unlaid};
+use crate::ids::{NonterminalId, ProductionId, SymbolId, SymbolKind, TerminalId};
+use crate::limits::Budget;
+use crate::notation::Term;
+use crate::store::{Body, Journal};
+use alloc::collections::BTreeSet;
+use alloc::vec::Vec;
+use hashbrown::HashMap;
+
+/// Each derived production is its recipe and then its head. A nonterminal has its number, and how
+/// many rests down from that it is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[doc(hidden)]
+pub enum RecordedStage {
+    Terminal(u32),
+    Nonterminal(u32, u32),
+    Reduce(u32),
+    Head(u32, u32),
+}
+
+/// The unfolding of a grammar that will come back, perhaps under other numbers.
+#[derive(Default)]
+pub(crate) struct Record {
+    epoch: u64,
+    /// Empty if no conflict was unfolded.
+    stages: Vec<RecordedStage>,
+    symbols: HashMap<SymbolId, Term>,
+    productions: HashMap<ProductionId, (NonterminalId, Body)>,
+}
+
+impl Record {
+    fn renumbered(&self, store: &Store) -> Option<Vec<RecordedStage>> {
+        let symbol = |old: SymbolId| store.symbol(self.symbols.get(&old)?);
+        let nonterminal = |old| symbol(NonterminalId(old).into())?.nonterminal();
+        let renumber = |&stage: &RecordedStage| {
+            Some(match stage {
+                RecordedStage::Terminal(old) => RecordedStage::Terminal(symbol(TerminalId(old).into())?.terminal()?.0),
+                RecordedStage::Nonterminal(old, depth) => RecordedStage::Nonterminal(nonterminal(old)?.0, depth),
+                RecordedStage::Head(old, depth) => RecordedStage::Head(nonterminal(old)?.0, depth),
+                RecordedStage::Reduce(old) => {
+                    let (head, body) = self.productions.get(&ProductionId(old))?;
+                    let body: Body = body.iter().map(|&old| symbol(old)).collect::<Option<_>>()?;
+                    RecordedStage::Reduce(store.find(nonterminal(head.0)?, &body)?.0)
+                }
+            })
+        };
+        self.stages.iter().map(renumber).collect()
+    }
+}
+
+impl Store {
+    pub fn recorded_stages(&self) -> Vec<RecordedStage> {
+        let locate = |id: NonterminalId| {
+            let owner = self.owner(id);
+            (owner.0, self.rests(owner).take_while(|&rest| rest != id).count() as u32)
+        };
+        let mut stages = Vec::new();
+        for &id in &self.unfolding.derived {
+            stages.extend(self.recipe(id).into_iter().map(|stage| match stage {
+                Stage::Reduce(id) => RecordedStage::Reduce(id.0),
+                Stage::Take(symbol) => match symbol.kind() {
+                    SymbolKind::Terminal(id) => RecordedStage::Terminal(id.0),
+                    SymbolKind::Nonterminal(id) => RecordedStage::Nonterminal(locate(id).0, locate(id).1),
+                },
+            }));
+            let (head, depth) = locate(self.productions[id].head);
+            stages.push(RecordedStage::Head(head, depth));
+        }
+        stages
+    }
+
+    /// Lays out those derived productions, and the written ones that they do not stand for.
+    pub fn lay_out_as(&mut self, stages: &[RecordedStage], journal: &mut Journal) {
+        self.lift_derived(journal);
+        let mut outermost = BTreeSet::new();
+        let mut recipe = Recipe::new();
+        for &stage in stages {
+            match stage {
+                RecordedStage::Terminal(id) => recipe.push(Stage::Take(TerminalId(id).into())),
+                RecordedStage::Nonterminal(id, depth) => {
+                    recipe.push(Stage::Take(self.rest_at(id, depth, journal).into()))
+                }
+                RecordedStage::Reduce(id) => recipe.push(Stage::Reduce(ProductionId(id))),
+                RecordedStage::Head(id, depth) => {
+                    let head = self.rest_at(id, depth, journal);
+                    let derived = self.lay_recipe(head, core::mem::take(&mut recipe), journal);
+                    outermost.extend(self.outermost(derived));
+                }
+            }
+        }
+        for id in self.live_productions().map(|(id, _)| id).collect::<Vec<_>>() {
+            let production = &self.productions[id];
+            if production.attributes.inline || outermost.contains(&id) {
+                self.lift(id, journal);
+            } else if !production.is_laid_out {
+                self.lay(id, journal);
+            }
+        }
+    }
+
+    fn rest_at(&mut self, owner: u32, depth: u32, journal: &mut Journal) -> NonterminalId {
+        let rest = |id: NonterminalId, _| self.nonterminals[id].rest.unwrap_or_else(|| self.add_rest(id, journal));
+        (0..depth).fold(NonterminalId(owner), rest)
+    }
+
+    pub fn record(&self) -> Record {
+        let mut record = Record { epoch: self.unfolding.epoch, ..Record::default() };
+        if !self.has_delays() {
+            return record;
+        }
+        record.stages = self.recorded_stages();
+        for &derived in &self.unfolding.derived {
+            let mut symbols = Body::from_slice(&[self.owner(self.productions[derived].head).into()]);
+            for id in self.ingredients(derived) {
+                let written = &self.productions[id];
+                symbols.extend(written.body.iter().copied().chain([written.head.into()]));
+                record.productions.insert(id, (written.head, written.body.clone()));
+            }
+            record.symbols.extend(symbols.into_iter().map(|symbol| (symbol, self.term(symbol).clone())));
+        }
+        record
+    }
+
+    /// After a transaction that brought the recorded grammar back, and was laid out.
+    pub fn restore(&mut self, record: &mut Record, journal: &mut Journal, budget: &mut Budget) -> Result<(), Unlaid> {
+        let is_untouched = record.epoch == self.unfolding.epoch && journal.added(self).next().is_none();
+        if is_untouched || (record.stages.is_empty() && !self.has_delays()) {
+            return Ok(());
+        }
+        if record.stages.is_empty() {
+            self.lay_out_anew(journal, budget)?;
+        } else {
+            let stages = record.renumbered(self).expect("the recorded grammar is back");
+            self.lay_out_as(&stages, journal);
+        }
+        record.epoch = self.unfolding.epoch;
+        Ok(())
+    }
+}
