@@ -3,6 +3,7 @@
 pub mod c11;
 pub mod calc;
 pub mod command;
+pub mod metamath;
 pub mod morph;
 pub mod prolog;
 pub mod sql;

@@ -19,6 +19,7 @@ mod lexing;
 mod limits;
 mod manual;
 mod messages;
+mod metamath;
 mod modules;
 mod morph;
 mod notation;

@@ -3,5 +3,6 @@
 mod bison;
 mod gcc;
 mod large;
+mod metamath;
 mod pictures;
 mod swi_prolog;
