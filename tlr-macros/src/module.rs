@@ -28,6 +28,8 @@ pub struct Rule {
     pub inline: Option<Span>,
     pub associativity: Option<Ident>,
     pub level: Option<u32>,
+    /// What follows each `if`.
+    pub conditions: Vec<Vec<TokenTree>>,
 }
 
 pub enum Matches {
@@ -192,8 +194,16 @@ fn read_rule(attribute: &Attribute) -> Result<Rule> {
         }
         input.parse::<Token![->]>()?;
         let alternatives = until_comma(input)?.split(|token| is_mark(token, '|')).map(<[_]>::to_vec).collect();
-        let mut rule =
-            Rule { head, parameters, alternatives, transform: None, inline: None, associativity: None, level: None };
+        let mut rule = Rule {
+            head,
+            parameters,
+            alternatives,
+            transform: None,
+            inline: None,
+            associativity: None,
+            level: None,
+            conditions: Vec::new(),
+        };
         input.parse::<Option<Token![,]>>()?;
         syn::meta::parser(|option| read_option(&mut rule, &option)).parse2(input.parse::<TokenStream>()?)?;
         match rule.transform.filter(|_| !rule.parameters.is_empty()) {
@@ -209,6 +219,7 @@ fn read_option(rule: &mut Rule, option: &syn::meta::ParseNestedMeta) -> Result<(
     let key = option.path.require_ident()?;
     match key.to_string().as_str() {
         "transform" => rule.transform = Some(key.span()),
+        "if" => rule.conditions.push(until_comma(option.input)?),
         "inline" => rule.inline = Some(key.span()),
         word if word == "prec" || ASSOCIATIVITIES.contains(&word) => {
             if rule.level.replace(option.value()?.parse::<LitInt>()?.base10_parse()?).is_some() {
@@ -218,7 +229,7 @@ fn read_option(rule: &mut Rule, option: &syn::meta::ParseNestedMeta) -> Result<(
         }
         _ => {
             return Err(option.error(format!(
-                "unknown option `{key}`; a rule takes transform, inline, left, right, nonassoc, precedence and prec"
+                "unknown option `{key}`; a rule takes transform, inline, if, left, right, nonassoc, precedence and prec"
             )));
         }
     }

@@ -173,6 +173,21 @@ impl Notation {
         }
     }
 
+    fn condition(&mut self, condition: &[TokenTree], span: Span) -> Result<()> {
+        match condition {
+            [TokenTree::Ident(parameter), TokenTree::Punct(sign), equals, term @ ..] if is_mark(equals, '=') => {
+                self.word(" %if", parameter.span());
+                self.name(parameter);
+                self.word(&format!("{sign}="), sign.span());
+                term.iter().try_for_each(|token| self.tree(token))
+            }
+            _ => Err(Error::new(
+                condition.first().map_or(span, TokenTree::span),
+                "expected `if Parameter == symbol`, or `!=`",
+            )),
+        }
+    }
+
     fn rule(&mut self, rule: &Rule, (index, function): (usize, &Function), token_names: &[&Ident]) -> Result<()> {
         for body in &rule.alternatives {
             if let (Some(associativity), Some(level)) = (&rule.associativity, rule.level) {
@@ -206,6 +221,7 @@ impl Notation {
             body.iter().try_for_each(|token| self.tree(token))?;
             let end = body.last().map_or(head, TokenTree::span);
             rule.level.into_iter().for_each(|level| self.word(&format!(" %prec {level}"), end));
+            rule.conditions.iter().try_for_each(|condition| self.condition(condition, end))?;
             self.word(&format!(" => {};", function.name()), end);
         }
         Ok(())

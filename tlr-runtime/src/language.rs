@@ -199,24 +199,39 @@ impl<S> Storage<S> {
         if self.mark() == 0 { None } else { Some(item(self)) }
     }
 
-    /// Pops the mark of a list's outer production, if it has one. Returns `None` for an empty
-    /// list, and else whether the mark that ends the items has an item too.
+    /// Pops the mark of a list's outer production, if it has one, and the separator that it may end
+    /// in. Returns `None` for an empty list, and else whether the mark that ends the items has an item too.
     #[inline(always)]
-    fn open(&mut self, repetition: Repetition) -> Option<bool> {
+    fn open(&mut self, repetition: Repetition, separator: impl FnOnce(&mut Self)) -> Option<bool> {
         let Repetition { at_least_one, separated, trailing } = repetition;
         let outer_mark = (separated && (trailing || !at_least_one)).then(|| self.mark());
         if outer_mark == Some(0) && !at_least_one {
             return None;
         }
+        if outer_mark == Some(if at_least_one { 1 } else { 2 }) {
+            separator(self);
+        }
         Some(at_least_one || separated)
     }
 
     #[inline]
-    pub fn repeated<T>(&mut self, repetition: Repetition, mut item: impl FnMut(&mut Self) -> T) -> Vec<T> {
-        let Some(first_has_item) = self.open(repetition) else { return Vec::new() };
+    pub fn repeated<T>(&mut self, repetition: Repetition, item: impl FnMut(&mut Self) -> T) -> Vec<T> {
+        self.separated(repetition, item, |_| {})
+    }
+
+    /// `separator` drops the values of one.
+    #[inline]
+    pub fn separated<T>(
+        &mut self,
+        repetition: Repetition,
+        mut item: impl FnMut(&mut Self) -> T,
+        mut separator: impl FnMut(&mut Self),
+    ) -> Vec<T> {
+        let Some(first_has_item) = self.open(repetition, &mut separator) else { return Vec::new() };
         let mut items = Vec::new();
         while self.mark() == 1 {
             items.push(item(self));
+            separator(self);
         }
         if first_has_item {
             items.push(item(self));
@@ -228,7 +243,7 @@ impl<S> Storage<S> {
     /// A repetition of one symbol, whose values lie together on `stack`.
     #[inline]
     pub fn repeated_on<T>(&mut self, repetition: Repetition, stack: impl FnOnce(&mut S) -> &mut Vec<T>) -> Vec<T> {
-        let Some(first_has_item) = self.open(repetition) else { return Vec::new() };
+        let Some(first_has_item) = self.open(repetition, |_| {}) else { return Vec::new() };
         let steps = self.marks.iter().rev().take_while(|&&mark| mark == 1).count();
         self.marks.truncate(self.marks.len() - steps - 1);
         let stack = stack(&mut self.typed);

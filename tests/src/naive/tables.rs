@@ -159,7 +159,7 @@ impl Tables {
         state: &BTreeSet<Item>,
         shifts: &BTreeMap<Symbol, Action>,
     ) -> Option<BTreeMap<Symbol, Action>> {
-        let (mut row, mut decided) = (shifts.clone(), BTreeSet::new());
+        let (mut row, mut decided) = (shifts.clone(), BTreeMap::<Symbol, Vec<Option<u32>>>::new());
         for &(production, _, lookahead) in state.iter().filter(|item| item.1 == self.body(item.0).len()) {
             let mut action = Some(Action::Reduce(production));
             if let Some(&shift) = shifts.get(&lookahead) {
@@ -175,8 +175,13 @@ impl Tables {
                     _ => return None,
                 }
             }
-            if !decided.insert(lookahead) {
+            let (level, rivals) = (self.productions[production].1.level, decided.entry(lookahead).or_default());
+            if rivals.iter().any(|&rival| level.is_none() || rival.is_none() || rival == level) {
                 return None;
+            }
+            rivals.push(level);
+            if rivals.iter().any(|&rival| rival > level) {
+                continue;
             }
             row.remove(&lookahead);
             row.extend(action.map(|action| (lookahead, action)));

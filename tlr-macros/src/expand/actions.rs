@@ -219,7 +219,12 @@ impl Grammar<'_> {
                 let repetition = quote!(::tlr_runtime::__private::Repetition { at_least_one: #at_least_one, separated: #separated, trailing: #trailing });
                 let Popped { code, has_value } = self.pop(item, span)?;
                 let count = (!has_value).then(|| quote!(.len()));
+                let between = separator.as_ref().map(|separator| self.pop(separator, span)).transpose()?;
+                let between = between.map(|popped| popped.code).unwrap_or_default();
                 match self.types.slot(item).map(stack) {
+                    _ if !between.is_empty() => {
+                        quote!(__storage.separated(#repetition, |__storage| { #code }, |__storage| { #between; }) #count)
+                    }
                     Some(stack) => quote!(__storage.repeated_on(#repetition, |__typed| &mut __typed.#stack)),
                     None => quote!(__storage.repeated(#repetition, |__storage| { #code }) #count),
                 }

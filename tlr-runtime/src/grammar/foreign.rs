@@ -4,12 +4,12 @@ use super::Grammar;
 use super::load::Loading;
 use crate::error::GrammarError;
 use crate::limits::{Budget, Limits};
-use crate::notation::{Edit, read_definition};
+use crate::notation::{Edit, Level, read_definition};
 use crate::span::{Location, Origin, Span};
 use crate::tables::find_clashes;
 use alloc::vec::Vec;
 
-/// Reads notation that was made from another format. `locate` finds a span of it in the original.
+/// Reads notation that was made from yacc's, where no level settles two reductions. `locate` finds a span of it in the original.
 pub fn read_translated(
     notation: &str,
     limits: &Limits,
@@ -19,6 +19,11 @@ pub fn read_translated(
     let origins = definition.edits.list.iter_mut().filter_map(Edit::origin_mut);
     for origin in origins.chain(definition.starts.iter_mut().map(|(_, origin)| origin)) {
         *origin = origin.written().and_then(|written| locate(written.span())).map_or(Origin::Unknown, Origin::Written);
+    }
+    for production in definition.edits.list.iter_mut().filter_map(Edit::added_mut) {
+        if let Level::Fixed(level) = production.attributes.level {
+            production.attributes.level = Level::Borrowed(level);
+        }
     }
     Grammar::load(&definition, limits)
 }

@@ -37,11 +37,11 @@ impl BoundRule {
 /// `last` is the precedence of the rule's last terminal.
 pub(super) fn weight_of(shape: &ShapeKey, last: Option<Precedence>) -> Weight {
     let level = match shape.level {
-        Level::Fixed(level) => Some(level),
+        Level::Fixed(level) | Level::Borrowed(level) => Some(level),
         Level::None => None,
         Level::OfLastTerminal => last.map(Precedence::level),
     };
-    Weight { level, yields: shape.yields }
+    Weight { level, is_stated: matches!(shape.level, Level::Fixed(_)), yields: shape.yields }
 }
 
 /// A nonterminal that was open when the tables were made.

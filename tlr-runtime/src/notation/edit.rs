@@ -3,7 +3,7 @@
 use super::{Boundary, Name, Term};
 use crate::dfa::Hook;
 use crate::span::Origin;
-use alloc::vec::Vec;
+use alloc::{sync::Arc, vec::Vec};
 use smallvec::SmallVec;
 
 /// How operators of one level group.
@@ -90,6 +90,8 @@ pub(crate) enum Level {
     #[default]
     OfLastTerminal,
     Fixed(u32),
+    /// A number that counts only against a terminal, as a terminal's level and yacc's `%prec` do.
+    Borrowed(u32),
     None,
 }
 
@@ -102,6 +104,16 @@ pub(crate) struct Attributes {
     pub yields: bool,
     /// The name after `=>`.
     pub label: Option<Name>,
+    /// A rule with parameters has this alternative only where all of these hold.
+    pub conditions: Option<Arc<[Condition]>>,
+}
+
+/// `%if parameter == term`, or `!=`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Condition {
+    pub parameter: Name,
+    pub is_equal: bool,
+    pub term: Term,
 }
 
 /// The closures that a delta holds for a production, and the type they take its value to have.
@@ -142,6 +154,15 @@ impl Production {
         !self.parameters.is_empty()
     }
 
+    pub fn conditions(&self) -> &[Condition] {
+        self.attributes.conditions.as_deref().unwrap_or_default()
+    }
+
+    pub fn applies_to(&self, arguments: &[Term]) -> bool {
+        let value = |term: &Term| term.substitute(&self.parameters, arguments);
+        self.conditions().iter().all(|it| (value(&Term::named(&it.parameter)) == value(&it.term)) == it.is_equal)
+    }
+
     /// The terms of the body, and all those inside them.
     pub fn terms(&self) -> impl Iterator<Item = &Term> {
         let mut pending: Vec<_> = self.body.iter().rev().collect();
@@ -156,7 +177,10 @@ impl Production {
     pub fn renamed(&self, rename: &dyn Fn(&Name) -> Option<Name>) -> Self {
         let outside = |name: &Name| if self.parameters.contains(name) { None } else { rename(name) };
         let body = self.body.iter().map(|term| term.renamed(&outside)).collect();
-        Self { head: rename(&self.head).unwrap_or_else(|| self.head.clone()), body, ..self.clone() }
+        let condition = |it: &Condition| Condition { term: it.term.renamed(&outside), ..it.clone() };
+        let conditions = self.attributes.conditions.as_ref().map(|all| all.iter().map(condition).collect());
+        let attributes = Attributes { conditions, ..self.attributes.clone() };
+        Self { head: rename(&self.head).unwrap_or_else(|| self.head.clone()), body, attributes, ..self.clone() }
     }
 }
 

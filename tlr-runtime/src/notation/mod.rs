@@ -11,7 +11,7 @@ mod term;
 mod tokens;
 
 pub use edit::{Associativity, Precedence, Scanning, Slot};
-pub(crate) use edit::{Attached, Attributes, Definition, Edit, Edits, Identity, Level, Pattern, Production};
+pub(crate) use edit::{Attached, Attributes, Condition, Definition, Edit, Edits, Identity, Level, Pattern, Production};
 pub(crate) use print::Spelled;
 pub(crate) use read::{read_definition, read_deltas, read_term};
 pub(crate) use section::{Boundary, ChangeNumber, Ticket, Undo, sections};

@@ -2,8 +2,8 @@
 
 use super::tokens::is_word;
 use super::{
-    Associativity, Attributes, Boundary, Definition, Edit, Edits, Form, Kind, Level, Production, Scanning, Term,
-    regex_notation,
+    Associativity, Attributes, Boundary, Condition, Definition, Edit, Edits, Form, Kind, Level, Production, Scanning,
+    Term, regex_notation,
 };
 use alloc::string::{String, ToString};
 use alloc::vec::Vec;
@@ -122,16 +122,19 @@ struct WithAttributes<'p>(&'p Production);
 
 impl Display for WithAttributes<'_> {
     fn fmt(&self, f: &mut Formatter<'_>) -> Result {
-        let Attributes { transformative, inline, level, yields, label } = &self.0.attributes;
+        let Attributes { transformative, inline, level, yields, label, .. } = &self.0.attributes;
         f.write_str(if *inline { "inline " } else { "" })?;
         write!(f, "{}{}", if *transformative { "transform " } else { "" }, self.0)?;
         match level {
             Level::OfLastTerminal => {}
-            Level::Fixed(level) => write!(f, " %prec {level}")?,
+            Level::Fixed(level) | Level::Borrowed(level) => write!(f, " %prec {level}")?,
             Level::None => f.write_str(" %prec none")?,
         }
         if *yields {
             f.write_str(" %shift")?;
+        }
+        for Condition { parameter, is_equal, term } in self.0.conditions() {
+            write!(f, " %if {} {} {term}", Spelled(parameter), if *is_equal { "==" } else { "!=" })?;
         }
         label.iter().try_for_each(|label| write!(f, " => {}", Spelled(label)))
     }

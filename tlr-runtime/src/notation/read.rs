@@ -2,8 +2,8 @@
 
 use super::tokens::{Token, tokenize};
 use super::{
-    Associativity, Attributes, Boundary, Definition, Edit, Edits, Form, Kind, Level, Name, Origin, Pattern, Precedence,
-    Production, Scanning, Spelled, Term,
+    Associativity, Attributes, Boundary, Condition, Definition, Edit, Edits, Form, Kind, Level, Name, Origin, Pattern,
+    Precedence, Production, Scanning, Spelled, Term,
 };
 use crate::error::{GrammarError, Malformed};
 use crate::limits::{Limit, Limits};
@@ -277,7 +277,8 @@ impl<'t> Reader<'t> {
                 self.next -= usize::from(!body.is_empty());
                 return Err(self.error(format!("a `;` is missing after the production of {}", Spelled(&head))));
             }
-            let attributes = self.attributes(Attributes { inline, transformative, ..Attributes::default() })?;
+            let attributes =
+                self.attributes(Attributes { inline, transformative, ..Attributes::default() }, &parameters)?;
             let (parameters, origin) = (parameters.clone(), self.since(start));
             edits.push(edit(Production { parameters, attributes, origin, ..Production::new(head.clone(), body) }));
             if !self.mark("|") {
@@ -287,20 +288,36 @@ impl<'t> Reader<'t> {
         }
     }
 
-    fn attributes(&mut self, mut attributes: Attributes) -> Result<Attributes> {
+    fn attributes(&mut self, mut attributes: Attributes, parameters: &[Name]) -> Result<Attributes> {
+        let mut conditions = Vec::new();
         while self.mark("%") {
             if self.word("prec") {
                 attributes.level = if self.word("none") { Level::None } else { Level::Fixed(self.number()?) };
             } else if self.word("shift") {
                 attributes.yields = true;
+            } else if self.word("if") {
+                conditions.push(self.condition(parameters)?);
             } else {
-                return Err(self.expected("`prec` or `shift`"));
+                return Err(self.expected("`prec`, `shift` or `if`"));
             }
         }
+        attributes.conditions = (!conditions.is_empty()).then(|| conditions.into());
         if self.mark("=>") {
             attributes.label = Some(self.name()?);
         }
         Ok(attributes)
+    }
+
+    fn condition(&mut self, parameters: &[Name]) -> Result<Condition> {
+        let is_parameter = matches!(self.peek(), Token::Word(name) | Token::Quoted(name) if parameters.contains(name));
+        if !is_parameter {
+            return Err(self.expected("a parameter of the rule"));
+        }
+        let (parameter, is_equal) = (self.name()?, self.mark("=="));
+        if !is_equal && !self.mark("!=") {
+            return Err(self.expected("`==` or `!=`"));
+        }
+        Ok(Condition { parameter, is_equal, term: self.term(0)?.ok_or_else(|| self.expected("a symbol"))? })
     }
 
     /// `<a, b>`, or nothing.
@@ -323,23 +340,26 @@ impl<'t> Reader<'t> {
         Ok(terms)
     }
 
-    fn term(&mut self, depth: usize) -> Result<Option<Term>> {
+    /// A term without a suffix.
+    fn primary(&mut self, depth: usize) -> Result<Option<Term>> {
         self.check(Limit::Nesting, depth)?;
-        let mut term = if let Some(literal) = self.optional_literal() {
-            literal
-        } else if let Some(name) = self.optional_name() {
+        if let Some(name) = self.optional_name() {
             let argument = |reader: &mut Self| reader.term(depth + 1)?.ok_or_else(|| reader.expected("a symbol"));
-            Term::instance(&name, self.angled(argument)?)
-        } else if self.mark("(") {
-            let mut alternatives = Vec::new();
-            while alternatives.is_empty() || self.mark("|") {
-                alternatives.push(self.sequence(depth + 1)?);
-            }
-            self.expect(")")?;
-            Term::compound(Form::Group(alternatives))
-        } else {
-            return Ok(None);
-        };
+            return Ok(Some(Term::instance(&name, self.angled(argument)?)));
+        }
+        if !self.mark("(") {
+            return Ok(self.optional_literal());
+        }
+        let mut alternatives = Vec::new();
+        while alternatives.is_empty() || self.mark("|") {
+            alternatives.push(self.sequence(depth + 1)?);
+        }
+        self.expect(")")?;
+        Ok(Some(Term::compound(Form::Group(alternatives))))
+    }
+
+    fn term(&mut self, depth: usize) -> Result<Option<Term>> {
+        let Some(mut term) = self.primary(depth)? else { return Ok(None) };
         while let Token::Mark(mark @ ("?" | "*" | "+" | "**" | "++" | "**?" | "++?")) = *self.peek() {
             self.check(Limit::Nesting, depth + term.depth() + 1)?;
             self.next += 1;
@@ -347,7 +367,7 @@ impl<'t> Reader<'t> {
                 "?" => term.optional(),
                 "*" | "+" => term.repeat(mark == "+", None, false),
                 _ => {
-                    let separator = self.optional_literal().ok_or_else(|| self.expected("a literal as separator"))?;
+                    let separator = self.primary(depth + 1)?.ok_or_else(|| self.expected("a separator"))?;
                     term.repeat(mark.starts_with('+'), Some(separator), mark.ends_with('?'))
                 }
             };

@@ -129,6 +129,24 @@ impl Term {
         self.repeat(true, Some(Self::literal(separator)), false)
     }
 
+    /// `self ** separator`, for any separator. Its values are dropped.
+    #[must_use]
+    pub fn separated_by(self, separator: Term) -> Self {
+        self.repeat(false, Some(separator.enclosed()), false)
+    }
+
+    /// `self ++ separator`
+    #[must_use]
+    pub fn separated1_by(self, separator: Term) -> Self {
+        self.repeat(true, Some(separator.enclosed()), false)
+    }
+
+    /// In parentheses, if it ends in a suffix.
+    fn enclosed(self) -> Self {
+        let has_suffix = matches!(self.form(), Some(Form::Optional(_) | Form::Repeat { .. }));
+        if has_suffix { Self::group([alloc::vec![self]]) } else { self }
+    }
+
     /// Lets a separated list end in its separator: `**?` and `++?`. Other terms are unchanged.
     #[must_use]
     pub fn allow_trailing(self) -> Self {
@@ -221,7 +239,7 @@ impl Term {
             Form::Optional(item) => Form::Optional(one(item)),
             Form::Rest(whole) => Form::Rest(one(whole)),
             Form::Repeat { item, at_least_one, separator, trailing } => {
-                return one(item).repeat(*at_least_one, separator.clone(), *trailing);
+                return one(item).repeat(*at_least_one, separator.as_ref().map(one), *trailing);
             }
             Form::Group(alternatives) => Form::Group(alternatives.iter().map(all).collect()),
             Form::Instance(name, inner) => Form::Instance(rule(name).unwrap_or_else(|| name.clone()), all(inner)),

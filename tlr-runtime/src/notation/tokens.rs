@@ -20,8 +20,10 @@ pub(super) enum Token {
 }
 
 /// Longer marks come before their prefixes.
-const MARKS: [&str; 20] =
-    ["->", "=>", "**?", "++?", "**", "++", "*", "+", "?", "|", "(", ")", "<", ">", ",", ";", "{", "}", "%", "="];
+const MARKS: [&str; 22] = [
+    "->", "=>", "==", "!=", "**?", "++?", "**", "++", "*", "+", "?", "|", "(", ")", "<", ">", ",", ";", "{", "}", "%",
+    "=",
+];
 
 pub(super) fn is_word(text: &str) -> bool {
     text.starts_with(|first: char| first.is_alphabetic() || first == '_') && text.chars().all(is_in_word)

@@ -101,9 +101,14 @@ impl Editor<'_> {
                 self.check_instance(term)?;
                 let instantiate = |template: &Production| {
                     let body = template.body.iter().map(|term| term.substitute(&template.parameters, arguments));
-                    (body.collect(), template.attributes.clone(), Some(template.origin))
+                    (
+                        body.collect(),
+                        Attributes { conditions: None, ..template.attributes.clone() },
+                        Some(template.origin),
+                    )
                 };
-                return Ok(self.store.templates().filter(|template| template.head == *name).map(instantiate).collect());
+                let applies = |template: &&Production| template.head == *name && template.applies_to(arguments);
+                return Ok(self.store.templates().filter(applies).map(instantiate).collect());
             }
         };
         Ok(bodies.into_iter().map(|body| (body, Attributes::default(), None)).collect())

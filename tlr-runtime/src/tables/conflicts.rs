@@ -228,7 +228,8 @@ fn each_conflict(
             }
             bits::remove(&mut set, column.index());
         }
-        for (other, others) in &survivors {
+        let is_rival = |other: Item| !weight.is_ranked_against(automaton.rules[automaton.rule_of[other]].weight);
+        for (other, others) in survivors.iter().filter(|(other, _)| is_rival(*other)) {
             let both: Set = set.iter().zip(others).map(|(a, b)| a & b).collect();
             for column in bits::members(&both).map(Column::new) {
                 budget.spend(16)?;

@@ -5,6 +5,7 @@ use super::{Action, Automaton, Collection, Column, RuleId, State, StateId, Symbo
 use crate::limits::{Limit, LimitExceeded, Limits};
 use crate::util::{Cell, Idx, bits};
 use alloc::{borrow::Cow, sync::Arc, vec::Vec};
+use smallvec::SmallVec;
 
 /// A lazy table is not worth merging before it has this many bytes.
 const SMALL: usize = 2 << 20;
@@ -183,7 +184,8 @@ impl Dense {
         Ok(target)
     }
 
-    /// The grammar has been checked, so at most one action survives precedence in each cell.
+    /// The grammar has been checked, so of the actions that survive precedence in a cell, one has the
+    /// highest priority. It is written last.
     fn add_row(&mut self, state: StateId) {
         let collection = self.collection.as_ref().expect("only a lazy table grows");
         let (automaton, core) = (&*collection.automaton, collection.core(state));
@@ -194,10 +196,12 @@ impl Dense {
         for &(sym, _) in automaton.edges(core) {
             row[sym.index()] = PENDING.to_le_bytes();
         }
-        for item in automaton.completed(core) {
+        let mut items: SmallVec<[_; 4]> = automaton.completed(core).collect();
+        items.sort_unstable_by_key(|&item| automaton.rules[automaton.rule_of[item]].weight.priority());
+        for item in items {
             let rule = automaton.rule_of[item];
             let reduce = if automaton.is_augmented(rule) { ACCEPT } else { !(rule.0 as i32) };
-            let mut lookahead = smallvec::SmallVec::<[u64; 8]>::from_elem(0, automaton.words);
+            let mut lookahead = SmallVec::<[u64; 8]>::from_elem(0, automaton.words);
             collection.add_lookahead(state, item, &mut lookahead);
             for column in bits::members(&lookahead) {
                 let cell = &mut row[automaton.heads + column];

@@ -55,10 +55,12 @@ impl Item {
     }
 }
 
-/// How a rule's reduction fares against a shift.
+/// How a rule's reduction fares against a rival.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Weight {
     pub level: Option<u32>,
+    /// The level was given to the rule itself, so it counts against another such rule too.
+    pub is_stated: bool,
     /// Lose where precedence does not decide.
     pub yields: bool,
 }
@@ -78,6 +80,16 @@ impl Resolution {
 }
 
 impl Weight {
+    /// Of two reductions that both have one, the higher wins.
+    #[inline]
+    pub fn priority(self) -> Option<u32> {
+        self.level.filter(|_| self.is_stated)
+    }
+
+    pub fn is_ranked_against(self, other: Self) -> bool {
+        self.priority().zip(other.priority()).is_some_and(|(one, other)| one != other)
+    }
+
     #[inline]
     pub fn against(self, terminal: Option<Precedence>) -> Resolution {
         let undecided = if self.yields { Resolution::Shift } else { Resolution::Unresolved };

@@ -36,7 +36,7 @@ impl<'a, L: Language<'a>> Aside<'a, L> {
             self.storage.marks.push(mark);
             mark
         };
-        unwind(store, &[symbol], next_mark, &mut |piece| {
+        unwind(store, &[symbol], next_mark, &mut |piece, _| {
             if let Piece::Value(slot) = piece {
                 self.slots.push(slot);
             }

@@ -9,6 +9,7 @@ use crate::store::Store;
 use alloc::string::{String, ToString};
 use alloc::{format, vec::Vec};
 use core::fmt;
+use smallvec::SmallVec;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Piece {
@@ -17,11 +18,18 @@ pub(super) enum Piece {
     Choice(usize),
 }
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Use {
+    Read,
+    /// It is part of a separator.
+    Dropped,
+}
+
 /// What a dynamic action is given: the body's values in the order they are written.
 ///
 /// | In the body | To read |
 /// | --- | --- |
-/// | a literal, or a symbol without a value | nothing |
+/// | a literal, a separator, or a symbol without a value | nothing |
 /// | a symbol with a value | [`take`](Self::take) |
 /// | `X?`, `X*`, `X+` or a separated list | [`count`](Self::count), then that many `X` |
 /// | a group or an added rule with parameters | [`choice`](Self::choice) if it has several alternatives, then the parts of the one taken |
@@ -29,16 +37,19 @@ pub(super) enum Piece {
 /// Values that are not read are dropped.
 pub struct Values<'a, L: Language<'a>> {
     /// The next is last, here and on each stack of `storage`.
-    pieces: Vec<Piece>,
+    pieces: SmallVec<[Piece; 8]>,
     storage: Storage<L::Stacks>,
 }
 
 impl<'a, L: Language<'a>> Values<'a, L> {
     /// Takes the values of `body` off the parser's stacks.
     pub(crate) fn new(store: &Store, body: &[SymbolId], from: &mut Storage<L::Stacks>) -> Self {
-        let mut values = Self { pieces: Vec::new(), storage: Storage::default() };
+        let mut values = Self { pieces: SmallVec::new(), storage: Storage::default() };
         let Storage { typed, marks, texts } = from;
-        unwind(store, body, &mut || pop(marks), &mut |piece| {
+        unwind(store, body, &mut || pop(marks), &mut |piece, usage| {
+            if usage == Use::Dropped {
+                return drop_piece::<L>(piece, typed, texts);
+            }
             values.pieces.push(piece);
             match piece {
                 Piece::Value(Slot::Typed(slot)) => L::transfer(slot, typed, Some(&mut values.storage.typed)),
@@ -114,11 +125,15 @@ impl<'a, L: Language<'a>> fmt::Debug for Values<'a, L> {
 /// Drops the values of `body` from the parser's stacks.
 pub(crate) fn discard<'a, L: Language<'a>>(store: &Store, body: &[SymbolId], from: &mut Storage<L::Stacks>) {
     let Storage { typed, marks, texts } = from;
-    unwind(store, body, &mut || pop(marks), &mut |piece| match piece {
+    unwind(store, body, &mut || pop(marks), &mut |piece, _| drop_piece::<L>(piece, typed, texts));
+}
+
+fn drop_piece<'a, L: Language<'a>>(piece: Piece, typed: &mut L::Stacks, texts: &mut Vec<String>) {
+    match piece {
         Piece::Value(Slot::Typed(slot)) => L::transfer(slot, typed, None),
         Piece::Value(_) => drop(texts.pop()),
         Piece::Count(_) | Piece::Choice(_) => {}
-    });
+    }
 }
 
 /// Pops the marks of `body` and reports its pieces, last first. Helpers can nest as deeply as the
@@ -127,18 +142,18 @@ pub(super) fn unwind(
     store: &Store,
     body: &[SymbolId],
     next_mark: &mut dyn FnMut() -> u32,
-    report: &mut dyn FnMut(Piece),
+    report: &mut dyn FnMut(Piece, Use),
 ) {
     enum Task {
         /// A symbol, and for the rest of a list, how many items have been seen.
         Symbol(SymbolId, usize),
         Report(Piece),
     }
-    let mut tasks: Vec<_> = body.iter().map(|&symbol| Task::Symbol(symbol, 0)).collect();
-    while let Some(task) = tasks.pop() {
+    let mut tasks: SmallVec<[_; 16]> = body.iter().map(|&symbol| (Task::Symbol(symbol, 0), Use::Read)).collect();
+    while let Some((task, usage)) = tasks.pop() {
         let (symbol, seen) = match task {
             Task::Report(piece) => {
-                report(piece);
+                report(piece, usage);
                 continue;
             }
             Task::Symbol(symbol, seen) => (symbol, seen),
@@ -147,26 +162,32 @@ pub(super) fn unwind(
             symbol.nonterminal().filter(|_| store.leaves_marks(symbol)).map(|id| &store.nonterminals[id])
         else {
             if store.slot(symbol) != Slot::Unit {
-                report(Piece::Value(store.slot(symbol)));
+                report(Piece::Value(store.slot(symbol)), usage);
             }
             continue;
         };
         let mark = next_mark() as usize;
         let mut parts = &store.productions[helper.alternatives[mark]].body[..];
+        let mut separator_place = None;
         match (helper.term.form(), parts) {
-            (Some(Form::Repeat { .. }), [first, rest @ ..]) if *first == symbol => {
-                tasks.push(Task::Symbol(symbol, seen + 1));
-                parts = rest;
+            (Some(Form::Repeat { separator, .. }), [first, rest @ ..]) if *first == symbol => {
+                tasks.push((Task::Symbol(symbol, seen + 1), usage));
+                (parts, separator_place) = (rest, separator.as_ref().map(|_| 0));
             }
             // A list that may be empty or end in its separator wraps one that counts.
             (Some(Form::Repeat { separator: Some(_), at_least_one, trailing, .. }), [_, ..])
-                if *trailing || !at_least_one => {}
-            (Some(Form::Repeat { .. } | Form::Optional(_)), _) => {
-                tasks.push(Task::Report(Piece::Count(seen + parts.len())))
+                if *trailing || !at_least_one =>
+            {
+                separator_place = Some(1)
             }
-            _ if helper.alternatives.len() > 1 => tasks.push(Task::Report(Piece::Choice(mark))),
+            (Some(Form::Repeat { .. } | Form::Optional(_)), _) => {
+                tasks.push((Task::Report(Piece::Count(seen + parts.len())), usage))
+            }
+            _ if helper.alternatives.len() > 1 => tasks.push((Task::Report(Piece::Choice(mark)), usage)),
             _ => {}
         }
-        tasks.extend(parts.iter().map(|&part| Task::Symbol(part, 0)));
+        for (place, &part) in parts.iter().enumerate() {
+            tasks.push((Task::Symbol(part, 0), if separator_place == Some(place) { Use::Dropped } else { usage }));
+        }
     }
 }

@@ -39,6 +39,7 @@ impl Store {
         let is_open_ended = production.body.last().is_some_and(|last| last.terminal().is_none());
         let has_level = match production.attributes.level {
             Level::Fixed(_) => true,
+            Level::Borrowed(_) => is_open_ended,
             Level::None => false,
             Level::OfLastTerminal => {
                 is_open_ended

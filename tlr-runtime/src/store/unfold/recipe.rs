@@ -77,9 +77,9 @@ impl Store {
         match (source, last_terminal(&body(recipe))) {
             (Some(Source::Stated(level)), _) => level,
             (Some(Source::Terminal(terminal)), Some(last)) if terminal == last => Level::OfLastTerminal,
-            (Some(Source::Terminal(terminal)), _) => {
-                self.terminals[terminal].precedence.map_or(Level::None, |precedence| Level::Fixed(precedence.level()))
-            }
+            (Some(Source::Terminal(terminal)), _) => self.terminals[terminal]
+                .precedence
+                .map_or(Level::None, |precedence| Level::Borrowed(precedence.level())),
             (None, Some(_)) => Level::None,
             (None, None) => Level::OfLastTerminal,
         }

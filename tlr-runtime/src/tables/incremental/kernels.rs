@@ -126,7 +126,7 @@ impl Kernels {
         &self.kernels[state]
     }
 
-    /// The rules that are whole in the state, the predicted ones too.
+    /// The rules that are whole in the state, the predicted ones too. The highest priority is first.
     #[inline]
     pub(super) fn reductions(&self, state: State) -> &[Reduction] {
         let Range { start, end } = self.profiles[state].reductions;
@@ -196,6 +196,7 @@ impl Kernels {
         if let Some(closure) = predicted {
             self.reductions.extend(trie.empties(&self.closures[closure]).filter_map(reduction));
         }
+        self.reductions[first_reduction as usize..].sort_unstable_by_key(|it| core::cmp::Reverse(it.weight.priority()));
         self.profiles.push(Profile {
             predicted,
             was_leaf: matches!(kernel, &[only] if trie[only].edges.is_empty()),

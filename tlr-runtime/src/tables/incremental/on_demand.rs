@@ -98,7 +98,7 @@ impl OnDemand {
         (is_sure && rivals.next().is_none()).then_some(action)
     }
 
-    /// The grammar has been checked, so at most one rule that beats the shift has the terminal.
+    /// The grammar has been checked, so the first rule that beats the shift and has the terminal wins.
     #[inline(never)]
     pub fn action(&self, stack: &dyn States, symbol: SymbolNumber, vouched: Vouched) -> Action {
         self.wear.update(|wear| Wear { steps: wear.steps + 1, ..wear });

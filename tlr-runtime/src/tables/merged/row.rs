@@ -90,6 +90,13 @@ impl<'a> Rows<'a> {
         Ok(Row { default, exceptions })
     }
 
+    /// Those that may have the column, the highest priority first.
+    fn candidates<'r>(&self, reductions: &'r [Reduction], column: Column) -> SmallVec<[&'r Reduction; 4]> {
+        let mut candidates: SmallVec<_> = reductions.iter().filter(|it| it.may_have(column)).collect();
+        candidates.sort_by_key(|it: &&Reduction| core::cmp::Reverse(self.automaton.rules[it.rule].weight.priority()));
+        candidates
+    }
+
     fn against_shift(
         &self,
         core: CoreId,
@@ -97,14 +104,16 @@ impl<'a> Rows<'a> {
         (column, target): (Column, CoreId),
         budget: &mut Budget,
     ) -> Result<Option<Exception>, LimitExceeded> {
-        let mut rivals = SmallVec::new();
-        for reduction in reductions.iter().filter(|it| it.may_have(column)) {
+        let mut rivals = SmallVec::<[_; 2]>::new();
+        for reduction in self.candidates(reductions, column) {
             let action = match self.automaton.rules[reduction.rule].weight.against(self.automaton.columns[column]) {
                 Resolution::Reduce => Action::Reduce(reduction.rule),
                 Resolution::Neither => Action::Error,
                 Resolution::Shift | Resolution::Unresolved => continue,
             };
-            if self.sources.always_has(core, reduction.item, column, budget)? {
+            let priority = self.automaton.rules[reduction.rule].weight.priority();
+            let may_be_outranked = priority.is_some() && !rivals.is_empty();
+            if !may_be_outranked && self.sources.always_has(core, reduction.item, column, budget)? {
                 return Ok(Some(Exception::plain(column, action)));
             }
             rivals.push((reduction.rule, action));
@@ -130,7 +139,7 @@ impl<'a> Rows<'a> {
         }
         for column in bits::members(&columns).map(Column::new) {
             budget.spend(reductions.len())?;
-            let candidates = reductions.iter().filter(|it| it.may_have(column));
+            let candidates = self.candidates(reductions, column).into_iter();
             let rivals: SmallVec<_> = candidates.map(|it| (it.rule, Action::Reduce(it.rule))).collect();
             exceptions.push(match rivals[..] {
                 [(_, only)] => Exception::plain(column, only),
