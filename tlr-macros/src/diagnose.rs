@@ -90,6 +90,7 @@ pub fn warnings(settings: &Settings, functions: &[Function], notation: &Notation
                 let offset = notation.text.find(&operators.last()?.0.to_string());
                 (warning.to_string(), offset.map_or_else(Span::call_site, |offset| notation.span_at(offset)))
             }
+            Warning::SkippedInside { token, .. } => (warning.to_string(), token_span(token)?),
             _ => return None,
         };
         Some(quote_spanned! {span=>

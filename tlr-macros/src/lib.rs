@@ -68,10 +68,14 @@ use syn::{Item, ItemMod};
 /// | `#[rule(…, left = 6)]` | precedence for the production and its first terminal |
 /// | `#[rule(…, prec = 9)]` | precedence for the production alone |
 /// | `#[rule(…, transform)]` | transformative: `Parser::on_<function>` sets its machine |
+/// | `#[rule(A<C> -> …, if C == "x")]` | only where the argument is that symbol; also `!=` |
 /// | `#[rule(…, inline)]` | written out wherever its head is used |
 /// | `#[token(A = r"…")]` | a token; the parameter, if any, is its text |
 /// | `#[token(A = r"…", scan = hook)]` | a token whose end a function finds |
-/// | `#[token(A = Pattern)]` | a token of another lexer; the parameters name the pattern's bindings |
+/// | `#[token(A, scan = hook)]` | a token that a function finds, with state, and which may be empty |
+/// | `#[token(A = r"…", verbatim)]` | a token of running text: where it is allowed, nothing is skipped |
+/// | `#[token(A = r"…", skip)]` | skipped text that the function is given |
+/// | `#[token(A = Pattern if guard)]` | a token of another lexer; the parameters name the pattern's bindings |
 ///
 /// A parameter marked `#[context]` gets `&mut` the context, one marked `#[span]` the span, and one
 /// marked `#[literal]` the text of the production's next literal. A function that returns `Result` can fail.
@@ -114,7 +118,9 @@ fn generate(
 ) -> syn::Result<TokenStream> {
     let (settings, functions) = errors::both(settings::Settings::parse(settings), functions)?;
     let notation = notation::Notation::write(&settings, &functions)?;
-    let compilation = tlr_runtime::__private::compile(&notation.text, settings.tables, &settings.limits)
+    let tokens = functions.iter().flat_map(|function| &function.tokens);
+    let skips: Vec<_> = tokens.filter(|token| token.is_skipped).map(module::TokenRule::term).collect();
+    let compilation = tlr_runtime::__private::compile(&notation.text, &skips, settings.tables, &settings.limits)
         .map_err(|error| diagnose::refusal(&error, &notation))?;
     let types = types::Types::new(&settings, &functions, &compilation.layout)?;
     expand::Grammar {

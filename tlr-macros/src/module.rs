@@ -1,13 +1,14 @@
 //! The module's functions and their attributes.
 
 use crate::errors::all;
-use crate::settings::{ASSOCIATIVITIES, Regex, hook};
+use crate::settings::{ASSOCIATIVITIES, Guarded, Regex};
 use proc_macro2::{Span, TokenStream, TokenTree};
 use quote::ToTokens;
 use syn::ext::IdentExt;
 use syn::parse::{ParseStream, Parser};
 use syn::spanned::Spanned;
 use syn::{Attribute, Error, FnArg, Ident, Item, ItemFn, LitInt, LitStr, Pat, Result, Signature, Token};
+use tlr_runtime::Term;
 
 pub enum Parameter {
     /// With its name, if its pattern is one.
@@ -34,13 +35,24 @@ pub struct Rule {
 
 pub enum Matches {
     Regex(Regex),
-    Pattern(Pat),
+    Hook(syn::Path),
+    Pattern(Guarded),
 }
 
 /// One `#[token]`.
 pub struct TokenRule {
     pub name: Ident,
     pub matches: Matches,
+    pub is_skipped: bool,
+}
+
+impl TokenRule {
+    pub fn term(&self) -> Term {
+        match &self.matches {
+            Matches::Regex(regex) if self.is_skipped => Term::skipped(&regex.text.value()),
+            _ => Term::named(&self.name.unraw().to_string()),
+        }
+    }
 }
 
 pub struct Function {
@@ -155,12 +167,34 @@ fn is_identity(function: &ItemFn) -> bool {
 
 fn read_token(input: ParseStream) -> Result<TokenRule> {
     let name = input.call(Ident::parse_any)?;
-    input.parse::<Token![=]>()?;
-    let matches = match input.parse::<Option<LitStr>>()? {
-        Some(text) => Matches::Regex(Regex { text, hook: hook(input)? }),
-        None => Matches::Pattern(Pat::parse_multi(input)?),
+    let has_definition = input.parse::<Option<Token![=]>>()?.is_some();
+    if has_definition && !input.peek(LitStr) {
+        return Ok(TokenRule { name, matches: Matches::Pattern(input.parse()?), is_skipped: false });
+    }
+    let text: Option<LitStr> = if has_definition { Some(input.parse()?) } else { None };
+    let (mut hook, mut is_verbatim, mut is_skipped) = (None, false, false);
+    while input.parse::<Option<Token![,]>>()?.is_some() && !input.is_empty() {
+        let key: Ident = input.parse()?;
+        match key.to_string().as_str() {
+            "scan" => hook = Some(input.parse::<Token![=]>().and_then(|_| input.parse())?),
+            "verbatim" if text.is_some() && !is_skipped => is_verbatim = true,
+            "skip" if text.is_some() && !is_verbatim => is_skipped = true,
+            _ => {
+                return Err(Error::new(
+                    key.span(),
+                    "expected `scan = function`, or after a regex, `verbatim` or `skip`",
+                ));
+            }
+        }
+    }
+    let matches = match (text, hook) {
+        (Some(text), hook) => Matches::Regex(Regex { text, hook, is_verbatim }),
+        (None, Some(hook)) => Matches::Hook(hook),
+        (None, None) => {
+            return Err(Error::new(name.span(), "expected `= \"regex\"`, `= Pattern` or `, scan = function`"));
+        }
     };
-    Ok(TokenRule { name, matches })
+    Ok(TokenRule { name, matches, is_skipped })
 }
 
 pub fn is_mark(token: &TokenTree, mark: char) -> bool {

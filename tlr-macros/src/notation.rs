@@ -22,11 +22,18 @@ pub struct Written {
     pub is_transformative: bool,
 }
 
+pub struct Hook {
+    /// In the text.
+    pub name: String,
+    pub path: Path,
+    /// Its variant of `AnyHook`.
+    pub kind: Ident,
+}
+
 #[derive(Default)]
 pub struct Notation {
     pub text: String,
-    /// By the names that the text gives them.
-    pub hooks: Vec<(String, Path)>,
+    pub hooks: Vec<Hook>,
     lines: usize,
     tokens: Vec<(usize, Span)>,
     productions: Vec<Written>,
@@ -128,11 +135,15 @@ impl Notation {
     fn regex(&mut self, regex: &Regex) {
         self.word(&regex_notation(&regex.text.value()), regex.text.span());
         if let Some(hook) = &regex.hook {
-            let name = hook.to_token_stream().to_string().replace(' ', "");
-            self.word(&format!("using {}", Term::named(&name)), regex.text.span());
-            self.hooks.push((name, hook.clone()));
+            self.hook(hook, "AfterRegex", regex.text.span());
         }
-        self.text.push(';');
+        self.text += if regex.is_verbatim { "verbatim;" } else { ";" };
+    }
+
+    fn hook(&mut self, path: &Path, kind: &str, span: Span) {
+        let name = path.to_token_stream().to_string().replace(' ', "");
+        self.word(&format!("using {}", Term::named(&name)), span);
+        self.hooks.push(Hook { name, path: path.clone(), kind: Ident::new(kind, Span::call_site()) });
     }
 
     fn settings(&mut self, settings: &Settings) -> Result<()> {
@@ -159,17 +170,28 @@ impl Notation {
     fn token_rule(&mut self, token: &TokenRule, settings: &Settings) -> Result<()> {
         match (&token.matches, &settings.tokens) {
             (Matches::Regex(regex), None) => {
-                self.word(&format!("token {} =", token.name.unraw()), regex.text.span());
+                let opening = if token.is_skipped { "skip".into() } else { format!("token {} =", token.name.unraw()) };
+                self.word(&opening, regex.text.span());
                 self.regex(regex);
                 Ok(())
+            }
+            (Matches::Hook(hook), None) => {
+                self.word(&format!("token {}", token.name.unraw()), token.name.span());
+                self.hook(hook, "Alone", token.name.span());
+                self.text.push(';');
+                Ok(())
+            }
+            (Matches::Hook(hook), Some(_)) => {
+                Err(Error::new_spanned(hook, "with `tokens = …` the other lexer does the scanning"))
             }
             (Matches::Pattern(_), Some(_)) => self.statement("token", token.name.span(), &token.name),
             (Matches::Regex(regex), Some(_)) => {
                 Err(Error::new(regex.text.span(), "with `tokens = …` a token is a pattern of that type, not a regex"))
             }
-            (Matches::Pattern(pattern), None) => {
-                Err(Error::new_spanned(pattern, "expected a regex in a string, or `tokens = Type` on the module"))
-            }
+            (Matches::Pattern(pattern), None) => Err(Error::new_spanned(
+                &pattern.pattern,
+                "expected a regex in a string, or `tokens = Type` on the module",
+            )),
         }
     }
 

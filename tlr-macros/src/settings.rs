@@ -13,6 +13,21 @@ pub const ASSOCIATIVITIES: [&str; 4] = ["left", "right", "nonassoc", "precedence
 pub struct Regex {
     pub text: LitStr,
     pub hook: Option<Path>,
+    pub is_verbatim: bool,
+}
+
+/// A pattern of another lexer's tokens.
+pub struct Guarded {
+    pub pattern: Pat,
+    pub guard: Option<syn::Expr>,
+}
+
+impl syn::parse::Parse for Guarded {
+    fn parse(input: ParseStream) -> Result<Self> {
+        let pattern = Pat::parse_multi(input)?;
+        let guard = input.parse::<Option<Token![if]>>()?.map(|_| input.parse()).transpose()?;
+        Ok(Self { pattern, guard })
+    }
 }
 
 pub struct Level {
@@ -33,7 +48,7 @@ pub struct Settings {
     pub scanning: Option<Ident>,
     pub conflicts: Option<Ident>,
     pub tokens: Option<Type>,
-    pub literals: Vec<(LitStr, Pat)>,
+    pub literals: Vec<(LitStr, Guarded)>,
     pub spelling: Option<Path>,
     pub allow_unused: Vec<Ident>,
     pub limits: Limits,
@@ -56,7 +71,7 @@ fn once<T: syn::parse::Parse>(place: &mut Option<T>, meta: &ParseNestedMeta) -> 
 }
 
 /// `, scan = hook`, if that follows.
-pub fn hook(input: ParseStream) -> Result<Option<Path>> {
+fn hook(input: ParseStream) -> Result<Option<Path>> {
     if input.parse::<Option<Token![,]>>()?.is_none() || input.is_empty() {
         return Ok(None);
     }
@@ -101,11 +116,13 @@ impl Settings {
         let (key, input) = (meta.path.require_ident()?, meta.input);
         match key.to_string().as_str() {
             "start" => self.starts.push(meta.value()?.call(Ident::parse_any)?),
-            "skip" if input.peek(Token![=]) => self.skips.push(Regex { text: meta.value()?.parse()?, hook: None }),
+            "skip" if input.peek(Token![=]) => {
+                self.skips.push(Regex { text: meta.value()?.parse()?, hook: None, is_verbatim: false })
+            }
             "skip" => {
                 let inside;
                 parenthesized!(inside in input);
-                self.skips.push(Regex { text: inside.parse()?, hook: hook(&inside)? });
+                self.skips.push(Regex { text: inside.parse()?, hook: hook(&inside)?, is_verbatim: false });
             }
             "open" => self.open.extend(list(input, |item| {
                 let name = item.call(Ident::parse_any)?;
@@ -126,7 +143,7 @@ impl Settings {
             "literals" => self.literals.extend(list(input, |item| {
                 let literal = item.parse()?;
                 item.parse::<Token![=]>()?;
-                Ok((literal, Pat::parse_multi(item)?))
+                Ok((literal, item.parse()?))
             })?),
             "allow_unused" => self.allow_unused.extend(list(input, Ident::parse_any)?),
             "limit" => meta.parse_nested_meta(|setting| {

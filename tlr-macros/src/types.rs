@@ -145,6 +145,12 @@ impl Function {
         if let Some(span) = opaque.0 {
             return Err(Error::new(span, "the parser stores this value, so its type must have a name; box it"));
         }
+        if self.tokens.iter().any(|token| token.is_skipped) && self.value().is_some() {
+            return Err(Error::new_spanned(
+                &self.signature.output,
+                "skipped text has no value; keep it in the context",
+            ));
+        }
         let is_parameter = |name: &syn::Ident| {
             self.rules.iter().any(|rule| rule.parameters.iter().any(|token| *name == token.to_string()))
         };

@@ -1,6 +1,6 @@
 //! A grammar with its modules, checked once and shared.
 
-use crate::dfa::Hook;
+use crate::dfa::{AnyHook, Hook, ScanHook};
 use crate::engine::{Engine, GENERATOR, Snapshot};
 use crate::error::Refusal;
 use crate::grammar::Grammar;
@@ -160,7 +160,14 @@ impl DialectBuilder<Trees> {
     /// Binds the name after a `using` in the grammar's text.
     #[must_use]
     pub fn hook(mut self, name: &str, hook: Hook) -> Self {
-        self.engine.set_hook(name, hook);
+        self.engine.set_hook(name, AnyHook::AfterRegex(hook));
+        self
+    }
+
+    /// Binds the name after the `using` of a token that has no regex.
+    #[must_use]
+    pub fn scan_hook(mut self, name: &str, hook: ScanHook) -> Self {
+        self.engine.set_hook(name, AnyHook::Alone(hook));
         self
     }
 }

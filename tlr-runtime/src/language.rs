@@ -92,6 +92,12 @@ pub trait ReadsTokens<'a, T>: Language<'a> {
     #[doc(hidden)]
     fn kind(token: &T) -> u32;
 
+    /// The same, among the tokens that have names.
+    #[doc(hidden)]
+    fn named_kind(token: &T) -> u32 {
+        Self::kind(token)
+    }
+
     /// The text by which a literal can claim the token.
     #[doc(hidden)]
     fn spelling(token: &T) -> Option<&str>;

@@ -74,7 +74,7 @@ mod validity;
 mod values;
 
 pub use delta::Added;
-pub use dfa::Hook;
+pub use dfa::{Hook, Scan, ScanHook};
 pub use dialect::{Dialect, DialectBuilder};
 pub use engine::Statistics;
 pub use error::{
@@ -103,7 +103,7 @@ pub use values::{Handle, Reduction, Symbol, Text, UnitSymbol, Valued, Values, pa
 /// Nothing here is stable.
 #[doc(hidden)]
 pub mod __private {
-    pub use crate::dfa::Dfa;
+    pub use crate::dfa::{AnyHook, Dfa};
     pub use crate::grammar::{
         Call, Compilation, Compiled, CompiledSize, LaidOut, Layout, Tables, compile, compiled_size, expected_conflicts,
         read_translated, read_unchecked,

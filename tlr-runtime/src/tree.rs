@@ -40,12 +40,37 @@ pub struct Tree {
     records: Vec<Record>,
     labels: IndexVec<LabelId, Label>,
     texts: String,
+    /// Empty unless skipped text is kept.
+    input: String,
 }
 
 impl Tree {
     /// The node of the start symbol.
     pub fn root(&self) -> Node<'_> {
         Node { tree: self, index: self.records.len() - 1 }
+    }
+
+    /// The text after the last token, if it was [kept](crate::Options::keep_skipped).
+    pub fn skipped_at_end(&self) -> &str {
+        self.input.get(self.end_of_tokens_before(self.records.len())..).unwrap_or_default()
+    }
+
+    /// The text of the tokens, in order. With skipped text kept, that is the input byte for byte.
+    pub fn unparse(&self) -> String {
+        let nodes =
+            self.root().walk().filter_map(|visit| if let Visit::Enter(node) = visit { Some(node) } else { None });
+        nodes
+            .flat_map(|node| [node.skipped(), node.text().unwrap_or_default()])
+            .chain([self.skipped_at_end()])
+            .collect()
+    }
+
+    /// Tokens are recorded in the order of the input.
+    fn end_of_tokens_before(&self, index: usize) -> usize {
+        self.records[..index]
+            .iter()
+            .rfind(|record| self.labels[record.label].is_token)
+            .map_or(0, |token| token.span.end)
     }
 }
 
@@ -56,7 +81,7 @@ impl PartialEq for Tree {
             let Visit::Enter(node) = visit else { return None };
             Some((&node.tree.labels[node.record().label], node.span(), node.text()))
         }
-        self.root().walk().map(content).eq(other.root().walk().map(content))
+        self.input == other.input && self.root().walk().map(content).eq(other.root().walk().map(content))
     }
 }
 
@@ -102,6 +127,15 @@ impl<'t> Node<'t> {
     pub fn text(self) -> Option<&'t str> {
         let start = self.index.checked_sub(1).map_or(0, |before| self.tree.records[before].text_end);
         self.tree.labels[self.record().label].is_token.then(|| &self.tree.texts[start..self.record().text_end])
+    }
+
+    /// The text between a token and the one before it, if it was [kept](crate::Options::keep_skipped).
+    /// A production has none.
+    pub fn skipped(self) -> &'t str {
+        if self.text().is_none() {
+            return "";
+        }
+        self.tree.input.get(self.tree.end_of_tokens_before(self.index)..self.span().start).unwrap_or_default()
     }
 
     fn children_last_first(self) -> impl Iterator<Item = Node<'t>> {
@@ -193,8 +227,8 @@ pub struct TreeBuilder {
 
 impl Default for TreeBuilder {
     fn default() -> Self {
-        let (records, labels, texts, symbols, label_ids) = Default::default();
-        Self { tree: Tree { records, labels, texts }, symbols, label_ids }
+        let (records, labels, texts, input, symbols, label_ids) = Default::default();
+        Self { tree: Tree { records, labels, texts, input }, symbols, label_ids }
     }
 }
 
@@ -210,6 +244,10 @@ impl TreeBuilder {
             text_end: self.tree.texts.len(),
         });
         self.symbols.push(Subtrees { first_and_last: Some((id, id)), ..children });
+    }
+
+    pub(crate) fn keep(&mut self, piece: &str) {
+        self.tree.input.push_str(piece);
     }
 
     fn nothing(&self) -> Subtrees {

@@ -1,6 +1,6 @@
 //! Parsers that build trees.
 
-use crate::dfa::Hook;
+use crate::dfa::{AnyHook, Hook, ScanHook};
 use crate::grammar::{Grammar, Tables};
 use crate::ids::TerminalId;
 use crate::language::{Language, ReadsText, ReadsTokens, Storage};
@@ -134,7 +134,14 @@ impl<'a, M: Threading> Parser<'a, Trees, M> {
     /// Binds the name after a `using` in the grammar's text.
     #[must_use]
     pub fn hook(mut self, name: &str, hook: Hook) -> Self {
-        self.set_hook(name, hook);
+        self.set_hook(name, AnyHook::AfterRegex(hook));
+        self
+    }
+
+    /// Binds the name after the `using` of a token that has no regex.
+    #[must_use]
+    pub fn scan_hook(mut self, name: &str, hook: ScanHook) -> Self {
+        self.set_hook(name, AnyHook::Alone(hook));
         self
     }
 }

@@ -2,6 +2,7 @@
 
 use super::{Grammar, number};
 use crate::module::{Function, Parameter};
+use crate::notation::Hook;
 use proc_macro2::{Literal, TokenStream};
 use quote::{format_ident, quote, quote_spanned};
 use syn::ext::IdentExt;
@@ -32,7 +33,7 @@ impl Grammar<'_> {
     }
 
     fn terminals(&self) -> TokenStream {
-        let Compilation { dfa, scanning, terminal_records, terminal_texts, hooks, .. } = self.compilation;
+        let Compilation { dfa, scanning, terminal_records, terminal_texts, hooks, modal, .. } = self.compilation;
         let start = dfa.start;
         let classes = Literal::byte_string(&dfa.classes);
         let [rows, first, matches, letters, wide, records] =
@@ -40,7 +41,7 @@ impl Grammar<'_> {
         let scanning = format_ident!("{}", format!("{scanning:?}"));
         // The type of each hook is checked where it is listed by name.
         let hooks = hooks.iter().filter_map(|(terminal, name)| {
-            let place = self.notation.hooks.iter().position(|(other, _)| other == name)?;
+            let place = self.notation.hooks.iter().position(|hook| hook.name == *name)?;
             Some(quote!((#terminal, __TLR_HOOKS[#place].1)))
         });
         quote! {
@@ -58,6 +59,7 @@ impl Grammar<'_> {
                 records: #records,
                 texts: #terminal_texts,
                 hooks: &[#(#hooks),*],
+                modal: &[#(#modal),*],
             }
         }
     }
@@ -85,9 +87,11 @@ impl Grammar<'_> {
         let error = Term::named("error");
         let recovers = layout.productions.iter().any(|production| production.body.contains(&error));
         let is_placeless = !recovers && !self.functions.iter().any(needs_places);
+        let has_skip_functions =
+            self.functions.iter().flat_map(|function| &function.tokens).any(|token| token.is_skipped);
         let machines = self.machines().map(|(_, function)| function.name());
         let starts = self.settings.starts.iter().map(|start| start.unraw().to_string());
-        let hooks = self.notation.hooks.iter().map(|(name, hook)| quote_spanned!(hook.span()=> (#name, #hook)));
+        let hooks = self.notation.hooks.iter().map(|Hook { name, path, kind }| quote_spanned!(path.span()=> (#name, ::tlr_runtime::__private::AnyHook::#kind(#path))));
         let (notation, width, nonterminals) = (&self.notation.text, compilation.width, compilation.heads);
         let Compilation { is_merged, is_unfolded, open, .. } = compilation;
         let unfolding = compilation.unfolding.iter().map(|stage| match stage {
@@ -104,7 +108,7 @@ impl Grammar<'_> {
         let [table, rules] = [&compilation.cells[..], &compilation.rules].map(cells);
         let terminals = self.terminals();
         quote! {
-            const __TLR_HOOKS: &[(&::core::primitive::str, ::tlr_runtime::Hook)] = &[#(#hooks),*];
+            const __TLR_HOOKS: &[(&::core::primitive::str, ::tlr_runtime::__private::AnyHook)] = &[#(#hooks),*];
             static __TLR_TABLES: ::tlr_runtime::__private::Tables = ::tlr_runtime::__private::Tables {
                 notation: #notation,
                 unfolding: &[#(::tlr_runtime::__private::RecordedStage::#unfolding),*],
@@ -124,6 +128,7 @@ impl Grammar<'_> {
                 machines: &[#(#machines),*],
                 calls: #calls,
                 is_placeless: #is_placeless,
+                has_skip_functions: #has_skip_functions,
                 transformative: &[#(#transformative),*],
             };
         }

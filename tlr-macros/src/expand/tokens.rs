@@ -4,10 +4,10 @@ use super::{Grammar, number};
 use crate::errors::all;
 use crate::module::{Function, Matches, Parameter, TokenRule};
 use crate::notation::literal;
+use crate::settings::{Guarded, Settings};
 use crate::types::living_for;
 use proc_macro2::{Literal, Span, TokenStream};
 use quote::quote;
-use syn::ext::IdentExt;
 use syn::{Error, Ident, Result, Type};
 use tlr_runtime::__private::Kind;
 use tlr_runtime::Term;
@@ -16,13 +16,28 @@ impl Grammar<'_> {
     fn token_rules(&self) -> impl Iterator<Item = (&Function, &TokenRule, Term)> {
         let rules =
             self.functions.iter().flat_map(|function| function.tokens.iter().map(move |token| (function, token)));
-        rules.map(|(function, token)| (function, token, Term::named(&token.name.unraw().to_string())))
+        rules.map(|(function, token)| (function, token, token.term()))
     }
 
     fn terminal(&self, term: &Term) -> Literal {
         number(
             self.compilation.layout.terminals.iter().position(|other| other == term).expect("every token is declared"),
         )
+    }
+
+    fn named_patterns(&self) -> impl Iterator<Item = (Term, &Guarded)> {
+        self.token_rules().filter_map(|(_, token, term)| match &token.matches {
+            Matches::Pattern(pattern) => Some((term, pattern)),
+            Matches::Regex(_) | Matches::Hook(_) => None,
+        })
+    }
+
+    /// Whether the first pattern that fits says which function a token has, so that one match serves all.
+    fn is_decided_by_pattern(&self) -> bool {
+        let Settings { tokens, spelling, literals, scanning, .. } = self.settings;
+        let mut patterns = self.named_patterns().map(|(_, it)| it).chain(literals.iter().map(|(_, it)| it));
+        let is_longest = scanning.as_ref().is_none_or(|scanning| scanning == "longest");
+        tokens.is_some() && spelling.is_none() && is_longest && patterns.all(|pattern| pattern.guard.is_none())
     }
 
     fn shift_arm(&self, function: &Function, token: &TokenRule, term: &Term) -> Result<TokenStream> {
@@ -36,18 +51,18 @@ impl Grammar<'_> {
             )
         };
         let body = match &token.matches {
-            Matches::Regex(_) if function.value_count() > 1 => {
+            Matches::Regex(_) | Matches::Hook(_) if function.value_count() > 1 => {
                 return Err(Error::new(
                     function.signature.ident.span(),
                     "a token's function takes at most one value, its text",
                 ));
             }
-            Matches::Regex(_) => {
+            Matches::Regex(_) | Matches::Hook(_) => {
                 let text = Ident::new("__text", Span::call_site().located_at(token.name.span()));
                 let call = call(vec![text.clone()])?;
                 quote!(let #text = &__input[__range]; #call)
             }
-            Matches::Pattern(pattern) => {
+            Matches::Pattern(Guarded { pattern, .. }) => {
                 let binding = |parameter: &Parameter| match parameter {
                     Parameter::Value(None) => {
                         Some(Err(Error::new_spanned(pattern, "name each parameter after a binding of this pattern")))
@@ -56,8 +71,7 @@ impl Grammar<'_> {
                     _ => None,
                 };
                 let call = call(all(function.parameters.iter().filter_map(binding))?)?;
-                // Without spellings the pattern alone decides, and one match serves every token.
-                if self.settings.spelling.is_none() {
+                if self.is_decided_by_pattern() {
                     return Ok(quote!(#pattern => { #call }));
                 }
                 quote!(match __input { #pattern => { #call } _ => {} })
@@ -71,10 +85,10 @@ impl Grammar<'_> {
         let arms = all(self.token_rules().map(|(function, token, term)| self.shift_arm(function, token, &term)))?;
         let (language, error) = (self.language_type(), &self.types.error);
         let outlives = self.types.borrows.then(|| quote!(: 'a));
-        let by_pattern = self.settings.tokens.is_some() && self.settings.spelling.is_none();
+        let by_pattern = self.is_decided_by_pattern();
         let subject = if by_pattern { quote!(__input) } else { quote!(__terminal) };
         let literals: Vec<_> =
-            self.settings.literals.iter().filter(|_| by_pattern).map(|(_, pattern)| pattern).collect();
+            self.settings.literals.iter().filter(|_| by_pattern).map(|(_, guarded)| &guarded.pattern).collect();
         let shift = |input: TokenStream| {
             quote! {
                 #[cfg_attr(not(debug_assertions), inline(always))]
@@ -104,7 +118,7 @@ impl Grammar<'_> {
     }
 
     fn classify(&self, tokens: &Type) -> Result<TokenStream> {
-        let mut patterns = all(self.settings.literals.iter().map(|(text, pattern)| Ok((literal(text)?, pattern))))?;
+        let patterns = all(self.settings.literals.iter().map(|(text, pattern)| Ok((literal(text)?, pattern))))?;
         let mut spelled = Vec::new();
         for term in self
             .compilation
@@ -131,12 +145,22 @@ impl Grammar<'_> {
                 }
             }
         }
-        patterns.extend(self.token_rules().filter_map(|(_, token, term)| match &token.matches {
-            Matches::Pattern(pattern) => Some((term, pattern)),
-            Matches::Regex(_) => None,
-        }));
-        let (terminals, patterns): (Vec<_>, Vec<_>) =
-            patterns.iter().map(|(term, pattern)| (self.terminal(term), *pattern)).unzip();
+        let arm = |(term, Guarded { pattern, guard }): (Term, &Guarded)| {
+            let (terminal, guard) = (self.terminal(&term), guard.iter());
+            quote!(#pattern #(if #guard)* => #terminal,)
+        };
+        let literal_arms: TokenStream = patterns.into_iter().map(arm).collect();
+        let named_arms: TokenStream = self.named_patterns().map(arm).collect();
+        let named_kind = (!self.is_decided_by_pattern()).then(|| {
+            quote! {
+                fn named_kind(__token: &#tokens) -> u32 {
+                    match __token {
+                        #named_arms
+                        _ => ::tlr_runtime::__private::NO_TERMINAL,
+                    }
+                }
+            }
+        });
         let (texts, literals): (Vec<_>, Vec<_>) = spelled.into_iter().unzip();
         let spelling = self
             .settings
@@ -148,10 +172,13 @@ impl Grammar<'_> {
             #[inline]
             fn kind(__token: &#tokens) -> u32 {
                 match __token {
-                    #(#patterns => #terminals,)*
+                    #literal_arms
+                    #named_arms
                     _ => ::tlr_runtime::__private::NO_TERMINAL,
                 }
             }
+
+            #named_kind
 
             #[inline(always)]
             fn spelling<'t>(__token: &'t #tokens) -> ::core::option::Option<&'t str> {

@@ -1,6 +1,6 @@
 //! The edits that a delta can hold.
 
-use crate::dfa::Hook;
+use crate::dfa::{AnyHook, Hook, ScanHook};
 use crate::error::ActionError;
 use crate::language::Language;
 use crate::notation::{Attached, Body, Edit, Kind, Level, Pattern, Precedence, Production, Slot, Term, terms};
@@ -161,22 +161,42 @@ impl<'a, L: Language<'a>, M: Threading> Delta<'a, L, M> {
     ///
     /// Each such token is compiled and run apart from the others, so prefer literals.
     pub fn token(&mut self, name: &str, regex: &str) -> Symbol<Text> {
-        self.push(Edit::Terminal(
-            Term::named(name),
-            Some(Pattern { regex: regex.into(), hook: None }),
-            Origin::Unknown,
-        ));
+        self.add_token(name, Pattern::of(regex))
+    }
+
+    /// Adds a `verbatim` token: wherever the parser can accept it nothing is skipped, and elsewhere it
+    /// does not match.
+    pub fn verbatim_token(&mut self, name: &str, regex: &str) -> Symbol<Text> {
+        self.add_token(name, Pattern { is_verbatim: true, ..Pattern::of(regex) })
+    }
+
+    /// Adds a token that `hook` scans. The hook is saved under the token's name.
+    pub fn scanned_token(&mut self, name: &str, hook: ScanHook) -> Symbol<Text> {
+        self.push(Edit::Hook(name.into(), AnyHook::Alone(hook)));
+        self.add_token(name, Pattern { regex: None, hook: Some(name.into()), is_verbatim: false })
+    }
+
+    fn add_token(&mut self, name: &str, pattern: Pattern) -> Symbol<Text> {
+        self.push(Edit::Terminal(Term::named(name), Some(pattern), Origin::Unknown));
         Symbol::assumed(name)
     }
 
     /// Skips text that matches `regex`, such as a new kind of comment.
     pub fn skip(&mut self, regex: &str) -> &mut Self {
-        let pattern = Pattern { regex: regex.into(), hook: None };
-        self.push(Edit::Terminal(Term(Kind::Skip(regex.into())), Some(pattern), Origin::Unknown))
+        self.push(Edit::Terminal(Term(Kind::Skip(regex.into())), Some(Pattern::of(regex)), Origin::Unknown))
     }
 
     /// Binds the name after a `using` in the delta's text.
     pub fn hook(&mut self, name: &str, hook: Hook) -> &mut Self {
+        self.bind_hook(name, AnyHook::AfterRegex(hook))
+    }
+
+    /// The same for a token that has no regex.
+    pub fn scan_hook(&mut self, name: &str, hook: ScanHook) -> &mut Self {
+        self.bind_hook(name, AnyHook::Alone(hook))
+    }
+
+    fn bind_hook(&mut self, name: &str, hook: AnyHook) -> &mut Self {
         let uses_it = |edit: &Edit| matches!(edit, Edit::Terminal(_, Some(it), _) if it.hook.as_deref() == Some(name));
         // Each section that needs the hook gets it, as any of them may be a module of its own.
         let mut list = Vec::with_capacity(self.edits.list.len() + 1);

@@ -10,8 +10,8 @@ mod trie;
 
 pub(crate) use build::{TooLarge, build_dfa};
 pub(crate) use case::fold_case;
-pub use hooks::Hook;
-pub(crate) use hooks::Hooks;
+pub use hooks::{AnyHook, Hook, Scan, ScanHook};
+pub(crate) use hooks::{Hooks, ScanStates};
 pub(crate) use matcher::Matcher;
 
 use crate::ids::TerminalId;
@@ -195,6 +195,11 @@ impl<'d> Dfa<'d> {
     pub(crate) fn matches(self, state: DfaState) -> impl Iterator<Item = TerminalId> {
         let list = self.matches[self.cell(state.index() + 1)..].iter().map(|&cell| Accept(u32::from_le_bytes(cell)));
         list.take_while(|&accept| accept != Accept::NOTHING).map(Accept::terminal)
+    }
+
+    /// The states that ASCII characters lead to.
+    pub(crate) fn successors(self, state: DfaState) -> impl Iterator<Item = DfaState> {
+        (0..0x80).map(move |byte| self.step(state.index(), byte)).filter(|&next| next != 0).map(DfaState::new)
     }
 
     /// The bytes that a token may begin with.

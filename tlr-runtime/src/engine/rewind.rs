@@ -1,7 +1,7 @@
 //! What happens to the grammar between parses.
 
 use super::{Accepted, Change, Engine};
-use crate::dfa::Hook;
+use crate::dfa::AnyHook;
 use crate::error::Refusal;
 use crate::explain::Input;
 use crate::grammar::Grammar;
@@ -103,7 +103,7 @@ impl Engine {
     }
 
     /// Binds a hook of the initial grammar.
-    pub fn set_hook(&mut self, name: &str, hook: Hook) {
+    pub fn set_hook(&mut self, name: &str, hook: AnyHook) {
         let [starts_as_initial, is_as_started] =
             [self.start.grammar.is(&self.start.initial), self.grammar.is(&self.start.grammar)];
         let bind = |grammar: &mut Grammar| grammar.store_mut().hooks.set(name, Some(hook));

@@ -5,7 +5,7 @@
 
 use super::load::Loading;
 use super::{Grammar, InForce, Initial, Warning};
-use crate::dfa::{Hook, OwnedDfa};
+use crate::dfa::{AnyHook, OwnedDfa};
 use crate::error::GrammarError;
 use crate::ids::{NonterminalId, ProductionId, TerminalId};
 use crate::lexer::{FixedTerminals, fixed_records};
@@ -41,13 +41,14 @@ pub struct Tables {
     pub starts: &'static [&'static str],
     pub terminal_slots: &'static [Slot],
     pub nonterminal_slots: &'static [Slot],
-    pub hooks: &'static [(&'static str, Hook)],
+    pub hooks: &'static [(&'static str, AnyHook)],
     /// The functions that have transformative productions.
     pub machines: &'static [&'static str],
     /// The [`Call`] of each production.
     pub calls: &'static [u8],
     /// No machine, span or recovery needs to know where symbols begin.
     pub is_placeless: bool,
+    pub has_skip_functions: bool,
     /// Each transformative production with its machine, sorted.
     pub transformative: &'static [(u32, u32)],
 }
@@ -173,11 +174,18 @@ pub struct Compilation {
     pub terminal_texts: String,
     /// The terminals that have a hook, with its name.
     pub hooks: Vec<(u32, String)>,
+    /// The terminals that are verbatim or have no regex, best first.
+    pub modal: Vec<u32>,
     pub dfa: OwnedDfa,
 }
 
 /// Checks a grammar and builds its whole tables.
-pub fn compile(notation: &str, form: TableForm, limits: &Limits) -> Result<Compilation, GrammarError> {
+pub fn compile(
+    notation: &str,
+    skips_with_functions: &[Term],
+    form: TableForm,
+    limits: &Limits,
+) -> Result<Compilation, GrammarError> {
     let definition = read_definition(notation, limits)?;
     let (mut in_force, mut automaton) =
         InForce::checked(&definition, true, limits).map_err(|error| error.narrowed(notation))?;
@@ -188,7 +196,7 @@ pub fn compile(notation: &str, form: TableForm, limits: &Limits) -> Result<Compi
         (in_force, skeleton) = Loading::read_again(&definition, &unfolding)?.unchecked(true);
         automaton = in_force.build_automaton(skeleton, &mut Budget::new(limits))?;
     }
-    let dfa = in_force.build_dfa(&definition, limits)?;
+    let dfa = in_force.build_dfa(&definition, skips_with_functions, limits)?;
     let grammar = Grammar::loaded(in_force, dfa.clone());
     let (form, cells) = whole_table(&automaton, form, grammar.has_machines(), limits)?;
     let store = grammar.store();
@@ -216,6 +224,7 @@ pub fn compile(notation: &str, form: TableForm, limits: &Limits) -> Result<Compi
         terminal_records,
         terminal_texts,
         hooks: hooks.collect(),
+        modal: grammar.scanner().lexicon.modal().iter().map(|terminal| terminal.0).collect(),
         dfa,
     })
 }
@@ -250,6 +259,11 @@ impl Grammar {
 }
 
 impl Term {
+    #[doc(hidden)]
+    pub fn skipped(regex: &str) -> Self {
+        Self(Kind::Skip(regex.into()))
+    }
+
     #[doc(hidden)]
     pub fn kind(&self) -> &Kind {
         &self.0

@@ -3,12 +3,13 @@
 use super::settle::{LayOut, Settling};
 use super::tables::TableSource;
 use super::{Grammar, InForce, Initial};
-use crate::dfa::{OwnedDfa, TooLarge, build_dfa};
+use crate::dfa::{Accept, OwnedDfa, TooLarge, build_dfa};
 use crate::error::GrammarError;
 use crate::explain::{Citations, Input, unlaid};
 use crate::layout::{Binding, Moves, Sharing};
+use crate::lexer::Lexicon;
 use crate::limits::{Budget, Limit, Limits};
-use crate::notation::{Definition, Edit};
+use crate::notation::{Definition, Edit, Term};
 use crate::store::{Journal, RecordedStage, Store, TokenCompiler};
 use crate::tables::{Automaton, Skeleton, Version};
 use alloc::{boxed::Box, sync::Arc, vec::Vec};
@@ -54,7 +55,8 @@ impl Loading {
     fn finish(mut self, binding: Binding, tables: TableSource) -> InForce {
         self.sharing.sweep(&mut self.moves, |_| {});
         self.store.sweep(&mut self.journal);
-        InForce { store: self.store, sharing: self.sharing, binding, lexicon: Default::default(), tables }
+        let lexicon = Lexicon::new(&self.store);
+        InForce { store: self.store, sharing: self.sharing, binding, lexicon, tables }
     }
 
     /// Without tables.
@@ -103,14 +105,22 @@ impl InForce {
     }
 
     /// The DFA of the tokens. Where the literals are too many for it, they go to the lexicon.
-    pub(super) fn build_dfa(&mut self, definition: &Definition, limits: &Limits) -> Result<OwnedDfa, GrammarError> {
+    /// The skipped text that `has_function` is left to the careful scanner, which notes it.
+    pub(super) fn build_dfa(
+        &mut self,
+        definition: &Definition,
+        has_function: &[Term],
+        limits: &Limits,
+    ) -> Result<OwnedDfa, GrammarError> {
         let in_map = |terminal: &crate::store::Terminal| !self.binding.unshared && terminal.term.is_literal();
         let (mapped, mut terminals): (Vec<_>, Vec<_>) =
             self.store.live_terminals().partition(|(_, terminal)| in_map(terminal));
         terminals.sort_by_key(|(_, terminal)| terminal.rank());
         let mut matchers = Vec::new();
         for (id, terminal) in terminals {
-            matchers.extend(terminal.matcher()?.map(|matcher| (matcher, terminal.accept(id))));
+            let accept =
+                if has_function.contains(&terminal.term) { Accept::new(id, true, true) } else { terminal.accept(id) };
+            matchers.extend(terminal.matcher()?.map(|matcher| (matcher, accept)));
         }
         let dfa = build_dfa(&matchers, limits.get(Limit::RegexBytes)).map_err(|TooLarge(place)| {
             let Some((_, accept)) = matchers.get(place) else { return limits.exceeded(Limit::RegexBytes).into() };
@@ -136,13 +146,13 @@ impl Grammar {
         definition: &Definition,
         limits: &Limits,
     ) -> Result<Self, GrammarError> {
-        let dfa = in_force.build_dfa(definition, limits)?;
+        let dfa = in_force.build_dfa(definition, &[], limits)?;
         Ok(Self::loaded(in_force, dfa))
     }
 
     pub(super) fn loaded(in_force: InForce, dfa: OwnedDfa) -> Self {
         let patterns = in_force.store.terminals.iter().filter_map(|terminal| terminal.pattern.as_ref());
-        let hooks = patterns.filter_map(|pattern| pattern.hook.clone()).collect();
+        let hooks = patterns.filter(|pattern| pattern.hook.is_some()).cloned().collect();
         let initial = Initial::Loaded { dfa: Box::new(dfa), hooks, outline: Default::default() };
         Self { initial: Arc::new(initial), in_force: Arc::new(in_force) }
     }

@@ -6,6 +6,7 @@ mod in_force;
 mod inspect;
 mod load;
 mod settle;
+mod skips;
 mod tables;
 mod warnings;
 
@@ -18,9 +19,8 @@ pub use warnings::Warning;
 use crate::dfa::{Dfa, OwnedDfa};
 use crate::error::GrammarError;
 use crate::limits::Limits;
-use crate::notation::{Body, Precedence, Term, read_definition, terms};
+use crate::notation::{Body, Pattern, Precedence, Term, read_definition, terms};
 use crate::tables::{Automaton, LazyOutline, Skeleton, TableForm};
-use crate::util::Name;
 use alloc::{boxed::Box, string::String, sync::Arc, vec::Vec};
 use core::fmt;
 use in_force::InForce;
@@ -51,7 +51,7 @@ pub struct Grammar {
 
 /// What every later form of a grammar shares with its first.
 enum Initial {
-    Loaded { dfa: Box<OwnedDfa>, hooks: Vec<Name>, outline: LazyOutline },
+    Loaded { dfa: Box<OwnedDfa>, hooks: Vec<Arc<Pattern>>, outline: LazyOutline },
     Compiled { tables: &'static Tables, skeleton: Skeleton, automaton: OnceBox<Arc<Automaton>>, outline: LazyOutline },
 }
 
@@ -97,7 +97,7 @@ impl Grammar {
     /// A hook that a token uses and no function is bound to.
     pub(crate) fn unbound_hook(&self) -> Option<&str> {
         let Initial::Loaded { hooks, .. } = &*self.initial else { return None };
-        hooks.iter().map(|name| name.as_str()).find(|name| self.in_force.store.hooks.get(name).is_none())
+        hooks.iter().find_map(|pattern| pattern.unbound_hook(&self.in_force.store.hooks)).map(|name| name.as_str())
     }
 
     /// The form that the macro was told to use.

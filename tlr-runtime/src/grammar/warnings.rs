@@ -1,6 +1,7 @@
 //! What is allowed in a grammar, and is most likely a mistake.
 
 use super::Grammar;
+use super::skips::outrun_tokens;
 use crate::error::Cited;
 use crate::explain::Input;
 use crate::ids::ProductionId;
@@ -35,6 +36,14 @@ pub enum Warning {
         /// One operator for each way.
         operators: Vec<(Term, Associativity)>,
     },
+    /// Where a token of running text is allowed, a longer piece of skipped text can take its place.
+    #[non_exhaustive]
+    SkippedInside {
+        /// The token.
+        token: Term,
+        /// The skipped text.
+        skip: Term,
+    },
 }
 
 impl fmt::Display for Warning {
@@ -45,6 +54,10 @@ impl fmt::Display for Warning {
             Self::Unusable(cited) => {
                 write!(f, "`{}` can never be used, as precedence always chooses another reading", cited.production())
             }
+            Self::SkippedInside { token, skip } => write!(
+                f,
+                "where {token} is allowed, text that matches {skip} can be skipped in its place; mark {token} `verbatim`"
+            ),
             Self::MixedAssociativity { level, operators } => {
                 write!(f, "level {level} mixes associativities (")?;
                 for (place, (term, associativity)) in operators.iter().enumerate() {
@@ -58,8 +71,8 @@ impl fmt::Display for Warning {
 }
 
 impl Grammar {
-    /// Unreachable nonterminals, unused tokens, productions that precedence makes unusable, and
-    /// levels with mixed associativity. This looks at the whole grammar.
+    /// Unreachable nonterminals, unused tokens, productions that precedence makes unusable,
+    /// levels with mixed associativity, and text that skipping may lose. This looks at the whole grammar.
     ///
     /// A machine can ask after [`try_apply`](crate::Transform::try_apply).
     pub fn warnings(&self) -> Vec<Warning> {
@@ -70,6 +83,7 @@ impl Grammar {
         let unusable = self.unusable().into_iter().filter(|&id| store.is_written(id));
         warnings.extend(unusable.map(|id| Warning::Unusable(Cited::new(store, id, Input::default()))));
         warnings.extend(mixed_levels(store));
+        warnings.extend(outrun_tokens(store).into_iter().map(|(token, skip)| Warning::SkippedInside { token, skip }));
         warnings
     }
 

@@ -1,9 +1,9 @@
 //! The terminals of a compiled grammar as static data, so that a parser which never changes its
 //! grammar need not read it.
 
-use super::scan::{Candidate, Candidates};
+use super::scan::{Candidate, Candidates, Modal};
 use super::{Lookahead, Overruns, Vocabulary};
-use crate::dfa::{Dfa, Hook};
+use crate::dfa::{AnyHook, Dfa};
 use crate::error::Expected;
 use crate::ids::TerminalId;
 use crate::notation::{Kind, Precedence, Scanning};
@@ -29,7 +29,9 @@ pub struct FixedTerminals {
     /// Of a literal its text, and of any other terminal its name.
     pub texts: &'static str,
     /// The terminals that have a hook.
-    pub hooks: &'static [(u32, Hook)],
+    pub hooks: &'static [(u32, AnyHook)],
+    /// Those that are verbatim or have no regex, best first.
+    pub modal: &'static [u32],
 }
 
 /// The `records` and `texts` of a store's terminals.
@@ -104,6 +106,14 @@ impl Vocabulary for FixedTerminals {
         self.has(terminal, SKIP)
     }
 
+    fn hook(&self, terminal: TerminalId) -> Option<AnyHook> {
+        self.hooks.iter().find(|&&(other, _)| other == terminal.0).map(|&(_, hook)| hook)
+    }
+
+    fn modal(&self) -> Modal {
+        self.modal.iter().copied().map(TerminalId).collect()
+    }
+
     fn literal(&self, _: &str) -> Option<TerminalId> {
         None
     }
@@ -121,7 +131,7 @@ impl Vocabulary for FixedTerminals {
         let candidate = |(terminal, end)| Candidate { terminal, end, is_unclosed: false };
         let mut list: SmallVec<[Candidate; 8]> = found.matches.into_iter().map(candidate).collect();
         for candidate in &mut list {
-            if let Some(&(_, hook)) = self.hooks.iter().find(|&&(terminal, _)| terminal == candidate.terminal.0) {
+            if let Some(AnyHook::AfterRegex(hook)) = self.hook(candidate.terminal) {
                 candidate.run_hook(hook, text, start);
             }
         }

@@ -32,6 +32,8 @@ pub(crate) struct Lexicon {
     caseless: HashMap<Name, SmallVec<[TerminalId; 1]>>,
     /// The lengths of those texts, shortest first.
     caseless_lengths: Vec<usize>,
+    /// The terminals that are verbatim or have no regex, best first.
+    modal: Vec<TerminalId>,
 }
 
 /// A terminal whose matches the DFA gets wrong, and no filter of literals finds.
@@ -56,6 +58,7 @@ impl Default for Lexicon {
             regexes: Vec::new(),
             caseless: HashMap::new(),
             caseless_lengths: Vec::new(),
+            modal: Vec::new(),
         }
     }
 }
@@ -93,6 +96,27 @@ impl Rival {
 }
 
 impl Lexicon {
+    /// For an initial grammar.
+    pub fn new(store: &Store) -> Self {
+        let mut lexicon = Self::default();
+        store.terminals.ids().for_each(|id| lexicon.follow_mode(store, id));
+        lexicon
+    }
+
+    fn follow_mode(&mut self, store: &Store, id: TerminalId) {
+        let terminal = &store.terminals[id];
+        self.modal.retain(|&other| other != id);
+        if terminal.live && terminal.pattern.as_ref().is_some_and(|pattern| pattern.is_modal()) {
+            self.modal.push(id);
+            self.modal.sort_unstable_by_key(|&id| store.terminals[id].rank());
+        }
+    }
+
+    #[inline(always)]
+    pub fn modal(&self) -> &[TerminalId] {
+        &self.modal
+    }
+
     /// Takes in initial literals that were left out of `dfa`.
     pub fn take_over(&mut self, store: &Store, dfa: Dfa, terminals: impl Iterator<Item = TerminalId>) {
         for id in terminals {
@@ -114,6 +138,7 @@ impl Lexicon {
                 Kind::Literal(text) if terminal.live => self.add_literal(text, dfa),
                 Kind::Literal(_) => {}
                 _ => {
+                    self.follow_mode(store, id);
                     self.remove_rival(id);
                     if let Some(rival) = Rival::of(terminal, is_initial) {
                         self.add_rival(id, rival);

@@ -12,5 +12,5 @@ pub use fixed::FixedTerminals;
 pub(crate) use fixed::fixed_records;
 pub(crate) use lexicon::Lexicon;
 pub(crate) use overruns::Overruns;
-pub(crate) use scan::{Lookahead, Vocabulary, scan};
+pub(crate) use scan::{Effects, Lookahead, Search, Vocabulary};
 pub(crate) use scanner::Scanner;

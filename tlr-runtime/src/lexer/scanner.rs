@@ -1,8 +1,8 @@
 //! The terminals of a grammar that deltas can change.
 
-use super::scan::{Candidate, Candidates};
+use super::scan::{Candidate, Candidates, Modal};
 use super::{Lexicon, Lookahead, Overruns, Vocabulary};
-use crate::dfa::{Accept, Dfa};
+use crate::dfa::{Accept, AnyHook, Dfa};
 use crate::ids::TerminalId;
 use crate::notation::{Scanning, Term};
 use crate::store::{Birth, Store};
@@ -44,6 +44,15 @@ impl Vocabulary for Scanner<'_> {
 
     fn is_skip(&self, terminal: TerminalId) -> bool {
         self.store.terminals[terminal].is_skip()
+    }
+
+    fn hook(&self, terminal: TerminalId) -> Option<AnyHook> {
+        self.store.hooks.get(self.store.terminals[terminal].pattern.as_ref()?.hook.as_ref()?)
+    }
+
+    #[inline(always)]
+    fn modal(&self) -> Modal {
+        Modal::from_slice(self.lexicon.modal())
     }
 
     fn literal(&self, text: &str) -> Option<TerminalId> {
@@ -95,8 +104,7 @@ impl Vocabulary for Scanner<'_> {
         lexicon.each_caseless(&text[start..], |terminal, len| offer(terminal, start + len));
 
         for candidate in &mut list {
-            let pattern = store.terminals[candidate.terminal].pattern.as_deref();
-            if let Some(hook) = pattern.and_then(|pattern| store.hooks.get(pattern.hook.as_ref()?)) {
+            if let Some(AnyHook::AfterRegex(hook)) = self.hook(candidate.terminal) {
                 candidate.run_hook(hook, text, start);
             }
         }

@@ -1,7 +1,7 @@
 //! Productions and declarations, with symbols known by name.
 
 use super::{Boundary, Name, Term};
-use crate::dfa::Hook;
+use crate::dfa::{AnyHook, Hooks};
 use crate::span::Origin;
 use alloc::{sync::Arc, vec::Vec};
 use smallvec::SmallVec;
@@ -186,9 +186,27 @@ impl Production {
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Pattern {
-    pub regex: Name,
-    /// The function that scans on from the regex's match.
+    pub regex: Option<Name>,
+    /// The function that scans on from the regex's match, or without one, the whole token.
     pub hook: Option<Name>,
+    pub is_verbatim: bool,
+}
+
+impl Pattern {
+    pub fn of(regex: &str) -> Self {
+        Self { regex: Some(regex.into()), hook: None, is_verbatim: false }
+    }
+
+    /// Whether it changes how text is scanned wherever the parser can accept it.
+    pub fn is_modal(&self) -> bool {
+        self.is_verbatim || self.regex.is_none()
+    }
+
+    /// The name of its hook, if `hooks` has none of the right kind under it.
+    pub fn unbound_hook(&self, hooks: &Hooks) -> Option<&Name> {
+        let fits = |hook| matches!(hook, AnyHook::AfterRegex(_)) == self.regex.is_some();
+        self.hook.as_ref().filter(|name| !hooks.get(name).is_some_and(fits))
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -208,7 +226,7 @@ pub(crate) enum Edit {
     KeepOut(Production),
     /// The type that a closure takes an added symbol to have.
     Assume(Name, Slot),
-    Hook(Name, Hook),
+    Hook(Name, AnyHook),
     Boundary(Boundary),
 }
 

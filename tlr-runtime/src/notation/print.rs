@@ -147,11 +147,13 @@ impl Display for Edit {
             Self::Terminal(term, None, _) if term.is_literal() => write!(f, "terminals {term}"),
             Self::Terminal(term, None, _) => write!(f, "token {term}"),
             Self::Terminal(term, Some(pattern), _) => {
-                match term.0 {
-                    Kind::Skip(_) => write!(f, "skip {term}")?,
-                    _ => write!(f, "token {term} = {}", regex_notation(&pattern.regex))?,
+                match (&term.0, &pattern.regex) {
+                    (Kind::Skip(_), _) => write!(f, "skip {term}")?,
+                    (_, Some(regex)) => write!(f, "token {term} = {}", regex_notation(regex))?,
+                    (_, None) => write!(f, "token {term}")?,
                 }
-                pattern.hook.iter().try_for_each(|hook| write!(f, " using {}", Spelled(hook)))
+                pattern.hook.iter().try_for_each(|hook| write!(f, " using {}", Spelled(hook)))?;
+                f.write_str(if pattern.is_verbatim { " verbatim" } else { "" })
             }
             Self::Nonterminal(name, ..) => write!(f, "nonterminals {}", Spelled(name)),
             Self::Precedence(term, None, _) => write!(f, "precedence none {term}"),

@@ -157,10 +157,21 @@ impl<'t> Reader<'t> {
         number.ok_or_else(|| self.expected("a level, such as 5"))
     }
 
-    fn pattern(&mut self) -> Result<Pattern> {
+    fn regex(&mut self) -> Result<Name> {
         let regex = self.take(|token| if let Token::Regex(regex) = token { Some(regex.clone()) } else { None });
-        let regex = regex.ok_or_else(|| self.expected("a regex, such as /[0-9]+/"))?;
-        Ok(Pattern { regex, hook: if self.word("using") { Some(self.name()?) } else { None } })
+        regex.ok_or_else(|| self.expected("a regex, such as /[0-9]+/"))
+    }
+
+    fn hook(&mut self) -> Result<Option<Name>> {
+        if self.word("using") { self.name().map(Some) } else { Ok(None) }
+    }
+
+    /// What follows a token's name.
+    fn pattern(&mut self) -> Result<Option<Pattern>> {
+        let regex = if self.mark("=") { Some(self.regex()?) } else { None };
+        let hook = self.hook()?;
+        let is_verbatim = regex.is_some() && self.word("verbatim");
+        Ok((regex.is_some() || hook.is_some()).then_some(Pattern { regex, hook, is_verbatim }))
     }
 
     fn scanning(&mut self) -> Result<Scanning> {
@@ -179,11 +190,12 @@ impl<'t> Reader<'t> {
             edits.extend(self.names()?.into_iter().map(|(name, at)| Edit::Nonterminal(name, None, at)));
         } else if self.keyword("token") {
             let term = Term(Kind::Name(self.name()?));
-            let pattern = if self.mark("=") { Some(self.pattern()?) } else { None };
+            let pattern = self.pattern()?;
             edits.push(Edit::Terminal(term, pattern, self.since(start)));
         } else if self.keyword("skip") {
-            let pattern = self.pattern()?;
-            edits.push(Edit::Terminal(Term(Kind::Skip(pattern.regex.clone())), Some(pattern), self.since(start)));
+            let regex = self.regex()?;
+            let pattern = Pattern { hook: self.hook()?, ..Pattern::of(&regex) };
+            edits.push(Edit::Terminal(Term(Kind::Skip(regex)), Some(pattern), self.since(start)));
         } else if let Some(kind) = kinds.into_iter().find(|&kind| self.keyword(Associativity::word(kind))) {
             let none = kind.is_none() && self.word("none");
             let precedence = if none { None } else { Some(Precedence::new(self.number()?, kind)) };
@@ -256,7 +268,8 @@ impl<'t> Reader<'t> {
         } else if self.keyword("nonterminals") {
             edits.extend(self.names()?.into_iter().map(|(name, at)| Edit::RemoveNonterminal(name, at)));
         } else if self.keyword("skip") {
-            let term = Term(Kind::Skip(self.pattern()?.regex));
+            let term = Term(Kind::Skip(self.regex()?));
+            self.hook()?;
             edits.push(Edit::RemoveTerminal(term, self.since(start)));
         } else {
             self.productions(Edit::Remove, edits)?;

@@ -4,7 +4,7 @@ use super::general::{Outcome, Run};
 use super::source::{Feed, Source};
 use super::transformer::Transformer;
 use super::{Parser, Threading};
-use crate::error::Error;
+use crate::error::{Error, ErrorKind};
 use crate::ids::TerminalId;
 use crate::language::Language;
 use crate::lexer::Lookahead;
@@ -54,8 +54,19 @@ impl<'a, L: Language<'a>, M: Threading> Parser<'a, L, M> {
         }
     }
 
-    /// Parses until the source is used up. The quick loop takes every step that it can.
-    pub(super) fn drive<S: Source<'a, L>>(&mut self, source: &mut S, mut errors: Errors<'_, 'a, L>) -> Outcome<'a, L> {
+    /// Parses until the source is used up.
+    pub(super) fn drive<S: Source<'a, L>>(&mut self, source: &mut S, errors: Errors<'_, 'a, L>) -> Outcome<'a, L> {
+        if let Some(tree) = L::tree(&mut self.storage.typed).filter(|_| self.options.keep_skipped) {
+            tree.keep(source.piece().unwrap_or_default());
+        }
+        self.take_steps(source, errors)?;
+        let committed = source.commit(None, &mut self.storage, &mut self.context);
+        committed.map_err(|(error, span)| Error::new(ErrorKind::User(error), source.locate(span)))
+    }
+
+    /// The quick loop takes every step that it can.
+    #[inline(always)]
+    fn take_steps<S: Source<'a, L>>(&mut self, source: &mut S, mut errors: Errors<'_, 'a, L>) -> Outcome<'a, L> {
         source.advance(None)?;
         let Some(tables) = L::tables().filter(|_| self.observer.is_none()) else {
             return self.run_slowly(source, errors, None).map(drop);

@@ -161,7 +161,11 @@ impl<'p, 'a, L: Language<'a>, T, M: Threading> StartingAt<'p, 'a, L, T, M> {
         source: &mut impl Source<'a, L>,
         errors: Option<&mut Vec<Error<L::Error>>>,
     ) -> Outcome<'a, L, T> {
-        self.parser.drive(source, errors).inspect_err(|_| self.parser.abandon())?;
+        self.end_by(|parser| parser.drive(source, errors))
+    }
+
+    pub(super) fn end_by(&mut self, drive: impl FnOnce(&mut Parser<'a, L, M>) -> Outcome<'a, L>) -> Outcome<'a, L, T> {
+        drive(self.parser).inspect_err(|_| self.parser.abandon())?;
         self.parser.running = false;
         Ok((self.take)(&mut self.parser.storage))
     }

@@ -105,8 +105,15 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> Run<'_, 'a, L, 
     }
 
     #[inline(always)]
+    pub fn settle_on(&mut self, look: Lookahead) -> Outcome<'a, L> {
+        let settled = self.source.settle_on(look, self.storage, self.context);
+        settled.map_err(|(error, span)| self.error(ErrorKind::User(error), span))
+    }
+
+    #[inline(always)]
     fn shift(&mut self, state: State) -> Outcome<'a, L> {
         let look = self.look;
+        self.settle_on(look)?;
         self.push(state, look.terminal.into(), [self.position.read_to, look.start])?;
         self.position.arrive(look.end, self.stack.depth(), self.transformer.engine.scopes.next_number());
         self.emit(|store| Event::Shift { terminal: store.name(look.terminal.into()), span: look.span() });

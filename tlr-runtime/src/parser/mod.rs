@@ -29,7 +29,7 @@ pub(crate) use threading::Stacks;
 pub use threading::{DeltaClosure, Local, ParserClosure, Sendable, Threading};
 pub use transform::{SendTransform, Transform};
 
-use crate::dfa::Hook;
+use crate::dfa::AnyHook;
 use crate::engine::{GENERATOR, Generator, Snapshot, Statistics};
 use crate::error::{Error, Refusal};
 use crate::grammar::Grammar;
@@ -273,7 +273,7 @@ impl<'a, L: Language<'a>, M: Threading> Parser<'a, L, M> {
         }
     }
 
-    pub(crate) fn set_hook(&mut self, name: &str, hook: Hook) {
+    pub(crate) fn set_hook(&mut self, name: &str, hook: AnyHook) {
         Transformer::get(&mut self.transformer, &self.options, self.generator).engine.set_hook(name, hook);
     }
 

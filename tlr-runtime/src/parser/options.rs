@@ -17,6 +17,7 @@ use crate::tables::TableForm;
 pub struct Options {
     pub(crate) mode: Mode,
     pub(super) keep_grammar: bool,
+    pub(super) keep_skipped: bool,
     pub(crate) limits: Limits,
     pub(crate) tables: TableForm,
 }
@@ -45,6 +46,11 @@ impl Options {
     /// that it did since its outermost open scope began is undone.
     pub fn keep_grammar(self, keep_grammar: bool) -> Self {
         Self { keep_grammar, ..self }
+    }
+
+    /// A [`Tree`](crate::Tree) keeps the text between its tokens, and can give the input back.
+    pub fn keep_skipped(self, keep_skipped: bool) -> Self {
+        Self { keep_skipped, ..self }
     }
 
     /// Sets the form of the tables that are built at run time. Compiled ones keep the form that

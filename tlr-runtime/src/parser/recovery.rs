@@ -63,6 +63,7 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> Run<'_, 'a, L, 
         if look.terminal == TerminalId::END {
             return Ok(false);
         }
+        self.settle_on(look)?;
         self.emit(|_| Event::Discard { span: look.span() });
         self.position.arrive(look.end, self.stack.depth(), self.transformer.engine.scopes.next_number());
         self.source.pass(look.end)?;

@@ -1,7 +1,7 @@
 //! The push interface.
 
 use super::general::Outcome;
-use super::source::{NoSource, Source, TextSource, TokenSource};
+use super::source::{NoSource, Scanned, Source, TextSource, TokenSource};
 use super::{Local, Parser, StartingAt, Threading};
 use crate::engine::Engine;
 use crate::error::{Error, ErrorKind, Expected};
@@ -37,11 +37,22 @@ pub struct Session<'p, 'a, L: Language<'a>, T, M: Threading = Local> {
     locator: LineCounter,
     /// Where the input so far ends.
     end: Location,
+    scanned: Scanned,
+    /// Once text has been fed, the end of the input is scanned too, as a hook may find tokens there.
+    end_text: Option<EndText<'a, L, M>>,
 }
+
+type EndText<'a, L, M> = fn(&mut Parser<'a, L, M>, LineCounter, Scanned) -> Outcome<'a, L>;
 
 impl<'p, 'a, L: Language<'a>, T, M: Threading> Session<'p, 'a, L, T, M> {
     pub(super) fn new(entry: StartingAt<'p, 'a, L, T, M>) -> Self {
-        Self { entry, locator: LineCounter::default(), end: Location::new("", Span::default()) }
+        Self {
+            entry,
+            locator: LineCounter::default(),
+            end: Location::new("", Span::default()),
+            scanned: Scanned::default(),
+            end_text: None,
+        }
     }
 
     fn step<R>(&mut self, step: impl FnOnce(&mut Parser<'a, L, M>) -> Outcome<'a, L, R>) -> Outcome<'a, L, R> {
@@ -64,7 +75,15 @@ impl<'p, 'a, L: Language<'a>, T, M: Threading> Session<'p, 'a, L, T, M> {
     where
         L: ReadsText<'a, 'i>,
     {
-        let result = self.feed_from(&mut TextSource::new(text, self.locator.clone(), false));
+        let mut source = TextSource::new(text, self.locator.clone(), false);
+        source.scanned = core::mem::take(&mut self.scanned);
+        let result = self.feed_from(&mut source);
+        self.scanned = source.scanned;
+        self.end_text = Some(|parser, locator, scanned| {
+            let mut source = TextSource::<'i>::new("", locator, true);
+            source.scanned = scanned;
+            parser.drive(&mut source, None)
+        });
         self.locator.pass(text);
         let end = self.locator.offset();
         self.end = self.locator.locate("", (end..end).into());
@@ -77,6 +96,7 @@ impl<'p, 'a, L: Language<'a>, T, M: Threading> Session<'p, 'a, L, T, M> {
         L: ReadsTokens<'a, K>,
     {
         let span = span.into();
+        self.end_text = None;
         self.end = Location::without_text((span.end..span.end).into());
         let token = core::iter::once(Ok::<_, L::Error>((token, span)));
         self.feed_from(&mut TokenSource::<L, K, _>::new(token, span.start, false))
@@ -118,7 +138,10 @@ impl<'p, 'a, L: Language<'a>, T, M: Threading> Session<'p, 'a, L, T, M> {
     /// Ends the input.
     pub fn finish(mut self) -> Result<T, Error<L::Error>> {
         self.step(|_| Ok(()))?;
-        self.entry.end(&mut NoSource { location: self.end, is_last: true }, None)
+        match self.end_text {
+            Some(end_text) => self.entry.end_by(|parser| end_text(parser, self.locator, self.scanned)),
+            None => self.entry.end(&mut NoSource { location: self.end, is_last: true }, None),
+        }
     }
 }
 

@@ -1,7 +1,7 @@
 //! Applies one section of edits to the store, refusing those that are malformed.
 
 use super::{Birth, Body, Initial, Journal, Role, Step, Store, StoredProduction, Terminal};
-use crate::dfa::Hook;
+use crate::dfa::AnyHook;
 use crate::error::MalformedKind::{
     NameClash, NoStart, NoSuchProduction, Parameters, ProductionExists, Protected, TypeMismatch, Unbound, UnknownSymbol,
 };
@@ -248,7 +248,7 @@ impl<'e> Editor<'e> {
         self.declare_nonterminal(&added.head, Some(attached.slot))
     }
 
-    pub(super) fn set_hook(&mut self, name: &str, hook: Option<Hook>) {
+    pub(super) fn set_hook(&mut self, name: &str, hook: Option<AnyHook>) {
         self.journal.steps.push(Step::Hooks(self.store.hooks.clone()));
         self.store.hooks.set(name, hook);
     }

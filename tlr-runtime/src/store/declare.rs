@@ -30,11 +30,11 @@ impl Terminal {
 
     /// What the terminal matches. A token of the user's own lexer matches no text.
     pub fn matcher(&self) -> Result<Option<Matcher>> {
-        Ok(match (&self.term.0, &self.pattern) {
+        Ok(match (&self.term.0, self.pattern.as_ref().and_then(|pattern| pattern.regex.as_ref())) {
             (Kind::Literal(text), _) => Some(Matcher::Exact(text.as_str().into())),
             (Kind::Caseless(text), _) => Some(Matcher::caseless(text)),
             (_, None) => None,
-            (_, Some(pattern)) => Some(Matcher::regex(&pattern.regex).map_err(|why| {
+            (_, Some(regex)) => Some(Matcher::regex(regex).map_err(|why| {
                 malformed(BadToken, format!("the regex of {} is refused: {why}", self.description()))
             })?),
         })
@@ -163,8 +163,7 @@ impl Editor<'_> {
         if self.is_loading() {
             return Ok(());
         }
-        let hook = terminal.pattern.as_ref().and_then(|pattern| pattern.hook.as_ref());
-        if let Some(hook) = hook.filter(|hook| self.store.hooks.get(hook).is_none()) {
+        if let Some(hook) = terminal.pattern.as_ref().and_then(|pattern| pattern.unbound_hook(&self.store.hooks)) {
             return Err(malformed(Unbound, format!("no function is bound to the hook {}", Spelled(hook))));
         }
         if let Some(matcher) = matcher {

@@ -196,6 +196,7 @@ fn run<'a, L: Language<'a>>(
             break;
         }
         let look = top.look;
+        source.commit(Some(look), storage, context).map_err(|failure| failed(source, failure))?;
         top.push();
         (top.state, top.symbol) = (next, look.terminal.into());
         if top.keeps_places {

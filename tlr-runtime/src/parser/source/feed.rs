@@ -1,6 +1,6 @@
 //! A source as the general loop uses it. Unlike [`Source`], this can be a trait object.
 
-use super::Source;
+use super::{Committed, Source};
 use crate::error::{Error, ExpectedSet, SyntaxError, excerpt};
 use crate::ids::TerminalId;
 use crate::language::{Language, Storage};
@@ -12,6 +12,14 @@ pub(crate) trait Feed<'a, L: Language<'a>>: Cursor {
 
     /// Goes on to the token after the one that ends at `read_to`.
     fn pass(&mut self, read_to: usize) -> Result<(), Error<L::Error>>;
+
+    /// See [`Source::commit`].
+    fn settle_on(
+        &mut self,
+        look: Lookahead,
+        storage: &mut Storage<L::Stacks>,
+        context: &mut L::Context,
+    ) -> Committed<L::Error>;
 
     /// Pushes the current token's value.
     fn shift(
@@ -45,6 +53,16 @@ impl<'a, L: Language<'a>, S: Source<'a, L>> Feed<'a, L> for S {
     #[inline(always)]
     fn pass(&mut self, read_to: usize) -> Result<(), Error<L::Error>> {
         self.advance(Some(read_to))
+    }
+
+    #[inline(always)]
+    fn settle_on(
+        &mut self,
+        look: Lookahead,
+        storage: &mut Storage<L::Stacks>,
+        context: &mut L::Context,
+    ) -> Committed<L::Error> {
+        self.commit(Some(look), storage, context)
     }
 
     #[inline(always)]

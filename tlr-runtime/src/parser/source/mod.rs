@@ -5,7 +5,7 @@ mod text;
 mod tokens;
 
 pub(super) use feed::Feed;
-pub(super) use text::TextSource;
+pub(super) use text::{Scanned, TextSource};
 pub use tokens::IntoToken;
 pub(super) use tokens::TokenSource;
 
@@ -15,6 +15,9 @@ use crate::ids::TerminalId;
 use crate::language::{Language, Storage};
 use crate::lexer::{Cursor, Lookahead, Scanner, Vocabulary};
 use crate::span::{Location, Span};
+
+/// A failure is that of the function of some skipped text.
+pub(super) type Committed<E> = Result<(), (E, Span)>;
 
 pub(super) trait Source<'a, L: Language<'a>>: Cursor {
     /// What changes from one token to the next. The quick loop takes it out, to keep in registers.
@@ -39,7 +42,23 @@ pub(super) trait Source<'a, L: Language<'a>>: Cursor {
         context: &mut L::Context,
     ) -> Result<(), L::Error>;
 
+    /// The parser takes `look`, or with `None` has come to the end, so what scanning it did now counts.
+    #[inline(always)]
+    fn commit(
+        &mut self,
+        _look: Option<Lookahead>,
+        _: &mut Storage<L::Stacks>,
+        _: &mut L::Context,
+    ) -> Committed<L::Error> {
+        Ok(())
+    }
+
     fn spelling(&self, look: Lookahead) -> Option<&str>;
+
+    /// All of its text.
+    fn piece(&self) -> Option<&str> {
+        None
+    }
 
     /// Whether this input is used up and more may follow.
     fn is_paused(&self, look: Lookahead) -> bool;

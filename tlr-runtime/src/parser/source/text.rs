@@ -1,13 +1,28 @@
 //! Tokens from text, by the built-in lexer.
 
-use super::{Source, end};
+use super::{Committed, Source, end};
+use crate::dfa::ScanStates;
 use crate::error::Error;
 use crate::grammar::Tables;
 use crate::ids::TerminalId;
 use crate::language::{ReadsText, Storage};
-use crate::lexer::{Cursor, Lookahead, Overruns, Scanner, Vocabulary, scan};
+use crate::lexer::{Cursor, Effects, Lookahead, Overruns, Scanner, Search, Vocabulary};
 use crate::span::{LineCounter, Location, Span};
+use alloc::vec::Vec;
 use core::cell::{Cell, RefCell};
+use smallvec::SmallVec;
+
+/// An input may have so many empty tokens, and as many more for each byte read. So a parse halts,
+/// whatever its hooks say.
+const FREE_EMPTY_TOKENS: usize = 64;
+const EMPTY_TOKENS_PER_BYTE: usize = 4;
+
+/// What one piece of text hands on to the next.
+#[derive(Default)]
+pub(crate) struct Scanned {
+    states: ScanStates,
+    empty_tokens: usize,
+}
 
 pub(crate) struct TextSource<'i> {
     text: &'i str,
@@ -20,6 +35,9 @@ pub(crate) struct TextSource<'i> {
     overruns: RefCell<Overruns>,
     /// A DFA has run this far ahead. Only the careful scanner remembers what it found there.
     overrun_to: Cell<usize>,
+    pub scanned: Scanned,
+    /// The lookaheads that were found here and have effects. A refused change may have found its own.
+    pending: RefCell<Vec<(Lookahead, Effects)>>,
 }
 
 impl<'i> TextSource<'i> {
@@ -33,7 +51,34 @@ impl<'i> TextSource<'i> {
             locator: RefCell::new(locator),
             overruns: RefCell::default(),
             overrun_to: Cell::new(0),
+            scanned: Scanned::default(),
+            pending: RefCell::default(),
         }
+    }
+
+    /// Returns what was skipped before `look`, or with `None`, before the end of the text.
+    #[cold]
+    fn take_effects(&mut self, look: Option<Lookahead>) -> SmallVec<[Lookahead; 2]> {
+        let look = look.unwrap_or(end(self.offset + self.text.len(), self.is_last));
+        let found = self.pending.get_mut().drain(..).find(|(other, _)| *other == look);
+        let Effects { skipped, states } = found.map(|(_, effects)| effects).unwrap_or_default();
+        self.scanned.states.adopt(states);
+        self.scanned.empty_tokens += usize::from(look.start == look.end);
+        skipped
+    }
+
+    #[inline(never)]
+    fn run_skip_functions<'a, L: ReadsText<'a, 'i>>(
+        &self,
+        skipped: &[Lookahead],
+        storage: &mut Storage<L::Stacks>,
+        context: &mut L::Context,
+    ) -> Committed<L::Error> {
+        skipped.iter().try_for_each(|&piece| {
+            let span = self.placed(piece).span();
+            L::shift(piece.terminal.0, self.text, piece.start..piece.end, storage, context, span)
+                .map_err(|error| (error, span))
+        })
     }
 
     /// From places in this piece to places in the whole input.
@@ -51,9 +96,19 @@ impl<'i> TextSource<'i> {
 impl Cursor for TextSource<'_> {
     fn rescan(&self, vocabulary: &dyn Vocabulary, accepts: &dyn Fn(TerminalId) -> bool) -> Lookahead {
         let overruns = &mut self.overruns.borrow_mut();
-        let look = scan(vocabulary, self.text, self.from, overruns, accepts);
-        self.overrun_to.set(overruns.furthest());
-        self.placed(look)
+        let allowed = FREE_EMPTY_TOKENS.saturating_add((self.offset + self.from).saturating_mul(EMPTY_TOKENS_PER_BYTE));
+        let Self { text, is_last, scanned: Scanned { states, empty_tokens }, .. } = self;
+        let (allows_empty, effects) = (*empty_tokens < allowed, Effects::default());
+        let mut search =
+            Search { vocabulary, text, is_last: *is_last, allows_empty, states, overruns, accepts, effects };
+        let look = self.placed(search.token(self.from));
+        self.overrun_to.set(search.overruns.furthest());
+        let (effects, mut pending) = (search.effects, self.pending.borrow_mut());
+        pending.retain(|(other, _)| *other != look);
+        if look.start == look.end || !effects.skipped.is_empty() || !effects.states.is_empty() {
+            pending.push((look, effects));
+        }
+        look
     }
 
     fn locate(&self, span: Span) -> Location {
@@ -86,7 +141,8 @@ impl<'a, 'i, L: ReadsText<'a, 'i>> Source<'a, L> for TextSource<'i> {
 
     #[inline(always)]
     fn glance(&self, &from: &usize, tables: &Tables, changed: Option<&Scanner>) -> Lookahead {
-        if from < self.overrun_to.get() {
+        let is_modal = changed.map_or(!tables.terminals.modal.is_empty(), |it| !it.lexicon.modal().is_empty());
+        if is_modal || from < self.overrun_to.get() {
             return self.placed(Lookahead { terminal: TerminalId::NONE, start: from, end: from + 1 });
         }
         self.placed(tables.terminals.dfa.plain_token(self.text, from, changed))
@@ -104,6 +160,23 @@ impl<'a, 'i, L: ReadsText<'a, 'i>> Source<'a, L> for TextSource<'i> {
         L::shift(look.terminal.0, self.text, range, storage, context, look.span())
     }
 
+    #[inline(always)]
+    fn commit(
+        &mut self,
+        look: Option<Lookahead>,
+        storage: &mut Storage<L::Stacks>,
+        context: &mut L::Context,
+    ) -> Committed<L::Error> {
+        if self.pending.get_mut().is_empty() {
+            return Ok(());
+        }
+        let skipped = self.take_effects(look);
+        if !L::tables().is_some_and(|tables| tables.has_skip_functions) {
+            return Ok(());
+        }
+        self.run_skip_functions::<L>(&skipped, storage, context)
+    }
+
     fn spelling(&self, look: Lookahead) -> Option<&str> {
         self.text(look.span())
     }
@@ -115,7 +188,12 @@ impl<'a, 'i, L: ReadsText<'a, 'i>> Source<'a, L> for TextSource<'i> {
     fn is_unclosed(&self, vocabulary: &dyn Vocabulary, look: Lookahead) -> bool {
         let start = look.start - self.offset;
         start < self.text.len()
+            && look.end == self.offset + self.text.len()
             && vocabulary.candidates(self.text, start, &mut self.overruns.borrow_mut()).is_unclosed()
+    }
+
+    fn piece(&self) -> Option<&str> {
+        Some(self.text)
     }
 
     fn text_from(&self, offset: usize) -> Option<&str> {

@@ -73,11 +73,14 @@ impl<'a, L: ReadsTokens<'a, T>, T, I> Cursor for TokenSource<'a, L, T, I> {
             return end(self.current.span.end, self.is_last);
         };
         let find = |text| L::literal(text).map(TerminalId).or_else(|| vocabulary.literal(text));
-        let literal = L::spelling(token).and_then(find).filter(|&literal| vocabulary.is_live(literal));
+        let [first_kind, named_kind] = [L::kind(token), L::named_kind(token)].map(TerminalId);
+        let literals = [L::spelling(token).and_then(find), Some(first_kind).filter(|&kind| kind != named_kind)];
+        let mut literals = literals.into_iter().flatten().filter(|&literal| vocabulary.is_live(literal));
+        let literal = literals.clone().next();
         let named = L::name(token).and_then(|name| vocabulary.named(name));
-        let kind = named.filter(|&named| named != TerminalId::ERROR).unwrap_or(TerminalId(L::kind(token)));
+        let kind = named.filter(|&named| named != TerminalId::ERROR).unwrap_or(named_kind);
         let kind = Some(kind).filter(|&kind| kind != TerminalId::NONE && vocabulary.is_live(kind));
-        let claimed = literal.filter(|&literal| vocabulary.scanning() == Scanning::Longest || accepts(literal));
+        let claimed = literals.find(|&literal| vocabulary.scanning() == Scanning::Longest || accepts(literal));
         Lookahead {
             terminal: claimed.or(kind).or(literal).unwrap_or(TerminalId::NONE),
             start: span.start,

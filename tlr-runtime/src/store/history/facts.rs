@@ -2,7 +2,7 @@
 
 use super::BASE;
 use super::pile::Pile;
-use crate::dfa::{Hook, OwnedDfa};
+use crate::dfa::{AnyHook, OwnedDfa};
 use crate::notation::{Attached, ChangeNumber, Identity, Kind, Pattern, Precedence, Production, Slot, Term};
 use crate::store::apply::Provenance;
 use crate::store::{Birth, Nonterminal, Terminal};
@@ -78,7 +78,7 @@ pub(super) enum Value {
     Terminal(Definition, Claim),
     Level(Precedence),
     Nonterminal(Slot),
-    Hook(Hook),
+    Hook(AnyHook),
 }
 
 impl Value {

@@ -205,9 +205,7 @@ impl<'g> Guard<'g> {
                 let author = self.author(About::Nonterminal(name), is_present);
                 self.refuse_if_other(author, || format!("it takes away {}, which that one has", Spelled(name)))?;
             }
-            Edit::Hook(name, hook)
-                if self.store.hooks.get(name).is_some_and(|old| !core::ptr::fn_addr_eq(old, *hook)) =>
-            {
+            Edit::Hook(name, hook) if self.store.hooks.get(name).is_some_and(|old| !old.is(*hook)) => {
                 let author = self.author(About::Hook(name), is_present);
                 if author != Author::This {
                     return Err(self.clash(author, &format!("each has its own hook {}", Spelled(name))));
