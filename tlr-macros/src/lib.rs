@@ -3,16 +3,22 @@
 //! Generated code needs the crate `tlr-runtime`, of the same version.
 #![deny(missing_docs)]
 
+mod conditional;
 mod diagnose;
 mod errors;
 mod expand;
+mod generics;
 mod module;
 mod notation;
+mod parts;
+mod runtime_path;
 mod settings;
 mod types;
 
 use proc_macro2::TokenStream;
-use quote::ToTokens;
+use quote::{ToTokens, quote};
+use settings::Settings;
+use syn::visit_mut::VisitMut;
 use syn::{Item, ItemMod};
 
 /// Compiles the LR(1) tables and the token DFA of a module's grammar into static data,
@@ -56,6 +62,9 @@ use syn::{Item, ItemMod};
 /// | `scanning = keywords` | or `contextual`: tokens that the parser cannot accept give way |
 /// | `conflicts = unfold` | puts off a decision that conflicts, by writing a production out where it is used |
 /// | `tokens = Type`, `literals("+" = Pattern)`, `spelling = function` | take another lexer's tokens |
+/// | `generics('arena, T: Bound)` | parameters of the grammar; such a lifetime can outlive the input |
+/// | `rules(path::to::part)` | takes in modules that are marked [`macro@tlr_rules`] |
+/// | `runtime = ::path`, `macros = ::path` | where the two crates are, if renamed or re-exported |
 /// | `allow_unused(A)` | symbols that only deltas use |
 /// | `tables = merged` | or `canonical`: forces a form of the tables |
 /// | `limit(states = 200000)` | changes a build-time limit |
@@ -79,6 +88,9 @@ use syn::{Item, ItemMod};
 ///
 /// A parameter marked `#[context]` gets `&mut` the context, one marked `#[span]` the span, and one
 /// marked `#[literal]` the text of the production's next literal. A function that returns `Result` can fail.
+/// `#[span(1)]` and `#[span(1..3)]` get the span of those terms, and `#[span(1..1)]` the gap before one.
+///
+/// Functions can be under `#[cfg]`, and in modules inside the grammar's.
 ///
 /// # Generated items
 ///
@@ -87,48 +99,69 @@ use syn::{Item, ItemMod};
 /// one gets the prefix `Tlr`.
 #[proc_macro_attribute]
 pub fn tlr_grammar(settings: proc_macro::TokenStream, item: proc_macro::TokenStream) -> proc_macro::TokenStream {
-    let item = TokenStream::from(item);
-    let mut module = match syn::parse2::<ItemMod>(item.clone()) {
-        Ok(module) if module.content.is_some() => module,
-        _ => {
-            let error = syn::Error::new(
-                proc_macro2::Span::call_site(),
-                "`#[tlr_grammar]` goes on a module with a body: `mod name { … }`",
-            );
-            return TokenStream::from_iter([error.to_compile_error(), item]).into();
-        }
+    on_module("tlr_grammar", item.into(), |module| grammar(&settings.into(), module)).into()
+}
+
+/// Marks a module of rules and tokens, which a grammar in another file takes in with `rules(path)`.
+///
+/// Its one setting is `macros = path`, as for [`macro@tlr_grammar`]. Types and hooks are named as the
+/// grammar's own module sees them.
+#[proc_macro_attribute]
+pub fn tlr_rules(settings: proc_macro::TokenStream, item: proc_macro::TokenStream) -> proc_macro::TokenStream {
+    let settings = TokenStream::from(settings);
+    let rules = |mut module| match Settings::macros_of_part(settings.clone()) {
+        Ok(macros) => conditional::fork(&mut module, &quote!(#macros::tlr_rules(#settings)))
+            .unwrap_or_else(|| parts::define(module)),
+        Err(error) => TokenStream::from_iter([error.to_compile_error(), parts::define(module)]),
     };
+    on_module("tlr_rules", item.into(), rules).into()
+}
+
+fn on_module(name: &str, item: TokenStream, expand: impl FnOnce(ItemMod) -> TokenStream) -> TokenStream {
+    if let Some(module) = syn::parse2::<ItemMod>(item.clone()).ok().filter(|module| module.content.is_some()) {
+        return expand(module);
+    }
+    let message = format!("`#[{name}]` goes on a module with a body: `mod name {{ … }}`");
+    TokenStream::from_iter([syn::Error::new(proc_macro2::Span::call_site(), message).to_compile_error(), item])
+}
+
+fn grammar(written: &TokenStream, mut module: ItemMod) -> TokenStream {
+    let settings = Settings::parse(written.clone());
+    if let Ok(settings) = &settings {
+        let macros = settings.macros();
+        let forked = conditional::fork(&mut module, &quote!(#macros::tlr_grammar(#written)));
+        if let Some(again) = forked.or_else(|| parts::fetch_next(&module, settings, written)) {
+            return again;
+        }
+    }
     let items = &mut module.content.as_mut().expect("the module has a body").1;
     // The attributes are taken off first, so the module is valid Rust even if the grammar is not.
-    let functions = module::take_functions(items);
-    let generated = generate(settings.into(), functions, items).unwrap_or_else(|error| {
+    let functions = module::take_functions(items, &None);
+    let generated =
+        errors::both(settings, functions).and_then(|(settings, functions)| generate(settings, functions, items));
+    let generated = generated.unwrap_or_else(|error| {
         module.attrs.push(syn::parse_quote!(#[allow(unused)]));
         error.to_compile_error()
     });
     if let Some((_, items)) = &mut module.content {
         items.push(Item::Verbatim(generated));
     }
-    module.into_token_stream().into()
+    module.into_token_stream()
 }
 
-fn generate(
-    settings: TokenStream,
-    functions: syn::Result<Vec<module::Function>>,
-    items: &[Item],
-) -> syn::Result<TokenStream> {
-    let (settings, functions) = errors::both(settings::Settings::parse(settings), functions)?;
-    let notation = notation::Notation::write(&settings, &functions)?;
+fn generate(mut settings: Settings, mut functions: Vec<module::Function>, items: &[Item]) -> syn::Result<TokenStream> {
+    functions.extend(parts::functions(&mut settings)?);
+    functions.iter_mut().for_each(|function| (&settings.generics).visit_signature_mut(&mut function.signature));
+    let (settings, functions) = (&settings, &functions[..]);
+    let notation = &notation::Notation::write(settings, functions)?;
     let tokens = functions.iter().flat_map(|function| &function.tokens);
     let skips: Vec<_> = tokens.filter(|token| token.is_skipped).map(module::TokenRule::term).collect();
-    let compilation = tlr_runtime::__private::compile(&notation.text, &skips, settings.tables, &settings.limits)
-        .map_err(|error| diagnose::refusal(&error, &notation))?;
-    let types = types::Types::new(&settings, &functions, &compilation.layout)?;
-    expand::Grammar {
-        settings: &settings,
-        functions: &functions,
-        notation: &notation,
-        compilation: &compilation,
-        types: &types,
-    }
-    .expand(items)
+    let compilation = &tlr_runtime::__private::compile(&notation.text, &skips, settings.tables, &settings.limits)
+        .map_err(|error| diagnose::refusal(&error, notation))?;
+    let types = &types::Types::new(settings, functions, &compilation.layout)?;
+    let code = expand::Grammar { settings, functions, notation, compilation, types }.expand(items)?;
+    Ok(match &settings.runtime {
+        Some(runtime) => runtime_path::replace(code, runtime),
+        None => code,
+    })
 }

@@ -3,20 +3,29 @@
 use crate::errors::all;
 use crate::settings::{ASSOCIATIVITIES, Guarded, Regex};
 use proc_macro2::{Span, TokenStream, TokenTree};
-use quote::ToTokens;
+use quote::{ToTokens, quote};
 use syn::ext::IdentExt;
 use syn::parse::{ParseStream, Parser};
 use syn::spanned::Spanned;
-use syn::{Attribute, Error, FnArg, Ident, Item, ItemFn, LitInt, LitStr, Pat, Result, Signature, Token};
+use syn::{Attribute, Error, FnArg, Ident, Item, ItemFn, LitInt, LitStr, Pat, Result, Signature, Token, Visibility};
 use tlr_runtime::Term;
 
 pub enum Parameter {
     /// With its name, if its pattern is one.
     Value(Option<Ident>),
     Context(Span),
-    Span,
+    Span(SpanOf),
     /// The text of the production's next literal.
     Literal(Span),
+}
+
+#[derive(Clone, Copy)]
+pub enum SpanOf {
+    Whole,
+    /// The terms between the values of the parameters on either side.
+    Between,
+    /// A range of terms, and where it is written.
+    Terms(usize, usize, Span),
 }
 
 /// One `#[rule]`.
@@ -56,6 +65,8 @@ impl TokenRule {
 }
 
 pub struct Function {
+    /// Its module's path, unless that is the grammar's own.
+    pub module: Option<TokenStream>,
     pub signature: Signature,
     pub parameters: Vec<Parameter>,
     pub rules: Vec<Rule>,
@@ -94,22 +105,48 @@ fn attributes_of(item: &mut Item) -> Option<&mut Vec<Attribute>> {
     })
 }
 
-/// Takes the grammar's attributes off all items, whether or not they can be read.
-pub fn take_functions(items: &mut [Item]) -> Result<Vec<Function>> {
-    let take_one = |item: &mut Item| {
-        if let Item::Fn(function) = item {
-            return take_function(function);
-        }
-        let misplaced: Vec<_> =
-            attributes_of(item).into_iter().flat_map(|all| [take(all, "rule"), take(all, "token")]).flatten().collect();
-        misplaced
-            .first()
-            .map_or(Ok(None), |first| Err(Error::new_spanned(first.path(), "this attribute goes on a function")))
-    };
-    Ok(all(items.iter_mut().map(take_one))?.into_iter().flatten().collect())
+pub fn is_of_the_grammar(meta: &syn::Meta) -> bool {
+    meta.path().is_ident("rule") || meta.path().is_ident("token")
 }
 
-fn take_function(function: &mut ItemFn) -> Result<Option<Function>> {
+/// The items of a module inside the grammar's. One with an attribute macro may be a grammar of its own.
+pub fn inner_items(item: &mut Item) -> Option<&mut Vec<Item>> {
+    const INERT: [&str; 8] = ["doc", "cfg", "cfg_attr", "allow", "expect", "warn", "deny", "forbid"];
+    let Item::Mod(module) = item else { return None };
+    let is_plain = module.attrs.iter().all(|attribute| INERT.iter().any(|name| attribute.path().is_ident(name)));
+    module.content.as_mut().filter(|_| is_plain).map(|(_, items)| items)
+}
+
+/// Takes the grammar's attributes off all items, whether or not they can be read. `module` is how
+/// the grammar's module names theirs, if it is another.
+pub fn take_functions(items: &mut [Item], module: &Option<TokenStream>) -> Result<Vec<Function>> {
+    let take_from = |item: &mut Item| {
+        let (functions, visibility) = match item {
+            Item::Fn(function) => (take_function(function, module)?.into_iter().collect(), &mut function.vis),
+            Item::Mod(syn::ItemMod { ident, .. }) => {
+                let outer = module.clone().unwrap_or_else(|| quote!(self));
+                let path = Some(quote!(#outer::#ident));
+                let functions = inner_items(item).map_or(Ok(Vec::new()), |items| take_functions(items, &path))?;
+                let Item::Mod(inner) = item else { return Ok(functions) };
+                (functions, &mut inner.vis)
+            }
+            _ => return refuse_attributes(item).map(|()| Vec::new()),
+        };
+        if module.is_some() && !functions.is_empty() && !matches!(visibility, Visibility::Public(_)) {
+            *visibility = syn::parse_quote!(pub(crate));
+        }
+        Ok(functions)
+    };
+    Ok(all(items.iter_mut().map(take_from))?.into_iter().flatten().collect())
+}
+
+fn refuse_attributes(item: &mut Item) -> Result<()> {
+    let misplaced: Vec<_> =
+        attributes_of(item).into_iter().flat_map(|all| [take(all, "rule"), take(all, "token")]).flatten().collect();
+    misplaced.first().map_or(Ok(()), |first| Err(Error::new_spanned(first.path(), "this attribute goes on a function")))
+}
+
+fn take_function(function: &mut ItemFn, module: &Option<TokenStream>) -> Result<Option<Function>> {
     let (rules, tokens) = (take(&mut function.attrs, "rule"), take(&mut function.attrs, "token"));
     if rules.is_empty() && tokens.is_empty() {
         return Ok(None);
@@ -118,11 +155,9 @@ fn take_function(function: &mut ItemFn) -> Result<Option<Function>> {
     let is_identity = matches!(parameters.as_deref(), Ok([Parameter::Value(_)])) && is_identity(function);
     // The grammar decides the signature, so its author cannot follow these lints.
     function.attrs.push(syn::parse_quote!(#[allow(clippy::too_many_arguments, clippy::needless_pass_by_value)]));
+    function.attrs.extend(module.is_some().then(|| syn::parse_quote!(#[allow(private_interfaces)])));
     function.attrs.extend(is_identity.then(|| syn::parse_quote!(#[allow(dead_code)])));
 
-    if let Some(attribute) = function.attrs.iter().find(|attribute| attribute.path().is_ident("cfg")) {
-        return Err(Error::new_spanned(attribute, "a rule cannot be conditional; put `#[cfg]` on the module"));
-    }
     let unsafety = if let syn::Safety::Unsafe(token) = &function.sig.safety { Some(token.span) } else { None };
     if let Some(keyword) = function.sig.asyncness.map(|token| token.span).or(unsafety) {
         return Err(Error::new(keyword, "the parser calls this function, so it cannot be `async` or `unsafe`"));
@@ -132,7 +167,18 @@ fn take_function(function: &mut ItemFn) -> Result<Option<Function>> {
     }
     let rules = all(rules.iter().map(read_rule))?;
     let tokens = all(tokens.iter().map(|attribute| attribute.parse_args_with(read_token)))?;
-    Ok(Some(Function { signature: function.sig.clone(), parameters: parameters?, rules, tokens, is_identity }))
+    let mut parameters = parameters?;
+    for later in parameters.iter_mut().filter(|parameter| matches!(parameter, Parameter::Span(SpanOf::Whole))).skip(1) {
+        *later = Parameter::Span(SpanOf::Between);
+    }
+    Ok(Some(Function {
+        module: module.clone(),
+        signature: function.sig.clone(),
+        parameters,
+        rules,
+        tokens,
+        is_identity,
+    }))
 }
 
 fn take_parameter(argument: &mut FnArg) -> Result<Parameter> {
@@ -145,7 +191,7 @@ fn take_parameter(argument: &mut FnArg) -> Result<Parameter> {
         ([], Pat::Ident(name)) => Ok(Parameter::Value(Some(name.ident.clone()))),
         ([], _) => Ok(Parameter::Value(None)),
         ([mark], _) if mark.path().is_ident("context") => Ok(Parameter::Context(mark.path().span())),
-        ([mark], _) if mark.path().is_ident("span") => Ok(Parameter::Span),
+        ([mark], _) if mark.path().is_ident("span") => read_span(mark).map(Parameter::Span),
         ([mark], _) => Ok(Parameter::Literal(mark.path().span())),
         ([_, second, ..], _) => {
             Err(Error::new_spanned(second, "a parameter takes one of `#[context]`, `#[span]` and `#[literal]`"))
@@ -153,7 +199,19 @@ fn take_parameter(argument: &mut FnArg) -> Result<Parameter> {
     }
 }
 
-fn is_identity(function: &ItemFn) -> bool {
+fn read_span(mark: &Attribute) -> Result<SpanOf> {
+    if matches!(mark.meta, syn::Meta::Path(_)) {
+        return Ok(SpanOf::Whole);
+    }
+    mark.parse_args_with(|input: ParseStream| {
+        let (at, number) = (input.span(), || input.parse::<LitInt>()?.base10_parse::<u16>().map(usize::from));
+        let from = number()?;
+        let to = if input.parse::<Option<Token![..]>>()?.is_some() { number()? } else { from + 1 };
+        Ok(SpanOf::Terms(from, to, at))
+    })
+}
+
+pub fn is_identity(function: &ItemFn) -> bool {
     let text = |tokens: &dyn ToTokens| tokens.to_token_stream().to_string();
     match (function.sig.inputs.first(), &function.sig.output, &function.block.stmts[..]) {
         (

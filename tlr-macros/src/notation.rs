@@ -53,7 +53,12 @@ impl Notation {
         notation.settings(settings)?;
         let token_names: Vec<_> =
             functions.iter().flat_map(|function| &function.tokens).map(|token| &token.name).collect();
-        for (index, function) in functions.iter().enumerate() {
+        let mut order: Vec<_> = functions.iter().enumerate().collect();
+        if !settings.parts.is_empty() {
+            // The files share the text's lines. Tokens keep their order, which decides between them.
+            order.sort_by_key(|(_, function)| function.rules.first().map(|rule| rule.head.span().unwrap().line()));
+        }
+        for (index, function) in order {
             function.tokens.iter().try_for_each(|token| notation.token_rule(token, settings))?;
             function.rules.iter().try_for_each(|rule| notation.rule(rule, (index, function), &token_names))?;
         }

@@ -1,10 +1,12 @@
 //! The arguments of `#[tlr_grammar(…)]`.
 
+use crate::generics::Generics;
 use proc_macro2::{Span, TokenStream, TokenTree};
 use syn::ext::IdentExt;
 use syn::meta::ParseNestedMeta;
 use syn::parse::{ParseStream, Parser};
 use syn::punctuated::Punctuated;
+use syn::visit_mut::VisitMut;
 use syn::{Ident, LitInt, LitStr, Pat, Path, Result, Token, Type, parenthesized};
 use tlr_runtime::{Limit, Limits, TableForm};
 
@@ -53,6 +55,12 @@ pub struct Settings {
     pub allow_unused: Vec<Ident>,
     pub limits: Limits,
     pub tables: TableForm,
+    pub generics: Generics,
+    pub runtime: Option<Path>,
+    macros: Option<Path>,
+    pub parts: Vec<Path>,
+    /// The signatures of those that have been fetched, last first.
+    pub fetched: Vec<Vec<syn::Item>>,
 }
 
 fn list<T>(input: ParseStream, item: fn(ParseStream) -> Result<T>) -> Result<Vec<T>> {
@@ -95,6 +103,10 @@ impl Settings {
                 "the grammar has no start symbol; write `#[tlr_grammar(start = Name)]`",
             ));
         }
+        let Self { open, context, error, tokens, generics, .. } = &mut settings;
+        for written in open.iter_mut().map(|(_, written)| written).chain([context, error, tokens]).flatten() {
+            (&*generics).visit_type_mut(written);
+        }
         let for_tokens = settings.literals.first().map(|(literal, _)| literal.span());
         match (
             &settings.tokens,
@@ -110,6 +122,21 @@ impl Settings {
             }
             _ => Ok(settings),
         }
+    }
+
+    pub fn macros(&self) -> Path {
+        self.macros.clone().unwrap_or_else(|| syn::parse_quote!(::tlr_macros))
+    }
+
+    /// From the arguments of `#[tlr_rules(…)]`.
+    pub fn macros_of_part(tokens: TokenStream) -> Result<Path> {
+        let mut settings = Self::default();
+        let read = |meta: ParseNestedMeta| match meta.path.is_ident("macros") {
+            true => once(&mut settings.macros, &meta),
+            false => Err(meta.error("the only setting here is `macros = path`; the others go on the grammar")),
+        };
+        syn::meta::parser(read).parse2(tokens)?;
+        Ok(settings.macros())
     }
 
     fn read(&mut self, meta: &ParseNestedMeta) -> Result<()> {
@@ -133,6 +160,16 @@ impl Settings {
             "error" => once(&mut self.error, meta)?,
             "scanning" => once(&mut self.scanning, meta)?,
             "conflicts" => once(&mut self.conflicts, meta)?,
+            "generics" if !self.generics.is_empty() => return Err(meta.error("this setting is given twice")),
+            "generics" => self.generics = Generics::new(list(input, |item| item.parse())?),
+            "runtime" => once(&mut self.runtime, meta)?,
+            "macros" => once(&mut self.macros, meta)?,
+            "rules" => self.parts.extend(list(input, Path::parse_mod_style)?),
+            "__fetched" => {
+                let inside;
+                syn::braced!(inside in input);
+                self.fetched.push(inside.parse::<syn::File>()?.items);
+            }
             "tables" => {
                 let name: Ident = meta.value()?.parse()?;
                 let unknown = || syn::Error::new(name.span(), "the forms are automatic, canonical and merged");
@@ -162,7 +199,7 @@ impl Settings {
             }
             _ => {
                 let known = "start, skip, open, terminals, left, right, nonassoc, precedence, context, error, scanning, \
-                             conflicts, tokens, literals, spelling, allow_unused, tables and limit";
+                             conflicts, tokens, literals, spelling, generics, rules, runtime, macros, allow_unused, tables and limit";
                 return Err(meta.error(format!("unknown setting `{key}`; the settings are {known}")));
             }
         }

@@ -1,6 +1,7 @@
 //! The type of each symbol's values, read off the functions' signatures.
 
 use crate::errors::all;
+use crate::generics::{Generics, is_declared};
 use crate::module::{Function, Parameter};
 use crate::settings::Settings;
 use proc_macro2::Span;
@@ -13,7 +14,7 @@ use syn::{Error, GenericArgument, Lifetime, PathArguments, Result, ReturnType, T
 use tlr_runtime::__private::{Form, Kind, Layout};
 use tlr_runtime::Term;
 
-/// Gives every lifetime that the type borrows for one name.
+/// Gives one name to every lifetime that the type borrows for, but for the grammar's parameters.
 struct Lifetimes {
     name: Lifetime,
     found: bool,
@@ -21,7 +22,7 @@ struct Lifetimes {
 
 impl VisitMut for Lifetimes {
     fn visit_lifetime_mut(&mut self, lifetime: &mut Lifetime) {
-        if lifetime.ident != "static" {
+        if lifetime.ident != "static" && !is_declared(lifetime) {
             (*lifetime, self.found) = (self.name.clone(), true);
         }
     }
@@ -99,6 +100,21 @@ pub fn timeless_marker(written: &Type) -> Type {
     syn::parse_quote!(for<#lifetime> fn(&#lifetime (), ::core::marker::PhantomData<#named>))
 }
 
+/// A type that names what `written` does, and that a constant can have.
+pub fn constant_marker(written: &Type, generics: &Generics) -> Type {
+    struct Static;
+    impl VisitMut for Static {
+        fn visit_lifetime_mut(&mut self, lifetime: &mut Lifetime) {
+            if is_declared(lifetime) {
+                *lifetime = parse_quote!('static);
+            }
+        }
+    }
+    let mut marker = if generics.occur_in(written) { parse_quote!(()) } else { living_for("'static", written).0 };
+    Static.visit_type_mut(&mut marker);
+    marker
+}
+
 struct Substitution<'s>(&'s HashMap<String, Type>);
 
 impl VisitMut for Substitution<'_> {
@@ -152,11 +168,12 @@ impl Function {
             ));
         }
         let is_parameter = |name: &syn::Ident| {
-            self.rules.iter().any(|rule| rule.parameters.iter().any(|token| *name == token.to_string()))
+            settings.generics.has(name)
+                || self.rules.iter().any(|rule| rule.parameters.iter().any(|token| *name == token.to_string()))
         };
         if let Some(generic) = self.signature.generics.type_params().find(|generic| !is_parameter(&generic.ident)) {
             let message = format!(
-                "a type parameter must be a parameter of the rule too, as in `List<{0}> -> {0}*`",
+                "a type parameter must be one of the rule, as in `List<{0}> -> {0}*`, or of the grammar: `generics({0})`",
                 generic.ident
             );
             return Err(Error::new(generic.ident.span(), message));
@@ -178,6 +195,7 @@ pub struct Types {
     pub error: Type,
     /// Whether a token's value may borrow from the input.
     pub borrows: bool,
+    pub context_borrows: bool,
 }
 
 struct Reader<'r> {
@@ -255,7 +273,14 @@ impl Types {
             output.is_some_and(|output| living_for("'a", output).1) || (takes_context && context_borrows)
         };
         let borrows = functions.iter().filter(|function| !function.tokens.is_empty()).any(lends);
-        Ok(Self { slots, slot_of, context, error: living_for("'a", &error_type(settings, functions)).0, borrows })
+        Ok(Self {
+            slots,
+            slot_of,
+            context,
+            error: living_for("'a", &error_type(settings, functions)).0,
+            borrows,
+            context_borrows,
+        })
     }
 
     pub fn slot(&self, term: &Term) -> Option<usize> {

@@ -2,6 +2,7 @@
 
 use crate::grammar::{Grammar, Tables};
 use crate::span::Span;
+use crate::stack::Places;
 use crate::tree::TreeBuilder;
 use alloc::{string::String, vec::Vec};
 
@@ -55,8 +56,9 @@ pub trait Language<'a>: Sized + 'a {
         storage: &mut Storage<Self::Stacks>,
         context: &mut Self::Context,
         span: Span,
+        places: Places<'_>,
     ) -> Result<(), (Self::Error, Span)> {
-        Self::reduce(production, storage, context, &mut FunctionOnly(span)).map(drop)
+        Self::reduce(production, storage, context, &mut FunctionOnly(span, places)).map(drop)
     }
 
     /// Pops a value, and pushes it onto `to` or drops it.
@@ -129,18 +131,24 @@ pub trait Frame {
 
     fn span(&self, len: usize) -> Span;
 
+    fn places(&self, len: usize) -> Places<'_>;
+
     fn reduced(&mut self, len: usize, head: u32);
 }
 
-struct FunctionOnly(Span);
+struct FunctionOnly<'p>(Span, Places<'p>);
 
-impl Frame for FunctionOnly {
+impl Frame for FunctionOnly<'_> {
     fn can_reduce(&self, _: usize, _: bool) -> bool {
         true
     }
 
     fn span(&self, _: usize) -> Span {
         self.0
+    }
+
+    fn places(&self, _: usize) -> Places<'_> {
+        self.1
     }
 
     fn reduced(&mut self, _: usize, _: u32) {}
@@ -153,8 +161,9 @@ pub(crate) fn run_function<'a, L: Language<'a>>(
     storage: &mut Storage<L::Stacks>,
     context: &mut L::Context,
     span: Span,
+    places: Places<'_>,
 ) -> Result<(), (L::Error, Span)> {
-    L::act(production, storage, context, span)
+    L::act(production, storage, context, span, places)
 }
 
 /// The semantic values of the stack's symbols. Each type has a stack of its own, so a value moves

@@ -60,6 +60,7 @@ mod lexer;
 mod limits;
 mod notation;
 mod parser;
+mod positions;
 #[cfg(feature = "save")]
 mod save;
 mod span;
@@ -88,9 +89,10 @@ pub use language::{Language, ReadsText, ReadsTokens};
 pub use limits::{Limit, LimitExceeded, Limits};
 pub use notation::{Associativity, Precedence, Term};
 pub use parser::{
-    Delta, DeltaClosure, Event, IntoToken, Local, Options, Parser, ParserClosure, Recovered, SendDelta, SendTransform,
-    Sendable, Session, Start, StartingAt, Threading, Transform,
+    Delta, DeltaClosure, Event, IntoToken, Local, Options, Parser, ParserClosure, Recovered, Reusable, SendDelta,
+    SendTransform, Sendable, Session, Start, StartingAt, Threading, Transform,
 };
+pub use positions::Positions;
 #[cfg(feature = "save")]
 pub use save::LoadError;
 pub use span::{Location, Locator, Span};
@@ -111,6 +113,7 @@ pub mod __private {
     pub use crate::language::{Frame, Repetition, Storage, pop, top};
     pub use crate::lexer::FixedTerminals;
     pub use crate::notation::{Form, Kind, Scanning, Slot, regex_notation};
+    pub use crate::stack::Places;
     pub use crate::store::RecordedStage;
     pub use crate::tables::MOST_COMPILED_BYTES;
     pub use alloc::vec::Vec;

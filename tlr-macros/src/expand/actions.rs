@@ -2,7 +2,7 @@
 
 use super::{Grammar, number, stack};
 use crate::errors::all;
-use crate::module::{Function, Parameter};
+use crate::module::{Function, Parameter, SpanOf};
 use crate::notation::Written;
 use crate::types::is_helper;
 use proc_macro2::{Literal, Span, TokenStream};
@@ -34,18 +34,18 @@ impl Grammar<'_> {
         let arm = |(index, production): (usize, &LaidOut)| {
             let is_transformative = self.written(production).is_some_and(|written| written.is_transformative);
             let [index, len, head] = [index, production.body.len(), production.head].map(number);
-            let body = self.body(production, &quote!(__frame.span(#len)))?;
+            let body = self.body(production, &quote!(__frame.span(#len)), &quote!(__frame.places(#len)))?;
             Ok(
                 quote!(#index if __frame.can_reduce(#len, #is_transformative) => { #body __frame.reduced(#len, #head); }),
             )
         };
         let arms = all(self.compilation.layout.productions.iter().enumerate().map(arm))?;
-        let error = &self.types.error;
+        let (error, storage) = (&self.types.error, self.storage_type());
         Ok(quote! {
             #[cfg_attr(not(debug_assertions), inline(always))]
             fn reduce(
                 __production: u32,
-                __storage: &mut __TlrStorage<'a>,
+                __storage: &mut #storage,
                 __context: &mut Self::Context,
                 __frame: &mut impl ::tlr_runtime::__private::Frame,
             ) -> ::core::result::Result<bool, (#error, ::tlr_runtime::Span)> {
@@ -60,8 +60,9 @@ impl Grammar<'_> {
 
     /// Productions that have the same code share an arm, which spares the compiler most of a large grammar.
     fn act(&self) -> Result<TokenStream> {
-        let span = quote!(__span);
-        let bodies = all(self.compilation.layout.productions.iter().map(|production| self.body(production, &span)))?;
+        let (span, places) = (quote!(__span), quote!(__places));
+        let bodies =
+            all(self.compilation.layout.productions.iter().map(|production| self.body(production, &span, &places)))?;
         let mut arms: Vec<(Vec<Literal>, TokenStream)> = Vec::new();
         let mut arm_of = HashMap::new();
         for (production, body) in bodies.into_iter().enumerate() {
@@ -72,16 +73,17 @@ impl Grammar<'_> {
             arms[arm].0.push(number(production));
         }
         let arms = arms.iter().map(|(productions, body)| quote!(#(#productions)|* => { #body }));
-        let error = &self.types.error;
+        let (error, storage) = (&self.types.error, self.storage_type());
         Ok(quote! {
             const IS_MERGED: bool = true;
 
             #[cfg_attr(not(debug_assertions), inline(always))]
             fn act(
                 __production: u32,
-                __storage: &mut __TlrStorage<'a>,
+                __storage: &mut #storage,
                 __context: &mut Self::Context,
                 __span: ::tlr_runtime::Span,
+                __places: ::tlr_runtime::__private::Places<'_>,
             ) -> ::core::result::Result<(), (#error, ::tlr_runtime::Span)> {
                 match __production {
                     #(#arms)*
@@ -92,9 +94,9 @@ impl Grammar<'_> {
         })
     }
 
-    fn body(&self, production: &LaidOut, span: &TokenStream) -> Result<TokenStream> {
+    fn body(&self, production: &LaidOut, span: &TokenStream, places: &TokenStream) -> Result<TokenStream> {
         match self.written(production) {
-            Some(written) => self.action(production, written, span),
+            Some(written) => self.action(production, written, span, places),
             None => Ok(production.mark.map(|mark| quote!(__storage.marks.push(#mark);)).unwrap_or_default()),
         }
     }
@@ -107,7 +109,13 @@ impl Grammar<'_> {
             && production.body.iter().find_map(|term| self.types.slot(term)) == head
     }
 
-    fn action(&self, production: &LaidOut, written: &Written, span: &TokenStream) -> Result<TokenStream> {
+    fn action(
+        &self,
+        production: &LaidOut,
+        written: &Written,
+        span: &TokenStream,
+        places: &TokenStream,
+    ) -> Result<TokenStream> {
         let function = &self.functions[written.function];
         let spans = written.terms.iter().copied().chain(std::iter::repeat(written.head));
         let (pops, values) = self.pop_sequence(&production.body, spans)?;
@@ -121,28 +129,45 @@ impl Grammar<'_> {
             ));
         }
         let head = self.types.slot(&self.compilation.layout.nonterminals[production.head]);
+        let valued = all(production.body.iter().map(|term| Ok(self.pop(term, written.head)?.has_value)))?;
+        let valued: Vec<_> = (0..valued.len()).filter(|&place| valued[place]).collect();
+        let len = production.body.len();
+        let span_of = |what, values_before: usize| {
+            let (from, to) = match what {
+                SpanOf::Whole => return Ok(span.clone()),
+                SpanOf::Between => {
+                    let from = values_before.checked_sub(1).map_or(0, |last| valued[last] + 1);
+                    (from, valued.get(values_before).copied().unwrap_or(len))
+                }
+                SpanOf::Terms(from, to, _) if from <= to && to <= len => (from, to),
+                SpanOf::Terms(.., at) => {
+                    return Err(Error::new(at, format!("`{}` has {len} term(s), counted from 0", production.text)));
+                }
+            };
+            Ok(quote!(#places.span(#from, #to)))
+        };
         let call = self.call(
             function,
             (values, &production.body),
             (head, written.head),
-            span,
-            |error, span| quote!((#error, #span)),
+            &span_of,
+            |error| quote!((#error, #span)),
         )?;
         // The call is still written, so that its types are checked.
         Ok(if self.keeps_value(production, function) { quote!(if false { #pops #call }) } else { quote!(#pops #call) })
     }
 
     /// Calls the function and pushes its value onto the stack of `slot`. A type that does not fit
-    /// is reported at `at`.
+    /// is reported at `at`. `span_of` is also given how many values come before its parameter.
     pub(super) fn call(
         &self,
         function: &Function,
         (values, body): (Vec<Ident>, &[Term]),
         (slot, at): (Option<usize>, Span),
-        span: &TokenStream,
-        failure: impl Fn(TokenStream, &TokenStream) -> TokenStream,
+        span_of: &dyn Fn(SpanOf, usize) -> Result<TokenStream>,
+        failure: impl Fn(TokenStream) -> TokenStream,
     ) -> Result<TokenStream> {
-        let mut values = values.into_iter();
+        let (count, mut values) = (values.len(), values.into_iter());
         let mut literals = body.iter().filter_map(|term| match term.kind() {
             Kind::Literal(text) | Kind::Caseless(text) => Some(text.as_str()),
             _ => None,
@@ -154,7 +179,7 @@ impl Grammar<'_> {
                     let context = Ident::new("__context", Span::call_site().located_at(*at));
                     quote!(#context)
                 }
-                Parameter::Span => span.clone(),
+                Parameter::Span(what) => span_of(*what, count - values.len())?,
                 Parameter::Literal(mark) => {
                     let missing = || {
                         Error::new(
@@ -169,9 +194,10 @@ impl Grammar<'_> {
         }))?;
         let at = Span::call_site().located_at(at);
         let name = Ident::new_raw(&function.name(), function.signature.ident.span().located_at(at));
-        let mut call = quote_spanned!(at=> self::#name(#(#arguments),*));
+        let module = function.module.clone().unwrap_or_else(|| quote_spanned!(at=> self));
+        let mut call = quote_spanned!(at=> #module::#name(#(#arguments),*));
         if function.success().is_some() {
-            let failure = failure(quote_spanned!(at=> ::core::convert::From::from(__error)), span);
+            let failure = failure(quote_spanned!(at=> ::core::convert::From::from(__error)));
             call = quote_spanned! {at=>
                 match #call {
                     ::core::result::Result::Ok(__value) => __value,

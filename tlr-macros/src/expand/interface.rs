@@ -50,6 +50,9 @@ impl Grammar<'_> {
         let free = |name: &str| format_ident!("{}{name}", if taken.contains(name) { "Tlr" } else { "" });
         let [parser, language, delta, transform] = ["Parser", "Language", "Delta", "Transform"].map(free);
         let (language_type, unlinted, symbols) = (self.language_type(), unlinted(), self.symbols());
+        let generics = &self.settings.generics;
+        let (arguments, unbounded, bounded) = (generics.arguments(), generics.unbounded(), generics.bounded());
+        let (language_name, language) = (&language, quote!(#language<#arguments>));
         let (constructor, machines) = (self.constructor(&parser, &language), self.machine_setters(&language));
         quote! {
             #[doc(hidden)]
@@ -67,25 +70,28 @@ impl Grammar<'_> {
 
             /// This grammar's types, for the generic items of `tlr_runtime`.
             #unlinted
-            pub type #language = #language_type;
+            pub type #language_name<#unbounded> = #language_type;
 
             /// A change of this grammar.
             #unlinted
-            pub type #delta<'a> = ::tlr_runtime::Delta<'a, #language>;
+            pub type #delta<'a, #unbounded> = ::tlr_runtime::Delta<'a, #language>;
 
             /// What this grammar's machines are given.
             #unlinted
-            pub type #transform<'t, 'a> = ::tlr_runtime::Transform<'t, 'a, #language>;
+            pub type #transform<'t, 'a, #unbounded> = ::tlr_runtime::Transform<'t, 'a, #language>;
 
             /// The parser of this grammar. It dereferences to `tlr_runtime::Parser`, which has `parse`.
+            ///
+            /// Whatever its values borrow must outlive it. For inputs that do not, see `reusable`; for a result
+            /// that is to outlive the input, the setting `generics('name)`.
             #unlinted
-            pub type #parser<'a, __M = ::tlr_runtime::Local> = __TlrParser<'a, #language, __M>;
+            pub type #parser<'a, #unbounded __M = ::tlr_runtime::Local> = __TlrParser<'a, #language, __M>;
 
             #symbols
             #constructor
 
             #unlinted
-            impl<'a, __M: ::tlr_runtime::Threading> #parser<'a, __M> {
+            impl<'a, #bounded __M: ::tlr_runtime::Threading> #parser<'a, #arguments __M> {
                 #machines
 
                 /// Sets the mode, the limits and the form of the tables.
@@ -129,53 +135,74 @@ impl Grammar<'_> {
         }
     }
 
-    fn constructor(&self, parser: &Ident, language: &Ident) -> TokenStream {
+    fn constructor(&self, parser: &Ident, language: &TokenStream) -> TokenStream {
         let (unlinted, context) = (unlinted(), &self.types.context);
         let has_context = self.settings.context.is_some();
         let (parameter, argument) =
             if has_context { (quote!(context: #context), quote!(context)) } else { (quote!(), quote!(())) };
+        let generics = &self.settings.generics;
+        let (arguments, bounded) = (generics.arguments(), generics.bounded());
         let default = (!has_context).then(|| {
             quote! {
                 #unlinted
-                impl ::core::default::Default for #parser<'_> {
+                impl<'a, #bounded> ::core::default::Default for #parser<'a, #arguments> {
                     fn default() -> Self {
                         Self::new()
                     }
                 }
             }
         });
-        quote! {
-            #unlinted
-            impl<'a> #parser<'a> {
-                /// A parser that starts from the compiled tables. Making one builds nothing.
-                pub fn new(#parameter) -> Self {
-                    Self(::tlr_runtime::Parser::compiled(#argument))
+        let reusable = (self.machines().next().is_none() && !self.types.context_borrows).then(|| {
+            quote! {
+                /// Like `new`, for a parser that reads inputs of different lifetimes.
+                pub fn reusable(#parameter) -> ::tlr_runtime::Reusable<#language, #context> {
+                    ::tlr_runtime::Reusable::compiled(#argument)
                 }
-
+            }
+        });
+        let dialect = generics.is_empty().then(|| {
+            quote! {
                 /// Begins a dialect: this grammar with modules, checked once for many parsers.
                 pub fn dialect() -> ::tlr_runtime::DialectBuilder<#language> {
                     ::tlr_runtime::DialectBuilder::compiled()
                 }
             }
+        });
+        let of_dialect = generics.is_empty().then(|| {
+            quote! {
+                /// Like `sendable`, for a parser that starts from a dialect.
+                pub fn of_dialect(dialect: &::tlr_runtime::Dialect<#language>, #parameter) -> Self {
+                    Self(dialect.parser_with(#argument))
+                }
+            }
+        });
+        quote! {
+            #unlinted
+            impl<'a, #bounded> #parser<'a, #arguments> {
+                /// A parser that starts from the compiled tables. Making one builds nothing.
+                pub fn new(#parameter) -> Self {
+                    Self(::tlr_runtime::Parser::compiled(#argument))
+                }
+
+                #reusable
+                #dialect
+            }
 
             #unlinted
-            impl<'a> #parser<'a, ::tlr_runtime::Sendable> {
+            impl<'a, #bounded> #parser<'a, #arguments ::tlr_runtime::Sendable> {
                 /// Like `new`, for a parser that is `Send` and takes only closures that are.
                 pub fn sendable(#parameter) -> Self {
                     Self(::tlr_runtime::Parser::compiled(#argument))
                 }
 
-                /// Like `sendable`, for a parser that starts from a dialect.
-                pub fn of_dialect(dialect: &::tlr_runtime::Dialect<#language>, #parameter) -> Self {
-                    Self(dialect.parser_with(#argument))
-                }
+                #of_dialect
             }
 
             #default
         }
     }
 
-    fn machine_setters(&self, language: &Ident) -> TokenStream {
+    fn machine_setters(&self, language: &TokenStream) -> TokenStream {
         let error = &self.types.error;
         let setter = |(index, (_, function)): (usize, (usize, &crate::module::Function))| {
             let rule = function.rules.iter().find(|rule| rule.transform.is_some());

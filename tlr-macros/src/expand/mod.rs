@@ -11,7 +11,7 @@ use crate::errors::both;
 use crate::module::Function;
 use crate::notation::Notation;
 use crate::settings::Settings;
-use crate::types::{Types, living_for, timeless_marker};
+use crate::types::{Types, constant_marker, timeless_marker};
 use proc_macro2::{Literal, TokenStream};
 use quote::{format_ident, quote};
 use syn::ext::IdentExt;
@@ -73,11 +73,17 @@ impl Grammar<'_> {
     /// implementing type makes the `impl` exactly as private as they are.
     fn language_type(&self) -> TokenStream {
         let named = [&self.value_type(self.output()), &self.types.context, &self.types.error].map(timeless_marker);
-        quote!(__TlrLanguage<(#(#named),*)>)
+        let parameters = self.settings.generics.markers();
+        quote!(__TlrLanguage<(#(#named,)* #parameters)>)
+    }
+
+    fn storage_type(&self) -> TokenStream {
+        let arguments = self.settings.generics.arguments();
+        quote!(::tlr_runtime::__private::Storage<__TlrStacks<'a, #arguments>>)
     }
 
     fn value_marker(&self, slot: usize) -> TokenStream {
-        let (slot, value) = (number(slot), living_for("'static", &self.types.slots[slot]).0);
+        let (slot, value) = (number(slot), constant_marker(&self.types.slots[slot], &self.settings.generics));
         quote!(__TlrValue<#slot, #value>)
     }
 
@@ -86,28 +92,28 @@ impl Grammar<'_> {
         let (numbers, stacks): (Vec<_>, Vec<_>) = (0..slots.len()).map(|slot| (number(slot), stack(slot))).unzip();
         let markers = (0..slots.len()).map(|slot| self.value_marker(slot));
         let output = self.value_type(self.output());
+        let (generics, storage) = (&self.settings.generics, self.storage_type());
+        let (arguments, bounded, uses) = (generics.arguments(), generics.bounded(), generics.markers());
         let is_fixed = self.machines().next().is_none() && !self.compilation.is_unfolded;
         let take_output =
             self.output().map(stack).map(|stack| quote!(::tlr_runtime::__private::pop(&mut __storage.typed.#stack)));
         quote! {
-            pub struct __TlrStacks<'a> {
+            pub struct __TlrStacks<'a, #bounded> {
                 #(#stacks: ::tlr_runtime::__private::Vec<#slots>,)*
-                input: ::core::marker::PhantomData<&'a ()>,
+                input: ::core::marker::PhantomData<(&'a (), #uses)>,
             }
 
-            impl ::core::default::Default for __TlrStacks<'_> {
+            impl<'a, #bounded> ::core::default::Default for __TlrStacks<'a, #arguments> {
                 fn default() -> Self {
                     Self { #(#stacks: ::tlr_runtime::__private::Vec::new(),)* input: ::core::marker::PhantomData }
                 }
             }
 
-            type __TlrStorage<'a> = ::tlr_runtime::__private::Storage<__TlrStacks<'a>>;
-
-            impl<'a> ::tlr_runtime::Language<'a> for #language {
+            impl<'a, #bounded> ::tlr_runtime::Language<'a> for #language {
                 type Output = #output;
                 type Context = #context;
                 type Error = #error;
-                type Stacks = __TlrStacks<'a>;
+                type Stacks = __TlrStacks<'a, #arguments>;
                 const IS_FIXED: bool = #is_fixed;
 
                 #[inline(always)]
@@ -122,7 +128,7 @@ impl Grammar<'_> {
 
                 #reductions
 
-                fn transfer(slot: u32, from: &mut __TlrStacks<'a>, to: ::core::option::Option<&mut __TlrStacks<'a>>) {
+                fn transfer(slot: u32, from: &mut __TlrStacks<'a, #arguments>, to: ::core::option::Option<&mut __TlrStacks<'a, #arguments>>) {
                     match (slot, to) {
                         #(
                             (#numbers, ::core::option::Option::Some(to)) => to.#stacks.push(::tlr_runtime::__private::pop(&mut from.#stacks)),
@@ -132,18 +138,18 @@ impl Grammar<'_> {
                     }
                 }
 
-                fn output(__storage: &mut __TlrStorage<'a>) -> #output {
+                fn output(__storage: &mut #storage) -> #output {
                     #take_output
                 }
             }
 
             #(
-                impl<'a> ::tlr_runtime::Valued<'a, #language> for #markers {
+                impl<'a, #bounded> ::tlr_runtime::Valued<'a, #language> for #markers {
                     type Value = #slots;
                     const SLOT: ::tlr_runtime::__private::Slot = ::tlr_runtime::__private::Slot::Typed(#numbers);
 
                     #[inline(always)]
-                    fn stack<'s>(storage: &'s mut __TlrStorage<'a>) -> &'s mut ::tlr_runtime::__private::Vec<#slots> {
+                    fn stack<'s>(storage: &'s mut #storage) -> &'s mut ::tlr_runtime::__private::Vec<#slots> {
                         &mut storage.typed.#stacks
                     }
                 }

@@ -81,7 +81,7 @@ impl Grammar<'_> {
         let calls: Vec<_> = layout.productions.iter().map(|production| self.call_of(production) as u8).collect();
         let calls = Literal::byte_string(&calls);
         let needs_places = |function: &Function| {
-            let takes_span = function.parameters.iter().any(|parameter| matches!(parameter, Parameter::Span));
+            let takes_span = function.parameters.iter().any(|parameter| matches!(parameter, Parameter::Span(_)));
             !function.rules.is_empty() && (takes_span || function.success().is_some() || function.is_transformative())
         };
         let error = Term::named("error");

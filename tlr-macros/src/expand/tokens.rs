@@ -2,7 +2,7 @@
 
 use super::{Grammar, number};
 use crate::errors::all;
-use crate::module::{Function, Matches, Parameter, TokenRule};
+use crate::module::{Function, Matches, Parameter, SpanOf, TokenRule};
 use crate::notation::literal;
 use crate::settings::{Guarded, Settings};
 use crate::types::living_for;
@@ -46,8 +46,11 @@ impl Grammar<'_> {
                 function,
                 (values, &[]),
                 (self.types.slot(term), token.name.span()),
-                &quote!(__span),
-                |error, _| error,
+                &|what, _| match what {
+                    SpanOf::Whole | SpanOf::Between => Ok(quote!(__span)),
+                    SpanOf::Terms(.., at) => Err(Error::new(at, "a token has no parts; write `#[span]`")),
+                },
+                |error| error,
             )
         };
         let body = match &token.matches {
@@ -84,6 +87,7 @@ impl Grammar<'_> {
     pub(super) fn input(&self) -> Result<TokenStream> {
         let arms = all(self.token_rules().map(|(function, token, term)| self.shift_arm(function, token, &term)))?;
         let (language, error) = (self.language_type(), &self.types.error);
+        let (storage, bounded) = (self.storage_type(), self.settings.generics.bounded());
         let outlives = self.types.borrows.then(|| quote!(: 'a));
         let by_pattern = self.is_decided_by_pattern();
         let subject = if by_pattern { quote!(__input) } else { quote!(__terminal) };
@@ -95,7 +99,7 @@ impl Grammar<'_> {
                 fn shift(
                     __terminal: u32,
                     #input,
-                    __storage: &mut __TlrStorage<'a>,
+                    __storage: &mut #storage,
                     __context: &mut Self::Context,
                     __span: ::tlr_runtime::Span,
                 ) -> ::core::result::Result<(), #error> {
@@ -110,11 +114,15 @@ impl Grammar<'_> {
         };
         let Some(tokens) = &self.settings.tokens else {
             let shift = shift(quote!(__input: &'i str, __range: ::core::ops::Range<usize>));
-            return Ok(quote!(impl<'a, 'i #outlives> ::tlr_runtime::ReadsText<'a, 'i> for #language { #shift }));
+            return Ok(
+                quote!(impl<'a, 'i #outlives, #bounded> ::tlr_runtime::ReadsText<'a, 'i> for #language { #shift }),
+            );
         };
         let tokens = living_for("'i", tokens).0;
         let (shift, classify) = (shift(quote!(__input: #tokens)), self.classify(&tokens)?);
-        Ok(quote!(impl<'a, 'i #outlives> ::tlr_runtime::ReadsTokens<'a, #tokens> for #language { #classify #shift }))
+        Ok(
+            quote!(impl<'a, 'i #outlives, #bounded> ::tlr_runtime::ReadsTokens<'a, #tokens> for #language { #classify #shift }),
+        )
     }
 
     fn classify(&self, tokens: &Type) -> Result<TokenStream> {

@@ -13,7 +13,7 @@ use crate::lexer::Lookahead;
 use crate::limits::{Limit, LimitExceeded};
 use crate::notation::Slot;
 use crate::span::Span;
-use crate::stack::{Entry, Stack};
+use crate::stack::{Entry, Places, Stack};
 use crate::store::{Role, Store};
 use crate::tables::{Action, RuleId, State, Vouched};
 use crate::validity::Configuration;
@@ -143,7 +143,7 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> Run<'_, 'a, L, 
         let span = self.position.span_from(start);
 
         match production.recipe.clone() {
-            None => self.complete(id, span)?,
+            None => self.complete(id, span, None)?,
             Some(recipe) => self.replay(&recipe, base)?,
         }
         self.stack.truncate(base);
@@ -162,13 +162,13 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> Run<'_, 'a, L, 
     /// lookahead comes after the top.
     #[inline(always)]
     pub fn gap_before(&self, position: usize) -> [usize; 2] {
-        let entry = self.stack.entries.get(position);
-        entry.map_or([self.position.read_to, self.look.start], |entry| [entry.before, entry.start])
+        Places::new(&self.stack.entries, [self.position.read_to, self.look.start]).gap_before(position)
     }
 
-    /// Reports a written production, and makes its value.
+    /// Reports a written production, and makes its value. Unless it is `replayed`, its body is on
+    /// top of the stack.
     #[inline(always)]
-    pub fn complete(&mut self, id: ProductionId, span: Span) -> Outcome<'a, L> {
+    pub fn complete(&mut self, id: ProductionId, span: Span, replayed: Option<Places>) -> Outcome<'a, L> {
         self.emit(|store| Event::Reduce {
             production: store.describe(id),
             head: store.name(store.productions[id].head.into()),
@@ -180,10 +180,16 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> Run<'_, 'a, L, 
             tree.reduce(store, id, span);
             return Ok(());
         }
+        let places = replayed.unwrap_or_else(|| {
+            let base = self.stack.depth() - store.productions[id].body.len();
+            Places::new(&self.stack.entries[base..], [self.position.read_to, self.look.start])
+        });
         let result = match store.productions[id].role {
-            Role::Compiled(compiled) => run_function::<L>(compiled.0, self.storage, self.context, span)
+            Role::Compiled(compiled) => run_function::<L>(compiled.0, self.storage, self.context, span, places)
                 .map_err(|(error, _)| ErrorKind::User(error)),
-            Role::Closure => return self.run_closure(id, span),
+            Role::Closure => {
+                run_closure(self.transformer, id, self.storage, Reduction { context: self.context, span, places })
+            }
             Role::Mark(mark) => {
                 self.storage.marks.push(mark);
                 Ok(())
@@ -195,35 +201,6 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> Run<'_, 'a, L, 
             }
         };
         result.map_err(|kind| self.error(kind, span))
-    }
-
-    fn run_closure(&mut self, id: ProductionId, span: Span) -> Outcome<'a, L> {
-        let store = self.transformer.engine.grammar().store();
-        let reduction = Reduction { context: &mut *self.context, span };
-        let closures = self.transformer.closures(id);
-        let Some(action) = closures.as_ref().and_then(|closures| closures.action.as_ref()) else {
-            return Err(self.unbound(id, "has no action, as its module's function did not write it again", span));
-        };
-        let result = match action {
-            Closure::Typed(action) => action(self.storage, reduction).map_err(ActionError::User),
-            Closure::Dynamic(action) => {
-                let mut values = Values::new(store, &store.productions[id].body, self.storage);
-                action(self.storage, reduction, &mut values)
-            }
-        };
-        result.map_err(|error| match error {
-            ActionError::User(error) => self.error(ErrorKind::User(error), span),
-            ActionError::Mismatch(mut mismatch) => {
-                mismatch.production = Some(store.describe(id));
-                self.error(ErrorKind::Mismatch(mismatch), span)
-            }
-        })
-    }
-
-    #[cold]
-    fn unbound(&self, id: ProductionId, why: &str, span: Span) -> Error<L::Error> {
-        let message = format!("`{}` {why}", self.transformer.engine.grammar().store().describe(id));
-        self.error(ErrorKind::Setup(Malformed::new(MalformedKind::Unbound, message)), span)
     }
 
     /// Ends the scopes that were opened from stack position `base` up and last until `head`, or
@@ -248,7 +225,8 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> Run<'_, 'a, L, 
         let index = L::tables().map_or(Some(0), |tables| tables.machine_of(id));
         let registered = index.and_then(|index| self.machines.get_mut(index)?.as_mut());
         if added.is_none() && registered.is_none() {
-            return Err(self.unbound(id, "is transformative and the parser has no machine; call `on_transform`", span));
+            let why = "is transformative and the parser has no machine; call `on_transform`";
+            return Err(self.error(unbound(self.transformer.engine.grammar().store(), id, why), span));
         }
         self.vouched = Vouched::No;
         let since = Span { start: self.position.transformed_to, end: span.end };
@@ -289,6 +267,36 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> Run<'_, 'a, L, 
         }
         Ok(true)
     }
+}
+
+fn run_closure<'a, L: Language<'a>, M: Threading>(
+    transformer: &Transformer<'a, L, M>,
+    id: ProductionId,
+    storage: &mut Storage<L::Stacks>,
+    reduction: Reduction<'_, L::Context>,
+) -> Result<(), ErrorKind<L::Error>> {
+    let store = transformer.engine.grammar().store();
+    let closures = transformer.closures(id);
+    let result = match closures.as_ref().and_then(|closures| closures.action.as_ref()) {
+        None => return Err(unbound(store, id, "has no action, as its module's function did not write it again")),
+        Some(Closure::Typed(action)) => action(storage, reduction).map_err(ActionError::User),
+        Some(Closure::Dynamic(action)) => {
+            let mut values = Values::new(store, &store.productions[id].body, storage);
+            action(storage, reduction, &mut values)
+        }
+    };
+    result.map_err(|error| match error {
+        ActionError::User(error) => ErrorKind::User(error),
+        ActionError::Mismatch(mut mismatch) => {
+            mismatch.production = Some(store.describe(id));
+            ErrorKind::Mismatch(mismatch)
+        }
+    })
+}
+
+#[cold]
+fn unbound<E>(store: &Store, id: ProductionId, why: &str) -> ErrorKind<E> {
+    ErrorKind::Setup(Malformed::new(MalformedKind::Unbound, format!("`{}` {why}", store.describe(id))))
 }
 
 impl Position {

@@ -5,6 +5,7 @@ use super::general::{Outcome, Run};
 use super::source::Feed;
 use crate::language::Language;
 use crate::span::Span;
+use crate::stack::{Entry, Places};
 use crate::store::Stage;
 use crate::values::Aside;
 use smallvec::SmallVec;
@@ -15,27 +16,36 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> Run<'_, 'a, L, 
     #[inline(never)]
     pub fn replay(&mut self, recipe: &[Stage], base: usize) -> Outcome<'a, L> {
         let (early, late) = recipe.split_at(recipe.iter().take_while(|stage| stage.taken().is_some()).count());
-        let mut aside = None;
+        match *late {
+            [] => return Ok(()),
+            [Stage::Reduce(id)] => {
+                let [_, start] = self.gap_before(base);
+                return self.complete(id, self.position.span_from(start), None);
+            }
+            _ => {}
+        }
+        let mut aside = Aside::<L>::new();
         let store = self.transformer.engine.grammar().store();
         for symbol in late.iter().rev().filter_map(|stage| stage.taken()) {
-            aside.get_or_insert_with(Aside::<L>::new).take(store, store.as_written(symbol), self.storage);
+            aside.take(store, store.as_written(symbol), self.storage);
         }
-        // For each symbol that the written grammar would have on the stack, the entry where it begins.
+        // The places of the symbols that the written grammar would have on the stack.
         let mut next = base + early.len();
-        let mut firsts: SmallVec<[usize; 16]> = (base..next).collect();
+        let mut written = SmallVec::<[Entry; 8]>::from_slice(&self.stack.entries[base..next]);
         for &stage in late {
             let Stage::Reduce(id) = stage else {
-                aside.iter_mut().for_each(|aside| aside.give_back(self.storage));
-                firsts.push(next);
+                aside.give_back(self.storage);
+                written.push(self.stack.entries[next]);
                 next += 1;
                 continue;
             };
-            let kept = firsts.len() - self.transformer.engine.grammar().store().productions[id].body.len();
-            let first = firsts.get(kept).copied().unwrap_or(next);
-            firsts.truncate(kept);
-            firsts.push(first);
-            let ([_, start], [end, _]) = (self.gap_before(first), self.gap_before(next));
-            self.complete(id, Span { start: start.min(end), end })?;
+            let kept = written.len() - self.transformer.engine.grammar().store().productions[id].body.len();
+            let after @ [end, _] = self.gap_before(next);
+            let places = Places::new(&written[kept..], after);
+            let [before, start] = places.gap_before(0);
+            self.complete(id, Span { start: start.min(end), end }, Some(places))?;
+            written.truncate(kept);
+            written.push(Entry { before, start, ..Entry::default() });
         }
         Ok(())
     }

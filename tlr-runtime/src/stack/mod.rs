@@ -6,10 +6,12 @@
 //! and thawing cost a constant for each push.
 
 mod entries;
+mod places;
 mod probe;
 mod rebuild;
 
 pub(crate) use entries::{Entries, Entry};
+pub use places::Places;
 pub(crate) use probe::{Probe, Run};
 pub(crate) use rebuild::{NewTables, Rebuilt};
 

@@ -11,6 +11,8 @@ pub(crate) use dynamic::discard;
 pub use symbol::{Handle, Symbol, Text, UnitSymbol, Valued};
 
 use crate::span::Span;
+use crate::stack::Places;
+use core::ops::Range;
 
 /// What an added production's action can see beside its values.
 #[derive(Debug)]
@@ -20,4 +22,13 @@ pub struct Reduction<'r, C> {
     pub context: &'r mut C,
     /// The input that the production covers.
     pub span: Span,
+    pub(crate) places: Places<'r>,
+}
+
+impl<C> Reduction<'_, C> {
+    /// The input that some terms of the body cover, counted from 0. An empty range gives the gap
+    /// before that term, and one that the body does not have gives `None`.
+    pub fn span_of(&self, terms: Range<usize>) -> Option<Span> {
+        (terms.start <= terms.end && terms.end <= self.places.len()).then(|| self.places.span(terms.start, terms.end))
+    }
 }

@@ -8,6 +8,7 @@ use crate::grammar::{Call, Tables};
 use crate::ids::{NonterminalId, SymbolId};
 use crate::language::{Frame, Language, run_function};
 use crate::span::Span;
+use crate::stack::Places;
 use crate::tables::State;
 use crate::util::{Cell, Idx};
 
@@ -57,7 +58,13 @@ impl Reducer for DenseReducer<'_> {
             let Some(bound) = bound.filter(|bound| is_quick && frame.top.can_pop(bound.len as usize)) else {
                 return Ok(None);
             };
-            run_function::<L>(production, storage, context, frame.span(bound.len as usize))?;
+            run_function::<L>(
+                production,
+                storage,
+                context,
+                frame.span(bound.len as usize),
+                frame.places(bound.len as usize),
+            )?;
             frame.reduced(bound.len as usize, bound.head.0);
         }
     }
@@ -123,6 +130,11 @@ impl Frame for DenseFrame<'_, '_> {
     #[inline(always)]
     fn span(&self, len: usize) -> Span {
         self.top.span_at(self.top.position, len)
+    }
+
+    #[inline(always)]
+    fn places(&self, len: usize) -> Places<'_> {
+        self.top.places_at(self.top.position, len)
     }
 
     #[inline(always)]

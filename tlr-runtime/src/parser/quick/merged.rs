@@ -11,7 +11,7 @@ use crate::grammar::Call;
 use crate::ids::{NonterminalId, SymbolId};
 use crate::language::{Language, run_function};
 use crate::span::Span;
-use crate::stack::{Entries, Entry, Graph};
+use crate::stack::{Entries, Entry, Graph, Places};
 use crate::tables::{self, Action, Follows, Merged, State, StatesBy, SymbolNumber, Vouched};
 use crate::util::Idx;
 
@@ -75,7 +75,7 @@ impl Reducer for MergedReducer<'_> {
             }
             let mut position = from.0;
             for &Step { production, len, .. } in &self.trail[..steps] {
-                let mut span = Span::default();
+                let (mut span, handle_end) = (Span::default(), position);
                 if top.keeps_places {
                     span = top.span_at(position, len as usize);
                     position = position + 1 - len as usize;
@@ -83,9 +83,10 @@ impl Reducer for MergedReducer<'_> {
                         top.place(position);
                     }
                 }
+                let places = if top.keeps_places { top.places_at(handle_end, len as usize) } else { Places::default() };
                 match changed {
-                    None => L::act(production, storage, context, span)?,
-                    Some(_) => run_function::<L>(production, storage, context, span)?,
+                    None => L::act(production, storage, context, span, places)?,
+                    Some(_) => run_function::<L>(production, storage, context, span, places)?,
                 }
             }
             match end {

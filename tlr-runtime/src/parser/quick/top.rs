@@ -3,7 +3,7 @@
 use crate::ids::SymbolId;
 use crate::lexer::Lookahead;
 use crate::span::Span;
-use crate::stack::Entry;
+use crate::stack::{Entry, Places};
 use crate::tables::State;
 
 pub(super) struct Top<'t> {
@@ -65,6 +65,12 @@ impl Top<'_> {
     #[inline(always)]
     pub fn can_pop(&self, len: usize) -> bool {
         (self.floor == 0 || self.position + 1 - len >= self.floor) && (len > 0 || !self.is_full())
+    }
+
+    #[inline(always)]
+    pub fn places_at(&self, position: usize, len: usize) -> Places<'_> {
+        let handle = self.room.get(position + 1 - len..position + 1).unwrap_or_default();
+        Places::new(handle, [self.read_to, self.look.start])
     }
 
     /// Of the handle of `len` symbols that ends at `position`.

@@ -13,6 +13,9 @@ use core::marker::PhantomData;
 /// An item of a token iterator: `(token, span)`, `(Result<token, error>, span)` as logos gives, or
 /// `Result<(token, span), error>`. A span is a [`Span`] or a `Range<usize>`, and an error is
 /// anything that converts into the grammar's `E`.
+///
+/// `(start, token, end)` and a `Result` of that, as LALRPOP's lexers give, serve too if a position
+/// converts into a `usize`. For any other position there is [`Positions`](crate::Positions).
 pub trait IntoToken<T, E> {
     /// The token with its span, or the error with its span if it has one.
     #[doc(hidden)]
@@ -38,6 +41,21 @@ impl<T, E, S: Into<Span>> IntoToken<T, E> for (T, S) {
     #[inline(always)]
     fn into_token(self) -> Result<(T, Span), (E, Option<Span>)> {
         Ok((self.0, self.1.into()))
+    }
+}
+
+impl<T, E, P: TryInto<usize>> IntoToken<T, E> for (P, T, P) {
+    #[inline(always)]
+    fn into_token(self) -> Result<(T, Span), (E, Option<Span>)> {
+        let [start, end] = [self.0, self.2].map(|position| position.try_into().unwrap_or(usize::MAX));
+        Ok((self.1, Span { start, end }))
+    }
+}
+
+impl<T, E, P: TryInto<usize>, F: Into<E>> IntoToken<T, E> for Result<(P, T, P), F> {
+    #[inline(always)]
+    fn into_token(self) -> Result<(T, Span), (E, Option<Span>)> {
+        self.map_err(|error| (error.into(), None))?.into_token()
     }
 }
 
