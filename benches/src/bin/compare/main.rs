@@ -17,7 +17,7 @@ use tlr_benches::growth::{Case, cases};
 use tlr_benches::report::{Unit, header, race, row, timed};
 use tlr_tests::programs::{cargo, output};
 
-const GROUPS: [(&str, fn()); 15] = [
+const GROUPS: [(&str, fn()); 16] = [
     ("json", json::compare),
     ("sqlite", programs::sqlite),
     ("tables", tables::compare),
@@ -27,6 +27,7 @@ const GROUPS: [(&str, fn()); 15] = [
     ("names", changes::names),
     ("operators", programs::operators),
     ("prolog", programs::prolog),
+    ("metamath", programs::metamath),
     ("rebuild", rebuild::compare),
     ("large", large::compare),
     ("python", sizes::python),

@@ -1,4 +1,4 @@
-//! The examples beside gcc and SWI-Prolog.
+//! The examples beside gcc, SWI-Prolog and metamath-knife.
 
 use std::process::{Command, Stdio};
 use tlr_benches::report::{Unit, peak_resident, race, row, timed};
@@ -67,4 +67,13 @@ pub fn prolog() {
     let [ours, theirs] = race(15, [&mut || timed(|| prolog.status()), &mut || swipl(&files).0]);
     let work = "`prolog` on SWI-Prolog's library, whole process, printing";
     row(work, Unit::Seconds, ours, ("`read_term`, without start or printing", theirs));
+}
+
+pub fn metamath() {
+    let file = "/usr/share/metamath/databases/set.mm";
+    let (mut ours, mut knife) = (Command::new(binary("metamath")), Command::new("metamath-knife"));
+    ours.arg(file);
+    knife.args(["--parse-stmt", file]);
+    let [ours, theirs] = race(9, [&mut || process(&mut ours), &mut || process(&mut knife)]);
+    row("`metamath` on set.mm, whole process", Unit::Seconds, ours, ("`metamath-knife --parse-stmt`", theirs));
 }

@@ -56,7 +56,16 @@ fn project(
 }
 
 pub fn compare() {
-    let sources = ["src/c11/mod.rs", "src/c11/ast.rs", "src/c11/syntax.rs"];
+    let sources = [
+        "src/c11/mod.rs",
+        "src/c11/ast.rs",
+        "src/c11/syntax/statements.rs",
+        "src/c11/syntax/mod.rs",
+        "src/c11/syntax/tokens.rs",
+        "src/c11/syntax/declarations.rs",
+        "src/c11/syntax/declarators.rs",
+        "src/c11/syntax/expressions.rs",
+    ];
     let mut files = Vec::from(
         sources.map(|path| (path, fs::read_to_string(in_repository("examples").join(path)).expect("it exists"))),
     );

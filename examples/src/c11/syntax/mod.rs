@@ -1,0 +1,45 @@
+//! The grammar of C11, after Annex A of ISO/IEC 9899:2011.
+
+mod declarations;
+mod declarators;
+mod expressions;
+mod statements;
+mod tokens;
+
+use super::ast::{Node, Specifier, TranslationUnit};
+use tlr_macros::tlr_grammar;
+
+type Specifiers<'i> = Vec<Specifier<'i>>;
+
+/// The parser's context: the tree being built.
+#[derive(Debug, Default)]
+pub struct Builder<'i> {
+    pub(super) unit: TranslationUnit<'i>,
+    /// Typedef names that were shadowed, and where. A parameter list takes its own from here, so
+    /// that a function's body can shadow them again.
+    pub(super) shadowed: Vec<(&'i str, usize)>,
+}
+
+impl<'i> Builder<'i> {
+    fn add<N: Node<'i>>(&mut self, node: N) -> N::Id {
+        node.add_to(&mut self.unit)
+    }
+}
+
+#[tlr_grammar(
+    start = TranslationUnit,
+    rules(tokens::rules, declarations::rules, declarators::rules, statements::rules, expressions::rules),
+    context = Builder<'i>,
+    open(TypedefName: &str),
+    // Line markers and `#pragma` outlive the preprocessor.
+    skip = r"([ \t\n\r\x0b\x0c]|\\\r?\n)+|#[^\n]*|//[^\n]*|/\*([^*]|\*+[^*/])*\*+/",
+)]
+pub(super) mod grammar {
+    // The types of the values.
+    use super::{Builder, Specifiers};
+    use crate::c11::ast::{
+        Attribute, Contents, Declaration, DeclarationId, Declarator, Declared, Derivation, Designator, Enumerator,
+        ExpressionId, External, Initializer, InitializersId, Measure, Operand, ParametersId, Specifier, StatementId,
+        TypeId, Typed,
+    };
+}
