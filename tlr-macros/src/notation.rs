@@ -35,8 +35,16 @@ pub struct Notation {
     pub text: String,
     pub hooks: Vec<Hook>,
     lines: usize,
+    /// The mark that was written last, if a space was put after it.
+    open_mark: Option<Span>,
     tokens: Vec<(usize, Span)>,
     productions: Vec<Written>,
+}
+
+/// `macro_rules!` forgets that marks such as those of `**` were joined. Their places still show it.
+fn touch(before: Span, after: Span) -> bool {
+    let (end, start) = (before.unwrap().end(), after.unwrap().start());
+    (end.line(), end.column()) == (start.line(), start.column())
 }
 
 pub fn literal(text: &LitStr) -> Result<Term> {
@@ -80,6 +88,7 @@ impl Notation {
     }
 
     fn word(&mut self, word: &str, span: Span) {
+        self.open_mark = None;
         self.tokens.push((self.text.len(), span));
         self.lines += word.matches('\n').count();
         self.text.extend([word, " "]);
@@ -99,10 +108,15 @@ impl Notation {
                 ));
             }
             TokenTree::Punct(mark) => {
+                if self.open_mark.take().is_some_and(|before| touch(before, mark.span())) {
+                    self.text.pop();
+                }
                 // A slash would begin a regex or a comment.
                 self.word(&if mark.as_char() == '/' { "@".into() } else { mark.to_string() }, mark.span());
                 if mark.spacing() == Spacing::Joint {
                     self.text.pop();
+                } else {
+                    self.open_mark = Some(mark.span());
                 }
             }
             TokenTree::Literal(text) => match Lit::new(text.clone()) {
