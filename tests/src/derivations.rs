@@ -6,7 +6,7 @@ use std::fmt;
 
 pub const HEADS: [&str; 3] = ["S", "A", "B"];
 const LETTERS: [char; 3] = ['a', 'b', 'c'];
-const LONGEST: usize = 5;
+const LONGEST: usize = 6;
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Part {

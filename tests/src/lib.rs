@@ -20,6 +20,8 @@ pub fn c_cases() -> impl Iterator<Item = (String, bool)> {
 mod manual {
     #[doc = include_str!("../../README.md")]
     mod readme {}
+    #[doc = include_str!("../../docs/deciding-late.md")]
+    mod deciding_late {}
     #[doc = include_str!("../../docs/dialects.md")]
     mod dialects {}
     #[doc = include_str!("../../docs/guide.md")]

@@ -26,7 +26,6 @@ fn conflicts() {
         "two_tokens",
         of_grammar("start S;\ntoken Id = /[a-z]+/;\nS -> Label \":\" \"{\" | Key \":\" Id;\nLabel -> Id;\nKey -> Id;")
     );
-    assert_snapshot!("early_option", of_grammar("start S;\nS -> \"pub\"? \"fn\" \"f\"\n   | \"fn\" \"(\";"));
     assert_snapshot!("cycle", of_grammar("start S;\nS -> A*;\nA -> \"a\"?;"));
 }
 

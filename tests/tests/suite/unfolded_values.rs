@@ -102,11 +102,13 @@ fn across_changes_and_rewinds() {
             delta.then(&given.borrow());
             Ok(())
         });
-        let mut rules = Vec::new();
+        let (mut rules, mut history) = (Vec::new(), String::new());
         for _ in 0..12 {
             let mut changed = rules.clone();
             let delta = random_change(dice, &mut changed);
-            if dice.one_in(3) {
+            let is_transient = dice.one_in(3);
+            history += &format!("transient: {is_transient} {delta}\n");
+            if is_transient {
                 *pending.borrow_mut() = delta;
                 check_values(&mut parser, "! #", &changed, 3);
             } else if parser.apply(&delta).is_ok() {
@@ -115,7 +117,7 @@ fn across_changes_and_rewinds() {
             assert!(check_values(&mut parser, "", &rules, 20));
         }
         let text = parser.grammar().to_string();
-        assert!(text.parse::<Grammar>().is_ok(), "{text}");
+        assert!(text.parse::<Grammar>().is_ok(), "{text}{history}");
         unfolded.update(|count| count + usize::from(text.replace("conflicts unfold;", "").parse::<Grammar>().is_err()));
     });
     assert!(unfolded.get() > 30, "{unfolded:?}");

@@ -107,6 +107,15 @@ fn an_unfolded_production_still_transforms_and_ends_scopes() {
 }
 
 #[test]
+fn the_next_input_finds_the_grammar_unfolded_as_it_was() {
+    let productions = r#"conflicts unfold; S -> B "b" "c" | T "."; B -> A S "b"; inline B ->; A -> "a" | "a" "b"; transform T -> "!";"#;
+    let mut parser = parser(productions, r#"delta { remove B -> A S "b"; }"#);
+    parser.apply(&delta(r#"add S -> "z";"#)).unwrap();
+    assert!(parser.parse("! .").is_ok());
+    assert_eq!(outcome(parser.parse("a b b c b b c")), "(S (B (A a b) (S (B) b c) b) b c)");
+}
+
+#[test]
 fn writing_out_has_a_limit() {
     let text = format!(r#"start S; S -> {}; inline A -> "a" | "b";"#, "A ".repeat(60));
     assert!(matches!(text.parse::<Grammar>().unwrap_err().reason(), Reason::Limit(_)));
@@ -155,6 +164,11 @@ mod compiled {
         format!("{name}@{:?}", span.range())
     }
 
+    #[rule(Label -> "'" Name)]
+    fn quoted_label(name: String) -> String {
+        name
+    }
+
     #[rule(Key -> Name)]
     fn key(name: String) -> String {
         name.to_uppercase()
@@ -178,6 +192,7 @@ fn a_compiled_grammar_is_unfolded_and_can_change() {
         let (input, value) = ("a  : b (c) !; ## d :!; e::f;", r#"0a@0..1["b", "c"] 2d@17..18[] Ef"#);
         assert_eq!(parser.parse(input).unwrap(), value);
         assert_has(parser.parse("a : ;").unwrap_err(), "expected Name, `!`, `(` or `:`");
+        assert_eq!(parser.parse("'a:!;").unwrap(), "0a[]");
         let mut delta = compiled::Delta::new();
         delta.add(compiled::symbols::Item, (compiled::symbols::Name, ":", "?"), |name| name + "?");
         parser.apply(&delta).unwrap();

@@ -205,10 +205,9 @@ impl Dense {
             collection.add_lookahead(state, item, &mut lookahead);
             for column in bits::members(&lookahead) {
                 let cell = &mut row[automaton.heads + column];
-                // A cell that is not empty has a shift, or had one until another rule beat it.
-                let resolution = match i32::from_le_bytes(*cell) {
-                    ERROR if automaton.goto(core, automaton.sym(Column::new(column))).is_none() => Resolution::Reduce,
-                    _ => automaton.rules[rule].weight.against(automaton.columns[Column::new(column)]),
+                let resolution = match automaton.goto(core, automaton.sym(Column::new(column))) {
+                    None => Resolution::Reduce,
+                    Some(_) => automaton.rules[rule].weight.against(automaton.columns[Column::new(column)]),
                 };
                 match resolution {
                     Resolution::Reduce => *cell = reduce.to_le_bytes(),

@@ -36,7 +36,8 @@ pub(crate) struct TextSource<'i> {
     /// A DFA has run this far ahead. Only the careful scanner remembers what it found there.
     overrun_to: Cell<usize>,
     pub scanned: Scanned,
-    /// The lookaheads that were found here and have effects. A refused change may have found its own.
+    /// The lookaheads that were found here and have effects, each as it was first found. A refused
+    /// change may have scanned too.
     pending: RefCell<Vec<(Lookahead, Effects)>>,
 }
 
@@ -104,8 +105,8 @@ impl Cursor for TextSource<'_> {
         let look = self.placed(search.token(self.from));
         self.overrun_to.set(search.overruns.furthest());
         let (effects, mut pending) = (search.effects, self.pending.borrow_mut());
-        pending.retain(|(other, _)| *other != look);
-        if look.start == look.end || !effects.skipped.is_empty() || !effects.states.is_empty() {
+        let has_effects = look.start == look.end || !effects.skipped.is_empty() || !effects.states.is_empty();
+        if has_effects && pending.iter().all(|(other, _)| *other != look) {
             pending.push((look, effects));
         }
         look

@@ -10,7 +10,7 @@ use alloc::collections::BTreeSet;
 use alloc::vec::Vec;
 use hashbrown::HashMap;
 
-/// Each derived production is its recipe and then its head. A nonterminal has its number, and how
+/// Each production is its recipe and then its head. A nonterminal has its number, and how
 /// many rests down from that it is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[doc(hidden)]
@@ -52,13 +52,20 @@ impl Record {
 }
 
 impl Store {
+    /// The derived productions, and the written ones that are laid out beside their own variants.
+    fn recorded(&self) -> BTreeSet<ProductionId> {
+        let derived = self.unfolding.derived.iter().copied();
+        let outermost = derived.clone().filter_map(|id| self.outermost(id));
+        outermost.filter(|&id| self.productions[id].is_laid_out).chain(derived).collect()
+    }
+
     pub fn recorded_stages(&self) -> Vec<RecordedStage> {
         let locate = |id: NonterminalId| {
             let owner = self.owner(id);
             (owner.0, self.rests(owner).take_while(|&rest| rest != id).count() as u32)
         };
         let mut stages = Vec::new();
-        for &id in &self.unfolding.derived {
+        for id in self.recorded() {
             stages.extend(self.recipe(id).into_iter().map(|stage| match stage {
                 Stage::Reduce(id) => RecordedStage::Reduce(id.0),
                 Stage::Take(symbol) => match symbol.kind() {
@@ -72,10 +79,10 @@ impl Store {
         stages
     }
 
-    /// Lays out those derived productions, and the written ones that they do not stand for.
+    /// Lays out those productions, and the written ones that they do not stand for.
     pub fn lay_out_as(&mut self, stages: &[RecordedStage], journal: &mut Journal) {
         self.lift_derived(journal);
-        let mut outermost = BTreeSet::new();
+        let mut productions = Vec::new();
         let mut recipe = Recipe::new();
         for &stage in stages {
             match stage {
@@ -85,12 +92,11 @@ impl Store {
                 }
                 RecordedStage::Reduce(id) => recipe.push(Stage::Reduce(ProductionId(id))),
                 RecordedStage::Head(id, depth) => {
-                    let head = self.rest_at(id, depth, journal);
-                    let derived = self.lay_recipe(head, core::mem::take(&mut recipe), journal);
-                    outermost.extend(self.outermost(derived));
+                    productions.push((self.rest_at(id, depth, journal), core::mem::take(&mut recipe)));
                 }
             }
         }
+        let outermost: BTreeSet<_> = productions.iter().filter_map(|(_, recipe)| recipe.last()?.reduced()).collect();
         for id in self.live_productions().map(|(id, _)| id).collect::<Vec<_>>() {
             let production = &self.productions[id];
             if production.attributes.inline || outermost.contains(&id) {
@@ -98,6 +104,9 @@ impl Store {
             } else if !production.is_laid_out {
                 self.lay(id, journal);
             }
+        }
+        for (head, recipe) in productions {
+            self.lay_recipe(head, recipe, journal);
         }
     }
 
@@ -112,7 +121,7 @@ impl Store {
             return record;
         }
         record.stages = self.recorded_stages();
-        for &derived in &self.unfolding.derived {
+        for derived in self.recorded() {
             let mut symbols = Body::from_slice(&[self.owner(self.productions[derived].head).into()]);
             for id in self.ingredients(derived) {
                 let written = &self.productions[id];
