@@ -53,6 +53,7 @@ impl Rule {
                     Some(rule) => rule.body.clone(),
                     None => return Self { head: inner, body: vec![letter], is_inline: false },
                 },
+                Part::Repeat(item, at_least_one) if dice.one_in(2) => vec![Part::Repeat(item, !at_least_one)],
                 Part::Optional(item) | Part::Repeat(item, _) => vec![*item; dice.below(2)],
                 Part::Group(bodies) => dice.pick(bodies).unwrap_or_default(),
                 letter => vec![letter],

@@ -27,9 +27,8 @@ mod unreadable {
     #[rule(S -> "a")]
     async fn asynchronous() {}
 
-    #[rule(S -> "a")]
-    #[cfg(all())]
-    fn conditional() {}
+    #[token(Both = "a", skip, verbatim)]
+    fn skipped_and_kept() {}
 
     #[rule(S -> "a")]
     fn two_marks(#[context] #[span] _: u8) {}
@@ -64,7 +63,7 @@ mod suffix {
 
 #[tlr_grammar(start = S)]
 mod no_separator {
-    #[rule(S -> "a" ** S)]
+    #[rule(S -> "a" ** ?)]
     fn s() {}
 }
 

@@ -115,12 +115,13 @@ fn across_changes_and_rewinds() {
                 rules = changed;
             }
             assert!(check_values(&mut parser, "", &rules, 20));
+            let text = parser.grammar().to_string();
+            assert!(text.parse::<Grammar>().is_ok(), "{text}{history}");
+            unfolded
+                .update(|count| count + usize::from(text.replace("conflicts unfold;", "").parse::<Grammar>().is_err()));
         }
-        let text = parser.grammar().to_string();
-        assert!(text.parse::<Grammar>().is_ok(), "{text}{history}");
-        unfolded.update(|count| count + usize::from(text.replace("conflicts unfold;", "").parse::<Grammar>().is_err()));
     });
-    assert!(unfolded.get() > 30, "{unfolded:?}");
+    assert!(unfolded.get() > 50, "{unfolded:?}");
 }
 
 #[test]

@@ -17,6 +17,7 @@ fn shorthand_is_not_decided_early() {
         (r#"S -> "pub"? "fn" | "pub"? "const"? "x" | "pub" "(" ")";"#, ["fn", "pub const x", "pub ( )"]),
         (r#"S -> ("a" "b")? "c" "d" | "a" "b" "c" "e";"#, ["c d", "a b c d", "a b c e"]),
         (r#"S -> ("a" | "b") "c" "d" | "a" "c" "e";"#, ["a c d", "b c d", "a c e"]),
+        (r#"S -> "a"* "b" | "a"+ "c" | "b" "!";"#, ["b", "a a a b", "a a c"]),
         (r#"S -> "x" ** "," "end" | "end" "!";"#, ["end", "x , x end", "end !"]),
     ];
     for (productions, inputs) in cases {
@@ -179,6 +180,11 @@ mod compiled {
         format!("{hashes}{label}{names:?}")
     }
 
+    #[rule(Item -> "[" (Name "?"?)* "]" | "[" (Name "?"?)+ ")")]
+    fn list(names: Vec<(String, bool)>) -> String {
+        format!("{names:?}")
+    }
+
     #[rule(Item -> Key ":" ":" Name)]
     fn path(key: String, name: String) -> String {
         key + &name
@@ -193,6 +199,7 @@ fn a_compiled_grammar_is_unfolded_and_can_change() {
         assert_eq!(parser.parse(input).unwrap(), value);
         assert_has(parser.parse("a : ;").unwrap_err(), "expected Name, `!`, `(` or `:`");
         assert_eq!(parser.parse("'a:!;").unwrap(), "0a[]");
+        assert_eq!(parser.parse("[]; [a? b]; [c);").unwrap(), r#"[] [("a", true), ("b", false)] [("c", false)]"#);
         let mut delta = compiled::Delta::new();
         delta.add(compiled::symbols::Item, (compiled::symbols::Name, ":", "?"), |name| name + "?");
         parser.apply(&delta).unwrap();

@@ -98,6 +98,7 @@ impl Grammar<'_> {
             RecordedStage::Terminal(id) => quote!(Terminal(#id)),
             RecordedStage::Nonterminal(id, depth) => quote!(Nonterminal(#id, #depth)),
             RecordedStage::Reduce(id) => quote!(Reduce(#id)),
+            RecordedStage::Widen(id) => quote!(Widen(#id)),
             RecordedStage::Head(id, depth) => quote!(Head(#id, #depth)),
         });
         let form = format_ident!("{}", format!("{:?}", self.settings.tables));

@@ -10,7 +10,7 @@ use crate::tables::{Automaton, Clashes, Item, Occurrence, Reductions, Rival, Rul
 use crate::tables::{find_clashes, uses_after};
 use crate::util::Idx;
 use alloc::collections::BTreeSet;
-use alloc::{string::String, sync::Arc, vec::Vec};
+use alloc::{sync::Arc, vec::Vec};
 
 /// How many times the grammar is unfolded and checked again.
 const MOST_ROUNDS: usize = 24;
@@ -18,6 +18,9 @@ const MOST_ROUNDS: usize = 24;
 const LEAST_ROOM: usize = 2048;
 
 pub(super) type LayOut = fn(&Store, &Sharing) -> (Binding, Skeleton);
+
+/// The written productions whose reductions conflict to the last.
+type Unsettled = BTreeSet<ProductionId>;
 
 /// A grammar in an open transaction.
 pub(super) struct Settling<'s> {
@@ -71,14 +74,12 @@ impl Settling<'_> {
         if round.passes() {
             return Ok(round.into_tables());
         }
-        let limits = budget.limits;
         if self.store.has_delays() {
             if let Ok(settled) = self.unfold(round, budget) {
                 return Ok(settled.into_tables());
             }
             // What was unfolded for older conflicts may be in the way, and would confuse a report.
-            let anew = self.store.lay_out_anew(self.journal, &mut Budget::new(&limits));
-            anew.map_err(|why| unlaid(self.store, why, self.input).into_reason())?;
+            self.begin_again(budget)?;
             round = self.check_again(budget)?;
             if round.passes() {
                 return Ok(round.into_tables());
@@ -86,10 +87,11 @@ impl Settling<'_> {
         }
         let citations = Citations::new(self.store, self.sharing, &round.binding, &round.automaton, self.input);
         let mut conflicts = citations.conflicts(core::mem::take(&mut round.clashes.causes), round.skeleton.clone());
-        let unsettled = match self.unfold(round, budget) {
+        let unsettled = match self.unfold(round, budget).or_else(|unsettled| self.share_lists(unsettled, budget)) {
             Ok(settled) => return Ok(settled.into_tables()),
             Err(unsettled) => unsettled,
         };
+        let unsettled: BTreeSet<_> = unsettled.into_iter().map(|id| self.store.describe(id)).collect();
         let remains = |conflict: &Conflict| {
             let ending = conflict.productions().first();
             ending.is_none_or(|cited| unsettled.contains(cited.production()))
@@ -100,6 +102,26 @@ impl Settling<'_> {
         Err(Reason::Conflict(conflicts))
     }
 
+    fn begin_again(&mut self, budget: &Budget) -> Result<(), Reason> {
+        let anew = self.store.lay_out_anew(self.journal, &mut Budget::new(&budget.limits));
+        anew.map_err(|why| unlaid(self.store, why, self.input).into_reason())
+    }
+
+    /// Tries again with each `X*` that has an `X+` beside it read as that, if one of them is unsettled.
+    fn share_lists(&mut self, unsettled: Unsettled, budget: &mut Budget) -> Result<Round, Unsettled> {
+        if !unsettled.iter().any(|&id| self.store.can_share_list(id)) || self.begin_again(budget).is_err() {
+            return Err(unsettled);
+        }
+        let steps: Vec<_> =
+            self.store.live_productions().map(|(id, _)| id).filter(|&id| self.store.can_share_list(id)).collect();
+        steps.into_iter().for_each(|step| self.store.share_list(step, self.journal));
+        match self.check_again(budget) {
+            Ok(round) if round.passes() => Ok(round),
+            Ok(round) => self.unfold(round, budget),
+            Err(_) => Err(unsettled),
+        }
+    }
+
     /// Each check has a budget of its own.
     fn check_again(&mut self, budget: &mut Budget) -> Result<Round, LimitExceeded> {
         *budget = Budget::new(&budget.limits);
@@ -107,8 +129,7 @@ impl Settling<'_> {
         Round::new((self.lay_out)(self.store, self.sharing), budget)
     }
 
-    /// Fails with the written productions whose reductions conflict to the last.
-    fn unfold(&mut self, mut round: Round, budget: &mut Budget) -> Result<Round, BTreeSet<String>> {
+    fn unfold(&mut self, mut round: Round, budget: &mut Budget) -> Result<Round, Unsettled> {
         let mut room = LEAST_ROOM + self.sharing.shape_count();
         let mut unsettled = Vec::new();
         for _ in 0..MOST_ROUNDS {
@@ -125,8 +146,7 @@ impl Settling<'_> {
                 _ => break,
             }
         }
-        let written = unsettled.into_iter().flat_map(|id| self.store.ingredients(id));
-        Err(written.map(|id| self.store.describe(id)).collect())
+        Err(unsettled.into_iter().flat_map(|id| self.store.ingredients(id)).collect())
     }
 
     fn productions(&self, round: &Round, rule: RuleId) -> Vec<ProductionId> {

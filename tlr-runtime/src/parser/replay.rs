@@ -7,7 +7,7 @@ use crate::language::Language;
 use crate::span::Span;
 use crate::stack::{Entry, Places};
 use crate::store::Stage;
-use crate::values::Aside;
+use crate::values::{Aside, widen};
 use smallvec::SmallVec;
 
 impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> Run<'_, 'a, L, S, M> {
@@ -33,11 +33,18 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> Run<'_, 'a, L, 
         let mut next = base + early.len();
         let mut written = SmallVec::<[Entry; 8]>::from_slice(&self.stack.entries[base..next]);
         for &stage in late {
-            let Stage::Reduce(id) = stage else {
-                aside.give_back(self.storage);
-                written.push(self.stack.entries[next]);
-                next += 1;
-                continue;
+            let id = match stage {
+                Stage::Reduce(id) => id,
+                Stage::Widen(step) => {
+                    widen::<L>(self.transformer.engine.grammar().store(), step, self.storage);
+                    continue;
+                }
+                Stage::Take(_) => {
+                    aside.give_back(self.storage);
+                    written.push(self.stack.entries[next]);
+                    next += 1;
+                    continue;
+                }
             };
             let kept = written.len() - self.transformer.engine.grammar().store().productions[id].body.len();
             let after @ [end, _] = self.gap_before(next);

@@ -2,7 +2,7 @@
 
 use super::Handle;
 use crate::error::Mismatch;
-use crate::ids::SymbolId;
+use crate::ids::{ProductionId, SymbolId};
 use crate::language::{Language, Storage, pop};
 use crate::notation::{Form, Slot};
 use crate::store::Store;
@@ -126,6 +126,27 @@ impl<'a, L: Language<'a>> fmt::Debug for Values<'a, L> {
 pub(crate) fn discard<'a, L: Language<'a>>(store: &Store, body: &[SymbolId], from: &mut Storage<L::Stacks>) {
     let Storage { typed, marks, texts } = from;
     unwind(store, body, &mut || pop(marks), &mut |piece, _| drop_piece::<L>(piece, typed, texts));
+}
+
+/// Turns the marks of the `X+` on top into those of an `X*`, whose production `step` adds an item.
+pub(crate) fn widen<'a, L: Language<'a>>(store: &Store, step: ProductionId, storage: &mut Storage<L::Stacks>) {
+    if L::tree(&mut storage.typed).is_some() {
+        return;
+    }
+    let (item, marks) = (&store.productions[step].body[1..], &mut storage.marks);
+    let (mut last_first, mut is_first_item) = (Vec::new(), false);
+    while !is_first_item {
+        is_first_item = pop(marks) == 0;
+        last_first.push(1);
+        let next_mark = &mut || {
+            let mark = pop(marks);
+            last_first.push(mark);
+            mark
+        };
+        unwind(store, item, next_mark, &mut |_, _| {});
+    }
+    marks.push(0);
+    marks.extend(last_first.into_iter().rev());
 }
 
 fn drop_piece<'a, L: Language<'a>>(piece: Piece, typed: &mut L::Stacks, texts: &mut Vec<String>) {

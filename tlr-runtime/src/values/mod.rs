@@ -7,7 +7,7 @@ mod symbol;
 
 pub(crate) use aside::Aside;
 pub use dynamic::Values;
-pub(crate) use dynamic::discard;
+pub(crate) use dynamic::{discard, widen};
 pub use symbol::{Handle, Symbol, Text, UnitSymbol, Valued};
 
 use crate::span::Span;

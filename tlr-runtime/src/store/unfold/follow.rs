@@ -55,7 +55,9 @@ impl Store {
             self.check_inline(id, scope_ends(self.productions[id].head))?;
         }
         let changes_uses = |id: &ProductionId| is_inline(id) || self.has_inlined(self.productions[*id].head.into());
+        let may_be_shared = |id: &ProductionId| self.other_list(self.productions[*id].head).is_some();
         if added.iter().chain(&removed).any(changes_uses)
+            || removed.iter().any(may_be_shared)
             || until.iter().any(|&head| self.nonterminals[head].rest.is_some())
         {
             return self.lay_out_anew(journal, budget);

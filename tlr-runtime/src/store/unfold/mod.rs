@@ -8,6 +8,7 @@
 mod delay;
 mod follow;
 mod inline;
+mod lists;
 mod recipe;
 mod record;
 
@@ -49,7 +50,8 @@ impl Store {
 
     /// Whether some unfolding is the answer to a conflict.
     pub fn has_delays(&self) -> bool {
-        self.unfolding.derived.iter().any(|&id| self.nonterminals[self.productions[id].head].rest.is_some())
+        let shares_a_list = |id| matches!(self.productions[id].recipe.as_deref(), Some([.., Stage::Widen(_)]));
+        self.unfolding.derived.iter().any(|&id| self.is_delayed(id) || shares_a_list(id))
     }
 
     pub fn laid_out(&self) -> impl Iterator<Item = (ProductionId, &StoredProduction)> {

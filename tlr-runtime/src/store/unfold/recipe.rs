@@ -12,6 +12,8 @@ pub(crate) enum Stage {
     /// The next symbol of the laid-out body.
     Take(SymbolId),
     Reduce(ProductionId),
+    /// Makes an `X*` of an `X+`. It stands for this production, `X* -> X* X`.
+    Widen(ProductionId),
 }
 
 pub(super) type Recipe = SmallVec<[Stage; 8]>;
@@ -22,7 +24,7 @@ impl Stage {
     }
 
     pub fn reduced(self) -> Option<ProductionId> {
-        if let Self::Reduce(id) = self { Some(id) } else { None }
+        if let Self::Reduce(id) | Self::Widen(id) = self { Some(id) } else { None }
     }
 }
 
@@ -63,7 +65,7 @@ impl Store {
         let mut source = None;
         for &stage in recipe {
             let Stage::Reduce(id) = stage else {
-                lent.push(None);
+                lent.extend(stage.taken().map(|_| None));
                 continue;
             };
             let production = &self.productions[id];

@@ -5,7 +5,7 @@ use super::{Store, Unlaid};
 use crate::ids::{NonterminalId, ProductionId, SymbolId, SymbolKind, TerminalId};
 use crate::limits::Budget;
 use crate::notation::Term;
-use crate::store::{Body, Journal};
+use crate::store::{Body, Journal, StoredProduction};
 use alloc::collections::BTreeSet;
 use alloc::vec::Vec;
 use hashbrown::HashMap;
@@ -18,6 +18,7 @@ pub enum RecordedStage {
     Terminal(u32),
     Nonterminal(u32, u32),
     Reduce(u32),
+    Widen(u32),
     Head(u32, u32),
 }
 
@@ -35,16 +36,18 @@ impl Record {
     fn renumbered(&self, store: &Store) -> Option<Vec<RecordedStage>> {
         let symbol = |old: SymbolId| store.symbol(self.symbols.get(&old)?);
         let nonterminal = |old| symbol(NonterminalId(old).into())?.nonterminal();
+        let production = |old| {
+            let (head, body) = self.productions.get(&ProductionId(old))?;
+            let body: Body = body.iter().map(|&old| symbol(old)).collect::<Option<_>>()?;
+            store.find(nonterminal(head.0)?, &body)
+        };
         let renumber = |&stage: &RecordedStage| {
             Some(match stage {
                 RecordedStage::Terminal(old) => RecordedStage::Terminal(symbol(TerminalId(old).into())?.terminal()?.0),
                 RecordedStage::Nonterminal(old, depth) => RecordedStage::Nonterminal(nonterminal(old)?.0, depth),
                 RecordedStage::Head(old, depth) => RecordedStage::Head(nonterminal(old)?.0, depth),
-                RecordedStage::Reduce(old) => {
-                    let (head, body) = self.productions.get(&ProductionId(old))?;
-                    let body: Body = body.iter().map(|&old| symbol(old)).collect::<Option<_>>()?;
-                    RecordedStage::Reduce(store.find(nonterminal(head.0)?, &body)?.0)
-                }
+                RecordedStage::Reduce(old) => RecordedStage::Reduce(production(old)?.0),
+                RecordedStage::Widen(old) => RecordedStage::Widen(production(old)?.0),
             })
         };
         self.stages.iter().map(renumber).collect()
@@ -68,6 +71,7 @@ impl Store {
         for id in self.recorded() {
             stages.extend(self.recipe(id).into_iter().map(|stage| match stage {
                 Stage::Reduce(id) => RecordedStage::Reduce(id.0),
+                Stage::Widen(id) => RecordedStage::Widen(id.0),
                 Stage::Take(symbol) => match symbol.kind() {
                     SymbolKind::Terminal(id) => RecordedStage::Terminal(id.0),
                     SymbolKind::Nonterminal(id) => RecordedStage::Nonterminal(locate(id).0, locate(id).1),
@@ -91,6 +95,7 @@ impl Store {
                     recipe.push(Stage::Take(self.rest_at(id, depth, journal).into()))
                 }
                 RecordedStage::Reduce(id) => recipe.push(Stage::Reduce(ProductionId(id))),
+                RecordedStage::Widen(id) => recipe.push(Stage::Widen(ProductionId(id))),
                 RecordedStage::Head(id, depth) => {
                     productions.push((self.rest_at(id, depth, journal), core::mem::take(&mut recipe)));
                 }
@@ -122,7 +127,8 @@ impl Store {
         }
         record.stages = self.recorded_stages();
         for derived in self.recorded() {
-            let mut symbols = Body::from_slice(&[self.owner(self.productions[derived].head).into()]);
+            let StoredProduction { head, body, .. } = &self.productions[derived];
+            let mut symbols: Body = body.iter().chain([&(*head).into()]).map(|&it| self.as_written(it)).collect();
             for id in self.ingredients(derived) {
                 let written = &self.productions[id];
                 symbols.extend(written.body.iter().copied().chain([written.head.into()]));
