@@ -1,7 +1,7 @@
 //! Which changes the quick check settles, and that it never accepts a conflict.
 
 use crate::limits::exponential;
-use crate::support::{assert_has, delta, grammar, parser};
+use crate::support::{assert_has, delta, grammar, outcome, parser};
 use tlr_runtime::{ConflictKind, Delta, Limit, Limits, Options, Reason};
 
 const HOST: &str =
@@ -134,4 +134,21 @@ fn a_refusal_searches_for_examples_only_when_they_are_asked_for() {
     assert!(allocations(&|| assert!(conflicts[0].is_ambiguity())) > 0);
     assert_eq!(allocations(&|| assert!(conflicts[0].is_ambiguity())), 0);
     assert_has(refusal, "`Name * Name * Name` has two meanings");
+}
+
+#[test]
+fn a_column_that_is_used_again_has_none_of_its_old_transitions() {
+    let mut parser = parser(r#"terminals "b"; nonterminals A; S -> "x";"#, "");
+    let changes = [
+        r#"add S -> "a" "b" "a";"#,
+        r#"add S -> "c" "c" ("c" | "a" A?);"#,
+        r#"remove S -> "a" "b" "a"; add S -> "c" "c" "a" A? "c";"#,
+    ];
+    for change in changes {
+        parser.apply(&delta(change)).unwrap();
+    }
+    // A syntax error asks about every column, the free ones too.
+    assert_eq!(outcome(parser.parse("c c a b")), "syntax");
+    parser.apply(&delta(r#"add S -> "c" "c" "a" A? "b";"#)).unwrap();
+    assert_eq!(outcome(parser.parse("c c a b")), "(S c c a b)");
 }

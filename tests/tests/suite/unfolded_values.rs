@@ -74,7 +74,7 @@ fn random_change<'a>(dice: &mut Dice, rules: &mut Vec<Rule>) -> host::Delta<'a> 
 }
 
 /// Says whether the change that `prefix` asks for was accepted.
-fn check_values(parser: &mut host::Parser, prefix: &str, rules: &[Rule], most: usize) -> bool {
+fn check_values(parser: &mut host::Parser, prefix: &str, rules: &[Rule], most: usize, history: &str) -> bool {
     if parser.parse(prefix).is_err_and(|error| error.code() != "syntax") {
         return false;
     }
@@ -82,10 +82,9 @@ fn check_values(parser: &mut host::Parser, prefix: &str, rules: &[Rule], most: u
     let probes = sentences.probes();
     for text in probes.iter().step_by(1 + probes.len() / most) {
         *parser.context_mut() = 0;
-        let value = parser.parse(&format!("{prefix}{}", spaced(text))).ok();
-        let grammar: String = rules.iter().map(Rule::to_string).collect();
-        assert_eq!(value, sentences.meaning(text, prefix.len()), "`{prefix}{text}` by {grammar}");
-        assert!(value.is_none_or(|value| value.matches('(').count() == *parser.context()));
+        let value = parser.parse(&format!("{prefix}{}", spaced(text))).map_err(|error| error.code());
+        assert_eq!(value, sentences.meaning(text, prefix.len()).ok_or("syntax"), "`{prefix}{text}` after\n{history}");
+        assert!(value.ok().is_none_or(|value| value.matches('(').count() == *parser.context()));
     }
     true
 }
@@ -110,11 +109,11 @@ fn across_changes_and_rewinds() {
             history += &format!("transient: {is_transient} {delta}\n");
             if is_transient {
                 *pending.borrow_mut() = delta;
-                check_values(&mut parser, "! #", &changed, 3);
+                check_values(&mut parser, "! #", &changed, 3, &history);
             } else if parser.apply(&delta).is_ok() {
                 rules = changed;
             }
-            assert!(check_values(&mut parser, "", &rules, 20));
+            assert!(check_values(&mut parser, "", &rules, 20, &history));
             let text = parser.grammar().to_string();
             assert!(text.parse::<Grammar>().is_ok(), "{text}{history}");
             unfolded

@@ -46,6 +46,8 @@ pub(crate) struct Kernels {
     rises: Vec<Rise>,
     closures: Closures,
     transitions: HashMap<(State, Label), Option<State>>,
+    /// No transition on a higher one is remembered.
+    highest_label: Label,
     scratch: Vec<Prefix>,
 }
 
@@ -60,6 +62,7 @@ impl Kernels {
             rises: Vec::with_capacity(ROOM),
             closures: Closures::new(trie),
             transitions: HashMap::with_capacity(3 * ROOM),
+            highest_label: Label(0),
             scratch: Vec::new(),
         };
         kernels.profiles.reserve(ROOM);
@@ -84,10 +87,7 @@ impl Kernels {
         if !self.closures.have_room(trie) || extended.iter().any(|label| label.head().is_some()) {
             return false;
         }
-        let is_added = |label: &Label| {
-            trie.steps.iter().any(|step| matches!(step, Step::AddedColumn(it) if *it == label.column()))
-        };
-        if extended.len() > extended.inline_size() || !extended.iter().all(is_added) {
+        if extended.iter().any(|label| label.0 <= self.highest_label.0) {
             self.forget_transitions();
         }
         true
@@ -173,6 +173,7 @@ impl Kernels {
         if self.transitions.len() == MOST_TRANSITIONS {
             self.forget_transitions();
         }
+        self.highest_label = Label(self.highest_label.0.max(label.0));
         self.transitions.insert((state, label), target);
         target
     }
