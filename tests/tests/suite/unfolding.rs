@@ -117,6 +117,12 @@ fn the_next_input_finds_the_grammar_unfolded_as_it_was() {
 }
 
 #[test]
+fn hundreds_of_conflicts_are_unfolded_at_once() {
+    let forms: String = (0..600).map(|n| format!(r#"S -> "k{n}" "a{n}"? "b" | "k{n}" "b" "!";"#)).collect();
+    assert_eq!(parse(&forms, "", "k599 b"), "(S k599 b)");
+}
+
+#[test]
 fn writing_out_has_a_limit() {
     let text = format!(r#"start S; S -> {}; inline A -> "a" | "b";"#, "A ".repeat(60));
     assert!(matches!(text.parse::<Grammar>().unwrap_err().reason(), Reason::Limit(_)));

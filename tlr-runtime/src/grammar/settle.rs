@@ -14,8 +14,9 @@ use alloc::{sync::Arc, vec::Vec};
 
 /// How many times the grammar is unfolded and checked again.
 const MOST_ROUNDS: usize = 24;
-/// Unfolding may add so many productions, and as many more as the grammar has shapes.
+/// Unfolding may add so many productions, and some more for each shape of the grammar.
 const LEAST_ROOM: usize = 2048;
+const ROOM_FOR_A_SHAPE: usize = 8;
 
 pub(super) type LayOut = fn(&Store, &Sharing) -> (Binding, Skeleton);
 
@@ -130,7 +131,7 @@ impl Settling<'_> {
     }
 
     fn unfold(&mut self, mut round: Round, budget: &mut Budget) -> Result<Round, Unsettled> {
-        let mut room = LEAST_ROOM + self.sharing.shape_count();
+        let mut room = LEAST_ROOM + ROOM_FOR_A_SHAPE * self.sharing.shape_count();
         let mut unsettled = Vec::new();
         for _ in 0..MOST_ROUNDS {
             let items: BTreeSet<_> = round.clashes.occurrences.iter().flat_map(reductions).collect();

@@ -49,7 +49,7 @@ pub(crate) enum Clash {
 #[derive(Debug, Default)]
 pub(crate) struct Clashes {
     pub causes: Vec<Clash>,
-    /// Wherever those causes occur.
+    /// Wherever those causes occur, and the further ones that were not looked into.
     pub occurrences: Vec<Occurrence>,
     /// Shift/reduce conflicts as yacc counts them: once for each core and terminal.
     pub shift_reduce_count: usize,
@@ -139,6 +139,10 @@ fn confirm(
 
     // Pairs of reductions go first: no count of expected conflicts excuses them.
     for (cause, mut occurrences) in causes.into_iter().rev() {
+        if clashes.causes.len() == MOST_CAUSES {
+            clashes.occurrences.extend(occurrences);
+            continue;
+        }
         occurrences.sort_by_key(|found| !shows_well(automaton, cause, found));
         let mut examples = Vec::new();
         for &found in &occurrences {
@@ -155,9 +159,6 @@ fn confirm(
             let unranked = if let Cause::Operator(operator) = cause { Some(operator) } else { None };
             clashes.causes.push(Clash::Choice { stack, column, reduction, rival, unranked });
             clashes.occurrences.extend(occurrences);
-        }
-        if clashes.causes.len() == MOST_CAUSES {
-            break;
         }
     }
     Ok(())
