@@ -45,7 +45,7 @@ pub struct Rule {
 pub enum Matches {
     Regex(Regex),
     Hook(syn::Path),
-    Pattern(Guarded),
+    Pattern(Box<Guarded>),
 }
 
 /// One `#[token]`.
@@ -154,7 +154,7 @@ fn take_function(function: &mut ItemFn, module: &Option<TokenStream>) -> Result<
     let parameters = all(function.sig.inputs.iter_mut().map(take_parameter));
     let is_identity = matches!(parameters.as_deref(), Ok([Parameter::Value(_)])) && is_identity(function);
     // The grammar decides the signature, so its author cannot follow these lints.
-    function.attrs.push(syn::parse_quote!(#[allow(clippy::too_many_arguments, clippy::needless_pass_by_value)]));
+    function.attrs.push(syn::parse_quote!(#[allow(clippy::too_many_arguments, clippy::needless_pass_by_value, clippy::needless_lifetimes)]));
     function.attrs.extend(module.is_some().then(|| syn::parse_quote!(#[allow(private_interfaces)])));
     function.attrs.extend(is_identity.then(|| syn::parse_quote!(#[allow(dead_code)])));
 

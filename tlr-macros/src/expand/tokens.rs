@@ -27,7 +27,7 @@ impl Grammar<'_> {
 
     fn named_patterns(&self) -> impl Iterator<Item = (Term, &Guarded)> {
         self.token_rules().filter_map(|(_, token, term)| match &token.matches {
-            Matches::Pattern(pattern) => Some((term, pattern)),
+            Matches::Pattern(pattern) => Some((term, &**pattern)),
             Matches::Regex(_) | Matches::Hook(_) => None,
         })
     }
@@ -65,7 +65,8 @@ impl Grammar<'_> {
                 let call = call(vec![text.clone()])?;
                 quote!(let #text = &__input[__range]; #call)
             }
-            Matches::Pattern(Guarded { pattern, .. }) => {
+            Matches::Pattern(guarded) => {
+                let pattern = &guarded.pattern;
                 let binding = |parameter: &Parameter| match parameter {
                     Parameter::Value(None) => {
                         Some(Err(Error::new_spanned(pattern, "name each parameter after a binding of this pattern")))

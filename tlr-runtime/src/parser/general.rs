@@ -18,7 +18,7 @@ use crate::store::{Role, Store};
 use crate::tables::{Action, RuleId, State, Vouched};
 use crate::validity::Configuration;
 use crate::values::{Reduction, Values, discard};
-use alloc::{format, vec::Vec};
+use alloc::{boxed::Box, format, vec::Vec};
 
 pub(super) struct Run<'r, 'a, L: Language<'a>, S: ?Sized, M: Threading> {
     pub transformer: &'r mut Transformer<'a, L, M>,
@@ -186,7 +186,7 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> Run<'_, 'a, L, 
         });
         let result = match store.productions[id].role {
             Role::Compiled(compiled) => run_function::<L>(compiled.0, self.storage, self.context, span, places)
-                .map_err(|(error, _)| ErrorKind::User(error)),
+                .map_err(|(error, _)| Box::new(ErrorKind::User(error))),
             Role::Closure => {
                 run_closure(self.transformer, id, self.storage, Reduction { context: self.context, span, places })
             }
@@ -200,7 +200,7 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> Run<'_, 'a, L, 
                 Ok(())
             }
         };
-        result.map_err(|kind| self.error(kind, span))
+        result.map_err(|kind| self.error(*kind, span))
     }
 
     /// Ends the scopes that were opened from stack position `base` up and last until `head`, or
@@ -274,11 +274,11 @@ fn run_closure<'a, L: Language<'a>, M: Threading>(
     id: ProductionId,
     storage: &mut Storage<L::Stacks>,
     reduction: Reduction<'_, L::Context>,
-) -> Result<(), ErrorKind<L::Error>> {
+) -> Result<(), Box<ErrorKind<L::Error>>> {
     let store = transformer.engine.grammar().store();
     let closures = transformer.closures(id);
     let result = match closures.as_ref().and_then(|closures| closures.action.as_ref()) {
-        None => return Err(unbound(store, id, "has no action, as its module's function did not write it again")),
+        None => return Err(unbound(store, id, "has no action, as its module's function did not write it again").into()),
         Some(Closure::Typed(action)) => action(storage, reduction).map_err(ActionError::User),
         Some(Closure::Dynamic(action)) => {
             let mut values = Values::new(store, &store.productions[id].body, storage);
@@ -286,10 +286,10 @@ fn run_closure<'a, L: Language<'a>, M: Threading>(
         }
     };
     result.map_err(|error| match error {
-        ActionError::User(error) => ErrorKind::User(error),
+        ActionError::User(error) => ErrorKind::User(error).into(),
         ActionError::Mismatch(mut mismatch) => {
             mismatch.production = Some(store.describe(id));
-            ErrorKind::Mismatch(mismatch)
+            ErrorKind::Mismatch(mismatch).into()
         }
     })
 }
