@@ -48,6 +48,7 @@ impl<'a, L: Language<'a>, M: Threading> Parser<'a, L, M> {
             options,
             input: *input,
             vouched: Vouched::No,
+            stay: 0,
             source,
             look: Lookahead::empty(TerminalId::NONE, 0),
             errors,
@@ -132,7 +133,8 @@ impl<'a, L: Language<'a>, M: Threading> Parser<'a, L, M> {
             return Ok(Some(run.look));
         }
         while run.step()? {
-            if look.is_some() && run.transformer.engine.has_whole_tables() {
+            run.stay = run.stay.saturating_sub(1);
+            if run.stay == 0 && look.is_some() && run.transformer.engine.has_whole_tables() {
                 return Ok(Some(run.look));
             }
         }

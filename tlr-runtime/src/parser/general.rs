@@ -14,7 +14,7 @@ use crate::limits::{Limit, LimitExceeded};
 use crate::notation::Slot;
 use crate::span::Span;
 use crate::stack::{Entry, Places, Stack};
-use crate::store::{Role, Store};
+use crate::store::{Role, Stage, Store};
 use crate::tables::{Action, RuleId, State, Vouched};
 use crate::validity::Configuration;
 use crate::values::{Reduction, Values, discard};
@@ -33,9 +33,14 @@ pub(super) struct Run<'r, 'a, L: Language<'a>, S: ?Sized, M: Threading> {
     pub source: &'r mut S,
     pub look: Lookahead,
     pub vouched: Vouched,
+    /// How many more steps this loop takes before it hands back to the quick one.
+    pub stay: usize,
     /// Where syntax errors go, if the parse recovers from them.
     pub errors: Option<&'r mut Vec<Error<L::Error>>>,
 }
+
+/// Reductions by closures come in runs, and changing loops costs about as much as a few steps.
+const STAY_AFTER_A_CLOSURE: usize = 4;
 
 pub(super) type Outcome<'a, L, T = ()> = Result<T, Error<<L as Language<'a>>::Error>>;
 
@@ -142,9 +147,12 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> Run<'_, 'a, L, 
         let [before, start] = self.gap_before(base);
         let span = self.position.span_from(start);
 
-        match production.recipe.clone() {
+        // Most derived productions only have another head than the written one, or lead from a rest.
+        match production.recipe.as_ref().map(|recipe| (recipe, &recipe[bound.len as usize..])) {
             None => self.complete(id, span, None)?,
-            Some(recipe) => self.replay(&recipe, base)?,
+            Some((_, [])) => {}
+            Some((_, &[Stage::Reduce(written)])) => self.complete(written, span, None)?,
+            Some((recipe, _)) => self.replay(&recipe.clone(), base)?,
         }
         self.stack.truncate(base);
         let state = self.transformer.engine.goto(self.stack, bound.goto);
@@ -188,6 +196,7 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> Run<'_, 'a, L, 
             Role::Compiled(compiled) => run_function::<L>(compiled.0, self.storage, self.context, span, places)
                 .map_err(|(error, _)| Box::new(ErrorKind::User(error))),
             Role::Closure => {
+                self.stay = STAY_AFTER_A_CLOSURE;
                 run_closure(self.transformer, id, self.storage, Reduction { context: self.context, span, places })
             }
             Role::Mark(mark) => {

@@ -16,14 +16,6 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> Run<'_, 'a, L, 
     #[inline(never)]
     pub fn replay(&mut self, recipe: &[Stage], base: usize) -> Outcome<'a, L> {
         let (early, late) = recipe.split_at(recipe.iter().take_while(|stage| stage.taken().is_some()).count());
-        match *late {
-            [] => return Ok(()),
-            [Stage::Reduce(id)] => {
-                let [_, start] = self.gap_before(base);
-                return self.complete(id, self.position.span_from(start), None);
-            }
-            _ => {}
-        }
         let mut aside = Aside::<L>::new();
         let store = self.transformer.engine.grammar().store();
         for symbol in late.iter().rev().filter_map(|stage| stage.taken()) {
