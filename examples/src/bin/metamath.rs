@@ -6,6 +6,10 @@ use std::process::ExitCode;
 use tlr_examples::command::{self, Failure};
 use tlr_examples::metamath;
 
+// Each reduction by a syntax axiom allocates.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 /// Parses each `|-` statement of a Metamath database as a `wff`, by the database's own syntax axioms.
 #[derive(Parser)]
 struct Arguments {

@@ -48,12 +48,12 @@ mod grammar {
     }
 
     #[token(Proof = Word::Proof)]
-    fn proof() {}
+    #[token(Variables = Word::Variables)]
+    fn passed_over() {}
 
     #[rule(Statements -> | Statements Statement)]
-    #[rule(Statement -> Block)]
+    #[rule(Statement -> Block | Variables)]
     #[rule(Words -> | Words Unread)]
-    #[rule(Statement -> ("$v" | "$d") Words "$.")]
     fn nothing() {}
 
     #[rule(Unread -> Plain)]

@@ -9,12 +9,14 @@ pub enum Word<'i> {
     Keyword(&'i str),
     /// From `$=` to `$.`
     Proof,
+    /// A whole `$d` or `$v` statement. No formula depends on those.
+    Variables,
 }
 
 pub fn spelling<'w>(word: &'w Word) -> Option<&'w str> {
     match word {
         Word::Plain(text) | Word::Keyword(text) => Some(text),
-        Word::Proof => None,
+        Word::Proof | Word::Variables => None,
     }
 }
 
@@ -42,7 +44,7 @@ impl<'i> Words<'i> {
         Some(())
     }
 
-    fn pass_proof(&mut self) -> Option<()> {
+    fn pass_statement(&mut self) -> Option<()> {
         loop {
             self.at += memchr(b'$', self.rest())? + 1;
             match self.rest().first()? {
@@ -71,7 +73,8 @@ impl<'i> Iterator for Words<'i> {
                 text if !text.starts_with('$') => Ok(Word::Plain(text)),
                 "$(" if self.pass_comment().is_some() => continue,
                 "$(" => Err("this comment has no `$)`"),
-                "$=" => self.pass_proof().map(|()| Word::Proof).ok_or("this proof has no `$.`"),
+                "$=" => self.pass_statement().map(|()| Word::Proof).ok_or("this proof has no `$.`"),
+                "$d" | "$v" => self.pass_statement().map(|()| Word::Variables).ok_or("this statement has no `$.`"),
                 "$[" => Err("files cannot be included; join them into one"),
                 text => Ok(Word::Keyword(text)),
             };

@@ -70,10 +70,15 @@ pub fn prolog() {
 }
 
 pub fn metamath() {
-    let file = "/usr/share/metamath/databases/set.mm";
+    // metamath-knife stops at the first formula that needs one of these. To `metamath` they are a comment.
+    const HINTS: &str = "$( $j garden_path ( A => ( ph ; type_conversions; garden_path ( x e. A => ( ph ;
+        garden_path { <. => { A ; garden_path { <. <. => { A ; $)";
+    let database = std::fs::read_to_string("/usr/share/metamath/databases/set.mm").expect("it is installed");
+    let file = tempfile::NamedTempFile::new().expect("there is a temporary directory");
+    std::fs::write(&file, database + HINTS).expect("it can be written");
     let (mut ours, mut knife) = (Command::new(binary("metamath")), Command::new("metamath-knife"));
-    ours.arg(file);
-    knife.args(["--parse-stmt", file]);
+    ours.arg(file.path());
+    knife.arg("--parse-stmt").arg(file.path());
     let [ours, theirs] = race(9, [&mut || process(&mut ours), &mut || process(&mut knife)]);
     row("`metamath` on set.mm, whole process", Unit::Seconds, ours, ("`metamath-knife --parse-stmt`", theirs));
 }

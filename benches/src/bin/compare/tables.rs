@@ -29,7 +29,7 @@ pub fn compare() {
     let without_regex = |line: &str| line.split_once(" = /").map_or(line.to_string(), |(token, _)| format!("{token};"));
     let notation = notation.lines().skip(1).map(without_regex).collect::<Vec<_>>().join("\n");
     let compile = || {
-        tlr_runtime::__private::compile(&notation, tlr_runtime::TableForm::Canonical, &Limits::new())
+        tlr_runtime::__private::compile(&notation, &[], tlr_runtime::TableForm::Canonical, &Limits::new())
             .expect("it is LR(1)")
     };
     let [ours, theirs] = race(31, [&mut || timed(compile), &mut lrtable()]);
