@@ -40,7 +40,8 @@ pub(super) struct Run<'r, 'a, L: Language<'a>, S: ?Sized, M: Threading> {
 }
 
 /// Reductions by closures come in runs, and changing loops costs about as much as a few steps.
-const STAY_AFTER_A_CLOSURE: usize = 4;
+const STAY_FOR_A_CLOSURE: usize = 3;
+const LONGEST_STAY: usize = 32;
 
 pub(super) type Outcome<'a, L, T = ()> = Result<T, Error<<L as Language<'a>>::Error>>;
 
@@ -196,7 +197,7 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> Run<'_, 'a, L, 
             Role::Compiled(compiled) => run_function::<L>(compiled.0, self.storage, self.context, span, places)
                 .map_err(|(error, _)| Box::new(ErrorKind::User(error))),
             Role::Closure => {
-                self.stay = STAY_AFTER_A_CLOSURE;
+                self.stay = LONGEST_STAY.min(self.stay + STAY_FOR_A_CLOSURE);
                 run_closure(self.transformer, id, self.storage, Reduction { context: self.context, span, places })
             }
             Role::Mark(mark) => {

@@ -43,6 +43,7 @@ pub struct Values<'a, L: Language<'a>> {
 
 impl<'a, L: Language<'a>> Values<'a, L> {
     /// Takes the values of `body` off the parser's stacks.
+    #[inline(always)]
     pub(crate) fn new(store: &Store, body: &[SymbolId], from: &mut Storage<L::Stacks>) -> Self {
         let mut values = Self { pieces: SmallVec::new(), storage: Storage::default() };
         let Storage { typed, marks, texts } = from;
@@ -157,9 +158,23 @@ fn drop_piece<'a, L: Language<'a>>(piece: Piece, typed: &mut L::Stacks, texts: &
     }
 }
 
-/// Pops the marks of `body` and reports its pieces, last first. Helpers can nest as deeply as the
-/// input does, so this keeps its own stack.
+/// Pops the marks of `body` and reports its pieces, last first.
+#[inline(always)]
 pub(super) fn unwind(
+    store: &Store,
+    body: &[SymbolId],
+    next_mark: &mut dyn FnMut() -> u32,
+    report: &mut dyn FnMut(Piece, Use),
+) {
+    if !body.iter().any(|&symbol| store.leaves_marks(symbol)) {
+        let slots = body.iter().rev().map(|&symbol| store.slot(symbol));
+        return slots.filter(|&slot| slot != Slot::Unit).for_each(|slot| report(Piece::Value(slot), Use::Read));
+    }
+    unwind_helpers(store, body, next_mark, report);
+}
+
+/// Helpers can nest as deeply as the input does, so this keeps its own stack.
+fn unwind_helpers(
     store: &Store,
     body: &[SymbolId],
     next_mark: &mut dyn FnMut() -> u32,
