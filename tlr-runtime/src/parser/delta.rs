@@ -22,7 +22,8 @@ pub(crate) struct Closures<'a, L: Language<'a>, M: Threading> {
 /// and can be applied by any parser of the language, any number of times. The order of its edits
 /// matters only across [`then`](Self::then). It is displayed in the text notation, and [`str::parse`] reads that back.
 ///
-/// A machine edits one through its [`Transform`]; [`Parser::apply`](crate::Parser::apply) applies
+/// A machine edits one through its [`Transform`](crate::Transform);
+/// [`Parser::apply`](crate::Parser::apply) applies
 /// one between parses.
 pub struct Delta<'a, L: Language<'a>, M: Threading = Local> {
     pub(crate) edits: Edits,
