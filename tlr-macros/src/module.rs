@@ -130,6 +130,8 @@ pub fn take_functions(items: &mut [Item], module: &Option<TokenStream>) -> Resul
                 let Item::Mod(inner) = item else { return Ok(functions) };
                 (functions, &mut inner.vis)
             }
+            // In an inner module such an attribute may belong to a derive.
+            _ if module.is_some() => return Ok(Vec::new()),
             _ => return refuse_attributes(item).map(|()| Vec::new()),
         };
         if module.is_some() && !functions.is_empty() && !matches!(visibility, Visibility::Public(_)) {
