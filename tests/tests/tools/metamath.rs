@@ -33,16 +33,35 @@ impl<'t> Syntax<'t> {
         let Some(&word) = words.get(at) else { return Rc::default() };
         let variable = self.variables.get(word).filter(|(_, other)| *other == typecode);
         let mut phrases: Vec<_> = variable.map(|&(label, _)| (at + 1, vec![label])).into_iter().collect();
-        for (label, body) in
-            [Some(word), None].iter().filter_map(|&first| self.axioms.get(&(typecode, first))).flatten()
-        {
-            let mut begun = vec![(at, Vec::new())];
-            for &symbol in body {
-                begun = begun.into_iter().flat_map(|phrase| self.extended(phrase, symbol, words, found)).collect();
+        let axioms =
+            || [Some(word), None].into_iter().filter_map(|first| self.axioms.get(&(typecode, first))).flatten();
+        let is_left_recursive = |axiom: &&Axiom| matches!(axiom.1[0], Symbol::Variable(first) if first == typecode);
+        for (label, body) in axioms().filter(|axiom| !is_left_recursive(axiom)) {
+            phrases.extend(self.completed((at, Vec::new()), (label, body), words, found));
+        }
+        let mut next = 0;
+        while let Some(first) = phrases.get(next).cloned() {
+            for (label, body) in axioms().filter(is_left_recursive) {
+                phrases.extend(self.completed(first.clone(), (label, &body[1..]), words, found));
             }
-            phrases.extend(begun.into_iter().map(|(end, labels)| (end, [labels, vec![label]].concat())));
+            next += 1;
         }
         found.entry((typecode, at)).or_insert(Rc::new(phrases)).clone()
+    }
+
+    fn completed(
+        &self,
+        begun: Phrase<'t>,
+        (label, rest): (&'t str, &[Symbol<'t>]),
+        words: &[&'t str],
+        found: &mut Found<'t>,
+    ) -> Vec<Phrase<'t>> {
+        let mut phrases = vec![begun];
+        for &symbol in rest {
+            phrases = phrases.into_iter().flat_map(|phrase| self.extended(phrase, symbol, words, found)).collect();
+        }
+        phrases.iter_mut().for_each(|(_, labels)| labels.push(label));
+        phrases
     }
 
     fn extended(
