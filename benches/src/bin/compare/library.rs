@@ -101,7 +101,9 @@ fn dialects() {
         for number in 0..more {
             let words = [format!("[{number}"), format!("{number}]")];
             builder
-                .load("more", move |delta| drop(delta.add(Expr, (&words[0], Expr, &words[1]), Sql::bracketed)))
+                .load("more", move |delta| {
+                    delta.add(Expr, (&words[0], Expr, &words[1]), Sql::bracketed);
+                })
                 .expect("it is valid");
         }
         builder.finish()
