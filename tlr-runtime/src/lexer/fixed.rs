@@ -1,7 +1,7 @@
 //! The terminals of a compiled grammar as static data, so that a parser which never changes its
 //! grammar need not read it.
 
-use super::scan::{Candidate, Candidates, Modal};
+use super::scan::{Candidate, Candidates, Modal, run_hooks};
 use super::{Lookahead, Overruns, Vocabulary};
 use crate::dfa::{AnyHook, Dfa};
 use crate::error::Expected;
@@ -130,11 +130,7 @@ impl Vocabulary for FixedTerminals {
         let found = overruns.run((self.dfa, Birth::default()), text, start, start, |_| {});
         let candidate = |(terminal, end)| Candidate { terminal, end, is_unclosed: false };
         let mut list: SmallVec<[Candidate; 8]> = found.matches.into_iter().map(candidate).collect();
-        for candidate in &mut list {
-            if let Some(AnyHook::AfterRegex(hook)) = self.hook(candidate.terminal) {
-                candidate.run_hook(hook, text, start);
-            }
-        }
+        run_hooks(self, &mut list, text, start);
         list.sort_unstable_by_key(|candidate| (Reverse(candidate.end), self.rank_and_flags(candidate.terminal)));
         Candidates { list, is_cut_off: found.is_cut_off }
     }

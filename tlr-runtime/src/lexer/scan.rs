@@ -1,7 +1,7 @@
 //! Chooses the token at the cursor.
 
 use super::Overruns;
-use crate::dfa::{AnyHook, Hook, Scan, ScanStates};
+use crate::dfa::{AnyHook, Scan, ScanStates};
 use crate::ids::TerminalId;
 use crate::notation::Scanning;
 use crate::span::Span;
@@ -66,12 +66,14 @@ pub(super) struct Candidate {
     pub is_unclosed: bool,
 }
 
-impl Candidate {
-    pub fn run_hook(&mut self, hook: Hook, text: &str, start: usize) {
-        let rest = &text[start..];
+/// Lets each candidate that has a hook find its end.
+pub(super) fn run_hooks(vocabulary: &impl Vocabulary, candidates: &mut [Candidate], text: &str, start: usize) {
+    let rest = &text[start..];
+    for candidate in candidates {
+        let Some(AnyHook::AfterRegex(hook)) = vocabulary.hook(candidate.terminal) else { continue };
         match hook(rest).filter(|&len| rest.is_char_boundary(len)) {
-            Some(len) => self.end = start + len,
-            None => self.is_unclosed = true,
+            Some(len) => candidate.end = start + len,
+            None => candidate.is_unclosed = true,
         }
     }
 }

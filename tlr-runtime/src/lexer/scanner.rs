@@ -1,6 +1,6 @@
 //! The terminals of a grammar that deltas can change.
 
-use super::scan::{Candidate, Candidates, Modal};
+use super::scan::{Candidate, Candidates, Modal, run_hooks};
 use super::{Lexicon, Lookahead, Overruns, Vocabulary};
 use crate::dfa::{Accept, AnyHook, Dfa};
 use crate::ids::TerminalId;
@@ -103,11 +103,7 @@ impl Vocabulary for Scanner<'_> {
         }
         lexicon.each_caseless(&text[start..], |terminal, len| offer(terminal, start + len));
 
-        for candidate in &mut list {
-            if let Some(AnyHook::AfterRegex(hook)) = self.hook(candidate.terminal) {
-                candidate.run_hook(hook, text, start);
-            }
-        }
+        run_hooks(self, &mut list, text, start);
         list.sort_by_key(|candidate| (Reverse(candidate.end), store.terminals[candidate.terminal].rank()));
         Candidates { list, is_cut_off }
     }
