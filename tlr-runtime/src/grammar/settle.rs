@@ -6,7 +6,7 @@ use crate::ids::ProductionId;
 use crate::layout::{Binding, Moves, Sharing};
 use crate::limits::{Budget, LimitExceeded};
 use crate::store::{Journal, ScopeEnds, Site, Store};
-use crate::tables::{Automaton, Clashes, Item, Occurrence, Reductions, Rival, RuleId, Skeleton, Version};
+use crate::tables::{Automaton, Clashes, Item, Reductions, RuleId, Skeleton, Version};
 use crate::tables::{find_clashes, uses_after};
 use crate::util::Idx;
 use alloc::collections::BTreeSet;
@@ -57,11 +57,6 @@ impl Round {
     fn into_tables(self) -> (Binding, Arc<Version>) {
         (self.binding, Version::new(self.skeleton, self.automaton))
     }
-}
-
-fn reductions(occurrence: &Occurrence) -> impl Iterator<Item = Item> + Clone + use<> {
-    let other = if let Rival::Reduce(other) = occurrence.rival { Some(other) } else { None };
-    [occurrence.reduction].into_iter().chain(other)
 }
 
 impl Settling<'_> {
@@ -134,10 +129,10 @@ impl Settling<'_> {
         let mut room = LEAST_ROOM + ROOM_FOR_A_SHAPE * self.sharing.shape_count();
         let mut unsettled = Vec::new();
         for _ in 0..MOST_ROUNDS {
-            let items: BTreeSet<_> = round.clashes.occurrences.iter().flat_map(reductions).collect();
+            let items: BTreeSet<_> = round.clashes.occurrences.iter().flat_map(|it| it.reductions()).collect();
             unsettled =
                 items.iter().flat_map(|&item| self.productions(&round, round.automaton.rule_of[item])).collect();
-            let Ok((delayed, sites)) = self.choose(&round, budget) else { break };
+            let Ok((delayed, sites)) = self.choose(&round, &items, budget) else { break };
             if sites.is_empty() || !self.store.delay(&delayed, &sites, &mut room, self.journal) {
                 break;
             }
@@ -154,14 +149,14 @@ impl Settling<'_> {
         round.binding.rules.get(rule.index()).map(|rule| rule.productions(self.sharing).collect()).unwrap_or_default()
     }
 
-    /// The productions to delay, and the uses to unfold.
+    /// The productions to delay, and the uses to unfold. `items` are the reductions that conflict.
     fn choose(
         &self,
         round: &Round,
+        items: &BTreeSet<Item>,
         budget: &mut Budget,
     ) -> Result<(BTreeSet<ProductionId>, BTreeSet<Site>), LimitExceeded> {
         let productions = |item: Item| self.productions(round, round.automaton.rule_of[item]);
-        let items: BTreeSet<_> = round.clashes.occurrences.iter().flat_map(reductions).collect();
         let those_that = |holds: &dyn Fn(ProductionId) -> bool| -> BTreeSet<Item> {
             let of_all = |ids: Vec<ProductionId>| !ids.is_empty() && ids.into_iter().all(holds);
             items.iter().copied().filter(|&item| of_all(productions(item))).collect()
@@ -171,9 +166,9 @@ impl Settling<'_> {
         let mut chosen = Reductions::new();
         for occurrence in &round.clashes.occurrences {
             // Unfolding more uses of a production is a smaller step than delaying another.
-            let is_begun = reductions(occurrence).any(|item| waits_elsewhere.contains(&item));
+            let is_begun = occurrence.reductions().any(|item| waits_elsewhere.contains(&item));
             let candidates = if is_begun { &waits_elsewhere } else { &can_wait };
-            for item in reductions(occurrence).filter(|item| candidates.contains(item)) {
+            for item in occurrence.reductions().filter(|item| candidates.contains(item)) {
                 chosen.entry((occurrence.core, item)).or_default().push(occurrence.column);
             }
         }

@@ -72,6 +72,16 @@ pub(crate) struct Occurrence {
     pub rival: Rival,
 }
 
+impl Occurrence {
+    fn rival_reduction(self) -> Option<Item> {
+        if let Rival::Reduce(other) = self.rival { Some(other) } else { None }
+    }
+
+    pub fn reductions(self) -> impl Iterator<Item = Item> {
+        [self.reduction].into_iter().chain(self.rival_reduction())
+    }
+}
+
 type Set = SmallVec<[u64; 4]>;
 
 pub(crate) fn find_clashes(automaton: &Arc<Automaton>, budget: &mut Budget) -> Result<Clashes, LimitExceeded> {
@@ -85,8 +95,7 @@ pub(crate) fn find_clashes(automaton: &Arc<Automaton>, budget: &mut Budget) -> R
     for core in automaton.cores() {
         let (first, approximate) = (suspects.len(), |item| Set::from_slice(&follow[automaton.head_of(item)]));
         each_conflict(automaton, core, automaton.completed(core), approximate, budget, |found| {
-            let other = if let Rival::Reduce(other) = found.rival { Some(other) } else { None };
-            for item in [Some(found.reduction), other].into_iter().flatten() {
+            for item in found.reductions() {
                 if !suspects[first..].contains(&(core, item)) {
                     suspects.push((core, item));
                 }
@@ -146,7 +155,7 @@ fn confirm(
         occurrences.sort_by_key(|found| !shows_well(automaton, cause, found));
         let mut examples = Vec::new();
         for &found in &occurrences {
-            let other = if let Rival::Reduce(other) = found.rival { Some(other) } else { None };
+            let other = found.rival_reduction();
             let stack = shortest_stack(&lookaheads, found.core, [Some(found.reduction), other], found.column, budget)?;
             examples.extend(stack.map(|stack| (stack, found)));
             if examples.len() == EXAMPLES_TRIED {
