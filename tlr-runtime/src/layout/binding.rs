@@ -26,7 +26,9 @@ impl BoundRule {
 
     /// The productions that it stands for.
     pub fn productions<'s>(&self, sharing: &'s Sharing) -> impl Iterator<Item = ProductionId> + use<'s> {
-        sharing.productions(self.shape, self.class, self.hole.is_some())
+        let Self { shape, class, hole, .. } = *self;
+        let filled = sharing.members(class).iter().filter_map(move |&terminal| sharing.filled(shape, terminal.into()));
+        hole.is_none().then(|| sharing.sole(shape)).flatten().into_iter().chain(filled)
     }
 
     pub fn length_and_head(&self) -> (usize, SymbolNumber) {

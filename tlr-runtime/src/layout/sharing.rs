@@ -193,12 +193,6 @@ impl Sharing {
         })
     }
 
-    /// The productions of a shape that have a member of `class` in their hole, or that have no hole.
-    pub fn productions(&self, shape: ShapeId, class: ClassId, has_hole: bool) -> impl Iterator<Item = ProductionId> {
-        let filled = self.members(class).iter().filter_map(move |&terminal| self.filled(shape, terminal.into()));
-        (!has_hole).then(|| self.sole(shape)).flatten().into_iter().chain(filled)
-    }
-
     /// Follows the store's open transaction, which may have grown since the last call.
     pub fn update(&mut self, store: &Store, journal: &Journal, moves: &mut Moves) {
         self.roll_back(store, journal, moves);
