@@ -128,8 +128,7 @@ impl Store {
         let production = &mut self.productions[id];
         production.live = live;
         if production.attributes.inline {
-            let (inlined, pair) = (&mut self.unfolding.inlined, (production.head, id));
-            let _ = if live { inlined.insert(pair) } else { inlined.remove(&pair) };
+            self.unfolding.set_inlined(production.head, id, live);
         }
         count(&mut self.nonterminals[production.head].productions);
         for symbol in &production.body {

@@ -31,7 +31,7 @@ pub(super) struct Unfolding {
     /// Each written production, with the derived ones that have it.
     users: BTreeSet<(ProductionId, ProductionId)>,
     /// The live productions that are `inline`, by head.
-    pub inlined: BTreeSet<(NonterminalId, ProductionId)>,
+    inlined: BTreeSet<(NonterminalId, ProductionId)>,
     /// Rises whenever conflicts have been unfolded, or that has been forgotten.
     epoch: u64,
 }
@@ -39,6 +39,16 @@ pub(super) struct Unfolding {
 /// The second halves of the pairs that begin with `first`.
 fn paired_with<K: Ord + Copy>(pairs: &BTreeSet<(K, ProductionId)>, first: K) -> impl Iterator<Item = ProductionId> {
     pairs.range((first, ProductionId(0))..=(first, ProductionId(u32::MAX))).map(|&(_, second)| second)
+}
+
+fn set<T: Ord>(all: &mut BTreeSet<T>, item: T, is_in: bool) {
+    let _ = if is_in { all.insert(item) } else { all.remove(&item) };
+}
+
+impl Unfolding {
+    pub fn set_inlined(&mut self, head: NonterminalId, id: ProductionId, live: bool) {
+        set(&mut self.inlined, (head, id), live);
+    }
 }
 
 impl Store {
@@ -87,9 +97,6 @@ impl Store {
     }
 
     pub(super) fn set_laid_out(&mut self, id: ProductionId, is_laid_out: bool) {
-        fn set<T: Ord>(all: &mut BTreeSet<T>, item: T, is_in: bool) {
-            let _ = if is_in { all.insert(item) } else { all.remove(&item) };
-        }
         let production = &mut self.productions[id];
         production.is_laid_out = is_laid_out;
         let Some(recipe) = &production.recipe else { return };
@@ -126,8 +133,7 @@ impl Store {
     }
 
     fn derive(&mut self, head: NonterminalId, recipe: Recipe, outermost: Option<ProductionId>) -> ProductionId {
-        let written = outermost.map(|id| &self.productions[id]);
-        let attributes = written.map(|written| written.attributes.clone()).unwrap_or_default();
+        let attributes = outermost.map(|id| self.productions[id].attributes.clone()).unwrap_or_default();
         let production = StoredProduction {
             head,
             body: recipe::body(&recipe),
@@ -135,7 +141,7 @@ impl Store {
             live: false,
             is_laid_out: false,
             attributes: Attributes { level: self.level_of(&recipe), inline: false, ..attributes },
-            origin: written.map(|written| written.origin).unwrap_or_default(),
+            origin: Default::default(),
             module: None,
             born: Default::default(),
             added_in: self.generation,
