@@ -34,7 +34,8 @@ impl Engine {
     }
 
     pub(super) fn lay_out(&mut self, change: Change, input: Input, budget: &mut Budget) -> Result<(), GrammarError> {
-        let until = self.until(change);
+        // Only an unfolded grammar is laid out by where scopes end, and most changes are of names.
+        let until = if self.grammar.store().is_unfolded() { self.until(change) } else { SmallVec::new() };
         let scope_ends = |head| until.contains(&head) || self.scopes.last_until(head);
         let store = self.grammar.store_mut();
         let mut outcome = store.lay_out(&mut self.journal, (&until, &scope_ends), budget);
