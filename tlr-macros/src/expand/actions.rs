@@ -129,8 +129,7 @@ impl Grammar<'_> {
             ));
         }
         let head = self.types.slot(&self.compilation.layout.nonterminals[production.head]);
-        let valued = all(production.body.iter().map(|term| Ok(self.pop(term, written.head)?.has_value)))?;
-        let valued: Vec<_> = (0..valued.len()).filter(|&place| valued[place]).collect();
+        let (valued, values): (Vec<_>, Vec<_>) = values.into_iter().unzip();
         let len = production.body.len();
         let span_of = |what, values_before: usize| {
             let (from, to) = match what {
@@ -210,14 +209,18 @@ impl Grammar<'_> {
         Ok(quote!(let __value: #value = #call; #push))
     }
 
-    /// Statements that pop `terms`, and the variables that then hold their values.
-    fn pop_sequence(&self, terms: &[Term], spans: impl Iterator<Item = Span>) -> Result<(TokenStream, Vec<Ident>)> {
+    /// Statements that pop `terms`, and the variables that then hold their values, each with its term's place.
+    fn pop_sequence(
+        &self,
+        terms: &[Term],
+        spans: impl Iterator<Item = Span>,
+    ) -> Result<(TokenStream, Vec<(usize, Ident)>)> {
         let (mut statements, mut values) = (Vec::new(), Vec::new());
         for (index, (term, span)) in terms.iter().zip(spans).enumerate() {
             let Popped { code, has_value } = self.pop(term, span)?;
             let value = format_ident!("__v{index}", span = Span::call_site().located_at(span));
             statements.extend((!code.is_empty()).then(|| quote!(let #value = #code;)));
-            values.extend(has_value.then_some(value));
+            values.extend(has_value.then_some((index, value)));
         }
         Ok((statements.into_iter().rev().collect(), values))
     }
@@ -273,6 +276,7 @@ impl Grammar<'_> {
         let arms = popped.iter().enumerate().map(|(mark, (pops, values))| {
             let pattern =
                 if mark + 1 == popped.len() { quote!(_) } else { quote::ToTokens::into_token_stream(number(mark)) };
+            let values = values.iter().map(|(_, value)| value);
             quote!(#pattern => { #pops (#(#values),*) })
         });
         let at = Span::call_site().located_at(span);
