@@ -8,6 +8,7 @@ use core::any::Any;
 ///
 /// It is called when the token's regex has matched the opening, with the text from the token's
 /// first byte on. It returns the token's length in bytes, or `None` if the token is never closed.
+/// A length of 0 gives an empty token; skipped text cannot be empty.
 pub type Hook = fn(&str) -> Option<usize>;
 
 /// Scans a token that has no regex, such as a change of indentation.
@@ -30,11 +31,6 @@ impl<'s> Scan<'s> {
     /// The text from here on. It is empty only at the end of the input.
     pub fn rest(&self) -> &'s str {
         &self.text[self.at..]
-    }
-
-    /// The text up to here. In a session it begins with the piece that is being fed.
-    pub fn before(&self) -> &'s str {
-        &self.text[..self.at]
     }
 
     /// The input's one state of this type, which all hooks share. It begins as its default.

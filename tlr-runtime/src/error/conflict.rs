@@ -46,7 +46,7 @@ impl Report {
 
 /// One cause of a grammar not being LR(1), however many states share it.
 ///
-/// Its kind and productions are at hand. In a refusal, the rest is worked out when first asked for.
+/// Its kind and productions are at hand. The rest is worked out when first asked for.
 #[derive(Clone)]
 pub struct Conflict {
     pub(crate) kind: ConflictKind,

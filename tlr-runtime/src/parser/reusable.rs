@@ -48,8 +48,8 @@ impl<L, C> Reusable<L, C> {
         Self { options, ..self }
     }
 
-    /// Lends `work` a parser for one lifetime. What it does to that parser's grammar does not last.
-    pub fn with<'a, T>(&mut self, work: impl FnOnce(&mut Parser<'a, L>) -> T) -> T
+    /// Lends `work` a parser for one lifetime.
+    fn with<'a, T>(&mut self, work: impl FnOnce(&mut Parser<'a, L>) -> T) -> T
     where
         L: Language<'a, Context = C>,
     {
