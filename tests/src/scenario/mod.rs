@@ -21,7 +21,7 @@ use tlr_runtime::{
     Statistics, TableForm, Transform, UnitSymbol,
 };
 
-const FORMS: [TableForm; 2] = [TableForm::Canonical, TableForm::Merged];
+pub const FORMS: [TableForm; 2] = [TableForm::Canonical, TableForm::Merged];
 
 struct Scenario {
     initial: naive::Grammar,

@@ -4,6 +4,7 @@ use serde_json::{Value, json};
 use std::process::Command;
 use tlr_runtime::{Delta, ErrorKind, Event, Expected, Grammar, Limits, Options, Reason, TableForm};
 use tlr_tests::programs::{binary, in_repository, run};
+use tlr_tests::scenario::FORMS;
 
 struct Case(Value);
 
@@ -81,7 +82,6 @@ fn event_json(event: Event) -> Option<Value> {
     })
 }
 
-const FORMS: [TableForm; 2] = [TableForm::Canonical, TableForm::Merged];
 const FILES: [(&str, usize); 3] = [("named", 21), ("random", 200), ("progress-only", 40)];
 
 #[test]

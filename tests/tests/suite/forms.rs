@@ -5,9 +5,7 @@ use crate::support::{Folder, assert_has, grammar};
 use std::cell::RefCell;
 use tlr_runtime::{Delta, Grammar, Limit, Limits, Options, TableForm};
 use tlr_tests::dice::{Dice, seeded_bytes};
-use tlr_tests::scenario::{contested_grammar, random_grammar};
-
-const FORMS: [TableForm; 2] = [TableForm::Canonical, TableForm::Merged];
+use tlr_tests::scenario::{FORMS, contested_grammar, random_grammar};
 
 /// Feeds words that are mostly expected, and then recovers from the errors in all of them.
 fn story(grammar: &Grammar, form: TableForm, mut dice: Dice) -> Vec<String> {
