@@ -2,7 +2,7 @@
 
 use crate::errors::all;
 use crate::module::Function;
-use crate::notation::Notation;
+use crate::notation::{Notation, spelled};
 use crate::settings::Settings;
 use proc_macro2::{Span, TokenStream};
 use quote::quote_spanned;
@@ -10,7 +10,7 @@ use std::collections::HashSet;
 use syn::Error;
 use syn::ext::IdentExt;
 use tlr_runtime::__private::MOST_COMPILED_BYTES;
-use tlr_runtime::__private::{Form, Kind, Layout};
+use tlr_runtime::__private::{Advice, Form, Kind, Layout};
 use tlr_runtime::{GrammarError, Limit, Location, Reason, Term, Warning};
 
 pub fn refusal(error: &GrammarError, notation: &Notation) -> Error {
@@ -22,10 +22,9 @@ pub fn refusal(error: &GrammarError, notation: &Notation) -> Error {
             let report = |conflict: &tlr_runtime::Conflict| {
                 let place = conflict.productions().first().and_then(tlr_runtime::Cited::written);
                 let message = conflict.to_string().replace(" of the grammar)", ")");
-                // The macro writes precedence in its own way.
-                let message = match message.rsplit_once("as in `left") {
-                    Some((advice, _)) if conflict.fix().contains("as in `left") => {
-                        format!("{advice}as in `#[rule(…, left = 5)]`")
+                let message = match conflict.advice() {
+                    Advice::Level(operator) => {
+                        message.replace(&format!("`left 5 {operator}`"), "`#[rule(…, left = 5)]`")
                     }
                     _ => message,
                 };
@@ -70,7 +69,7 @@ pub fn warnings(settings: &Settings, functions: &[Function], notation: &Notation
     }
     let token_span = |term: &Term| {
         let mut names = functions.iter().flat_map(|function| &function.tokens).map(|token| &token.name);
-        names.find(|name| name.unraw() == term.to_string()).map(syn::Ident::span)
+        names.find(|name| spelled(name) == term.to_string()).map(syn::Ident::span)
     };
     let unless_allowed = |term: &Term, span: Span, warning: &Warning| {
         (!allowed.contains(term)).then(|| (format!("{warning}; if deltas use it, add `allow_unused({term})`"), span))

@@ -6,7 +6,7 @@ use syn::visit_mut::VisitMut;
 use syn::{GenericParam, Ident, Lifetime, Type};
 
 /// Begins the name that a declared lifetime has in generated code, where all others become one.
-const DECLARED: &str = "__declared_";
+pub const DECLARED: &str = "__declared_";
 
 #[derive(Default)]
 pub struct Generics {
@@ -19,8 +19,38 @@ pub fn is_declared(lifetime: &Lifetime) -> bool {
     lifetime.ident.to_string().starts_with(DECLARED)
 }
 
+/// Renames the `'a` that a `for<'a>` binds, since generated code has one of its own.
+struct Unshadowed;
+
+impl VisitMut for Unshadowed {
+    fn visit_lifetime_mut(&mut self, lifetime: &mut Lifetime) {
+        if ["a", "i"].iter().any(|name| lifetime.ident == name) {
+            *lifetime = Lifetime::new(&format!("'__bound_{}", lifetime.ident), lifetime.span());
+        }
+    }
+}
+
+fn shadows(binder: &Option<syn::BoundLifetimes>) -> bool {
+    let mut bound = binder.iter().flat_map(|binder| &binder.lifetimes);
+    bound.any(|parameter| ["'a", "'i"].contains(&name(parameter).to_token_stream().to_string().as_str()))
+}
+
 /// Gives the declared lifetimes their new names.
 impl VisitMut for &Generics {
+    fn visit_trait_bound_mut(&mut self, bound: &mut syn::TraitBound) {
+        syn::visit_mut::visit_trait_bound_mut(self, bound);
+        if shadows(&bound.lifetimes) {
+            Unshadowed.visit_trait_bound_mut(bound);
+        }
+    }
+
+    fn visit_type_fn_ptr_mut(&mut self, function: &mut syn::TypeFnPtr) {
+        syn::visit_mut::visit_type_fn_ptr_mut(self, function);
+        if shadows(&function.lifetimes) {
+            Unshadowed.visit_type_fn_ptr_mut(function);
+        }
+    }
+
     fn visit_lifetime_mut(&mut self, lifetime: &mut Lifetime) {
         if self.lifetimes.contains(&lifetime.ident) {
             *lifetime = Lifetime::new(&format!("'{DECLARED}{}", lifetime.ident), proc_macro2::Span::call_site());
@@ -34,6 +64,18 @@ fn name(parameter: &GenericParam) -> &dyn ToTokens {
         GenericParam::Type(parameter) => &parameter.ident,
         GenericParam::Const(parameter) => &parameter.ident,
     }
+}
+
+fn mentions_own_lifetime(bound: &syn::TypeParamBound) -> bool {
+    struct Finder(bool);
+    impl syn::visit::Visit<'_> for Finder {
+        fn visit_lifetime(&mut self, lifetime: &Lifetime) {
+            self.0 |= lifetime.ident == "a";
+        }
+    }
+    let mut finder = Finder(false);
+    syn::visit::Visit::visit_type_param_bound(&mut finder, bound);
+    finder.0
 }
 
 impl Generics {
@@ -74,10 +116,16 @@ impl Generics {
         quote!(#(#names,)*)
     }
 
-    /// For an alias, which checks no bounds.
-    pub fn unbounded(&self) -> TokenStream {
-        let parameters =
-            self.parameters.iter().map(|it| if matches!(it, GenericParam::Const(_)) { it } else { name(it) });
+    /// For an alias. It checks no bounds, but needs those of a type to find `T::Item`.
+    pub fn for_alias(&self) -> TokenStream {
+        let parameters = self.parameters.iter().map(|parameter| match parameter {
+            GenericParam::Lifetime(_) => name(parameter).to_token_stream(),
+            GenericParam::Const(_) => parameter.to_token_stream(),
+            GenericParam::Type(syn::TypeParam { ident, bounds, .. }) => {
+                let traits = bounds.iter().filter(|bound| !mentions_own_lifetime(bound));
+                quote!(#ident: #(#traits +)*)
+            }
+        });
         quote!(#(#parameters,)*)
     }
 

@@ -7,7 +7,9 @@ mod conditional;
 mod diagnose;
 mod errors;
 mod expand;
+mod fragments;
 mod generics;
+mod lifetimes;
 mod module;
 mod notation;
 mod parts;
@@ -62,6 +64,7 @@ use syn::{Item, ItemMod};
 /// | `scanning = keywords` | or `contextual`: tokens that the parser cannot accept give way |
 /// | `conflicts = unfold` | puts off a decision that conflicts, by writing a production out where it is used |
 /// | `tokens = Type`, `literals("+" = Pattern)`, `spelling = function` | take another lexer's tokens |
+/// | `unexpected = function` | shows the context each such token that is found out of place, or dropped |
 /// | `generics('arena, T: Bound)` | parameters of the grammar; such a lifetime can outlive the input |
 /// | `rules(path::to::part)` | takes in modules that are marked [`macro@tlr_rules`] |
 /// | `runtime = ::path`, `macros = ::path` | where the two crates are, if renamed or re-exported |
@@ -109,7 +112,7 @@ pub fn tlr_grammar(settings: proc_macro::TokenStream, item: proc_macro::TokenStr
 #[proc_macro_attribute]
 pub fn tlr_rules(settings: proc_macro::TokenStream, item: proc_macro::TokenStream) -> proc_macro::TokenStream {
     let settings = TokenStream::from(settings);
-    let rules = |mut module| match Settings::macros_of_part(settings.clone()) {
+    let rules = |mut module| match Settings::macros_of_part(fragments::open_rust(settings.clone())) {
         Ok(macros) => conditional::fork(&mut module, &quote!(#macros::tlr_rules(#settings)))
             .unwrap_or_else(|| parts::define(module)),
         Err(error) => TokenStream::from_iter([error.to_compile_error(), parts::define(module)]),
@@ -126,7 +129,7 @@ fn on_module(name: &str, item: TokenStream, expand: impl FnOnce(ItemMod) -> Toke
 }
 
 fn grammar(written: &TokenStream, mut module: ItemMod) -> TokenStream {
-    let settings = Settings::parse(written.clone());
+    let settings = Settings::parse(fragments::open_rust(written.clone()));
     if let Ok(settings) = &settings {
         let macros = settings.macros();
         let forked = conditional::fork(&mut module, &quote!(#macros::tlr_grammar(#written)));
@@ -135,6 +138,7 @@ fn grammar(written: &TokenStream, mut module: ItemMod) -> TokenStream {
         }
     }
     let items = &mut module.content.as_mut().expect("the module has a body").1;
+    fragments::open_functions(items);
     // The attributes are taken off first, so the module is valid Rust even if the grammar is not.
     let functions = module::take_functions(items, &None);
     let generated =
@@ -154,7 +158,7 @@ fn generate(mut settings: Settings, mut functions: Vec<module::Function>, items:
     functions.iter_mut().for_each(|function| (&settings.generics).visit_signature_mut(&mut function.signature));
     let (settings, functions) = (&settings, &functions[..]);
     let notation = &notation::Notation::write(settings, functions)?;
-    let tokens = functions.iter().flat_map(|function| &function.tokens);
+    let tokens = functions.iter().flat_map(module::Function::called_tokens);
     let skips: Vec<_> = tokens.filter(|token| token.is_skipped).map(module::TokenRule::term).collect();
     let compilation = &tlr_runtime::__private::compile(&notation.text, &skips, settings.tables, &settings.limits)
         .map_err(|error| diagnose::refusal(&error, notation))?;

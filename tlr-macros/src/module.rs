@@ -73,6 +73,7 @@ pub struct Function {
     pub tokens: Vec<TokenRule>,
     /// It returns its one parameter, so it need not be called.
     pub is_identity: bool,
+    pub has_empty_body: bool,
 }
 
 impl Function {
@@ -82,6 +83,11 @@ impl Function {
 
     pub fn value_count(&self) -> usize {
         self.parameters.iter().filter(|parameter| matches!(parameter, Parameter::Value(_))).count()
+    }
+
+    /// Skipped text is scanned faster where no function has to be given it.
+    pub fn called_tokens(&self) -> impl Iterator<Item = &TokenRule> {
+        self.tokens.iter().filter(|token| !(token.is_skipped && self.has_empty_body))
     }
 
     pub fn is_transformative(&self) -> bool {
@@ -158,7 +164,8 @@ fn take_function(function: &mut ItemFn, module: &Option<TokenStream>) -> Result<
     // The grammar decides the signature, so its author cannot follow these lints.
     function.attrs.push(syn::parse_quote!(#[allow(clippy::too_many_arguments, clippy::needless_pass_by_value, clippy::needless_lifetimes)]));
     function.attrs.extend(module.is_some().then(|| syn::parse_quote!(#[allow(private_interfaces)])));
-    function.attrs.extend(is_identity.then(|| syn::parse_quote!(#[allow(dead_code)])));
+    let has_empty_body = function.block.stmts.is_empty();
+    function.attrs.extend((is_identity || has_empty_body).then(|| syn::parse_quote!(#[allow(dead_code)])));
 
     let unsafety = if let syn::Safety::Unsafe(token) = &function.sig.safety { Some(token.span) } else { None };
     if let Some(keyword) = function.sig.asyncness.map(|token| token.span).or(unsafety) {
@@ -180,6 +187,7 @@ fn take_function(function: &mut ItemFn, module: &Option<TokenStream>) -> Result<
         rules,
         tokens,
         is_identity,
+        has_empty_body,
     }))
 }
 

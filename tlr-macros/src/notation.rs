@@ -55,6 +55,11 @@ pub fn literal(text: &LitStr) -> Result<Term> {
     }
 }
 
+/// Rust allows marks in a name that the notation takes only between backticks.
+pub fn spelled(name: &Ident) -> String {
+    Term::named(&name.unraw().to_string()).to_string()
+}
+
 impl Notation {
     pub fn write(settings: &Settings, functions: &[Function]) -> Result<Self> {
         let mut notation = Self::default();
@@ -95,7 +100,7 @@ impl Notation {
     }
 
     fn name(&mut self, name: &Ident) {
-        self.word(&name.unraw().to_string(), name.span());
+        self.word(&spelled(name), name.span());
     }
 
     fn tree(&mut self, token: &TokenTree) -> Result<()> {
@@ -125,19 +130,13 @@ impl Notation {
                 other => return Err(Error::new(other.span(), "a terminal is written as a string, in double quotes")),
             },
             TokenTree::Group(group) => {
-                let (open, close) = match group.delimiter() {
-                    Delimiter::Parenthesis => ("(", ")"),
-                    Delimiter::None => ("", ""),
-                    _ => {
-                        return Err(Error::new(
-                            group.span_open(),
-                            "a group goes in parentheses; for a bracket as a terminal, quote it",
-                        ));
-                    }
-                };
-                self.word(open, group.span_open());
+                if group.delimiter() != Delimiter::Parenthesis {
+                    let message = "a group goes in parentheses; for a bracket as a terminal, quote it";
+                    return Err(Error::new(group.span_open(), message));
+                }
+                self.word("(", group.span_open());
                 group.stream().into_iter().try_for_each(|token| self.tree(&token))?;
-                self.word(close, group.span_close());
+                self.word(")", group.span_close());
             }
         }
         Ok(())
@@ -151,12 +150,18 @@ impl Notation {
         Ok(())
     }
 
-    fn regex(&mut self, regex: &Regex) {
-        self.word(&regex_notation(&regex.text.value()), regex.text.span());
+    fn regex(&mut self, regex: &Regex) -> Result<()> {
+        let text = regex.text.value();
+        if (text.len() - text.trim_end_matches('\\').len()) % 2 == 1 {
+            let message = r#"this regex ends in the middle of an escape; for a backslash, write r"\\""#;
+            return Err(Error::new(regex.text.span(), message));
+        }
+        self.word(&regex_notation(&text), regex.text.span());
         if let Some(hook) = &regex.hook {
             self.hook(hook, "AfterRegex", regex.text.span());
         }
         self.text += if regex.is_verbatim { "verbatim;" } else { ";" };
+        Ok(())
     }
 
     fn hook(&mut self, path: &Path, kind: &str, span: Span) {
@@ -174,7 +179,7 @@ impl Notation {
         literals.try_for_each(|literal| self.statement("terminals", literal.span(), literal))?;
         for skip in &settings.skips {
             self.word("skip", skip.text.span());
-            self.regex(skip);
+            self.regex(skip)?;
         }
         settings.levels.iter().try_for_each(|level| {
             let terminals = &level.terminals;
@@ -189,13 +194,13 @@ impl Notation {
     fn token_rule(&mut self, token: &TokenRule, settings: &Settings) -> Result<()> {
         match (&token.matches, &settings.tokens) {
             (Matches::Regex(regex), None) => {
-                let opening = if token.is_skipped { "skip".into() } else { format!("token {} =", token.name.unraw()) };
+                let opening =
+                    if token.is_skipped { "skip".into() } else { format!("token {} =", spelled(&token.name)) };
                 self.word(&opening, regex.text.span());
-                self.regex(regex);
-                Ok(())
+                self.regex(regex)
             }
             (Matches::Hook(hook), None) => {
-                self.word(&format!("token {}", token.name.unraw()), token.name.span());
+                self.word(&format!("token {}", spelled(&token.name)), token.name.span());
                 self.hook(hook, "Alone", token.name.span());
                 self.text.push(';');
                 Ok(())
@@ -263,7 +268,7 @@ impl Notation {
             let end = body.last().map_or(head, TokenTree::span);
             rule.level.into_iter().for_each(|level| self.word(&format!(" %prec {level}"), end));
             rule.conditions.iter().try_for_each(|condition| self.condition(condition, end))?;
-            self.word(&format!(" => {};", function.name()), end);
+            self.word(&format!(" => {};", spelled(&function.signature.ident)), end);
         }
         Ok(())
     }

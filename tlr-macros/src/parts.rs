@@ -2,6 +2,7 @@
 //! of its name, which calls the grammar's macro again with the part's signatures.
 
 use crate::errors::all;
+use crate::fragments::open_functions;
 use crate::module::{Function, inner_items, is_identity, is_of_the_grammar, take_functions};
 use crate::settings::Settings;
 use proc_macro2::TokenStream;
@@ -13,8 +14,8 @@ fn signatures(items: &mut Vec<Item>) {
     items.retain_mut(|item| {
         if let Item::Fn(function) = item {
             function.attrs.retain(|attribute| is_of_the_grammar(&attribute.meta));
-            if !is_identity(function) {
-                function.block.stmts.clear();
+            if !is_identity(function) && !function.block.stmts.is_empty() {
+                function.block = syn::parse_quote!({ loop {} });
             }
             return !function.attrs.is_empty();
         }
@@ -29,6 +30,7 @@ pub fn define(mut module: ItemMod) -> TokenStream {
     let name = module.ident.clone();
     let hidden = format_ident!("__tlr_rules_{name}");
     let items = &mut module.content.as_mut().expect("the module has a body").1;
+    open_functions(items);
     let mut exported = items.clone();
     signatures(&mut exported);
     // The grammar reads the attributes again, and reports their faults.

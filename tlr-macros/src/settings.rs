@@ -52,6 +52,7 @@ pub struct Settings {
     pub tokens: Option<Type>,
     pub literals: Vec<(LitStr, Guarded)>,
     pub spelling: Option<Path>,
+    pub unexpected: Option<Path>,
     pub allow_unused: Vec<Ident>,
     pub limits: Limits,
     pub tables: TableForm,
@@ -108,11 +109,8 @@ impl Settings {
             (&*generics).visit_type_mut(written);
         }
         let for_tokens = settings.literals.first().map(|(literal, _)| literal.span());
-        match (
-            &settings.tokens,
-            for_tokens.or(settings.spelling.as_ref().map(syn::spanned::Spanned::span)),
-            settings.skips.first(),
-        ) {
+        let function = settings.spelling.as_ref().or(settings.unexpected.as_ref());
+        match (&settings.tokens, for_tokens.or(function.map(syn::spanned::Spanned::span)), settings.skips.first()) {
             (None, Some(span), _) => Err(syn::Error::new(
                 span,
                 "this is for the tokens of another lexer; name their type with `tokens = Type`",
@@ -177,6 +175,7 @@ impl Settings {
             }
             "tokens" => once(&mut self.tokens, meta)?,
             "spelling" => once(&mut self.spelling, meta)?,
+            "unexpected" => once(&mut self.unexpected, meta)?,
             "literals" => self.literals.extend(list(input, |item| {
                 let literal = item.parse()?;
                 item.parse::<Token![=]>()?;
@@ -199,7 +198,7 @@ impl Settings {
             }
             _ => {
                 let known = "start, skip, open, terminals, left, right, nonassoc, precedence, context, error, scanning, \
-                             conflicts, tokens, literals, spelling, generics, rules, runtime, macros, allow_unused, tables and limit";
+                             conflicts, tokens, literals, spelling, unexpected, generics, rules, runtime, macros, allow_unused, tables and limit";
                 return Err(meta.error(format!("unknown setting `{key}`; the settings are {known}")));
             }
         }

@@ -1,7 +1,8 @@
 //! The type of each symbol's values, read off the functions' signatures.
 
 use crate::errors::all;
-use crate::generics::{Generics, is_declared};
+use crate::generics::{DECLARED, is_declared};
+use crate::lifetimes::living_for;
 use crate::module::{Function, Parameter};
 use crate::settings::Settings;
 use proc_macro2::Span;
@@ -13,107 +14,6 @@ use syn::visit_mut::{self, VisitMut};
 use syn::{Error, GenericArgument, Lifetime, PathArguments, Result, ReturnType, Type, parse_quote};
 use tlr_runtime::__private::{Form, Kind, Layout};
 use tlr_runtime::Term;
-
-/// Gives one name to every lifetime that the type borrows for, but for the grammar's parameters.
-struct Lifetimes {
-    name: Lifetime,
-    found: bool,
-}
-
-impl VisitMut for Lifetimes {
-    fn visit_lifetime_mut(&mut self, lifetime: &mut Lifetime) {
-        if lifetime.ident != "static" && !is_declared(lifetime) {
-            (*lifetime, self.found) = (self.name.clone(), true);
-        }
-    }
-
-    fn visit_type_reference_mut(&mut self, reference: &mut syn::TypeReference) {
-        reference.lifetime.get_or_insert_with(|| self.name.clone());
-        visit_mut::visit_type_reference_mut(self, reference);
-    }
-
-    // The lifetimes in a function's type are its own.
-    fn visit_type_fn_ptr_mut(&mut self, _: &mut syn::TypeFnPtr) {}
-
-    fn visit_trait_bound_mut(&mut self, bound: &mut syn::TraitBound) {
-        if bound.lifetimes.is_none() {
-            visit_mut::visit_trait_bound_mut(self, bound);
-        }
-    }
-
-    fn visit_parenthesized_generic_arguments_mut(&mut self, arguments: &mut syn::ParenthesizedGenericArguments) {
-        let mut named = NamedLifetimes(self);
-        visit_mut::visit_parenthesized_generic_arguments_mut(&mut named, arguments);
-    }
-}
-
-/// Inside `Fn(…)`, only a named lifetime comes from outside.
-struct NamedLifetimes<'l>(&'l mut Lifetimes);
-
-impl VisitMut for NamedLifetimes<'_> {
-    fn visit_lifetime_mut(&mut self, lifetime: &mut Lifetime) {
-        if lifetime.ident != "_" {
-            self.0.visit_lifetime_mut(lifetime);
-        }
-    }
-}
-
-/// The type with `name` for its lifetimes, and whether it has any.
-pub fn living_for(name: &str, written: &Type) -> (Type, bool) {
-    let (mut lifetimes, mut renamed) =
-        (Lifetimes { name: Lifetime::new(name, Span::call_site()), found: false }, written.clone());
-    lifetimes.visit_type_mut(&mut renamed);
-    (renamed, lifetimes.found)
-}
-
-/// Renames every lifetime that a type has from outside, `'static` too, and that which `dyn` implies.
-struct Unanchored(Lifetime);
-
-impl VisitMut for Unanchored {
-    fn visit_lifetime_mut(&mut self, lifetime: &mut Lifetime) {
-        if lifetime.ident == "static" {
-            *lifetime = self.0.clone();
-        }
-    }
-
-    fn visit_type_mut(&mut self, written: &mut Type) {
-        visit_mut::visit_type_mut(self, written);
-        if let Type::TraitObject(object) = written
-            && !object.bounds.iter().any(|bound| matches!(bound, syn::TypeParamBound::Lifetime(_)))
-        {
-            let (lifetime, bounds) = (&self.0, &object.bounds);
-            *written = syn::parse_quote!((dyn #lifetime + #bounds));
-        }
-    }
-}
-
-/// A type that names `written`, and has no lifetime of its own. Where a value is held across an
-/// `await` the compiler forgets such lifetimes, and then finds no implementation for the type.
-pub fn timeless_marker(written: &Type) -> Type {
-    let lifetime = Lifetime::new("'__any", Span::call_site());
-    let anchored = living_for("'static", written).0;
-    let mut named = anchored.clone();
-    Unanchored(lifetime.clone()).visit_type_mut(&mut named);
-    if named.to_token_stream().to_string() == anchored.to_token_stream().to_string() {
-        return syn::parse_quote!(::core::marker::PhantomData<#named>);
-    }
-    syn::parse_quote!(for<#lifetime> fn(&#lifetime (), ::core::marker::PhantomData<#named>))
-}
-
-/// A type that names what `written` does, and that a constant can have.
-pub fn constant_marker(written: &Type, generics: &Generics) -> Type {
-    struct Static;
-    impl VisitMut for Static {
-        fn visit_lifetime_mut(&mut self, lifetime: &mut Lifetime) {
-            if is_declared(lifetime) {
-                *lifetime = parse_quote!('static);
-            }
-        }
-    }
-    let mut marker = if generics.occur_in(written) { parse_quote!(()) } else { living_for("'static", written).0 };
-    Static.visit_type_mut(&mut marker);
-    marker
-}
 
 struct Substitution<'s>(&'s HashMap<String, Type>);
 
@@ -142,6 +42,18 @@ impl Function {
             .args
             .iter()
             .find_map(|argument| if let GenericArgument::Type(value) = argument { Some(value) } else { None })
+    }
+
+    /// The grammar's own lifetimes that this token function wants its text to live for.
+    pub fn text_lifetimes(&self) -> impl Iterator<Item = &Lifetime> {
+        let values = self.parameters.iter().zip(&self.signature.inputs).filter(|_| !self.tokens.is_empty());
+        values.filter_map(|(parameter, input)| match (parameter, input) {
+            (Parameter::Value(_), syn::FnArg::Typed(input)) => match &*input.ty {
+                Type::Reference(text) => text.lifetime.as_ref().filter(|lifetime| is_declared(lifetime)),
+                _ => None,
+            },
+            _ => None,
+        })
     }
 
     fn value(&self) -> Option<Type> {
@@ -191,6 +103,8 @@ pub struct Types {
     /// The type on each value stack.
     pub slots: Vec<Type>,
     slot_of: HashMap<Term, usize>,
+    /// The types of repetitions and groups, for messages.
+    of_helpers: HashMap<Term, Type>,
     pub context: Type,
     pub error: Type,
     /// Whether a token's value may borrow from the input.
@@ -212,12 +126,14 @@ impl Reader<'_> {
             _ => return None,
         };
         match form {
-            Form::Optional(item) => {
-                Some(self.of(item).map_or(parse_quote!(bool), |item| parse_quote!(::core::option::Option<#item>)))
-            }
-            Form::Repeat { item, .. } => Some(
-                self.of(item).map_or(parse_quote!(usize), |item| parse_quote!(::tlr_runtime::__private::Vec<#item>)),
+            Form::Optional(item) => Some(
+                self.of(item)
+                    .map_or(parse_quote!(::core::primitive::bool), |item| parse_quote!(::core::option::Option<#item>)),
             ),
+            Form::Repeat { item, .. } => Some(self.of(item).map_or(
+                parse_quote!(::core::primitive::usize),
+                |item| parse_quote!(::tlr_runtime::__private::Vec<#item>),
+            )),
             Form::Rest(whole) => self.of(whole),
             Form::Group(alternatives) => {
                 let values: Vec<_> = alternatives[0].iter().filter_map(|term| self.of(term)).collect();
@@ -273,14 +189,38 @@ impl Types {
             output.is_some_and(|output| living_for("'a", output).1) || (takes_context && context_borrows)
         };
         let borrows = functions.iter().filter(|function| !function.tokens.is_empty()).any(lends);
+        let helpers = layout.productions.iter().flat_map(|production| &production.body).filter(|term| is_helper(term));
         Ok(Self {
             slots,
             slot_of,
+            of_helpers: helpers.filter_map(|term| Some((term.clone(), reader.of(term)?))).collect(),
             context,
             error: living_for("'a", &error_type(settings, functions)).0,
             borrows,
             context_borrows,
         })
+    }
+
+    /// The type of a term's value, as a user would write it.
+    pub fn describe(&self, term: &Term) -> Option<String> {
+        let written = self.slot(term).map(|slot| &self.slots[slot]).or_else(|| self.of_helpers.get(term))?;
+        let mut text = living_for("'_", written).0.to_token_stream().to_string().replace(DECLARED, "");
+        for (long, short) in [
+            (" ::", "::"),
+            (":: ", "::"),
+            (" <", "<"),
+            ("< ", "<"),
+            (" >", ">"),
+            (" ,", ","),
+            ("& ", "&"),
+            ("&'_ ", "&"),
+        ] {
+            text = text.replace(long, short);
+        }
+        for path in ["::core::option::", "::core::primitive::", "::tlr_runtime::__private::"] {
+            text = text.replace(&format!(",{path}"), ", ").replace(path, "");
+        }
+        Some(text)
     }
 
     pub fn slot(&self, term: &Term) -> Option<usize> {

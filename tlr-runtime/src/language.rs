@@ -1,5 +1,7 @@
 //! The traits that tie a parser to one grammar's types. `#[tlr_grammar]` implements them.
 
+use crate::error::SyntaxError;
+use crate::error::causes::Causes;
 use crate::grammar::{Grammar, Tables};
 use crate::span::Span;
 use crate::stack::Places;
@@ -61,6 +63,9 @@ pub trait Language<'a>: Sized + 'a {
         Self::reduce(production, storage, context, &mut FunctionOnly(span, places)).map(drop)
     }
 
+    #[doc(hidden)]
+    fn causes(error: &Self::Error) -> Causes;
+
     /// Pops a value, and pushes it onto `to` or drops it.
     #[doc(hidden)]
     fn transfer(slot: u32, from: &mut Self::Stacks, to: Option<&mut Self::Stacks>);
@@ -107,6 +112,10 @@ pub trait ReadsTokens<'a, T>: Language<'a> {
     /// The compiled literal with this text.
     #[doc(hidden)]
     fn literal(spelling: &str) -> Option<u32>;
+
+    /// The parser found a syntax error at this token, or drops it.
+    #[doc(hidden)]
+    fn unexpected(_: &T, _: &mut Self::Context, _: Span) {}
 
     /// The name of the token's terminal, in a grammar that is not compiled.
     #[doc(hidden)]
@@ -175,6 +184,8 @@ pub struct Storage<S> {
     /// For each repetition or group, which of its productions was reduced.
     pub marks: Vec<u32>,
     pub texts: Vec<String>,
+    /// What each `error` of this parse covers, and stands for.
+    pub(crate) errors: Vec<(Span, SyntaxError)>,
 }
 
 #[inline(always)]
@@ -204,6 +215,13 @@ pub struct Repetition {
 }
 
 impl<S> Storage<S> {
+    /// The value of the `error` that covers `span`. Few actions want one, so they are not on a stack.
+    #[cold]
+    pub fn syntax_error(&self, span: Span) -> SyntaxError {
+        let found = self.errors.iter().rev().find(|(covered, _)| *covered == span);
+        found.or(self.errors.last()).map_or_else(|| out_of_step(), |(_, error)| error.clone())
+    }
+
     #[inline(always)]
     pub fn mark(&mut self) -> u32 {
         pop(&mut self.marks)

@@ -1,6 +1,7 @@
 //! Parsers that build trees.
 
 use crate::dfa::{AnyHook, Hook, ScanHook};
+use crate::error::causes::Causes;
 use crate::grammar::{Grammar, Tables};
 use crate::ids::TerminalId;
 use crate::language::{Language, ReadsText, ReadsTokens, Storage};
@@ -28,6 +29,10 @@ impl Language<'_> for Trees {
 
     fn grammar() -> Option<&'static Grammar> {
         None
+    }
+
+    fn causes(error: &BoxedError) -> Causes {
+        Causes::from(error.source())
     }
 
     fn transfer(_: u32, _: &mut TreeBuilder, _: Option<&mut TreeBuilder>) {}

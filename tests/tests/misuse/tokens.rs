@@ -52,4 +52,10 @@ mod unnamed_binding {
     fn s() {}
 }
 
+#[tlr_macros::tlr_grammar(start = S)]
+mod cut_off {
+    #[token(S = "a\\")]
+    fn start() {}
+}
+
 fn main() {}

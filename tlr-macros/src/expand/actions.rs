@@ -40,15 +40,15 @@ impl Grammar<'_> {
             )
         };
         let arms = all(self.compilation.layout.productions.iter().enumerate().map(arm))?;
-        let (error, storage) = (&self.types.error, self.storage_type());
+        let storage = self.storage_type();
         Ok(quote! {
             #[cfg_attr(not(debug_assertions), inline(always))]
             fn reduce(
-                __production: u32,
+                __production: ::core::primitive::u32,
                 __storage: &mut #storage,
                 __context: &mut Self::Context,
                 __frame: &mut impl ::tlr_runtime::__private::Frame,
-            ) -> ::core::result::Result<bool, (#error, ::tlr_runtime::Span)> {
+            ) -> ::core::result::Result<::core::primitive::bool, (Self::Error, ::tlr_runtime::Span)> {
                 match __production {
                     #(#arms)*
                     _ => return ::core::result::Result::Ok(false),
@@ -73,18 +73,18 @@ impl Grammar<'_> {
             arms[arm].0.push(number(production));
         }
         let arms = arms.iter().map(|(productions, body)| quote!(#(#productions)|* => { #body }));
-        let (error, storage) = (&self.types.error, self.storage_type());
+        let storage = self.storage_type();
         Ok(quote! {
-            const IS_MERGED: bool = true;
+            const IS_MERGED: ::core::primitive::bool = true;
 
             #[cfg_attr(not(debug_assertions), inline(always))]
             fn act(
-                __production: u32,
+                __production: ::core::primitive::u32,
                 __storage: &mut #storage,
                 __context: &mut Self::Context,
                 __span: ::tlr_runtime::Span,
                 __places: ::tlr_runtime::__private::Places<'_>,
-            ) -> ::core::result::Result<(), (#error, ::tlr_runtime::Span)> {
+            ) -> ::core::result::Result<(), (Self::Error, ::tlr_runtime::Span)> {
                 match __production {
                     #(#arms)*
                     _ => {}
@@ -105,6 +105,7 @@ impl Grammar<'_> {
     pub(super) fn keeps_value(&self, production: &LaidOut, function: &Function) -> bool {
         let head = self.types.slot(&self.compilation.layout.nonterminals[production.head]);
         function.is_identity
+            && production.body.iter().any(|term| self.types.slot(term).is_some())
             && !production.body.iter().any(is_helper)
             && production.body.iter().find_map(|term| self.types.slot(term)) == head
     }
@@ -118,15 +119,19 @@ impl Grammar<'_> {
     ) -> Result<TokenStream> {
         let function = &self.functions[written.function];
         let spans = written.terms.iter().copied().chain(std::iter::repeat(written.head));
-        let (pops, values) = self.pop_sequence(&production.body, spans)?;
+        let (mut pops, mut values) = self.pop_sequence(&production.body, spans)?;
+        let errors = production.body.iter().enumerate().filter(|(_, term)| **term == Term::named("error"));
+        if values.len() + errors.clone().count() == function.value_count() {
+            for (place, _) in errors {
+                let at = Span::call_site().located_at(written.terms.get(place).copied().unwrap_or(written.head));
+                let value = format_ident!("__v{place}", span = at);
+                pops.extend(quote!(let #value = __storage.syntax_error(#places.span(#place, #place + 1));));
+                values.push((place, value));
+            }
+            values.sort_by_key(|&(place, _)| place);
+        }
         if values.len() != function.value_count() {
-            let (text, name) = (&production.text, function.name());
-            let counts =
-                format!("`{text}` has {} value(s), and `{name}` takes {}", values.len(), function.value_count());
-            return Err(Error::new(
-                written.head,
-                format!("{counts}; literals, and symbols whose functions return nothing, have none"),
-            ));
+            return Err(Error::new(written.head, self.wrong_count(production, function)));
         }
         let head = self.types.slot(&self.compilation.layout.nonterminals[production.head]);
         let (valued, values): (Vec<_>, Vec<_>) = values.into_iter().unzip();
@@ -154,6 +159,21 @@ impl Grammar<'_> {
         )?;
         // The call is still written, so that its types are checked.
         Ok(if self.keeps_value(production, function) { quote!(if false { #pops #call }) } else { quote!(#pops #call) })
+    }
+
+    fn wrong_count(&self, production: &LaidOut, function: &Function) -> String {
+        let types: Vec<_> = production.body.iter().filter_map(|term| self.types.describe(term)).collect();
+        let given = match types.len() {
+            0 => "no value".into(),
+            1 => format!("1 value, `{}`", types[0]),
+            count => format!("{count} values, `{}`", types.join("`, `")),
+        };
+        format!(
+            "`{}` has {given}, and `{}` takes {}; literals, and symbols whose functions return nothing, have none",
+            production.text,
+            function.name(),
+            function.value_count()
+        )
     }
 
     /// Calls the function and pushes its value onto the stack of `slot`. A type that does not fit

@@ -1,6 +1,7 @@
 //! The items that users name: the parser, the aliases and the symbols.
 
 use super::{Grammar, number, stack, unlinted};
+use crate::lifetimes::lenient;
 use proc_macro2::{Span, TokenStream, TokenTree};
 use quote::{ToTokens, format_ident, quote};
 use std::collections::HashSet;
@@ -51,7 +52,7 @@ impl Grammar<'_> {
         let [parser, language, delta, transform] = ["Parser", "Language", "Delta", "Transform"].map(free);
         let (language_type, unlinted, symbols) = (self.language_type(), unlinted(), self.symbols());
         let generics = &self.settings.generics;
-        let (arguments, unbounded, bounded) = (generics.arguments(), generics.unbounded(), generics.bounded());
+        let (arguments, of_alias, bounded) = (generics.arguments(), generics.for_alias(), generics.bounded());
         let (language_name, language) = (&language, quote!(#language<#arguments>));
         let (constructor, machines) = (self.constructor(&parser, &language), self.machine_setters(&language));
         quote! {
@@ -61,7 +62,7 @@ impl Grammar<'_> {
 
             #[doc(hidden)]
             #unlinted
-            pub struct __TlrValue<const SLOT: u32, T>(::core::marker::PhantomData<fn() -> T>);
+            pub struct __TlrValue<const SLOT: ::core::primitive::u32, T>(::core::marker::PhantomData<fn() -> T>);
 
             #[doc(hidden)]
             #unlinted
@@ -70,22 +71,22 @@ impl Grammar<'_> {
 
             /// This grammar's types, for the generic items of `tlr_runtime`.
             #unlinted
-            pub type #language_name<#unbounded> = #language_type;
+            pub type #language_name<#of_alias> = #language_type;
 
             /// A change of this grammar.
             #unlinted
-            pub type #delta<'a, #unbounded> = ::tlr_runtime::Delta<'a, #language>;
+            pub type #delta<'a, #of_alias> = ::tlr_runtime::Delta<'a, #language>;
 
             /// What this grammar's machines are given.
             #unlinted
-            pub type #transform<'t, 'a, #unbounded> = ::tlr_runtime::Transform<'t, 'a, #language>;
+            pub type #transform<'t, 'a, #of_alias> = ::tlr_runtime::Transform<'t, 'a, #language>;
 
             /// The parser of this grammar. It dereferences to `tlr_runtime::Parser`, which has `parse`.
             ///
             /// Whatever its values borrow must outlive it. For inputs that do not, see `reusable`; for a result
             /// that is to outlive the input, the setting `generics('name)`.
             #unlinted
-            pub type #parser<'a, #unbounded __M = ::tlr_runtime::Local> = __TlrParser<'a, #language, __M>;
+            pub type #parser<'a, #of_alias __M = ::tlr_runtime::Local> = __TlrParser<'a, #language, __M>;
 
             #symbols
             #constructor
@@ -95,13 +96,13 @@ impl Grammar<'_> {
                 #machines
 
                 /// Sets the mode, the limits and the form of the tables.
-                pub fn options(self, options: ::tlr_runtime::Options) -> Self {
-                    Self(self.0.options(options))
+                pub fn options(self, __options: ::tlr_runtime::Options) -> Self {
+                    Self(self.0.options(__options))
                 }
 
                 /// Calls `observer` with every step of every parse.
-                pub fn observe(self, observer: impl ::core::ops::FnMut(::tlr_runtime::Event) + ::tlr_runtime::ParserClosure<__M> + 'a) -> Self {
-                    Self(self.0.observe(observer))
+                pub fn observe(self, __observer: impl ::core::ops::FnMut(::tlr_runtime::Event) + ::tlr_runtime::ParserClosure<__M> + 'a) -> Self {
+                    Self(self.0.observe(__observer))
                 }
 
                 /// Gives up the parser for its context.
@@ -127,8 +128,8 @@ impl Grammar<'_> {
                 }
 
                 impl<'a, L: ::tlr_runtime::Language<'a>, M: ::tlr_runtime::Threading> ::core::fmt::Debug for __TlrParser<'a, L, M> {
-                    fn fmt(&self, f: &mut ::core::fmt::Formatter<'_>) -> ::core::fmt::Result {
-                        ::core::fmt::Debug::fmt(&self.0, f)
+                    fn fmt(&self, __f: &mut ::core::fmt::Formatter<'_>) -> ::core::fmt::Result {
+                        ::core::fmt::Debug::fmt(&self.0, __f)
                     }
                 }
             };
@@ -136,10 +137,10 @@ impl Grammar<'_> {
     }
 
     fn constructor(&self, parser: &Ident, language: &TokenStream) -> TokenStream {
-        let (unlinted, context) = (unlinted(), &self.types.context);
+        let (unlinted, context) = (unlinted(), lenient(&self.types.context));
         let has_context = self.settings.context.is_some();
         let (parameter, argument) =
-            if has_context { (quote!(context: #context), quote!(context)) } else { (quote!(), quote!(())) };
+            if has_context { (quote!(__context: #context), quote!(__context)) } else { (quote!(), quote!(())) };
         let generics = &self.settings.generics;
         let (arguments, bounded) = (generics.arguments(), generics.bounded());
         let default = (!has_context).then(|| {
@@ -171,8 +172,8 @@ impl Grammar<'_> {
         let of_dialect = generics.is_empty().then(|| {
             quote! {
                 /// Like `sendable`, for a parser that starts from a dialect.
-                pub fn of_dialect(dialect: &::tlr_runtime::Dialect<#language>, #parameter) -> Self {
-                    Self(dialect.parser_with(#argument))
+                pub fn of_dialect(__dialect: &::tlr_runtime::Dialect<#language>, #parameter) -> Self {
+                    Self(__dialect.parser_with(#argument))
                 }
             }
         });
@@ -203,24 +204,24 @@ impl Grammar<'_> {
     }
 
     fn machine_setters(&self, language: &TokenStream) -> TokenStream {
-        let error = &self.types.error;
+        let error = lenient(&self.types.error);
         let setter = |(index, (_, function)): (usize, (usize, &crate::module::Function))| {
             let rule = function.rules.iter().find(|rule| rule.transform.is_some());
             let slot = rule.and_then(|rule| self.types.slot(&Term::named(&rule.head.unraw().to_string())));
             let top = slot
                 .map(stack)
-                .map_or(quote!(&mut ()), |stack| quote!(::tlr_runtime::__private::top(&mut storage.typed.#stack)));
+                .map_or(quote!(&mut ()), |stack| quote!(::tlr_runtime::__private::top(&mut __storage.typed.#stack)));
             let (name, value, index) = (format_ident!("on_{}", function.name()), self.value_type(slot), number(index));
             let doc = format!("Sets the machine that runs after `{}`, and is given its value.", function.name());
             quote! {
                 #[doc = #doc]
                 pub fn #name(
                     mut self,
-                    machine: impl ::core::ops::FnMut(&mut #value, &mut ::tlr_runtime::Transform<'_, 'a, #language, __M>) -> ::core::result::Result<(), #error>
+                    __machine: impl ::core::ops::FnMut(&mut #value, &mut ::tlr_runtime::Transform<'_, 'a, #language, __M>) -> ::core::result::Result<(), #error>
                         + ::tlr_runtime::ParserClosure<__M>
                         + 'a,
                 ) -> Self {
-                    self.0.set_machine(#index, machine, |machine, storage, transform| machine(#top, transform));
+                    self.0.set_machine(#index, __machine, |__machine, __storage, __transform| __machine(#top, __transform));
                     self
                 }
             }

@@ -8,10 +8,11 @@ mod tokens;
 
 use crate::diagnose::warnings;
 use crate::errors::both;
+use crate::lifetimes::{constant_marker, lenient, refuse_hidden_lifetimes, timeless_marker};
 use crate::module::Function;
 use crate::notation::Notation;
 use crate::settings::Settings;
-use crate::types::{Types, constant_marker, timeless_marker};
+use crate::types::Types;
 use proc_macro2::{Literal, TokenStream};
 use quote::{format_ident, quote};
 use syn::ext::IdentExt;
@@ -38,7 +39,7 @@ fn number(value: usize) -> Literal {
 /// Generated code is not the user's to tidy.
 fn unlinted() -> TokenStream {
     quote! {
-        #[allow(unused, unreachable_pub, private_interfaces, private_bounds, missing_debug_implementations, nonstandard_style)]
+        #[allow(unused, unreachable_pub, private_interfaces, private_bounds, missing_debug_implementations, nonstandard_style, type_alias_bounds)]
         #[allow(clippy::all, clippy::pedantic, clippy::nursery)]
     }
 }
@@ -82,6 +83,11 @@ impl Grammar<'_> {
         quote!(::tlr_runtime::__private::Storage<__TlrStacks<'a, #arguments>>)
     }
 
+    fn lifetime_check(&self) -> TokenStream {
+        let Types { slots, context, error, .. } = self.types;
+        refuse_hidden_lifetimes(slots.iter().chain([context, error]), &self.settings.generics)
+    }
+
     fn value_marker(&self, slot: usize) -> TokenStream {
         let (slot, value) = (number(slot), constant_marker(&self.types.slots[slot], &self.settings.generics));
         quote!(__TlrValue<#slot, #value>)
@@ -91,7 +97,8 @@ impl Grammar<'_> {
         let (language, Types { slots, context, error, .. }) = (self.language_type(), self.types);
         let (numbers, stacks): (Vec<_>, Vec<_>) = (0..slots.len()).map(|slot| (number(slot), stack(slot))).unzip();
         let markers = (0..slots.len()).map(|slot| self.value_marker(slot));
-        let output = self.value_type(self.output());
+        let [output, context, error] = [&self.value_type(self.output()), context, error].map(lenient);
+        let slots: Vec<_> = slots.iter().map(lenient).collect();
         let (generics, storage) = (&self.settings.generics, self.storage_type());
         let (arguments, bounded, uses) = (generics.arguments(), generics.bounded(), generics.markers());
         let is_fixed = self.machines().next().is_none() && !self.compilation.is_unfolded;
@@ -114,7 +121,7 @@ impl Grammar<'_> {
                 type Context = #context;
                 type Error = #error;
                 type Stacks = __TlrStacks<'a, #arguments>;
-                const IS_FIXED: bool = #is_fixed;
+                const IS_FIXED: ::core::primitive::bool = #is_fixed;
 
                 #[inline(always)]
                 fn tables() -> ::core::option::Option<&'static ::tlr_runtime::__private::Tables> {
@@ -128,11 +135,16 @@ impl Grammar<'_> {
 
                 #reductions
 
-                fn transfer(slot: u32, from: &mut __TlrStacks<'a, #arguments>, to: ::core::option::Option<&mut __TlrStacks<'a, #arguments>>) {
-                    match (slot, to) {
+                fn causes(__error: &#error) -> ::tlr_runtime::__private::Causes {
+                    use ::tlr_runtime::__private::{OfAnError as _, OfAPointer as _, OfAnything as _};
+                    (&&&::tlr_runtime::__private::Probe(__error)).causes()
+                }
+
+                fn transfer(__slot: ::core::primitive::u32, __from: &mut __TlrStacks<'a, #arguments>, __to: ::core::option::Option<&mut __TlrStacks<'a, #arguments>>) {
+                    match (__slot, __to) {
                         #(
-                            (#numbers, ::core::option::Option::Some(to)) => to.#stacks.push(::tlr_runtime::__private::pop(&mut from.#stacks)),
-                            (#numbers, _) => ::core::mem::drop(from.#stacks.pop()),
+                            (#numbers, ::core::option::Option::Some(__to)) => __to.#stacks.push(::tlr_runtime::__private::pop(&mut __from.#stacks)),
+                            (#numbers, _) => ::core::mem::drop(__from.#stacks.pop()),
                         )*
                         _ => {}
                     }
@@ -149,8 +161,8 @@ impl Grammar<'_> {
                     const SLOT: ::tlr_runtime::__private::Slot = ::tlr_runtime::__private::Slot::Typed(#numbers);
 
                     #[inline(always)]
-                    fn stack<'s>(storage: &'s mut #storage) -> &'s mut ::tlr_runtime::__private::Vec<#slots> {
-                        &mut storage.typed.#stacks
+                    fn stack<'s>(__storage: &'s mut #storage) -> &'s mut ::tlr_runtime::__private::Vec<#slots> {
+                        &mut __storage.typed.#stacks
                     }
                 }
             )*

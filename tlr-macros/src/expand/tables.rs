@@ -87,8 +87,7 @@ impl Grammar<'_> {
         let error = Term::named("error");
         let recovers = layout.productions.iter().any(|production| production.body.contains(&error));
         let is_placeless = !recovers && !self.functions.iter().any(needs_places);
-        let has_skip_functions =
-            self.functions.iter().flat_map(|function| &function.tokens).any(|token| token.is_skipped);
+        let has_skip_functions = self.functions.iter().flat_map(Function::called_tokens).any(|token| token.is_skipped);
         let machines = self.machines().map(|(_, function)| function.name());
         let starts = self.settings.starts.iter().map(|start| start.unraw().to_string());
         let hooks = self.notation.hooks.iter().map(|Hook { name, path, kind }| quote_spanned!(path.span()=> (#name, ::tlr_runtime::__private::AnyHook::#kind(#path))));

@@ -2,10 +2,10 @@
 
 use super::{Grammar, number};
 use crate::errors::all;
+use crate::lifetimes::living_for;
 use crate::module::{Function, Matches, Parameter, SpanOf, TokenRule};
 use crate::notation::literal;
 use crate::settings::{Guarded, Settings};
-use crate::types::living_for;
 use proc_macro2::{Literal, Span, TokenStream};
 use quote::quote;
 use syn::{Error, Ident, Result, Type};
@@ -15,7 +15,7 @@ use tlr_runtime::Term;
 impl Grammar<'_> {
     fn token_rules(&self) -> impl Iterator<Item = (&Function, &TokenRule, Term)> {
         let rules =
-            self.functions.iter().flat_map(|function| function.tokens.iter().map(move |token| (function, token)));
+            self.functions.iter().flat_map(|function| function.called_tokens().map(move |token| (function, token)));
         rules.map(|(function, token)| (function, token, token.term()))
     }
 
@@ -87,9 +87,11 @@ impl Grammar<'_> {
 
     pub(super) fn input(&self) -> Result<TokenStream> {
         let arms = all(self.token_rules().map(|(function, token, term)| self.shift_arm(function, token, &term)))?;
-        let (language, error) = (self.language_type(), &self.types.error);
+        let (language, lifetime_check) = (self.language_type(), self.lifetime_check());
         let (storage, bounded) = (self.storage_type(), self.settings.generics.bounded());
-        let outlives = self.types.borrows.then(|| quote!(: 'a));
+        let own = self.types.borrows.then(|| quote!('a+));
+        let declared = self.functions.iter().flat_map(Function::text_lifetimes);
+        let outlives = quote!(: #own #(#declared +)*);
         let by_pattern = self.is_decided_by_pattern();
         let subject = if by_pattern { quote!(__input) } else { quote!(__terminal) };
         let literals: Vec<_> =
@@ -98,12 +100,13 @@ impl Grammar<'_> {
             quote! {
                 #[cfg_attr(not(debug_assertions), inline(always))]
                 fn shift(
-                    __terminal: u32,
+                    __terminal: ::core::primitive::u32,
                     #input,
                     __storage: &mut #storage,
                     __context: &mut Self::Context,
                     __span: ::tlr_runtime::Span,
-                ) -> ::core::result::Result<(), #error> {
+                ) -> ::core::result::Result<(), Self::Error> {
+                    #lifetime_check
                     match #subject {
                         #(#literals => {})*
                         #(#arms)*
@@ -114,7 +117,9 @@ impl Grammar<'_> {
             }
         };
         let Some(tokens) = &self.settings.tokens else {
-            let shift = shift(quote!(__input: &'i str, __range: ::core::ops::Range<usize>));
+            let shift = shift(
+                quote!(__input: &'i ::core::primitive::str, __range: ::core::ops::Range<::core::primitive::usize>),
+            );
             return Ok(
                 quote!(impl<'a, 'i #outlives, #bounded> ::tlr_runtime::ReadsText<'a, 'i> for #language { #shift }),
             );
@@ -162,7 +167,7 @@ impl Grammar<'_> {
         let named_arms: TokenStream = self.named_patterns().map(arm).collect();
         let named_kind = (!self.is_decided_by_pattern()).then(|| {
             quote! {
-                fn named_kind(__token: &#tokens) -> u32 {
+                fn named_kind(__token: &#tokens) -> ::core::primitive::u32 {
                     match __token {
                         #named_arms
                         _ => ::tlr_runtime::__private::NO_TERMINAL,
@@ -176,10 +181,17 @@ impl Grammar<'_> {
             .spelling
             .as_ref()
             .map_or(quote!(::core::option::Option::None), |function| quote!(#function(__token)));
+        let unexpected = self.settings.unexpected.iter();
         Ok(quote! {
+            #(
+                fn unexpected(__token: &#tokens, __context: &mut Self::Context, __span: ::tlr_runtime::Span) {
+                    #unexpected(__context, __token, __span)
+                }
+            )*
+
             // Optimised by itself this becomes a look-up; forced inline, it stays a jump.
             #[inline]
-            fn kind(__token: &#tokens) -> u32 {
+            fn kind(__token: &#tokens) -> ::core::primitive::u32 {
                 match __token {
                     #literal_arms
                     #named_arms
@@ -190,12 +202,12 @@ impl Grammar<'_> {
             #named_kind
 
             #[inline(always)]
-            fn spelling<'t>(__token: &'t #tokens) -> ::core::option::Option<&'t str> {
+            fn spelling<'t>(__token: &'t #tokens) -> ::core::option::Option<&'t ::core::primitive::str> {
                 #spelling
             }
 
             #[inline]
-            fn literal(__spelling: &str) -> ::core::option::Option<u32> {
+            fn literal(__spelling: &::core::primitive::str) -> ::core::option::Option<::core::primitive::u32> {
                 match __spelling {
                     #(#texts => ::core::option::Option::Some(#literals),)*
                     _ => ::core::option::Option::None,

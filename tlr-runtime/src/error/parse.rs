@@ -1,5 +1,6 @@
 //! The errors of a parse.
 
+use super::causes::Causes;
 use super::{Malformed, Mismatch, Refusal, SyntaxError};
 use crate::limits::LimitExceeded;
 use crate::span::Location;
@@ -29,12 +30,19 @@ pub enum ErrorKind<E> {
 
 /// A failed parse: what went wrong, and where. `E` is the grammar's own error type.
 #[derive(Clone, PartialEq, Eq)]
-pub struct Error<E = Infallible>(Box<(ErrorKind<E>, Location)>);
+pub struct Error<E = Infallible>(Box<(ErrorKind<E>, Location, Causes)>);
 
 impl<E> Error<E> {
     #[cold]
     pub(crate) fn new(kind: ErrorKind<E>, location: Location) -> Self {
-        Self(Box::new((kind, location)))
+        Self(Box::new((kind, location, Causes::default())))
+    }
+
+    /// For an error that may be the user's.
+    #[cold]
+    pub(crate) fn with_causes(kind: ErrorKind<E>, location: Location, causes: fn(&E) -> Causes) -> Self {
+        let causes = if let ErrorKind::User(error) = &kind { causes(error) } else { Causes::default() };
+        Self(Box::new((kind, location, causes)))
     }
 
     /// What went wrong.
@@ -127,4 +135,10 @@ impl<E> ErrorKind<E> {
     }
 }
 
-impl<E: fmt::Display + fmt::Debug> core::error::Error for Error<E> {}
+/// The message includes that of a user's error, so the sources are those of that error. They are copies
+/// of the messages; [`kind`](Error::kind) has the error itself.
+impl<E: fmt::Display + fmt::Debug> core::error::Error for Error<E> {
+    fn source(&self) -> Option<&(dyn core::error::Error + 'static)> {
+        self.0.2.first()
+    }
+}

@@ -62,7 +62,7 @@ impl<'a, L: Language<'a>, M: Threading> Parser<'a, L, M> {
         }
         self.take_steps(source, errors)?;
         let committed = source.commit(None, &mut self.storage, &mut self.context);
-        committed.map_err(|(error, span)| Error::new(ErrorKind::User(error), source.locate(span)))
+        committed.map_err(|(error, span)| Error::with_causes(ErrorKind::User(error), source.locate(span), L::causes))
     }
 
     /// The quick loop takes every step that it can.

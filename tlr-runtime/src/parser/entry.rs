@@ -208,6 +208,7 @@ impl<'a, L: Language<'a>, M: Threading> Parser<'a, L, M> {
             }
             None => L::tables().map_or(State::default(), |tables| tables.table().start(start)),
         };
+        self.storage.errors.clear();
         self.stack.reset(start, state);
         self.position = Position { looks_left: 1, ..Position::default() };
         self.input = self.input.wrapping_add(1);

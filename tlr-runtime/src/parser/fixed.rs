@@ -31,6 +31,7 @@ impl<'a, L: Language<'a>, M: Threading> Parser<'a, L, M> {
             Action::Accept => return Ok(None),
             Action::Error if source.is_paused(look) => return Ok(None),
             Action::Error => {
+                source.show_unexpected(&mut self.context);
                 let name = tables.terminals.expected(look.terminal).to_string();
                 ErrorKind::Syntax(source.unexpected(look, &tables.terminals, name, expected(tables, &self.stack)))
             }

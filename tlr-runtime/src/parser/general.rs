@@ -47,7 +47,7 @@ pub(super) type Outcome<'a, L, T = ()> = Result<T, Error<<L as Language<'a>>::Er
 
 impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> Run<'_, 'a, L, S, M> {
     pub fn error(&self, kind: ErrorKind<L::Error>, span: Span) -> Error<L::Error> {
-        Error::new(kind, self.source.locate(span))
+        Error::with_causes(kind, self.source.locate(span), L::causes)
     }
 
     #[inline(always)]

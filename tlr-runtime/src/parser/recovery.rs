@@ -42,6 +42,10 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> Run<'_, 'a, L, 
         let is_echo = self.position.just_recovered;
         if !is_echo {
             let syntax = self.syntax_error()?;
+            self.source.reject(self.context);
+            if self.errors.is_some() && L::tables().is_some() {
+                self.storage.errors.push((span, syntax.clone()));
+            }
             self.emit(|_| Event::SyntaxError { error: syntax.clone(), span });
             self.position.error_bytes += syntax.bytes();
             let error = self.error(ErrorKind::Syntax(syntax), span);
@@ -65,6 +69,10 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> Run<'_, 'a, L, 
         }
         self.settle_on(look)?;
         self.emit(|_| Event::Discard { span: look.span() });
+        self.source.reject(self.context);
+        if let Some((_, error)) = self.storage.errors.last_mut() {
+            error.dropped.push(look.span());
+        }
         self.position.arrive(look.end, self.stack.depth(), self.transformer.engine.scopes.next_number());
         self.source.pass(look.end)?;
         self.scan();
@@ -151,6 +159,9 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> Run<'_, 'a, L, 
         };
         let span = self.position.span_from(start);
         self.emit(|_| Event::Shift { terminal: "error".into(), span });
+        if let Some((covered, _)) = self.storage.errors.last_mut() {
+            *covered = span;
+        }
         if let Some(tree) = L::tree(&mut self.storage.typed) {
             // An attempt that failed is popped again. Copying its text at each place would be quadratic.
             let text = self.source.text(span).filter(|_| allowed).unwrap_or_default();

@@ -46,7 +46,7 @@ impl<'a, L: Language<'a>> Values<'a, L> {
     #[inline(always)]
     pub(crate) fn new(store: &Store, body: &[SymbolId], from: &mut Storage<L::Stacks>) -> Self {
         let mut values = Self { pieces: SmallVec::new(), storage: Storage::default() };
-        let Storage { typed, marks, texts } = from;
+        let Storage { typed, marks, texts, .. } = from;
         unwind(store, body, &mut || pop(marks), &mut |piece, usage| {
             if usage == Use::Dropped {
                 return drop_piece::<L>(piece, typed, texts);
@@ -125,7 +125,7 @@ impl<'a, L: Language<'a>> fmt::Debug for Values<'a, L> {
 
 /// Drops the values of `body` from the parser's stacks.
 pub(crate) fn discard<'a, L: Language<'a>>(store: &Store, body: &[SymbolId], from: &mut Storage<L::Stacks>) {
-    let Storage { typed, marks, texts } = from;
+    let Storage { typed, marks, texts, .. } = from;
     unwind(store, body, &mut || pop(marks), &mut |piece, _| drop_piece::<L>(piece, typed, texts));
 }
 

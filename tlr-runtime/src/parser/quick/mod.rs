@@ -191,18 +191,18 @@ fn run<'a, L: Language<'a>>(
         let terminal = top.look.terminal;
         let column = changed.map_or(tables.nonterminals + terminal.index(), |changed| changed.column(tables, terminal));
         let reduced = reducer.reduce::<L>(&mut top, column, changed, Semantics { tables, storage, context });
-        let Some(next) = reduced.map_err(|failure| failed(source, failure))? else { break };
+        let Some(next) = reduced.map_err(|failure| failed::<L>(source, failure))? else { break };
         if top.is_full() || changed.is_some_and(|changed| !changed.can_shift(tables, terminal)) {
             break;
         }
         let look = top.look;
-        source.commit(Some(look), storage, context).map_err(|failure| failed(source, failure))?;
+        source.commit(Some(look), storage, context).map_err(|failure| failed::<L>(source, failure))?;
         top.push();
         (top.state, top.symbol) = (next, look.terminal.into());
         if top.keeps_places {
             (top.read_to, shifted_to) = (look.end, top.position);
         }
-        source.push_value(token, look, storage, context).map_err(|error| failed(source, (error, look.span())))?;
+        source.push_value(token, look, storage, context).map_err(|error| failed::<L>(source, (error, look.span())))?;
         token = source.next(Some(look.end))?;
         top.look = source.glance(&token, tables, scanner);
     }
@@ -220,6 +220,6 @@ fn run<'a, L: Language<'a>>(
 
 /// Such an error ends the parse, so the loop need not write its registers back.
 #[cold]
-fn failed<E>(source: &impl Cursor, (error, span): (E, Span)) -> Error<E> {
-    Error::new(ErrorKind::User(error), source.locate(span))
+fn failed<'a, L: Language<'a>>(source: &impl Cursor, (error, span): (L::Error, Span)) -> Error<L::Error> {
+    Error::with_causes(ErrorKind::User(error), source.locate(span), L::causes)
 }

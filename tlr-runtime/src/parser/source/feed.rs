@@ -5,7 +5,7 @@ use crate::error::{Error, ExpectedSet, SyntaxError, excerpt};
 use crate::ids::TerminalId;
 use crate::language::{Language, Storage};
 use crate::lexer::{Cursor, Lookahead, Vocabulary};
-use alloc::{format, string::String};
+use alloc::{format, string::String, vec::Vec};
 
 pub(crate) trait Feed<'a, L: Language<'a>>: Cursor {
     fn as_cursor(&self) -> &dyn Cursor;
@@ -30,6 +30,8 @@ pub(crate) trait Feed<'a, L: Language<'a>>: Cursor {
     ) -> Result<(), L::Error>;
 
     fn spelling_of(&self, look: Lookahead) -> Option<&str>;
+
+    fn reject(&self, context: &mut L::Context);
 
     fn waits_at(&self, look: Lookahead) -> bool;
 
@@ -80,6 +82,10 @@ impl<'a, L: Language<'a>, S: Source<'a, L>> Feed<'a, L> for S {
         self.spelling(look)
     }
 
+    fn reject(&self, context: &mut L::Context) {
+        self.show_unexpected(context);
+    }
+
     fn waits_at(&self, look: Lookahead) -> bool {
         self.is_paused(look)
     }
@@ -97,7 +103,15 @@ impl<'a, L: Language<'a>, S: Source<'a, L>> Feed<'a, L> for S {
     ) -> SyntaxError {
         let is_unclosed = look.terminal == TerminalId::NONE && self.is_unclosed(vocabulary, look);
         let found = describe(look.terminal, self.spelling(look), is_unclosed).unwrap_or(name);
-        SyntaxError { found, expected, incomplete: look.terminal == TerminalId::END || is_unclosed, hint: None }
+        SyntaxError {
+            found,
+            expected,
+            incomplete: look.terminal == TerminalId::END || is_unclosed,
+            hint: None,
+            is_invalid_token: look.terminal == TerminalId::NONE,
+            span: look.span(),
+            dropped: Vec::new(),
+        }
     }
 }
 

@@ -55,6 +55,9 @@ pub(super) trait Source<'a, L: Language<'a>>: Cursor {
 
     fn spelling(&self, look: Lookahead) -> Option<&str>;
 
+    /// Shows the grammar's `unexpected` function the current token.
+    fn show_unexpected(&self, _: &mut L::Context) {}
+
     /// All of its text.
     fn piece(&self) -> Option<&str> {
         None

@@ -137,7 +137,8 @@ impl<'a, L: ReadsTokens<'a, T>, T, I: Iterator<Item: IntoToken<T, L::Error>>> So
             None => Ok(Fetched::nothing(at)),
             Some(Ok((token, span))) => Ok(Fetched { token: Some(token), span }),
             Some(Err((error, span))) => {
-                Err(Error::new(ErrorKind::User(error), Location::without_text(span.unwrap_or((at..at).into()))))
+                let location = Location::without_text(span.unwrap_or((at..at).into()));
+                Err(Error::with_causes(ErrorKind::User(error), location, L::causes))
             }
         }
     }
@@ -171,6 +172,12 @@ impl<'a, L: ReadsTokens<'a, T>, T, I: Iterator<Item: IntoToken<T, L::Error>>> So
 
     fn spelling(&self, _: Lookahead) -> Option<&str> {
         L::spelling(self.current.token.as_ref()?)
+    }
+
+    fn show_unexpected(&self, context: &mut L::Context) {
+        if let Some(token) = &self.current.token {
+            L::unexpected(token, context, self.current.span);
+        }
     }
 
     fn is_paused(&self, _: Lookahead) -> bool {
