@@ -34,6 +34,7 @@
 //! | Feature | Adds |
 //! | --- | --- |
 //! | `std` (default) | reading files; without it the crate needs only `alloc` |
+//! | `encodings` | reading files in legacy code pages |
 //! | `snippets` | `render` on errors, which draws the source line |
 //! | `save` | `to_bytes`, `from_bytes` and serde for grammars and deltas |
 //! | `html` | a page that steps through a parse |
@@ -106,19 +107,31 @@ pub use values::{Handle, Reduction, Symbol, Text, UnitSymbol, Valued, Values, pa
 #[doc(hidden)]
 pub mod __private {
     pub use crate::dfa::{AnyHook, Dfa};
+    pub use crate::error::Advice;
+    pub use crate::error::causes::{Causes, OfAPointer, OfAnError, OfAnything, Probe};
     pub use crate::grammar::{
-        Call, Compilation, Compiled, CompiledSize, LaidOut, Layout, Tables, compile, compiled_size, expected_conflicts,
-        read_translated, read_unchecked,
+        Call, Compilation, Compiled, CompiledSize, LaidOut, Layout, Tables, Undecided, compile, compiled_size,
+        read_translated, read_unchecked, undecided,
     };
     pub use crate::language::{Frame, Repetition, Storage, pop, top};
     pub use crate::lexer::FixedTerminals;
-    pub use crate::notation::{Form, Kind, Scanning, Slot, regex_notation};
+    pub use crate::notation::{Form, Kind, Scanning, Slot, comments, regex_notation};
     pub use crate::stack::Places;
     pub use crate::store::RecordedStage;
     pub use crate::tables::MOST_COMPILED_BYTES;
     pub use alloc::vec::Vec;
 
     pub const NO_TERMINAL: u32 = crate::ids::TerminalId::NONE.0;
+
+    /// Names a type by a function that returns it, where lifetimes may be left out.
+    pub trait Returns {
+        type Value;
+    }
+
+    #[allow(clippy::extra_unused_lifetimes)]
+    impl<'a, T> Returns for fn(&'a ()) -> T {
+        type Value = T;
+    }
 
     /// Finds the error type of a function that returns an alias of `Result`.
     pub trait Fallible {

@@ -296,6 +296,11 @@ impl<'a, L: Language<'a>, H, M: Threading> Added<'_, 'a, L, H, M> {
         self.change(|production, _| production.attributes.yields = true)
     }
 
+    /// Where this production and another that has a priority could both end, the higher one does.
+    pub fn priority(self, priority: u32) -> Self {
+        self.change(|production, _| production.attributes.priority = Some(priority))
+    }
+
     /// `inline`: it is written out wherever its head is used, so the parser need not decide on it early.
     pub fn inline(self) -> Self {
         self.change(|production, _| production.attributes.inline = true)

@@ -18,8 +18,23 @@ pub enum ConflictKind {
     Endless,
 }
 
+/// The part of a fix that each notation writes in its own way. Symbols are as the text notation writes them.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[doc(hidden)]
+pub enum Advice {
+    /// A terminal needs a level.
+    Level(String),
+    /// A terminal needs an associativity.
+    Associativity(String),
+    /// The first production should yield to this terminal.
+    Shift(String),
+    /// The words serve every notation.
+    General,
+}
+
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Wording {
+    pub advice: Advice,
     pub title: String,
     pub details: String,
     pub fix: String,
@@ -99,6 +114,16 @@ impl Conflict {
     /// want to give one in its own terms.
     pub fn fix(&self) -> &str {
         &self.wording().fix
+    }
+
+    #[doc(hidden)]
+    pub fn advice(&self) -> &Advice {
+        &self.wording().advice
+    }
+
+    pub(crate) fn with_fix(&self, fix: String) -> Self {
+        let report = Arc::new(Report::ready(alloc::vec![Wording { fix, ..self.wording().clone() }]));
+        Self { report, place: 0, ..self.clone() }
     }
 
     /// All that follows the title.

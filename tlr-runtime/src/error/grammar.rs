@@ -1,10 +1,10 @@
 //! The error of reading a grammar.
 
-use super::{Malformed, Reason};
+use super::{Conflict, Malformed, Reason};
 use crate::limits::LimitExceeded;
 use crate::span::{Location, Origin};
 use crate::util::Name;
-use alloc::boxed::Box;
+use alloc::{boxed::Box, string::String};
 use core::fmt;
 
 /// A grammar, delta or term that cannot be read, or a grammar that is not LR(1).
@@ -48,6 +48,15 @@ impl GrammarError {
 
     pub(crate) fn into_reason(self) -> Reason {
         self.0.0
+    }
+
+    /// The same error, with each conflict's fix in another notation.
+    #[doc(hidden)]
+    pub fn advising(mut self, fix: &dyn Fn(&Conflict) -> String) -> Self {
+        if let Reason::Conflict(conflicts) = &mut self.0.0 {
+            conflicts.iter_mut().for_each(|conflict| *conflict = conflict.with_fix(fix(conflict)));
+        }
+        self
     }
 
     /// What is wrong.

@@ -1,5 +1,6 @@
 //! Errors as plain data.
 
+pub(crate) mod causes;
 mod cited;
 mod conflict;
 mod expected;
@@ -11,7 +12,7 @@ mod refusal;
 mod syntax;
 
 pub use cited::Cited;
-pub use conflict::{Conflict, ConflictKind};
+pub use conflict::{Advice, Conflict, ConflictKind};
 pub(crate) use conflict::{Report, Wording};
 pub use expected::Expected;
 pub(crate) use expected::{ExpectedSet, Roll};

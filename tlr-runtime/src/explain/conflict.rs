@@ -1,7 +1,7 @@
 //! Explains a conflict to someone who has never heard of LR.
 
 use super::{Citations, Glossary, Names, ambiguity};
-use crate::error::{Cited, Conflict, ConflictKind, Report, Wording};
+use crate::error::{Advice, Cited, Conflict, ConflictKind, Report, Wording};
 use crate::ids::TerminalId;
 use crate::limits::{Budget, Limits};
 use crate::notation::{Form, Term};
@@ -111,7 +111,13 @@ impl Names<'_> {
             ),
         };
         let lines: Vec<_> = cited.iter().flatten().map(|cited| format!("  by {cited}")).collect();
-        Wording { title, details: lines.join("\n"), fix: fix.into(), ambiguous: ending == Ending::Cycle }
+        Wording {
+            advice: Advice::General,
+            title,
+            details: lines.join("\n"),
+            fix: fix.into(),
+            ambiguous: ending == Ending::Cycle,
+        }
     }
 
     fn choice(&self, choice: &Choice, cited: &[Option<Cited>], effort: &mut usize) -> Wording {
@@ -142,7 +148,15 @@ impl Names<'_> {
             lines.push(format!("  so `{phrase}` has two meanings:\n      {first}\n      {second}"));
         }
         let fix = self.fix(choice, ambiguity.is_some());
-        Wording { title, details: lines.join("\n"), fix, ambiguous: ambiguity.is_some() }
+        let advice = match (choice.unranked, choice.rival) {
+            (Some(operator), _) if self.automaton.columns[operator].is_some() => {
+                Advice::Associativity(self.symbol(self.automaton.sym(operator)))
+            }
+            (Some(operator), _) => Advice::Level(self.symbol(self.automaton.sym(operator))),
+            (None, Rival::Shift) if ambiguity.is_some() => Advice::Shift(self.symbol(choice.next)),
+            _ => Advice::General,
+        };
+        Wording { advice, title, details: lines.join("\n"), fix, ambiguous: ambiguity.is_some() }
     }
 
     /// The stack, with brackets around the item's production.

@@ -1,7 +1,7 @@
 //! Explains why inline productions cannot be written out.
 
 use super::Input;
-use crate::error::{Cited, Conflict, ConflictKind, GrammarError, Reason, Report, Wording};
+use crate::error::{Advice, Cited, Conflict, ConflictKind, GrammarError, Reason, Report, Wording};
 use crate::ids::ProductionId;
 use crate::store::{Store, Unlaid};
 use alloc::string::{String, ToString};
@@ -19,6 +19,7 @@ pub(crate) fn unlaid(store: &Store, unlaid: Unlaid, input: Input) -> GrammarErro
     let phrase: Vec<String> = body.iter().map(|&symbol| store.name(symbol)).collect();
     let phrase = if phrase.is_empty() { "the empty text".into() } else { format!("`{}`", phrase.join(" ")) };
     let wording = Wording {
+        advice: Advice::General,
         title: format!("{phrase} has two meanings"),
         details: format!("  either {first}\n  or {second}"),
         fix: "both match the same text in the same place; remove one, or give it a word of its own".into(),

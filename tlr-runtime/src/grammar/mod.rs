@@ -11,7 +11,7 @@ mod tables;
 mod warnings;
 
 pub use compile::{Call, Compilation, Compiled, LaidOut, Layout, Tables, compile};
-pub use foreign::{expected_conflicts, read_translated, read_unchecked};
+pub use foreign::{Undecided, read_translated, read_unchecked, undecided};
 pub use inspect::{CompiledSize, compiled_size};
 pub(crate) use tables::OpenEdit;
 pub use warnings::Warning;

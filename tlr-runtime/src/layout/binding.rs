@@ -43,7 +43,8 @@ pub(super) fn weight_of(shape: &ShapeKey, last: Option<Precedence>) -> Weight {
         Level::None => None,
         Level::OfLastTerminal => last.map(Precedence::level),
     };
-    Weight { level, is_stated: matches!(shape.level, Level::Fixed(_)), yields: shape.yields }
+    let stated = level.filter(|_| matches!(shape.level, Level::Fixed(_)));
+    Weight { level, priority: shape.priority.or(stated), yields: shape.yields }
 }
 
 /// A nonterminal that was open when the tables were made.
@@ -245,7 +246,7 @@ impl Binding {
         let ClassKey { pinned: None, precedence: None, shapes } = &sharing.classes[class].key else { return false };
         let [shape] = shapes[..] else { return false };
         let key = &sharing.shapes[shape].key;
-        if key.body.len() != 1 || key.level != Level::OfLastTerminal || key.yields {
+        if key.body.len() != 1 || key.level != Level::OfLastTerminal || key.yields || key.priority.is_some() {
             return false;
         }
         let Some(opening) = self.openings.iter().find(|opening| opening.nonterminal == key.head) else { return false };

@@ -27,6 +27,7 @@ pub(crate) struct ShapeKey {
     pub body: Body,
     pub level: Level,
     pub yields: bool,
+    pub priority: Option<u32>,
 }
 
 #[derive(Clone, Debug)]
@@ -287,12 +288,14 @@ impl Sharing {
             body,
             level: production.attributes.level,
             yields: production.attributes.yields,
+            priority: production.attributes.priority,
         };
         if let Some(known) = self.shape_ids.find(&key, |id| self.shapes[id].key == key) {
             return known;
         }
         let terms: SmallVec<[_; 8]> = key.body.iter().map(|&symbol| store.term(symbol)).collect();
-        let fingerprint = fingerprint((store.term(key.head.into()), terms, key.level, key.yields));
+        let fingerprint = fingerprint((store.term(key.head.into()), terms, key.level, key.yields))
+            ^ key.priority.map_or(0, fingerprint);
         self.shape_ids.insert(&key, self.shapes.next_id());
         self.shapes.insert(Shape { key, hole, uses: 0, was_used: false, productions: 0, fingerprint })
     }

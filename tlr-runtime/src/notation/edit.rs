@@ -102,6 +102,8 @@ pub(crate) struct Attributes {
     pub level: Level,
     /// `%shift`
     pub yields: bool,
+    /// `%priority`
+    pub priority: Option<u32>,
     /// The name after `=>`.
     pub label: Option<Name>,
     /// A rule with parameters has this alternative only where all of these hold.

@@ -17,7 +17,7 @@ pub(crate) use read::{read_definition, read_deltas, read_term};
 pub(crate) use section::{Boundary, ChangeNumber, Ticket, Undo, sections};
 pub(crate) use term::terms;
 pub use term::{Body, Form, Kind, Term};
-pub use tokens::regex_notation;
+pub use tokens::{comments, regex_notation};
 
 use crate::span::Origin;
 use crate::util::Name;

@@ -122,7 +122,7 @@ struct WithAttributes<'p>(&'p Production);
 
 impl Display for WithAttributes<'_> {
     fn fmt(&self, f: &mut Formatter<'_>) -> Result {
-        let Attributes { transformative, inline, level, yields, label, .. } = &self.0.attributes;
+        let Attributes { transformative, inline, level, yields, priority, label, .. } = &self.0.attributes;
         f.write_str(if *inline { "inline " } else { "" })?;
         write!(f, "{}{}", if *transformative { "transform " } else { "" }, self.0)?;
         match level {
@@ -133,6 +133,7 @@ impl Display for WithAttributes<'_> {
         if *yields {
             f.write_str(" %shift")?;
         }
+        priority.iter().try_for_each(|priority| write!(f, " %priority {priority}"))?;
         for Condition { parameter, is_equal, term } in self.0.conditions() {
             write!(f, " %if {} {} {term}", Spelled(parameter), if *is_equal { "==" } else { "!=" })?;
         }

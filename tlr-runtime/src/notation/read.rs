@@ -308,10 +308,12 @@ impl<'t> Reader<'t> {
                 attributes.level = if self.word("none") { Level::None } else { Level::Fixed(self.number()?) };
             } else if self.word("shift") {
                 attributes.yields = true;
+            } else if self.word("priority") {
+                attributes.priority = Some(self.number()?);
             } else if self.word("if") {
                 conditions.push(self.condition(parameters)?);
             } else {
-                return Err(self.expected("`prec`, `shift` or `if`"));
+                return Err(self.expected("`prec`, `shift`, `priority` or `if`"));
             }
         }
         attributes.conditions = (!conditions.is_empty()).then(|| conditions.into());

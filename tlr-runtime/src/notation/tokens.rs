@@ -49,6 +49,17 @@ pub(super) fn tokenize(text: &str) -> Result<Vec<(Token, Span)>, GrammarError> {
     }
 }
 
+/// The comments of a text, as far as it can be read.
+pub fn comments(text: &str) -> Vec<Span> {
+    let (mut comments, mut rest) = (Vec::new(), text.trim_start());
+    while let Some((token, len)) = rest.chars().next().and_then(|first| next_token(rest, first).ok()) {
+        let start = text.len() - rest.len();
+        comments.extend(token.is_none().then(|| Span::from(start..start + len)));
+        rest = rest[len..].trim_start();
+    }
+    comments
+}
+
 /// The token and its length. A comment is no token.
 fn next_token(rest: &str, first: char) -> Result<(Option<Token>, usize), String> {
     let word = |text: &str| text.find(|next| !is_in_word(next)).unwrap_or(text.len());
@@ -133,7 +144,8 @@ pub fn regex_notation(regex: &str) -> String {
     while let Some(character) = characters.next() {
         match character {
             '/' => text.push_str("\\/"),
-            '\\' => text.extend(['\\', characters.next().unwrap_or('\\')]),
+            // An escape that the end cuts off would swallow the slash. `\x` is as incomplete.
+            '\\' => text.extend(['\\', characters.next().unwrap_or('x')]),
             _ => text.push(character),
         }
     }

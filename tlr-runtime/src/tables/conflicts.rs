@@ -51,10 +51,6 @@ pub(crate) struct Clashes {
     pub causes: Vec<Clash>,
     /// Wherever those causes occur, and the further ones that were not looked into.
     pub occurrences: Vec<Occurrence>,
-    /// Shift/reduce conflicts as yacc counts them: once for each core and terminal.
-    pub shift_reduce_count: usize,
-    /// The rules reduced in those conflicts.
-    pub shift_reduce_rules: Vec<RuleId>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -123,28 +119,10 @@ fn confirm(
     let mut causes = BTreeMap::<Cause, Vec<Occurrence>>::new();
     for group in suspects.chunk_by(|a, b| a.0 == b.0) {
         let core = group[0].0;
-        let mut columns = Vec::new();
         let items = group.iter().map(|&(_, item)| item);
-        each_conflict(
-            automaton,
-            core,
-            items,
-            |item| lookaheads.of(core, item),
-            budget,
-            |found| {
-                if found.rival == Rival::Shift {
-                    columns.push(found.column);
-                    clashes.shift_reduce_rules.push(automaton.rule_of[found.reduction]);
-                }
-                causes.entry(cause(automaton, found)).or_default().push(found);
-            },
-        )?;
-        columns.sort_unstable();
-        columns.dedup();
-        clashes.shift_reduce_count += columns.len();
+        let note = |found| causes.entry(cause(automaton, found)).or_default().push(found);
+        each_conflict(automaton, core, items, |item| lookaheads.of(core, item), budget, note)?;
     }
-    clashes.shift_reduce_rules.sort_unstable();
-    clashes.shift_reduce_rules.dedup();
 
     // Pairs of reductions go first: no count of expected conflicts excuses them.
     for (cause, mut occurrences) in causes.into_iter().rev() {

@@ -197,7 +197,7 @@ impl Dense {
             row[sym.index()] = PENDING.to_le_bytes();
         }
         let mut items: SmallVec<[_; 4]> = automaton.completed(core).collect();
-        items.sort_unstable_by_key(|&item| automaton.rules[automaton.rule_of[item]].weight.priority());
+        items.sort_unstable_by_key(|&item| automaton.rules[automaton.rule_of[item]].weight.priority);
         for item in items {
             let rule = automaton.rule_of[item];
             let reduce = if automaton.is_augmented(rule) { ACCEPT } else { !(rule.0 as i32) };

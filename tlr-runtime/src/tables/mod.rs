@@ -27,7 +27,7 @@ pub(crate) use action::{Action, State, States, StatesBy};
 pub(crate) use analysis::Analysis;
 pub(crate) use automaton::{Automaton, CoreId};
 pub(crate) use canonical::{Collection, StateId};
-pub(crate) use conflicts::{Clash, Clashes, Ending, Rival, find_clashes};
+pub(crate) use conflicts::{Clash, Clashes, Ending, Occurrence, Rival, find_clashes};
 pub(crate) use dense::Dense;
 pub(crate) use follows::Follows;
 pub(crate) use incremental::{Kernels, Label, LazyOutline, OnDemand, Outline, Prefix, Trie};

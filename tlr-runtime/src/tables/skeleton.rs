@@ -59,8 +59,8 @@ impl Item {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Weight {
     pub level: Option<u32>,
-    /// The level was given to the rule itself, so it counts against another such rule too.
-    pub is_stated: bool,
+    /// Of two reductions that both have one, the higher wins.
+    pub priority: Option<u32>,
     /// Lose where precedence does not decide.
     pub yields: bool,
 }
@@ -80,14 +80,8 @@ impl Resolution {
 }
 
 impl Weight {
-    /// Of two reductions that both have one, the higher wins.
-    #[inline]
-    pub fn priority(self) -> Option<u32> {
-        self.level.filter(|_| self.is_stated)
-    }
-
     pub fn is_ranked_against(self, other: Self) -> bool {
-        self.priority().zip(other.priority()).is_some_and(|(one, other)| one != other)
+        self.priority.zip(other.priority).is_some_and(|(one, other)| one != other)
     }
 
     #[inline]

@@ -46,7 +46,7 @@ impl Store {
                     && last_terminal(&production.body).is_some_and(|it| self.terminals[it].precedence.is_some())
             }
         };
-        has_level || production.attributes.yields
+        has_level || production.attributes.yields || production.attributes.priority.is_some()
     }
 
     /// Unfolds the `sites`, which use the heads of `delayed`, into as many productions as there is

@@ -197,7 +197,7 @@ impl Kernels {
         if let Some(closure) = predicted {
             self.reductions.extend(trie.empties(&self.closures[closure]).filter_map(reduction));
         }
-        self.reductions[first_reduction as usize..].sort_unstable_by_key(|it| core::cmp::Reverse(it.weight.priority()));
+        self.reductions[first_reduction as usize..].sort_unstable_by_key(|it| core::cmp::Reverse(it.weight.priority));
         self.profiles.push(Profile {
             predicted,
             was_leaf: matches!(kernel, &[only] if trie[only].edges.is_empty()),

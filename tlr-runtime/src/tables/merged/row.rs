@@ -93,7 +93,7 @@ impl<'a> Rows<'a> {
     /// Those that may have the column, the highest priority first.
     fn candidates<'r>(&self, reductions: &'r [Reduction], column: Column) -> SmallVec<[&'r Reduction; 4]> {
         let mut candidates: SmallVec<_> = reductions.iter().filter(|it| it.may_have(column)).collect();
-        candidates.sort_by_key(|it: &&Reduction| core::cmp::Reverse(self.automaton.rules[it.rule].weight.priority()));
+        candidates.sort_by_key(|it: &&Reduction| core::cmp::Reverse(self.automaton.rules[it.rule].weight.priority));
         candidates
     }
 
@@ -111,7 +111,7 @@ impl<'a> Rows<'a> {
                 Resolution::Neither => Action::Error,
                 Resolution::Shift | Resolution::Unresolved => continue,
             };
-            let priority = self.automaton.rules[reduction.rule].weight.priority();
+            let priority = self.automaton.rules[reduction.rule].weight.priority;
             let may_be_outranked = priority.is_some() && !rivals.is_empty();
             if !may_be_outranked && self.sources.always_has(core, reduction.item, column, budget)? {
                 return Ok(Some(Exception::plain(column, action)));

@@ -1,5 +1,11 @@
 //! Text files as people save them.
 
+#[cfg(feature = "encodings")]
+mod legacy;
+
+#[cfg(feature = "encodings")]
+pub use legacy::{Decoded, Encoding, UnknownEncoding};
+
 #[cfg(feature = "std")]
 use crate::limits::{Limit, LimitExceeded, Limits};
 use crate::span::Location;
@@ -111,11 +117,16 @@ impl core::error::Error for ReadError {}
 /// Reads and [decodes](decode) a file. The path `-` is standard input.
 #[cfg(feature = "std")]
 pub fn read(path: impl AsRef<std::path::Path>, limits: &Limits) -> Result<String, ReadError> {
+    plain(read_bytes(path.as_ref(), limits)?).or_else(|bytes| decode(&bytes)).map_err(ReadError::Decode)
+}
+
+#[cfg(feature = "std")]
+fn read_bytes(path: &std::path::Path, limits: &Limits) -> Result<alloc::vec::Vec<u8>, ReadError> {
     use std::io::Read;
 
     let most = (limits.get(Limit::FileBytes) as u64).saturating_add(1);
     let mut bytes = alloc::vec::Vec::new();
-    let read = match path.as_ref() {
+    let read = match path {
         path if path.as_os_str() == "-" => std::io::stdin().take(most).read_to_end(&mut bytes),
         path => std::fs::File::open(path).and_then(|file| {
             bytes.reserve(file.metadata()?.len().min(most) as usize);
@@ -123,10 +134,15 @@ pub fn read(path: impl AsRef<std::path::Path>, limits: &Limits) -> Result<String
         }),
     };
     limits.check(Limit::FileBytes, read.map_err(ReadError::Io)?).map_err(ReadError::Limit)?;
-    // Plain UTF-8 needs no copy.
+    Ok(bytes)
+}
+
+/// Plain UTF-8 needs no copy. Other bytes are given back.
+#[cfg(feature = "std")]
+fn plain(bytes: alloc::vec::Vec<u8>) -> Result<String, alloc::vec::Vec<u8>> {
     match String::from_utf8(bytes) {
         Ok(text) if !text.bytes().take(4).any(|byte| byte == 0) => Ok(normalize(text)),
-        Ok(text) => decode(text.as_bytes()).map_err(ReadError::Decode),
-        Err(error) => decode(error.as_bytes()).map_err(ReadError::Decode),
+        Ok(text) => Err(text.into_bytes()),
+        Err(error) => Err(error.into_bytes()),
     }
 }
