@@ -1,16 +1,17 @@
 //! `tlr check`
 
 use crate::failure::{Failure, extend, tell};
-use crate::files::GrammarFile;
+use crate::files::Settings;
+use crate::grammar_file::{Format, GrammarFile};
 use serde_json::{Value, json};
 use std::io::Write;
 use std::path::PathBuf;
 use tlr_runtime::__private::{CompiledSize, compiled_size, read_unchecked};
-use tlr_runtime::{Grammar, LimitExceeded, Limits, TableForm, Warning};
+use tlr_runtime::{Grammar, LimitExceeded, Warning};
 
 #[derive(clap::Args)]
 pub struct Check {
-    /// A grammar in TLR's notation, or a yacc file
+    /// A grammar in TLR's notation, or a yacc or LALRPOP file
     grammar: PathBuf,
     /// Builds the whole canonical LR(1) collection and reports its size
     #[arg(long)]
@@ -24,19 +25,20 @@ pub struct Check {
 }
 
 impl Check {
-    pub fn run(&self, limits: &Limits, form: TableForm, out: &mut dyn Write) -> Result<(), Failure> {
+    pub fn run(&self, settings: &Settings, out: &mut dyn Write) -> Result<(), Failure> {
         let mut report = json!({ "lr1": false });
-        match self.check(limits, form, &mut report, out) {
+        match self.check(settings, &mut report, out) {
             Err(failure) if self.json => Err(failure.into_json(report, out)),
             Ok(()) if self.json => Ok(writeln!(out, "{report}")?),
             result => result,
         }
     }
 
-    fn check(&self, limits: &Limits, form: TableForm, report: &mut Value, out: &mut dyn Write) -> Result<(), Failure> {
-        let source = GrammarFile::read(&self.grammar, limits)?;
+    fn check(&self, settings: &Settings, report: &mut Value, out: &mut dyn Write) -> Result<(), Failure> {
+        let (limits, form) = (&settings.limits, settings.tables);
+        let source = GrammarFile::read(&self.grammar, settings, Format::Tlr)?;
         let (path, verdict) = (&source.file.path, source.grammar(limits));
-        let mut warnings = source.notes();
+        let mut warnings = source.file.placed(&source.warnings);
         warnings.extend(verdict.iter().flat_map(Grammar::warnings).map(|warning| match &warning {
             Warning::Unreachable(_, Some(location)) => format!("{location}: {warning}"),
             Warning::Unusable(cited) => cited.written().map_or(warning.to_string(), |at| format!("{at}: {warning}")),
@@ -49,8 +51,12 @@ impl Check {
         let compiled = compiled.and_then(Result::ok);
         if !self.json {
             warnings.iter().for_each(|warning| tell(&format!("warning: {path}: {warning}")));
+            source.decisions().iter().for_each(|decision| tell(&format!("note: {path}: {decision}")));
         }
         extend(report, json!({ "lr1": verdict.is_ok(), "warnings": warnings }));
+        if settings.yacc_defaults {
+            report["decisions"] = source.decisions().into();
+        }
         if let Some(CompiledSize { form, table_bytes, lexer_bytes }) = compiled {
             report["tables"] = json!({ "form": form.name(), "bytes": table_bytes, "lexer_bytes": lexer_bytes });
             if !self.json {

@@ -1,30 +1,50 @@
 //! `tlr convert`
 
 use crate::failure::{Failure, tell};
-use crate::files::{File, GrammarFile};
+use crate::files::Settings;
+use crate::grammar_file::{Format, GrammarFile, Source};
+use crate::lalrpop::{self, Errors};
+use crate::yacc;
 use std::io::Write;
 use std::path::PathBuf;
-use tlr_runtime::Limits;
 
 #[derive(clap::Args)]
 pub struct Convert {
-    /// A yacc or Bison file
+    /// A yacc or LALRPOP file
     grammar: PathBuf,
     /// Writes a `#[tlr_grammar]` module and not TLR's notation
     #[arg(long)]
     rust: bool,
+    /// Makes a LALRPOP grammar's parsers return `lalrpop_util::ParseError`, also if its actions have no need of it
+    #[arg(long, requires = "rust")]
+    lalrpop_errors: bool,
 }
 
 impl Convert {
     /// A grammar with conflicts is written all the same, to be mended in its new form.
-    pub fn run(&self, limits: &Limits, out: &mut dyn Write) -> Result<(), Failure> {
-        let file = File::read(&self.grammar, limits)?;
-        let translation = file.yacc(limits)?;
-        let text =
-            if self.rust { crate::yacc::rust_module(&translation.grammar) } else { translation.notation.clone() };
+    pub fn run(&self, settings: &Settings, out: &mut dyn Write) -> Result<(), Failure> {
+        let mut source = GrammarFile::read(&self.grammar, settings, Format::Yacc)?;
+        let file = &source.file;
+        let text = match &source.source {
+            Source::Tlr => return Err(Failure::Unusable(format!("{} is in TLR's notation already", file.path))),
+            Source::Yacc(translation) if self.rust => yacc::rust_module(&translation.grammar),
+            Source::Lalrpop(_) if self.rust => {
+                if file.has_stand_ins {
+                    tell(&format!(
+                        "warning: {}: some comments are not UTF-8; to keep them whole, use --encoding",
+                        file.path
+                    ));
+                }
+                let errors = if self.lalrpop_errors { Errors::Lalrpop } else { Errors::AsNeeded };
+                let grammar = lalrpop::Grammar::read(&file.text, &settings.limits);
+                let module = grammar.and_then(|grammar| lalrpop::rust_module(&grammar, errors, &mut source.warnings));
+                module.map_err(|remark| file.refusal(remark))?
+            }
+            _ => source.notation().into(),
+        };
         out.write_all(text.as_bytes())?;
-        let source = GrammarFile { file, translation: Some(translation) };
-        source.notes().iter().for_each(|note| tell(&format!("warning: {}: {note}", source.file.path)));
-        source.grammar(limits).map(drop)
+        file.placed(&source.warnings).iter().for_each(|warning| tell(&format!("warning: {}: {warning}", file.path)));
+        source.decisions().iter().for_each(|decision| tell(&format!("note: {}: {decision}", file.path)));
+        source.grammar(&settings.limits).map(drop)
     }
 }

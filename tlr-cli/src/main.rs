@@ -4,13 +4,20 @@ mod check;
 mod convert;
 mod failure;
 mod files;
+mod grammar_file;
+mod lalrpop;
+mod names;
 mod parse;
+mod rust_code;
+mod translation;
 mod yacc;
 
 use clap::{Parser, Subcommand};
 use failure::Failure;
+use files::Settings;
 use std::io::{self, BufWriter, Write};
 use std::process::ExitCode;
+use tlr_runtime::text::Encoding;
 use tlr_runtime::{Limit, Limits, TableForm};
 
 /// Checks LR(1) grammars, and parses with grammars that change while they are read.
@@ -29,6 +36,18 @@ struct Arguments {
     /// The form of the tables: automatic, canonical or merged
     #[arg(long, global = true, value_name = "FORM", default_value = "automatic", value_parser = table_form)]
     tables: TableForm,
+
+    /// The encoding of files that are not Unicode, as in `--encoding latin1`
+    #[arg(long, global = true, value_name = "NAME")]
+    encoding: Option<Encoding>,
+
+    /// The features that hold for `#[cfg]` in a LALRPOP file
+    #[arg(long, global = true, value_name = "A,B", value_delimiter = ',')]
+    features: Vec<String>,
+
+    /// Settles a yacc file's conflicts as yacc does, and lists what that decided
+    #[arg(long, global = true)]
+    yacc_defaults: bool,
 }
 
 #[derive(Subcommand)]
@@ -37,7 +56,7 @@ enum Command {
     Check(check::Check),
     /// Parses a file and prints its tree
     Parse(parse::Parse),
-    /// Writes a yacc grammar in TLR's notation, or as a Rust module
+    /// Writes a yacc or LALRPOP grammar in TLR's notation, or as a Rust module
     Convert(convert::Convert),
 }
 
@@ -54,13 +73,14 @@ fn table_form(name: &str) -> Result<TableForm, &'static str> {
 }
 
 fn main() -> ExitCode {
-    let arguments = Arguments::parse();
-    let limits = arguments.limits.iter().fold(Limits::new(), |limits, &(limit, value)| limits.with(limit, value));
+    let Arguments { command, limits, tables, encoding, features, yacc_defaults } = Arguments::parse();
+    let limits = limits.iter().fold(Limits::new(), |limits, &(limit, value)| limits.with(limit, value));
+    let settings = Settings { limits, tables, encoding: encoding.unwrap_or_default(), features, yacc_defaults };
     let mut out = BufWriter::new(io::stdout().lock());
-    let result = match &arguments.command {
-        Command::Check(check) => check.run(&limits, arguments.tables, &mut out),
-        Command::Parse(parse) => parse.run(&limits, arguments.tables, &mut out),
-        Command::Convert(convert) => convert.run(&limits, &mut out),
+    let result = match &command {
+        Command::Check(check) => check.run(&settings, &mut out),
+        Command::Parse(parse) => parse.run(&settings, &mut out),
+        Command::Convert(convert) => convert.run(&settings, &mut out),
     };
     let flushed = out.flush().map_err(Failure::from);
     result.and(flushed).map_or_else(Failure::report, |()| ExitCode::SUCCESS)

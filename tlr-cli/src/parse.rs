@@ -1,19 +1,22 @@
 //! `tlr parse`
 
 use crate::failure::{Failure, add_location, extend, reason_json, tell};
-use crate::files::{File, GrammarFile};
+use crate::files::{File, Settings};
+use crate::grammar_file::{Format, GrammarFile};
 use serde_json::{Map, Value, json};
 use std::io::{self, Write};
 use std::path::PathBuf;
+use tlr_runtime::__private::comments;
 use tlr_runtime::{
-    Delta, ErrorKind, Event, Expected, Limits, Locator, Options, SyntaxError, TableForm, Tree, Trees, Visit,
+    Delta, ErrorKind, Event, Expected, Grammar, Locator, Options, Recovered, Span, SyntaxError, Tree, Trees, Visit,
 };
 
-type Error = tlr_runtime::Error<Box<dyn std::error::Error + Send + Sync>>;
+type UserError = Box<dyn std::error::Error + Send + Sync>;
+type Error = tlr_runtime::Error<UserError>;
 
 #[derive(clap::Args)]
 pub struct Parse {
-    /// A grammar in TLR's notation, or a yacc file
+    /// A grammar in TLR's notation, or a yacc or LALRPOP file
     grammar: PathBuf,
     /// The text to parse; `-` for standard input
     input: PathBuf,
@@ -40,45 +43,85 @@ pub struct Parse {
     start: Option<String>,
 }
 
+/// All that a parse needs but its input.
+struct Job<'j> {
+    command: &'j Parse,
+    settings: &'j Settings,
+    grammar: Grammar,
+    /// Their text, which is known to be readable. A delta belongs to one parser.
+    deltas: String,
+}
+
+impl Job<'_> {
+    fn parse(&self, text: &str, observer: Option<impl FnMut(Event)>) -> Recovered<Tree, UserError> {
+        let (Parse { strict, progress_only, start, .. }, Settings { limits, tables, .. }) =
+            (self.command, self.settings);
+        let options = Options::new().strict(*strict).progress_only(*progress_only).limits(*limits).tables(*tables);
+        let mut deltas = Delta::read_all(&self.deltas, limits).unwrap_or_default().into_iter();
+        let mut parser = self.grammar.parser().options(options).on_transform(move |_, delta| {
+            **delta = deltas.next().unwrap_or_default();
+            Ok(())
+        });
+        if let Some(observer) = observer {
+            parser = parser.observe(observer);
+        }
+        match start {
+            Some(start) => parser.starting_at(start.as_str()).recover(text),
+            None => parser.recover(text),
+        }
+    }
+
+    /// What a parse of `text` is seen to skip.
+    fn skipped(&self, text: &str) -> Vec<Span> {
+        let (mut skipped, mut from) = (Vec::new(), 0);
+        let observer = |event| {
+            let token = match event {
+                Event::Shift { terminal, .. } if terminal == "error" => return,
+                Event::Shift { span, .. } | Event::Discard { span, .. } | Event::SyntaxError { span, .. } => span,
+                Event::Accept => (text.len()..text.len()).into(),
+                _ => return,
+            };
+            skipped.extend((from < token.start).then(|| Span::from(from..token.start)));
+            from = from.max(token.end);
+        };
+        drop(self.parse(text, Some(observer)));
+        skipped
+    }
+}
+
 impl Parse {
-    pub fn run(&self, limits: &Limits, form: TableForm, out: &mut dyn Write) -> Result<(), Failure> {
-        match self.parse(limits, form, out) {
+    pub fn run(&self, settings: &Settings, out: &mut dyn Write) -> Result<(), Failure> {
+        match self.parse(settings, out) {
             Err(failure) if self.json => Err(failure.into_json(json!({ "event": "error" }), out)),
             result => result,
         }
     }
 
-    fn parse(&self, limits: &Limits, form: TableForm, out: &mut dyn Write) -> Result<(), Failure> {
-        let (source, input) = (GrammarFile::read(&self.grammar, limits)?, File::read(&self.input, limits)?);
-        let deltas = self.deltas.as_deref().map(|path| File::read(path, limits)).transpose()?;
-        let grammar = source.grammar(limits)?;
-        let read = |file: File| {
-            Delta::<Trees>::read_all(&file.text, limits)
-                .map_err(|error| Failure::grammar(&error, &file.path, &file.text))
+    fn parse(&self, settings: &Settings, out: &mut dyn Write) -> Result<(), Failure> {
+        let source = GrammarFile::read(&self.grammar, settings, Format::Tlr)?;
+        let deltas = self.deltas.as_deref().map(|path| File::read(path, settings, comments)).transpose()?;
+        let read = |file: File| match Delta::<Trees>::read_all(&file.text, &settings.limits) {
+            Ok(_) => Ok(file.text),
+            Err(error) => Err(Failure::grammar(&error, &file.path, &file.text)),
         };
+        let ready = source.grammar(&settings.limits).and_then(|grammar| {
+            let deltas = deltas.map(read).transpose()?.unwrap_or_default();
+            Ok(Job { command: self, settings, grammar, deltas })
+        });
+        // A file that cannot be read is told of before a grammar that is refused.
+        let input =
+            File::read(&self.input, settings, |text| ready.as_ref().map(|job| job.skipped(text)).unwrap_or_default())?;
+        let job = ready?;
+        source.decisions().iter().for_each(|decision| tell(&format!("note: {}: {decision}", source.file.path)));
 
         let (mut events, mut written, mut locator) = (Vec::new(), Ok(()), Locator::new(&input.text));
-        let recovered = {
-            let mut deltas = deltas.map(read).transpose()?.unwrap_or_default().into_iter();
-            let options =
-                Options::new().strict(self.strict).progress_only(self.progress_only).limits(*limits).tables(form);
-            let mut parser = grammar.parser().options(options).on_transform(move |_, delta| {
-                **delta = deltas.next().unwrap_or_default();
-                Ok(())
-            });
-            if self.trace || self.html.is_some() {
-                parser = parser.observe(|event| {
-                    if self.trace && written.is_ok() {
-                        written = self.write_event(&event, &input.text, &mut locator, out);
-                    }
-                    events.extend(self.html.is_some().then_some(event));
-                });
+        let observer = |event| {
+            if self.trace && written.is_ok() {
+                written = self.write_event(&event, &input.text, &mut locator, out);
             }
-            match &self.start {
-                Some(start) => parser.starting_at(start.as_str()).recover(&input.text),
-                None => parser.recover(&input.text),
-            }
+            events.extend(self.html.is_some().then_some(event));
         };
+        let recovered = job.parse(&input.text, (self.trace || self.html.is_some()).then_some(observer));
         if let Some(ErrorKind::Setup(problem)) = recovered.errors.first().map(Error::kind) {
             return Err(Failure::Unusable(format!("{}: {problem}", source.file.path)));
         }

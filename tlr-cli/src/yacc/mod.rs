@@ -1,27 +1,19 @@
 //! Reads yacc and Bison files, and writes them in TLR's terms.
 
+mod code;
+mod conflicts;
 mod read;
 mod resolve;
 mod tokens;
 mod write;
 
+pub use tokens::passed_over;
 pub use write::rust_module;
 
-use tlr_runtime::__private::{expected_conflicts, read_translated};
-use tlr_runtime::{GrammarError, Limits, Locator, Precedence, Span, Term};
-
-/// An error, or a note of something that was not honoured.
-#[derive(Debug)]
-pub struct Remark {
-    pub span: Span,
-    pub message: String,
-}
-
-impl Remark {
-    fn new(span: Span, message: impl Into<String>) -> Self {
-        Self { span, message: message.into() }
-    }
-}
+use crate::translation::{Notation, Remark};
+use conflicts::Conflicts;
+use std::collections::HashMap;
+use tlr_runtime::{GrammarError, Limits, Precedence, Span, Term};
 
 /// A yacc grammar with its aliases resolved and its names made fit for Rust.
 #[derive(Default)]
@@ -33,63 +25,58 @@ pub struct Grammar {
     open: Vec<String>,
     levels: Vec<(Precedence, Vec<Term>)>,
     rules: Vec<Rule>,
+    /// How the file writes each terminal.
+    spellings: HashMap<String, String>,
     /// A line break is a token, so it must not be skipped.
     has_line_tokens: bool,
+    /// Other white space is a token, and is skipped only where that is not allowed.
+    has_space_tokens: bool,
     pub notes: Vec<Remark>,
 }
 
+/// `%expect n`, and where it is.
+type Expectation = (usize, Span);
+
+#[derive(Default)]
 struct Rule {
     head: String,
     body: Vec<Term>,
     /// The level that `%prec` gives, which may be none.
     prec: Option<Option<u32>>,
+    expect: Option<Expectation>,
     yields: bool,
+    priority: Option<usize>,
     span: Span,
 }
 
 pub struct Translation {
     pub grammar: Grammar,
-    pub notation: String,
-    /// Offsets in `notation`, rising, each with what was translated there.
-    origins: Vec<(usize, Span)>,
+    pub notation: Notation,
+    /// What was settled by yacc's defaults.
+    pub decisions: Vec<Remark>,
+    /// What `%expect` must say.
+    conflicts: Conflicts,
 }
 
 impl Translation {
-    fn new(grammar: Grammar) -> Self {
-        let (notation, origins) = write::notation(&grammar);
-        Self { grammar, notation, origins }
-    }
-
-    fn origin(&self, span: Span) -> Option<Span> {
-        self.origins[..self.origins.partition_point(|&(offset, _)| offset <= span.start)]
-            .last()
-            .map(|&(_, origin)| origin)
-    }
-
     /// Checks the grammar. Errors have their places in `text`, the yacc file.
     pub fn load(&self, text: &str, limits: &Limits) -> Result<tlr_runtime::Grammar, GrammarError> {
-        let mut locator = Locator::new(text);
-        read_translated(&self.notation, limits, &mut |span| Some(locator.locate(self.origin(span)?)))
+        let advise = |error: GrammarError| {
+            let unsettled =
+                if self.conflicts.is_empty() { &Conflicts::of(&self.grammar, limits) } else { &self.conflicts };
+            error.advising(&|conflict| unsettled.advice(conflict, &self.grammar))
+        };
+        self.notation.load(text, limits).map_err(advise)
     }
 }
 
-pub fn translate(text: &str, limits: &Limits) -> Result<Translation, Remark> {
+pub fn translate(text: &str, by_defaults: bool, limits: &Limits) -> Result<Translation, Remark> {
     let file = read::read(text)?;
     let expect = file.expect;
-    let mut translation = Translation::new(resolve::resolve(file, text)?);
-    // Whatever is wrong with the grammar is reported when it is loaded.
-    let counted = expect.and_then(|expect| Some((expect, expected_conflicts(&translation.notation, limits).ok()?)));
-    match counted {
-        Some(((expected, _), (found, reduced))) if found == expected => {
-            let reduced: Vec<_> = reduced.into_iter().filter_map(|span| translation.origin(span)).collect();
-            translation.grammar.rules.iter_mut().for_each(|rule| rule.yields = reduced.contains(&rule.span));
-            Ok(Translation::new(translation.grammar))
-        }
-        Some(((expected, span), (found, _))) => {
-            let message = format!("`%expect {expected}` does not apply: there are {found} shift/reduce conflicts");
-            translation.grammar.notes.push(Remark::new(span, message));
-            Ok(translation)
-        }
-        None => Ok(translation),
-    }
+    let mut grammar = resolve::resolve(file, text)?;
+    let expects_some = expect.is_some() || grammar.rules.iter().any(|rule| rule.expect.is_some());
+    let conflicts = if expects_some || by_defaults { Conflicts::of(&grammar, limits) } else { Conflicts::default() };
+    conflicts.settle_expected(&mut grammar, expect);
+    let decisions = if by_defaults { conflicts.settle_by_defaults(&mut grammar, text) } else { Vec::new() };
+    Ok(Translation { notation: write::notation(&grammar), grammar, decisions, conflicts })
 }

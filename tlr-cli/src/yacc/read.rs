@@ -1,20 +1,25 @@
 //! The declarations and rules of a yacc file, as they are written.
 
-use super::Remark;
+use super::Expectation;
 use super::tokens::{Token, tokenize};
+use crate::translation::Remark;
 use tlr_runtime::{Associativity, Span};
 
 /// These shape only the generated code.
 const IGNORED: &[&str] = &[
+    "actiontype",
+    "avoid-insert",
     "code",
     "debug",
     "define",
     "defines",
     "destructor",
+    "epp",
     "error-verbose",
     "expect-unused",
     "file-prefix",
     "fixed-output-files",
+    "grmtools",
     "header",
     "ident",
     "initial-action",
@@ -25,6 +30,7 @@ const IGNORED: &[&str] = &[
     "no-lines",
     "output",
     "param",
+    "parse-generics",
     "parse-param",
     "printer",
     "pure-parser",
@@ -38,7 +44,8 @@ const IGNORED: &[&str] = &[
 ];
 
 /// These ask for a parser that is not deterministic.
-const UNSUPPORTED: &[&str] = &["glr-parser", "nondeterministic-parser", "expect-rr", "dprec", "merge", "?"];
+const UNSUPPORTED: &[&str] =
+    &["glr-parser", "nondeterministic-parser", "expect-rr", "dprec", "merge", "?", "implicit-tokens"];
 
 /// A name, a character or a string, with its place.
 pub type Mention = (Token, Span);
@@ -54,6 +61,8 @@ pub struct Alternative {
     /// With a [`Token::Code`] for each mid-rule action.
     pub body: Vec<Mention>,
     pub prec: Option<Mention>,
+    /// Each with the mid-rule action that it is for, if it is for one.
+    pub expects: Vec<(Expectation, Option<Span>)>,
     pub span: Span,
 }
 
@@ -64,7 +73,7 @@ pub struct File {
     /// Loosest first.
     pub levels: Vec<(Option<Associativity>, Vec<Mention>)>,
     pub starts: Vec<Mention>,
-    pub expect: Option<(usize, Span)>,
+    pub expect: Option<Expectation>,
     pub no_default_prec: bool,
     pub alternatives: Vec<Alternative>,
     pub notes: Vec<Remark>,
@@ -131,6 +140,11 @@ impl Reader {
         std::iter::from_fn(|| self.symbol().inspect(|_| _ = self.number())).collect()
     }
 
+    fn expectation(&mut self, span: Span) -> Result<Expectation, Remark> {
+        let count = self.number().ok_or_else(|| Remark::new(span, "`%expect` needs a number"))?;
+        Ok((count as usize, span))
+    }
+
     fn unsupported(&mut self, name: &str, span: Span) {
         self.file.notes.push(Remark::new(span, format!("`%{name}` is not supported, and is ignored")));
     }
@@ -161,11 +175,11 @@ impl Reader {
                 let symbols = self.symbols();
                 self.file.nonterminals.extend(symbols);
             }
-            "start" => self.file.starts = self.symbols(),
-            "expect" => {
-                let count = self.number().ok_or_else(|| Remark::new(span, "`%expect` needs a number"))?;
-                self.file.expect = Some((count as usize, span));
+            "start" => {
+                let symbols = self.symbols();
+                self.file.starts.extend(symbols);
             }
+            "expect" => self.file.expect = Some(self.expectation(span)?),
             "default-prec" | "no-default-prec" => self.file.no_default_prec = name != "default-prec",
             _ if IGNORED.contains(&name) || UNSUPPORTED.contains(&name) => {
                 if UNSUPPORTED.contains(&name) {
@@ -197,11 +211,12 @@ impl Reader {
     }
 
     fn alternative(&mut self, head: &Mention, start: usize) -> Result<Alternative, Remark> {
-        let (mut body, mut prec) = (Vec::new(), None);
+        let (mut body, mut prec, mut expects) = (Vec::new(), None, Vec::new());
         let mut end = self.tokens[self.next - 1].1.end;
         let in_rule = |token: &Token| match token {
             Token::Directive(name) => ["prec", "empty", "expect"].iter().chain(UNSUPPORTED).any(|known| known == name),
-            token => *token == Token::Code,
+            // Old yacc writes `= { … }`.
+            token => matches!(token, Token::Code | Token::Mark('=')),
         };
         while let Some((token, span)) = self.symbol().or_else(|| self.take(in_rule)) {
             match &token {
@@ -209,6 +224,9 @@ impl Reader {
                     prec = Some(self.symbol().ok_or_else(|| Remark::new(span, "`%prec` needs a token"))?);
                 }
                 Token::Directive(name) if name == "empty" => {}
+                Token::Directive(name) if name == "expect" => expects.push(self.expectation(span)?),
+                Token::Mark(_) if *self.peek() == Token::Code => {}
+                Token::Mark(_) => return Err(Remark::new(span, "expected an action after `=`; the token is '='")),
                 Token::Directive(name) => {
                     self.unsupported(name, span);
                     self.take(|argument| {
@@ -223,6 +241,9 @@ impl Reader {
             }
         }
         body.pop_if(|(last, _)| *last == Token::Code);
-        Ok(Alternative { head: head.clone(), body, prec, span: (start..end).into() })
+        let next_action =
+            |after: Span| body.iter().find(|(token, span)| *token == Token::Code && *span > after).map(|it| it.1);
+        let expects = expects.into_iter().map(|expect| (expect, next_action(expect.1))).collect();
+        Ok(Alternative { head: head.clone(), body, prec, expects, span: (start..end).into() })
     }
 }

@@ -2,7 +2,9 @@
 
 use super::read::{File, Mention};
 use super::tokens::Token;
-use super::{Grammar, Remark, Rule};
+use super::{Grammar, Rule};
+use crate::names::Names;
+use crate::translation::Remark;
 use std::collections::{HashMap, HashSet};
 use tlr_runtime::Locator;
 use tlr_runtime::{Precedence, Term};
@@ -12,7 +14,8 @@ struct Symbols {
     terms: HashMap<Token, Term>,
     /// A string, and the token that it is the alias of.
     aliased: HashMap<Token, Token>,
-    taken: HashSet<Term>,
+    names: Names,
+    literals: HashSet<Term>,
 }
 
 impl Symbols {
@@ -20,36 +23,30 @@ impl Symbols {
         self.aliased.get(token).unwrap_or(token)
     }
 
-    /// A Rust identifier like `name` that no other symbol has.
-    fn fresh_name(&mut self, name: &str) -> String {
-        let mut name: String = name.chars().map(|next| if next.is_ascii_alphanumeric() { next } else { '_' }).collect();
-        if !name.starts_with(|first: char| first.is_ascii_alphabetic()) {
-            name.insert(0, 's');
-        }
-        let names = (1..).map(|copy| if copy == 1 { name.clone() } else { format!("{name}_{copy}") });
-        let mut names = names.filter(|name| !["error", "self", "Self", "super", "crate"].contains(&name.as_str()));
-        names.find(|name| self.taken.insert(Term::named(name))).unwrap_or_default()
-    }
-
     /// The literal `text`, unless it is empty or another token has it.
     fn fresh_literal(&mut self, text: &str) -> Option<Term> {
-        Some(Term::literal(text)).filter(|literal| !text.is_empty() && self.taken.insert(literal.clone()))
+        Some(Term::literal(text)).filter(|literal| !text.is_empty() && self.literals.insert(literal.clone()))
     }
 }
 
-/// An alias is the token's text if it is punctuation or a keyword. Others, such as "number",
-/// describe the token.
-fn is_spelling(name: &str, alias: &str) -> bool {
-    let (name, word) = (name.to_ascii_lowercase(), alias.to_ascii_lowercase());
-    let describes =
-        ["num", "ident", "id", "str", "name", "var", "fun", "lit"].iter().any(|stem| word.starts_with(stem));
-    !alias.contains(char::is_whitespace)
-        && (!alias.contains(char::is_alphanumeric) || (name.ends_with(&word) && !describes))
+/// Words that say what kind of token it is, and are hardly ever keywords.
+const DESCRIPTIONS: &str = "id ident identifier name num number literal str string variable";
+
+/// The token's text, unless the alias only describes it.
+fn text_of(alias: &str) -> Option<&str> {
+    let quoted = [("'", "'"), ("`", "'"), ("`", "`"), ("\"", "\"")].into_iter().find_map(|(opening, closing)| {
+        alias.strip_prefix(opening)?.strip_suffix(closing).filter(|inside| !inside.is_empty())
+    });
+    let has_words = alias.trim().contains(char::is_whitespace);
+    let describes = has_words || DESCRIPTIONS.split(' ').any(|word| word == alias);
+    quoted.or((!describes).then_some(alias))
 }
 
 pub fn resolve(mut file: File, text: &str) -> Result<Grammar, Remark> {
     let mut grammar = Grammar { notes: std::mem::take(&mut file.notes), ..Grammar::default() };
     let mut symbols = Symbols::default();
+    let predefined = [("end of file", "YYEOF"), ("invalid token", "YYUNDEF")];
+    symbols.aliased.extend(predefined.map(|(alias, name)| (Token::Text(alias.into()), Token::Name(name.into()))));
     for declared in &file.tokens {
         symbols.aliased.extend(declared.alias.clone().map(|alias| (Token::Text(alias), declared.symbol.0.clone())));
     }
@@ -58,7 +55,7 @@ pub fn resolve(mut file: File, text: &str) -> Result<Grammar, Remark> {
         .filter(|(token, _)| *token != Token::Code)
         .map(|(token, span)| (symbols.canonical(token).clone(), *span))
         .collect();
-    name_terminals(&file, &used, &mut symbols, &mut grammar);
+    name_terminals(&file, (&used, text), &mut symbols, &mut grammar);
 
     let heads = file.alternatives.iter().map(|alternative| &alternative.head);
     let mut has_rules = HashSet::new();
@@ -92,19 +89,26 @@ pub fn resolve(mut file: File, text: &str) -> Result<Grammar, Remark> {
                 continue;
             }
             // A mid-rule action runs when an empty nonterminal of its own is reduced.
-            let head = symbols.fresh_name(&format!("action_on_line_{}", locator.locate(mention.1).line().unwrap_or(0)));
+            let head =
+                symbols.names.fresh(&format!("action_on_line_{}", locator.locate(mention.1).line().unwrap_or(0)));
             body.push(Term::named(&head));
-            actions.push(Rule { head, body: Vec::new(), prec: None, yields: false, span: mention.1 });
+            let expect =
+                alternative.expects.iter().find(|(_, action)| *action == Some(mention.1)).map(|&(expect, _)| expect);
+            actions.push(Rule { head, expect, span: mention.1, ..Rule::default() });
         }
         let prec = alternative.prec.as_ref().map(|(token, _)| levels.get(symbols.canonical(token)).copied());
         let (head, prec) =
             (term(&symbols, &alternative.head)?.to_string(), prec.or(file.no_default_prec.then_some(None)));
-        grammar.rules.push(Rule { head, body, prec, yields: false, span: alternative.span });
+        let expect = alternative.expects.iter().find(|(_, action)| action.is_none()).map(|&(expect, _)| expect);
+        grammar.rules.push(Rule { head, body, prec, expect, span: alternative.span, ..Rule::default() });
         grammar.rules.append(&mut actions);
     }
     let first = std::slice::from_ref(&file.alternatives[0].head);
     for start in if file.starts.is_empty() { first } else { &file.starts } {
-        grammar.starts.push((term(&symbols, start)?.to_string(), start.1));
+        let name = term(&symbols, start)?.to_string();
+        if grammar.starts.iter().all(|(other, _)| *other != name) {
+            grammar.starts.push((name, start.1));
+        }
     }
     Ok(grammar)
 }
@@ -112,14 +116,14 @@ pub fn resolve(mut file: File, text: &str) -> Result<Grammar, Remark> {
 fn name_nonterminal(token: &Token, symbols: &mut Symbols) -> Option<String> {
     let Token::Name(name) = token else { return None };
     (!symbols.terms.contains_key(token)).then(|| {
-        let name = symbols.fresh_name(name);
+        let name = symbols.names.fresh(name);
         symbols.terms.insert(token.clone(), Term::named(&name));
         name
     })
 }
 
 /// Only the tokens that rules use are kept. The others serve `%prec` or the lexer.
-fn name_terminals(file: &File, used: &[Mention], symbols: &mut Symbols, grammar: &mut Grammar) {
+fn name_terminals(file: &File, (used, source): (&[Mention], &str), symbols: &mut Symbols, grammar: &mut Grammar) {
     let declared: HashMap<_, _> = file.tokens.iter().map(|declared| (&declared.symbol.0, declared)).collect();
     let aliases: HashMap<_, _> =
         file.tokens.iter().filter_map(|declared| Some((&declared.symbol.0, declared.alias.as_deref()?))).collect();
@@ -141,18 +145,21 @@ fn name_terminals(file: &File, used: &[Mention], symbols: &mut Symbols, grammar:
                 grammar.notes.push(Remark::new(*span, message));
                 (name.as_str(), None)
             }
-            Token::Name(name) if declared.contains_key(token) || ranked.contains(token) => {
-                (name.as_str(), aliases.get(token).copied().filter(|alias| is_spelling(name, alias)))
+            Token::Name(name) if declared.contains_key(token) || ranked.contains(token) || name == "YYUNDEF" => {
+                (name.as_str(), aliases.get(token).copied().and_then(text_of))
             }
             Token::Character(text) | Token::Text(text) => ("literal", Some(text.as_str())),
             _ => continue,
         };
         grammar.has_line_tokens |= text.is_some_and(|text| text.contains('\n'));
+        grammar.has_space_tokens |=
+            text.is_some_and(|text| text.starts_with(char::is_whitespace) && !text.contains('\n'));
         let term = text.and_then(|text| symbols.fresh_literal(text)).unwrap_or_else(|| {
-            let fresh = symbols.fresh_name(name);
+            let fresh = symbols.names.fresh(name);
             grammar.tokens.push((fresh.clone(), aliases.get(token).map_or(name, |alias| alias).into()));
             Term::named(&fresh)
         });
+        grammar.spellings.insert(term.to_string(), source[span.range()].into());
         symbols.terms.insert(token.clone(), term);
     }
 }

@@ -1,0 +1,107 @@
+//! The module's attribute, and the functions of its tokens.
+
+use super::comments::Comments;
+use super::function::{Function, returned};
+use super::{Writer, cfg_line};
+use crate::lalrpop::expand::{RuleId, Term};
+use crate::lalrpop::terminals::Terminal;
+use crate::names::Names;
+use crate::rust_code::{raw_string, tuple};
+use std::collections::{BTreeSet, HashSet};
+
+const MARGIN: &str = "    ";
+
+impl Writer<'_> {
+    pub(super) fn error_type(&self) -> Option<String> {
+        if self.has_lalrpop_errors {
+            return Some(self.types.of_lalrpop("ParseError"));
+        }
+        self.grammar.file.token.as_ref().map(|_| self.types.error.clone())
+    }
+
+    /// Skipped text that is stronger than every regex. Any other has to take its place among the tokens.
+    fn strongest_skips(&self) -> impl Iterator<Item = &Terminal> {
+        let regexes = self.grammar.terminals.all.iter().filter(|terminal| !terminal.is_literal);
+        regexes.take_while(|terminal| terminal.spelling.is_none())
+    }
+
+    /// LALRPOP says nothing of symbols that no start reaches, so neither should the macro.
+    fn unused(&self) -> BTreeSet<String> {
+        let (rules, terminals) = (&self.grammar.rules, &self.grammar.terminals);
+        let mut pending: Vec<_> = self.grammar.starts().map(|(id, _)| id).collect();
+        let (mut reached, mut used): (HashSet<RuleId>, HashSet<_>) = Default::default();
+        while let Some(id) = pending.pop() {
+            let productions = reached.insert(id).then_some(&rules[id].productions).into_iter().flatten();
+            for item in productions.filter(|production| production.cfg.is_empty()).flat_map(|it| &it.items) {
+                item.symbol.visit(&mut |term| match term {
+                    Term::Rule(id, _) => pending.push(*id),
+                    Term::Terminal(spelling) => _ = used.insert(spelling),
+                    _ => {}
+                });
+            }
+        }
+        let rules = rules.iter().filter(|(id, _)| !reached.contains(id) && self.kept(*id).is_none());
+        let is_unused = |it: &&Terminal| !it.is_literal && it.spelling.as_ref().is_some_and(|it| !used.contains(it));
+        let tokens = terminals.all.iter().filter(is_unused).map(|terminal| terminal.term.to_string());
+        rules.map(|(id, _)| self.grammar.names[id.0].clone()).chain(tokens).collect()
+    }
+
+    pub(super) fn settings(&self, comments: &mut Comments) -> String {
+        let (file, names) = (&self.grammar.file, &self.grammar.names);
+        let list =
+            |name: &str, items: Vec<String>| (!items.is_empty()).then(|| format!("{name}({})", items.join(", ")));
+        let mut settings: Vec<_> = self.grammar.starts().map(|(id, _)| format!("start = {}", names[id.0])).collect();
+        if self.context.is_needed() || self.generics.need_declaring() {
+            settings.extend(list("generics", self.generics.with_bounds()));
+        }
+        settings.extend(self.context.is_needed().then(|| format!("context = {}", self.context_type())));
+        settings.extend(self.error_type().map(|error| format!("error = {error}")));
+        settings.extend(self.strongest_skips().map(|skip| format!("skip = {}", raw_string(&skip.matches))));
+        let may_be_empty = self.grammar.rules.iter().filter(|(id, rule)| {
+            self.kept(*id).is_none() && rule.productions.iter().all(|production| !production.cfg.is_empty())
+        });
+        let open = |(id, rule): (RuleId, &crate::lalrpop::expand::Rule)| match rule.productions.is_empty() {
+            true => format!("{}: {}", names[id.0], self.types.plain().kind(&Term::Rule(id, Vec::new()))),
+            false => names[id.0].clone(),
+        };
+        settings.extend(list("open", may_be_empty.map(open).collect()));
+        settings.extend(list("allow_unused", self.unused().into_iter().collect()));
+
+        let literals = self.grammar.terminals.all.iter().filter(|terminal| terminal.is_literal);
+        if let Some(token) = &file.token {
+            settings.push(format!("tokens = {token}"));
+            settings.extend(self.has_lalrpop_errors.then(|| format!("unexpected = {}::keep", self.context.name)));
+            let line = |it: &Terminal| {
+                format!("{}        {} = {},\n", comments.take(it.span, "        "), it.term, it.matches)
+            };
+            let lines: String = literals.map(line).collect();
+            settings.extend((!lines.is_empty()).then(|| format!("literals(\n{lines}    )")));
+        } else {
+            settings
+                .extend(list("terminals", literals.filter(|it| !it.is_used).map(|it| it.term.to_string()).collect()));
+        }
+        settings.iter().map(|setting| format!("{MARGIN}{setting},\n")).collect()
+    }
+
+    pub(super) fn token_functions(&self, comments: &mut Comments, functions: &mut Names) -> String {
+        let tokens = self.grammar.terminals.all.iter().filter(|terminal| !terminal.is_literal);
+        let mut write = |token: &Terminal| {
+            let is_external = self.grammar.file.token.is_some();
+            let matches = if is_external { token.matches.clone() } else { raw_string(&token.matches) };
+            let bindings = if token.spelling.is_some() { &token.bindings[..] } else { &[] };
+            let value = tuple(bindings.iter().map(|(name, _)| name.clone()).collect());
+            let function = Function {
+                generics: String::new(),
+                parameters: bindings.iter().map(|(name, kind)| format!("{name}: {kind}")).collect(),
+                output: returned(&token.kind).filter(|_| !bindings.is_empty()),
+                body: if bindings.is_empty() { String::new() } else { format!("{MARGIN}{MARGIN}{value}") },
+            };
+            let (term, skip) = (&token.term, if token.spelling.is_none() { ", skip" } else { "" });
+            let name = functions.fresh(&super::snake_case(&format!("{term}Token")));
+            let (before, function) =
+                (comments.take(token.span, MARGIN) + &cfg_line(&token.cfg, MARGIN), self.with_generics(function, None));
+            format!("\n{before}{MARGIN}#[token({term} = {matches}{skip})]\n{}", function.write(&name))
+        };
+        tokens.skip(self.strongest_skips().count()).map(&mut write).collect()
+    }
+}
