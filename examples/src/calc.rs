@@ -10,12 +10,16 @@
 //! A declaration in a block lasts until the block ends. `+` and `-` are on level 6, `*` and `/` on
 //! 7, the sign on 8 and `^` on 9.
 
+use crate::reading::Asides;
 use grammar::symbols::{Block, Expr};
 use std::fmt;
 use tlr_macros::tlr_grammar;
 use tlr_runtime::Precedence;
 
 pub use grammar::Parser;
+
+/// Its comments.
+pub const ASIDES: Asides = Asides { harmless: &[("#", "\n")], kept: &[] };
 
 /// A declaration that makes no sense.
 #[derive(Debug, PartialEq)]

@@ -1,9 +1,9 @@
 //! What the example programs share: reading a file, and ending with the right status.
 
+use crate::reading::{Asides, Reading};
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
 use std::process::ExitCode;
-use tlr_runtime::Limits;
 
 /// Why a program stops early.
 #[derive(Debug)]
@@ -23,9 +23,10 @@ impl From<io::Error> for Failure {
 }
 
 /// The text of a file, in whichever way it was saved.
-pub fn read(path: &Path) -> Result<String, Failure> {
-    let unreadable = |error| Failure::Unreadable(format!("error: cannot read {}: {error}", path.display()));
-    tlr_runtime::text::read(path, &Limits::new()).map_err(unreadable)
+pub fn read(path: &Path, reading: Reading, asides: &Asides) -> Result<String, Failure> {
+    reading
+        .file(path, asides)
+        .map_err(|why| Failure::Unreadable(format!("error: cannot read {}: {why}", path.display())))
 }
 
 /// Writes to standard error. If that is closed, there is nobody left to tell.

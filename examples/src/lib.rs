@@ -6,4 +6,5 @@ pub mod command;
 pub mod metamath;
 pub mod morph;
 pub mod prolog;
+pub mod reading;
 pub mod sql;

@@ -5,12 +5,13 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 use tlr_examples::c11;
 use tlr_examples::command::{self, Failure};
+use tlr_examples::reading::Reading;
 
 // The tree is many small vectors, and the system allocator spends a fifth of the run on them.
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
-/// Parses preprocessed C11, with the GNU extensions that system headers use.
+/// Parses preprocessed C11, with the extensions that gcc takes by default.
 #[derive(Parser)]
 struct Arguments {
     /// The output of `gcc -E`
@@ -18,14 +19,18 @@ struct Arguments {
     /// Prints the typedef names of file scope, one a line
     #[arg(long)]
     typedefs: bool,
+    #[command(flatten)]
+    reading: Reading,
 }
 
 fn main() -> ExitCode {
-    let Arguments { file, typedefs } = Arguments::parse();
+    let Arguments { file, typedefs, reading } = Arguments::parse();
     command::run(|out| {
-        let text = command::read(&file)?;
-        let unit =
-            c11::parse(&text).map_err(|error| Failure::Refused(error.render(&file.display().to_string(), &text)))?;
+        let text = command::read(&file, reading, &c11::ASIDES)?;
+        let unit = c11::parse(&text).map_err(|error| {
+            let markers = c11::Markers::new(&file.display().to_string(), &text);
+            Failure::Refused(error.render_by(&text, |offset| markers.origin(offset)))
+        })?;
         if typedefs {
             unit.typedef_names().iter().try_for_each(|name| writeln!(out, "{name}"))?;
         }

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 use tlr_examples::command::{self, Failure};
 use tlr_examples::metamath;
+use tlr_examples::reading::Reading;
 
 // Each reduction by a syntax axiom allocates.
 #[global_allocator]
@@ -18,12 +19,14 @@ struct Arguments {
     /// Prints each statement's label, and then the labels of its tree in postfix order
     #[arg(long)]
     trees: bool,
+    #[command(flatten)]
+    reading: Reading,
 }
 
 fn main() -> ExitCode {
-    let Arguments { file, trees } = Arguments::parse();
+    let Arguments { file, trees, reading } = Arguments::parse();
     command::run(|out| {
-        let text = command::read(&file)?;
+        let text = command::read(&file, reading, &metamath::ASIDES)?;
         let mut written = Ok(());
         let read = metamath::read(&text, &mut |label, tree| {
             if trees && written.is_ok() {

@@ -4,6 +4,7 @@ use clap::Parser;
 use std::path::PathBuf;
 use std::process::ExitCode;
 use tlr_examples::command::{self, Failure};
+use tlr_examples::reading::Reading;
 use tlr_examples::sql::{self, modules};
 
 const THREADS: usize = 4;
@@ -15,14 +16,16 @@ struct Arguments {
     #[arg(long)]
     paging: bool,
     file: PathBuf,
+    #[command(flatten)]
+    reading: Reading,
 }
 
 fn main() -> ExitCode {
-    let Arguments { paging, file } = Arguments::parse();
+    let Arguments { paging, file, reading } = Arguments::parse();
     command::run(|out| {
         let modules = modules::STANDARD.iter().chain(paging.then_some(&modules::PAGING));
         let dialect = sql::dialect(modules).map_err(|refusal| Failure::Refused(format!("error: {refusal}")))?;
-        let text = command::read(&file)?;
+        let text = command::read(&file, reading, &sql::ASIDES)?;
         let is_statement = |line: &str| !line.trim().is_empty() && !line.trim_start().starts_with("--");
         let lines: Vec<_> = (1..).zip(text.lines()).filter(|&(_, line)| is_statement(line)).collect();
 

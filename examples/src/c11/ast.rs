@@ -97,7 +97,7 @@ pub enum Specifier<'i> {
     AssemblerName(ExpressionId),
     StaticAssertion {
         condition: ExpressionId,
-        message: ExpressionId,
+        message: Option<ExpressionId>,
     },
 }
 
@@ -230,6 +230,16 @@ pub enum Expression<'i> {
     VaArg(ExpressionId, TypeId),
     OffsetOf(TypeId, Box<[Designator<'i>]>),
     TypesCompatible(TypeId, TypeId),
+    ConvertVector(ExpressionId, TypeId),
+    HasAttribute(Operand, Box<Attribute<'i>>),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Label<'i> {
+    Name(&'i str),
+    /// With the end of a range.
+    Case(ExpressionId, Option<ExpressionId>),
+    Default,
 }
 
 #[derive(Debug)]
@@ -259,6 +269,7 @@ pub enum Statement<'i> {
     /// The template, then each section's strings, operands and labels.
     Assembly(Box<[Vec<ExpressionId>]>),
     Attributes(Box<Specifier<'i>>),
+    Attributed(Box<Specifier<'i>>, StatementId),
     LocalLabels(Box<[&'i str]>),
 }
 

@@ -1,17 +1,24 @@
-//! A parser for preprocessed C11, with the GNU extensions that system headers use.
+//! A parser for preprocessed C11, with the extensions that gcc takes by default.
 //!
 //! A typedef name is a production, `TypedefName -> "size_t"`. A declaration adds it, a declaration
 //! that shadows it removes it, and the end of a scope undoes either. The lexer consults no table.
 
 pub mod ast;
+mod markers;
 mod syntax;
 
+use crate::reading::Asides;
 use ast::{Declaration, Declarator, Derivation, TranslationUnit};
 use std::convert::Infallible;
 use syntax::grammar::symbols::{Compound, Control, FunctionDefinition, Parameters, Substatement, TypedefName};
 use syntax::grammar::{Parser, Transform};
 
+pub use markers::Markers;
 pub use syntax::Builder;
+
+/// Only the syntax is checked, so what a string says does not matter.
+pub const ASIDES: Asides =
+    Asides { harmless: &[("//", "\n"), ("/*", "*/"), ("#", "\n"), ("\"", "\""), ("'", "'")], kept: &[] };
 
 /// Parses a translation unit.
 pub fn parse(text: &str) -> Result<TranslationUnit<'_>, tlr_runtime::Error> {

@@ -8,6 +8,7 @@ mod words;
 
 pub use database::Listener;
 
+use crate::reading::Asides;
 use database::Database;
 use grammar::symbols::{Block, wff};
 use grammar::{Floating, SyntaxAxiom, Transform};
@@ -15,6 +16,9 @@ use std::collections::HashSet;
 use tlr_macros::tlr_grammar;
 use tlr_runtime::{Error, Reduction, Term};
 use words::Words;
+
+/// Its comments.
+pub const ASIDES: Asides = Asides { harmless: &[("$(", "$)")], kept: &[] };
 
 #[tlr_grammar(
     start = Statements,

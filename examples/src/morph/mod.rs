@@ -13,6 +13,7 @@ mod templates;
 mod value;
 
 use crate::command::Failure;
+use crate::reading::{Asides, Reading};
 use code::{Fault, File, Program};
 use eval::{Interpreter, Unwind};
 use exports::Exports;
@@ -20,6 +21,9 @@ use std::io::Write;
 use std::path::Path;
 use syntax::grammar::Parser;
 use tlr_runtime::ErrorKind;
+
+/// Its comments and strings.
+pub const ASIDES: Asides = Asides { harmless: &[("//", "\n")], kept: &[("\"", "\"")] };
 
 /// Adds a file's code to the program, and returns the syntax and variables that it leaves in scope.
 fn parse(program: &mut Program, file: File) -> Result<Exports, String> {
@@ -51,7 +55,13 @@ fn parse(program: &mut Program, file: File) -> Result<Exports, String> {
 
 /// Parses the whole program, then runs it. Imports are looked for beside `path`.
 pub fn run(path: &Path, text: &str, out: &mut dyn Write) -> Result<(), Failure> {
+    run_reading(path, text, Reading::default(), out)
+}
+
+/// The same, with imports in some encoding.
+pub fn run_reading(path: &Path, text: &str, reading: Reading, out: &mut dyn Write) -> Result<(), Failure> {
     let mut program = Program::default();
+    program.libraries.reading = reading;
     let parsed = parse(&mut program, File { path: path.into(), text: text.into() });
     out.write_all(&program.printed)?;
     parsed.map_err(Failure::Refused)?;

@@ -9,6 +9,7 @@ mod syntax;
 mod terms;
 mod tokens;
 
+use crate::reading::{self, Asides};
 use directives::{Directive, Import};
 use operators::Operator;
 use std::cell::RefCell;
@@ -18,8 +19,14 @@ use std::rc::Rc;
 use syntax::grammar::{Parser, Transform};
 use syntax::{Reading, Stop};
 use terms::TermId;
-use tlr_runtime::{ErrorKind, Limits, Span};
+use tlr_runtime::{ErrorKind, Span};
 use tokens::Lexer;
+
+/// Its comments, character codes and quotes.
+pub const ASIDES: Asides = Asides {
+    harmless: &[("%", "\n"), ("/*", "*/")],
+    kept: &[("0''", ""), ("0'", ""), ("'", "'"), ("\"", "\""), ("`", "`")],
+};
 
 /// Imports nest no deeper than this, so that a chain of files cannot exhaust the call stack.
 const DEEPEST_IMPORT: usize = 32;
@@ -54,6 +61,7 @@ struct File {
 #[derive(Default)]
 struct Library {
     directories: Vec<PathBuf>,
+    reading: reading::Reading,
     /// Each path that has been tried, with the file that it leads to.
     found: RefCell<HashMap<PathBuf, Option<PathBuf>>>,
     exports: RefCell<HashMap<PathBuf, Rc<Exports>>>,
@@ -67,7 +75,12 @@ pub struct Reader(Rc<Library>);
 impl Reader {
     /// `library(Name)` is looked for in `directories`.
     pub fn new(directories: Vec<PathBuf>) -> Self {
-        Self(Rc::new(Library { directories, ..Library::default() }))
+        Self::reading(directories, reading::Reading::default())
+    }
+
+    /// The same, with imports in some encoding.
+    pub fn reading(directories: Vec<PathBuf>, reading: reading::Reading) -> Self {
+        Self(Rc::new(Library { directories, reading, ..Library::default() }))
     }
 
     /// Relative imports are looked for beside `path`.
@@ -160,7 +173,7 @@ impl Library {
         }
         // Modules may import each other.
         self.exports.borrow_mut().insert(path.clone(), Rc::default());
-        let text = tlr_runtime::text::read(&path, &Limits::new()).ok()?;
+        let text = self.reading.file(&path, &ASIDES).ok()?;
         let exports = Rc::new(self.read(&path, &text, from.depth + 1).1);
         self.exports.borrow_mut().insert(path, exports.clone());
         Some(exports)

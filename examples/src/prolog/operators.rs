@@ -123,7 +123,7 @@ impl<'a> Declaration<'_, 'a> {
             Fixity::Postfix => spellings.into_iter().for_each(|spelling| self.postfix(spelling)),
             Fixity::Infix => {
                 // `a-(b)` is an operator and `- -(b)` is a functor, so this spelling serves as both.
-                let before_parenthesis = format!("{name}(");
+                let before_parenthesis = format!("{}(", if name.is_empty() { &quoted } else { name });
                 self.as_name(Functor, &before_parenthesis);
                 spellings.extend([&*before_parenthesis].into_iter().chain((name == "-").then_some(SIGN)));
                 spellings.into_iter().for_each(|spelling| self.infix(spelling));

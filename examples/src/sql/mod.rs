@@ -5,11 +5,15 @@
 pub mod modules;
 mod words;
 
+use crate::reading::Asides;
 use tlr_macros::tlr_grammar;
 use tlr_runtime::{Dialect, Error, Refusal};
 
 pub use grammar::{Language, Parser, symbols};
 pub use words::Sql;
+
+/// Its comments and strings.
+pub const ASIDES: Asides = Asides { harmless: &[("--", "\n")], kept: &[("'", "'")] };
 
 // A keyword is one only where it can stand, so a module's words can still be names.
 #[tlr_grammar(start = Statement, skip = r"\s+|--[^\n]*", scanning = keywords)]

@@ -34,3 +34,15 @@ fn the_program_lists_typedefs_or_reports_an_error() {
     assert_eq!(ended.status, Some(1));
     assert_has(ended.err, "bad:2:1");
 }
+
+#[test]
+fn places_follow_the_line_markers() {
+    let place = |text: &str| {
+        let ended = crate::support::Folder::with(&[("f.i", &text)]).run("c11 f.i");
+        ended.err.split("--> ").nth(1).and_then(|rest| rest.lines().next()).unwrap_or_default().to_string()
+    };
+    assert_eq!(place("# 1 \"main.c\"\n# 1 \"util.h\" 1\nint a;\n# 40 \"main.c\" 2\nint b c;\n"), "main.c:40:7");
+    assert_eq!(place("# 7 \"a \\\"b\\\".h\" 1 3\n\n#pragma once\nint b c;\n# 2 \"main.c\"\n"), "a \"b\".h:9:7");
+    assert_eq!(place("#line 5 \"a.c\"\n#line 20\nint b c;\n"), "a.c:20:7");
+    assert_eq!(place("int a;\nint b c;\n# 9 \"later.c\"\n"), "f.i:2:7");
+}

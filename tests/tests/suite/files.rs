@@ -81,6 +81,54 @@ fn bytes_that_cannot_be_decoded_are_placed() {
 }
 
 #[test]
+fn bytes_that_cannot_matter_are_read_past() {
+    let cases: [(&str, &[u8], &[u8]); 13] = [
+        ("tlr check f", b"/* # */ %{ char *s = \"#\"; %}\n%%\ns: 'a' { /* # */ };\n%%\n#", b"%%\ns: '#';"),
+        ("tlr check f", b"start S; // #\nS -> \"a\"; /* # */", b"start S; S -> \"// #\";"),
+        ("tlr check f", b"grammar; // #\npub S: () = \"a\" => { /* # */ };", b"grammar;\npub S = \"// #\";"),
+        ("tlr parse g f", b"a ;#\n\"b\" ;#", b"a \"#\""),
+        ("tlr parse g i --deltas f", b"delta { } // #", b"delta { add S -> \"#\"; }"),
+        ("c11 f", b"char *s = \"\\\"#\", c = '#'; /* # */ // #", b"char *s = \"\"; int x#;"),
+        ("calc f", b"1; \x23 @\n", b"prefix 9 @ = sqrt;"),
+        ("calc f", b"\x23@", b"@"),
+        ("prolog f", b"a(0'\"). % #\n/* # */ b(0'\\').  % #", b"a('% #')."),
+        ("prolog f", b"a('\\''). % #", b"a(0'%, '#')."),
+        ("morph f", b"print(\"\\\"\"); // #", b"print(\"// #\");"),
+        ("sql f", b"-- #\nSELECT a FROM t", b"SELECT '-- #' FROM t"),
+        ("metamath f", b"$( # $)", b"$c # $."),
+    ];
+    for (line, harmless, harmful) in cases {
+        let mark = if line.starts_with("calc") { b'@' } else { b'#' };
+        let run = |bytes: &[u8]| {
+            let bytes: Vec<_> = bytes.iter().map(|&byte| if byte == mark { 0xe9 } else { byte }).collect();
+            let grammar = r#"start S; skip /\s+|;.*/; token T = /"[^"]*"/; S -> "a" T?;"#;
+            Folder::with(&[("g", &grammar), ("i", &"a"), ("f", &bytes)]).run(line)
+        };
+        let (read, refused) = (run(harmless), run(harmful));
+        assert_eq!((read.status, refused.status), (Some(0), Some(2)), "{line}: {}{}", read.err, refused.err);
+        assert_has(refused.err, "is not valid UTF-8; save the file as UTF-8, or name its encoding, as in `--encoding");
+    }
+}
+
+#[test]
+fn an_encoding_can_be_named() {
+    let folder = Folder::with(&[
+        ("g", &b"start S; S -> \"caf\xe9\";"),
+        ("i", &b"caf\xe9"),
+        ("marked", &"\u{feff}café"),
+        ("f.morph", &b"import \"lib\"; print(word);"),
+        ("lib.morph", &b"let word = \"\x93\xfa\x96\x7b\";"),
+        ("f.pl", &b"a('\xe9')."),
+    ]);
+    assert_has(folder.run("tlr parse g i --encoding latin-1").out, "café");
+    assert_has(folder.run("tlr parse g marked --encoding ISO-8859-1").out, "café");
+    assert_eq!(folder.run("morph f.morph --encoding shift_jis").out, "日本\n");
+    assert_eq!(folder.run("prolog f.pl --encoding koi8-r").out, "a('И') .\n");
+    assert_has(folder.run("tlr check g --encoding euc-kr").err, "line 1, column 19: byte 18 is not valid EUC-KR");
+    assert_has(folder.run("c11 g --encoding klingon").err, "no encoding has that name");
+}
+
+#[test]
 fn a_missing_file_has_status_2() {
     for line in READERS {
         let ended = Folder::with(&[("g", &r#"start S; S -> "a";"#)]).run(line);

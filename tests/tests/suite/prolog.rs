@@ -40,3 +40,19 @@ fn operators_come_from_imported_modules() {
     assert_eq!(readable("use_module('lib/outer.pl', except([op(700, xfx, two)]))"), "one deep");
     assert_eq!(readable("use_module(library(absent))"), "");
 }
+
+#[test]
+fn the_empty_atom_can_be_an_operator() {
+    let text = ":- op(100, xfx, '').\nx([], a '' b, a ''(b), ''(c)).\n";
+    let clauses = tlr_examples::prolog::Reader::new(Vec::new()).read("f.pl".as_ref(), text);
+    assert_eq!((clauses.printed.lines().last(), &clauses.faults[..]), (Some("x([],''(a,b),''(a,b),''(c)) ."), &[][..]));
+}
+
+/// The manual lists these, since SWI-Prolog refuses two and reads the third as `pre(post)`.
+#[test]
+fn some_clauses_are_read_in_our_own_way() {
+    let text = "x([] (1)).\nx(- .0).\n:- op(9, fy, pre), op(9, yf, post).\nx(pre post).\n";
+    let printed = tlr_examples::prolog::Reader::new(Vec::new()).read("f.pl".as_ref(), text).printed;
+    let clauses: Vec<_> = printed.lines().filter(|line| line.starts_with('x')).collect();
+    assert_eq!(clauses, ["x([](1)) .", "x('.'(-,0)) .", "x(post(pre)) ."]);
+}

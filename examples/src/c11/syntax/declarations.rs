@@ -30,6 +30,11 @@ pub(super) mod rules {
         External::Assembly(text)
     }
 
+    #[rule(External -> StandardAttributes ";")]
+    fn external_attributes(_: Specifier<'_>) -> External {
+        External::Empty
+    }
+
     #[rule(External -> ";")]
     fn empty_external() -> External {
         External::Empty
@@ -95,11 +100,11 @@ pub(super) mod rules {
         tree.add(Declaration { specifiers, declarators: Vec::new() })
     }
 
-    #[rule(StaticAssertion -> "_Static_assert" "(" Conditional "," Strings ")" ";")]
+    #[rule(StaticAssertion -> "_Static_assert" "(" Conditional ("," Strings)? ")" ";")]
     fn static_assertion(
         #[context] tree: &mut Builder,
         condition: ExpressionId,
-        message: ExpressionId,
+        message: Option<ExpressionId>,
     ) -> DeclarationId {
         tree.add(Declaration {
             specifiers: vec![Specifier::StaticAssertion { condition, message }],
@@ -154,7 +159,8 @@ pub(super) mod rules {
     #[rule(Modifier -> TypeModifier)]
     #[rule(TypeModifier -> Qualification)]
     #[rule(ArrayQualification -> Qualification)]
-    #[rule(Qualification -> Attributes)]
+    #[rule(Qualification -> AnyAttributes)]
+    #[rule(AnyAttributes -> Attributes | StandardAttributes)]
     #[rule(Suffix -> Attributes)]
     fn same_specifier(specifier: Specifier<'_>) -> Specifier<'_> {
         specifier
@@ -200,6 +206,30 @@ pub(super) mod rules {
         Specifier::Attributes(attributes.into_iter().flatten().collect())
     }
 
+    #[rule(StandardAttributes -> StandardList %shift)]
+    fn standard_attributes(attributes: Vec<Option<Attribute<'_>>>) -> Specifier<'_> {
+        self::attributes(attributes)
+    }
+
+    #[rule(StandardList -> (AttributesOpen Scoped? ++ "," CloseBracket CloseBracket))]
+    fn standard_list(attributes: Vec<Option<Attribute<'_>>>) -> Vec<Option<Attribute<'_>>> {
+        attributes
+    }
+
+    #[rule(StandardList -> StandardList (AttributesOpen Scoped? ++ "," CloseBracket CloseBracket))]
+    fn longer_list<'i>(
+        mut earlier: Vec<Option<Attribute<'i>>>,
+        attributes: Vec<Option<Attribute<'i>>>,
+    ) -> Vec<Option<Attribute<'i>>> {
+        earlier.extend(attributes);
+        earlier
+    }
+
+    #[rule(Scoped -> (AttributeName ":" ":")? Attribute)]
+    fn scoped<'i>(_: Option<&'i str>, attribute: Attribute<'i>) -> Attribute<'i> {
+        attribute
+    }
+
     #[rule(Attribute -> AttributeName ("(" (Assignment | TypeAsName) ** "," ")")?)]
     fn attribute(name: &str, arguments: Option<Vec<ExpressionId>>) -> Attribute<'_> {
         Attribute { name, arguments: arguments.unwrap_or_default() }
@@ -207,8 +237,8 @@ pub(super) mod rules {
 
     // Structures, unions and enumerations (6.7.2.1, 6.7.2.2).
 
-    #[rule(Type -> StructOrUnion Attributes* Name)]
-    #[rule(Type -> Enum Attributes* Name)]
+    #[rule(Type -> StructOrUnion AnyAttributes* Name)]
+    #[rule(Type -> Enum AnyAttributes* Name)]
     fn tag<'i>(
         #[context] tree: &mut Builder<'i>,
         keyword: &'i str,
@@ -218,7 +248,7 @@ pub(super) mod rules {
         Specifier::Tagged(tree.add(Tagged { keyword, attributes, tag: Some(tag), contents: Contents::Absent }))
     }
 
-    #[rule(Type -> StructOrUnion Attributes* Tag<Members> | Enum Attributes* Tag<Enumerators>)]
+    #[rule(Type -> StructOrUnion AnyAttributes* Tag<Members> | Enum AnyAttributes* Tag<Enumerators>)]
     fn tagged<'i>(
         #[context] tree: &mut Builder<'i>,
         keyword: &'i str,
@@ -281,7 +311,7 @@ pub(super) mod rules {
         Contents::Enumerators(enumerators)
     }
 
-    #[rule(Enumerator -> Name Attributes* ("=" Conditional)?, transform)]
+    #[rule(Enumerator -> Name AnyAttributes* ("=" Conditional)?, transform)]
     fn enumerator<'i>(name: &'i str, attributes: Specifiers<'i>, value: Option<ExpressionId>) -> Enumerator<'i> {
         Enumerator { name, attributes, value }
     }

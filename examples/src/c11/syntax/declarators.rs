@@ -13,7 +13,7 @@ pub(super) mod rules {
     // Declarators (6.7.6). In a parameter, a typedef name just after `(` begins a parameter list
     // (6.7.6.3p11), so `InParentheses` cannot begin with one.
 
-    #[rule(Declarator -> Direct<Name, Nested>)]
+    #[rule(Declarator -> Direct<Name, Nested> %shift)]
     #[rule(Nested -> Declarator)]
     #[rule(ParameterDeclarator -> Direct<Name, InParentheses>)]
     #[rule(InParentheses -> Direct<Identifier, InParentheses>)]
@@ -39,7 +39,8 @@ pub(super) mod rules {
     }
 
     #[rule(Direct<N, Inner> -> Direct<N, Inner> Derivation | Direct<N, Inner> OldParameters)]
-    #[rule(DirectAbstract -> DirectAbstract Derivation)]
+    #[rule(Direct<N, Inner> -> Direct<N, Inner> StandardAttributed)]
+    #[rule(DirectAbstract -> DirectAbstract Derivation | DirectAbstract StandardAttributed)]
     fn derived<'i>(mut declarator: Declarator<'i>, derivation: Derivation<'i>) -> Declarator<'i> {
         // Most declarators have just one, and a vector would begin with room for four.
         declarator.derivations.reserve_exact(usize::from(declarator.derivations.is_empty()));
@@ -59,6 +60,7 @@ pub(super) mod rules {
     }
 
     #[rule(Attributed -> Attributes)]
+    #[rule(StandardAttributed -> StandardAttributes)]
     fn attributed(attributes: Specifier<'_>) -> Derivation<'_> {
         Derivation::Attributes(attributes)
     }

@@ -3,7 +3,8 @@
 #[tlr_macros::tlr_rules]
 pub(super) mod rules {
     use crate::c11::ast::{
-        Designator, Expression, ExpressionId, InitializersId, Measure, Operand, Operator, StatementId, TypeId,
+        Attribute, Designator, Expression, ExpressionId, InitializersId, Measure, Operand, Operator, StatementId,
+        TypeId,
     };
     use crate::c11::syntax::Builder;
 
@@ -63,6 +64,16 @@ pub(super) mod rules {
     #[rule(Postfix -> "__builtin_va_arg" "(" Assignment "," TypeName ")")]
     fn va_arg(#[context] tree: &mut Builder, list: ExpressionId, of: TypeId) -> ExpressionId {
         tree.add(Expression::VaArg(list, of))
+    }
+
+    #[rule(Postfix -> "__builtin_convertvector" "(" Assignment "," TypeName ")")]
+    fn convert_vector(#[context] tree: &mut Builder, vector: ExpressionId, to: TypeId) -> ExpressionId {
+        tree.add(Expression::ConvertVector(vector, to))
+    }
+
+    #[rule(Postfix -> "__builtin_has_attribute" "(" Operand<Assignment> "," Attribute ")")]
+    fn has_attribute<'i>(#[context] tree: &mut Builder<'i>, of: Operand, attribute: Attribute<'i>) -> ExpressionId {
+        tree.add(Expression::HasAttribute(of, attribute.into()))
     }
 
     #[rule(Postfix -> "__builtin_offsetof" "(" TypeName "," FirstDesignator Designator* ")")]

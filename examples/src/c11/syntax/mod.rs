@@ -39,7 +39,7 @@ pub(super) mod grammar {
     use super::{Builder, Specifiers};
     use crate::c11::ast::{
         Attribute, Contents, Declaration, DeclarationId, Declarator, Declared, Derivation, Designator, Enumerator,
-        ExpressionId, External, Initializer, InitializersId, Measure, Operand, ParametersId, Specifier, StatementId,
-        TypeId, Typed,
+        ExpressionId, External, Initializer, InitializersId, Label, Measure, Operand, ParametersId, Specifier,
+        StatementId, TypeId, Typed,
     };
 }

@@ -2,18 +2,20 @@
 
 #[tlr_macros::tlr_rules]
 pub(super) mod rules {
-    use crate::c11::ast::{DeclarationId, ExpressionId, Specifier, Statement, StatementId};
+    use crate::c11::ast::{DeclarationId, ExpressionId, Label, Specifier, Statement, StatementId};
     use crate::c11::syntax::Builder;
     use crate::c11::syntax::expressions::rules::{call, variable};
 
-    #[rule(Compound -> OpenBrace BlockItem* CloseBrace)]
-    fn compound(#[context] tree: &mut Builder, items: Vec<StatementId>) -> StatementId {
+    #[rule(Compound -> OpenBrace BlockItem* LastLabels? CloseBrace)]
+    fn compound(#[context] tree: &mut Builder, mut items: Vec<StatementId>, last: Option<StatementId>) -> StatementId {
+        items.extend(last);
         tree.add(Statement::Compound(items.into()))
     }
 
-    #[rule(BlockItem -> Statement)]
+    #[rule(BlockItem -> Statement | AttributeStatement)]
     #[rule(Statement -> Compound | Control | ExpressionStatement)]
-    #[rule(Substatement -> Statement)]
+    #[rule(Labelled -> Statement | AttributeStatement)]
+    #[rule(Substatement -> Labelled)]
     #[rule(ForFirst -> ExpressionStatement)]
     fn same_statement(statement: StatementId) -> StatementId {
         statement
@@ -35,29 +37,66 @@ pub(super) mod rules {
         tree.add(Statement::Expression(value))
     }
 
-    #[rule(Statement -> Attributes ";")]
+    #[rule(AttributeStatement -> Attributes ";")]
     fn attribute_statement<'i>(#[context] tree: &mut Builder<'i>, attributes: Specifier<'i>) -> StatementId {
         tree.add(Statement::Attributes(attributes.into()))
     }
 
-    #[rule(Statement -> Name ":" Statement)]
-    fn label<'i>(#[context] tree: &mut Builder<'i>, name: &'i str, statement: StatementId) -> StatementId {
-        tree.add(Statement::Label(name, statement))
-    }
-
-    #[rule(Statement -> "case" Conditional ("..." Conditional)? ":" Statement)]
-    fn case(
-        #[context] tree: &mut Builder,
-        first: ExpressionId,
-        last: Option<ExpressionId>,
+    #[rule(AttributeStatement -> StandardAttributes Statement)]
+    fn attributed_statement<'i>(
+        #[context] tree: &mut Builder<'i>,
+        attributes: Specifier<'i>,
         statement: StatementId,
     ) -> StatementId {
-        tree.add(Statement::Case(first, last, statement))
+        tree.add(Statement::Attributed(attributes.into(), statement))
     }
 
-    #[rule(Statement -> "default" ":" Statement)]
-    fn default(#[context] tree: &mut Builder, statement: StatementId) -> StatementId {
-        tree.add(Statement::Default(statement))
+    // As in C23, a label in a block may also stand before a declaration or the closing brace.
+    #[rule(Labelled -> Label Labelled)]
+    #[rule(BlockItem -> Label BlockItem)]
+    #[rule(LastLabels -> Label LastLabels)]
+    fn labelled<'i>(#[context] tree: &mut Builder<'i>, label: Label<'i>, statement: StatementId) -> StatementId {
+        tree.add(match label {
+            Label::Name(name) => Statement::Label(name, statement),
+            Label::Case(first, last) => Statement::Case(first, last, statement),
+            Label::Default => Statement::Default(statement),
+        })
+    }
+
+    #[rule(LastLabels -> Label)]
+    fn last_label<'i>(#[context] tree: &mut Builder<'i>, label: Label<'i>) -> StatementId {
+        let nothing = expression_statement(tree, None);
+        labelled(tree, label, nothing)
+    }
+
+    #[rule(Label -> Name ":")]
+    fn named_label(name: &str) -> Label<'_> {
+        Label::Name(name)
+    }
+
+    #[rule(Label -> StandardAttributes Identifier ":")]
+    fn attributed_name<'i>(_: Specifier<'i>, name: &'i str) -> Label<'i> {
+        Label::Name(name)
+    }
+
+    #[rule(Label -> Case)]
+    fn case_label(label: Label<'_>) -> Label<'_> {
+        label
+    }
+
+    #[rule(Label -> StandardAttributes Case)]
+    fn attributed_case<'i>(_: Specifier<'i>, label: Label<'i>) -> Label<'i> {
+        label
+    }
+
+    #[rule(Case -> "case" Conditional ("..." Conditional)? ":")]
+    fn case<'i>(first: ExpressionId, last: Option<ExpressionId>) -> Label<'i> {
+        Label::Case(first, last)
+    }
+
+    #[rule(Case -> "default" ":")]
+    fn default<'i>() -> Label<'i> {
+        Label::Default
     }
 
     #[rule(Control -> "if" "(" Expression ")" Substatement %shift)]

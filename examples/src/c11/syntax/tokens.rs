@@ -12,7 +12,7 @@ pub(super) mod rules {
     #[token(LoneType = "void|_Bool|__builtin_(ms_|sysv_)?va_list|__u?int128_t|__auto_type")]
     #[token(StructOrUnion = "struct|union")]
     #[token(Part = "__(real|imag)(__)?")]
-    #[token(Typeof = "__typeof(__)?")]
+    #[token(Typeof = "typeof|__typeof(__)?")]
     #[token(Constant = r"(0[xX][0-9a-fA-F]+|0[bB][01]+|[1-9][0-9]*|0[0-7]*)([uU](l|L|ll|LL)?|(l|L|ll|LL)[uU]?)?[ij]?")]
     #[token(
         Floating = r"(([0-9]*\.[0-9]+|[0-9]+\.)([eE][-+]?[0-9]+)?|[0-9]+[eE][-+]?[0-9]+|0[xX]([0-9a-fA-F]*\.[0-9a-fA-F]+|[0-9a-fA-F]+\.?)[pP][-+]?[0-9]+)[ij]?([flqwFLQW]|[fF](16|32|64|128)x?|[dD][fdlFDL])?[ij]?"
@@ -44,7 +44,9 @@ pub(super) mod rules {
     // `_Atomic` before a parenthesis is always a type specifier (6.7.2.4p4).
     #[token(AtomicOpen = r"_Atomic[ \t\r\n]*\(")]
     #[token(AttributeKeyword = "__attribute(__)?")]
-    #[token(Asm = "__asm(__)?")]
+    #[token(Asm = "asm|__asm(__)?")]
+    // Two opening brackets can only begin C23's attributes.
+    #[token(AttributesOpen = r"\[[ \t\r\n]*\[")]
     fn keyword() {}
 
     // Of two tokens that match the same text the earlier wins, so this one is last.
