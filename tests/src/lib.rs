@@ -1,5 +1,6 @@
 //! What the tests, the fuzz targets and the benchmarks share.
 
+pub mod converted;
 pub mod derivations;
 pub mod dice;
 pub mod exercise;

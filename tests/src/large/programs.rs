@@ -113,14 +113,19 @@ pub struct Crate {
 }
 
 impl Crate {
+    /// The lines of a manifest by which a crate depends on TLR.
+    pub fn tlr_dependencies() -> String {
+        ["tlr-macros", "tlr-runtime"].map(|name| format!("{name} = {{ path = {:?} }}\n", in_repository(name))).concat()
+    }
+
     pub fn new(name: &str, source: &str) -> Self {
+        Self::depending_on(&Self::tlr_dependencies(), name, source)
+    }
+
+    pub fn depending_on(dependencies: &str, name: &str, source: &str) -> Self {
         let directory = directory(name);
-        let path = |name| format!("{name} = {{ path = {:?} }}", in_repository(name));
-        let manifest = format!(
-            "[package]\nname = {name:?}\nedition = \"2024\"\n[workspace]\n[dependencies]\n{}\n{}\n",
-            path("tlr-macros"),
-            path("tlr-runtime")
-        );
+        let manifest =
+            format!("[package]\nname = {name:?}\nedition = \"2024\"\n[workspace]\n[dependencies]\n{dependencies}");
         fs::write(directory.join("Cargo.toml"), manifest).expect("the file can be written");
         fs::copy(in_repository("Cargo.lock"), directory.join("Cargo.lock")).expect("the file can be copied");
         let made = Self { name: name.into(), directory };

@@ -2,6 +2,7 @@
 
 mod bison;
 mod gcc;
+mod lalrpop;
 mod large;
 mod metamath;
 mod pictures;

@@ -2,6 +2,7 @@
 //! argument that is a yacc file gets the rows of the groups `large` and `forms`.
 
 mod changes;
+mod converted;
 mod forms;
 mod json;
 mod large;
@@ -17,7 +18,7 @@ use tlr_benches::growth::{Case, cases};
 use tlr_benches::report::{Unit, header, race, row, timed};
 use tlr_tests::programs::{cargo, output};
 
-const GROUPS: [(&str, fn()); 16] = [
+const GROUPS: [(&str, fn()); 17] = [
     ("json", json::compare),
     ("sqlite", programs::sqlite),
     ("tables", tables::compare),
@@ -31,6 +32,7 @@ const GROUPS: [(&str, fn()); 16] = [
     ("rebuild", rebuild::compare),
     ("large", large::compare),
     ("python", sizes::python),
+    ("converted", converted::compare),
     ("small", sizes::small),
     ("growth", growth),
     ("memory", memory),

@@ -18,7 +18,7 @@ pub fn compiled_table_bytes(grammar: &Path) -> f64 {
 
 /// The crate rustpython-parser ships the parser that LALRPOP wrote, whose comments list the productions.
 pub fn python() {
-    let parser = in_package("benches/Cargo.toml", "rustpython-parser", "src/python.rs");
+    let parser = in_package("Cargo.toml", "rustpython-parser", "src/python.rs");
     let parser = fs::read_to_string(parser).expect("it exists");
     let file = tempfile::Builder::new().suffix(".tlr").tempfile().expect("a file can be made");
     fs::write(&file, productions(&parser)).expect("it can be written");
@@ -76,12 +76,7 @@ fn symbols(body: &str) -> impl Iterator<Item = &str> {
 }
 
 pub fn small() {
-    let stripped = |name, source| {
-        let program = Crate::new(name, source).build("release");
-        let copy = program.with_extension("stripped");
-        output(Command::new("strip").arg("-o").arg(&copy).arg(program));
-        fs::metadata(copy).expect("it was written").len() as f64
-    };
+    let stripped = |name, source| crate::converted::stripped_size(&Crate::new(name, source).build("release"));
     let with = stripped("tiny", include_str!("../../../../tests/data/large/tiny.rs"));
     let without = stripped("empty", r#"fn main() { println!("{:?}", std::env::args().nth(1)) }"#);
     row("A stripped program with a three-rule grammar", Unit::Bytes, with, ("one without", without));
