@@ -81,6 +81,7 @@ pub fn reason_json(reason: &Reason) -> Value {
                 json!({ "productions": productions, "message": conflict.to_string() })
             };
             json["conflicts"] = conflicts.iter().map(describe).collect();
+            json["left_out"] = conflicts.iter().map(tlr_runtime::Conflict::left_out).sum::<usize>().into();
         }
         Reason::Limit(exceeded) => json["limit"] = exceeded.limit().name().into(),
         _ => {}

@@ -20,12 +20,13 @@ pub fn refusal(error: &GrammarError, notation: &Notation) -> Error {
     match error.reason() {
         Reason::Conflict(conflicts) => {
             let report = |conflict: &tlr_runtime::Conflict| {
-                let place = conflict.productions().first().and_then(tlr_runtime::Cited::written);
+                let place = conflict.subject().and_then(tlr_runtime::Cited::written);
                 let message = conflict.to_string().replace(" of the grammar)", ")");
                 let message = match conflict.advice() {
                     Advice::Level(operator) => {
                         message.replace(&format!("`left 5 {operator}`"), "`#[rule(…, left = 5)]`")
                     }
+                    Advice::Unfold => message.replace("`conflicts unfold;`", "`conflicts = unfold`"),
                     _ => message,
                 };
                 Err::<(), _>(Error::new(at(place), message))

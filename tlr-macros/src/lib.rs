@@ -68,6 +68,7 @@ use syn::{Item, ItemMod};
 /// | `generics('arena, T: Bound)` | parameters of the grammar; such a lifetime can outlive the input |
 /// | `rules(path::to::part)` | takes in modules that are marked [`macro@tlr_rules`] |
 /// | `runtime = ::path`, `macros = ::path` | where the two crates are, if renamed or re-exported |
+/// | `describe(Expr = "an expression")` | what syntax errors call a symbol |
 /// | `allow_unused(A)` | symbols that only deltas use |
 /// | `tables = merged` | or `canonical`: forces a form of the tables |
 /// | `limit(states = 200000)` | changes a build-time limit |
@@ -87,6 +88,7 @@ use syn::{Item, ItemMod};
 /// | `#[token(A, scan = hook)]` | a token that a function finds, with state, and which may be empty |
 /// | `#[token(A = r"…", verbatim)]` | a token of running text: where it is allowed, nothing is skipped |
 /// | `#[token(A = r"…", skip)]` | skipped text that the function is given |
+/// | `#[token(…, missing = value)]` | its value where a repair inserts it |
 /// | `#[token(A = Pattern if guard)]` | a token of another lexer; the parameters name the pattern's bindings |
 ///
 /// A parameter marked `#[context]` gets `&mut` the context, one marked `#[span]` the span, and one

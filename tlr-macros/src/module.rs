@@ -53,6 +53,8 @@ pub struct TokenRule {
     pub name: Ident,
     pub matches: Matches,
     pub is_skipped: bool,
+    /// Its value where a repair inserts it.
+    pub missing: Option<syn::Expr>,
 }
 
 impl TokenRule {
@@ -237,20 +239,29 @@ fn read_token(input: ParseStream) -> Result<TokenRule> {
     let name = input.call(Ident::parse_any)?;
     let has_definition = input.parse::<Option<Token![=]>>()?.is_some();
     if has_definition && !input.peek(LitStr) {
-        return Ok(TokenRule { name, matches: Matches::Pattern(input.parse()?), is_skipped: false });
+        let (matches, mut missing) = (Matches::Pattern(input.parse()?), None);
+        while input.parse::<Option<Token![,]>>()?.is_some() && !input.is_empty() {
+            let key: Ident = input.parse()?;
+            if key != "missing" {
+                return Err(Error::new(key.span(), "expected `missing = value`"));
+            }
+            missing = Some(input.parse::<Token![=]>().and_then(|_| input.parse())?);
+        }
+        return Ok(TokenRule { name, matches, is_skipped: false, missing });
     }
     let text: Option<LitStr> = if has_definition { Some(input.parse()?) } else { None };
-    let (mut hook, mut is_verbatim, mut is_skipped) = (None, false, false);
+    let (mut hook, mut is_verbatim, mut is_skipped, mut missing) = (None, false, false, None);
     while input.parse::<Option<Token![,]>>()?.is_some() && !input.is_empty() {
         let key: Ident = input.parse()?;
         match key.to_string().as_str() {
             "scan" => hook = Some(input.parse::<Token![=]>().and_then(|_| input.parse())?),
+            "missing" => missing = Some(input.parse::<Token![=]>().and_then(|_| input.parse())?),
             "verbatim" if text.is_some() && !is_skipped => is_verbatim = true,
             "skip" if text.is_some() && !is_verbatim => is_skipped = true,
             _ => {
                 return Err(Error::new(
                     key.span(),
-                    "expected `scan = function`, or after a regex, `verbatim` or `skip`",
+                    "expected `scan = function`, `missing = value`, or after a regex, `verbatim` or `skip`",
                 ));
             }
         }
@@ -262,7 +273,7 @@ fn read_token(input: ParseStream) -> Result<TokenRule> {
             return Err(Error::new(name.span(), "expected `= \"regex\"`, `= Pattern` or `, scan = function`"));
         }
     };
-    Ok(TokenRule { name, matches, is_skipped })
+    Ok(TokenRule { name, matches, is_skipped, missing })
 }
 
 pub fn is_mark(token: &TokenTree, mark: char) -> bool {

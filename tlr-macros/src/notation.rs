@@ -177,6 +177,9 @@ impl Notation {
         settings.open.iter().try_for_each(|(name, _)| self.statement("nonterminals", name.span(), name))?;
         let mut literals = settings.terminals.iter().chain(settings.literals.iter().map(|(literal, _)| literal));
         literals.try_for_each(|literal| self.statement("terminals", literal.span(), literal))?;
+        for (symbol, words) in &settings.descriptions {
+            self.statement("describe", symbol.span(), quote::quote!(#symbol #words))?;
+        }
         for skip in &settings.skips {
             self.word("skip", skip.text.span());
             self.regex(skip)?;

@@ -53,6 +53,7 @@ pub struct Settings {
     pub literals: Vec<(LitStr, Guarded)>,
     pub spelling: Option<Path>,
     pub unexpected: Option<Path>,
+    pub descriptions: Vec<(TokenTree, LitStr)>,
     pub allow_unused: Vec<Ident>,
     pub limits: Limits,
     pub tables: TableForm,
@@ -181,6 +182,11 @@ impl Settings {
                 item.parse::<Token![=]>()?;
                 Ok((literal, item.parse()?))
             })?),
+            "describe" => self.descriptions.extend(list(input, |item| {
+                let symbol = item.parse()?;
+                item.parse::<Token![=]>()?;
+                Ok((symbol, item.parse()?))
+            })?),
             "allow_unused" => self.allow_unused.extend(list(input, Ident::parse_any)?),
             "limit" => meta.parse_nested_meta(|setting| {
                 let named = |limit: &&Limit| setting.path.is_ident(&limit.name().replace('-', "_"));
@@ -198,7 +204,7 @@ impl Settings {
             }
             _ => {
                 let known = "start, skip, open, terminals, left, right, nonassoc, precedence, context, error, scanning, \
-                             conflicts, tokens, literals, spelling, unexpected, generics, rules, runtime, macros, allow_unused, tables and limit";
+                             conflicts, tokens, literals, spelling, unexpected, generics, rules, runtime, macros, describe, allow_unused, tables and limit";
                 return Err(meta.error(format!("unknown setting `{key}`; the settings are {known}")));
             }
         }

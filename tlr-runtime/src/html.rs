@@ -43,6 +43,9 @@ fn step(event: &Event) -> Value {
         }
         Event::Pop { length } => json!({ "is": "pop", "length": length }),
         Event::Discard { span } => json!({ "is": "discard", "span": [span.start, span.end] }),
+        Event::Insert { terminal, span } => {
+            json!({ "is": "error", "message": alloc::format!("{terminal} is inserted"), "span": [span.start, span.end] })
+        }
         Event::Accept => json!({ "is": "accept" }),
     }
 }

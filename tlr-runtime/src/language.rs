@@ -66,6 +66,12 @@ pub trait Language<'a>: Sized + 'a {
     #[doc(hidden)]
     fn causes(error: &Self::Error) -> Causes;
 
+    /// Pushes the value of a token that is not in the input, and says whether the grammar has one.
+    #[doc(hidden)]
+    fn insert(_terminal: u32, _: &mut Storage<Self::Stacks>) -> bool {
+        false
+    }
+
     /// Pops a value, and pushes it onto `to` or drops it.
     #[doc(hidden)]
     fn transfer(slot: u32, from: &mut Self::Stacks, to: Option<&mut Self::Stacks>);

@@ -81,7 +81,7 @@ pub use dialect::{Dialect, DialectBuilder};
 pub use engine::Statistics;
 pub use error::{
     ActionError, Broken, Cited, Conflict, ConflictKind, Error, ErrorKind, Expected, GrammarError, Malformed,
-    MalformedKind, Mismatch, NoProgress, Reason, Refusal, SyntaxError,
+    MalformedKind, Mend, Mismatch, NoProgress, Reason, Refusal, Repair, SyntaxError,
 };
 pub use grammar::{Grammar, Warning};
 #[cfg(feature = "html")]
@@ -90,8 +90,8 @@ pub use language::{Language, ReadsText, ReadsTokens};
 pub use limits::{Limit, LimitExceeded, Limits};
 pub use notation::{Associativity, Precedence, Term};
 pub use parser::{
-    Delta, DeltaClosure, Event, IntoToken, Local, Options, Parser, ParserClosure, Recovered, Reusable, SendDelta,
-    SendTransform, Sendable, Session, Start, StartingAt, Threading, Transform,
+    Delta, DeltaClosure, Event, Failures, IntoToken, Local, Options, Parser, ParserClosure, Recovered, Reusable,
+    SendDelta, SendTransform, Sendable, Session, Start, StartingAt, Threading, Transform,
 };
 pub use positions::Positions;
 #[cfg(feature = "save")]

@@ -26,6 +26,8 @@ pub enum Limit {
     FileBytes,
     /// Bytes in the syntax errors that one parse recovers from. Each holds its whole expected set.
     ErrorBytes,
+    /// Steps in the search for one repair. Passing it is no error: the parser recovers in a simpler way.
+    RepairSteps,
 }
 
 impl Limit {
@@ -41,6 +43,7 @@ impl Limit {
         Self::RegexBytes,
         Self::FileBytes,
         Self::ErrorBytes,
+        Self::RepairSteps,
     ];
 
     /// The name used in messages and by `tlr --limit`.
@@ -56,6 +59,7 @@ impl Limit {
             Self::RegexBytes => "regex-bytes",
             Self::FileBytes => "file-bytes",
             Self::ErrorBytes => "error-bytes",
+            Self::RepairSteps => "repair-steps",
         }
     }
 
@@ -68,6 +72,7 @@ impl Limit {
             Self::Productions => (4_000_000, 1 << 28),
             Self::ProductionLength => (1_000, 1 << 16),
             Self::StackDepth => (10_000_000, 1 << 31),
+            Self::RepairSteps => (500_000, u32::MAX as usize),
             Self::Nesting => (64, 200),
             Self::RegexBytes => (4 << 20, 1 << 30),
             Self::FileBytes | Self::ErrorBytes => (256 << 20, usize::MAX),

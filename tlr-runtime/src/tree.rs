@@ -17,6 +17,7 @@ struct Label {
     symbol: Term,
     action: Option<Name>,
     is_token: bool,
+    is_inserted: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -42,6 +43,8 @@ pub struct Tree {
     texts: String,
     /// Empty unless skipped text is kept.
     input: String,
+    /// What repairs left out, in order.
+    dropped: Vec<(Span, String)>,
 }
 
 impl Tree {
@@ -53,6 +56,11 @@ impl Tree {
     /// The text after the last token, if it was [kept](crate::Options::keep_skipped).
     pub fn skipped_at_end(&self) -> &str {
         self.input.get(self.end_of_tokens_before(self.records.len())..).unwrap_or_default()
+    }
+
+    /// The input that [repairs](crate::Options::repair) left out, in order.
+    pub fn dropped(&self) -> impl Iterator<Item = (Span, &str)> {
+        self.dropped.iter().map(|(span, text)| (*span, text.as_str()))
     }
 
     /// The text of the tokens, in order. With skipped text kept, that is the input byte for byte.
@@ -81,7 +89,8 @@ impl PartialEq for Tree {
             let Visit::Enter(node) = visit else { return None };
             Some((&node.tree.labels[node.record().label], node.span(), node.text()))
         }
-        self.input == other.input && self.root().walk().map(content).eq(other.root().walk().map(content))
+        (&self.input, &self.dropped) == (&other.input, &other.dropped)
+            && self.root().walk().map(content).eq(other.root().walk().map(content))
     }
 }
 
@@ -121,6 +130,11 @@ impl<'t> Node<'t> {
     /// The input that the node covers.
     pub fn span(self) -> Span {
         self.record().span
+    }
+
+    /// Whether it is a token that a [repair](crate::Options::repair) put in. Its text and its span are then empty.
+    pub fn is_inserted(self) -> bool {
+        self.tree.labels[self.record().label].is_inserted
     }
 
     /// A token's text. A production has none.
@@ -166,18 +180,31 @@ impl fmt::Display for Node<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         // Indenting without end would make the text quadratic in the depth.
         const DEEPEST_INDENT: usize = 40;
+        let gap = |f: &mut fmt::Formatter<'_>, depth: usize| match depth {
+            0 => Ok(()),
+            _ if f.alternate() => write!(f, "\n{:1$}", "", 2 * depth.min(DEEPEST_INDENT)),
+            _ => f.write_str(" "),
+        };
+        let is_root = self.index + 1 == self.tree.records.len();
+        let mut dropped = self.tree.dropped().filter(|(span, _)| is_root || span.start >= self.span().start).peekable();
         let mut depth = 0;
         for visit in self.walk() {
+            let before = match visit {
+                Visit::Enter(node) if depth > 0 => node.span().start,
+                Visit::Leave(_) if depth == 1 && is_root => usize::MAX,
+                _ => 0,
+            };
+            while let Some((_, text)) = dropped.next_if(|(span, _)| span.start < before) {
+                gap(f, depth)?;
+                write!(f, "($dropped {})", Term::literal(text))?;
+            }
             match visit {
                 Visit::Enter(node) => {
-                    match depth {
-                        0 => {}
-                        _ if f.alternate() => write!(f, "\n{:1$}", "", 2 * depth.min(DEEPEST_INDENT))?,
-                        _ => f.write_str(" ")?,
-                    }
+                    gap(f, depth)?;
                     depth += 1;
                     match (node.text(), &node.symbol().0) {
                         (None, _) => write!(f, "({}", node.symbol())?,
+                        _ if node.is_inserted() => write!(f, "($inserted {})", node.symbol())?,
                         (Some(text), Kind::Name(_)) => write!(f, "({} {})", node.symbol(), Term::literal(text))?,
                         (Some(text), _) => write!(f, "{}", Term::literal(text))?,
                     }
@@ -227,8 +254,8 @@ pub struct TreeBuilder {
 
 impl Default for TreeBuilder {
     fn default() -> Self {
-        let (records, labels, texts, input, symbols, label_ids) = Default::default();
-        Self { tree: Tree { records, labels, texts, input }, symbols, label_ids }
+        let (records, labels, texts, input, dropped, symbols, label_ids) = Default::default();
+        Self { tree: Tree { records, labels, texts, input, dropped }, symbols, label_ids }
     }
 }
 
@@ -256,8 +283,22 @@ impl TreeBuilder {
 
     pub(crate) fn leaf(&mut self, store: &Store, terminal: TerminalId, text: &str, span: Span) {
         self.tree.texts.push_str(text);
-        let label = Label { symbol: store.terminals[terminal].term.clone(), action: None, is_token: true };
+        let label =
+            Label { symbol: store.terminals[terminal].term.clone(), action: None, is_token: true, is_inserted: false };
         self.push_node(label, span, self.nothing());
+    }
+
+    pub(crate) fn inserted_leaf(&mut self, store: &Store, terminal: TerminalId, span: Span) {
+        let label =
+            Label { symbol: store.terminals[terminal].term.clone(), action: None, is_token: true, is_inserted: true };
+        self.push_node(label, span, self.nothing());
+    }
+
+    pub(crate) fn note_dropped(&mut self, span: Span, text: &str) {
+        let dropped = &mut self.tree.dropped;
+        let first = dropped.partition_point(|(other, _)| other.start < span.start);
+        let inside = dropped[first..].partition_point(|(other, _)| other.end <= span.end);
+        dropped.splice(first..first + inside, [(span, text.into())]);
     }
 
     pub(crate) fn reduce(&mut self, store: &Store, id: ProductionId, span: Span) {
@@ -274,7 +315,12 @@ impl TreeBuilder {
             return self.symbols.push(all);
         }
         self.push_node(
-            Label { symbol: symbol.clone(), action: production.attributes.label.clone(), is_token: false },
+            Label {
+                symbol: symbol.clone(),
+                action: production.attributes.label.clone(),
+                is_token: false,
+                is_inserted: false,
+            },
             span,
             all,
         );

@@ -203,7 +203,7 @@ fn a_compiled_grammar_is_unfolded_and_can_change() {
         let mut parser = compiled::Parser::new().options(Options::new().tables(form));
         let (input, value) = ("a  : b (c) !; ## d :!; e::f;", r#"0a@0..1["b", "c"] 2d@17..18[] Ef"#);
         assert_eq!(parser.parse(input).unwrap(), value);
-        assert_has(parser.parse("a : ;").unwrap_err(), "expected Name, `!`, `(` or `:`");
+        assert_has(parser.parse("a : ;").unwrap_err(), "expected `!`, Name, `(` or `:`");
         assert_eq!(parser.parse("'a:!;").unwrap(), "0a[]");
         assert_eq!(parser.parse("[]; [a? b]; [c);").unwrap(), r#"[] [("a", true), ("b", false)] [("c", false)]"#);
         let mut delta = compiled::Delta::new();

@@ -91,6 +91,10 @@ pub fn advice(conflict: &Conflict) -> String {
         Advice::Shift(next) => format!(
             "end the first production with a closing word, or allow before {next} only the forms that cannot go on with it"
         ),
+        Advice::Inline(rules) => {
+            format!("the parser has to decide too early; have {rules} in a nonterminal that is `#[inline]`")
+        }
+        Advice::Unfold => "the parser has to decide too early; convert the file, and add `conflicts = unfold`".into(),
         Advice::General => conflict.fix().into(),
     }
 }

@@ -113,6 +113,12 @@ impl Conflicts {
                     grammar.spelling(next)
                 )
             }
+            Advice::Inline(rules) => {
+                format!("the parser has to decide too early; write the body of {rules} out where it is used")
+            }
+            Advice::Unfold => {
+                "the parser has to decide too early; `tlr convert` the file, and add `conflicts unfold;`".into()
+            }
             Advice::General => conflict.fix().into(),
         };
         match (conflict.kind(), self.shift_reduce_count(None)) {

@@ -101,7 +101,9 @@ impl Grammar<'_> {
         let slots: Vec<_> = slots.iter().map(lenient).collect();
         let (generics, storage) = (&self.settings.generics, self.storage_type());
         let (arguments, bounded, uses) = (generics.arguments(), generics.bounded(), generics.markers());
-        let is_fixed = self.machines().next().is_none() && !self.compilation.is_unfolded;
+        let is_fixed =
+            self.machines().next().is_none() && !self.compilation.is_unfolded && self.settings.descriptions.is_empty();
+        let insertions = self.insertions();
         let take_output =
             self.output().map(stack).map(|stack| quote!(::tlr_runtime::__private::pop(&mut __storage.typed.#stack)));
         quote! {
@@ -134,6 +136,7 @@ impl Grammar<'_> {
                 }
 
                 #reductions
+                #insertions
 
                 fn causes(__error: &#error) -> ::tlr_runtime::__private::Causes {
                     use ::tlr_runtime::__private::{OfAnError as _, OfAPointer as _, OfAnything as _};

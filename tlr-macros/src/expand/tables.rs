@@ -1,7 +1,7 @@
 //! The static data. Tables are byte strings, which cost the compiler almost nothing.
 
 use super::{Grammar, number};
-use crate::module::{Function, Parameter};
+use crate::module::Function;
 use crate::notation::Hook;
 use proc_macro2::{Literal, TokenStream};
 use quote::{format_ident, quote, quote_spanned};
@@ -80,14 +80,8 @@ impl Grammar<'_> {
         });
         let calls: Vec<_> = layout.productions.iter().map(|production| self.call_of(production) as u8).collect();
         let calls = Literal::byte_string(&calls);
-        let needs_places = |function: &Function| {
-            let takes_span = function.parameters.iter().any(|parameter| matches!(parameter, Parameter::Span(_)));
-            !function.rules.is_empty() && (takes_span || function.success().is_some() || function.is_transformative())
-        };
-        let error = Term::named("error");
-        let recovers = layout.productions.iter().any(|production| production.body.contains(&error));
-        let is_placeless = !recovers && !self.functions.iter().any(needs_places);
         let has_skip_functions = self.functions.iter().flat_map(Function::called_tokens).any(|token| token.is_skipped);
+        let insertable = self.insertable();
         let machines = self.machines().map(|(_, function)| function.name());
         let starts = self.settings.starts.iter().map(|start| start.unraw().to_string());
         let hooks = self.notation.hooks.iter().map(|Hook { name, path, kind }| quote_spanned!(path.span()=> (#name, ::tlr_runtime::__private::AnyHook::#kind(#path))));
@@ -127,7 +121,7 @@ impl Grammar<'_> {
                 hooks: __TLR_HOOKS,
                 machines: &[#(#machines),*],
                 calls: #calls,
-                is_placeless: #is_placeless,
+                insertable: &[#(#insertable),*],
                 has_skip_functions: #has_skip_functions,
                 transformative: &[#(#transformative),*],
             };

@@ -1,6 +1,6 @@
 //! The code that gives tokens their values, from text or from another lexer.
 
-use super::{Grammar, number};
+use super::{Grammar, number, stack};
 use crate::errors::all;
 use crate::lifetimes::living_for;
 use crate::module::{Function, Matches, Parameter, SpanOf, TokenRule};
@@ -23,6 +23,33 @@ impl Grammar<'_> {
         number(
             self.compilation.layout.terminals.iter().position(|other| other == term).expect("every token is declared"),
         )
+    }
+
+    fn missing_values(&self) -> impl Iterator<Item = (Term, &syn::Expr)> {
+        self.token_rules().filter_map(|(_, token, term)| Some((term, token.missing.as_ref()?)))
+    }
+
+    pub(super) fn insertable(&self) -> Vec<Literal> {
+        self.missing_values().map(|(term, _)| self.terminal(&term)).collect()
+    }
+
+    pub(super) fn insertions(&self) -> TokenStream {
+        let arm = |(term, value): (Term, &syn::Expr)| {
+            let (terminal, slot) = (self.terminal(&term), self.types.slot(&term));
+            let push = slot.map(stack).map(|stack| quote!(__storage.typed.#stack.push(__value);));
+            let kind = self.value_type(slot);
+            quote!(#terminal => { let __value: #kind = #value; #push })
+        };
+        let (arms, storage) = (self.missing_values().map(arm), self.storage_type());
+        quote! {
+            fn insert(__terminal: ::core::primitive::u32, __storage: &mut #storage) -> ::core::primitive::bool {
+                match __terminal {
+                    #(#arms)*
+                    _ => return false,
+                }
+                true
+            }
+        }
     }
 
     fn named_patterns(&self) -> impl Iterator<Item = (Term, &Guarded)> {

@@ -2,10 +2,11 @@
 
 use super::Engine;
 use crate::error::{Expected, ExpectedSet};
+use crate::grammar::Grammar;
 use crate::ids::TerminalId;
 use crate::limits::LimitExceeded;
 use crate::notation::Precedence;
-use crate::stack::{Probe, Stack};
+use crate::stack::{Probe, Prober, Stack};
 use crate::tables::{Action, RuleId, State, States, SymbolNumber, Table, Vouched};
 use crate::util::Idx;
 use alloc::vec::Vec;
@@ -59,6 +60,17 @@ impl Engine {
         let rules = &self.grammar.binding().rules;
         let length_and_head = |rule: RuleId| rules[rule].length_and_head();
         Probe::new(stack, depth).would_shift(&mut self.table, &length_and_head, column, is_nonassoc, &self.limits)
+    }
+
+    pub fn probing<T>(&mut self, ask: impl FnOnce(&mut Prober) -> T) -> T {
+        self.probing_with(|prober, _| ask(prober))
+    }
+
+    pub fn probing_with<T>(&mut self, ask: impl FnOnce(&mut Prober, &Grammar) -> T) -> T {
+        let Self { grammar, table, limits, .. } = self;
+        let rule = &|rule: RuleId| grammar.binding().rules[rule].length_and_head();
+        let column = &|terminal| grammar.column(terminal);
+        ask(&mut Prober::new(table, (rule, column), grammar.binding().first_column(), limits), grammar)
     }
 
     /// It takes time in proportion to the classes of terminals, however many members they have.

@@ -13,6 +13,7 @@ mod rosters;
 mod scopes;
 mod shortcuts;
 mod snapshot;
+mod summary;
 mod unfoldings;
 mod versions;
 

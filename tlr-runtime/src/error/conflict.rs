@@ -28,6 +28,10 @@ pub enum Advice {
     Associativity(String),
     /// The first production should yield to this terminal.
     Shift(String),
+    /// These productions should be inline.
+    Inline(String),
+    /// `conflicts unfold`
+    Unfold,
     /// The words serve every notation.
     General,
 }
@@ -59,13 +63,16 @@ impl Report {
     }
 }
 
-/// One cause of a grammar not being LR(1), however many states share it.
+/// One cause of a grammar not being LR(1), however many conflicts it leads to.
 ///
 /// Its kind and productions are at hand. The rest is worked out when first asked for.
 #[derive(Clone)]
 pub struct Conflict {
     pub(crate) kind: ConflictKind,
     pub(crate) productions: Vec<Cited>,
+    /// Those of them that the message leads with.
+    pub(crate) leaders: Vec<Cited>,
+    pub(crate) left_out: usize,
     pub(crate) report: Arc<Report>,
     /// In the report.
     pub(crate) place: usize,
@@ -100,7 +107,12 @@ impl Conflict {
         self.kind
     }
 
-    /// The productions that take part.
+    /// On the last report, how many more causes there are, which have none.
+    pub fn left_out(&self) -> usize {
+        self.left_out
+    }
+
+    /// The productions that take part: those of the example, and then any others that are to blame.
     pub fn productions(&self) -> &[Cited] {
         &self.productions
     }
@@ -116,6 +128,12 @@ impl Conflict {
         &self.wording().fix
     }
 
+    /// The production that the message is about.
+    #[doc(hidden)]
+    pub fn subject(&self) -> Option<&Cited> {
+        self.leaders.first().or(self.productions.first())
+    }
+
     #[doc(hidden)]
     pub fn advice(&self) -> &Advice {
         &self.wording().advice
@@ -128,7 +146,12 @@ impl Conflict {
 
     /// All that follows the title.
     pub(crate) fn body(&self) -> String {
-        format!("{}\n  fix: {}", self.wording().details, self.fix())
+        let body = format!("{}\n  fix: {}", self.wording().details, self.fix());
+        match self.left_out {
+            0 => body,
+            1 => format!("{body}\n\nnote: 1 more report is left out"),
+            count => format!("{body}\n\nnote: {count} more reports are left out"),
+        }
     }
 
     /// Whether an input with two trees was found. If not, there may still be one.

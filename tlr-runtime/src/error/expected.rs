@@ -28,7 +28,7 @@ pub enum Expected {
 }
 
 impl Expected {
-    fn in_prose(&self) -> String {
+    pub(crate) fn in_prose(&self) -> String {
         match self {
             Self::Token(name) => name.clone(),
             Self::Open(name) => format!("{name} (none is declared)"),
@@ -117,6 +117,14 @@ impl ExpectedSet {
         self
     }
 
+    /// For the wording only: [`all`](Self::all) may still have it. Says whether it was listed.
+    pub fn remove(&mut self, member: &Expected) -> bool {
+        let Ok(place) = self.listed.binary_search(member) else { return false };
+        self.listed.remove(place);
+        self.len -= 1;
+        true
+    }
+
     pub fn bytes(&self) -> usize {
         self.bytes
     }
@@ -134,9 +142,11 @@ impl ExpectedSet {
         })
     }
 
-    pub fn in_prose(&self) -> String {
-        let shown = if self.len > SHOWN + 1 { SHOWN } else { self.len };
-        let mut words: Vec<_> = self.listed[..shown].iter().map(Expected::in_prose).collect();
+    /// `words` come first.
+    pub fn in_prose(&self, mut words: Vec<String>) -> String {
+        let room = SHOWN.saturating_sub(words.len());
+        let shown = if self.len > room + 1 { room } else { self.len }.min(self.listed.len());
+        words.extend(self.listed[..shown].iter().map(Expected::in_prose));
         if shown < self.len {
             words.push(format!("one of {} others", self.len - shown));
         }

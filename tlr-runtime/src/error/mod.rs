@@ -9,6 +9,7 @@ mod malformed;
 mod mismatch;
 mod parse;
 mod refusal;
+mod repair;
 mod syntax;
 
 pub use cited::Cited;
@@ -22,7 +23,9 @@ pub use malformed::{Malformed, MalformedKind};
 pub use mismatch::{ActionError, Mismatch};
 pub use parse::{Error, ErrorKind};
 pub use refusal::{Broken, NoProgress, Reason, Refusal};
+pub use repair::{Mend, Repair};
 pub use syntax::SyntaxError;
+pub(crate) use syntax::{Opening, Summary};
 
 use alloc::string::String;
 

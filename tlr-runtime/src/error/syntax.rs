@@ -1,9 +1,33 @@
 //! Syntax errors.
 
-use super::{Expected, ExpectedSet};
-use crate::span::Span;
-use alloc::{format, string::String, vec::Vec};
+use super::{Expected, ExpectedSet, Repair};
+use crate::span::{Location, Span};
+use alloc::string::{String, ToString};
+use alloc::{boxed::Box, format, vec::Vec};
 use core::fmt;
+
+/// An expected set in the words that the grammar has for its symbols.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Summary {
+    pub phrases: Vec<String>,
+    /// What those leave.
+    pub rest: ExpectedSet,
+}
+
+impl Summary {
+    pub fn add(&mut self, phrase: String) {
+        if !self.phrases.contains(&phrase) {
+            self.phrases.push(phrase);
+        }
+    }
+}
+
+/// Where the construct began that the first closer would end.
+#[derive(Clone, Debug)]
+pub(crate) struct Opening {
+    pub text: String,
+    pub location: Location,
+}
 
 /// Input that the grammar in force does not allow.
 #[derive(Clone, Debug)]
@@ -14,7 +38,20 @@ pub struct SyntaxError {
     pub(crate) hint: Option<String>,
     pub(crate) is_invalid_token: bool,
     pub(crate) span: Span,
-    pub(crate) dropped: Vec<Span>,
+    pub(crate) help: Box<Help>,
+}
+
+/// What is found out about an error after the fact.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Help {
+    pub dropped: Vec<Span>,
+    pub summary: Option<Summary>,
+    /// What would end something that is open, innermost first.
+    pub closers: Vec<Expected>,
+    pub opening: Option<Opening>,
+    /// A word that may be misspelt, and what it may stand for.
+    pub misspelling: Option<[String; 2]>,
+    pub repairs: Vec<Repair>,
 }
 
 /// The same fault in two places is equal.
@@ -50,7 +87,23 @@ impl SyntaxError {
 
     /// In the value of an `error` symbol, the tokens that recovery dropped.
     pub fn dropped(&self) -> &[Span] {
-        &self.dropped
+        &self.help.dropped
+    }
+
+    /// Where the innermost construct began that one of the expected tokens would close.
+    pub fn opening(&self) -> Option<Location> {
+        self.help.opening.as_ref().map(|opening| opening.location)
+    }
+
+    /// A keyword or declared name that the word here, or one just before, may be a misspelling of.
+    pub fn suggestion(&self) -> Option<&str> {
+        self.help.misspelling.as_ref().map(|[_, meant]| meant.as_str())
+    }
+
+    /// With [`Options::repair`](crate::Options::repair), the best ways past the error. The first was taken. There
+    /// are none if the search passed its limit.
+    pub fn repairs(&self) -> &[Repair] {
+        &self.help.repairs
     }
 
     /// A note that a word here belongs to syntax that has gone out of scope.
@@ -59,7 +112,7 @@ impl SyntaxError {
     }
 
     pub(crate) fn bytes(&self) -> usize {
-        256 + self.expected.bytes()
+        512 + self.expected.bytes() + self.help.summary.as_ref().map_or(0, |summary| summary.rest.bytes())
     }
 
     pub(crate) fn title(&self) -> String {
@@ -67,13 +120,34 @@ impl SyntaxError {
     }
 
     pub(crate) fn expectation(&self) -> String {
-        self.expected.in_prose()
+        let mut rest = self.help.summary.as_ref().map_or(&self.expected, |summary| &summary.rest).clone();
+        let closers = self.help.closers.iter().filter(|closer| rest.remove(closer)).map(Expected::in_prose);
+        let words = closers.chain(self.help.summary.iter().flat_map(|summary| summary.phrases.clone())).collect();
+        rest.in_prose(words)
+    }
+
+    /// The first closer, in words.
+    pub(crate) fn closer(&self) -> String {
+        self.help.closers.first().map(Expected::in_prose).unwrap_or_default()
+    }
+
+    /// What may help, besides the hint of a scope.
+    pub(crate) fn notes(&self) -> impl Iterator<Item = String> {
+        let suggestion =
+            self.help.misspelling.iter().map(|[word, meant]| format!("did you mean `{meant}`, and not `{word}`?"));
+        let repairs: Vec<_> = self.help.repairs.iter().map(Repair::to_string).collect();
+        let repairs = (!repairs.is_empty()).then(|| format!("to go on, {}", repairs.join("; or ")));
+        suggestion.chain(repairs)
     }
 }
 
 impl fmt::Display for SyntaxError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}; {}", self.title(), self.expectation())?;
+        if let Some(Opening { text, location }) = &self.help.opening {
+            write!(f, "; {} would close the `{text}` at {location}", self.closer())?;
+        }
+        self.notes().try_for_each(|note| write!(f, "; {note}"))?;
         self.hint.iter().try_for_each(|hint| write!(f, "\nhint: {hint}"))
     }
 }

@@ -79,7 +79,8 @@ pub(super) fn find(
                 if read == 0 { vec![next] } else { kernels.map(|&item| automaton.after[item]).collect() };
             spent += wanted.len();
             for sym in wanted.into_iter().filter(|_| read < MOST_SYMBOLS_READ) {
-                if let Some(cores) = search.goto(a, sym).zip(search.goto(b, sym)) {
+                let is_permitted = |_: &_| search.permits(a, sym) && search.permits(b, sym);
+                if let Some(cores) = search.goto(a, sym).zip(search.goto(b, sym)).filter(is_permitted) {
                     let (a, b) = (search.add(Some(a), cores.0, sym, None), search.add(Some(b), cores.1, sym, None));
                     spent += 4;
                     if seen.insert((search.entries[a].spine, search.entries[b].spine)) {
@@ -108,6 +109,20 @@ impl Search<'_> {
 
     fn goto(&self, top: Link, sym: SymbolNumber) -> Option<CoreId> {
         self.automaton.goto(self.entries[top].core, sym)
+    }
+
+    /// Whether precedence allows the reductions that have just been made, and then a shift of `sym`.
+    fn permits(&self, top: Link, sym: SymbolNumber) -> bool {
+        let mut last = &self.entries[top];
+        while let Some((rule, child)) =
+            last.reduced.as_ref().and_then(|(rule, children)| Some((*rule, *children.last()?)))
+        {
+            last = &self.entries[child];
+            if self.automaton.overrules_reduction(last.core, rule, sym) {
+                return false;
+            }
+        }
+        self.automaton.overrules_shift(self.entries[top].core, sym).is_none()
     }
 
     fn reduce(&mut self, mut top: Link, item: Item) -> Option<Link> {

@@ -1,32 +1,22 @@
 //! Explains a conflict to someone who has never heard of LR.
 
-use super::{Citations, Glossary, Names, ambiguity};
-use crate::error::{Advice, Cited, Conflict, ConflictKind, Report, Wording};
+use super::{Names, ambiguity};
+use crate::error::{Advice, Cited, Wording};
 use crate::ids::TerminalId;
-use crate::limits::{Budget, Limits};
-use crate::notation::{Form, Term};
-use crate::tables::{Automaton, Clash, Column, CoreId, Ending, Item, Rival, RuleId, Skeleton, SymbolNumber};
+use crate::tables::{Automaton, Clash, Column, CoreId, Ending, Item, Rival, RuleId, SymbolNumber};
 use alloc::string::{String, ToString};
-use alloc::{format, sync::Arc, vec, vec::Vec};
+use alloc::{format, vec, vec::Vec};
 
-/// Steps that all the searches for ambiguity in one report may take.
-const SEARCH_EFFORT: usize = 600_000;
-
-struct Choice<'c> {
-    stack: &'c [CoreId],
-    symbols: Vec<SymbolNumber>,
-    next: SymbolNumber,
-    reduction: Item,
-    rival: Rival,
+#[derive(Clone)]
+pub(super) struct Choice<'c> {
+    pub stack: &'c [CoreId],
+    pub symbols: Vec<SymbolNumber>,
+    pub next: SymbolNumber,
+    pub reduction: Item,
+    pub rival: Rival,
     /// The item of the second reading.
-    other: Item,
-    unranked: Option<Column>,
-}
-
-/// A clash, with the user's productions for its rules.
-struct Cause {
-    clash: Clash,
-    cited: Vec<Option<Cited>>,
+    pub other: Item,
+    pub unranked: Option<Column>,
 }
 
 /// An item that goes on with `column`, by preference of the rule that could also end.
@@ -38,7 +28,7 @@ fn shifter(automaton: &Automaton, core: CoreId, column: Column, reduction: Item)
 }
 
 impl<'c> Choice<'c> {
-    fn of(clash: &'c Clash, automaton: &Automaton) -> Option<Self> {
+    pub fn of(clash: &'c Clash, automaton: &Automaton) -> Option<Self> {
         let &Clash::Choice { ref stack, column, reduction, rival, unranked } = clash else { return None };
         let symbols = stack.iter().filter_map(|&core| automaton.entered_by(core)).collect();
         let other = match rival {
@@ -49,56 +39,8 @@ impl<'c> Choice<'c> {
     }
 }
 
-impl Citations<'_> {
-    /// The caller may only want their kind, so examples are searched for when they are first asked
-    /// for. Until then they keep the skeleton, which is far smaller than its automaton.
-    pub(crate) fn conflicts(&self, clashes: Vec<Clash>, skeleton: Skeleton) -> Vec<Conflict> {
-        let causes: Vec<_> = clashes.into_iter().map(|clash| self.cause(clash)).collect();
-        let summary = |cause: &Cause| {
-            let kind = match cause.clash {
-                Clash::Endless(..) => ConflictKind::Endless,
-                Clash::Choice { rival: Rival::Reduce(_), .. } => ConflictKind::ReduceReduce,
-                Clash::Choice { rival: Rival::Shift, .. } => ConflictKind::ShiftReduce,
-            };
-            let mut productions: Vec<_> = cause.cited.iter().flatten().cloned().collect();
-            productions.dedup();
-            (kind, productions)
-        };
-        let summaries: Vec<_> = causes.iter().map(summary).collect();
-        let glossary = self.glossary.clone();
-        let report = Arc::new(Report::deferred(move || {
-            let automaton = Automaton::new(skeleton.clone(), &mut Budget::new(&Limits::highest()));
-            word(&glossary, &automaton.expect("it was built before"), &causes)
-        }));
-        let conflict = |(place, (kind, productions))| Conflict { kind, productions, report: report.clone(), place };
-        let mut conflicts: Vec<_> = summaries.into_iter().enumerate().map(conflict).collect();
-        conflicts.sort_by_key(|conflict| conflict.productions.first().map(Cited::written));
-        conflicts
-    }
-
-    fn cause(&self, clash: Clash) -> Cause {
-        let rules = match (&clash, Choice::of(&clash, self.automaton)) {
-            (Clash::Endless(_, rules), _) => rules.clone(),
-            (_, choice) => {
-                choice.iter().flat_map(|it| [it.reduction, it.other]).map(|it| self.automaton.rule_of[it]).collect()
-            }
-        };
-        Cause { cited: rules.into_iter().map(|rule| self.cite(rule)).collect(), clash }
-    }
-}
-
-fn word(glossary: &Glossary, automaton: &Automaton, causes: &[Cause]) -> Vec<Wording> {
-    let names = Names::new(glossary, automaton);
-    let mut effort = SEARCH_EFFORT;
-    let word = |Cause { clash, cited }: &Cause| match clash {
-        Clash::Endless(ending, rules) => Some(names.endless(*ending, rules[0], cited)),
-        Clash::Choice { .. } => Some(names.choice(&Choice::of(clash, automaton)?, cited, &mut effort)),
-    };
-    causes.iter().filter_map(word).collect()
-}
-
 impl Names<'_> {
-    fn endless(&self, ending: Ending, first: RuleId, cited: &[Option<Cited>]) -> Wording {
+    pub(super) fn endless(&self, ending: Ending, first: RuleId, cited: &[Option<Cited>]) -> Wording {
         let head = self.head(first);
         let (title, fix) = match ending {
             Ending::Cycle => (
@@ -120,7 +62,8 @@ impl Names<'_> {
         }
     }
 
-    fn choice(&self, choice: &Choice, cited: &[Option<Cited>], effort: &mut usize) -> Wording {
+    /// The fix is still to be found.
+    pub(super) fn choice(&self, choice: &Choice, cited: &[Option<Cited>], effort: &mut usize) -> Wording {
         let at_end = self.glossary.terminal(choice.next) == Some(TerminalId::END);
         let next = if at_end { "the end of input".to_string() } else { self.symbol(choice.next) };
         let title = match (choice.rival, choice.unranked) {
@@ -133,6 +76,9 @@ impl Names<'_> {
             }
             (Rival::Reduce(_), _) => format!("at {next}, the parser cannot tell which of two productions it has read"),
         };
+        if let Some(overruled) = self.automaton.overruled_on(choice.stack) {
+            return self.unreachable(title, cited, overruled);
+        }
         let example = choice.symbols.iter().flat_map(|&sym| self.example(sym));
         let mut example: Vec<_> = example.chain(["•".into()]).collect();
         shorten(&mut example);
@@ -147,16 +93,28 @@ impl Names<'_> {
         if let Some(ambiguity::Ambiguity { phrase, trees: [first, second] }) = &ambiguity {
             lines.push(format!("  so `{phrase}` has two meanings:\n      {first}\n      {second}"));
         }
-        let fix = self.fix(choice, ambiguity.is_some());
-        let advice = match (choice.unranked, choice.rival) {
-            (Some(operator), _) if self.automaton.columns[operator].is_some() => {
-                Advice::Associativity(self.symbol(self.automaton.sym(operator)))
-            }
-            (Some(operator), _) => Advice::Level(self.symbol(self.automaton.sym(operator))),
-            (None, Rival::Shift) if ambiguity.is_some() => Advice::Shift(self.symbol(choice.next)),
-            _ => Advice::General,
-        };
-        Wording { advice, title, details: lines.join("\n"), fix, ambiguous: ambiguity.is_some() }
+        Wording {
+            advice: Advice::General,
+            title,
+            details: lines.join("\n"),
+            fix: String::new(),
+            ambiguous: ambiguity.is_some(),
+        }
+    }
+
+    /// No input leads there, so there is no example.
+    fn unreachable(&self, title: String, cited: &[Option<Cited>], (rule, symbol): (RuleId, SymbolNumber)) -> Wording {
+        let body: String = self.automaton.body(rule).iter().map(|&it| format!(" {}", self.symbol(it))).collect();
+        let (production, symbol) = (format!("`{} ->{body}`", self.head(rule)), self.symbol(symbol));
+        let rivals: Vec<_> = cited.iter().flatten().map(Cited::to_string).collect();
+        let details = format!(
+            "  between {}\n  no input gets that far, since precedence does not let the parser go on with {symbol} where {production} can end",
+            rivals.join(" and ")
+        );
+        let fix = format!(
+            "remove the production that needs {symbol} there; for a chain, give the operands a nonterminal of their own"
+        );
+        Wording { advice: Advice::General, title, details, fix, ambiguous: false }
     }
 
     /// The stack, with brackets around the item's production.
@@ -175,39 +133,6 @@ impl Names<'_> {
             words.extend(["•".into(), self.symbol(choice.next)]);
         }
         words.join(" ")
-    }
-
-    fn fix(&self, choice: &Choice, ambiguous: bool) -> String {
-        let automaton = self.automaton;
-        let [ending, other] = [choice.reduction, choice.other].map(|item| automaton.rule_of[item]);
-        let (next, head) = (self.symbol(choice.next), self.head(ending));
-        let is_optional = |rule: RuleId| {
-            let form = self.glossary.term(automaton.rules[rule].head.into()).and_then(Term::form);
-            automaton.body(rule).is_empty() && matches!(form, Some(Form::Optional(_) | Form::Repeat { .. }))
-        };
-        if let Some(operator) = choice.unranked {
-            let name = self.symbol(automaton.sym(operator));
-            return match automaton.columns[operator] {
-                Some(_) => format!("say whether {name} is `left`, `right` or `nonassoc`"),
-                None => format!("give {name} a level and an associativity, as in `left 5 {name}`"),
-            };
-        }
-        let optional = [ending, other].into_iter().find(|&rule| is_optional(rule));
-        match (choice.rival, ambiguous, optional) {
-            (_, false, Some(rule)) => format!(
-                "the parser must decide that {} is absent too early; write one production with it and one without",
-                self.head(rule)
-            ),
-            (_, false, None) => format!(
-                "the choice may depend on what follows {next}, and the parser looks only one token ahead; make the productions differ sooner, or write the body of {head} where it is used"
-            ),
-            (Rival::Shift, true, _) => format!(
-                "to let {next} go with the nearest production, mark the first one `%shift`; or end that one with a closing word"
-            ),
-            (Rival::Reduce(_), true, _) => {
-                "both match the same text in the same place; remove one, or give it a word of its own".into()
-            }
-        }
     }
 }
 

@@ -4,7 +4,7 @@ use super::Input;
 use crate::error::Cited;
 use crate::ids::{ProductionId, TerminalId};
 use crate::layout::{Binding, Sharing};
-use crate::notation::Term;
+use crate::notation::{Level, Term};
 use crate::store::Store;
 use crate::tables::{Automaton, RuleId, SymbolNumber};
 use crate::util::{Idx, IndexVec};
@@ -81,7 +81,20 @@ impl<'s> Citations<'s> {
         self.sharing.filled(bound.shape, self.glossary.terminal(self.automaton.body(rule)[hole as usize])?.into())
     }
 
+    pub fn written(&self, rule: RuleId) -> Option<ProductionId> {
+        self.store.outermost(self.production(rule)?)
+    }
+
     pub fn cite(&self, rule: RuleId) -> Option<Cited> {
-        Some(Cited::new(self.store, self.store.outermost(self.production(rule)?)?, self.input))
+        Some(Cited::new(self.store, self.written(rule)?, self.input))
+    }
+
+    pub fn refuses_level(&self, rule: RuleId) -> bool {
+        self.production(rule).is_some_and(|id| self.store.productions[id].attributes.level == Level::None)
+    }
+
+    pub fn can_inline(&self, rule: RuleId) -> bool {
+        self.production(rule)
+            .is_some_and(|id| self.store.is_written(id) && !self.store.productions[id].attributes.transformative)
     }
 }

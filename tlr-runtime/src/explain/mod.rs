@@ -1,5 +1,6 @@
 //! Puts what the checks found into words.
 
+mod advice;
 mod ambiguity;
 mod conflict;
 mod expected;
@@ -7,6 +8,7 @@ mod glossary;
 mod names;
 mod place;
 mod refusal;
+mod report;
 #[cfg(feature = "snippets")]
 mod snippet;
 mod unlaid;
@@ -15,4 +17,5 @@ pub(crate) use glossary::{Citations, Glossary};
 pub(crate) use names::Names;
 pub(crate) use place::Input;
 pub(crate) use refusal::Necessity;
+pub(crate) use report::UnfoldingHelps;
 pub(crate) use unlaid::unlaid;

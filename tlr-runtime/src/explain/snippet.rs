@@ -3,7 +3,7 @@
 use crate::error::{Cited, Error, ErrorKind, GrammarError, Reason, Refusal};
 use crate::span::{Location, Span};
 use alloc::string::{String, ToString};
-use alloc::vec::Vec;
+use alloc::{format, vec::Vec};
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 use core::fmt::Display;
 
@@ -97,8 +97,12 @@ impl<E: Display> Error<E> {
         let span = self.location().span();
         match self.kind() {
             ErrorKind::Syntax(error) => {
-                let hint = error.hint().map(|hint| alloc::format!("hint: {hint}"));
-                draw(lines, text, &error.title(), &[(span, &error.expectation())], hint.as_deref())
+                let (expectation, closing) = (error.expectation(), format!("{} would close this", error.closer()));
+                let mut marks = alloc::vec![(span, expectation.as_str())];
+                marks.extend(error.opening().map(|opening| (opening.span(), closing.as_str())));
+                let notes = error.hint.iter().cloned().chain(error.notes()).map(|note| format!("hint: {note}"));
+                let notes = notes.reduce(|all, note| all + "\n" + &note);
+                draw(lines, text, &error.title(), &marks, notes.as_deref())
             }
             ErrorKind::Refused(refusal) => refusal.render_by(text, lines),
             kind @ (ErrorKind::Setup(_) | ErrorKind::Ended) => draw(lines, text, &kind.to_string(), &[], None),
@@ -121,7 +125,9 @@ impl GrammarError {
             return draw(lines, text, &self.reason().to_string(), self.location().map(mark).as_slice(), None);
         };
         let drawn = conflicts.iter().map(|conflict| {
-            let marks: Vec<_> = conflict.productions().iter().filter_map(Cited::written).map(mark).collect();
+            let others = conflict.productions().iter().filter(|&it| Some(it) != conflict.subject());
+            let marks: Vec<_> =
+                conflict.subject().into_iter().chain(others).filter_map(Cited::written).map(mark).collect();
             draw(lines, text, &conflict.wording().title, &marks, Some(&conflict.body()))
         });
         drawn.collect::<Vec<_>>().join("\n\n")

@@ -1,6 +1,7 @@
 //! Explains why inline productions cannot be written out.
 
 use super::Input;
+use super::advice::SAME_TEXT;
 use crate::error::{Advice, Cited, Conflict, ConflictKind, GrammarError, Reason, Report, Wording};
 use crate::ids::ProductionId;
 use crate::store::{Store, Unlaid};
@@ -22,7 +23,7 @@ pub(crate) fn unlaid(store: &Store, unlaid: Unlaid, input: Input) -> GrammarErro
         advice: Advice::General,
         title: format!("{phrase} has two meanings"),
         details: format!("  either {first}\n  or {second}"),
-        fix: "both match the same text in the same place; remove one, or give it a word of its own".into(),
+        fix: SAME_TEXT.into(),
         ambiguous: true,
     };
     let mut productions: Vec<Cited> = Vec::new();
@@ -35,6 +36,8 @@ pub(crate) fn unlaid(store: &Store, unlaid: Unlaid, input: Input) -> GrammarErro
     GrammarError::new(Reason::Conflict(vec![Conflict {
         kind: ConflictKind::ReduceReduce,
         productions,
+        leaders: Vec::new(),
+        left_out: 0,
         report,
         place: 0,
     }]))

@@ -10,7 +10,7 @@ use crate::error::GrammarError;
 use crate::ids::{NonterminalId, ProductionId, TerminalId};
 use crate::lexer::{FixedTerminals, fixed_records};
 use crate::limits::{Budget, Limits};
-use crate::notation::{Kind, Precedence, Scanning, Slot, Term, read_definition};
+use crate::notation::{Kind, Scanning, Slot, Term, read_definition};
 use crate::span::Span;
 use crate::store::RecordedStage;
 use crate::tables::{Dense, Head, Merged, MergedCells, RuleId, SymbolNumber, Table, TableForm, whole_table};
@@ -33,7 +33,7 @@ pub struct Tables {
     pub width: usize,
     /// The nonterminals that derive no terminal string, each with its name if it has no productions.
     pub open: &'static [(u32, Option<&'static str>)],
-    /// Each production's length and head, if the table is dense and some terminal is `nonassoc`.
+    /// Each production's length and head, if the table is dense.
     pub rules: &'static [Cell],
     /// Where the terminals begin in a row.
     pub nonterminals: usize,
@@ -46,8 +46,8 @@ pub struct Tables {
     pub machines: &'static [&'static str],
     /// The [`Call`] of each production.
     pub calls: &'static [u8],
-    /// No machine, span or recovery needs to know where symbols begin.
-    pub is_placeless: bool,
+    /// The tokens that have values, and that a repair can make all the same.
+    pub insertable: &'static [u32],
     pub has_skip_functions: bool,
     /// Each transformative production with its machine, sorted.
     pub transformative: &'static [(u32, u32)],
@@ -204,9 +204,7 @@ pub fn compile(
         let id = NonterminalId(head.0);
         (head.0, store.nonterminals[id].is_open().then(|| store.name(id.into())))
     };
-    let needs_rules =
-        form != TableForm::Merged && automaton.columns.iter().flatten().copied().any(Precedence::is_nonassoc);
-    let rules = automaton.rules.iter().filter(|_| needs_rules).flat_map(|rule| [rule.len, rule.head.0]);
+    let rules = automaton.rules.iter().filter(|_| form != TableForm::Merged).flat_map(|rule| [rule.len, rule.head.0]);
     let hooks =
         store.terminals.pairs().filter_map(|(id, it)| Some((id.0, it.pattern.as_ref()?.hook.as_deref()?.into())));
     let (terminal_records, terminal_texts) = fixed_records(store);

@@ -1,7 +1,7 @@
 //! The grammar in force, and the steps by which a change passes through its parts.
 
 use super::Grammar;
-use super::settle::Settling;
+use super::settle::{Occasion, Settling};
 use super::tables::TableSource;
 use crate::dfa::Dfa;
 use crate::error::Reason;
@@ -86,7 +86,16 @@ impl Grammar {
         limits: &Limits,
     ) -> Result<(Binding, Arc<Version>), Reason> {
         let InForce { store, sharing, .. } = self.parts_mut().0;
-        let settling = Settling { store, sharing, journal, moves, lay_out: Binding::shared, scope_ends, input };
+        let settling = Settling {
+            store,
+            sharing,
+            journal,
+            moves,
+            lay_out: Binding::shared,
+            scope_ends,
+            input,
+            occasion: Occasion::Delta,
+        };
         settling.settle(first, &mut Budget::new(limits))
     }
 

@@ -1,18 +1,18 @@
 //! Checks an initial grammar and builds what a parser needs to start.
 
-use super::settle::{LayOut, Settling};
+use super::settle::{LayOut, Occasion, Settling};
 use super::tables::TableSource;
 use super::{Grammar, InForce, Initial};
 use crate::dfa::{Accept, OwnedDfa, TooLarge, build_dfa};
 use crate::error::GrammarError;
-use crate::explain::{Citations, Input, unlaid};
+use crate::explain::{Citations, Input, UnfoldingHelps, unlaid};
 use crate::layout::{Binding, Moves, Sharing};
 use crate::lexer::Lexicon;
 use crate::limits::{Budget, Limit, Limits};
-use crate::notation::{Definition, Edit, Term};
+use crate::notation::{Definition, Edit, Term, read_definition};
 use crate::store::{Journal, RecordedStage, Store, TokenCompiler};
 use crate::tables::{Automaton, Skeleton, Version};
-use alloc::{boxed::Box, sync::Arc, vec::Vec};
+use alloc::{boxed::Box, format, sync::Arc, vec::Vec};
 
 /// Up to here each terminal gets its own column, so that messages name each one. A grammar with
 /// more is mostly names, which share.
@@ -66,16 +66,39 @@ impl Loading {
     }
 
     /// With tables, if it is LR(1).
-    fn checked(mut self, unshared: bool, budget: &mut Budget) -> Result<(InForce, Arc<Automaton>), GrammarError> {
+    fn checked(
+        mut self,
+        unshared: bool,
+        occasion: Occasion,
+        budget: &mut Budget,
+    ) -> Result<(InForce, Arc<Automaton>), GrammarError> {
         let lay_out = self.way_of_laying_out(unshared);
         let Self { store, sharing, journal, moves } = &mut self;
         let first = lay_out(store, sharing);
-        let settling =
-            Settling { store, sharing, journal, moves, lay_out, scope_ends: &|_| false, input: Input::default() };
+        let settling = Settling {
+            store,
+            sharing,
+            journal,
+            moves,
+            lay_out,
+            scope_ends: &|_| false,
+            input: Input::default(),
+            occasion,
+        };
         let (binding, version) = settling.settle(first, budget).map_err(GrammarError::new)?;
         let automaton = version.automaton.clone();
         Ok((self.finish(binding, TableSource::Whole(version)), automaton))
     }
+}
+
+/// An error can keep this, and ask when its advice is wanted.
+fn unfolding_helps(definition: &Definition, limits: Limits) -> UnfoldingHelps {
+    let text = (!definition.unfolds_conflicts).then(|| format!("conflicts unfold; {definition}"));
+    let check = move |text: &str| {
+        let mut budget = Budget::new(&limits);
+        Loading::read(&read_definition(text, &limits)?, &mut budget)?.checked(false, Occasion::Trial, &mut budget)
+    };
+    Arc::new(move || text.as_deref().is_some_and(|text| check(text).is_ok()))
 }
 
 impl InForce {
@@ -101,7 +124,8 @@ impl InForce {
         limits: &Limits,
     ) -> Result<(Self, Arc<Automaton>), GrammarError> {
         let mut budget = Budget::new(limits);
-        Loading::read(definition, &mut budget)?.checked(unshared, &mut budget)
+        let helps = || unfolding_helps(definition, *limits);
+        Loading::read(definition, &mut budget)?.checked(unshared, Occasion::Grammar(&helps), &mut budget)
     }
 
     /// The DFA of the tokens. Where the literals are too many for it, they go to the lexicon.

@@ -1,7 +1,7 @@
 //! The whole check for conflicts, which unfolds the grammar where that may settle them.
 
-use crate::error::{Conflict, Reason};
-use crate::explain::{Citations, Input, unlaid};
+use crate::error::{Cited, Reason};
+use crate::explain::{Citations, Input, UnfoldingHelps, unlaid};
 use crate::ids::ProductionId;
 use crate::layout::{Binding, Moves, Sharing};
 use crate::limits::{Budget, LimitExceeded};
@@ -23,6 +23,14 @@ pub(super) type LayOut = fn(&Store, &Sharing) -> (Binding, Skeleton);
 /// The written productions whose reductions conflict to the last.
 type Unsettled = BTreeSet<ProductionId>;
 
+/// What is being checked, which decides who is blamed for a conflict.
+pub(super) enum Occasion<'o> {
+    Delta,
+    Grammar(&'o dyn Fn() -> UnfoldingHelps),
+    /// Only the verdict is wanted.
+    Trial,
+}
+
 /// A grammar in an open transaction.
 pub(super) struct Settling<'s> {
     pub store: &'s mut Store,
@@ -32,6 +40,7 @@ pub(super) struct Settling<'s> {
     pub lay_out: LayOut,
     pub scope_ends: ScopeEnds<'s>,
     pub input: Input<'s>,
+    pub occasion: Occasion<'s>,
 }
 
 /// One layout of the grammar, checked.
@@ -82,20 +91,37 @@ impl Settling<'_> {
             }
         }
         let citations = Citations::new(self.store, self.sharing, &round.binding, &round.automaton, self.input);
-        let mut conflicts = citations.conflicts(core::mem::take(&mut round.clashes.causes), round.skeleton.clone());
+        let (mut findings, automaton) =
+            (citations.findings(&round.clashes, round.skeleton.clone()), round.automaton.clone());
+        let added: Vec<_> =
+            self.journal.added(self.store).filter(|_| matches!(self.occasion, Occasion::Delta)).collect();
         let unsettled = match self.unfold(round, budget).or_else(|unsettled| self.share_lists(unsettled, budget)) {
             Ok(settled) => return Ok(settled.into_tables()),
             Err(unsettled) => unsettled,
         };
-        let unsettled: BTreeSet<_> = unsettled.into_iter().map(|id| self.store.describe(id)).collect();
-        let remains = |conflict: &Conflict| {
-            let ending = conflict.productions().first();
-            ending.is_none_or(|cited| unsettled.contains(cited.production()))
+        let described: BTreeSet<_> = unsettled.iter().map(|&id| self.store.describe(id)).collect();
+        let remains = |cited: &[Option<Cited>]| {
+            cited.iter().flatten().next().is_none_or(|it| described.contains(it.production()))
         };
-        if conflicts.iter().any(remains) {
-            conflicts.retain(remains);
+        let is_known = findings.causes.iter().any(|cause| remains(&cause.cited));
+        if is_known {
+            findings.causes.retain(|cause| remains(&cause.cited));
+            findings.left_out.retain(|id| unsettled.contains(id));
         }
-        Err(Reason::Conflict(conflicts))
+        let (culprits, unfolding) = match self.occasion {
+            Occasion::Grammar(helps) => (
+                findings.culprits(&automaton, &|id| is_known && !unsettled.contains(&id), &budget.limits),
+                Some(helps()),
+            ),
+            Occasion::Delta | Occasion::Trial => (Vec::new(), None),
+        };
+        let cite = |ids: Vec<ProductionId>| {
+            ids.into_iter()
+                .filter(|&id| self.store.is_written(id))
+                .map(|id| Cited::new(self.store, id, self.input))
+                .collect()
+        };
+        Err(Reason::Conflict(findings.report(cite(culprits), cite(added), unfolding, budget.limits)))
     }
 
     fn begin_again(&mut self, budget: &Budget) -> Result<(), Reason> {

@@ -7,4 +7,4 @@ mod sharing;
 
 pub(crate) use binding::{Binding, BoundRule};
 pub(crate) use patch::{Edited, Patch};
-pub(crate) use sharing::{ClassId, Moves, ShapeId, Sharing};
+pub(crate) use sharing::{ClassId, Moves, ShapeId, ShapeKey, Sharing};

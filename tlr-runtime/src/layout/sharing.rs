@@ -142,6 +142,16 @@ impl Sharing {
         &self.classes[class].members
     }
 
+    /// The shapes that some production has.
+    pub fn shapes_in_use(&self) -> impl Iterator<Item = (ShapeId, &ShapeKey)> {
+        self.shapes.pairs().filter(|(_, shape)| shape.uses > 0).map(|(id, shape)| (id, &shape.key))
+    }
+
+    /// The shapes whose hole a class fills.
+    pub fn filled_by(&self, class: ClassId) -> &[ShapeId] {
+        &self.classes[class].key.shapes
+    }
+
     /// Each class that has members, with the last of them.
     pub fn classes_in_use(&self) -> impl Iterator<Item = (ClassId, TerminalId)> {
         self.classes.pairs().filter_map(|(id, class)| Some((id, *class.members.last()?)))

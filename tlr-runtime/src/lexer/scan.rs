@@ -85,6 +85,10 @@ pub(crate) struct Candidates {
 }
 
 impl Candidates {
+    pub fn best_ending_at(&self, end: usize) -> Option<TerminalId> {
+        self.list.first().filter(|best| best.end == end && !best.is_unclosed).map(|best| best.terminal)
+    }
+
     /// Whether the text, which is no token, would begin one if more followed.
     pub fn is_unclosed(&self) -> bool {
         self.is_cut_off || self.list.iter().any(|candidate| candidate.is_unclosed)

@@ -314,5 +314,7 @@ pub(crate) struct Definition {
     pub scanning: Scanning,
     /// `conflicts unfold`
     pub unfolds_conflicts: bool,
+    /// What messages call a symbol.
+    pub descriptions: Vec<(Term, Name, Origin)>,
     pub edits: Edits,
 }

@@ -233,6 +233,9 @@ impl Display for Definition {
         if self.unfolds_conflicts {
             f.write_str("conflicts unfold;\n")?;
         }
+        for (term, words, _) in &self.descriptions {
+            writeln!(f, "describe {term} {};", Term::literal(words))?;
+        }
         self.edits.list.iter().try_for_each(|edit| match edit {
             Edit::Add(production) => writeln!(f, "{};", WithAttributes(production)),
             _ => writeln!(f, "{edit};"),

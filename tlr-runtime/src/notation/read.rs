@@ -25,6 +25,8 @@ pub(crate) fn read_definition(text: &str, limits: &Limits) -> Result<Definition>
             if !definition.unfolds_conflicts {
                 return Err(reader.expected("`unfold`"));
             }
+        } else if reader.keyword("describe") {
+            definition.descriptions.push(reader.description()?);
         } else if reader.peek() == &Token::Word("delta".into()) && !reader.at_head() {
             return Err(reader.error("a grammar cannot hold a `delta`: deltas go in a file of their own"));
         } else if !reader.declaration(&mut definition.edits.list)? {
@@ -172,6 +174,14 @@ impl<'t> Reader<'t> {
         let hook = self.hook()?;
         let is_verbatim = regex.is_some() && self.word("verbatim");
         Ok((regex.is_some() || hook.is_some()).then_some(Pattern { regex, hook, is_verbatim }))
+    }
+
+    fn description(&mut self) -> Result<(Term, Name, Origin)> {
+        let start = self.here();
+        let term = self.term(0)?.ok_or_else(|| self.expected("a symbol"))?;
+        let words = self.take(|token| if let Token::Literal(words) = token { Some(words.clone()) } else { None });
+        let words = words.ok_or_else(|| self.expected("what to call it, as in `describe Expr \"an expression\"`"))?;
+        Ok((term, words, self.since(start)))
     }
 
     fn scanning(&mut self) -> Result<Scanning> {

@@ -3,7 +3,7 @@
 use super::general::{Outcome, Run};
 use super::source::{Feed, Source};
 use super::transformer::Transformer;
-use super::{Parser, Threading};
+use super::{Failures, Parser, Threading};
 use crate::error::{Error, ErrorKind};
 use crate::ids::TerminalId;
 use crate::language::Language;
@@ -12,7 +12,7 @@ use crate::tables::{Action, Vouched};
 use alloc::vec::Vec;
 
 /// Where syntax errors go, if the parse recovers from them.
-type Errors<'e, 'a, L> = Option<&'e mut Vec<Error<<L as Language<'a>>::Error>>>;
+pub(super) type Errors<'e, 'a, L> = Option<&'e mut Vec<Error<<L as Language<'a>>::Error>>>;
 
 /// The lookahead for the quick loop to go on with, or `None` once the source is used up.
 pub(super) type Resumed<'a, L> = Outcome<'a, L, Option<Lookahead>>;
@@ -52,6 +52,7 @@ impl<'a, L: Language<'a>, M: Threading> Parser<'a, L, M> {
             source,
             look: Lookahead::empty(TerminalId::NONE, 0),
             errors,
+            inserted: None,
         }
     }
 
@@ -69,7 +70,9 @@ impl<'a, L: Language<'a>, M: Threading> Parser<'a, L, M> {
     #[inline(always)]
     fn take_steps<S: Source<'a, L>>(&mut self, source: &mut S, mut errors: Errors<'_, 'a, L>) -> Outcome<'a, L> {
         source.advance(None)?;
-        let Some(tables) = L::tables().filter(|_| self.observer.is_none()) else {
+        // After a failure in the quick loop the stack is not written back.
+        let must_survive = errors.is_some() && self.options.failures == Failures::All;
+        let Some(tables) = L::tables().filter(|_| self.observer.is_none() && !must_survive) else {
             return self.run_slowly(source, errors, None).map(drop);
         };
         if !L::IS_FIXED && tables.is_unfolded {
@@ -134,7 +137,7 @@ impl<'a, L: Language<'a>, M: Threading> Parser<'a, L, M> {
         }
         while run.step()? {
             run.stay = run.stay.saturating_sub(1);
-            if run.stay == 0 && look.is_some() && run.transformer.engine.has_whole_tables() {
+            if run.stay == 0 && look.is_some() && !run.source.is_ahead() && run.transformer.engine.has_whole_tables() {
                 return Ok(Some(run.look));
             }
         }

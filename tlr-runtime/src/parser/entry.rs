@@ -2,7 +2,7 @@
 
 use super::general::Outcome;
 use super::source::{IntoToken, Source, TextSource, TokenSource};
-use super::{Local, Parser, Position, Session, Threading};
+use super::{Failures, Local, Parser, Position, Session, Threading};
 use crate::error::{Error, ErrorKind, Malformed, MalformedKind};
 use crate::language::{Language, ReadsText, ReadsTokens, Storage};
 use crate::notation::{Spelled, Term};
@@ -17,10 +17,21 @@ use alloc::{format, string::String, vec::Vec};
 #[must_use]
 pub struct Recovered<T, E> {
     /// The value, with whatever the `error` productions made of the bad parts. `None` if the
-    /// parser could not recover, or met an error that is not of syntax.
+    /// parser could not recover, or met an error that it does not recover from.
     pub value: Option<T>,
     /// Every error, in order.
     pub errors: Vec<Error<E>>,
+}
+
+impl<T, E> Recovered<T, E> {
+    pub(super) fn new(result: Result<T, Error<E>>, mut errors: Vec<Error<E>>) -> Self {
+        match result {
+            Ok(value) => return Self { value: Some(value), errors },
+            Err(last) if matches!(last.kind(), ErrorKind::Ended) && !errors.is_empty() => {}
+            Err(last) => errors.push(last),
+        }
+        Self { value: None, errors }
+    }
 }
 
 /// Names a start symbol: a handle from `symbols`, or for a parser of trees, a string.
@@ -123,7 +134,8 @@ impl<'p, 'a, L: Language<'a>, T, M: Threading> StartingAt<'p, 'a, L, T, M> {
     where
         L: ReadsTokens<'a, K>,
     {
-        self.recover_from(&mut TokenSource::new(tokens.into_iter(), 0, true))
+        let holds_failures = self.parser.options.failures != Failures::Fatal;
+        self.recover_from(&mut TokenSource::new(tokens.into_iter(), 0, true).holding_failures(holds_failures))
     }
 
     /// See [`Parser::session`].
@@ -136,12 +148,7 @@ impl<'p, 'a, L: Language<'a>, T, M: Threading> StartingAt<'p, 'a, L, T, M> {
         self.parser.link_general_loop();
         let mut errors = Vec::new();
         let result = self.begin().and_then(|()| self.end(source, Some(&mut errors)));
-        match result {
-            Ok(value) => return Recovered { value: Some(value), errors },
-            Err(last) if matches!(last.kind(), ErrorKind::Ended) => {}
-            Err(last) => errors.push(last),
-        }
-        Recovered { value: None, errors }
+        Recovered::new(result, errors)
     }
 
     fn begin(&mut self) -> Outcome<'a, L> {

@@ -66,6 +66,14 @@ pub enum Event {
         /// Its place.
         span: Span,
     },
+    /// A repair puts a token in. Its shift follows.
+    #[non_exhaustive]
+    Insert {
+        /// Its terminal.
+        terminal: String,
+        /// Its place, which is empty.
+        span: Span,
+    },
     /// The input is accepted.
     Accept,
 }

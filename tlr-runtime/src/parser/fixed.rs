@@ -1,5 +1,6 @@
 //! The steps that the quick loop leaves, for a grammar that nothing changes. They need only static data.
 
+use super::diagnosis::Diagnosis;
 use super::drive::Resumed;
 use super::source::{Feed, Source};
 use super::{Parser, Threading};
@@ -9,7 +10,7 @@ use crate::ids::TerminalId;
 use crate::language::Language;
 use crate::lexer::Lookahead;
 use crate::limits::{Limit, Limits};
-use crate::stack::{Probe, Stack};
+use crate::stack::{Probe, Prober, Stack};
 use crate::tables::{Action, SymbolNumber, Vouched};
 use crate::util::Idx;
 use alloc::string::ToString;
@@ -33,7 +34,16 @@ impl<'a, L: Language<'a>, M: Threading> Parser<'a, L, M> {
             Action::Error => {
                 source.show_unexpected(&mut self.context);
                 let name = tables.terminals.expected(look.terminal).to_string();
-                ErrorKind::Syntax(source.unexpected(look, &tables.terminals, name, expected(tables, &self.stack)))
+                let mut error = source.unexpected(look, &tables.terminals, name, expected(tables, &self.stack));
+                let (table, limits) = (&mut tables.table(), &self.options.limits);
+                let (rule, column) = (&|rule| tables.rule(rule), &|terminal| tables.column(terminal));
+                let prober = &mut Prober::new(table, (rule, column), tables.column(TerminalId::END), limits);
+                let (vocabulary, name) = (&tables.terminals, &|terminal| tables.terminals.expected(terminal));
+                let (stack, terminals, read_to) =
+                    (&self.stack, tables.terminals.ids().collect(), self.position.read_to);
+                let diagnosed =
+                    Diagnosis { prober, stack, vocabulary, name, terminals, look, read_to }.add_to(&mut error, source);
+                diagnosed.map_or_else(ErrorKind::Limit, |()| ErrorKind::Syntax(error))
             }
             // Nothing else keeps the quick loop from one of these.
             Action::Shift(_) | Action::Reduce(_) => ErrorKind::Limit(self.options.limits.exceeded(Limit::StackDepth)),

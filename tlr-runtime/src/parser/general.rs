@@ -6,13 +6,12 @@ use super::transformer::Transformer;
 use super::{Event, Machine, Observer, Options, Position, Threading, Transform};
 use crate::error::{ActionError, Error, ErrorKind, Malformed, MalformedKind};
 use crate::explain::Input;
-use crate::ids::{NonterminalId, ProductionId, SymbolId};
+use crate::ids::{NonterminalId, ProductionId, SymbolId, TerminalId};
 use crate::language::{Language, Storage, run_function};
-use crate::lexer::Cursor;
-use crate::lexer::Lookahead;
+use crate::lexer::{Cursor, Lookahead, Vocabulary};
 use crate::limits::{Limit, LimitExceeded};
 use crate::notation::Slot;
-use crate::span::Span;
+use crate::span::{Location, Span};
 use crate::stack::{Entry, Places, Stack};
 use crate::store::{Role, Stage, Store};
 use crate::tables::{Action, RuleId, State, Vouched};
@@ -37,6 +36,32 @@ pub(super) struct Run<'r, 'a, L: Language<'a>, S: ?Sized, M: Threading> {
     pub stay: usize,
     /// Where syntax errors go, if the parse recovers from them.
     pub errors: Option<&'r mut Vec<Error<L::Error>>>,
+    /// The token that a repair is putting in. It stands in for the source's until it is shifted.
+    pub inserted: Option<Lookahead>,
+}
+
+/// The input as a change of grammar is to see it.
+struct Mended<'m> {
+    source: &'m dyn Cursor,
+    inserted: Option<Lookahead>,
+}
+
+impl Cursor for Mended<'_> {
+    fn rescan(&self, vocabulary: &dyn Vocabulary, accepts: &dyn Fn(TerminalId) -> bool) -> Lookahead {
+        match self.inserted {
+            Some(look) if vocabulary.is_live(look.terminal) => look,
+            Some(look) => Lookahead { terminal: TerminalId::NONE, ..look },
+            None => self.source.rescan(vocabulary, accepts),
+        }
+    }
+
+    fn locate(&self, span: Span) -> Location {
+        self.source.locate(span)
+    }
+
+    fn text(&self, span: Span) -> Option<&str> {
+        self.source.text(span)
+    }
 }
 
 /// Reductions by closures come in runs, and changing loops costs about as much as a few steps.
@@ -80,14 +105,13 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> Run<'_, 'a, L, 
     pub fn step(&mut self) -> Outcome<'a, L, bool> {
         match self.action()? {
             Action::Shift(state) => {
-                self.shift(state)?;
-                self.transformer.engine.reform_if_due(self.stack);
-                self.source.pass(self.look.end)?;
-                self.scan();
+                self.shift_and_pass(state)?;
             }
             Action::Reduce(rule) => {
                 self.vouched = Vouched::Yes;
-                self.reduce(rule, false)?;
+                if let Err(error) = self.reduce(rule, false) {
+                    self.action_failed(error)?;
+                }
                 if self.vouched == Vouched::No {
                     self.transformer.engine.reform_if_due(self.stack);
                 }
@@ -97,10 +121,25 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> Run<'_, 'a, L, 
                 return Ok(false);
             }
             Action::Error if self.source.waits_at(self.look) => return Ok(false),
-            Action::Error if self.take_only_way_on()? => {}
-            Action::Error => self.fail_or_recover()?,
+            Action::Error => match self.take_only_way_on() {
+                Ok(true) => {}
+                Ok(false) => self.fail_or_recover()?,
+                Err(error) => self.action_failed(error)?,
+            },
         }
         Ok(true)
+    }
+
+    #[inline(always)]
+    pub fn shift_and_pass(&mut self, state: State) -> Outcome<'a, L> {
+        let (look, failure) = (self.look, self.shift(state)?);
+        self.transformer.engine.reform_if_due(self.stack);
+        if let Some(error) = failure {
+            return self.token_failed(error, look);
+        }
+        self.source.pass(look.end)?;
+        self.scan();
+        Ok(())
     }
 
     #[inline(always)]
@@ -116,8 +155,9 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> Run<'_, 'a, L, 
         settled.map_err(|(error, span)| self.error(ErrorKind::User(error), span))
     }
 
+    /// Gives the failure of the token's function, if it fails.
     #[inline(always)]
-    fn shift(&mut self, state: State) -> Outcome<'a, L> {
+    fn shift(&mut self, state: State) -> Outcome<'a, L, Option<L::Error>> {
         let look = self.look;
         self.settle_on(look)?;
         self.push(state, look.terminal.into(), [self.position.read_to, look.start])?;
@@ -127,12 +167,11 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> Run<'_, 'a, L, 
         if let Some(tree) = L::tree(&mut self.storage.typed) {
             tree.leaf(store, look.terminal, self.source.spelling_of(look).unwrap_or_default(), look.span());
         } else if store.is_initial_terminal(look.terminal) {
-            let shifted = self.source.shift(look, self.storage, self.context);
-            return shifted.map_err(|error| self.error(ErrorKind::User(error), look.span()));
+            return Ok(self.source.shift(look, self.storage, self.context).err());
         } else if store.terminals[look.terminal].slot == Slot::Text {
             self.storage.texts.push(self.source.spelling_of(look).unwrap_or_default().into());
         }
-        Ok(())
+        Ok(None)
     }
 
     /// `paid` says that this reduction has already been charged a fresh look.
@@ -149,13 +188,17 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> Run<'_, 'a, L, 
         let span = self.position.span_from(start);
 
         // Most derived productions only have another head than the written one, or lead from a rest.
-        match production.recipe.as_ref().map(|recipe| (recipe, &recipe[bound.len as usize..])) {
-            None => self.complete(id, span, None)?,
-            Some((_, [])) => {}
-            Some((_, &[Stage::Reduce(written)])) => self.complete(written, span, None)?,
-            Some((recipe, _)) => self.replay(&recipe.clone(), base)?,
-        }
+        let completed = match production.recipe.as_ref().map(|recipe| (recipe, &recipe[bound.len as usize..])) {
+            None => self.complete(id, span, None),
+            Some((_, [])) => Ok(()),
+            Some((_, &[Stage::Reduce(written)])) => self.complete(written, span, None),
+            Some((recipe, _)) => self.replay(&recipe.clone(), base),
+        };
         self.stack.truncate(base);
+        if completed.is_err() {
+            self.position.lost_from = Some([before, start]);
+            return completed;
+        }
         let state = self.transformer.engine.goto(self.stack, bound.goto);
         self.push(self.within(state)?, bound.head.into(), [before, start])?;
 
@@ -222,7 +265,8 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> Run<'_, 'a, L, 
         self.vouched = Vouched::No;
         // Older scopes are finite in number. One opened at this token could be opened again.
         let is_charged = newest.since >= self.position.first_new_scope;
-        let mut at = self.position.configuration(self.stack, self.source.as_cursor(), self.input, self.look);
+        let cursor = &Mended { source: self.source.as_cursor(), inserted: self.inserted };
+        let mut at = self.position.configuration(self.stack, cursor, self.input, self.look);
         at.may_look_afresh |= !is_charged;
         self.look = self.transformer.end_scopes((closed, span), &mut at, self.observer)?.lookahead;
         self.position.looks_left -= usize::from(is_charged);
@@ -241,7 +285,8 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> Run<'_, 'a, L, 
         self.vouched = Vouched::No;
         let since = Span { start: self.position.transformed_to, end: span.end };
         self.position.transformed_to = span.end;
-        let mut at = self.position.configuration(self.stack, self.source.as_cursor(), self.input, self.look);
+        let cursor = &Mended { source: self.source.as_cursor(), inserted: self.inserted };
+        let mut at = self.position.configuration(self.stack, cursor, self.input, self.look);
         at.may_look_afresh |= paid;
         let mut transform = Transform::new(self.transformer, at, self.context, self.observer, [span, since]);
         let ran = match (added, registered) {

@@ -1,6 +1,7 @@
 //! The parser.
 
 mod delta;
+mod diagnosis;
 mod drive;
 mod entry;
 mod event;
@@ -10,6 +11,7 @@ mod inherited;
 mod options;
 mod quick;
 mod recovery;
+mod repair;
 mod replay;
 mod reusable;
 mod session;
@@ -23,7 +25,7 @@ pub use delta::{Delta, SendDelta};
 pub use entry::{Recovered, Start, StartingAt};
 pub use event::Event;
 pub(crate) use inherited::Library;
-pub use options::Options;
+pub use options::{Failures, Options};
 pub use reusable::Reusable;
 pub use session::Session;
 pub use source::IntoToken;
@@ -60,6 +62,10 @@ struct Position {
     just_recovered: bool,
     /// What the syntax errors so far take up.
     error_bytes: usize,
+    /// What the searches for repairs have taken.
+    repair_steps: usize,
+    /// Where the production began whose action has just failed. Its symbols are off the stack.
+    lost_from: Option<[usize; 2]>,
 }
 
 impl Position {
@@ -159,6 +165,9 @@ impl<'a, L: Language<'a>, M: Threading> Parser<'a, L, M> {
     /// Sets the mode, the limits and the form of the tables.
     #[must_use]
     pub fn options(mut self, options: Options) -> Self {
+        if options.repair {
+            self.link_general_loop();
+        }
         self.options = options;
         if let Some(transformer) = &mut self.transformer {
             transformer.engine.configure(options.mode, options.limits, options.tables);
@@ -194,7 +203,7 @@ impl<'a, L: Language<'a>, M: Threading> Parser<'a, L, M> {
     }
 
     /// Like [`parse`](Self::parse), but goes on after syntax errors, through the productions that
-    /// have the symbol `error`.
+    /// have the symbol `error`, or with [`Options::repair`] by mending the input.
     pub fn recover<'i>(&mut self, text: &'i str) -> Recovered<L::Output, L::Error>
     where
         L: ReadsText<'a, 'i>,

@@ -4,6 +4,20 @@ use crate::engine::Mode;
 use crate::limits::Limits;
 use crate::tables::TableForm;
 
+/// Which failures of the user's own code [`Parser::recover`](crate::Parser::recover) goes on after, as after a
+/// syntax error. That of a machine always ends the parse.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Failures {
+    /// None.
+    Fatal,
+    /// An error that the iterator of tokens gives.
+    #[default]
+    OfTheLexer,
+    /// Those of tokens' functions and of actions too. The whole parse then takes the slower, general loop.
+    All,
+}
+
 /// A parser's mode and limits.
 ///
 /// ```
@@ -18,6 +32,8 @@ pub struct Options {
     pub(crate) mode: Mode,
     pub(super) keep_grammar: bool,
     pub(super) keep_skipped: bool,
+    pub(super) repair: bool,
+    pub(super) failures: Failures,
     pub(crate) limits: Limits,
     pub(crate) tables: TableForm,
 }
@@ -51,6 +67,17 @@ impl Options {
     /// A [`Tree`](crate::Tree) keeps the text between its tokens, and can give the input back.
     pub fn keep_skipped(self, keep_skipped: bool) -> Self {
         Self { keep_skipped, ..self }
+    }
+
+    /// [`Parser::recover`](crate::Parser::recover) and sessions look for the cheapest insertions and deletions that get
+    /// past each syntax error, and need no `error` productions.
+    pub fn repair(self, repair: bool) -> Self {
+        Self { repair, ..self }
+    }
+
+    /// Sets which failures are recovered from.
+    pub fn recover_from(self, failures: Failures) -> Self {
+        Self { failures, ..self }
     }
 
     /// Sets the form of the tables that are built at run time. Compiled ones keep the form that

@@ -1,28 +1,48 @@
 //! Syntax errors, and going on after them through the `error` symbol.
 
+use super::diagnosis::Diagnosis;
 use super::general::{Outcome, Run};
 use super::source::Feed;
-use super::{Event, Threading};
-use crate::error::{ErrorKind, SyntaxError};
+use super::{Event, Failures, Threading};
+use crate::error::{Error, ErrorKind, Expected, SyntaxError};
 use crate::explain::Input;
 use crate::ids::TerminalId;
 use crate::language::Language;
 use crate::lexer::Lookahead;
 use crate::limits::Limit;
-use crate::tables::Action;
+use crate::span::Span;
+use crate::tables::{Action, Vouched};
 use crate::values::discard;
 use alloc::string::String;
+
+/// "a number" becomes "number", for "unexpected number".
+fn without_article(words: &str) -> String {
+    ["a ", "an ", "the "].iter().find_map(|article| words.strip_prefix(article)).unwrap_or(words).into()
+}
 
 impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> Run<'_, 'a, L, S, M> {
     fn syntax_error(&mut self) -> Outcome<'a, L, SyntaxError> {
         let expected = self.transformer.engine.expected(self.stack);
         let expected = self.within(expected)?;
         let grammar = self.transformer.engine.grammar();
-        let name = grammar.store().name(self.look.terminal.into());
-        Ok(SyntaxError {
-            hint: self.scope_hint(),
-            ..self.source.unexpected(self.look, &grammar.scanner(), name, expected)
-        })
+        let store = grammar.store();
+        let described = store.description(store.term(self.look.terminal.into()));
+        let name = described.map_or_else(|| store.name(self.look.terminal.into()), |words| without_article(words));
+        let mut error = self.source.unexpected(self.look, &grammar.scanner(), name, expected);
+        error.hint = self.scope_hint();
+        let summary = self.transformer.engine.summary(self.stack);
+        error.help.summary = self.within(summary)?;
+
+        let Self { transformer, stack, source, look, position, .. } = self;
+        let diagnosed = transformer.engine.probing_with(|prober, grammar| {
+            // A large class is of declared names, which close nothing.
+            let classes = grammar.sharing().classes_in_use().map(|(class, _)| grammar.sharing().members(class));
+            let terminals = classes.filter(|members| members.len() <= 8).flatten().copied().collect();
+            let (vocabulary, name) = (&grammar.scanner(), &|terminal| Expected::terminal(grammar.store(), terminal));
+            Diagnosis { prober, stack, vocabulary, name, terminals, look: *look, read_to: position.read_to }
+                .add_to(&mut error, *source)
+        });
+        self.within(diagnosed).map(|()| error)
     }
 
     fn scope_hint(&self) -> Option<String> {
@@ -36,42 +56,130 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> Run<'_, 'a, L, 
             .or_else(|| recent.find_map(|entry| hint(self.source.rest_from(entry.start)?, 0)))
     }
 
+    /// Keeps an error that takes up `bytes`, or fails with it if the parse does not recover.
+    pub fn report(&mut self, error: Error<L::Error>, bytes: usize) -> Outcome<'a, L> {
+        let Some(errors) = &mut self.errors else { return Err(error) };
+        errors.push(error);
+        self.position.error_bytes += bytes.max(size_of::<ErrorKind<L::Error>>());
+        self.within(self.options.limits.check(Limit::ErrorBytes, self.position.error_bytes))
+    }
+
+    /// For the actions of the `error` that will stand for it.
+    fn keep_as_value(&mut self, syntax: &SyntaxError) {
+        if self.errors.is_some() && L::tables().is_some() {
+            self.storage.errors.push((syntax.span, syntax.clone()));
+        }
+    }
+
     #[cold]
     pub fn fail_or_recover(&mut self) -> Outcome<'a, L> {
-        let span = self.look.span();
-        let is_echo = self.position.just_recovered;
-        if !is_echo {
+        let (span, failure) = (self.look.span(), self.source.failure());
+        let (is_echo, repairs) = (self.position.just_recovered, self.options.repair && self.errors.is_some());
+        let mut plan = None;
+        if let Some(failure) = failure {
             let syntax = self.syntax_error()?;
-            self.source.reject(self.context);
-            if self.errors.is_some() && L::tables().is_some() {
-                self.storage.errors.push((span, syntax.clone()));
+            self.keep_as_value(&syntax);
+            self.report(self.error(ErrorKind::User(failure), span), 0)?;
+            if repairs {
+                // If a token is missing now, that is the same fault.
+                return self.discard_token().map(|_| self.position.just_recovered = true);
             }
+        } else if !is_echo {
+            let mut syntax = self.syntax_error()?;
+            plan = if repairs { self.plan_repair(Some(&mut syntax))? } else { None };
+            self.source.reject(self.context);
+            self.keep_as_value(&syntax);
             self.emit(|_| Event::SyntaxError { error: syntax.clone(), span });
-            self.position.error_bytes += syntax.bytes();
-            let error = self.error(ErrorKind::Syntax(syntax), span);
-            let Some(errors) = &mut self.errors else { return Err(error) };
-            errors.push(error);
-            self.within(self.options.limits.check(Limit::ErrorBytes, self.position.error_bytes))?;
+            let bytes = syntax.bytes();
+            self.report(self.error(ErrorKind::Syntax(syntax), span), bytes)?;
+        } else if repairs {
+            plan = self.plan_repair(None)?;
+        }
+        if let Some(plan) = plan
+            && self.carry_out(&plan)?
+        {
+            return Ok(());
         }
         // The last recovery ended at this token and did not get past it, so this one must drop it.
-        if (is_echo && !self.discard_token()?) || !self.recover()? {
+        if is_echo && !self.discard_token()? {
+            return Err(self.error(ErrorKind::Ended, span));
+        }
+        self.go_on(span)
+    }
+
+    /// Through `error`, or else by skipping.
+    fn go_on(&mut self, span: Span) -> Outcome<'a, L> {
+        if !(self.recover()? || (self.options.repair && self.skip()?)) {
             return Err(self.error(ErrorKind::Ended, span));
         }
         self.position.just_recovered = true;
         Ok(())
     }
 
+    fn survives_failures(&self) -> bool {
+        self.errors.is_some() && self.options.failures == Failures::All
+    }
+
+    /// What has no value is taken for a piece of bad input, which began at `lost_from`.
+    fn recover_from_failure(&mut self, error: Error<L::Error>) -> Outcome<'a, L> {
+        let span = error.location().span();
+        self.vouched = Vouched::No;
+        self.report(error, 0)?;
+        let syntax = SyntaxError { span, ..self.syntax_error()? };
+        self.keep_as_value(&syntax);
+        // The same action could fail again at this token.
+        if self.position.just_recovered && !self.discard_token()? {
+            return Err(self.error(ErrorKind::Ended, span));
+        }
+        self.go_on(span)
+    }
+
+    /// Passes on any error that is not the failure of an action.
+    #[cold]
+    pub fn action_failed(&mut self, error: Error<L::Error>) -> Outcome<'a, L> {
+        let Some([_, start]) = self.position.lost_from else { return Err(error) };
+        if !self.survives_failures() || !matches!(error.kind(), ErrorKind::User(_)) {
+            return Err(error);
+        }
+        self.pop_to(self.stack.depth(), start)?;
+        self.recover_from_failure(error)
+    }
+
+    /// The token is on the stack, and has no value.
+    #[cold]
+    pub fn token_failed(&mut self, failure: L::Error, look: Lookahead) -> Outcome<'a, L> {
+        let error = self.error(ErrorKind::User(failure), look.span());
+        if !self.survives_failures() {
+            return Err(error);
+        }
+        if self.options.repair && L::insert(look.terminal.0, self.storage) {
+            self.report(error, 0)?;
+            return self.source.pass(look.end).map(|()| self.scan());
+        }
+        self.position.lost_from = Some(self.gap_before(self.stack.depth() - 1));
+        self.stack.truncate(self.stack.depth() - 1);
+        self.source.pass(look.end)?;
+        self.scan();
+        self.recover_from_failure(error)
+    }
+
     /// Says whether there was a token to drop.
-    fn discard_token(&mut self) -> Outcome<'a, L, bool> {
+    pub fn discard_token(&mut self) -> Outcome<'a, L, bool> {
         let look = self.look;
         if look.terminal == TerminalId::END {
             return Ok(false);
         }
         self.settle_on(look)?;
+        if let Some(failure) = self.source.failure() {
+            self.report(self.error(ErrorKind::User(failure), look.span()), 0)?;
+        }
+        if let Some(tree) = L::tree(&mut self.storage.typed).filter(|_| self.options.repair) {
+            tree.note_dropped(look.span(), self.source.spelling_of(look).unwrap_or_default());
+        }
         self.emit(|_| Event::Discard { span: look.span() });
         self.source.reject(self.context);
         if let Some((_, error)) = self.storage.errors.last_mut() {
-            error.dropped.push(look.span());
+            error.help.dropped.push(look.span());
         }
         self.position.arrive(look.end, self.stack.depth(), self.transformer.engine.scopes.next_number());
         self.source.pass(look.end)?;
@@ -81,8 +189,9 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> Run<'_, 'a, L, 
 
     /// Pops to the innermost place that allows `error`, shifts it, and drops tokens until one can
     /// follow it. If the input ends first, tries the next place down.
-    fn recover(&mut self) -> Outcome<'a, L, bool> {
-        let (mut before, mut start) = (self.position.read_to, self.look.start);
+    pub fn recover(&mut self) -> Outcome<'a, L, bool> {
+        let [mut before, mut start] =
+            self.position.lost_from.take().unwrap_or([self.position.read_to, self.look.start]);
         let mut deepest = self.stack.depth();
         while let Some(depth) = self.place_for_error(deepest)? {
             (before, start) =
@@ -113,7 +222,7 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> Run<'_, 'a, L, 
     }
 
     /// Drops the symbols above `depth`, and says whether that ended a scope.
-    fn pop_to(&mut self, depth: usize, start: usize) -> Outcome<'a, L, bool> {
+    pub fn pop_to(&mut self, depth: usize, start: usize) -> Outcome<'a, L, bool> {
         let length = self.stack.depth() - depth;
         if length > 0 {
             self.emit(|_| Event::Pop { length });

@@ -7,7 +7,7 @@ use crate::language::Language;
 use crate::span::Span;
 use crate::stack::{Entry, Places};
 use crate::store::Stage;
-use crate::values::{Aside, widen};
+use crate::values::{Aside, discard, widen};
 use smallvec::SmallVec;
 
 impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> Run<'_, 'a, L, S, M> {
@@ -28,7 +28,9 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> Run<'_, 'a, L, 
             let id = match stage {
                 Stage::Reduce(id) => id,
                 Stage::Widen(step) => {
-                    widen::<L>(self.transformer.engine.grammar().store(), step, self.storage);
+                    let store = self.transformer.engine.grammar().store();
+                    widen::<L>(store, step, self.storage);
+                    written.last_mut().into_iter().for_each(|list| list.symbol = store.productions[step].head.into());
                     continue;
                 }
                 Stage::Take(_) => {
@@ -42,9 +44,18 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> Run<'_, 'a, L, 
             let after @ [end, _] = self.gap_before(next);
             let places = Places::new(&written[kept..], after);
             let [before, start] = places.gap_before(0);
-            self.complete(id, Span { start: start.min(end), end }, Some(places))?;
+            let completed = self.complete(id, Span { start: start.min(end), end }, Some(places));
             written.truncate(kept);
-            written.push(Entry { before, start, ..Entry::default() });
+            let store = self.transformer.engine.grammar().store();
+            if completed.is_err() {
+                // A recovery must find no values of this handle.
+                written
+                    .iter()
+                    .rev()
+                    .for_each(|entry| discard::<L>(store, &[store.as_written(entry.symbol)], self.storage));
+                return completed;
+            }
+            written.push(Entry { before, start, symbol: store.productions[id].head.into(), ..Entry::default() });
         }
         Ok(())
     }

@@ -1,8 +1,9 @@
 //! The push interface.
 
+use super::drive::Errors;
 use super::general::Outcome;
 use super::source::{NoSource, Scanned, Source, TextSource, TokenSource};
-use super::{Local, Parser, StartingAt, Threading};
+use super::{Local, Parser, Recovered, StartingAt, Threading};
 use crate::engine::Engine;
 use crate::error::{Error, ErrorKind, Expected};
 use crate::grammar::Grammar;
@@ -16,7 +17,8 @@ use alloc::vec::Vec;
 /// A parse that is given its input piece by piece, and can be asked what may come next.
 ///
 /// After a syntax error the session stands before the token that was refused, and can be fed
-/// something else. Any other error ends it.
+/// something else. Any other error ends it. With [`Options::repair`](crate::Options::repair) it mends
+/// syntax errors as far as it can see within each piece, and keeps them for [`take_errors`](Self::take_errors).
 ///
 /// ```
 /// use tlr_runtime::{Expected, Grammar};
@@ -40,9 +42,11 @@ pub struct Session<'p, 'a, L: Language<'a>, T, M: Threading = Local> {
     scanned: Scanned,
     /// Once text has been fed, the end of the input is scanned too, as a hook may find tokens there.
     end_text: Option<EndText<'a, L, M>>,
+    /// Those that were repaired.
+    errors: Vec<Error<L::Error>>,
 }
 
-type EndText<'a, L, M> = fn(&mut Parser<'a, L, M>, LineCounter, Scanned) -> Outcome<'a, L>;
+type EndText<'a, L, M> = fn(&mut Parser<'a, L, M>, LineCounter, Scanned, Errors<'_, 'a, L>) -> Outcome<'a, L>;
 
 impl<'p, 'a, L: Language<'a>, T, M: Threading> Session<'p, 'a, L, T, M> {
     pub(super) fn new(entry: StartingAt<'p, 'a, L, T, M>) -> Self {
@@ -52,6 +56,7 @@ impl<'p, 'a, L: Language<'a>, T, M: Threading> Session<'p, 'a, L, T, M> {
             end: Location::new("", Span::default()),
             scanned: Scanned::default(),
             end_text: None,
+            errors: Vec::new(),
         }
     }
 
@@ -67,7 +72,10 @@ impl<'p, 'a, L: Language<'a>, T, M: Threading> Session<'p, 'a, L, T, M> {
     }
 
     fn feed_from(&mut self, source: &mut impl Source<'a, L>) -> Outcome<'a, L> {
-        self.step(|parser| parser.drive(source, None))
+        let mut errors = core::mem::take(&mut self.errors);
+        let result = self.step(|parser| parser.drive(source, parser.options.repair.then_some(&mut errors)));
+        self.errors = errors;
+        result
     }
 
     /// Scans and parses `text`. A token cannot span two pieces. Places count on from the last piece.
@@ -79,10 +87,10 @@ impl<'p, 'a, L: Language<'a>, T, M: Threading> Session<'p, 'a, L, T, M> {
         source.scanned = core::mem::take(&mut self.scanned);
         let result = self.feed_from(&mut source);
         self.scanned = source.scanned;
-        self.end_text = Some(|parser, locator, scanned| {
+        self.end_text = Some(|parser, locator, scanned, errors| {
             let mut source = TextSource::<'i>::new("", locator, true);
             source.scanned = scanned;
-            parser.drive(&mut source, None)
+            parser.drive(&mut source, errors)
         });
         self.locator.pass(text);
         let end = self.locator.offset();
@@ -135,13 +143,31 @@ impl<'p, 'a, L: Language<'a>, T, M: Threading> Session<'p, 'a, L, T, M> {
         self.entry.parser.context_mut()
     }
 
-    /// Ends the input.
-    pub fn finish(mut self) -> Result<T, Error<L::Error>> {
-        self.step(|_| Ok(()))?;
-        match self.end_text {
-            Some(end_text) => self.entry.end_by(|parser| end_text(parser, self.locator, self.scanned)),
-            None => self.entry.end(&mut NoSource { location: self.end, is_last: true }, None),
-        }
+    /// The syntax errors that have been repaired since the last call.
+    pub fn take_errors(&mut self) -> Vec<Error<L::Error>> {
+        core::mem::take(&mut self.errors)
+    }
+
+    /// Ends the input. It fails with the first error that was repaired and not taken, if there is one.
+    pub fn finish(self) -> Result<T, Error<L::Error>> {
+        let (result, errors) = self.end_input();
+        errors.into_iter().next().map_or(result, Err)
+    }
+
+    /// Ends the input, and gives the value together with the errors that have not been taken.
+    pub fn recover(self) -> Recovered<T, L::Error> {
+        let (result, errors) = self.end_input();
+        Recovered::new(result, errors)
+    }
+
+    fn end_input(mut self) -> (Outcome<'a, L, T>, Vec<Error<L::Error>>) {
+        let mut all = self.take_errors();
+        let errors = self.entry.parser.options.repair.then_some(&mut all);
+        let result = self.step(|_| Ok(())).and_then(|()| match self.end_text {
+            Some(end_text) => self.entry.end_by(|parser| end_text(parser, self.locator, self.scanned, errors)),
+            None => self.entry.end(&mut NoSource { location: self.end, is_last: true }, errors),
+        });
+        (result, all)
     }
 }
 

@@ -8,11 +8,13 @@
 mod entries;
 mod places;
 mod probe;
+mod prober;
 mod rebuild;
 
 pub(crate) use entries::{Entries, Entry};
 pub use places::Places;
-pub(crate) use probe::{Probe, Run};
+pub(crate) use probe::{Contents, Probe, Run};
+pub(crate) use prober::{Prober, Taken};
 pub(crate) use rebuild::{NewTables, Rebuilt};
 
 use crate::ids::{SymbolId, TerminalId};

@@ -5,12 +5,16 @@ use crate::tables::{Action, Follows, RuleId, State, States, SymbolNumber, Table,
 use smallvec::SmallVec;
 
 /// A stack that reductions can be tried on without changing the real one.
+#[derive(Clone)]
 pub(crate) struct Probe<'s> {
     real: &'s dyn States,
     /// How many real entries are left.
     pub kept: usize,
     pushed: SmallVec<[State; 8]>,
 }
+
+/// How many real entries, and the states above them.
+pub(crate) type Contents = (usize, SmallVec<[State; 8]>);
 
 #[derive(Clone, Copy)]
 pub(crate) struct Run {
@@ -55,6 +59,18 @@ impl<'s> Probe<'s> {
         let next = table.after_reduction(self.top_state(), head, limits)?;
         self.pushed.push(next);
         Ok(())
+    }
+
+    pub fn shift(&mut self, state: State) {
+        self.pushed.push(state);
+    }
+
+    /// Equal for two probes just if they have the same states.
+    pub fn contents(&self) -> Contents {
+        let is_real =
+            |(place, state): &(usize, &State)| *place < self.real.depth() && self.real.state_at(*place) == **state;
+        let same = (self.kept..).zip(&self.pushed).take_while(is_real).count();
+        (self.kept + same, self.pushed[same..].into())
     }
 
     /// Whether the terminal would be shifted or accepted. A canonical table reduces only on what it

@@ -91,6 +91,14 @@ impl Store {
         if store.starts.is_empty() {
             return Err(malformed(NoStart, "the grammar has no start symbol; name one with `start S;`"));
         }
+        for (place, (term, _, origin)) in definition.descriptions.iter().enumerate() {
+            store.symbol(term).ok_or_else(|| store.unknown(term).at(*origin))?;
+            if definition.descriptions[..place].iter().any(|(other, ..)| other == term) {
+                return Err(malformed(NameClash, format!("{term} is described twice")).at(*origin));
+            }
+        }
+        store.descriptions =
+            definition.descriptions.iter().map(|(term, words, _)| (term.clone(), words.clone())).collect();
         store.initial = Initial {
             terminals: store.terminals.len(),
             nonterminals: store.nonterminals.len(),

@@ -60,8 +60,10 @@ impl Store {
 
         list.extend(self.written().map(|id| self.export(id)).chain(self.templates().cloned()).map(Edit::Add));
         let starts = self.starts.iter().map(|&start| (self.plain_name(start.into()), nowhere)).collect();
+        let described = self.descriptions.iter().filter(|(term, _)| self.symbol(term).is_some());
         Definition {
             starts,
+            descriptions: described.map(|(term, words)| (term.clone(), words.clone(), nowhere)).collect(),
             scanning: self.scanning,
             unfolds_conflicts: self.unfolds_conflicts,
             edits: Edits { list, ..Edits::default() },

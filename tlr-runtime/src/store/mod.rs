@@ -170,6 +170,8 @@ pub(crate) struct Store {
     pub hooks: Hooks,
     pub starts: Vec<NonterminalId>,
     pub scanning: Scanning,
+    /// What messages call some symbols, which a delta may have removed since.
+    pub descriptions: Arc<[(Term, Name)]>,
     /// `conflicts unfold`
     unfolds_conflicts: bool,
     unfolding: unfold::Unfolding,
@@ -270,6 +272,10 @@ impl Store {
 
     pub fn nonterminal_named(&self, name: &Name) -> Option<NonterminalId> {
         self.nonterminal(&Term(Kind::Name(name.clone())))
+    }
+
+    pub fn description(&self, term: &Term) -> Option<&Name> {
+        self.descriptions.iter().find(|(described, _)| described == term).map(|(_, words)| words)
     }
 
     pub fn symbol(&self, term: &Term) -> Option<SymbolId> {

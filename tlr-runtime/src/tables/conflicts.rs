@@ -7,7 +7,7 @@
 use super::lookahead::Lookaheads;
 use super::skeleton::Resolution;
 use super::witness::shortest_stack;
-use super::{Automaton, Column, CoreId, Item, RuleId, loops};
+use super::{Automaton, Column, CoreId, Item, RuleId, SymbolNumber, loops};
 use crate::limits::{Budget, LimitExceeded};
 use crate::util::{Idx, bits};
 use alloc::{collections::BTreeMap, sync::Arc, vec::Vec};
@@ -32,7 +32,7 @@ pub(crate) enum Ending {
 }
 
 /// One reason why the grammar is refused.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) enum Clash {
     Choice {
         /// The cores along a shortest stack that reaches the choice.
@@ -49,7 +49,9 @@ pub(crate) enum Clash {
 #[derive(Debug, Default)]
 pub(crate) struct Clashes {
     pub causes: Vec<Clash>,
-    /// Wherever those causes occur, and the further ones that were not looked into.
+    /// For each further cause, where it first occurs.
+    pub left_out: Vec<Occurrence>,
+    /// Wherever all of them occur.
     pub occurrences: Vec<Occurrence>,
 }
 
@@ -81,6 +83,15 @@ impl Occurrence {
 type Set = SmallVec<[u64; 4]>;
 
 pub(crate) fn find_clashes(automaton: &Arc<Automaton>, budget: &mut Budget) -> Result<Clashes, LimitExceeded> {
+    search(automaton, MOST_CAUSES, budget)
+}
+
+/// `most_causes` says how many get an example.
+pub(super) fn search(
+    automaton: &Arc<Automaton>,
+    most_causes: usize,
+    budget: &mut Budget,
+) -> Result<Clashes, LimitExceeded> {
     let mut clashes = Clashes::default();
     if let Some(rules) = loops::cycle(automaton) {
         clashes.causes.push(Clash::Endless(Ending::Cycle, rules));
@@ -99,9 +110,9 @@ pub(crate) fn find_clashes(automaton: &Arc<Automaton>, budget: &mut Budget) -> R
         })?;
     }
     if !suspects.is_empty() {
-        confirm(automaton, &suspects, &mut clashes, budget)?;
+        confirm(automaton, (&suspects, most_causes), &mut clashes, budget)?;
     }
-    if clashes.causes.is_empty()
+    if clashes.occurrences.is_empty()
         && let Some(rules) = loops::hidden_left_recursion(automaton, budget)?
     {
         clashes.causes.push(Clash::Endless(Ending::HiddenLeftRecursion, rules));
@@ -111,7 +122,7 @@ pub(crate) fn find_clashes(automaton: &Arc<Automaton>, budget: &mut Budget) -> R
 
 fn confirm(
     automaton: &Automaton,
-    suspects: &[(CoreId, Item)],
+    (suspects, most_causes): (&[(CoreId, Item)], usize),
     clashes: &mut Clashes,
     budget: &mut Budget,
 ) -> Result<(), LimitExceeded> {
@@ -126,8 +137,17 @@ fn confirm(
 
     // Pairs of reductions go first: no count of expected conflicts excuses them.
     for (cause, mut occurrences) in causes.into_iter().rev() {
-        if clashes.causes.len() == MOST_CAUSES {
-            clashes.occurrences.extend(occurrences);
+        if clashes.causes.len() == most_causes {
+            // Only two reductions can be an effect of merging. If the budget is gone, they count.
+            let is_real = |found: &&Occurrence| {
+                let items = [Some(found.reduction), found.rival_reduction()];
+                found.rival == Rival::Shift
+                    || !matches!(shortest_stack(&lookaheads, found.core, items, found.column, budget), Ok(None))
+            };
+            if let Some(&first) = occurrences.iter().find(is_real) {
+                clashes.left_out.push(first);
+                clashes.occurrences.extend(occurrences);
+            }
             continue;
         }
         occurrences.sort_by_key(|found| !shows_well(automaton, cause, found));
@@ -140,8 +160,10 @@ fn confirm(
                 break;
             }
         }
-        let best =
-            examples.into_iter().min_by_key(|(stack, found)| (!shows_well(automaton, cause, found), stack.len()));
+        let rank = |(stack, found): &(Vec<CoreId>, Occurrence)| {
+            (automaton.overruled_on(stack).is_some(), !shows_well(automaton, cause, found), stack.len())
+        };
+        let best = examples.into_iter().min_by_key(rank);
         if let Some((stack, Occurrence { column, reduction, rival, .. })) = best {
             let unranked = if let Cause::Operator(operator) = cause { Some(operator) } else { None };
             clashes.causes.push(Clash::Choice { stack, column, reduction, rival, unranked });
@@ -151,13 +173,41 @@ fn confirm(
     Ok(())
 }
 
+impl Automaton {
+    /// A rule that precedence ends, or refuses to go on with, where `core` could shift `symbol`.
+    pub fn overrules_shift(&self, core: CoreId, symbol: SymbolNumber) -> Option<RuleId> {
+        let terminal = self.columns[self.as_head(symbol).is_none().then(|| self.column(symbol))?];
+        self.completed(core)
+            .map(|item| self.rule_of[item])
+            .find(|&rule| self.rules[rule].weight.against(terminal).beats_the_shift())
+    }
+
+    /// Whether precedence keeps `rule` from ending before `symbol`.
+    pub fn overrules_reduction(&self, core: CoreId, rule: RuleId, symbol: SymbolNumber) -> bool {
+        let is_shifted = self.as_head(symbol).is_none() && self.goto(core, symbol).is_some();
+        is_shifted
+            && matches!(
+                self.rules[rule].weight.against(self.columns[self.column(symbol)]),
+                Resolution::Shift | Resolution::Neither
+            )
+    }
+
+    /// The first shift on the way to a stack that precedence overrules, and the rule that does.
+    pub fn overruled_on(&self, stack: &[CoreId]) -> Option<(RuleId, SymbolNumber)> {
+        stack.windows(2).find_map(|step| {
+            let symbol = self.entered_by(step[1])?;
+            Some((self.overrules_shift(step[0], symbol)?, symbol))
+        })
+    }
+}
+
 /// An operator's lack of precedence is plainest where it meets itself.
 fn shows_well(automaton: &Automaton, cause: Cause, found: &Occurrence) -> bool {
     let Cause::Operator(operator) = cause else { return true };
     found.column == operator && last_column(automaton, automaton.rule_of[found.reduction]) == Some(operator)
 }
 
-fn last_column(automaton: &Automaton, rule: RuleId) -> Option<Column> {
+pub(super) fn last_column(automaton: &Automaton, rule: RuleId) -> Option<Column> {
     let last = automaton.body(rule).iter().rfind(|&&sym| automaton.as_head(sym).is_none());
     last.map(|&sym| automaton.column(sym))
 }
@@ -169,17 +219,22 @@ fn cause(automaton: &Automaton, found: Occurrence) -> Cause {
         let other = automaton.rule_of[other];
         return Cause::Pair(rule.min(other), rule.max(other));
     }
+    let is_ranked = automaton.rules[rule].weight.level.is_some();
+    let is_second = |&&item: &&Item| automaton.after[item] == automaton.sym(found.column) && automaton.dot(item) == 1;
+    let mut operators = automaton.kernel(found.core).iter().filter(is_second);
+    let ends_in_operand = automaton.body(rule).last().is_some_and(|&last| automaton.as_head(last).is_some());
+    if is_ranked && ends_in_operand && operators.clone().next().is_some() {
+        return Cause::Operator(found.column);
+    }
     let continues_operand = |&item: &Item| {
-        automaton.after[item] == automaton.sym(found.column)
-            && automaton.dot(item) == 1
-            && automaton.head_of(item) == automaton.rules[rule].head
+        automaton.head_of(item) == automaton.rules[rule].head
             && automaton.after[item.previous()] == automaton.head_of(item).into()
     };
-    if !automaton.kernel(found.core).iter().any(continues_operand) {
+    if !operators.any(continues_operand) {
         return Cause::Rule(rule);
     }
     match last_column(automaton, rule) {
-        _ if automaton.rules[rule].weight.level.is_some() => Cause::Operator(found.column),
+        _ if is_ranked => Cause::Operator(found.column),
         Some(operator) if automaton.columns[operator].is_none() => Cause::Operator(operator),
         _ => Cause::Rule(rule),
     }

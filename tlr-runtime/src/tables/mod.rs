@@ -17,6 +17,7 @@ mod prediction;
 mod skeleton;
 mod sources;
 mod table;
+pub(crate) mod trials;
 mod unusable;
 mod uses;
 mod version;

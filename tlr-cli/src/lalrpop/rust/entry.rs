@@ -87,6 +87,12 @@ impl Writer<'_> {
             format!("{}{} {{ {} }}", self.context.name, self.generics.turbofish(), fields.join(", "))
         };
         statements.push(format!("let mut parser = {parser}::new({context});"));
+        if self.recovers && file.token.is_some() {
+            statements.push(
+                "parser = parser.options(tlr_runtime::Options::new().recover_from(tlr_runtime::Failures::Fatal));"
+                    .into(),
+            );
+        }
         let suffix = if file.token.is_some() { "_tokens" } else { "" };
         let escape = if symbol.starts_with(char::is_uppercase) { "" } else { "r#" };
         let begun = format!("parser.starting_at(symbols::{escape}{symbol})");

@@ -10,8 +10,7 @@ use super::{Reduced, Reducer, Semantics};
 use crate::grammar::Call;
 use crate::ids::{NonterminalId, SymbolId};
 use crate::language::{Language, run_function};
-use crate::span::Span;
-use crate::stack::{Entries, Entry, Graph, Places};
+use crate::stack::{Entries, Entry, Graph};
 use crate::tables::{self, Action, Follows, Merged, State, StatesBy, SymbolNumber, Vouched};
 use crate::util::Idx;
 
@@ -75,15 +74,12 @@ impl Reducer for MergedReducer<'_> {
             }
             let mut position = from.0;
             for &Step { production, len, .. } in &self.trail[..steps] {
-                let (mut span, handle_end) = (Span::default(), position);
-                if top.keeps_places {
-                    span = top.span_at(position, len as usize);
-                    position = position + 1 - len as usize;
-                    if len == 0 {
-                        top.place(position);
-                    }
+                let (span, handle_end) = (top.span_at(position, len as usize), position);
+                position = position + 1 - len as usize;
+                if len == 0 {
+                    top.place(position);
                 }
-                let places = if top.keeps_places { top.places_at(handle_end, len as usize) } else { Places::default() };
+                let places = top.places_at(handle_end, len as usize);
                 match changed {
                     None => L::act(production, storage, context, span, places)?,
                     Some(_) => run_function::<L>(production, storage, context, span, places)?,

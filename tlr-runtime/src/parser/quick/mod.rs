@@ -182,7 +182,6 @@ fn run<'a, L: Language<'a>>(
         floor: changed.map_or(0, |changed| changed.floor.max(1)),
         look: look.unwrap_or_else(|| source.glance(&token, tables, scanner)),
         read_to: position.read_to,
-        keeps_places: !tables.is_placeless || changed.is_some(),
     };
     // No token is shifted to position 0.
     let mut shifted_to = 0;
@@ -199,9 +198,7 @@ fn run<'a, L: Language<'a>>(
         source.commit(Some(look), storage, context).map_err(|failure| failed::<L>(source, failure))?;
         top.push();
         (top.state, top.symbol) = (next, look.terminal.into());
-        if top.keeps_places {
-            (top.read_to, shifted_to) = (look.end, top.position);
-        }
+        (top.read_to, shifted_to) = (look.end, top.position);
         source.push_value(token, look, storage, context).map_err(|error| failed::<L>(source, (error, look.span())))?;
         token = source.next(Some(look.end))?;
         top.look = source.glance(&token, tables, scanner);

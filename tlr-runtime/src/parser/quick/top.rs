@@ -16,8 +16,6 @@ pub(super) struct Top<'t> {
     pub floor: usize,
     pub look: Lookahead,
     pub read_to: usize,
-    /// Constant, so that a grammar which needs no places pays for none.
-    pub keeps_places: bool,
 }
 
 impl Top<'_> {
@@ -44,10 +42,8 @@ impl Top<'_> {
     /// Notes that the entry at `position` begins at the lookahead.
     #[inline(always)]
     pub fn place(&mut self, position: usize) {
-        if self.keeps_places {
-            let entry = &mut self.room[position];
-            (entry.start, entry.before) = (self.look.start, self.read_to);
-        }
+        let entry = &mut self.room[position];
+        (entry.start, entry.before) = (self.look.start, self.read_to);
     }
 
     /// Pops a handle that is not empty, all but its first entry.

@@ -1,11 +1,11 @@
 //! A source as the general loop uses it. Unlike [`Source`], this can be a trait object.
 
-use super::{Committed, Source};
+use super::{Accepts, Ahead, Committed, Peeked, Source};
 use crate::error::{Error, ExpectedSet, SyntaxError, excerpt};
 use crate::ids::TerminalId;
 use crate::language::{Language, Storage};
 use crate::lexer::{Cursor, Lookahead, Vocabulary};
-use alloc::{format, string::String, vec::Vec};
+use alloc::{format, string::String};
 
 pub(crate) trait Feed<'a, L: Language<'a>>: Cursor {
     fn as_cursor(&self) -> &dyn Cursor;
@@ -32,6 +32,16 @@ pub(crate) trait Feed<'a, L: Language<'a>>: Cursor {
     fn spelling_of(&self, look: Lookahead) -> Option<&str>;
 
     fn reject(&self, context: &mut L::Context);
+
+    fn current(&self) -> Ahead;
+
+    fn look_at(&mut self, at: Ahead, vocabulary: &dyn Vocabulary, accepts: Accepts) -> Option<Peeked>;
+
+    fn is_ahead(&self) -> bool;
+
+    fn failure(&mut self) -> Option<L::Error>;
+
+    fn word_as_terminal(&self, word: &str, vocabulary: &dyn Vocabulary) -> Option<TerminalId>;
 
     fn waits_at(&self, look: Lookahead) -> bool;
 
@@ -82,6 +92,27 @@ impl<'a, L: Language<'a>, S: Source<'a, L>> Feed<'a, L> for S {
         self.spelling(look)
     }
 
+    fn current(&self) -> Ahead {
+        self.here()
+    }
+
+    fn look_at(&mut self, at: Ahead, vocabulary: &dyn Vocabulary, accepts: Accepts) -> Option<Peeked> {
+        self.peek(at, vocabulary, accepts)
+    }
+
+    #[inline(always)]
+    fn is_ahead(&self) -> bool {
+        self.has_waiting()
+    }
+
+    fn failure(&mut self) -> Option<L::Error> {
+        self.take_failure()
+    }
+
+    fn word_as_terminal(&self, word: &str, vocabulary: &dyn Vocabulary) -> Option<TerminalId> {
+        self.terminal_of(word, vocabulary)
+    }
+
     fn reject(&self, context: &mut L::Context) {
         self.show_unexpected(context);
     }
@@ -110,7 +141,7 @@ impl<'a, L: Language<'a>, S: Source<'a, L>> Feed<'a, L> for S {
             hint: None,
             is_invalid_token: look.terminal == TerminalId::NONE,
             span: look.span(),
-            dropped: Vec::new(),
+            help: Default::default(),
         }
     }
 }

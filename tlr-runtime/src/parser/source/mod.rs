@@ -19,6 +19,20 @@ use crate::span::{Location, Span};
 /// A failure is that of the function of some skipped text.
 pub(super) type Committed<E> = Result<(), (E, Span)>;
 
+/// A token that is looked at ahead of its time.
+#[derive(Clone, Copy)]
+pub(crate) struct Peeked {
+    pub look: Lookahead,
+    /// Where the one after it is, if that can be seen.
+    pub next: Option<Ahead>,
+}
+
+/// A place in a source, at or after its current token. Later places are greater.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Ahead(pub usize);
+
+pub(super) type Accepts<'a> = &'a dyn Fn(TerminalId) -> bool;
+
 pub(super) trait Source<'a, L: Language<'a>>: Cursor {
     /// What changes from one token to the next. The quick loop takes it out, to keep in registers.
     type Token;
@@ -54,6 +68,30 @@ pub(super) trait Source<'a, L: Language<'a>>: Cursor {
     }
 
     fn spelling(&self, look: Lookahead) -> Option<&str>;
+
+    /// The place of the current token.
+    fn here(&self) -> Ahead {
+        Ahead(0)
+    }
+
+    /// It has no effects. `None` where nothing more can be seen for now.
+    fn peek(&mut self, at: Ahead, vocabulary: &dyn Vocabulary, accepts: Accepts) -> Option<Peeked>;
+
+    /// Whether tokens that were peeked at are waiting. Only [`advance`](Self::advance) knows of them.
+    #[inline(always)]
+    fn has_waiting(&self) -> bool {
+        false
+    }
+
+    /// The lexer's error, if that stands where the current token would.
+    fn take_failure(&mut self) -> Option<L::Error> {
+        None
+    }
+
+    /// The terminal that a word would be.
+    fn terminal_of(&self, _word: &str, _: &dyn Vocabulary) -> Option<TerminalId> {
+        None
+    }
 
     /// Shows the grammar's `unexpected` function the current token.
     fn show_unexpected(&self, _: &mut L::Context) {}
@@ -133,6 +171,10 @@ impl<'a, L: Language<'a>> Source<'a, L> for NoSource {
 
     fn spelling(&self, _: Lookahead) -> Option<&str> {
         None
+    }
+
+    fn peek(&mut self, _: Ahead, vocabulary: &dyn Vocabulary, accepts: Accepts) -> Option<Peeked> {
+        self.is_last.then(|| Peeked { look: self.rescan(vocabulary, accepts), next: None })
     }
 
     fn is_paused(&self, _: Lookahead) -> bool {

@@ -1,6 +1,6 @@
 //! Tokens from text, by the built-in lexer.
 
-use super::{Committed, Source, end};
+use super::{Accepts, Ahead, Committed, Peeked, Source, end};
 use crate::dfa::ScanStates;
 use crate::error::Error;
 use crate::grammar::Tables;
@@ -82,6 +82,19 @@ impl<'i> TextSource<'i> {
         })
     }
 
+    /// `from` is a place in this piece.
+    fn search(&self, from: usize, vocabulary: &dyn Vocabulary, accepts: Accepts) -> (Lookahead, Effects) {
+        let overruns = &mut self.overruns.borrow_mut();
+        let allowed = FREE_EMPTY_TOKENS.saturating_add((self.offset + from).saturating_mul(EMPTY_TOKENS_PER_BYTE));
+        let Self { text, is_last, scanned: Scanned { states, empty_tokens }, .. } = self;
+        let (allows_empty, effects) = (*empty_tokens < allowed, Effects::default());
+        let mut search =
+            Search { vocabulary, text, is_last: *is_last, allows_empty, states, overruns, accepts, effects };
+        let look = self.placed(search.token(from));
+        self.overrun_to.set(search.overruns.furthest());
+        (look, search.effects)
+    }
+
     /// From places in this piece to places in the whole input.
     #[inline(always)]
     fn placed(&self, look: Lookahead) -> Lookahead {
@@ -96,15 +109,8 @@ impl<'i> TextSource<'i> {
 
 impl Cursor for TextSource<'_> {
     fn rescan(&self, vocabulary: &dyn Vocabulary, accepts: &dyn Fn(TerminalId) -> bool) -> Lookahead {
-        let overruns = &mut self.overruns.borrow_mut();
-        let allowed = FREE_EMPTY_TOKENS.saturating_add((self.offset + self.from).saturating_mul(EMPTY_TOKENS_PER_BYTE));
-        let Self { text, is_last, scanned: Scanned { states, empty_tokens }, .. } = self;
-        let (allows_empty, effects) = (*empty_tokens < allowed, Effects::default());
-        let mut search =
-            Search { vocabulary, text, is_last: *is_last, allows_empty, states, overruns, accepts, effects };
-        let look = self.placed(search.token(self.from));
-        self.overrun_to.set(search.overruns.furthest());
-        let (effects, mut pending) = (search.effects, self.pending.borrow_mut());
+        let (look, effects) = self.search(self.from, vocabulary, accepts);
+        let mut pending = self.pending.borrow_mut();
         let has_effects = look.start == look.end || !effects.skipped.is_empty() || !effects.states.is_empty();
         if has_effects && pending.iter().all(|(other, _)| *other != look) {
             pending.push((look, effects));
@@ -191,6 +197,25 @@ impl<'a, 'i, L: ReadsText<'a, 'i>> Source<'a, L> for TextSource<'i> {
         start < self.text.len()
             && look.end == self.offset + self.text.len()
             && vocabulary.candidates(self.text, start, &mut self.overruns.borrow_mut()).is_unclosed()
+    }
+
+    fn here(&self) -> Ahead {
+        Ahead(self.offset + self.from)
+    }
+
+    fn peek(&mut self, at: Ahead, vocabulary: &dyn Vocabulary, accepts: Accepts) -> Option<Peeked> {
+        let (look, effects) = self.search(at.0.checked_sub(self.offset)?, vocabulary, accepts);
+        // What a hook would find after it has changed its state is not known.
+        let next = (effects.states.is_empty() && look.start < look.end).then_some(Ahead(look.end));
+        (!Source::<L>::is_paused(self, look)).then_some(Peeked { look, next })
+    }
+
+    fn terminal_of(&self, word: &str, vocabulary: &dyn Vocabulary) -> Option<TerminalId> {
+        let plain = vocabulary.plain_token(word, 0);
+        if plain.terminal != TerminalId::NONE && vocabulary.is_live(plain.terminal) {
+            return (plain.span().range() == (0..word.len())).then_some(plain.terminal);
+        }
+        vocabulary.candidates(word, 0, &mut Overruns::default()).best_ending_at(word.len())
     }
 
     fn piece(&self) -> Option<&str> {

@@ -1,14 +1,14 @@
 //! Tokens from another lexer.
 
-use super::{Source, end};
+use super::{Accepts, Ahead, Peeked, Source, end};
 use crate::error::{Error, ErrorKind};
 use crate::grammar::Tables;
 use crate::ids::TerminalId;
-use crate::language::{ReadsTokens, Storage};
+use crate::language::{Language, ReadsTokens, Storage};
 use crate::lexer::{Cursor, Lookahead, Scanner, Vocabulary};
 use crate::notation::Scanning;
 use crate::span::{Location, Span};
-use core::marker::PhantomData;
+use alloc::collections::VecDeque;
 
 /// An item of a token iterator: `(token, span)`, `(Result<token, error>, span)` as logos gives, or
 /// `Result<(token, span), error>`. A span is a [`Span`] or a `Range<usize>`, and an error is
@@ -72,24 +72,60 @@ impl<T> Fetched<T> {
     }
 }
 
-pub(crate) struct TokenSource<'a, L, T, I> {
+/// An item of the iterator. A failure has no token.
+type Item<T, E> = (Fetched<T>, Option<E>);
+
+pub(crate) struct TokenSource<'a, L: Language<'a>, T, I> {
     tokens: I,
     current: Fetched<T>,
     is_last: bool,
-    language: PhantomData<fn(&'a ()) -> L>,
+    /// A failure of the lexer stands as a token that nothing accepts, and does not end the parse.
+    holds_failures: bool,
+    is_failed: bool,
+    failure: Option<L::Error>,
+    /// Where the last failure was. One that makes no headway on it may repeat for ever.
+    failed_at: Option<Span>,
+    waiting: VecDeque<Item<T, L::Error>>,
 }
 
-impl<L, T, I> TokenSource<'_, L, T, I> {
+impl<'a, L: ReadsTokens<'a, T>, T, I> TokenSource<'a, L, T, I> {
     pub fn new(tokens: I, read_to: usize, is_last: bool) -> Self {
-        Self { tokens, current: Fetched::nothing(read_to), is_last, language: PhantomData }
+        let (current, waiting) = (Fetched::nothing(read_to), VecDeque::new());
+        Self {
+            tokens,
+            current,
+            is_last,
+            holds_failures: false,
+            is_failed: false,
+            failure: None,
+            failed_at: None,
+            waiting,
+        }
     }
-}
 
-impl<'a, L: ReadsTokens<'a, T>, T, I> Cursor for TokenSource<'a, L, T, I> {
-    fn rescan(&self, vocabulary: &dyn Vocabulary, accepts: &dyn Fn(TerminalId) -> bool) -> Lookahead {
-        let Fetched { token: Some(token), span } = &self.current else {
-            return end(self.current.span.end, self.is_last);
-        };
+    pub fn holding_failures(self, holds_failures: bool) -> Self {
+        Self { holds_failures, ..self }
+    }
+
+    /// The lookahead where there is no token.
+    #[inline(always)]
+    fn without_token(&self, span: Span) -> Lookahead {
+        match self.is_failed {
+            true => Lookahead { terminal: TerminalId::NONE, start: span.start, end: span.end },
+            false => end(span.end, self.is_last),
+        }
+    }
+
+    #[cold]
+    fn fail(&mut self, error: L::Error, span: Span) -> Result<Fetched<T>, Error<L::Error>> {
+        if !self.holds_failures || self.failed_at.replace(span) == Some(span) {
+            return Err(Error::with_causes(ErrorKind::User(error), Location::without_text(span), L::causes));
+        }
+        (self.is_failed, self.failure) = (true, Some(error));
+        Ok(Fetched { token: None, span })
+    }
+
+    fn classify(token: &T, span: Span, vocabulary: &dyn Vocabulary, accepts: Accepts) -> Lookahead {
         let find = |text| L::literal(text).map(TerminalId).or_else(|| vocabulary.literal(text));
         let [first_kind, named_kind] = [L::kind(token), L::named_kind(token)].map(TerminalId);
         let literals = [L::spelling(token).and_then(find), Some(first_kind).filter(|&kind| kind != named_kind)];
@@ -103,6 +139,15 @@ impl<'a, L: ReadsTokens<'a, T>, T, I> Cursor for TokenSource<'a, L, T, I> {
             terminal: claimed.or(kind).or(literal).unwrap_or(TerminalId::NONE),
             start: span.start,
             end: span.end,
+        }
+    }
+}
+
+impl<'a, L: ReadsTokens<'a, T>, T, I> Cursor for TokenSource<'a, L, T, I> {
+    fn rescan(&self, vocabulary: &dyn Vocabulary, accepts: Accepts) -> Lookahead {
+        match &self.current {
+            Fetched { token: Some(token), span } => Self::classify(token, *span, vocabulary, accepts),
+            Fetched { token: None, span } => self.without_token(*span),
         }
     }
 
@@ -136,16 +181,13 @@ impl<'a, L: ReadsTokens<'a, T>, T, I: Iterator<Item: IntoToken<T, L::Error>>> So
         match self.tokens.next().map(IntoToken::into_token) {
             None => Ok(Fetched::nothing(at)),
             Some(Ok((token, span))) => Ok(Fetched { token: Some(token), span }),
-            Some(Err((error, span))) => {
-                let location = Location::without_text(span.unwrap_or((at..at).into()));
-                Err(Error::with_causes(ErrorKind::User(error), location, L::causes))
-            }
+            Some(Err((error, span))) => self.fail(error, span.unwrap_or((at..at).into())),
         }
     }
 
     #[inline(always)]
     fn glance(&self, token: &Fetched<T>, _: &Tables, changed: Option<&Scanner>) -> Lookahead {
-        let Some(value) = &token.token else { return end(token.span.end, self.is_last) };
+        let Some(value) = &token.token else { return self.without_token(token.span) };
         let spelling = L::spelling(value);
         let literal = match (spelling.and_then(L::literal), spelling, changed) {
             (None, Some(text), Some(scanner)) => scanner.lexicon.literal(scanner.store, text, 0..text.len()),
@@ -174,6 +216,53 @@ impl<'a, L: ReadsTokens<'a, T>, T, I: Iterator<Item: IntoToken<T, L::Error>>> So
         L::spelling(self.current.token.as_ref()?)
     }
 
+    #[inline(always)]
+    fn advance(&mut self, read_to: Option<usize>) -> Result<(), Error<L::Error>> {
+        self.is_failed = false;
+        self.current = match self.waiting.pop_front() {
+            None => self.next(read_to)?,
+            Some((fetched, None)) => fetched,
+            Some((fetched, Some(error))) => self.fail(error, fetched.span)?,
+        };
+        Ok(())
+    }
+
+    fn peek(&mut self, Ahead(place): Ahead, vocabulary: &dyn Vocabulary, accepts: Accepts) -> Option<Peeked> {
+        if place > self.waiting.len() {
+            let at = self.waiting.back().map_or(&self.current, |(last, _)| last).span.end;
+            self.waiting.push_back(match self.tokens.next().map(IntoToken::into_token) {
+                None => (Fetched::nothing(at), None),
+                Some(Ok((token, span))) => (Fetched { token: Some(token), span }, None),
+                Some(Err((error, span))) => {
+                    (Fetched { token: None, span: span.unwrap_or((at..at).into()) }, Some(error))
+                }
+            });
+        }
+        let (Fetched { token, span }, is_failed) = match place.checked_sub(1).map(|place| &self.waiting[place]) {
+            Some((fetched, failure)) => (fetched, failure.is_some()),
+            None => (&self.current, self.is_failed),
+        };
+        match token {
+            Some(token) => {
+                Some(Peeked { look: Self::classify(token, *span, vocabulary, accepts), next: Some(Ahead(place + 1)) })
+            }
+            None => (self.is_last && !is_failed).then(|| Peeked { look: end(span.end, true), next: None }),
+        }
+    }
+
+    #[inline(always)]
+    fn has_waiting(&self) -> bool {
+        !self.waiting.is_empty()
+    }
+
+    fn take_failure(&mut self) -> Option<L::Error> {
+        self.failure.take()
+    }
+
+    fn terminal_of(&self, word: &str, vocabulary: &dyn Vocabulary) -> Option<TerminalId> {
+        L::literal(word).map(TerminalId).or_else(|| vocabulary.literal(word)).filter(|&it| vocabulary.is_live(it))
+    }
+
     fn show_unexpected(&self, context: &mut L::Context) {
         if let Some(token) = &self.current.token {
             L::unexpected(token, context, self.current.span);
@@ -181,6 +270,6 @@ impl<'a, L: ReadsTokens<'a, T>, T, I: Iterator<Item: IntoToken<T, L::Error>>> So
     }
 
     fn is_paused(&self, _: Lookahead) -> bool {
-        self.current.token.is_none() && !self.is_last
+        self.current.token.is_none() && !self.is_last && !self.is_failed
     }
 }

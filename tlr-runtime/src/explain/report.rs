@@ -1,0 +1,290 @@
+//! Groups a grammar's conflicts by the production that they share, and words one report for each group.
+
+use super::advice::Adviser;
+use super::conflict::Choice;
+use super::{Citations, Glossary, Names};
+use crate::error::{Advice, Cited, Conflict, ConflictKind, Report, Wording};
+use crate::ids::ProductionId;
+use crate::limits::{Budget, Limit, Limits};
+use crate::tables::trials::{Remaining, Trials};
+use crate::tables::{Automaton, Clash, Clashes, Rival, RuleId, Skeleton};
+use crate::util::{Idx, IndexVec};
+use alloc::string::ToString;
+use alloc::{format, sync::Arc, vec, vec::Vec};
+use core::cmp::Reverse;
+use core::panic::{RefUnwindSafe, UnwindSafe};
+
+/// Steps that all the searches for ambiguity in one report may take.
+const SEARCH_EFFORT: usize = 600_000;
+/// The search for a culprit may take so many times the work of one check, and so may the trials of fixes.
+const TRIALS_PER_CHECK: usize = 4;
+const MOST_NAMED: usize = 4;
+
+/// Says whether the grammar would pass with `conflicts unfold`.
+pub(crate) type UnfoldingHelps = Arc<dyn Fn() -> bool + Send + Sync + RefUnwindSafe + UnwindSafe>;
+
+/// A clash, with the user's productions for its rules.
+pub(crate) struct Cause {
+    clash: Clash,
+    rules: Vec<RuleId>,
+    pub cited: Vec<Option<Cited>>,
+    can_inline: Vec<bool>,
+    /// The first production has `%prec none`, so no terminal's level would be its own.
+    refuses_level: bool,
+}
+
+impl Cause {
+    fn cites(&self, production: &Cited) -> bool {
+        self.cited.iter().flatten().any(|cited| cited == production)
+    }
+
+    /// Whether its report already names its whole cause.
+    fn stands_alone(&self) -> bool {
+        !matches!(self.clash, Clash::Choice { unranked: None, .. })
+    }
+}
+
+/// Why some productions lead a group.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Blame {
+    /// Without any one of them the grammar has no conflict.
+    Proven,
+    /// The delta added them.
+    Added,
+    /// Each conflict of the group has it.
+    Shared,
+}
+
+struct Group {
+    /// The example is first.
+    causes: Vec<Cause>,
+    /// With the causes that have no example.
+    count: usize,
+    leaders: Vec<Cited>,
+    blame: Blame,
+}
+
+/// The conflicts of one layout of a grammar.
+pub(crate) struct Findings {
+    pub causes: Vec<Cause>,
+    /// For each cause that has no example, the production that could end.
+    pub left_out: Vec<ProductionId>,
+    /// The written production of each rule.
+    written: IndexVec<RuleId, Option<ProductionId>>,
+    glossary: Glossary,
+    skeleton: Skeleton,
+}
+
+impl Citations<'_> {
+    pub(crate) fn findings(&self, clashes: &Clashes, skeleton: Skeleton) -> Findings {
+        let cause = |clash: &Clash| {
+            let rules: Vec<_> = match (clash, Choice::of(clash, self.automaton)) {
+                (Clash::Endless(_, rules), _) => rules.clone(),
+                (_, choice) => {
+                    choice.iter().flat_map(|it| [it.reduction, it.other]).map(|it| self.automaton.rule_of[it]).collect()
+                }
+            };
+            let (cited, can_inline) = rules.iter().map(|&rule| (self.cite(rule), self.can_inline(rule))).unzip();
+            let refuses_level = rules.first().is_some_and(|&rule| self.refuses_level(rule));
+            Cause { clash: clash.clone(), rules, cited, can_inline, refuses_level }
+        };
+        Findings {
+            causes: clashes.causes.iter().map(cause).collect(),
+            left_out: clashes
+                .left_out
+                .iter()
+                .filter_map(|it| self.written(self.automaton.rule_of[it.reduction]))
+                .collect(),
+            written: skeleton.rules.ids().map(|rule| self.written(rule)).collect(),
+            glossary: self.glossary.clone(),
+            skeleton,
+        }
+    }
+}
+
+fn trial_budget(limits: &Limits) -> Budget {
+    Budget::new(&limits.with(Limit::Work, limits.get(Limit::Work).saturating_mul(TRIALS_PER_CHECK)))
+}
+
+impl Findings {
+    /// The productions that each are enough to remove. Conflicts that only `excused` productions have do not count.
+    pub fn culprits(
+        &self,
+        automaton: &Automaton,
+        is_excused: &dyn Fn(ProductionId) -> bool,
+        limits: &Limits,
+    ) -> Vec<ProductionId> {
+        // The rules that are under way in many examples are looked at first.
+        let mut weights = IndexVec::<RuleId, usize>::filled(0, automaton.rules.len());
+        for cause in &self.causes {
+            let Clash::Choice { stack, .. } = &cause.clash else { return Vec::new() };
+            let under_way = stack.iter().flat_map(|&core| automaton.kernel(core)).map(|&item| automaton.rule_of[item]);
+            under_way.chain(cause.rules.iter().copied()).for_each(|rule| weights[rule] += 1);
+        }
+        let mut suspects: Vec<_> = self.skeleton.rules.ids().filter(|&rule| self.written[rule].is_some()).collect();
+        suspects.sort_by_key(|&rule| Reverse((weights[rule], rule)));
+        let is_excused = |rule: &RuleId| self.written.get(rule.index()).copied().flatten().is_some_and(is_excused);
+        let mut trials = Trials { automaton, skeleton: &self.skeleton, budget: trial_budget(limits) };
+        let found = trials.culprits(&suspects, &|left: &Remaining| !left.rules.iter().all(is_excused));
+        // One that only leads to the rules in conflict is named if nothing nearer can be.
+        let is_near =
+            |&(cut_off, rule): &(usize, RuleId)| cut_off == 0 || self.causes.iter().any(|it| it.rules.contains(&rule));
+        let has_near = found.iter().any(is_near);
+        found.iter().filter(|it| is_near(it) || !has_near).filter_map(|&(_, rule)| self.written[rule]).collect()
+    }
+
+    fn groups(&mut self, culprits: Vec<Cited>, added: Vec<Cited>) -> Vec<Group> {
+        let (mut causes, mut groups) = (core::mem::take(&mut self.causes), Vec::new());
+        let group = |mut causes: Vec<Cause>, leaders: Vec<Cited>, blame| {
+            let length = |cause: &Cause| if let Clash::Choice { stack, .. } = &cause.clash { stack.len() } else { 0 };
+            causes.sort_by_key(|cause| {
+                (!leaders.first().is_some_and(|it| cause.cites(it)), !cause.stands_alone(), length(cause))
+            });
+            Group { count: causes.len(), causes, leaders, blame }
+        };
+        if !culprits.is_empty() {
+            let count = causes.len() + core::mem::take(&mut self.left_out).len();
+            return vec![Group { count, ..group(causes, culprits, Blame::Proven) }];
+        }
+        if !added.is_empty() {
+            let cited: Vec<_> = causes.iter().flat_map(|cause| cause.cited.iter().flatten()).cloned().collect();
+            for leader in added.iter().filter(|it| added.len() > 1 && cited.contains(it)) {
+                let own: Vec<_> = causes.extract_if(.., |cause| cause.cites(leader)).collect();
+                groups.extend((!own.is_empty()).then(|| group(own, vec![leader.clone()], Blame::Added)));
+            }
+            groups.extend((!causes.is_empty()).then(|| group(causes, added, Blame::Added)));
+            return groups;
+        }
+        loop {
+            let is_with = |cause: &Cause, production: &Cited| !cause.stands_alone() && cause.cites(production);
+            let share = |production: &&Cited| causes.iter().filter(|cause| is_with(cause, production)).count();
+            let most_shared = causes.iter().flat_map(|cause| cause.cited.iter().flatten()).max_by_key(share);
+            let Some(leader) = most_shared.filter(|production| share(production) > 1).cloned() else { break };
+            groups.push(group(
+                causes.extract_if(.., |cause| is_with(cause, &leader)).collect(),
+                vec![leader],
+                Blame::Shared,
+            ));
+        }
+        groups.extend(causes.into_iter().map(|cause| group(vec![cause], Vec::new(), Blame::Shared)));
+        groups
+    }
+
+    /// The caller may only want their kind, so examples and fixes are searched for when they are first
+    /// asked for. Until then they keep the skeleton, which is far smaller than its automaton.
+    pub fn report(
+        mut self,
+        culprits: Vec<Cited>,
+        added: Vec<Cited>,
+        unfolding: Option<UnfoldingHelps>,
+        limits: Limits,
+    ) -> Vec<Conflict> {
+        let mut groups = self.groups(culprits, added);
+        let place = |group: &Group| group.causes[0].cited.iter().flatten().next().map(Cited::written);
+        groups.sort_by_key(|group| (Reverse(group.count), place(group)));
+        let summaries: Vec<_> = groups.iter().map(Group::summary).collect();
+        let Self { glossary, skeleton, left_out, .. } = self;
+        let report = Arc::new(Report::deferred(move || {
+            let automaton =
+                &Automaton::new(skeleton.clone(), &mut Budget::new(&Limits::highest())).expect("it was built before");
+            let (names, mut effort, mut helps) = (&Names::new(&glossary, automaton), SEARCH_EFFORT, None);
+            let trials = &mut Trials { automaton, skeleton: &skeleton, budget: trial_budget(&limits) };
+            let unfolding_helps = &mut || *helps.get_or_insert_with(|| unfolding.as_ref().is_some_and(|ask| ask()));
+            let mut adviser = Adviser { names, trials, targets: Vec::new(), unfolding_helps };
+            groups.iter().map(|group| group.word(&mut adviser, &mut effort)).collect()
+        }));
+        let count = summaries.len();
+        let conflict = |(place, (kind, productions, leaders))| {
+            let left_out = if place + 1 == count { left_out.len() } else { 0 };
+            Conflict { kind, productions, leaders, left_out, report: report.clone(), place }
+        };
+        summaries.into_iter().enumerate().map(conflict).collect()
+    }
+}
+
+impl Group {
+    fn summary(&self) -> (ConflictKind, Vec<Cited>, Vec<Cited>) {
+        let example = &self.causes[0];
+        let kind = match example.clash {
+            Clash::Endless(..) => ConflictKind::Endless,
+            Clash::Choice { rival: Rival::Reduce(_), .. } => ConflictKind::ReduceReduce,
+            Clash::Choice { rival: Rival::Shift, .. } => ConflictKind::ShiftReduce,
+        };
+        let mut productions: Vec<_> = example.cited.iter().flatten().cloned().collect();
+        productions.dedup();
+        let leaders: Vec<_> = self.leaders.iter().take(MOST_NAMED).cloned().collect();
+        productions.extend(leaders.iter().filter(|leader| !example.cites(leader)).cloned());
+        (kind, productions, if self.leads() { leaders } else { Vec::new() })
+    }
+
+    /// One conflict that cites its cause needs no heading, unless a delta brought it.
+    fn leads(&self) -> bool {
+        let is_plain = self.count == 1
+            && (self.causes[0].stands_alone() || self.leaders.iter().any(|it| self.causes[0].cites(it)));
+        !self.leaders.is_empty() && (self.blame == Blame::Added || !is_plain)
+    }
+
+    fn word(&self, adviser: &mut Adviser, effort: &mut usize) -> Wording {
+        let (example, names) = (&self.causes[0], adviser.names);
+        let wording = match (&example.clash, Choice::of(&example.clash, names.automaton)) {
+            (Clash::Endless(ending, rules), _) => names.endless(*ending, rules[0], &example.cited),
+            (_, choice) => self.word_choice(&choice.expect("it is not endless"), adviser, effort),
+        };
+        let named = |leaders: &[Cited], joint| {
+            leaders.iter().take(MOST_NAMED).map(Cited::to_string).collect::<Vec<_>>().join(joint)
+        };
+        if !self.leads() {
+            let unseen: Vec<_> = self.leaders.iter().filter(|leader| !example.cites(leader)).cloned().collect();
+            let also =
+                (!unseen.is_empty()).then(|| format!("\n  it would also go away without {}", named(&unseen, ", or ")));
+            return Wording { details: wording.details + &also.unwrap_or_default(), ..wording };
+        }
+        let conflicts = if self.count == 1 { "a conflict".into() } else { format!("{} conflicts", self.count) };
+        let title = match (self.blame, &self.leaders[..]) {
+            (Blame::Added, [only]) => format!("adding {only} makes {conflicts}"),
+            (Blame::Added, all) if all.len() > MOST_NAMED => {
+                format!("adding {} and others makes {conflicts}", named(all, ", "))
+            }
+            (Blame::Added, all) => format!("adding {} makes {conflicts}", named(all, " and ")),
+            (Blame::Proven, all) => format!("{} causes {conflicts}", all[0]),
+            (Blame::Shared, all) => format!("{} is in {conflicts}", all[0]),
+        };
+        let others = match &self.leaders[1..] {
+            others @ [_, ..] if self.blame == Blame::Proven => {
+                format!("  the grammar would also pass without {}\n", named(others, ", or "))
+            }
+            _ => "".into(),
+        };
+        let opening = if self.count == 1 { "" } else { "for one, " };
+        Wording { details: format!("{others}  {opening}{}\n{}", wording.title, wording.details), title, ..wording }
+    }
+
+    fn word_choice(&self, choice: &Choice, adviser: &mut Adviser, effort: &mut usize) -> Wording {
+        let example = &self.causes[0];
+        let wording = adviser.names.choice(choice, &example.cited, effort);
+        if !wording.fix.is_empty() {
+            return wording;
+        }
+        let target = |cause: &Cause| {
+            if let Clash::Choice { column, .. } = cause.clash { Some((cause.rules[0], column)) } else { None }
+        };
+        adviser.targets = self.causes.iter().filter_map(target).collect();
+        let ending = example
+            .rules
+            .iter()
+            .zip(&example.cited)
+            .zip(&example.can_inline)
+            .take(if choice.rival == Rival::Shift { 1 } else { 2 });
+        let inlinable: Vec<_> =
+            ending.filter_map(|((&rule, cited), &can)| Some((rule, cited.as_ref().filter(|_| can)?))).collect();
+        let choice = &Choice { unranked: choice.unranked.filter(|_| !example.refuses_level), ..choice.clone() };
+        let (advice, fix) =
+            adviser.fix(choice, wording.ambiguous, &inlinable).unwrap_or_else(|| match &self.leaders[..] {
+                [leader, ..] if self.leads() && self.blame == Blame::Proven => {
+                    (Advice::General, format!("remove or rewrite `{}`", leader.production()))
+                }
+                _ => (Advice::General, adviser.otherwise(choice, wording.ambiguous)),
+            });
+        Wording { advice, fix, ..wording }
+    }
+}

@@ -1,0 +1,240 @@
+//! Going on after a syntax error without any rule for it: by mending the input, or else by skipping.
+
+mod search;
+
+use super::general::{Outcome, Run};
+use super::source::Feed;
+use super::{Event, Threading};
+use crate::error::{Expected, Mend, Repair, SyntaxError, excerpt};
+use crate::grammar::Tables;
+use crate::ids::TerminalId;
+use crate::language::Language;
+use crate::lexer::Lookahead;
+use crate::limits::{Limit, LimitExceeded};
+use crate::notation::Slot;
+use crate::stack::{Probe, Stack};
+use crate::tables::{Action, State, Vouched};
+use alloc::string::{String, ToString};
+use alloc::{format, vec::Vec};
+use hashbrown::HashSet;
+use search::{Search, Step};
+
+const MOST_REPORTED: usize = 3;
+/// An input of nothing but errors must not cost the whole limit at each. A parse may spend so many times
+/// the limit, and so many steps for each byte read. After that a search gets a hundredth.
+const FULL_SEARCHES: usize = 20;
+const STEPS_PER_BYTE: usize = 100;
+/// Before the end of input, skipping drops at most so many symbols of the stack.
+const DEEPEST_SKIP: usize = 16;
+
+pub(super) struct Plan(Vec<Step>);
+
+impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> Run<'_, 'a, L, S, M> {
+    /// One terminal of each class that has one whose value can be made. Closers come first, and names last.
+    fn insertable(&self, closers: &[Expected]) -> Vec<TerminalId> {
+        let grammar = self.transformer.engine.grammar();
+        let (store, sharing) = (grammar.store(), grammar.sharing());
+        let can_make = |terminal: &TerminalId| {
+            let is_given = |tables: &Tables| tables.insertable.contains(&terminal.0);
+            let is_input = ![TerminalId::END, TerminalId::ERROR].contains(terminal);
+            is_input && (store.terminals[*terminal].slot == Slot::Unit || L::tables().is_none_or(is_given))
+        };
+        let mut all: Vec<_> = sharing
+            .classes_in_use()
+            .filter_map(|(class, _)| sharing.members(class).iter().copied().find(can_make))
+            .collect();
+        all.sort_by_cached_key(|&terminal| {
+            let expected = Expected::terminal(store, terminal);
+            let kind = match &expected {
+                _ if !store.is_initial_terminal(terminal) => 4,
+                Expected::Literal(text) | Expected::Caseless(text) if text.starts_with(char::is_alphabetic) => 3,
+                Expected::Token(_) => 2,
+                _ => 1,
+            };
+            (closers.iter().position(|closer| *closer == expected).unwrap_or(closers.len() + kind), terminal)
+        });
+        all
+    }
+
+    fn searching<T>(
+        &mut self,
+        closers: &[Expected],
+        search: impl FnOnce(&mut Search, &Stack) -> Result<T, LimitExceeded>,
+    ) -> Outcome<'a, L, T> {
+        let limit = self.options.limits.get(Limit::RepairSteps);
+        let earned = (FULL_SEARCHES * limit).saturating_add(self.position.read_to.saturating_mul(STEPS_PER_BYTE));
+        let last_step = earned.saturating_sub(self.position.repair_steps).clamp(limit / 100, limit);
+        let insertable = &self.insertable(closers);
+        let is_doubled = self.stack.top().symbol == self.look.terminal.into();
+        let Self { transformer, source, stack, position, .. } = self;
+        let found = transformer.engine.probing_with(|prober, grammar| {
+            let scanner = grammar.scanner();
+            let peek = &mut |at, accepts: &dyn Fn(TerminalId) -> bool| source.look_at(at, &scanner, accepts);
+            let found = search(&mut Search { prober, peek, insertable, is_doubled, last_step }, stack);
+            position.repair_steps += prober.steps;
+            found
+        });
+        self.within(found)
+    }
+
+    /// Searches, and tells `error` what was found.
+    pub fn plan_repair(&mut self, error: Option<&mut SyntaxError>) -> Outcome<'a, L, Option<Plan>> {
+        self.transformer.engine.reform_if_due(self.stack);
+        let (here, closers) =
+            (self.source.current(), error.as_ref().map(|it| it.help.closers.clone()).unwrap_or_default());
+        let mut all =
+            self.searching(&closers, |search, stack| search.repairs(Probe::new(stack, stack.depth()), here))?;
+        if all.is_empty() && self.look.terminal == TerminalId::END {
+            all.extend(self.searching(&closers, |search, stack| search.completion(Probe::new(stack, stack.depth())))?);
+        }
+        if let Some(error) = error {
+            let mut said = HashSet::new();
+            let repairs = all.iter().map(|steps| self.describe(steps)).filter(|repair| said.insert(repair.to_string()));
+            error.help.repairs = repairs.take(MOST_REPORTED).collect::<Vec<_>>();
+        }
+        Ok(all.into_iter().next().map(Plan))
+    }
+
+    fn describe(&self, steps: &[Step]) -> Repair {
+        const MOST_SAID: usize = 8;
+        let grammar = self.transformer.engine.grammar();
+        let store = grammar.store();
+        let name = |terminal: TerminalId| match store.description(store.term(terminal.into())) {
+            Some(words) => words.to_string(),
+            None if terminal == TerminalId::NONE => "the token".into(),
+            None => Expected::terminal(store, terminal).in_prose(),
+        };
+        let (mut mends, mut words, mut at) = (Vec::new(), Vec::<String>::new(), self.position.read_to);
+        let mut after = String::new();
+        for step in steps {
+            match *step {
+                Step::Insert(terminal) => {
+                    mends.push(Mend::Insert(Expected::terminal(store, terminal), at));
+                    words.push(format!("insert {}{}", name(terminal), core::mem::take(&mut after)));
+                }
+                Step::Delete(look) => {
+                    let text = self.source.text(look.span()).filter(|text| !text.is_empty());
+                    mends.push(Mend::Delete(look.span()));
+                    words.push(format!(
+                        "delete {}",
+                        text.map_or_else(|| name(look.terminal), |it| format!("`{}`", excerpt(it)))
+                    ));
+                    after.clear();
+                }
+                Step::Keep(look) => {
+                    let text = self.source.text(look.span()).filter(|text| !text.is_empty());
+                    after = format!(
+                        " after {}",
+                        text.map_or_else(|| name(look.terminal), |it| format!("`{}`", excerpt(it)))
+                    );
+                    at = look.end;
+                }
+            }
+        }
+        if words.len() > MOST_SAID {
+            let more = format!("{} more", words.len() - MOST_SAID + 1);
+            words.splice(MOST_SAID - 1.., [more]);
+        }
+        Repair { mends, words: words.join(", ") }
+    }
+
+    /// Says whether the parser got past the error. A machine may change what the plan relied on.
+    pub fn carry_out(&mut self, Plan(steps): &Plan) -> Outcome<'a, L, bool> {
+        let mut has_moved = false;
+        let last_mend = steps.iter().rposition(|step| !matches!(step, Step::Keep(_))).unwrap_or_default();
+        for step in &steps[..=last_mend] {
+            let is_done = match *step {
+                Step::Insert(terminal) => self.insert(terminal)?,
+                Step::Delete(_) => self.discard_token()?,
+                Step::Keep(_) => self.keep()?,
+            };
+            has_moved |= is_done && !matches!(step, Step::Insert(_));
+            if !is_done {
+                break;
+            }
+        }
+        // Without this, one insertion could follow another for ever.
+        if has_moved || self.source.waits_at(self.look) {
+            return Ok(true);
+        }
+        let shifts = self.transformer.engine.would_shift(self.stack, self.stack.depth(), self.look.terminal);
+        let shifts = self.within(shifts)?;
+        self.position.just_recovered = true;
+        Ok(shifts)
+    }
+
+    /// Makes the reductions that come before the lookahead, and gives the state that it leads to.
+    fn reduce_up_to_shift(&mut self) -> Outcome<'a, L, Option<State>> {
+        loop {
+            match self.action()? {
+                Action::Shift(state) => return Ok(Some(state)),
+                Action::Reduce(rule) => {
+                    if let Err(error) = self.reduce(rule, false) {
+                        self.inserted = None;
+                        self.scan();
+                        return self.action_failed(error).map(|()| None);
+                    }
+                }
+                Action::Accept | Action::Error => return Ok(None),
+            }
+        }
+    }
+
+    fn keep(&mut self) -> Outcome<'a, L, bool> {
+        let Some(state) = self.reduce_up_to_shift()? else { return Ok(false) };
+        self.shift_and_pass(state).map(|()| true)
+    }
+
+    fn insert(&mut self, terminal: TerminalId) -> Outcome<'a, L, bool> {
+        let at = self.position.read_to;
+        let look = Lookahead::empty(terminal, at);
+        (self.look, self.inserted, self.vouched) = (look, Some(look), Vouched::No);
+        let state = self.reduce_up_to_shift()?.filter(|_| self.look == look);
+        self.inserted = None;
+        if let Some(state) = state {
+            self.push(state, terminal.into(), [at, at])?;
+            self.position.arrive(at, self.stack.depth(), self.transformer.engine.scopes.next_number());
+            self.emit(|store| Event::Insert { terminal: store.name(terminal.into()), span: look.span() });
+            self.emit(|store| Event::Shift { terminal: store.name(terminal.into()), span: look.span() });
+            match L::tree(&mut self.storage.typed) {
+                Some(tree) => tree.inserted_leaf(self.transformer.engine.grammar().store(), terminal, look.span()),
+                None => _ = L::insert(terminal.0, self.storage),
+            }
+        }
+        self.scan();
+        Ok(state.is_some())
+    }
+
+    /// Drops tokens, and symbols of the stack, until the parse can go on. Says whether it can.
+    pub fn skip(&mut self) -> Outcome<'a, L, bool> {
+        self.scan();
+        while !self.source.waits_at(self.look) {
+            self.transformer.engine.reform_if_due(self.stack);
+            let (here, is_end) = (self.source.current(), self.look.terminal == TerminalId::END);
+            let depths = (1..=self.stack.depth()).rev().take(if is_end { usize::MAX } else { DEEPEST_SKIP });
+            let found = self.searching(&[], |search, stack| {
+                let goes_on =
+                    |depth| search.goes_on(Probe::new(stack, depth), here).map(|it| it.then_some(depth)).transpose();
+                depths.into_iter().find_map(goes_on).transpose()
+            })?;
+            let Some(depth) = found else {
+                if self.discard_token()? {
+                    continue;
+                }
+                let Some(plan) = self.plan_repair(None)? else { return Ok(false) };
+                return self.carry_out(&plan);
+            };
+            let start = self.gap_before(depth)[1];
+            if let Some(tree) = L::tree(&mut self.storage.typed).filter(|_| depth < self.stack.depth()) {
+                let span = self.position.span_from(start);
+                tree.note_dropped(span, self.source.text(span).unwrap_or_default());
+            }
+            let has_ended_a_scope = self.pop_to(depth, start)?;
+            self.scan();
+            if !has_ended_a_scope {
+                break;
+            }
+        }
+        Ok(true)
+    }
+}

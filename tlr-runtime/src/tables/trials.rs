@@ -1,0 +1,166 @@
+//! Tries a change on a grammar that has conflicts, to see which of them it would settle.
+
+use super::conflicts::{last_column, search};
+use super::skeleton::Weight;
+use super::{Automaton, Column, RuleId, Skeleton, SymbolNumber};
+use crate::limits::{Budget, LimitExceeded};
+use crate::notation::Precedence;
+use crate::util::{Idx, IndexVec};
+use alloc::{sync::Arc, vec, vec::Vec};
+
+/// A rule is written out at so many places of one body at most. Each doubles that body.
+const MOST_USES_INLINED: usize = 4;
+/// A rule whose removal cuts off more rules than this is a part of the grammar's frame, and no culprit.
+const MOST_RULES_CUT_OFF: usize = 3;
+
+pub(crate) enum Change<'c> {
+    Remove(&'c [RuleId]),
+    /// Each terminal that has no associativity becomes `left`, on this level if it has none.
+    Rank(&'c [Column], u32),
+    Yield(RuleId),
+    Inline(&'c [RuleId]),
+}
+
+pub(crate) struct Trials<'t> {
+    pub automaton: &'t Automaton,
+    pub skeleton: &'t Skeleton,
+    pub budget: Budget,
+}
+
+/// A conflict that is left: the rules that would end there, as they were before the change, and the terminal.
+#[derive(PartialEq)]
+pub(crate) struct Remaining {
+    pub rules: [RuleId; 2],
+    pub column: Column,
+}
+
+impl Trials<'_> {
+    /// The bodies that `body` becomes where `inlined` are written out. `None` if that cannot be done.
+    fn written_out(&self, body: &[SymbolNumber], inlined: &[RuleId]) -> Option<Vec<Vec<SymbolNumber>>> {
+        let mut bodies = vec![Vec::new()];
+        for symbol in body {
+            let head = self.skeleton.as_head(*symbol);
+            let ways: Vec<_> = inlined.iter().filter(|&&rule| Some(self.skeleton.rules[rule].head) == head).collect();
+            let stays = head.is_none_or(|head| ways.is_empty() || self.automaton.rules_of[head].len() > ways.len());
+            let ways = ways
+                .iter()
+                .map(|&&rule| self.skeleton.body(rule))
+                .chain(stays.then_some(core::slice::from_ref(symbol)));
+            bodies = ways.flat_map(|way| bodies.iter().map(move |before| [before, way].concat())).collect();
+            (bodies.len() <= 1 << MOST_USES_INLINED).then_some(())?;
+        }
+        Some(bodies)
+    }
+
+    /// The new skeleton, and the old rule that each of its rules comes from.
+    fn changed(&self, change: &Change) -> Option<(Skeleton, IndexVec<RuleId, RuleId>)> {
+        let old = self.skeleton;
+        let mut new = Skeleton { rules: IndexVec::default(), after: IndexVec::default(), ..old.clone() };
+        if let Change::Rank(columns, level) = change {
+            for &column in columns.iter().filter(|&&it| old.columns[it].is_none_or(|it| it.associativity().is_none())) {
+                new.columns[column] = Some(Precedence::left(old.columns[column].map_or(*level, Precedence::level)));
+            }
+        }
+        let (mut origins, mut is_removed) =
+            (IndexVec::default(), IndexVec::<RuleId, _>::filled(false, old.rules.len()));
+        if let Change::Remove(rules) | Change::Inline(rules) = change {
+            rules.iter().for_each(|&rule| is_removed[rule] = true);
+        }
+        for (id, rule) in old.rules.pairs().filter(|&(id, _)| !is_removed[id]) {
+            let weight = match change {
+                Change::Rank(columns, _) => {
+                    let last = last_column(self.automaton, id).filter(|last| columns.contains(last));
+                    Weight {
+                        level: rule.weight.level.or(last.and_then(|last| Some(new.columns[last]?.level()))),
+                        ..rule.weight
+                    }
+                }
+                Change::Yield(yielding) => Weight { yields: rule.weight.yields || *yielding == id, ..rule.weight },
+                _ => rule.weight,
+            };
+            let bodies = if let Change::Inline(rules) = change {
+                self.written_out(old.body(id), rules)?
+            } else {
+                vec![old.body(id).into()]
+            };
+            for body in bodies {
+                new.add_rule(rule.head, body, weight);
+                origins.add(id);
+            }
+        }
+        Some((new, origins))
+    }
+
+    /// The conflicts after a change. `None` if it cannot be made, or makes the parser loop.
+    pub fn after(&mut self, change: &Change) -> Result<Option<Vec<Remaining>>, LimitExceeded> {
+        let Some((skeleton, origins)) = self.changed(change) else { return Ok(None) };
+        self.budget.spend(16 * self.skeleton.after.len())?;
+        let automaton = Arc::new(Automaton::new(skeleton, &mut self.budget)?);
+        let clashes = search(&automaton, 0, &mut self.budget)?;
+        let origin =
+            |item| origins.get(automaton.rule_of[item].index()).copied().unwrap_or(self.automaton.first_augmented);
+        let remaining = clashes.occurrences.iter().map(|found| Remaining {
+            rules: [found.reduction, found.reductions().last().unwrap_or(found.reduction)].map(origin),
+            column: found.column,
+        });
+        Ok(clashes.causes.is_empty().then(|| remaining.collect()))
+    }
+
+    /// How many rules can be part of a sentence, if one is taken away.
+    fn useful_without(&mut self, removed: Option<RuleId>) -> Result<usize, LimitExceeded> {
+        let (skeleton, rules_of) = (self.skeleton, &self.automaton.rules_of);
+        let heads_in = |rule| skeleton.body(rule).iter().filter_map(|&symbol| skeleton.as_head(symbol));
+        let is_there = |rule: &RuleId| Some(*rule) != removed && rule.index() < skeleton.rules.len();
+        let mut derives = IndexVec::filled(false, skeleton.heads);
+        self.automaton.open.iter().for_each(|&head| derives[head] = true);
+        let mut has_grown = true;
+        while core::mem::take(&mut has_grown) {
+            self.budget.spend(skeleton.after.len())?;
+            for rule in skeleton.rules.ids().filter(is_there) {
+                if !derives[skeleton.rules[rule].head] && heads_in(rule).all(|head| derives[head]) {
+                    (derives[skeleton.rules[rule].head], has_grown) = (true, true);
+                }
+            }
+        }
+        let (mut is_reached, mut pending, mut count) =
+            (IndexVec::filled(false, skeleton.heads), skeleton.starts.clone(), 0);
+        while let Some(head) = pending.pop() {
+            let is_new = !core::mem::replace(&mut is_reached[head], true);
+            for &rule in
+                rules_of[head].iter().filter(|rule| is_new && is_there(rule) && heads_in(**rule).all(|it| derives[it]))
+            {
+                pending.extend(heads_in(rule));
+                count += 1;
+            }
+        }
+        Ok(count)
+    }
+
+    /// The rules that each are enough to take away, for none of the conflicts that `count` to be left.
+    ///
+    /// Taking more away never makes a conflict. So if one is left without a whole range of `suspects`, none of them
+    /// is the culprit, and ranges are halved only where that fails. The search ends with its budget.
+    /// Each comes with how many other rules it would cut off, fewest first.
+    pub fn culprits(&mut self, suspects: &[RuleId], counts: &dyn Fn(&Remaining) -> bool) -> Vec<(usize, RuleId)> {
+        let (mut found, mut pending) = (Vec::new(), vec![suspects]);
+        let mut look = |range: &[RuleId]| -> Result<bool, LimitExceeded> {
+            if self.after(&Change::Remove(range))?.is_none_or(|remaining| remaining.iter().any(counts)) {
+                return Ok(false);
+            }
+            if let &[rule] = range {
+                let cut_off = self.useful_without(None)?.saturating_sub(self.useful_without(Some(rule))? + 1);
+                found.extend((cut_off <= MOST_RULES_CUT_OFF).then_some((cut_off, rule)));
+            }
+            Ok(range.len() > 1)
+        };
+        while let Some(range) = pending.pop() {
+            match look(range) {
+                Ok(true) => pending.extend([&range[range.len() / 2..], &range[..range.len() / 2]]),
+                Ok(false) => {}
+                Err(_) => break,
+            }
+        }
+        found.sort_by_key(|&(cut_off, _)| cut_off);
+        found
+    }
+}
