@@ -8,7 +8,8 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 use tlr_runtime::__private::comments;
 use tlr_runtime::{
-    Delta, ErrorKind, Event, Expected, Grammar, Locator, Options, Recovered, Span, SyntaxError, Tree, Trees, Visit,
+    Delta, ErrorKind, Event, Expected, Grammar, Locator, Mend, Options, Recovered, Span, SyntaxError, Tree, Trees,
+    Visit,
 };
 
 type UserError = Box<dyn std::error::Error + Send + Sync>;
@@ -29,6 +30,9 @@ pub struct Parse {
     /// Skips the conservation check
     #[arg(long)]
     progress_only: bool,
+    /// Goes on after each syntax error, by the fewest insertions and deletions
+    #[arg(long)]
+    repair: bool,
     /// Prints the events and not the tree
     #[arg(long)]
     trace: bool,
@@ -54,9 +58,14 @@ struct Job<'j> {
 
 impl Job<'_> {
     fn parse(&self, text: &str, observer: Option<impl FnMut(Event)>) -> Recovered<Tree, UserError> {
-        let (Parse { strict, progress_only, start, .. }, Settings { limits, tables, .. }) =
+        let (Parse { strict, progress_only, repair, start, .. }, Settings { limits, tables, .. }) =
             (self.command, self.settings);
-        let options = Options::new().strict(*strict).progress_only(*progress_only).limits(*limits).tables(*tables);
+        let options = Options::new()
+            .strict(*strict)
+            .progress_only(*progress_only)
+            .repair(*repair)
+            .limits(*limits)
+            .tables(*tables);
         let mut deltas = Delta::read_all(&self.deltas, limits).unwrap_or_default().into_iter();
         let mut parser = self.grammar.parser().options(options).on_transform(move |_, delta| {
             **delta = deltas.next().unwrap_or_default();
@@ -189,6 +198,9 @@ impl Parse {
             }
             Event::Pop { length, .. } => json!({ "event": "pop", "symbols": length }),
             Event::Discard { span, .. } => json!({ "event": "discard", "span": [span.start, span.end] }),
+            Event::Insert { terminal, span, .. } => {
+                json!({ "event": "insert", "terminal": terminal, "span": [span.start, span.end] })
+            }
             Event::Accept => json!({ "event": "accept" }),
             _ => return Ok(()),
         };
@@ -212,6 +224,7 @@ fn write_event_text(event: &Event, text: &str, out: &mut dyn Write) -> io::Resul
         Event::SyntaxError { .. } => writeln!(out, "syntax error"),
         Event::Pop { length, .. } => writeln!(out, "pop {length}"),
         Event::Discard { span, .. } => writeln!(out, "discard {:?}", &text[span.range()]),
+        Event::Insert { terminal, .. } => writeln!(out, "insert {terminal}"),
         Event::Accept => writeln!(out, "accept"),
         _ => Ok(()),
     }
@@ -226,7 +239,17 @@ fn syntax_json(error: &SyntaxError) -> Value {
             .map(Expected::to_string)
             .collect()
     };
-    json!({ "event": "error", "kind": "syntax", "expected": names(false), "open": names(true), "message": error.to_string() })
+    let mut json = json!({ "event": "error", "kind": "syntax", "expected": names(false), "open": names(true), "message": error.to_string() });
+    let mend = |mend: &Mend| match mend {
+        Mend::Insert(terminal, at) => json!({ "insert": terminal.to_string(), "at": at }),
+        Mend::Delete(span) => json!({ "delete": [span.start, span.end] }),
+        _ => Value::Null,
+    };
+    if !error.repairs().is_empty() {
+        json["repairs"] =
+            error.repairs().iter().map(|repair| repair.mends().iter().map(mend).collect::<Value>()).collect();
+    }
+    json
 }
 
 fn error_json(error: &Error) -> Value {
@@ -246,6 +269,9 @@ fn error_json(error: &Error) -> Value {
 
 /// Written by hand because a nested `Value` would be printed and dropped recursively.
 fn write_tree_json(tree: &Tree, out: &mut dyn Write) -> io::Result<()> {
+    let dropped: Vec<_> =
+        tree.dropped().map(|(span, text)| json!({ "span": [span.start, span.end], "text": text })).collect();
+    let mut dropped = (!dropped.is_empty()).then(|| Value::from(dropped));
     let mut follows_sibling = false;
     for visit in tree.root().walk() {
         match visit {
@@ -253,6 +279,12 @@ fn write_tree_json(tree: &Tree, out: &mut dyn Write) -> io::Result<()> {
                 let (comma, symbol, span) =
                     (if follows_sibling { "," } else { "" }, json!(node.symbol().to_string()), node.span());
                 write!(out, "{comma}{{\"symbol\":{symbol},\"span\":[{},{}],", span.start, span.end)?;
+                if node.is_inserted() {
+                    write!(out, "\"inserted\":true,")?;
+                }
+                if let Some(dropped) = dropped.take() {
+                    write!(out, "\"dropped\":{dropped},")?;
+                }
                 match node.text() {
                     Some(text) => write!(out, "\"text\":{}", json!(text))?,
                     None => write!(out, "\"children\":[")?,
