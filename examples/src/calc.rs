@@ -96,7 +96,7 @@ struct Declaration {
 
 // No value borrows from the input, so one parser can read line after line. With contextual
 // scanning `Symbols` competes only in a declaration: elsewhere `1+-2` has two operators.
-#[tlr_grammar(start = Program, skip = r"\s+|#[^\n]*", scanning = contextual, error = Error)]
+#[tlr_grammar(start = Program, skip = r"\s+|#[^\n]*", scanning = contextual, error = Error, describe(Expr = "an expression", Item = "an expression or a declaration", Number = "a number", Name = "a name", Symbols = "an operator"))]
 mod grammar {
     use super::{Declaration, Error, Fixity};
     use tlr_runtime::Precedence;

@@ -1,4 +1,4 @@
-//! `c11 [--typedefs] FILE`
+//! `c11 [--typedefs] [--repair] FILE`
 
 use clap::Parser;
 use std::path::PathBuf;
@@ -19,18 +19,38 @@ struct Arguments {
     /// Prints the typedef names of file scope, one a line
     #[arg(long)]
     typedefs: bool,
+    /// Reports every syntax error, with the insertions and deletions that get past it
+    #[arg(long)]
+    repair: bool,
     #[command(flatten)]
     reading: Reading,
 }
 
+fn report(errors: &[tlr_runtime::Error], path: &str, text: &str) -> String {
+    // Drawing an error reads the text up to it, so a flood of them is only listed.
+    const MOST_DRAWN: usize = 100;
+    let markers = c11::Markers::new(path, text);
+    let describe = |(number, error): (usize, &tlr_runtime::Error)| {
+        if number < MOST_DRAWN {
+            return error.render_by(text, |offset| markers.origin(offset));
+        }
+        let ((path, line), message) = (markers.origin(error.location().span().start), error.kind().to_string());
+        format!("error: {path}:{line}: {}", message.lines().next().unwrap_or_default())
+    };
+    errors.iter().enumerate().map(describe).collect::<Vec<_>>().join("\n")
+}
+
 fn main() -> ExitCode {
-    let Arguments { file, typedefs, reading } = Arguments::parse();
+    let Arguments { file, typedefs, repair, reading } = Arguments::parse();
     command::run(|out| {
         let text = command::read(&file, reading, &c11::ASIDES)?;
-        let unit = c11::parse(&text).map_err(|error| {
-            let markers = c11::Markers::new(&file.display().to_string(), &text);
-            Failure::Refused(error.render_by(&text, |offset| markers.origin(offset)))
-        })?;
+        let (unit, errors) = match repair {
+            true => c11::repair(&text),
+            false => c11::parse(&text).map_or_else(|error| (None, vec![error]), |unit| (Some(unit), Vec::new())),
+        };
+        let Some(unit) = unit.filter(|_| errors.is_empty()) else {
+            return Err(Failure::Refused(report(&errors, &file.display().to_string(), &text)));
+        };
         if typedefs {
             unit.typedef_names().iter().try_for_each(|name| writeln!(out, "{name}"))?;
         }

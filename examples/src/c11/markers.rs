@@ -1,9 +1,9 @@
 //! The line markers that the preprocessor leaves: `# 40 "main.c" 2`, or `#line 40`.
 
 /// Says where each line of a preprocessed text came from.
-pub struct Markers<'t> {
-    text: &'t str,
-    /// The offset of the line after each marker, with its file and number.
+pub struct Markers {
+    line_starts: Vec<usize>,
+    /// The index of the line after each marker, with its file and number.
     all: Vec<(usize, String, usize)>,
 }
 
@@ -15,22 +15,23 @@ fn marker(line: &str) -> Option<(usize, Option<String>)> {
     Some((number.parse::<u32>().ok()? as usize, path.map(|(path, _)| path.replace("\\\"", "\"").replace("\\\\", "\\"))))
 }
 
-impl<'t> Markers<'t> {
+impl Markers {
     /// `path` holds until the first marker.
-    pub fn new(path: &str, text: &'t str) -> Self {
-        let (mut all, mut offset) = (vec![(0, path.to_string(), 1)], 0);
-        for line in text.split_inclusive('\n') {
-            offset += line.len();
+    pub fn new(path: &str, text: &str) -> Self {
+        let (mut all, mut line_starts) = (vec![(0, path.to_string(), 1)], vec![0]);
+        for (index, line) in text.split_inclusive('\n').enumerate() {
+            line_starts.extend(line.ends_with('\n').then(|| line_starts[index] + line.len()));
             if let Some((number, path)) = marker(line) {
-                all.push((offset, path.unwrap_or_else(|| all[all.len() - 1].1.clone()), number));
+                all.push((index + 1, path.unwrap_or_else(|| all[all.len() - 1].1.clone()), number));
             }
         }
-        Self { text, all }
+        Self { line_starts, all }
     }
 
     /// The file and line of an offset.
     pub fn origin(&self, offset: usize) -> (String, usize) {
-        let (from, path, first) = &self.all[self.all.partition_point(|(from, ..)| *from <= offset) - 1];
-        (path.clone(), first + memchr::memchr_iter(b'\n', &self.text.as_bytes()[*from..offset]).count())
+        let index = self.line_starts.partition_point(|&start| start <= offset) - 1;
+        let (from, path, first) = &self.all[self.all.partition_point(|(from, ..)| *from <= index) - 1];
+        (path.clone(), first + index - from)
     }
 }

@@ -12,6 +12,7 @@ use ast::{Declaration, Declarator, Derivation, TranslationUnit};
 use std::convert::Infallible;
 use syntax::grammar::symbols::{Compound, Control, FunctionDefinition, Parameters, Substatement, TypedefName};
 use syntax::grammar::{Parser, Transform};
+use tlr_runtime::Options;
 
 pub use markers::Markers;
 pub use syntax::Builder;
@@ -32,6 +33,13 @@ pub fn parse(text: &str) -> Result<TranslationUnit<'_>, tlr_runtime::Error> {
     unit.parameter_lists.reserve(text.len() / 256);
     let externals = parser.parse(text)?;
     Ok(TranslationUnit { externals, ..parser.into_context().unit })
+}
+
+/// Goes on after syntax errors. A name that had to be inserted is `_`.
+pub fn repair(text: &str) -> (Option<TranslationUnit<'_>>, Vec<tlr_runtime::Error>) {
+    let mut parser = parser().options(Options::new().repair(true));
+    let recovered = parser.recover(text);
+    (recovered.value.map(|externals| TranslationUnit { externals, ..parser.into_context().unit }), recovered.errors)
 }
 
 /// The parser with its machines. The tree's nodes are in its context.

@@ -28,7 +28,8 @@ pub const ASIDES: Asides = Asides { harmless: &[("$(", "$)")], kept: &[] };
     conflicts = unfold,
     open(wff: Postfix),
     context = Database<'a>,
-    error = String
+    error = String,
+    describe(wff = "a formula", Plain = "a label or a symbol", Proof = "a proof", Variables = "`$v` or `$d`"),
 )]
 mod grammar {
     use super::database::{Database, Postfix};

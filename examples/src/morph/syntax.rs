@@ -13,6 +13,7 @@ use tlr_macros::tlr_grammar;
     // A keyword or a variable is a plain name wherever only a name can stand.
     scanning = keywords,
     left(9, "(", "[", "."),
+    describe(statement = "a statement", expr = "an expression", variable = "a variable", Name = "a name", Number = "a number", String = "a string"),
     allow_unused(number, string, binders, bind),
 )]
 pub mod grammar {

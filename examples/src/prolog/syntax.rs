@@ -41,6 +41,7 @@ impl std::fmt::Display for Stop {
     spelling = spelling,
     // Where no operator can stand, its name is a plain atom.
     scanning = keywords,
+    describe(Term = "a term", Argument = "a term", Key = "a key", FullStop = "a full stop", DictOpen = "`{`", Number = "a number", Name = "an atom", Variable = "a variable", FunctorName = "a compound term", String = "a string", Codes = "a list of codes"),
 )]
 pub mod grammar {
     use super::{DoubleQuotes, Reading, Stop};

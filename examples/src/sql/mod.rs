@@ -16,7 +16,7 @@ pub use words::Sql;
 pub const ASIDES: Asides = Asides { harmless: &[("--", "\n")], kept: &[("'", "'")] };
 
 // A keyword is one only where it can stand, so a module's words can still be names.
-#[tlr_grammar(start = Statement, skip = r"\s+|--[^\n]*", scanning = keywords)]
+#[tlr_grammar(start = Statement, skip = r"\s+|--[^\n]*", scanning = keywords, describe(Expr = "an expression", Name = "a name", Number = "a number", Text = "a string"))]
 mod grammar {
     use super::Sql;
 

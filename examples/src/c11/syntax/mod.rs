@@ -31,6 +31,22 @@ impl<'i> Builder<'i> {
     rules(tokens::rules, declarations::rules, declarators::rules, statements::rules, expressions::rules),
     context = Builder<'i>,
     open(TypedefName: &str),
+    describe(
+        External = "a declaration", BlockItem = "a statement", Substatement = "a statement", Declaration = "a declaration",
+        Member = "a member", Parameter = "a parameter", TypeName = "a type", Declarator = "a declarator",
+        Initializer = "a value", Expression = "an expression", Assignment = "an expression", Conditional = "an expression",
+        Binary = "an expression", Cast = "an expression", Unary = "an expression", Strings = "a string",
+        Modifier = "a specifier", TypeModifier = "a qualifier", Qualification = "a qualifier",
+        Attributes = "an attribute", StandardAttributes = "an attribute", Name = "a name", TypedefName = "a type name",
+        OpenBrace = "`{`", OpenBracket = "`[`",
+        Identifier = "a name", Constant = "a number", Floating = "a number", Character = "a character", String = "a string",
+        BasicType = "a type", LoneType = "a type", StructOrUnion = "a type", Typeof = "a type", AtomicOpen = "a type",
+        StorageClass = "a specifier", FunctionSpecifier = "a specifier", Qualifier = "a qualifier",
+        AttributeKeyword = "an attribute", AttributesOpen = "an attribute", Asm = "`asm`", Measure = "`sizeof`",
+        Step = "an operator", Negation = "an operator", Sign = "an operator", Part = "an operator", Ampersand = "an operator",
+        AndAnd = "an operator", Bar = "an operator", OrOr = "an operator", Caret = "an operator", Division = "an operator",
+        Shift = "an operator", Relation = "an operator", Equality = "an operator", CompoundAssignment = "an operator",
+    ),
     // Line markers and `#pragma` outlive the preprocessor.
     skip = r"([ \t\n\r\x0b\x0c]|\\\r?\n)+|#[^\n]*|//[^\n]*|/\*([^*]|\*+[^*/])*\*+/",
 )]
