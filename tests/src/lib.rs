@@ -6,6 +6,7 @@ pub mod dice;
 pub mod exercise;
 pub mod growth;
 pub mod large;
+pub mod mutants;
 pub mod naive;
 pub mod programs;
 pub mod scenario;
@@ -25,6 +26,8 @@ mod manual {
     mod deciding_late {}
     #[doc = include_str!("../../docs/dialects.md")]
     mod dialects {}
+    #[doc = include_str!("../../docs/errors.md")]
+    mod errors {}
     #[doc = include_str!("../../docs/guide.md")]
     mod guide {}
     #[doc = include_str!("../../docs/limits.md")]

@@ -58,3 +58,11 @@ fn gcc_agrees_with_the_cases_of_scope() {
         assert_eq!(ended.status == Some(0), is_valid, "{text}\n{}", ended.err);
     }
 }
+
+#[test]
+fn one_slip_in_real_c_nearly_always_gives_one_error() {
+    let counts =
+        tlr_tests::mutants::c_programs().map(|(_, files)| tlr_tests::mutants::errors_of_c11(&files, 60)).concat();
+    let single = counts.iter().filter(|&&errors| errors == 1).count();
+    assert!(single * 10 >= counts.len() * 9, "{single} of {}: {counts:?}", counts.len());
+}

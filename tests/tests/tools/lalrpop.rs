@@ -136,7 +136,15 @@ fn every_part_of_the_language_gives_what_it_gave() {
     assert_eq!((ended.status, ended.out.lines().count()), (Some(0), inputs.len()), "{}", ended.err);
     let accepted = |(input, line): &(&String, &str)| input.starts_with("language") && line.starts_with("Ok(");
     assert_eq!(inputs.iter().zip(ended.out.lines()).filter(accepted).count(), 5);
-    let differs = |(_, line): &(&String, &str)| line.split_once('\t').is_none_or(|(theirs, ours)| theirs != ours);
+    let differs = |(input, line): &(&String, &str)| {
+        let Some((theirs, ours)) = line.split_once('\t') else { return true };
+        // LALRPOP has reduced the `2` before it fails, so it no longer expects the `^` that could follow.
+        if input.contains("2 == 3") {
+            let up_to_expected = |result: &str| result.split_once("expected").map(|(before, _)| before.to_owned());
+            return up_to_expected(theirs) != up_to_expected(ours) || theirs.contains('^') || !ours.contains('^');
+        }
+        theirs != ours
+    };
     let different: Vec<_> = inputs.iter().zip(ended.out.lines()).filter(differs).collect();
     assert!(different.is_empty(), "{different:#?}");
 }
