@@ -9,6 +9,7 @@ mod large;
 mod library;
 mod programs;
 mod rebuild;
+mod repair;
 mod sizes;
 mod tables;
 
@@ -18,7 +19,7 @@ use tlr_benches::growth::{Case, cases};
 use tlr_benches::report::{Unit, header, race, row, timed};
 use tlr_tests::programs::{cargo, output};
 
-const GROUPS: [(&str, fn()); 17] = [
+const GROUPS: [(&str, fn()); 18] = [
     ("json", json::compare),
     ("sqlite", programs::sqlite),
     ("tables", tables::compare),
@@ -29,6 +30,7 @@ const GROUPS: [(&str, fn()); 17] = [
     ("operators", programs::operators),
     ("prolog", programs::prolog),
     ("metamath", programs::metamath),
+    ("repair", repair::compare),
     ("rebuild", rebuild::compare),
     ("large", large::compare),
     ("python", sizes::python),

@@ -14,11 +14,15 @@ pub fn notation() -> String {
     output(Command::new(binary("tlr")).arg("convert").arg(in_repository(C11)))
 }
 
-/// Times `from_yacc` alone: the grammar has been read.
-pub fn lrtable() -> impl FnMut() -> f64 {
+pub fn lrtable_grammar() -> YaccGrammar<u32> {
     let text = std::fs::read_to_string(in_repository(C11)).expect("it is in the repository");
     let grammar = YaccGrammar::<u32>::new_with_storaget(YaccKind::Original(YaccOriginalActionKind::NoAction), &text);
-    let grammar = grammar.expect("it is yacc");
+    grammar.expect("it is yacc")
+}
+
+/// Times `from_yacc` alone: the grammar has been read.
+pub fn lrtable() -> impl FnMut() -> f64 {
+    let grammar = lrtable_grammar();
     move || timed(|| lrtable::from_yacc(&grammar, lrtable::Minimiser::Pager).expect("it is LR(1)"))
 }
 
