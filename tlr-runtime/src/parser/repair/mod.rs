@@ -145,7 +145,7 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> Run<'_, 'a, L, 
         for step in &steps[..=last_mend] {
             let is_done = match *step {
                 Step::Insert(terminal) => self.insert(terminal)?,
-                Step::Delete(_) => self.discard_token()?,
+                Step::Delete(_) => self.delete()?,
                 Step::Keep(_) => self.keep()?,
             };
             has_moved |= is_done && !matches!(step, Step::Insert(_));
@@ -178,6 +178,14 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> Run<'_, 'a, L, 
                 Action::Accept | Action::Error => return Ok(None),
             }
         }
+    }
+
+    /// What ends before the token does not come to cover it.
+    fn delete(&mut self) -> Outcome<'a, L, bool> {
+        let read_to = self.position.read_to;
+        let is_deleted = self.discard_token()?;
+        self.position.read_to = read_to;
+        Ok(is_deleted)
     }
 
     fn keep(&mut self) -> Outcome<'a, L, bool> {
@@ -218,7 +226,7 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> Run<'_, 'a, L, 
                 depths.into_iter().find_map(goes_on).transpose()
             })?;
             let Some(depth) = found else {
-                if self.discard_token()? {
+                if self.delete()? {
                     continue;
                 }
                 let Some(plan) = self.plan_repair(None)? else { return Ok(false) };

@@ -17,8 +17,9 @@ use hashbrown::{HashMap, HashSet};
 const SHIFTS_TO_SUCCEED: u8 = 3;
 /// A repair that gets this many tokens on is as good as any.
 const HORIZON: usize = 250;
-/// What keeping a configuration costs, in steps.
+/// What keeping a configuration costs, in steps, besides the states that it has pushed.
 const PRICE_OF_A_NODE: usize = 8;
+const STATES_FOR_A_STEP: usize = 4;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Step {
@@ -35,6 +36,12 @@ struct Node<'s> {
     at: Option<Ahead>,
     shifts: u8,
     came: Option<(usize, Step)>,
+}
+
+impl Node<'_> {
+    fn price(&self) -> usize {
+        PRICE_OF_A_NODE + (self.probe.depth() - self.probe.kept) / STATES_FOR_A_STEP
+    }
 }
 
 /// How far a parse gets. `None` is greater than any place.
@@ -124,7 +131,7 @@ impl Search<'_, '_> {
                 for mut node in if self.is_spent() { Vec::new() } else { self.mend(&nodes[index], index)? } {
                     // Shifts cost nothing, so they belong to the same level.
                     while is_new(&node) {
-                        self.prober.steps += PRICE_OF_A_NODE;
+                        self.prober.steps += node.price();
                         let (succeeds, last) = (node.shifts == SHIFTS_TO_SUCCEED || node.at.is_none(), nodes.len());
                         let kept = if succeeds { None } else { self.keep(&node.probe, node.at)? };
                         let shifts = node.shifts + 1;
@@ -195,7 +202,7 @@ impl Search<'_, '_> {
         let mut index = 0;
         while index < nodes.len() && !self.is_spent() {
             for node in self.mend(&nodes[index], index)?.into_iter().filter(|node| seen.insert(node.probe.contents())) {
-                self.prober.steps += PRICE_OF_A_NODE;
+                self.prober.steps += node.price();
                 let ends =
                     self.open_depth(node.probe.clone())? < depth || self.prober.allows(&node.probe, TerminalId::END);
                 nodes.push(node);
