@@ -26,7 +26,13 @@ impl Engine {
 
     #[inline(always)]
     pub fn action(&mut self, stack: &Stack, terminal: TerminalId, vouched: Vouched) -> Result<Action, LimitExceeded> {
-        self.table.action(stack, self.grammar.column(terminal), vouched, &self.limits)
+        // The compiled reductions tell twins apart by their states, so each must take its own column.
+        let (binding, store) = (self.grammar.binding(), self.grammar.store());
+        let column = match binding.is_pristine && store.is_initial_terminal(terminal) {
+            true => SymbolNumber(binding.first_column().0 + terminal.0),
+            false => self.grammar.column(terminal),
+        };
+        self.table.action(stack, column, vouched, &self.limits)
     }
 
     /// The state that a reduction to `head` pushes on the stack.
