@@ -71,6 +71,7 @@ use syn::{Item, ItemMod};
 /// | `describe(Expr = "an expression")` | what syntax errors call a symbol |
 /// | `allow_unused(A)` | symbols that only deltas use |
 /// | `tables = merged` | or `canonical`: forces a form of the tables |
+/// | `code = always` | or `never`: whether states and scanner are written as code; by default, small ones in release builds |
 /// | `limit(states = 200000)` | changes a build-time limit |
 ///
 /// # On a function
@@ -165,7 +166,8 @@ fn generate(mut settings: Settings, mut functions: Vec<module::Function>, items:
     let compilation = &tlr_runtime::__private::compile(&notation.text, &skips, settings.tables, &settings.limits)
         .map_err(|error| diagnose::refusal(&error, notation))?;
     let types = &types::Types::new(settings, functions, &compilation.layout)?;
-    let code = expand::Grammar { settings, functions, notation, compilation, types }.expand(items)?;
+    let rules = &expand::numbered_rules(compilation);
+    let code = expand::Grammar { settings, functions, notation, compilation, types, rules }.expand(items)?;
     Ok(match &settings.runtime {
         Some(runtime) => runtime_path::replace(code, runtime),
         None => code,

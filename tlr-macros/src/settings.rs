@@ -38,6 +38,14 @@ pub struct Level {
     pub terminals: Vec<TokenTree>,
 }
 
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub enum WhenCode {
+    #[default]
+    Automatic,
+    Always,
+    Never,
+}
+
 #[derive(Default)]
 pub struct Settings {
     pub starts: Vec<Ident>,
@@ -57,6 +65,7 @@ pub struct Settings {
     pub allow_unused: Vec<Ident>,
     pub limits: Limits,
     pub tables: TableForm,
+    pub code: WhenCode,
     pub generics: Generics,
     pub runtime: Option<Path>,
     macros: Option<Path>,
@@ -174,6 +183,15 @@ impl Settings {
                 let unknown = || syn::Error::new(name.span(), "the forms are automatic, canonical and merged");
                 self.tables = TableForm::named(&name.to_string()).ok_or_else(unknown)?;
             }
+            "code" => {
+                let name: Ident = meta.value()?.parse()?;
+                self.code = match name.to_string().as_str() {
+                    "automatic" => WhenCode::Automatic,
+                    "always" => WhenCode::Always,
+                    "never" => WhenCode::Never,
+                    _ => return Err(syn::Error::new(name.span(), "the choices are automatic, always and never")),
+                };
+            }
             "tokens" => once(&mut self.tokens, meta)?,
             "spelling" => once(&mut self.spelling, meta)?,
             "unexpected" => once(&mut self.unexpected, meta)?,
@@ -204,7 +222,7 @@ impl Settings {
             }
             _ => {
                 let known = "start, skip, open, terminals, left, right, nonassoc, precedence, context, error, scanning, \
-                             conflicts, tokens, literals, spelling, unexpected, generics, rules, runtime, macros, describe, allow_unused, tables and limit";
+                             conflicts, tokens, literals, spelling, unexpected, generics, rules, runtime, macros, describe, allow_unused, tables, code and limit";
                 return Err(meta.error(format!("unknown setting `{key}`; the settings are {known}")));
             }
         }

@@ -4,7 +4,7 @@ use crate::error::SyntaxError;
 use crate::error::causes::Causes;
 use crate::grammar::{Grammar, Tables};
 use crate::span::Span;
-use crate::stack::Places;
+use crate::stack::{Gap, Places, Room};
 use crate::tree::TreeBuilder;
 use alloc::{string::String, vec::Vec};
 
@@ -39,10 +39,21 @@ pub trait Language<'a>: Sized + 'a {
     #[doc(hidden)]
     fn grammar() -> Option<&'static Grammar>;
 
-    /// Runs a compiled production's function, if `frame` can reduce it. Says whether it did.
+    /// The states have code of their own, beside the table.
+    #[doc(hidden)]
+    const HAS_CODE: bool = false;
+
+    /// The block of that code for the core of a state, if it has one.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn block(_state: u32) -> Option<u16> {
+        None
+    }
+
+    /// Makes a compiled reduction, if `frame` can. Says whether it did.
     #[doc(hidden)]
     fn reduce(
-        _production: u32,
+        _reduction: u32,
         _storage: &mut Storage<Self::Stacks>,
         _context: &mut Self::Context,
         _frame: &mut impl Frame,
@@ -50,17 +61,16 @@ pub trait Language<'a>: Sized + 'a {
         Ok(false)
     }
 
-    /// Runs a compiled production's function, and leaves the states to the caller.
+    /// Runs the functions of a compiled reduction, and leaves the states to the caller.
     #[doc(hidden)]
     #[inline(always)]
     fn act(
-        production: u32,
+        reduction: u32,
         storage: &mut Storage<Self::Stacks>,
         context: &mut Self::Context,
-        span: Span,
         places: Places<'_>,
     ) -> Result<(), (Self::Error, Span)> {
-        Self::reduce(production, storage, context, &mut FunctionOnly(span, places)).map(drop)
+        Self::reduce(reduction, storage, context, &mut FunctionOnly(places)).map(drop)
     }
 
     #[doc(hidden)]
@@ -88,6 +98,34 @@ pub trait Language<'a>: Sized + 'a {
 
 /// A language that scans text which lives for `'i`. If its values borrow, `'i` must outlive `'a`.
 pub trait ReadsText<'a, 'i>: Language<'a> {
+    /// The lexer has code of its own, beside its table.
+    #[doc(hidden)]
+    const HAS_SCANNER: bool = false;
+
+    /// A space before a token can be passed without scanning it.
+    #[doc(hidden)]
+    const PASSES_SPACES: bool = false;
+
+    /// What the lexer's DFA accepts at `start`, and the end of that. With zero it leaves that to the DFA's table.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn longest(_text: &[u8], _start: usize) -> (u32, usize) {
+        (0, 0)
+    }
+
+    /// Takes steps from `block` on, for as long as the code can.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn run_code(
+        _block: u16,
+        _: &mut Room<'_>,
+        _: &mut impl Reader<Input = &'i str>,
+        _: &mut Storage<Self::Stacks>,
+        _: &mut Self::Context,
+    ) -> Result<(), (Self::Error, Span)> {
+        Ok(())
+    }
+
     #[doc(hidden)]
     fn shift(
         terminal: u32,
@@ -101,6 +139,19 @@ pub trait ReadsText<'a, 'i>: Language<'a> {
 
 /// A language that takes the tokens `T` of another lexer.
 pub trait ReadsTokens<'a, T>: Language<'a> {
+    /// Takes steps from `block` on, for as long as the code can.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn run_code(
+        _block: u16,
+        _: &mut Room<'_>,
+        _: &mut impl Reader<Input = T>,
+        _: &mut Storage<Self::Stacks>,
+        _: &mut Self::Context,
+    ) -> Result<(), (Self::Error, Span)> {
+        Ok(())
+    }
+
     /// The compiled terminal whose pattern the token fits.
     #[doc(hidden)]
     fn kind(token: &T) -> u32;
@@ -139,31 +190,50 @@ pub trait ReadsTokens<'a, T>: Language<'a> {
     ) -> Result<(), Self::Error>;
 }
 
+/// The input as a generated parser sees it.
+#[doc(hidden)]
+pub trait Reader {
+    /// What a token's function is given.
+    type Input;
+
+    fn terminal(&self) -> u32;
+
+    /// The gap before the lookahead.
+    fn gap(&self) -> Gap;
+
+    fn span(&self) -> Span;
+
+    fn take(&mut self) -> Option<Self::Input>;
+
+    /// After a failure of the lexer, the lookahead is one on which no state acts.
+    fn advance(&mut self);
+
+    /// The text, and where in it the lookahead ends.
+    fn rest(&self) -> (&[u8], usize);
+
+    /// To a token that was found in [`rest`](Self::rest).
+    fn advance_to(&mut self, terminal: u32, start: usize, end: usize);
+}
+
 /// The parser's side of a reduction. Each production calls it with constants.
 #[doc(hidden)]
 pub trait Frame {
     fn can_reduce(&self, len: usize, is_transformative: bool) -> bool;
-
-    fn span(&self, len: usize) -> Span;
 
     fn places(&self, len: usize) -> Places<'_>;
 
     fn reduced(&mut self, len: usize, head: u32);
 }
 
-struct FunctionOnly<'p>(Span, Places<'p>);
+struct FunctionOnly<'p>(Places<'p>);
 
 impl Frame for FunctionOnly<'_> {
     fn can_reduce(&self, _: usize, _: bool) -> bool {
         true
     }
 
-    fn span(&self, _: usize) -> Span {
-        self.0
-    }
-
     fn places(&self, _: usize) -> Places<'_> {
-        self.1
+        self.0
     }
 
     fn reduced(&mut self, _: usize, _: u32) {}
@@ -172,13 +242,12 @@ impl Frame for FunctionOnly<'_> {
 /// One copy of the grammar's functions serves all but the hottest loops.
 #[inline(never)]
 pub(crate) fn run_function<'a, L: Language<'a>>(
-    production: u32,
+    reduction: u32,
     storage: &mut Storage<L::Stacks>,
     context: &mut L::Context,
-    span: Span,
     places: Places<'_>,
 ) -> Result<(), (L::Error, Span)> {
-    L::act(production, storage, context, span, places)
+    L::act(reduction, storage, context, places)
 }
 
 /// The semantic values of the stack's symbols. Each type has a stack of its own, so a value moves
@@ -207,7 +276,8 @@ pub fn top<T>(stack: &mut [T]) -> &mut T {
 }
 
 #[cold]
-fn out_of_step() -> ! {
+#[doc(hidden)]
+pub fn out_of_step() -> ! {
     unreachable!("every symbol on the stack has its value")
 }
 

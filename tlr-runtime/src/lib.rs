@@ -106,19 +106,19 @@ pub use values::{Handle, Reduction, Symbol, Text, UnitSymbol, Valued, Values, pa
 /// Nothing here is stable.
 #[doc(hidden)]
 pub mod __private {
-    pub use crate::dfa::{AnyHook, Dfa};
+    pub use crate::dfa::{AnyHook, ByteSet, Dfa, Keyword, Keywords, OtherBytes, PlannedState, ScannerPlan};
     pub use crate::error::Advice;
     pub use crate::error::causes::{Causes, OfAPointer, OfAnError, OfAnything, Probe};
     pub use crate::grammar::{
-        Call, Compilation, Compiled, CompiledSize, LaidOut, Layout, Tables, Undecided, compile, compiled_size,
-        read_translated, read_unchecked, undecided,
+        Call, CellAction, Compilation, Compiled, CompiledSize, LaidOut, Layout, RuleStage, TableRule, Tables,
+        Undecided, compile, compiled_size, read_translated, read_unchecked, undecided,
     };
-    pub use crate::language::{Frame, Repetition, Storage, pop, top};
+    pub use crate::language::{Frame, Reader, Repetition, Storage, out_of_step, pop, top};
     pub use crate::lexer::FixedTerminals;
     pub use crate::notation::{Form, Kind, Scanning, Slot, comments, regex_notation};
-    pub use crate::stack::Places;
+    pub use crate::stack::{Gap, Places, Room, between, inside};
     pub use crate::store::RecordedStage;
-    pub use crate::tables::MOST_COMPILED_BYTES;
+    pub use crate::tables::{MOST_COMPILED_BYTES, dense_cell};
     pub use alloc::vec::Vec;
 
     pub const NO_TERMINAL: u32 = crate::ids::TerminalId::NONE.0;

@@ -3,7 +3,7 @@
 use crate::ids::{ProductionId, TerminalId};
 use crate::notation::{Kind, Term};
 use crate::span::Span;
-use crate::store::Store;
+use crate::store::{Revision, Store};
 use crate::util::{Idx, IndexVec, Name, index};
 use alloc::{string::String, vec, vec::Vec};
 use core::fmt;
@@ -250,18 +250,63 @@ pub struct TreeBuilder {
     pub(crate) tree: Tree,
     symbols: Vec<Subtrees>,
     label_ids: HashMap<Label, LabelId>,
+    of_terminals: Recent<TerminalId, LabelId>,
+    /// A repetition's or a group's production has no label.
+    of_productions: Recent<ProductionId, Option<LabelId>>,
+}
+
+/// A direct-mapped cache, so that a short parse pays nothing for a grammar's many names.
+struct Recent<K, V>(Vec<Option<(K, Revision, V)>>);
+
+impl<K: Idx + PartialEq, V: Copy> Recent<K, V> {
+    const SLOTS: usize = 1024;
+
+    #[inline(always)]
+    fn get(&self, key: K, now: Revision) -> Option<V> {
+        let (other, then, value) = (*self.0.get(key.index() % Self::SLOTS)?)?;
+        (other == key && then == now).then_some(value)
+    }
+
+    fn set(&mut self, key: K, now: Revision, value: V) -> V {
+        let slot = key.index() % Self::SLOTS;
+        self.0.resize(self.0.len().max(slot + 1), None);
+        self.0[slot] = Some((key, now, value));
+        value
+    }
 }
 
 impl Default for TreeBuilder {
     fn default() -> Self {
         let (records, labels, texts, input, dropped, symbols, label_ids) = Default::default();
-        Self { tree: Tree { records, labels, texts, input, dropped }, symbols, label_ids }
+        let tree = Tree { records, labels, texts, input, dropped };
+        Self { tree, symbols, label_ids, of_terminals: Recent(Vec::new()), of_productions: Recent(Vec::new()) }
     }
 }
 
 impl TreeBuilder {
-    fn push_node(&mut self, label: Label, span: Span, children: Subtrees) {
-        let label = *self.label_ids.entry(label).or_insert_with_key(|label| self.tree.labels.add(label.clone()));
+    fn intern(&mut self, label: Label) -> LabelId {
+        *self.label_ids.entry(label).or_insert_with_key(|label| self.tree.labels.add(label.clone()))
+    }
+
+    #[cold]
+    fn token_label(&mut self, store: &Store, terminal: TerminalId, is_inserted: bool) -> LabelId {
+        self.intern(Label { symbol: store.terminals[terminal].term.clone(), action: None, is_token: true, is_inserted })
+    }
+
+    #[cold]
+    fn production_label(&mut self, store: &Store, id: ProductionId) -> Option<LabelId> {
+        let production = &store.productions[id];
+        let symbol = Some(store.term(production.head.into())).filter(|symbol| !symbol.is_shorthand())?.clone();
+        Some(self.intern(Label {
+            symbol,
+            action: production.attributes.label.clone(),
+            is_token: false,
+            is_inserted: false,
+        }))
+    }
+
+    #[inline(always)]
+    fn push_node(&mut self, label: LabelId, span: Span, children: Subtrees) {
         let (id, last_child) = (RecordId::new(self.tree.records.len()), children.first_and_last.map(|(_, last)| last));
         self.tree.records.push(Record {
             label,
@@ -281,16 +326,18 @@ impl TreeBuilder {
         Subtrees { oldest: self.tree.records.len(), first_and_last: None }
     }
 
-    pub(crate) fn leaf(&mut self, store: &Store, terminal: TerminalId, text: &str, span: Span) {
+    #[inline]
+    pub(crate) fn leaf(&mut self, (store, now): (&Store, Revision), terminal: TerminalId, text: &str, span: Span) {
         self.tree.texts.push_str(text);
-        let label =
-            Label { symbol: store.terminals[terminal].term.clone(), action: None, is_token: true, is_inserted: false };
+        let label = self.of_terminals.get(terminal, now).unwrap_or_else(|| {
+            let label = self.token_label(store, terminal, false);
+            self.of_terminals.set(terminal, now, label)
+        });
         self.push_node(label, span, self.nothing());
     }
 
     pub(crate) fn inserted_leaf(&mut self, store: &Store, terminal: TerminalId, span: Span) {
-        let label =
-            Label { symbol: store.terminals[terminal].term.clone(), action: None, is_token: true, is_inserted: true };
+        let label = self.token_label(store, terminal, true);
         self.push_node(label, span, self.nothing());
     }
 
@@ -301,7 +348,8 @@ impl TreeBuilder {
         dropped.splice(first..first + inside, [(span, text.into())]);
     }
 
-    pub(crate) fn reduce(&mut self, store: &Store, id: ProductionId, span: Span) {
+    #[inline]
+    pub(crate) fn reduce(&mut self, (store, now): (&Store, Revision), id: ProductionId, span: Span) {
         let production = &store.productions[id];
         let mut all = self.nothing();
         for next in self.symbols.drain(self.symbols.len() - production.body.len()..) {
@@ -310,20 +358,14 @@ impl TreeBuilder {
             self.tree.records[first.index()].sibling_before = all.first_and_last.map(|(_, last)| last);
             all.first_and_last = Some((all.first_and_last.map_or(first, |(first, _)| first), last));
         }
-        let symbol = store.term(production.head.into());
-        if symbol.is_shorthand() {
-            return self.symbols.push(all);
+        let label = self.of_productions.get(id, now).unwrap_or_else(|| {
+            let label = self.production_label(store, id);
+            self.of_productions.set(id, now, label)
+        });
+        match label {
+            Some(label) => self.push_node(label, span, all),
+            None => self.symbols.push(all),
         }
-        self.push_node(
-            Label {
-                symbol: symbol.clone(),
-                action: production.attributes.label.clone(),
-                is_token: false,
-                is_inserted: false,
-            },
-            span,
-            all,
-        );
     }
 
     /// Takes the top symbol off the stack. Its nodes stay.

@@ -2,9 +2,15 @@
 //! them.
 
 mod actions;
+mod code;
 mod interface;
+mod popping;
+mod reductions;
+mod rules;
 mod tables;
 mod tokens;
+
+pub use reductions::numbered_rules;
 
 use crate::diagnose::warnings;
 use crate::errors::both;
@@ -17,7 +23,7 @@ use proc_macro2::{Literal, TokenStream};
 use quote::{format_ident, quote};
 use syn::ext::IdentExt;
 use syn::{Ident, Item, Result};
-use tlr_runtime::__private::Compilation;
+use tlr_runtime::__private::{Call, Compilation, TableRule};
 use tlr_runtime::Term;
 
 pub struct Grammar<'g> {
@@ -26,6 +32,8 @@ pub struct Grammar<'g> {
     pub notation: &'g Notation,
     pub compilation: &'g Compilation,
     pub types: &'g Types,
+    /// By the numbers of their reductions.
+    pub rules: &'g [Option<TableRule>],
 }
 
 fn stack(slot: usize) -> Ident {
@@ -46,10 +54,15 @@ fn unlinted() -> TokenStream {
 
 impl Grammar<'_> {
     pub fn expand(&self, items: &[Item]) -> Result<TokenStream> {
-        let (reductions, input) = both(self.reductions(), self.input())?;
+        let reductions = self.reductions();
+        // The code calls the same functions, and would report each mistake again.
+        let code = if reductions.is_ok() { self.code().unwrap_or_default() } else { code::Code::default() };
+        let (mut reductions, input) = both(reductions, self.input(&code))?;
+        reductions.extend(self.blocks(&code));
         let warnings = warnings(self.settings, self.functions, self.notation, &self.compilation.layout);
         let (tables, interface, language, unlinted) =
             (self.tables(), self.interface(items), self.language(&reductions), unlinted());
+        let scanner = self.scanner_items(&code);
         Ok(quote! {
             #warnings
             #interface
@@ -57,6 +70,7 @@ impl Grammar<'_> {
             const _: () = {
                 #tables
                 #language
+                #scanner
                 #input
             };
         })
@@ -101,8 +115,8 @@ impl Grammar<'_> {
         let slots: Vec<_> = slots.iter().map(lenient).collect();
         let (generics, storage) = (&self.settings.generics, self.storage_type());
         let (arguments, bounded, uses) = (generics.arguments(), generics.bounded(), generics.markers());
-        let is_fixed =
-            self.machines().next().is_none() && !self.compilation.is_unfolded && self.settings.descriptions.is_empty();
+        let all_are_quick = (0..self.compilation.layout.rules.len()).all(|rule| self.call_of(rule) != Call::NotQuick);
+        let is_fixed = self.machines().next().is_none() && all_are_quick && self.settings.descriptions.is_empty();
         let insertions = self.insertions();
         let take_output =
             self.output().map(stack).map(|stack| quote!(::tlr_runtime::__private::pop(&mut __storage.typed.#stack)));

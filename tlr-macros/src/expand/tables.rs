@@ -1,5 +1,6 @@
 //! The static data. Tables are byte strings, which cost the compiler almost nothing.
 
+use super::reductions::first_production;
 use super::{Grammar, number};
 use crate::module::Function;
 use crate::notation::Hook;
@@ -7,7 +8,7 @@ use proc_macro2::{Literal, TokenStream};
 use quote::{format_ident, quote, quote_spanned};
 use syn::ext::IdentExt;
 use syn::spanned::Spanned;
-use tlr_runtime::__private::{Call, Compilation, LaidOut, RecordedStage};
+use tlr_runtime::__private::{Compilation, RecordedStage};
 use tlr_runtime::Term;
 
 fn cells(cells: &[[u8; 4]]) -> TokenStream {
@@ -19,17 +20,6 @@ impl Grammar<'_> {
     /// The functions with transformative rules, in the order of their machines.
     pub(super) fn machines(&self) -> impl Iterator<Item = (usize, &Function)> {
         self.functions.iter().enumerate().filter(|(_, function)| function.is_transformative())
-    }
-
-    fn call_of(&self, production: &LaidOut) -> Call {
-        let Some(written) = self.written(production) else { return Call::Runs };
-        if written.is_transformative {
-            Call::NotQuick
-        } else if production.is_chain && self.keeps_value(production, &self.functions[written.function]) {
-            Call::PassesOn
-        } else {
-            Call::Runs
-        }
     }
 
     fn terminals(&self) -> TokenStream {
@@ -78,7 +68,7 @@ impl Grammar<'_> {
             let (index, machine) = (number(index), number(machine));
             Some(quote!((#index, #machine)))
         });
-        let calls: Vec<_> = layout.productions.iter().map(|production| self.call_of(production) as u8).collect();
+        let calls: Vec<_> = (0..self.rules.len()).map(|reduction| self.call_of(reduction) as u8).collect();
         let calls = Literal::byte_string(&calls);
         let has_skip_functions = self.functions.iter().flat_map(Function::called_tokens).any(|token| token.is_skipped);
         let insertable = self.insertable();
@@ -86,7 +76,8 @@ impl Grammar<'_> {
         let starts = self.settings.starts.iter().map(|start| start.unraw().to_string());
         let hooks = self.notation.hooks.iter().map(|Hook { name, path, kind }| quote_spanned!(path.span()=> (#name, ::tlr_runtime::__private::AnyHook::#kind(#path))));
         let (notation, width, nonterminals) = (&self.notation.text, compilation.width, compilation.heads);
-        let Compilation { is_merged, is_unfolded, open, .. } = compilation;
+        let Compilation { is_merged, open, .. } = compilation;
+        let first_production = number(first_production(compilation));
         let unfolding = compilation.unfolding.iter().map(|stage| match stage {
             RecordedStage::Terminal(id) => quote!(Terminal(#id)),
             RecordedStage::Nonterminal(id, depth) => quote!(Nonterminal(#id, #depth)),
@@ -99,15 +90,17 @@ impl Grammar<'_> {
             Some(name) => quote!((#head, ::core::option::Option::Some(#name))),
             None => quote!((#head, ::core::option::Option::None)),
         });
-        let [table, rules] = [&compilation.cells[..], &compilation.rules].map(cells);
+        let (table, rules) = (compilation.cells.as_flattened(), cells(&compilation.rules));
+        let (table_len, table) = (table.len(), Literal::byte_string(table));
         let terminals = self.terminals();
         quote! {
             const __TLR_HOOKS: &[(&::core::primitive::str, ::tlr_runtime::__private::AnyHook)] = &[#(#hooks),*];
+            static __TLR_CELLS: [::core::primitive::u8; #table_len] = *#table;
             static __TLR_TABLES: ::tlr_runtime::__private::Tables = ::tlr_runtime::__private::Tables {
                 notation: #notation,
                 unfolding: &[#(::tlr_runtime::__private::RecordedStage::#unfolding),*],
-                is_unfolded: #is_unfolded,
-                cells: #table,
+                first_production: #first_production,
+                cells: __TLR_CELLS.as_chunks().0,
                 is_merged: #is_merged,
                 form: ::tlr_runtime::TableForm::#form,
                 width: #width,

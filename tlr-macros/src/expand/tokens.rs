@@ -1,5 +1,6 @@
 //! The code that gives tokens their values, from text or from another lexer.
 
+use super::code::Code;
 use super::{Grammar, number, stack};
 use crate::errors::all;
 use crate::lifetimes::living_for;
@@ -7,7 +8,7 @@ use crate::module::{Function, Matches, Parameter, SpanOf, TokenRule};
 use crate::notation::literal;
 use crate::settings::{Guarded, Settings};
 use proc_macro2::{Literal, Span, TokenStream};
-use quote::quote;
+use quote::{format_ident, quote};
 use syn::{Error, Ident, Result, Type};
 use tlr_runtime::__private::Kind;
 use tlr_runtime::Term;
@@ -67,52 +68,71 @@ impl Grammar<'_> {
         tokens.is_some() && spelling.is_none() && is_longest && patterns.all(|pattern| pattern.guard.is_none())
     }
 
-    fn shift_arm(&self, function: &Function, token: &TokenRule, term: &Term) -> Result<TokenStream> {
-        let call = |values| {
-            self.call(
-                function,
-                (values, &[]),
-                (self.types.slot(term), token.name.span()),
-                &|what, _| match what {
-                    SpanOf::Whole | SpanOf::Between => Ok(quote!(__span)),
-                    SpanOf::Terms(.., at) => Err(Error::new(at, "a token has no parts; write `#[span]`")),
-                },
-                |error| error,
-            )
-        };
-        let body = match &token.matches {
+    /// Statements that leave the token's value in `__value`. They need `__span`, and `__text` or the pattern's bindings.
+    fn token_call(
+        &self,
+        (function, token, term): (&Function, &TokenRule, &Term),
+        failure: fn(TokenStream) -> TokenStream,
+    ) -> Result<TokenStream> {
+        let values = match &token.matches {
             Matches::Regex(_) | Matches::Hook(_) if function.value_count() > 1 => {
-                return Err(Error::new(
-                    function.signature.ident.span(),
-                    "a token's function takes at most one value, its text",
-                ));
+                let name = function.signature.ident.span();
+                return Err(Error::new(name, "a token's function takes at most one value, its text"));
             }
             Matches::Regex(_) | Matches::Hook(_) => {
-                let text = Ident::new("__text", Span::call_site().located_at(token.name.span()));
-                let call = call(vec![text.clone()])?;
-                quote!(let #text = &__input[__range]; #call)
+                vec![Ident::new("__text", Span::call_site().located_at(token.name.span()))]
+            }
+            Matches::Pattern(guarded) => all(function.parameters.iter().filter_map(|parameter| match parameter {
+                Parameter::Value(None) => Some(Err(Error::new_spanned(
+                    &guarded.pattern,
+                    "name each parameter after a binding of this pattern",
+                ))),
+                Parameter::Value(Some(name)) => Some(Ok(name.clone())),
+                _ => None,
+            }))?,
+        };
+        let span_of = |what, _| match what {
+            SpanOf::Whole | SpanOf::Between => Ok(quote!(__span)),
+            SpanOf::Terms(.., at) => Err(Error::new(at, "a token has no parts; write `#[span]`")),
+        };
+        self.call(function, (values, &[]), (self.types.slot(term), token.name.span()), &span_of, failure)
+    }
+
+    /// An expression that takes the lookahead from `__reader`, and gives its value.
+    pub(super) fn read_token(&self, terminal: &Term) -> Result<TokenStream> {
+        let Some((function, token, term)) = self.token_rules().find(|(.., term)| term == terminal) else {
+            return Ok(quote!(::core::mem::drop(__reader.take())));
+        };
+        let call = self.token_call((function, token, &term), |error| quote!((#error, __span)))?;
+        let value = match &token.matches {
+            Matches::Regex(_) | Matches::Hook(_) => {
+                quote!(let __text = __reader.take().unwrap_or_default(); #call __value)
             }
             Matches::Pattern(guarded) => {
                 let pattern = &guarded.pattern;
-                let binding = |parameter: &Parameter| match parameter {
-                    Parameter::Value(None) => {
-                        Some(Err(Error::new_spanned(pattern, "name each parameter after a binding of this pattern")))
-                    }
-                    Parameter::Value(Some(name)) => Some(Ok(name.clone())),
-                    _ => None,
-                };
-                let call = call(all(function.parameters.iter().filter_map(binding))?)?;
-                if self.is_decided_by_pattern() {
-                    return Ok(quote!(#pattern => { #call }));
-                }
-                quote!(match __input { #pattern => { #call } _ => {} })
+                quote!(match __reader.take() {
+                    ::core::option::Option::Some(#pattern) => { #call __value }
+                    _ => ::tlr_runtime::__private::out_of_step(),
+                })
             }
         };
-        let terminal = self.terminal(term);
-        Ok(quote!(#terminal => { #body }))
+        Ok(quote!({ let __span = __reader.span(); #value }))
     }
 
-    pub(super) fn input(&self) -> Result<TokenStream> {
+    fn shift_arm(&self, function: &Function, token: &TokenRule, term: &Term) -> Result<TokenStream> {
+        let call = self.token_call((function, token, term), |error| error)?;
+        let (terminal, push) = (self.terminal(term), self.push(self.types.slot(term), &format_ident!("__value")));
+        let Matches::Pattern(guarded) = &token.matches else {
+            return Ok(quote!(#terminal => { let __text = &__input[__range]; #call #push }));
+        };
+        let pattern = &guarded.pattern;
+        if self.is_decided_by_pattern() {
+            return Ok(quote!(#pattern => { #call #push }));
+        }
+        Ok(quote!(#terminal => match __input { #pattern => { #call #push } _ => {} },))
+    }
+
+    pub(super) fn input(&self, code: &Code) -> Result<TokenStream> {
         let arms = all(self.token_rules().map(|(function, token, term)| self.shift_arm(function, token, &term)))?;
         let (language, lifetime_check) = (self.language_type(), self.lifetime_check());
         let (storage, bounded) = (self.storage_type(), self.settings.generics.bounded());
@@ -147,14 +167,17 @@ impl Grammar<'_> {
             let shift = shift(
                 quote!(__input: &'i ::core::primitive::str, __range: ::core::ops::Range<::core::primitive::usize>),
             );
+            let (scanner, parser) =
+                (self.scanner_methods(code), self.run_code(code, quote!(&'i ::core::primitive::str)));
             return Ok(
-                quote!(impl<'a, 'i #outlives, #bounded> ::tlr_runtime::ReadsText<'a, 'i> for #language { #shift }),
+                quote!(impl<'a, 'i #outlives, #bounded> ::tlr_runtime::ReadsText<'a, 'i> for #language { #scanner #parser #shift }),
             );
         };
         let tokens = living_for("'i", tokens).0;
         let (shift, classify) = (shift(quote!(__input: #tokens)), self.classify(&tokens)?);
+        let parser = self.run_code(code, quote!(#tokens));
         Ok(
-            quote!(impl<'a, 'i #outlives, #bounded> ::tlr_runtime::ReadsTokens<'a, #tokens> for #language { #classify #shift }),
+            quote!(impl<'a, 'i #outlives, #bounded> ::tlr_runtime::ReadsTokens<'a, #tokens> for #language { #classify #parser #shift }),
         )
     }
 

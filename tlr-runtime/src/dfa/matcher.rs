@@ -4,6 +4,7 @@ use super::fold_case;
 use alloc::string::{String, ToString};
 use regex_syntax::hir::{Class, ClassUnicode, ClassUnicodeRange, Hir, HirKind};
 
+#[derive(Clone)]
 pub(crate) enum Matcher {
     Exact(String),
     /// The text is folded.

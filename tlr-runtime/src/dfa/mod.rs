@@ -4,15 +4,21 @@ mod alphabet;
 mod build;
 mod case;
 mod hooks;
+mod keywords;
 mod matcher;
+mod plan;
 mod regexes;
+mod run;
 mod trie;
 
 pub(crate) use build::{TooLarge, build_dfa};
 pub(crate) use case::fold_case;
 pub use hooks::{AnyHook, Hook, Scan, ScanHook};
 pub(crate) use hooks::{Hooks, ScanStates};
+pub use keywords::{Keyword, Keywords};
 pub(crate) use matcher::Matcher;
+pub use plan::{OtherBytes, PlannedState, ScannerPlan};
+pub use run::ByteSet;
 
 use crate::ids::TerminalId;
 use crate::util::{Cell, Idx, bits, index};
@@ -129,9 +135,19 @@ impl<'d> Dfa<'d> {
     fn step_wide(&self, state: usize, text: &str, at: usize) -> (usize, usize) {
         let Some(character) = text.get(at..).and_then(|rest| rest.chars().next()) else { return (0, at) };
         let letter = run_of(self.letters.as_chunks().0, character.into());
+        (run_of(self.wide_runs(state), letter) as usize, at + character.len_utf8())
+    }
+
+    fn wide_runs(&self, state: usize) -> &'d [[Cell; 2]] {
         let list = &self.wide[self.cell(state + 2)..];
-        let runs = &list[1..].as_chunks().0[..u32::from_le_bytes(list[0]) as usize];
-        (run_of(runs, letter) as usize, at + character.len_utf8())
+        &list[1..].as_chunks().0[..u32::from_le_bytes(list[0]) as usize]
+    }
+
+    /// For where a generated scanner has no answer.
+    #[cold]
+    #[inline(never)]
+    pub(crate) fn longest_apart(&self, text: &str, start: usize) -> (Accept, usize) {
+        self.longest(text, start)
     }
 
     /// The longest match at `start`, which must be inside `text`, and its end.

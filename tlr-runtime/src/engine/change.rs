@@ -343,6 +343,7 @@ impl Engine {
         if rebuilt.is_some() || self.journal.removed().any(|id| store.is_initial_production(id)) {
             self.caches.forget_tables();
         }
+        self.caches.shortcuts.forget_closures();
         self.caches.rosters.follow(&self.grammar, &self.moves);
         if let Change::ScopeEnd(_, scope) = change {
             self.retired.remember(store, &self.journal, scope, at.input.number);

@@ -20,7 +20,7 @@ mod versions;
 pub(crate) use change::{Accepted, Change, Next};
 pub(crate) use generator::{GENERATOR, Generator};
 pub(crate) use scopes::Scopes;
-pub(crate) use shortcuts::{ShortcutKey, Shortcuts};
+pub(crate) use shortcuts::{ClosureStep, ShortcutKey, Shortcuts};
 pub(crate) use snapshot::Snapshot;
 
 use crate::grammar::Grammar;
@@ -28,7 +28,7 @@ use crate::ids::TerminalId;
 use crate::layout::Moves;
 use crate::limits::Limits;
 use crate::stack::Stack;
-use crate::store::{History, Journal};
+use crate::store::{History, Journal, Revision};
 use crate::tables::{Table, TableForm};
 use crate::validity::{Enclosures, conservation};
 use alloc::{string::String, sync::Arc, vec::Vec};
@@ -157,10 +157,21 @@ impl Engine {
         self.grammar.binding().is_pristine && (self.grammar.is(&self.start.initial) || self.history.is_empty())
     }
 
-    /// What the quick loop reads of a changed grammar.
+    /// Within one input, it is another number whenever the grammar is another.
     #[inline(always)]
-    pub fn quick_parts(&mut self) -> (&Grammar, &Table, &mut Shortcuts) {
-        (&self.grammar, &self.table, &mut self.caches.shortcuts)
+    pub fn revision(&self) -> Revision {
+        Revision(self.statistics.changes)
+    }
+
+    #[inline(always)]
+    pub fn table(&self) -> &Table {
+        &self.table
+    }
+
+    /// The quick loop borrows them.
+    #[inline(always)]
+    pub fn shortcuts(&mut self) -> &mut Shortcuts {
+        &mut self.caches.shortcuts
     }
 
     fn list_conserved(&mut self, stack: &mut Stack, lookahead: TerminalId) -> [Vec<(String, usize)>; 2] {

@@ -1,9 +1,11 @@
-//! Remembers where a run of reductions that only pass a value on ends.
+//! What the quick loop remembers of a changed grammar: which rules run which closures, and where a
+//! run of reductions that only pass a value on ends.
 //!
 //! In a grammar with a nonterminal for each level of precedence, such runs are most of all steps.
 
-use crate::ids::SymbolId;
-use crate::tables::State;
+use crate::ids::{NonterminalId, ProductionId, SymbolId};
+use crate::store::SettingId;
+use crate::tables::{State, SymbolNumber};
 use alloc::vec::Vec;
 
 const SLOTS: usize = 2048;
@@ -23,12 +25,25 @@ impl ShortcutKey {
     }
 }
 
-/// A direct-mapped cache. No reduction is in cell 0, so an empty slot matches no run.
+/// A rule that stands for one production, whose value a closure makes.
+#[derive(Clone, Copy)]
+pub(crate) struct ClosureStep {
+    pub production: ProductionId,
+    pub setting: SettingId,
+    pub len: u32,
+    pub goto: SymbolNumber,
+    pub head: NonterminalId,
+}
+
+/// The runs are in a direct-mapped cache. No reduction is in cell 0, so an empty slot matches no run.
 #[derive(Default)]
 pub(crate) struct Shortcuts {
     slots: Vec<(ShortcutKey, (State, SymbolId))>,
     /// The slots to empty, so that a change of grammar pays only for what was used.
     filled: Vec<usize>,
+    /// By rule.
+    closures: Vec<Option<ClosureStep>>,
+    rules_with_closures: Vec<usize>,
 }
 
 impl Shortcuts {
@@ -44,8 +59,28 @@ impl Shortcuts {
         self.filled.extend((old == ShortcutKey::default()).then(|| key.slot()));
     }
 
+    #[inline(always)]
+    pub fn closure(&self, rule: u32) -> Option<ClosureStep> {
+        *self.closures.get(rule as usize)?
+    }
+
+    #[cold]
+    pub fn set_closure(&mut self, rule: u32, step: ClosureStep) {
+        let rule = rule as usize;
+        self.closures.resize(self.closures.len().max(rule + 1), None);
+        self.rules_with_closures.extend(self.closures[rule].replace(step).is_none().then_some(rule));
+    }
+
+    /// Needed after every change.
+    pub fn forget_closures(&mut self) {
+        for rule in self.rules_with_closures.drain(..) {
+            self.closures[rule] = None;
+        }
+    }
+
     /// Needed when the tables are others, and when a production of the initial grammar has gone.
     pub fn clear(&mut self) {
+        self.forget_closures();
         for slot in self.filled.drain(..) {
             self.slots[slot] = Default::default();
         }

@@ -5,15 +5,17 @@
 
 use super::load::Loading;
 use super::{Grammar, InForce, Initial, Warning};
-use crate::dfa::{AnyHook, OwnedDfa};
+use crate::dfa::{Accept, AnyHook, Matcher, OwnedDfa, ScannerPlan};
 use crate::error::GrammarError;
 use crate::ids::{NonterminalId, ProductionId, TerminalId};
 use crate::lexer::{FixedTerminals, fixed_records};
-use crate::limits::{Budget, Limits};
-use crate::notation::{Kind, Scanning, Slot, Term, read_definition};
+use crate::limits::{Budget, Limit, Limits};
+use crate::notation::{Kind, Precedence, Scanning, Slot, Term, read_definition};
 use crate::span::Span;
-use crate::store::RecordedStage;
-use crate::tables::{Dense, Head, Merged, MergedCells, RuleId, SymbolNumber, Table, TableForm, whole_table};
+use crate::store::{RecordedStage, Stage};
+use crate::tables::{
+    Action, Dense, Head, Merged, MergedCells, RuleId, SymbolNumber, Table, TableForm, WholeTable, whole_table,
+};
 use crate::util::{Cell, Idx};
 use alloc::{boxed::Box, string::String, sync::Arc, vec::Vec};
 use once_cell::race::OnceBox;
@@ -24,8 +26,9 @@ pub struct Tables {
     pub notation: &'static str,
     /// The productions that the tables have in place of written ones.
     pub unfolding: &'static [RecordedStage],
-    /// The tables' rules are not the written productions, so only an engine can read them.
-    pub is_unfolded: bool,
+    /// Generated code numbers its reductions as the table does its rules. Where those are not the
+    /// written productions, these follow from here on.
+    pub first_production: u32,
     pub cells: &'static [Cell],
     pub is_merged: bool,
     /// The form that was asked for, which also holds after a change.
@@ -44,7 +47,7 @@ pub struct Tables {
     pub hooks: &'static [(&'static str, AnyHook)],
     /// The functions that have transformative productions.
     pub machines: &'static [&'static str],
-    /// The [`Call`] of each production.
+    /// The [`Call`] of each reduction.
     pub calls: &'static [u8],
     /// The tokens that have values, and that a repair can make all the same.
     pub insertable: &'static [u32],
@@ -53,7 +56,7 @@ pub struct Tables {
     pub transformative: &'static [(u32, u32)],
 }
 
-/// What the quick loop does for a production.
+/// What the quick loop does for a reduction.
 #[derive(Clone, Copy, PartialEq, Eq)]
 #[doc(hidden)]
 pub enum Call {
@@ -89,8 +92,13 @@ impl Tables {
     }
 
     #[inline(always)]
-    pub(crate) fn call(&self, production: u32) -> Call {
-        match self.calls.get(production as usize) {
+    pub(crate) fn reduction_of(&self, production: ProductionId) -> u32 {
+        self.first_production + production.0
+    }
+
+    #[inline(always)]
+    pub(crate) fn call(&self, reduction: u32) -> Call {
+        match self.calls.get(reduction as usize) {
             Some(&call) if call == Call::Runs as u8 => Call::Runs,
             Some(&call) if call == Call::PassesOn as u8 => Call::PassesOn,
             _ => Call::NotQuick,
@@ -142,7 +150,27 @@ pub struct Layout {
     pub terminals: Vec<Term>,
     pub nonterminals: Vec<Term>,
     pub productions: Vec<LaidOut>,
+    /// The rules of the table, but for those that it adds itself.
+    pub rules: Vec<TableRule>,
     pub warnings: Vec<Warning>,
+}
+
+#[derive(Clone, PartialEq, Eq)]
+#[doc(hidden)]
+pub struct TableRule {
+    pub head: usize,
+    pub body: Vec<Term>,
+    /// The steps that the written grammar would take.
+    pub stages: Vec<RuleStage>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+#[doc(hidden)]
+pub enum RuleStage {
+    Take,
+    Reduce(usize),
+    /// Makes an `X*` of an `X+`.
+    Widen,
 }
 
 #[doc(hidden)]
@@ -164,7 +192,13 @@ pub struct Compilation {
     pub unfolding: Vec<RecordedStage>,
     pub is_unfolded: bool,
     pub cells: Vec<Cell>,
+    /// The core of each state, if the table is dense.
+    pub cores: Vec<usize>,
     pub is_merged: bool,
+    /// With those that the table adds.
+    pub rule_count: usize,
+    /// The terminals on which precedence may refuse a state's action.
+    pub nonassoc: Vec<usize>,
     pub heads: usize,
     pub width: usize,
     pub open: Vec<(u32, Option<String>)>,
@@ -177,6 +211,34 @@ pub struct Compilation {
     /// The terminals that are verbatim or have no regex, best first.
     pub modal: Vec<u32>,
     pub dfa: OwnedDfa,
+    /// The DFA's tokens, the best first.
+    tokens: Vec<(Matcher, Accept)>,
+}
+
+/// A cell of a dense table. States are numbered by row.
+#[derive(Clone, Copy, PartialEq, Eq)]
+#[doc(hidden)]
+pub enum CellAction {
+    Error,
+    Go(usize),
+    Reduce(usize),
+    Accept,
+}
+
+impl Compilation {
+    pub fn action(&self, row: usize, column: usize) -> CellAction {
+        match Action::decode(i32::from_le_bytes(self.cells[row * self.width + column])) {
+            Action::Error => CellAction::Error,
+            Action::Shift(state) => CellAction::Go(state.index() / self.width),
+            Action::Reduce(rule) => CellAction::Reduce(rule.index()),
+            Action::Accept => CellAction::Accept,
+        }
+    }
+
+    /// `None` if the scanner is too large for code.
+    pub fn scanner_plan(&self, limits: &Limits) -> Option<ScannerPlan> {
+        ScannerPlan::new(&self.tokens, self.dfa.view(), limits.get(Limit::RegexBytes))
+    }
 }
 
 /// Checks a grammar and builds its whole tables.
@@ -197,8 +259,9 @@ pub fn compile(
         automaton = in_force.build_automaton(skeleton, &mut Budget::new(limits))?;
     }
     let dfa = in_force.build_dfa(&definition, skips_with_functions, limits)?;
+    let tokens = in_force.matchers(skips_with_functions, &[])?;
     let grammar = Grammar::loaded(in_force, dfa.clone());
-    let (form, cells) = whole_table(&automaton, form, grammar.has_machines(), limits)?;
+    let WholeTable { form, cells, cores } = whole_table(&automaton, form, grammar.has_machines(), limits)?;
     let store = grammar.store();
     let open = |head: &Head| {
         let id = NonterminalId(head.0);
@@ -207,12 +270,16 @@ pub fn compile(
     let rules = automaton.rules.iter().filter(|_| form != TableForm::Merged).flat_map(|rule| [rule.len, rule.head.0]);
     let hooks =
         store.terminals.pairs().filter_map(|(id, it)| Some((id.0, it.pattern.as_ref()?.hook.as_deref()?.into())));
+    let nonassoc = store.terminals.pairs().filter(|(_, it)| it.precedence.is_some_and(Precedence::is_nonassoc));
     let (terminal_records, terminal_texts) = fixed_records(store);
     Ok(Compilation {
         layout: grammar.layout(),
         unfolding,
         is_unfolded: store.is_unfolded(),
         cells,
+        cores: cores.iter().map(|core| core.index()).collect(),
+        rule_count: automaton.rules.len(),
+        nonassoc: nonassoc.map(|(id, _)| id.index()).collect(),
         is_merged: form == TableForm::Merged,
         heads: automaton.heads,
         width: automaton.width(),
@@ -224,6 +291,7 @@ pub fn compile(
         hooks: hooks.collect(),
         modal: grammar.scanner().lexicon.modal().iter().map(|terminal| terminal.0).collect(),
         dfa,
+        tokens,
     })
 }
 
@@ -242,7 +310,18 @@ impl Grammar {
             mark: if let crate::store::Role::Mark(mark) = stored.role { Some(mark) } else { None },
             text: store.describe(id),
         };
+        let stage = |stage| match stage {
+            Stage::Take(_) => RuleStage::Take,
+            Stage::Reduce(id) => RuleStage::Reduce(id.index()),
+            Stage::Widen(_) => RuleStage::Widen,
+        };
+        let rule = |(id, stored): (_, &crate::store::StoredProduction)| TableRule {
+            head: stored.head.index(),
+            body: stored.body.iter().map(|&symbol| store.term(store.as_written(symbol)).clone()).collect(),
+            stages: store.recipe(id).into_iter().map(stage).collect(),
+        };
         Layout {
+            rules: store.laid_out().map(rule).collect(),
             terminals: store.terminals.iter().map(|terminal| terminal.term.clone()).collect(),
             nonterminals: store
                 .nonterminals

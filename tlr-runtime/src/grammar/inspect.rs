@@ -5,7 +5,7 @@ use crate::error::GrammarError;
 use crate::explain::{Citations, Input, Names};
 use crate::layout::Binding;
 use crate::limits::{Budget, LimitExceeded, Limits};
-use crate::tables::{Automaton, Collection, Column, Item, StateId, TableForm, whole_table};
+use crate::tables::{Automaton, Collection, Column, Item, StateId, TableForm, WholeTable, whole_table};
 use crate::util::{Idx, bits};
 use alloc::{format, string::String, sync::Arc, vec, vec::Vec};
 
@@ -32,7 +32,7 @@ pub struct CompiledSize {
 #[doc(hidden)]
 pub fn compiled_size(grammar: &Grammar, form: TableForm, limits: &Limits) -> Result<CompiledSize, GrammarError> {
     let (binding, automaton) = grammar.in_force.unshared_automaton(limits)?;
-    let (form, cells) = whole_table(&automaton, form, grammar.has_machines(), limits)?;
+    let WholeTable { form, cells, .. } = whole_table(&automaton, form, grammar.has_machines(), limits)?;
     let lexer_bytes = if grammar.binding().unshared {
         grammar.initial.dfa().bytes()
     } else {

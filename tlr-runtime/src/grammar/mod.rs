@@ -10,7 +10,7 @@ mod skips;
 mod tables;
 mod warnings;
 
-pub use compile::{Call, Compilation, Compiled, LaidOut, Layout, Tables, compile};
+pub use compile::{Call, CellAction, Compilation, Compiled, LaidOut, Layout, RuleStage, TableRule, Tables, compile};
 pub use foreign::{Undecided, read_translated, read_unchecked, undecided};
 pub use inspect::{CompiledSize, compiled_size};
 pub(crate) use tables::OpenEdit;

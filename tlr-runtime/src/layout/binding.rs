@@ -68,7 +68,7 @@ pub(crate) struct Binding {
     /// Columns are numbered as terminals are.
     pub unshared: bool,
     /// Besides that, deltas have only given names to open nonterminals. So each initial terminal
-    /// can use its own column, and each rule is the production of its number.
+    /// can use its own column, and each rule is the compiled reduction of its number.
     pub is_pristine: bool,
 }
 
@@ -77,7 +77,7 @@ impl Binding {
     /// the grammar as Knuth's construction sees it, and as generated code numbers it.
     pub fn unshared(store: &Store, sharing: &Sharing) -> (Self, Skeleton) {
         let (mut binding, mut skeleton) = Self::with_heads(store, sharing, store.nonterminals.ids().collect());
-        (binding.unshared, binding.is_pristine) = (true, !store.is_unfolded());
+        (binding.unshared, binding.is_pristine) = (true, true);
         skeleton.columns = store.terminals.iter().map(|terminal| terminal.precedence).collect();
         for terminal in store.terminals.ids().rev().filter(|&terminal| sharing.class_of(terminal) != ClassId::UNUSED) {
             binding.columns[sharing.class_of(terminal)] = Some(skeleton.sym(Column(terminal.0)));
@@ -265,7 +265,6 @@ impl Binding {
     pub fn note_change(&mut self, store: &Store, sharing: &Sharing, journal: &Journal, moves: &Moves) {
         let is_name = |terminal| !store.is_initial_terminal(terminal) && self.is_of_names(sharing.class_of(terminal));
         self.is_pristine = self.is_pristine
-            && !store.is_unfolded()
             && moves.reclassified().all(|(terminal, _)| is_name(terminal))
             && !journal.removed().any(|id| store.is_initial_production(id));
     }

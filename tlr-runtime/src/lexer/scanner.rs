@@ -113,9 +113,25 @@ impl Dfa<'_> {
     /// Passes skipped text, and gives the token there if no hook is needed, or else
     /// [`TerminalId::NONE`].
     #[inline(always)]
-    pub(crate) fn plain_token(&self, text: &str, mut start: usize, changed: Option<&Scanner>) -> Lookahead {
+    pub(crate) fn plain_token(&self, text: &str, start: usize, changed: Option<&Scanner>) -> Lookahead {
+        Self::plain_token_by(
+            #[inline(always)]
+            |start| self.longest(text, start),
+            text,
+            start,
+            changed,
+        )
+    }
+
+    #[inline(always)]
+    pub(crate) fn plain_token_by(
+        longest: impl Fn(usize) -> (Accept, usize),
+        text: &str,
+        mut start: usize,
+        changed: Option<&Scanner>,
+    ) -> Lookahead {
         while start < text.len() {
-            let (accept, end) = self.longest(text, start);
+            let (accept, end) = longest(start);
             let accept = match changed {
                 Some(scanner) if accept.is_plain() || accept.is_plain_skip() => {
                     scanner.revise(accept, text, start..end)

@@ -5,7 +5,7 @@ use super::source::{Feed, Source};
 use super::transformer::Transformer;
 use super::{Failures, Parser, Threading};
 use crate::error::{Error, ErrorKind};
-use crate::ids::TerminalId;
+use crate::ids::{SymbolId, TerminalId};
 use crate::language::Language;
 use crate::lexer::Lookahead;
 use crate::tables::{Action, Vouched};
@@ -48,7 +48,6 @@ impl<'a, L: Language<'a>, M: Threading> Parser<'a, L, M> {
             options,
             input: *input,
             vouched: Vouched::No,
-            stay: 0,
             source,
             look: Lookahead::empty(TerminalId::NONE, 0),
             errors,
@@ -72,13 +71,11 @@ impl<'a, L: Language<'a>, M: Threading> Parser<'a, L, M> {
         source.advance(None)?;
         // After a failure in the quick loop the stack is not written back.
         let must_survive = errors.is_some() && self.options.failures == Failures::All;
-        let Some(tables) = L::tables().filter(|_| self.observer.is_none() && !must_survive) else {
+        if self.observer.is_some() || must_survive {
             return self.run_slowly(source, errors, None).map(drop);
-        };
-        if !L::IS_FIXED && tables.is_unfolded {
-            Transformer::get(&mut self.transformer, &self.options, self.generator);
         }
         let mut known = None;
+        self.position.piece_began = Some(self.progress());
         loop {
             let look = self.run_quickly(source, known)?;
             known = Some(look);
@@ -86,7 +83,7 @@ impl<'a, L: Language<'a>, M: Threading> Parser<'a, L, M> {
                 continue;
             }
             // The common ends of a parse need no engine, and so none is built for them.
-            if self.transformer.is_none() {
+            if let (Some(tables), None) = (L::tables(), &self.transformer) {
                 match tables.table().peek(&self.stack, tables.column(look.terminal), Vouched::No) {
                     Action::Accept => return Ok(()),
                     Action::Error if source.is_paused(look) => return Ok(()),
@@ -98,6 +95,15 @@ impl<'a, L: Language<'a>, M: Threading> Parser<'a, L, M> {
                 return Ok(());
             }
         }
+    }
+
+    fn progress(&self) -> (usize, SymbolId, usize) {
+        (self.stack.depth(), self.stack.top().symbol, self.position.read_to)
+    }
+
+    /// Whether the quick loop has found the lookahead, and taken no step for it.
+    pub(super) fn has_only_glanced(&mut self) -> bool {
+        self.position.piece_began.take() == Some(self.progress()) || self.stack.top().symbol.terminal().is_some()
     }
 
     #[inline(always)]
@@ -125,19 +131,18 @@ impl<'a, L: Language<'a>, M: Threading> Parser<'a, L, M> {
         errors: Errors<'_, 'a, L>,
         look: Option<Lookahead>,
     ) -> Resumed<'a, L> {
-        let follows_a_shift = self.stack.top().symbol.terminal().is_some();
+        let is_glanced = self.has_only_glanced();
         let mut run = self.general(source, errors);
         run.look = look.unwrap_or(run.look);
         // A hook or another reading of the text may give a token that is allowed.
-        if look.is_none() || (follows_a_shift && run.action()? == Action::Error) {
+        if look.is_none() || (is_glanced && run.action()? == Action::Error) {
             run.scan();
         }
         if look.is_some_and(|look| look != run.look) {
             return Ok(Some(run.look));
         }
         while run.step()? {
-            run.stay = run.stay.saturating_sub(1);
-            if run.stay == 0 && look.is_some() && !run.source.is_ahead() && run.transformer.engine.has_whole_tables() {
+            if look.is_some() && !run.source.is_ahead() && run.transformer.engine.has_whole_tables() {
                 return Ok(Some(run.look));
             }
         }

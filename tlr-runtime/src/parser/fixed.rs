@@ -19,10 +19,10 @@ impl<'a, L: Language<'a>, M: Threading> Parser<'a, L, M> {
     #[cold]
     pub(super) fn step_fixed<S: Source<'a, L>>(&mut self, source: &mut S, look: Lookahead) -> Resumed<'a, L> {
         let tables = L::tables().expect("a fixed grammar is compiled");
-        let table = tables.table();
+        let (table, is_glanced) = (tables.table(), self.has_only_glanced());
         let allows = |terminal| table.allows(&self.stack, tables.column(terminal));
         // A hook or another reading of the text may give a token that is allowed.
-        if self.stack.top().symbol.terminal().is_some() && !allows(look.terminal) {
+        if is_glanced && !allows(look.terminal) {
             let other = source.rescan(&tables.terminals, &allows);
             if other != look {
                 return Ok(Some(other));

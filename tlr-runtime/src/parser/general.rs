@@ -1,23 +1,21 @@
 //! The loop that can take any step, under any grammar.
 
-use super::Action as Closure;
+use super::complete::unbound;
 use super::source::Feed;
 use super::transformer::Transformer;
 use super::{Event, Machine, Observer, Options, Position, Threading, Transform};
-use crate::error::{ActionError, Error, ErrorKind, Malformed, MalformedKind};
+use crate::error::{Error, ErrorKind};
 use crate::explain::Input;
 use crate::ids::{NonterminalId, ProductionId, SymbolId, TerminalId};
-use crate::language::{Language, Storage, run_function};
+use crate::language::{Language, Storage};
 use crate::lexer::{Cursor, Lookahead, Vocabulary};
 use crate::limits::{Limit, LimitExceeded};
-use crate::notation::Slot;
 use crate::span::{Location, Span};
 use crate::stack::{Entry, Places, Stack};
-use crate::store::{Role, Stage, Store};
+use crate::store::{Stage, Store};
 use crate::tables::{Action, RuleId, State, Vouched};
 use crate::validity::Configuration;
-use crate::values::{Reduction, Values, discard};
-use alloc::{boxed::Box, format, vec::Vec};
+use alloc::vec::Vec;
 
 pub(super) struct Run<'r, 'a, L: Language<'a>, S: ?Sized, M: Threading> {
     pub transformer: &'r mut Transformer<'a, L, M>,
@@ -32,8 +30,6 @@ pub(super) struct Run<'r, 'a, L: Language<'a>, S: ?Sized, M: Threading> {
     pub source: &'r mut S,
     pub look: Lookahead,
     pub vouched: Vouched,
-    /// How many more steps this loop takes before it hands back to the quick one.
-    pub stay: usize,
     /// Where syntax errors go, if the parse recovers from them.
     pub errors: Option<&'r mut Vec<Error<L::Error>>>,
     /// The token that a repair is putting in. It stands in for the source's until it is shifted.
@@ -63,10 +59,6 @@ impl Cursor for Mended<'_> {
         self.source.text(span)
     }
 }
-
-/// Reductions by closures come in runs, and changing loops costs about as much as a few steps.
-const STAY_FOR_A_CLOSURE: usize = 3;
-const LONGEST_STAY: usize = 32;
 
 pub(super) type Outcome<'a, L, T = ()> = Result<T, Error<<L as Language<'a>>::Error>>;
 
@@ -163,14 +155,10 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> Run<'_, 'a, L, 
         self.push(state, look.terminal.into(), [self.position.read_to, look.start])?;
         self.position.arrive(look.end, self.stack.depth(), self.transformer.engine.scopes.next_number());
         self.emit(|store| Event::Shift { terminal: store.name(look.terminal.into()), span: look.span() });
-        let store = self.transformer.engine.grammar().store();
-        if let Some(tree) = L::tree(&mut self.storage.typed) {
-            tree.leaf(store, look.terminal, self.source.spelling_of(look).unwrap_or_default(), look.span());
-        } else if store.is_initial_terminal(look.terminal) {
+        if L::tables().is_some() && self.transformer.engine.grammar().store().is_initial_terminal(look.terminal) {
             return Ok(self.source.shift(look, self.storage, self.context).err());
-        } else if store.terminals[look.terminal].slot == Slot::Text {
-            self.storage.texts.push(self.source.spelling_of(look).unwrap_or_default().into());
         }
+        self.transformer.keep_token((look.terminal, look.span()), || self.source.spelling_of(look), self.storage);
         Ok(None)
     }
 
@@ -180,6 +168,8 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> Run<'_, 'a, L, 
         let grammar = self.transformer.engine.grammar();
         let bound = grammar.binding().rules[rule];
         let base = self.stack.depth() - bound.len as usize;
+        // No function runs for a symbol that the stack has no room for.
+        self.within(self.options.limits.check(Limit::StackDepth, base))?;
         let id = grammar.sharing().production(bound.shape, bound.hole, |hole| self.stack.entries[base + hole].symbol);
         let id = id.expect("the tables reduce only productions of the grammar");
         let production = &grammar.store().productions[id];
@@ -228,31 +218,11 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> Run<'_, 'a, L, 
             span,
         });
         let store = self.transformer.engine.grammar().store();
-        if let Some(tree) = L::tree(&mut self.storage.typed) {
-            tree.reduce(store, id, span);
-            return Ok(());
-        }
         let places = replayed.unwrap_or_else(|| {
             let base = self.stack.depth() - store.productions[id].body.len();
             Places::new(&self.stack.entries[base..], [self.position.read_to, self.look.start])
         });
-        let result = match store.productions[id].role {
-            Role::Compiled(compiled) => run_function::<L>(compiled.0, self.storage, self.context, span, places)
-                .map_err(|(error, _)| Box::new(ErrorKind::User(error))),
-            Role::Closure => {
-                self.stay = LONGEST_STAY.min(self.stay + STAY_FOR_A_CLOSURE);
-                run_closure(self.transformer, id, self.storage, Reduction { context: self.context, span, places })
-            }
-            Role::Mark(mark) => {
-                self.storage.marks.push(mark);
-                Ok(())
-            }
-            Role::Pass => Ok(()),
-            Role::Discard => {
-                discard::<L>(store, &store.productions[id].body, self.storage);
-                Ok(())
-            }
-        };
+        let result = self.transformer.complete(id, self.storage, self.context, places);
         result.map_err(|kind| self.error(*kind, span))
     }
 
@@ -322,36 +292,6 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> Run<'_, 'a, L, 
         }
         Ok(true)
     }
-}
-
-fn run_closure<'a, L: Language<'a>, M: Threading>(
-    transformer: &Transformer<'a, L, M>,
-    id: ProductionId,
-    storage: &mut Storage<L::Stacks>,
-    reduction: Reduction<'_, L::Context>,
-) -> Result<(), Box<ErrorKind<L::Error>>> {
-    let store = transformer.engine.grammar().store();
-    let closures = transformer.closures(id);
-    let result = match closures.as_ref().and_then(|closures| closures.action.as_ref()) {
-        None => return Err(unbound(store, id, "has no action, as its module's function did not write it again").into()),
-        Some(Closure::Typed(action)) => action(storage, reduction).map_err(ActionError::User),
-        Some(Closure::Dynamic(action)) => {
-            let mut values = Values::new(store, &store.productions[id].body, storage);
-            action(storage, reduction, &mut values)
-        }
-    };
-    result.map_err(|error| match error {
-        ActionError::User(error) => ErrorKind::User(error).into(),
-        ActionError::Mismatch(mut mismatch) => {
-            mismatch.production = Some(store.describe(id));
-            ErrorKind::Mismatch(mismatch).into()
-        }
-    })
-}
-
-#[cold]
-fn unbound<E>(store: &Store, id: ProductionId, why: &str) -> ErrorKind<E> {
-    ErrorKind::Setup(Malformed::new(MalformedKind::Unbound, format!("`{}` {why}", store.describe(id))))
 }
 
 impl Position {

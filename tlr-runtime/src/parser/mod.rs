@@ -1,5 +1,6 @@
 //! The parser.
 
+mod complete;
 mod delta;
 mod diagnosis;
 mod drive;
@@ -37,6 +38,7 @@ use crate::dfa::AnyHook;
 use crate::engine::{GENERATOR, Generator, Snapshot, Statistics};
 use crate::error::{Error, Refusal};
 use crate::grammar::Grammar;
+use crate::ids::SymbolId;
 use crate::language::{Language, ReadsText, ReadsTokens, Storage};
 use crate::notation::{ChangeNumber, Edits};
 use crate::span::Span;
@@ -66,6 +68,8 @@ struct Position {
     repair_steps: usize,
     /// Where the production began whose action has just failed. Its symbols are off the stack.
     lost_from: Option<[usize; 2]>,
+    /// The depth, the top and `read_to` with which this piece of input began, until a step is left to a slower loop.
+    piece_began: Option<(usize, SymbolId, usize)>,
 }
 
 impl Position {

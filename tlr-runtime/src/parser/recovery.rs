@@ -274,7 +274,8 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> Run<'_, 'a, L, 
         if let Some(tree) = L::tree(&mut self.storage.typed) {
             // An attempt that failed is popped again. Copying its text at each place would be quadratic.
             let text = self.source.text(span).filter(|_| allowed).unwrap_or_default();
-            tree.leaf(self.transformer.engine.grammar().store(), TerminalId::ERROR, text, span);
+            let engine = &self.transformer.engine;
+            tree.leaf((engine.grammar().store(), engine.revision()), TerminalId::ERROR, text, span);
         }
         Ok(allowed)
     }

@@ -3,6 +3,7 @@
 use super::{Event, Transform};
 use crate::error::ActionError;
 use crate::language::{Language, Storage};
+use crate::stack::Places;
 use crate::values::{Reduction, Values};
 use alloc::{boxed::Box, sync::Arc};
 
@@ -21,7 +22,7 @@ pub trait Threading: sealed::Sealed + Sized + 'static {
     type Observer<'a>: ?Sized + FnMut(Event) + 'a;
     #[doc(hidden)]
     type TypedAction<'a, L: Language<'a>>: ?Sized
-        + Fn(&mut Stacks<'a, L>, Reduction<Context<'a, L>>) -> Done<'a, L>
+        + Fn(&mut Stacks<'a, L>, &mut Context<'a, L>, &Places) -> Done<'a, L>
         + 'a;
     #[doc(hidden)]
     type DynamicAction<'a, L: Language<'a>>: ?Sized
@@ -110,7 +111,7 @@ macro_rules! threading {
                 dyn FnMut(&mut Stacks<'a, L>, &mut Transform<'_, 'a, L, Self>) -> Done<'a, L> $(+ $owned)* + 'a;
             type Observer<'a> = dyn FnMut(Event) $(+ $owned)* + 'a;
             type TypedAction<'a, L: Language<'a>> =
-                dyn Fn(&mut Stacks<'a, L>, Reduction<Context<'a, L>>) -> Done<'a, L> $(+ $shared)* + 'a;
+                dyn Fn(&mut Stacks<'a, L>, &mut Context<'a, L>, &Places) -> Done<'a, L> $(+ $shared)* + 'a;
             type DynamicAction<'a, L: Language<'a>> =
                 dyn Fn(&mut Stacks<'a, L>, Reduction<Context<'a, L>>, &mut Values<'a, L>) -> Read<'a, L> $(+ $shared)* + 'a;
             type AddedMachine<'a, L: Language<'a>> =
@@ -144,7 +145,7 @@ macro_rules! threading {
             where
                 Self: 'a,
             {
-                Arc::new(move |storage, reduction| call(&closure, storage, reduction))
+                Arc::new(move |storage, context, places| call(&closure, storage, Reduction::new(context, *places)))
             }
 
             fn __dynamic<'a, L: Language<'a>>(

@@ -65,6 +65,12 @@ impl<'a, L: Language<'a>, M: Threading> Transformer<'a, L, M> {
         self.closures_of(self.engine.history().closures_of(production)?)
     }
 
+    /// Those that this parser was given, and did not inherit.
+    #[inline(always)]
+    pub fn own_closures(&self, setting: SettingId) -> Option<&Closures<'a, L, M>> {
+        self.closures.get(setting.index())
+    }
+
     #[inline]
     fn closures_of(&self, setting: SettingId) -> Option<Cow<'_, Closures<'a, L, M>>> {
         match self.closures.get(setting.index()).filter(|own| !own.is_empty()) {

@@ -10,12 +10,14 @@ mod places;
 mod probe;
 mod prober;
 mod rebuild;
+mod room;
 
 pub(crate) use entries::{Entries, Entry};
-pub use places::Places;
+pub use places::{Gap, Places, between, inside};
 pub(crate) use probe::{Contents, Probe, Run};
 pub(crate) use prober::{Prober, Taken};
 pub(crate) use rebuild::{NewTables, Rebuilt};
+pub use room::Room;
 
 use crate::ids::{SymbolId, TerminalId};
 use crate::tables::{Follows, State, States};

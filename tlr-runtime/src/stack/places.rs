@@ -3,17 +3,34 @@
 use super::Entry;
 use crate::span::Span;
 
+/// Where the text before a symbol ends, and where that symbol begins.
+#[doc(hidden)]
+pub type Gap = [usize; 2];
+
+/// The span of the symbols between two gaps.
+#[inline(always)]
+#[doc(hidden)]
+pub fn between([_, start]: Gap, [end, _]: Gap) -> Span {
+    Span { start: start.min(end), end }
+}
+
+/// The span of the gap itself.
+#[inline(always)]
+#[doc(hidden)]
+pub fn inside([before, start]: Gap) -> Span {
+    Span { start: before, end: start.max(before) }
+}
+
 #[derive(Clone, Copy, Debug, Default)]
 #[doc(hidden)]
 pub struct Places<'p> {
     handle: &'p [Entry],
-    /// Where the handle ends, and where what follows it begins.
-    after: [usize; 2],
+    after: Gap,
 }
 
 impl<'p> Places<'p> {
     #[inline(always)]
-    pub(crate) fn new(handle: &'p [Entry], after: [usize; 2]) -> Self {
+    pub(crate) fn new(handle: &'p [Entry], after: Gap) -> Self {
         Self { handle, after }
     }
 
@@ -21,16 +38,23 @@ impl<'p> Places<'p> {
         self.handle.len()
     }
 
-    /// Where the text before the symbol at `place` ends, and where that symbol begins.
     #[inline(always)]
-    pub(crate) fn gap_before(self, place: usize) -> [usize; 2] {
+    pub fn gap_before(self, place: usize) -> Gap {
         self.handle.get(place).map_or(self.after, |entry| [entry.before, entry.start])
     }
 
-    /// Of the symbols `from..to`. If there are none, of the gap before `from`.
     #[inline(always)]
-    pub fn span(self, from: usize, to: usize) -> Span {
-        let ([before, start], [end, _]) = (self.gap_before(from), self.gap_before(to));
-        if from == to { Span { start: before, end: start.max(before) } } else { Span { start: start.min(end), end } }
+    pub fn gap_after(self) -> Gap {
+        self.after
+    }
+
+    #[inline(always)]
+    pub(crate) fn whole(self) -> Span {
+        between(self.gap_before(0), self.after)
+    }
+
+    /// Of the symbols `from..to`. If there are none, of the gap before `from`.
+    pub(crate) fn span(self, from: usize, to: usize) -> Span {
+        if from == to { inside(self.gap_before(from)) } else { between(self.gap_before(from), self.gap_before(to)) }
     }
 }

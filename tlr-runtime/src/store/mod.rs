@@ -347,3 +347,7 @@ impl Store {
         self.terminals.pairs().skip(TerminalId::RESERVED).filter(|(_, terminal)| terminal.live)
     }
 }
+
+/// Tells the states of one store apart.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Revision(pub usize);

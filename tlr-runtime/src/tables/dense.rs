@@ -15,10 +15,17 @@ const ERROR: i32 = 0;
 const PENDING: i32 = i32::MIN;
 const ACCEPT: i32 = i32::MIN + 1;
 
+/// For generated code: the state that a shift or a goto leads to, and zero for an error.
+#[inline(always)]
+#[doc(hidden)]
+pub fn dense_cell(cells: &[u8], state: u32, column: u32) -> u32 {
+    cells.as_chunks().0.get(state as usize + column as usize).map_or(0, |&cell| u32::from_le_bytes(cell))
+}
+
 impl Action {
     /// A shift is its target's offset, which is never zero. A reduction is its rule's complement.
     #[inline(always)]
-    fn decode(cell: i32) -> Self {
+    pub(crate) fn decode(cell: i32) -> Self {
         match cell {
             1.. => Self::Shift(State(cell as u32)),
             ERROR => Self::Error,

@@ -1,9 +1,9 @@
 //! The table that the macro compiles, and the choice of its form.
 
 use super::merged::pack;
-use super::{Automaton, Dense, TableForm};
+use super::{Automaton, CoreId, Dense, State, TableForm};
 use crate::limits::{Limit, LimitExceeded, Limits};
-use crate::util::Cell;
+use crate::util::{Cell, Idx};
 use alloc::{sync::Arc, vec::Vec};
 
 /// Up to here a canonical table is kept, as it is quicker.
@@ -14,20 +14,31 @@ const SMALL_WITH_MACHINES: usize = 4 << 20;
 #[doc(hidden)]
 pub const MOST_COMPILED_BYTES: usize = 16 << 20;
 
-/// The form, which is not [`TableForm::Automatic`], and the cells.
+pub(crate) struct WholeTable {
+    /// It is not [`TableForm::Automatic`].
+    pub form: TableForm,
+    pub cells: Vec<Cell>,
+    /// Of each canonical state.
+    pub cores: Vec<CoreId>,
+}
+
 pub(crate) fn whole_table(
     automaton: &Arc<Automaton>,
     form: TableForm,
     has_machines: bool,
     limits: &Limits,
-) -> Result<(TableForm, Vec<Cell>), LimitExceeded> {
+) -> Result<WholeTable, LimitExceeded> {
     let at_most = |bytes: usize| limits.with(Limit::TableBytes, limits.get(Limit::TableBytes).min(bytes));
     let canonical = |bytes| {
         let mut dense = Dense::lazy(automaton.clone());
         dense.complete(&at_most(bytes))?;
-        Ok((TableForm::Canonical, dense.cells().to_vec()))
+        let cores = (0..dense.rows()).map(|row| dense.core(State::new(row * dense.width()))).collect();
+        Ok(WholeTable { form: TableForm::Canonical, cells: dense.cells().to_vec(), cores })
     };
-    let merged = || Ok((TableForm::Merged, pack(automaton, &at_most(MOST_COMPILED_BYTES))?));
+    let merged = || {
+        let cells = pack(automaton, &at_most(MOST_COMPILED_BYTES))?;
+        Ok(WholeTable { form: TableForm::Merged, cells, cores: Vec::new() })
+    };
     match form {
         TableForm::Canonical => canonical(MOST_COMPILED_BYTES),
         TableForm::Merged => merged(),

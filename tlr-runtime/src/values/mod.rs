@@ -25,7 +25,12 @@ pub struct Reduction<'r, C> {
     pub(crate) places: Places<'r>,
 }
 
-impl<C> Reduction<'_, C> {
+impl<'r, C> Reduction<'r, C> {
+    #[inline(always)]
+    pub(crate) fn new(context: &'r mut C, places: Places<'r>) -> Self {
+        Self { context, span: places.whole(), places }
+    }
+
     /// The input that some terms of the body cover, counted from 0. An empty range gives the gap
     /// before that term, and one that the body does not have gives `None`.
     pub fn span_of(&self, terms: Range<usize>) -> Option<Span> {

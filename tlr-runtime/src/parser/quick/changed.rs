@@ -1,14 +1,13 @@
-//! What the quick loop reads of a grammar that is not as it was compiled.
+//! What the quick loop reads of a grammar that is not as it was compiled, or was never compiled.
 
 use super::top::Top;
 use crate::grammar::Tables;
 use crate::ids::{ProductionId, TerminalId};
-use crate::layout::{Binding, Sharing};
+use crate::layout::{Binding, BoundRule, Sharing};
 use crate::lexer::Scanner;
-use crate::notation::Slot;
 use crate::util::Idx;
 
-/// The initial nonterminals have the same places in every table's rows, so generated code serves
+/// The initial nonterminals have the same places in every table's rows, so generated reductions serve
 /// a changed grammar too.
 #[derive(Clone, Copy)]
 pub(super) struct Changed<'c> {
@@ -20,30 +19,32 @@ pub(super) struct Changed<'c> {
     pub is_pristine: bool,
 }
 
-impl Changed<'_> {
+impl<'c> Changed<'c> {
     #[inline(always)]
-    pub fn column(&self, tables: &Tables, terminal: TerminalId) -> usize {
-        if self.is_pristine && terminal.index() < tables.terminal_slots.len() {
-            return tables.nonterminals + terminal.index();
+    pub fn column(&self, tables: Option<&Tables>, terminal: TerminalId) -> usize {
+        match tables {
+            Some(tables) if self.is_pristine && terminal.index() < tables.terminal_slots.len() => {
+                tables.column(terminal).index()
+            }
+            _ => self.binding.column(self.sharing.class_of(terminal)).index(),
         }
-        self.binding.column(self.sharing.class_of(terminal)).index()
     }
 
+    /// The production that `rule` stands for on this stack. A number that is no rule's gives `None`.
     #[inline(always)]
-    pub fn can_shift(&self, tables: &Tables, terminal: TerminalId) -> bool {
-        terminal.index() < tables.terminal_slots.len() || self.scanner.store.terminals[terminal].slot != Slot::Text
+    pub fn production(&self, rule: u32, top: &Top) -> Option<(ProductionId, &'c BoundRule)> {
+        let rule = self.binding.rules.get(rule as usize)?;
+        let symbol_at = |hole: usize| match rule.len as usize - 1 - hole {
+            0 => top.symbol,
+            under => top.room[top.position - under].symbol,
+        };
+        Some((self.sharing.production(rule.shape, rule.hole, symbol_at)?, rule))
     }
-}
 
-/// The production that `rule` stands for on this stack. A number that is no rule's gives `None`, or
-/// a production that is not compiled.
-#[inline(always)]
-pub(super) fn production(changed: Option<&Changed>, rule: u32, top: &Top) -> Option<u32> {
-    let Some(changed) = changed.filter(|changed| !changed.is_pristine) else { return Some(rule) };
-    let rule = changed.binding.rules.get(rule as usize)?;
-    let symbol_at = |hole: usize| match rule.len as usize - 1 - hole {
-        0 => top.symbol,
-        under => top.room[top.position - under].symbol,
-    };
-    changed.sharing.production(rule.shape, rule.hole, symbol_at).map(|ProductionId(number)| number)
+    /// Whether making its value is all that there is to do.
+    #[inline(always)]
+    pub fn is_plain(&self, id: ProductionId) -> bool {
+        let production = &self.scanner.store.productions[id];
+        !production.attributes.transformative && production.recipe.is_none()
+    }
 }

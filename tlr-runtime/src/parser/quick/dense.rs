@@ -1,13 +1,14 @@
 //! Reductions by a dense table, whose every cell is exact.
 
-use super::changed::{self, Changed};
+use super::changed::Changed;
 use super::top::Top;
-use super::{Reduced, Reducer, Semantics};
-use crate::engine::{ShortcutKey, Shortcuts};
+use super::{Reduced, Reducer, Semantics, users_failure};
+use crate::engine::{ClosureStep, ShortcutKey, Shortcuts};
 use crate::grammar::{Call, Tables};
 use crate::ids::{NonterminalId, SymbolId};
-use crate::language::{Frame, Language, run_function};
-use crate::span::Span;
+use crate::language::{Frame, Language};
+use crate::layout::BoundRule;
+use crate::parser::Threading;
 use crate::stack::Places;
 use crate::tables::State;
 use crate::util::{Cell, Idx};
@@ -19,12 +20,12 @@ pub(super) struct DenseReducer<'d> {
 
 impl Reducer for DenseReducer<'_> {
     #[inline(always)]
-    fn reduce<'a, L: Language<'a>>(
+    fn reduce<'a, L: Language<'a>, M: Threading>(
         &mut self,
         top: &mut Top,
         column: usize,
         changed: Option<&Changed>,
-        Semantics { tables, storage, context }: Semantics<'_, 'a, L>,
+        mut semantics: Semantics<'_, 'a, L, M>,
     ) -> Reduced<L::Error> {
         loop {
             // A goto that is still to be built gives a state that is out of range.
@@ -34,38 +35,52 @@ impl Reducer for DenseReducer<'_> {
                 return Ok(Some(State(cell as u32)));
             }
             let rule = !cell as u32;
-            let Some(production) = changed::production(changed, rule, top) else { return Ok(None) };
-            if let Some(changed) = changed
-                && tables.call(production) == Call::PassesOn
-                && top.can_pop(1)
+            if let Some(step) =
+                changed.filter(|changed| !changed.is_pristine).and_then(|_| self.shortcuts.closure(rule))
+                && top.can_pop(step.len as usize)
             {
-                let Some(arrival) = self.shortcut(top.state, top.below, column, changed, tables) else {
-                    return Ok(None);
-                };
-                (top.state, top.symbol) = arrival;
+                semantics.run_closure(step, top.places_at(top.position, step.len as usize))?;
+                DenseFrame { top, cells: self.cells }.reduced(step.len as usize, step.goto.0);
+                top.symbol = step.head.into();
                 continue;
             }
-            let frame = &mut DenseFrame { top, cells: self.cells };
-            if !L::IS_MERGED {
-                if L::reduce(production, storage, context, frame)? {
+            // As long as the rules are the compiled ones, nothing needs to be looked up for them.
+            let bound = changed.filter(|changed| !changed.is_pristine).map(|changed| changed.production(rule, top));
+            if let Some(tables) = L::tables() {
+                let reduction = match bound {
+                    None => rule,
+                    Some(Some((id, _))) => tables.reduction_of(id),
+                    Some(None) => return Ok(None),
+                };
+                if let Some(changed) = changed
+                    && tables.call(reduction) == Call::PassesOn
+                    && top.can_pop(1)
+                {
+                    let Some(arrival) = self.shortcut(top.state, top.below, column, changed, tables) else {
+                        return Ok(None);
+                    };
+                    (top.state, top.symbol) = arrival;
                     continue;
                 }
+                let frame = &mut DenseFrame { top, cells: self.cells };
+                if L::reduce(reduction, semantics.storage, semantics.context, frame).map_err(users_failure)? {
+                    continue;
+                }
+            }
+            let Some(changed) = changed else { return Ok(None) };
+            let Some((id, rule)) = bound.unwrap_or_else(|| changed.production(rule, top)) else { return Ok(None) };
+            if !changed.is_plain(id) || !top.can_pop(rule.len as usize) {
                 return Ok(None);
             }
-            // The code of a merged grammar leaves the stack to its caller.
-            let bound = changed.and_then(|changed| changed.binding.rules.get(rule as usize));
-            let is_quick = tables.call(production) != Call::NotQuick;
-            let Some(bound) = bound.filter(|bound| is_quick && frame.top.can_pop(bound.len as usize)) else {
-                return Ok(None);
-            };
-            run_function::<L>(
-                production,
-                storage,
-                context,
-                frame.span(bound.len as usize),
-                frame.places(bound.len as usize),
-            )?;
-            frame.reduced(bound.len as usize, bound.head.0);
+            if let Some(setting) =
+                semantics.closure_of(id).filter(|_| bound.is_some() && changed.sharing.sole(rule.shape).is_some())
+            {
+                let &BoundRule { len, goto, head, .. } = rule;
+                self.shortcuts.set_closure(!cell as u32, ClosureStep { production: id, setting, len, goto, head });
+            }
+            semantics.complete(id, top.places_at(top.position, rule.len as usize))?;
+            DenseFrame { top, cells: self.cells }.reduced(rule.len as usize, rule.goto.0);
+            top.symbol = rule.head.into();
         }
     }
 }
@@ -100,9 +115,12 @@ fn find_shortcut(
     column: usize,
 ) -> Option<(State, SymbolId)> {
     let mut symbol = None;
-    while let Some(rule) = changed.binding.rules.get(!cell_at(cells, state, column) as u32 as usize)
-        && let Some(production) = changed.sharing.sole(rule.shape)
-        && tables.call(production.0) == Call::PassesOn
+    let passes_on = |number: u32, rule: &BoundRule| {
+        let written = || Some(tables.reduction_of(changed.sharing.sole(rule.shape)?));
+        (if changed.is_pristine { Some(number) } else { written() }).is_some_and(|it| tables.call(it) == Call::PassesOn)
+    };
+    while let number = !cell_at(cells, state, column) as u32
+        && let Some(rule) = changed.binding.rules.get(number as usize).filter(|rule| passes_on(number, rule))
         && let next @ 1.. = cell_at(cells, below, rule.goto.index())
     {
         state = State(next as u32);
@@ -125,11 +143,6 @@ impl Frame for DenseFrame<'_, '_> {
     #[inline(always)]
     fn can_reduce(&self, len: usize, is_transformative: bool) -> bool {
         !is_transformative && self.top.can_pop(len)
-    }
-
-    #[inline(always)]
-    fn span(&self, len: usize) -> Span {
-        self.top.span_at(self.top.position, len)
     }
 
     #[inline(always)]

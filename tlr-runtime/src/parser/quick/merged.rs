@@ -4,12 +4,13 @@
 //! the lookahead in its canonical state, and their functions run. Otherwise the states go
 //! back before any function has run. This is Denny's lookahead correction, in one pass.
 
-use super::changed::{self, Changed};
+use super::changed::Changed;
 use super::top::Top;
-use super::{Reduced, Reducer, Semantics};
-use crate::grammar::Call;
-use crate::ids::{NonterminalId, SymbolId};
+use super::{Reduced, Reducer, Semantics, users_failure};
+use crate::grammar::{Call, Tables};
+use crate::ids::{NonterminalId, ProductionId, SymbolId};
 use crate::language::{Language, run_function};
+use crate::parser::Threading;
 use crate::stack::{Entries, Entry, Graph};
 use crate::tables::{self, Action, Follows, Merged, State, StatesBy, SymbolNumber, Vouched};
 use crate::util::Idx;
@@ -18,9 +19,21 @@ use crate::util::Idx;
 /// could otherwise unwind it all at each token.
 const LONGEST_TRAIL: usize = Entries::FEW;
 
+#[derive(Clone, Copy)]
+enum Work {
+    Compiled(u32),
+    Production(ProductionId),
+}
+
+impl Default for Work {
+    fn default() -> Self {
+        Self::Compiled(0)
+    }
+}
+
 #[derive(Clone, Copy, Default)]
 pub(super) struct Step {
-    production: u32,
+    work: Work,
     len: u32,
     /// For an empty production, what the entry under its head held before.
     overwritten: (State, SymbolId),
@@ -48,41 +61,47 @@ enum End {
 
 impl Reducer for MergedReducer<'_> {
     #[inline(always)]
-    fn reduce<'a, L: Language<'a>>(
+    fn reduce<'a, L: Language<'a>, M: Threading>(
         &mut self,
         top: &mut Top,
         column: usize,
         changed: Option<&Changed>,
-        Semantics { tables, storage, context }: Semantics<'_, 'a, L>,
+        mut semantics: Semantics<'_, 'a, L, M>,
     ) -> Reduced<L::Error> {
         let symbol = SymbolNumber::new(column);
         let mut is_vouched = false;
         loop {
             let from = (top.position, top.state, top.symbol, top.below);
-            let all_are_quick = changed.is_none() && tables.transformative.is_empty();
-            let is_quick = |production| all_are_quick || tables.call(production) != Call::NotQuick;
-            let (steps, end) = self.walk(top, symbol, changed, is_quick);
+            let (steps, end) = self.walk(top, symbol, changed, L::tables());
             if !matches!(end, End::Shift(_)) && !is_vouched {
                 // No shift has proved the trail right, so take it back and ask.
+                let has_moved = steps > 0 || top.state != from.1;
                 self.lowest = self.lowest.min(restore(top.room, top.position, &self.trail[..steps]));
                 (top.position, top.state, top.symbol, top.below) = from;
-                is_vouched = steps > 0 && self.ask(top, symbol) != Action::Error;
+                is_vouched = has_moved && self.ask(top, symbol) != Action::Error;
                 if is_vouched {
                     continue;
                 }
                 return Ok(None);
             }
             let mut position = from.0;
-            for &Step { production, len, .. } in &self.trail[..steps] {
-                let (span, handle_end) = (top.span_at(position, len as usize), position);
+            for &Step { work, len, .. } in &self.trail[..steps] {
+                let handle_end = position;
                 position = position + 1 - len as usize;
                 if len == 0 {
                     top.place(position);
                 }
                 let places = top.places_at(handle_end, len as usize);
-                match changed {
-                    None => L::act(production, storage, context, span, places)?,
-                    Some(_) => run_function::<L>(production, storage, context, span, places)?,
+                let Semantics { storage, context, .. } = &mut semantics;
+                match (work, changed) {
+                    (Work::Compiled(reduction), None) => {
+                        L::act(reduction, storage, context, places).map_err(users_failure)?
+                    }
+                    (Work::Compiled(reduction), Some(_)) => {
+                        run_function::<L>(reduction, storage, context, places).map_err(users_failure)?
+                    }
+                    (Work::Production(id), Some(_)) => semantics.complete(id, places)?,
+                    (Work::Production(_), None) => {}
                 }
             }
             match end {
@@ -112,10 +131,11 @@ impl<'m> MergedReducer<'m> {
         top: &mut Top,
         symbol: SymbolNumber,
         changed: Option<&Changed>,
-        is_quick: impl Fn(u32) -> bool,
+        tables: Option<&Tables>,
     ) -> (usize, End) {
         self.lowest = self.lowest.min(top.position);
-        for steps in 0..LONGEST_TRAIL {
+        let mut steps = 0;
+        for _ in 0..LONGEST_TRAIL {
             let action = match self.table.entry(top.state, symbol) {
                 tables::Entry::Plain(action) => action,
                 tables::Entry::Contested(_) => self.ask(top, symbol),
@@ -126,12 +146,24 @@ impl<'m> MergedReducer<'m> {
                 Action::Accept | Action::Error => return (steps, End::Leave),
             };
             let (len, head) = self.table.rule(rule);
-            let production = changed::production(changed, rule.0, top);
-            let Some(production) = production.filter(|&production| is_quick(production) && top.can_pop(len)) else {
+            let call_of = |reduction| tables.map_or(Call::NotQuick, |tables| tables.call(reduction));
+            let (work, call, nonterminal) =
+                match changed.filter(|it| !it.is_pristine || call_of(rule.0) == Call::NotQuick) {
+                    None => (Work::Compiled(rule.0), call_of(rule.0), NonterminalId(head.0)),
+                    Some(changed) => {
+                        let production = changed.production(rule.0, top).filter(|&(id, _)| changed.is_plain(id));
+                        let Some((id, bound)) = production else { return (steps, End::Leave) };
+                        let passes_on = tables.is_some_and(|tables| call_of(tables.reduction_of(id)) == Call::PassesOn);
+                        (Work::Production(id), if passes_on { Call::PassesOn } else { Call::Runs }, bound.head)
+                    }
+                };
+            if call == Call::NotQuick || !top.can_pop(len) {
                 return (steps, End::Leave);
-            };
+            }
+            // One that only passes a value on has nothing to run, and nothing to take back.
             let step = &mut self.trail[steps];
-            (step.production, step.len) = (production, len as u32);
+            (step.work, step.len) = (work, len as u32);
+            steps += usize::from(call == Call::Runs);
             if len == 0 {
                 step.overwritten = (top.room[top.position].state, top.room[top.position].symbol);
                 top.push_unplaced();
@@ -140,9 +172,9 @@ impl<'m> MergedReducer<'m> {
                 self.lowest = self.lowest.min(top.position);
             }
             top.state = self.table.goto(top.below, head);
-            top.symbol = NonterminalId(head.0).into();
+            top.symbol = nonterminal.into();
         }
-        (LONGEST_TRAIL, End::Long)
+        (steps, End::Long)
     }
 
     /// The canonical action of the stack as the trail has left it.

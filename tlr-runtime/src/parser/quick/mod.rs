@@ -1,48 +1,80 @@
-//! The loop that takes nearly every step of a typed parse: shifts, and reductions by the functions
-//! of the initial grammar. It stops at any other step, which the general loop then takes.
+//! The loop that takes nearly every step of a parse: shifts, and reductions that only make a value.
+//! It stops at any other step, which the general loop then takes.
 
 mod changed;
+mod code;
 mod dense;
 mod merged;
 mod top;
 
 use super::source::Source;
+use super::transformer::Transformer;
 use super::{Parser, Position, Threading};
-use crate::engine::{Engine, Shortcuts};
+use crate::engine::{ClosureStep, Engine, Shortcuts};
 use crate::error::{Error, ErrorKind};
-use crate::grammar::Tables;
+use crate::ids::ProductionId;
 use crate::language::{Language, Storage};
 use crate::lexer::{Cursor, Lookahead};
 use crate::limits::Limit;
 use crate::notation::ChangeNumber;
 use crate::span::Span;
-use crate::stack::{Entries, Stack};
+use crate::stack::{Entries, Places, Stack};
+use crate::store::{Role, SettingId};
 use crate::tables::{Merged, State, Table};
 use crate::util::Idx;
+use alloc::boxed::Box;
 use changed::Changed;
 use dense::DenseReducer;
 use merged::{MergedReducer, Trail};
 use top::Top;
 
-/// The state that the lookahead is to be shifted to, or `None` at a step that is not for this loop.
-type Reduced<E> = Result<Option<State>, (E, Span)>;
+/// Why a value could not be made, and of what input.
+type Failure<E> = Box<(ErrorKind<E>, Span)>;
 
-/// What functions are called with.
-struct Semantics<'s, 'a, L: Language<'a>> {
-    tables: &'static Tables,
+/// The state that the lookahead is to be shifted to, or `None` at a step that is not for this loop.
+type Reduced<E> = Result<Option<State>, Failure<E>>;
+
+/// What makes values.
+struct Semantics<'s, 'a, L: Language<'a>, M: Threading> {
     storage: &'s mut Storage<L::Stacks>,
     context: &'s mut L::Context,
+    /// There is one wherever the grammar is [`Changed`].
+    transformer: Option<&'s Transformer<'a, L, M>>,
+}
+
+impl<'a, L: Language<'a>, M: Threading> Semantics<'_, 'a, L, M> {
+    #[inline(always)]
+    fn complete(&mut self, id: ProductionId, places: Places<'_>) -> Result<(), Failure<L::Error>> {
+        let transformer = self.transformer.expect("a changed grammar has an engine");
+        transformer.complete(id, self.storage, self.context, places).map_err(|kind| Box::new((*kind, places.whole())))
+    }
+
+    #[inline(always)]
+    fn closure_of(&self, id: ProductionId) -> Option<SettingId> {
+        let engine = &self.transformer.filter(|_| L::tables().is_some())?.engine;
+        engine
+            .history()
+            .closures_of(id)
+            .filter(|_| matches!(engine.grammar().store().productions[id].role, Role::Closure))
+    }
+
+    #[inline(always)]
+    fn run_closure(&mut self, step: ClosureStep, places: Places<'_>) -> Result<(), Failure<L::Error>> {
+        let transformer = self.transformer.expect("a changed grammar has an engine");
+        let ran = transformer.run_closure((step.production, Some(step.setting)), self.storage, self.context, &places);
+        ran.map_err(|kind| Box::new((*kind, places.whole())))
+    }
 }
 
 /// The part of the loop that depends on the form of the table.
 trait Reducer: Sized {
     /// Makes the reductions that come before a shift on `column`.
-    fn reduce<'a, L: Language<'a>>(
+    fn reduce<'a, L: Language<'a>, M: Threading>(
         &mut self,
         top: &mut Top,
         column: usize,
         changed: Option<&Changed>,
-        semantics: Semantics<'_, 'a, L>,
+        semantics: Semantics<'_, 'a, L, M>,
     ) -> Reduced<L::Error>;
 
     #[inline(always)]
@@ -58,6 +90,24 @@ struct Quick<'q, 'a, L: Language<'a>> {
     next_scope: ChangeNumber,
 }
 
+impl<'a, L: Language<'a>> Quick<'_, 'a, L> {
+    #[inline(always)]
+    fn again(&mut self) -> Quick<'_, 'a, L> {
+        Quick { storage: self.storage, context: self.context, position: self.position, ..*self }
+    }
+}
+
+/// Which grammar the loop runs.
+struct Running<'r, 'a, L: Language<'a>, M: Threading> {
+    changed: Option<&'r Changed<'r>>,
+    transformer: Option<&'r Transformer<'a, L, M>>,
+    /// The code has just left a step to the table, so the table takes the next shift too.
+    follows_code: bool,
+}
+
+/// The lookahead where the loop has stopped, and the block of code that can go on from there.
+type Stopped<E> = Result<(Lookahead, Option<u16>), Error<E>>;
+
 impl<'a, L: Language<'a>, M: Threading> Parser<'a, L, M> {
     /// Takes steps from the source's current token, and returns the lookahead of the first that it
     /// cannot take.
@@ -70,56 +120,63 @@ impl<'a, L: Language<'a>, M: Threading> Parser<'a, L, M> {
         look: Option<Lookahead>,
     ) -> Result<Lookahead, Error<L::Error>> {
         let Self { storage, context, stack, position, options, transformer, .. } = self;
-        let engine = transformer.as_mut().map(|transformer| &mut transformer.engine);
-        let scope_floor = engine.as_ref().map_or(0, |engine| engine.scopes.floor());
-        let next_scope = engine.as_ref().map(|engine| engine.scopes.next_number()).unwrap_or_default();
+        let engine = transformer.as_ref().map(|transformer| &transformer.engine);
+        let scope_floor = engine.map_or(0, |engine| engine.scopes.floor());
+        let next_scope = engine.map(|engine| engine.scopes.next_number()).unwrap_or_default();
         let frozen = stack.frozen();
         let deepest = options.limits.get(Limit::StackDepth);
         let quick = Quick::<L> { storage, context, position, deepest, next_scope };
-        let Some(engine) = engine.filter(|engine| frozen > 0 || scope_floor > 0 || !engine.is_as_compiled()) else {
-            return run_compiled(quick, stack, source, look);
+        let is_changed =
+            |engine: &Engine| L::tables().is_none() || frozen > 0 || scope_floor > 0 || !engine.is_as_compiled();
+        let Some(transformer) = transformer.as_mut().filter(|transformer| is_changed(&transformer.engine)) else {
+            return run_compiled::<L, M>(quick, stack, source, look);
         };
-        let look = run_changed(quick, stack, engine, scope_floor.max(frozen + 1), source, look)?;
-        match engine.finish_goto(stack) {
+        let mut shortcuts = core::mem::take(transformer.engine.shortcuts());
+        let stopped =
+            run_changed(quick, stack, (transformer, &mut shortcuts), scope_floor.max(frozen + 1), source, look);
+        *transformer.engine.shortcuts() = shortcuts;
+        let (look, _) = stopped?;
+        match transformer.engine.finish_goto(stack) {
             Ok(()) => Ok(look),
             Err(exceeded) => Err(Error::new(ErrorKind::Limit(exceeded), source.locate(look.span()))),
         }
     }
 }
 
-#[inline(always)]
-fn tables<'a, L: Language<'a>>() -> &'static Tables {
-    L::tables().expect("only a compiled grammar has functions")
-}
-
 #[inline(never)]
-fn run_compiled<'a, L: Language<'a>>(
-    quick: Quick<'_, 'a, L>,
+fn run_compiled<'a, L: Language<'a>, M: Threading>(
+    mut quick: Quick<'_, 'a, L>,
     stack: &mut Stack,
     source: &mut impl Source<'a, L>,
-    look: Option<Lookahead>,
+    mut look: Option<Lookahead>,
 ) -> Result<Lookahead, Error<L::Error>> {
-    let cells = tables::<L>().cells;
+    let cells = L::tables().expect("a grammar that is not compiled has an engine").cells;
+    let running = |follows_code| Running::<L, M> { changed: None, transformer: None, follows_code };
     if L::IS_MERGED {
         let trail = &mut Trail::default();
         let reducer = MergedReducer::new(Merged::open(cells), &stack.graph, &stack.follows, trail);
-        run(quick, &mut stack.entries, None, reducer, source, look)
-    } else {
+        return Ok(run(quick, &mut stack.entries, running(false), reducer, source, look)?.0);
+    }
+    let mut follows_code = false;
+    loop {
         let reducer = DenseReducer { cells, shortcuts: &mut Shortcuts::default() };
-        run(quick, &mut stack.entries, None, reducer, source, look)
+        let (stopped_at, block) = run(quick.again(), &mut stack.entries, running(follows_code), reducer, source, look)?;
+        let Some(block) = block.filter(|_| L::HAS_CODE) else { return Ok(stopped_at) };
+        look = Some(code::run(quick.again(), &mut stack.entries, source, (block, stopped_at))?);
+        follows_code = true;
     }
 }
 
 #[inline(always)]
-fn run_changed<'a, L: Language<'a>>(
+fn run_changed<'a, L: Language<'a>, M: Threading>(
     quick: Quick<'_, 'a, L>,
     stack: &mut Stack,
-    engine: &mut Engine,
+    (transformer, shortcuts): (&Transformer<'a, L, M>, &mut Shortcuts),
     floor: usize,
     source: &mut impl Source<'a, L>,
     look: Option<Lookahead>,
-) -> Result<Lookahead, Error<L::Error>> {
-    let (grammar, table, shortcuts) = engine.quick_parts();
+) -> Stopped<L::Error> {
+    let grammar = transformer.engine.grammar();
     let changed = Changed {
         binding: grammar.binding(),
         sharing: grammar.sharing(),
@@ -127,49 +184,48 @@ fn run_changed<'a, L: Language<'a>>(
         floor,
         is_pristine: grammar.binding().is_pristine,
     };
-    match table {
+    match transformer.engine.table() {
         Table::Dense(dense) => {
             let reducer = DenseReducer { cells: dense.cells(), shortcuts };
-            run_apart(quick, &mut stack.entries, changed, reducer, source, look)
+            run_apart(quick, &mut stack.entries, (changed, transformer), reducer, source, look)
         }
         Table::Merged(cells) => {
             let trail = &mut Trail::default();
             let reducer = MergedReducer::new(cells.open(), &stack.graph, &stack.follows, trail);
-            run_apart(quick, &mut stack.entries, changed, reducer, source, look)
+            run_apart(quick, &mut stack.entries, (changed, transformer), reducer, source, look)
         }
         Table::OnDemand(_) => {
             let token = source.take();
-            let look = look.unwrap_or_else(|| source.glance(&token, tables::<L>(), Some(&changed.scanner)));
+            let look = look.unwrap_or_else(|| source.glance(&token, Some(&changed.scanner)));
             source.put_back(token);
-            Ok(look)
+            Ok((look, None))
         }
     }
 }
 
 /// Each loop is a function of its own, so that it has the registers to itself.
 #[inline(never)]
-fn run_apart<'a, L: Language<'a>>(
+fn run_apart<'a, L: Language<'a>, M: Threading>(
     quick: Quick<'_, 'a, L>,
     entries: &mut Entries,
-    changed: Changed,
+    (changed, transformer): (Changed, &Transformer<'a, L, M>),
     reducer: impl Reducer,
     source: &mut impl Source<'a, L>,
     look: Option<Lookahead>,
-) -> Result<Lookahead, Error<L::Error>> {
-    run(quick, entries, Some(changed), reducer, source, look)
+) -> Stopped<L::Error> {
+    let running = Running { changed: Some(&changed), transformer: Some(transformer), follows_code: false };
+    run(quick, entries, running, reducer, source, look)
 }
 
 #[inline(always)]
-fn run<'a, L: Language<'a>>(
+fn run<'a, L: Language<'a>, M: Threading>(
     Quick { storage, context, position, deepest, next_scope }: Quick<'_, 'a, L>,
     entries: &mut Entries,
-    changed: Option<Changed>,
+    Running { changed, transformer, follows_code }: Running<'_, 'a, L, M>,
     mut reducer: impl Reducer,
     source: &mut impl Source<'a, L>,
     look: Option<Lookahead>,
-) -> Result<Lookahead, Error<L::Error>> {
-    let tables = tables::<L>();
-    let changed = changed.as_ref();
+) -> Stopped<L::Error> {
     let at = entries.len() - 1;
     let mut token = source.take();
     let scanner = changed.map(|changed| &changed.scanner);
@@ -180,28 +236,49 @@ fn run<'a, L: Language<'a>>(
         below: entries[at.saturating_sub(1)].state,
         room: entries.room(deepest),
         floor: changed.map_or(0, |changed| changed.floor.max(1)),
-        look: look.unwrap_or_else(|| source.glance(&token, tables, scanner)),
+        look: look.unwrap_or_else(|| source.glance(&token, scanner)),
         read_to: position.read_to,
     };
     // No token is shifted to position 0.
     let mut shifted_to = 0;
+    let mut block = None;
 
     loop {
         let terminal = top.look.terminal;
-        let column = changed.map_or(tables.nonterminals + terminal.index(), |changed| changed.column(tables, terminal));
-        let reduced = reducer.reduce::<L>(&mut top, column, changed, Semantics { tables, storage, context });
-        let Some(next) = reduced.map_err(|failure| failed::<L>(source, failure))? else { break };
-        if top.is_full() || changed.is_some_and(|changed| !changed.can_shift(tables, terminal)) {
+        let column = match changed {
+            Some(changed) => changed.column(L::tables(), terminal),
+            None => L::tables().map_or(0, |tables| tables.column(terminal).index()),
+        };
+        let reduced = reducer.reduce(&mut top, column, changed, Semantics { storage, context, transformer });
+        let Some(next) = reduced.map_err(|failure| failed::<L>(source, *failure))? else { break };
+        if top.is_full() {
             break;
         }
+        let may_enter = shifted_to > 0 || !follows_code;
+        if L::HAS_CODE && changed.is_none() && may_enter && !source.needs_care(top.look) {
+            // The block of a nonterminal's core acts in that core. That of a terminal's shifts to it.
+            block = top.symbol.nonterminal().and_then(|_| L::block(top.state.0)).or_else(|| L::block(next.0));
+            if block.is_some() {
+                break;
+            }
+        }
         let look = top.look;
-        source.commit(Some(look), storage, context).map_err(|failure| failed::<L>(source, failure))?;
+        let users = |source: &_, (error, span)| failed::<L>(source, (ErrorKind::User(error), span));
+        source.commit(Some(look), storage, context).map_err(|failure| users(source, failure))?;
         top.push();
-        (top.state, top.symbol) = (next, look.terminal.into());
+        (top.state, top.symbol) = (next, terminal.into());
         (top.read_to, shifted_to) = (look.end, top.position);
-        source.push_value(token, look, storage, context).map_err(|error| failed::<L>(source, (error, look.span())))?;
+        match transformer.filter(|_| L::tables().is_none_or(|tables| terminal.index() >= tables.terminal_slots.len())) {
+            Some(transformer) => {
+                transformer.keep_token((terminal, look.span()), || source.spelling_in(&token, look), storage);
+                drop(token);
+            }
+            None => {
+                source.push_value(token, look, storage, context).map_err(|error| users(source, (error, look.span())))?
+            }
+        }
         token = source.next(Some(look.end))?;
-        top.look = source.glance(&token, tables, scanner);
+        top.look = source.glance(&token, scanner);
     }
 
     reducer.finish();
@@ -212,11 +289,16 @@ fn run<'a, L: Language<'a>>(
     if shifted_to > 0 {
         position.arrive(read_to, shifted_to + 1, next_scope);
     }
-    Ok(look)
+    Ok((look, block))
+}
+
+#[cold]
+fn users_failure<E>((error, span): (E, Span)) -> Failure<E> {
+    Box::new((ErrorKind::User(error), span))
 }
 
 /// Such an error ends the parse, so the loop need not write its registers back.
 #[cold]
-fn failed<'a, L: Language<'a>>(source: &impl Cursor, (error, span): (L::Error, Span)) -> Error<L::Error> {
-    Error::with_causes(ErrorKind::User(error), source.locate(span), L::causes)
+fn failed<'a, L: Language<'a>>(source: &impl Cursor, (kind, span): (ErrorKind<L::Error>, Span)) -> Error<L::Error> {
+    Error::with_causes(kind, source.locate(span), L::causes)
 }

@@ -2,7 +2,6 @@
 
 use crate::ids::SymbolId;
 use crate::lexer::Lookahead;
-use crate::span::Span;
 use crate::stack::{Entry, Places};
 use crate::tables::State;
 
@@ -67,12 +66,5 @@ impl Top<'_> {
     pub fn places_at(&self, position: usize, len: usize) -> Places<'_> {
         let handle = self.room.get(position + 1 - len..position + 1).unwrap_or_default();
         Places::new(handle, [self.read_to, self.look.start])
-    }
-
-    /// Of the handle of `len` symbols that ends at `position`.
-    #[inline(always)]
-    pub fn span_at(&self, position: usize, len: usize) -> Span {
-        let start = if len == 0 { self.read_to } else { self.room[position + 1 - len].start };
-        Span { start: start.min(self.read_to), end: self.read_to }
     }
 }

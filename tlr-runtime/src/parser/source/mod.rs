@@ -10,11 +10,11 @@ pub use tokens::IntoToken;
 pub(super) use tokens::TokenSource;
 
 use crate::error::Error;
-use crate::grammar::Tables;
 use crate::ids::TerminalId;
-use crate::language::{Language, Storage};
+use crate::language::{Language, Reader, Storage};
 use crate::lexer::{Cursor, Lookahead, Scanner, Vocabulary};
 use crate::span::{Location, Span};
+use crate::stack::Room;
 
 /// A failure is that of the function of some skipped text.
 pub(super) type Committed<E> = Result<(), (E, Span)>;
@@ -37,6 +37,9 @@ pub(super) trait Source<'a, L: Language<'a>>: Cursor {
     /// What changes from one token to the next. The quick loop takes it out, to keep in registers.
     type Token;
 
+    /// What a token's function is given.
+    type Input;
+
     fn take(&mut self) -> Self::Token;
 
     fn put_back(&mut self, token: Self::Token);
@@ -46,7 +49,36 @@ pub(super) trait Source<'a, L: Language<'a>>: Cursor {
 
     /// What `token` is, if the parser can accept that; `changed` has the terminals that deltas
     /// added. Where finding out is not quick, it is [`TerminalId::NONE`], on which no table acts.
-    fn glance(&self, token: &Self::Token, tables: &Tables, changed: Option<&Scanner>) -> Lookahead;
+    fn glance(&self, token: &Self::Token, changed: Option<&Scanner>) -> Lookahead;
+
+    /// Takes it out of the token.
+    fn input(&self, token: &mut Self::Token, look: Lookahead) -> Option<Self::Input>;
+
+    fn spelling_in<'t>(&'t self, token: &'t Self::Token, look: Lookahead) -> Option<&'t str>;
+
+    /// Runs the language's code, with a reader of a source of this kind.
+    fn run_code(
+        block: u16,
+        room: &mut Room<'_>,
+        reader: &mut impl Reader<Input = Self::Input>,
+        storage: &mut Storage<L::Stacks>,
+        context: &mut L::Context,
+    ) -> Result<(), (L::Error, Span)>;
+
+    /// Whether `look` has anything to [`commit`](Self::commit), or what follows it must be scanned carefully.
+    #[inline(always)]
+    fn needs_care(&self, _look: Lookahead) -> bool {
+        false
+    }
+
+    /// Makes `token` the one after `read_to`, where the code has scanned the text itself.
+    #[inline(always)]
+    fn move_token(&self, _token: &mut Self::Token, _read_to: usize) {}
+
+    /// Its text, and where that begins in the whole input.
+    fn bytes(&self) -> (&[u8], usize) {
+        (&[], 0)
+    }
 
     fn push_value(
         &self,
@@ -152,6 +184,7 @@ impl Cursor for NoSource {
 
 impl<'a, L: Language<'a>> Source<'a, L> for NoSource {
     type Token = ();
+    type Input = ();
 
     fn take(&mut self) {}
 
@@ -161,8 +194,26 @@ impl<'a, L: Language<'a>> Source<'a, L> for NoSource {
         Ok(())
     }
 
-    fn glance(&self, (): &(), _: &Tables, _: Option<&Scanner>) -> Lookahead {
+    fn glance(&self, (): &(), _: Option<&Scanner>) -> Lookahead {
         end(self.location.span().end, self.is_last)
+    }
+
+    fn input(&self, (): &mut (), _: Lookahead) -> Option<()> {
+        None
+    }
+
+    fn spelling_in(&self, (): &(), _: Lookahead) -> Option<&str> {
+        None
+    }
+
+    fn run_code(
+        _: u16,
+        _: &mut Room<'_>,
+        _: &mut impl Reader<Input = ()>,
+        _: &mut Storage<L::Stacks>,
+        _: &mut L::Context,
+    ) -> Result<(), (L::Error, Span)> {
+        Ok(())
     }
 
     fn push_value(&self, (): (), _: Lookahead, _: &mut Storage<L::Stacks>, _: &mut L::Context) -> Result<(), L::Error> {

@@ -1,13 +1,13 @@
 //! Tokens from text, by the built-in lexer.
 
 use super::{Accepts, Ahead, Committed, Peeked, Source, end};
-use crate::dfa::ScanStates;
+use crate::dfa::{Accept, Dfa, ScanStates};
 use crate::error::Error;
-use crate::grammar::Tables;
 use crate::ids::TerminalId;
-use crate::language::{ReadsText, Storage};
+use crate::language::{Reader, ReadsText, Storage};
 use crate::lexer::{Cursor, Effects, Lookahead, Overruns, Scanner, Search, Vocabulary};
 use crate::span::{LineCounter, Location, Span};
+use crate::stack::Room;
 use alloc::vec::Vec;
 use core::cell::{Cell, RefCell};
 use smallvec::SmallVec;
@@ -107,6 +107,40 @@ impl<'i> TextSource<'i> {
     }
 }
 
+#[inline(always)]
+fn plain_token<'a, 'i, L: ReadsText<'a, 'i>>(text: &str, from: usize, changed: Option<&Scanner>) -> Lookahead {
+    let dfa = match (L::tables(), changed) {
+        (Some(tables), _) => &tables.terminals.dfa,
+        (None, scanner) => &scanner.expect("a grammar that is not compiled has an engine").dfa,
+    };
+    if !L::HAS_SCANNER {
+        return dfa.plain_token(text, from, changed);
+    }
+    Dfa::plain_token_by(
+        #[inline(always)]
+        |start| match L::longest(text.as_bytes(), start) {
+            (0, _) => dfa.longest_apart(text, start),
+            (accept, end) => (Accept(accept), end),
+        },
+        text,
+        from,
+        changed,
+    )
+}
+
+/// One copy of a generated scanner serves every place that shifts.
+#[inline(never)]
+fn compiled_token<'a, 'i, L: ReadsText<'a, 'i>>(text: &str, from: usize) -> Lookahead {
+    // Whether a space comes first is hard to foresee, so it is not a branch.
+    let spaces = usize::from(L::PASSES_SPACES && text.as_bytes().get(from) == Some(&b' '));
+    plain_token::<L>(text, from + spaces, None)
+}
+
+#[inline(never)]
+fn changed_token<'a, 'i, L: ReadsText<'a, 'i>>(text: &str, from: usize, scanner: &Scanner) -> Lookahead {
+    plain_token::<L>(text, from, Some(scanner))
+}
+
 impl Cursor for TextSource<'_> {
     fn rescan(&self, vocabulary: &dyn Vocabulary, accepts: &dyn Fn(TerminalId) -> bool) -> Lookahead {
         let (look, effects) = self.search(self.from, vocabulary, accepts);
@@ -130,6 +164,7 @@ impl Cursor for TextSource<'_> {
 impl<'a, 'i, L: ReadsText<'a, 'i>> Source<'a, L> for TextSource<'i> {
     /// Where to scan from.
     type Token = usize;
+    type Input = &'i str;
 
     #[inline(always)]
     fn take(&mut self) -> usize {
@@ -147,12 +182,55 @@ impl<'a, 'i, L: ReadsText<'a, 'i>> Source<'a, L> for TextSource<'i> {
     }
 
     #[inline(always)]
-    fn glance(&self, &from: &usize, tables: &Tables, changed: Option<&Scanner>) -> Lookahead {
-        let is_modal = changed.map_or(!tables.terminals.modal.is_empty(), |it| !it.lexicon.modal().is_empty());
+    fn glance(&self, &from: &usize, changed: Option<&Scanner>) -> Lookahead {
+        let is_modal = match changed {
+            Some(scanner) => !scanner.lexicon.modal().is_empty(),
+            None => L::tables().is_some_and(|tables| !tables.terminals.modal.is_empty()),
+        };
         if is_modal || from < self.overrun_to.get() {
             return self.placed(Lookahead { terminal: TerminalId::NONE, start: from, end: from + 1 });
         }
-        self.placed(tables.terminals.dfa.plain_token(self.text, from, changed))
+        self.placed(match changed {
+            None if L::HAS_SCANNER || L::HAS_CODE => compiled_token::<L>(self.text, from),
+            Some(scanner) if L::HAS_SCANNER => changed_token::<L>(self.text, from, scanner),
+            _ => plain_token::<L>(self.text, from, changed),
+        })
+    }
+
+    #[inline(always)]
+    fn input(&self, _: &mut usize, look: Lookahead) -> Option<&'i str> {
+        self.text.get(look.start.wrapping_sub(self.offset)..look.end.wrapping_sub(self.offset))
+    }
+
+    #[inline(always)]
+    fn spelling_in(&self, _: &usize, look: Lookahead) -> Option<&str> {
+        self.text(look.span())
+    }
+
+    #[inline(always)]
+    fn run_code(
+        block: u16,
+        room: &mut Room<'_>,
+        reader: &mut impl Reader<Input = &'i str>,
+        storage: &mut Storage<L::Stacks>,
+        context: &mut L::Context,
+    ) -> Result<(), (L::Error, Span)> {
+        L::run_code(block, room, reader, storage, context)
+    }
+
+    #[inline(always)]
+    fn needs_care(&self, look: Lookahead) -> bool {
+        !self.pending.borrow().is_empty() || look.end < self.offset + self.overrun_to.get()
+    }
+
+    #[inline(always)]
+    fn move_token(&self, from: &mut usize, read_to: usize) {
+        *from = read_to - self.offset;
+    }
+
+    #[inline(always)]
+    fn bytes(&self) -> (&[u8], usize) {
+        (self.text.as_bytes(), self.offset)
     }
 
     #[inline(always)]

@@ -2,12 +2,12 @@
 
 use super::{Accepts, Ahead, Peeked, Source, end};
 use crate::error::{Error, ErrorKind};
-use crate::grammar::Tables;
 use crate::ids::TerminalId;
-use crate::language::{Language, ReadsTokens, Storage};
+use crate::language::{Language, Reader, ReadsTokens, Storage};
 use crate::lexer::{Cursor, Lookahead, Scanner, Vocabulary};
 use crate::notation::Scanning;
 use crate::span::{Location, Span};
+use crate::stack::Room;
 use alloc::collections::VecDeque;
 
 /// An item of a token iterator: `(token, span)`, `(Result<token, error>, span)` as logos gives, or
@@ -164,6 +164,7 @@ impl<'a, L: ReadsTokens<'a, T>, T, I: Iterator<Item: IntoToken<T, L::Error>>> So
     for TokenSource<'a, L, T, I>
 {
     type Token = Fetched<T>;
+    type Input = T;
 
     #[inline(always)]
     fn take(&mut self) -> Fetched<T> {
@@ -186,18 +187,40 @@ impl<'a, L: ReadsTokens<'a, T>, T, I: Iterator<Item: IntoToken<T, L::Error>>> So
     }
 
     #[inline(always)]
-    fn glance(&self, token: &Fetched<T>, _: &Tables, changed: Option<&Scanner>) -> Lookahead {
+    fn glance(&self, token: &Fetched<T>, changed: Option<&Scanner>) -> Lookahead {
         let Some(value) = &token.token else { return self.without_token(token.span) };
         let spelling = L::spelling(value);
         let literal = match (spelling.and_then(L::literal), spelling, changed) {
             (None, Some(text), Some(scanner)) => scanner.lexicon.literal(scanner.store, text, 0..text.len()),
             (compiled, ..) => compiled.map(TerminalId),
         };
+        let named = || changed?.named(L::name(value)?).filter(|&named| named != TerminalId::ERROR);
         Lookahead {
-            terminal: literal.unwrap_or(TerminalId(L::kind(value))),
+            terminal: literal.or_else(named).unwrap_or(TerminalId(L::kind(value))),
             start: token.span.start,
             end: token.span.end,
         }
+    }
+
+    #[inline(always)]
+    fn input(&self, token: &mut Fetched<T>, _: Lookahead) -> Option<T> {
+        token.token.take()
+    }
+
+    #[inline(always)]
+    fn spelling_in<'t>(&'t self, token: &'t Fetched<T>, _: Lookahead) -> Option<&'t str> {
+        L::spelling(token.token.as_ref()?)
+    }
+
+    #[inline(always)]
+    fn run_code(
+        block: u16,
+        room: &mut Room<'_>,
+        reader: &mut impl Reader<Input = T>,
+        storage: &mut Storage<L::Stacks>,
+        context: &mut L::Context,
+    ) -> Result<(), (L::Error, Span)> {
+        L::run_code(block, room, reader, storage, context)
     }
 
     #[inline(always)]

@@ -16,7 +16,7 @@ pub(crate) enum Stage {
     Widen(ProductionId),
 }
 
-pub(super) type Recipe = SmallVec<[Stage; 8]>;
+pub(crate) type Recipe = SmallVec<[Stage; 8]>;
 
 impl Stage {
     pub fn taken(self) -> Option<SymbolId> {
@@ -40,7 +40,7 @@ enum Source {
 }
 
 impl Store {
-    pub(super) fn recipe(&self, id: ProductionId) -> Recipe {
+    pub fn recipe(&self, id: ProductionId) -> Recipe {
         let production = &self.productions[id];
         match &production.recipe {
             Some(recipe) => Recipe::from_slice(recipe),

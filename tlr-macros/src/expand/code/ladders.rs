@@ -1,0 +1,87 @@
+//! Gotos that go on through the reductions that only pass a value on.
+//!
+//! In a grammar with a nonterminal for each level of precedence, those are most of all steps. Where
+//! they end depends on the state below and on the lookahead, so a table says it at once.
+
+use super::states::{Row, Rows, States};
+use crate::expand::{Grammar, number};
+use proc_macro2::{Ident, Literal, TokenStream};
+use quote::{format_ident, quote};
+use tlr_runtime::__private::{Call, CellAction};
+
+/// For one head.
+pub struct Ladder {
+    /// For each terminal. Terminals that lead to the same states share a class.
+    classes: Vec<u8>,
+    /// For each class and each state below, where the parser arrives. `None` where that lookahead cannot come.
+    arrivals: Vec<Vec<Option<Row>>>,
+}
+
+pub fn function(head: usize) -> Ident {
+    format_ident!("__climb{head}")
+}
+
+impl Ladder {
+    /// With more classes than a byte tells apart, it stops at the goto.
+    pub fn new(grammar: &Grammar, states: &States, head: usize) -> Self {
+        let compilation = grammar.compilation;
+        let rules = &compilation.layout.rules;
+        let passes_on: Vec<_> = (0..rules.len()).map(|rule| grammar.call_of(rule) == Call::PassesOn).collect();
+        let goto = |below: usize, head| states.next(Row(below), head);
+        let arrival = |below: usize, terminal: usize| {
+            let mut top = goto(below, head)?;
+            (compilation.action(top.0, compilation.heads + terminal) != CellAction::Error
+                || compilation.nonassoc.contains(&terminal))
+            .then_some(())?;
+            while let CellAction::Reduce(rule) = compilation.action(top.0, compilation.heads + terminal)
+                && passes_on.get(rule) == Some(&true)
+            {
+                top = goto(below, rules[rule].head)?;
+            }
+            Some(top)
+        };
+        let mut ladder = Self { classes: Vec::new(), arrivals: Vec::new() };
+        for terminal in 0..compilation.layout.terminals.len() {
+            let arrivals: Vec<_> = (0..compilation.cores.len()).map(|below| arrival(below, terminal)).collect();
+            let fits = |other: &Vec<_>| {
+                arrivals.iter().zip(other).all(|(one, other): (_, &Option<_>)| one.or(*other) == other.or(*one))
+            };
+            let class = ladder.arrivals.iter().position(fits).unwrap_or(ladder.arrivals.len());
+            let Ok(byte) = u8::try_from(class) else {
+                let arrivals = vec![(0..compilation.cores.len()).map(|below| goto(below, head)).collect()];
+                return Self { classes: vec![0; compilation.layout.terminals.len()], arrivals };
+            };
+            ladder.classes.push(byte);
+            match ladder.arrivals.get_mut(class) {
+                Some(known) => known.iter_mut().zip(arrivals).for_each(|(known, new)| *known = known.or(new)),
+                None => ladder.arrivals.push(arrivals),
+            }
+        }
+        ladder
+    }
+
+    /// A function from the state below and the lookahead to the state and the block.
+    pub fn item(&self, (head, width): (usize, usize), blocks: &[Option<u16>]) -> TokenStream {
+        let Self { classes, arrivals } = self;
+        let cell = |arrival: Option<Row>| {
+            let (row, block) = arrival.map_or((0, None), |Row(row)| (row as u16, blocks[row]));
+            [row, block.unwrap_or(u16::MAX)].map(u16::to_le_bytes)
+        };
+        let cells = (0..blocks.len()).flat_map(|below| arrivals.iter().flat_map(move |it| cell(it[below])).flatten());
+        let (cells, classes) = (Literal::byte_string(&cells.collect::<Vec<_>>()), Literal::byte_string(classes));
+        let (name, [width, count]) = (function(head), [width, arrivals.len()].map(number));
+        let class =
+            if arrivals.len() == 1 { quote!(0) } else { quote!(#classes[__terminal as ::core::primitive::usize]) };
+        quote! {
+            #[inline(always)]
+            fn #name(__below: ::core::primitive::u32, __terminal: ::core::primitive::u32) -> (::core::primitive::u32, ::core::primitive::u16) {
+                let __cell = ::tlr_runtime::__private::dense_cell(#cells, __below / #width * #count, #class as ::core::primitive::u32);
+                ((__cell & 0xffff) * #width, (__cell >> 16) as ::core::primitive::u16)
+            }
+        }
+    }
+
+    pub fn reached_from(&self, below: &Rows) -> Rows {
+        self.arrivals.iter().flat_map(|arrivals| below.iter().filter_map(|row| arrivals[row.0])).collect()
+    }
+}

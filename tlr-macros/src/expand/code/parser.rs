@@ -1,0 +1,335 @@
+//! The parser as one loop over blocks of straight code.
+//!
+//! The block of a core that a terminal leads to shifts that terminal. The block of one that a
+//! nonterminal leads to begins with that on top. A block goes on through the cores that only it
+//! reaches, and through copies of those that can only reduce, with its symbols in variables.
+//!
+//! A reduction runs only where the canonical state has the lookahead. The state after it then has
+//! the lookahead too, unless that is `nonassoc`. So the table is asked once for each token at most.
+
+use super::jumps::{jump, reverse_postorder};
+use super::ladders::{self, Ladder};
+use super::scanner::Scanner;
+use super::states::{Agreed, Core, Row, Rows, States};
+use super::trace::{Symbol, Trace, offset};
+use crate::expand::rules::{Outcome, Rule};
+use crate::expand::{Grammar, number};
+use proc_macro2::{Literal, TokenStream};
+use quote::{format_ident, quote};
+use std::collections::{BTreeMap, BTreeSet};
+use syn::{Ident, Result};
+use tlr_runtime::__private::Call;
+use tlr_runtime::Term;
+
+/// Cores are copied as deep as keeps the code to so many branches on the lookahead.
+const MOST_BRANCHES: usize = 200;
+const DEEPEST_COPY: usize = 3;
+
+pub struct Blocks {
+    pub code: Vec<TokenStream>,
+    pub of_states: Vec<Option<u16>>,
+    /// The items that the code climbs ladders by.
+    pub ladders: TokenStream,
+}
+
+struct Writer<'w> {
+    grammar: &'w Grammar<'w>,
+    states: &'w States<'w>,
+    scanner: Option<&'w Scanner>,
+    deepest_copy: usize,
+    /// By the numbers of their blocks.
+    cores: Vec<Core>,
+    /// The number of the block that is being written, and the jumps so far.
+    block: usize,
+    jumps: BTreeSet<(Core, Core)>,
+    ladders: BTreeMap<usize, Ladder>,
+    /// The heads whose ladders the code reads.
+    climbed: BTreeSet<usize>,
+    branches: usize,
+    variables: usize,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Lookahead {
+    New,
+    /// A reduction was made for it.
+    Vouched,
+}
+
+/// The terminals on which some states reduce one rule.
+#[derive(Default)]
+struct Reducing {
+    terminals: Vec<Literal>,
+    may_be_refused: bool,
+}
+
+impl Blocks {
+    pub fn new(grammar: &Grammar, states: &States, scanner: Option<&Scanner>) -> Result<Self> {
+        let (cores, jumps, ladders, climbed, [block, branches, variables]) = Default::default();
+        let mut writer = Writer {
+            grammar,
+            states,
+            scanner: None,
+            deepest_copy: DEEPEST_COPY,
+            cores,
+            block,
+            jumps,
+            ladders,
+            climbed,
+            branches,
+            variables,
+        };
+        // Drafts show how deep it can copy, and which blocks there are.
+        while writer.blocks(Vec::new())?.is_none() {
+            writer.deepest_copy -= 1;
+        }
+        let targets = |from| writer.jumps.iter().filter(|jump| jump.0 == from).map(|jump| jump.1).collect();
+        let order = reverse_postorder(&writer.cores, targets);
+        writer.scanner = scanner;
+        Ok(writer.blocks(order)?.expect("the draft was as large"))
+    }
+}
+
+impl Writer<'_> {
+    /// `None` if copies make it too large.
+    fn blocks(&mut self, order: Vec<Core>) -> Result<Option<Blocks>> {
+        self.cores = order;
+        (self.jumps, self.climbed, self.branches) = Default::default();
+        let (states, compilation) = (self.states, self.grammar.compilation);
+        for column in (0..compilation.heads).chain(self.terminals().map(|terminal| compilation.heads + terminal)) {
+            for core in states.cores_of(&states.after(&states.starts, column)) {
+                self.number_of(core);
+            }
+        }
+        let mut code = Vec::new();
+        while let Some(&core) = self.cores.get(code.len()) {
+            self.block = code.len();
+            code.push(self.block(core)?);
+            if self.branches > MOST_BRANCHES && self.deepest_copy > 0 {
+                return Ok(None);
+            }
+        }
+        let block_of = |row| self.cores.iter().position(|&it| it == states.core(Row(row))).map(|block| block as u16);
+        let of_states: Vec<_> = (0..compilation.cores.len()).map(block_of).collect();
+        let ladders =
+            self.climbed.iter().map(|&head| self.ladders[&head].item((head, compilation.width), &of_states)).collect();
+        Ok(Some(Blocks { code, of_states, ladders }))
+    }
+
+    /// Those that can be a lookahead.
+    fn terminals(&self) -> impl Iterator<Item = usize> + use<> {
+        let terminals = &self.grammar.compilation.layout.terminals;
+        let error = terminals.iter().position(|term| *term == Term::named("error"));
+        (0..terminals.len()).filter(move |&terminal| Some(terminal) != error)
+    }
+
+    fn number_of(&mut self, core: Core) -> usize {
+        if !self.cores.contains(&core) {
+            self.cores.push(core);
+        }
+        self.cores.iter().take_while(|&&other| other != core).count()
+    }
+
+    fn jump(&mut self, to: Core) -> TokenStream {
+        self.jumps.insert((self.cores[self.block], to));
+        jump(self.block, self.number_of(to))
+    }
+
+    fn variable(&mut self, stem: &str) -> Ident {
+        self.variables += 1;
+        format_ident!("__{stem}{}", self.variables)
+    }
+
+    fn block(&mut self, core: Core) -> Result<TokenStream> {
+        let (rows, column) = (self.states.facts(core).rows.clone(), self.states.facts(core).entered_by);
+        if column < self.grammar.compilation.heads {
+            let state = self.known(&rows).unwrap_or(quote!(__state));
+            let symbols = vec![Symbol { rows, state, column, gap: None, value: None }];
+            return self.act(Trace { first: 0, symbols, room: 0, copies: 0 }, Lookahead::Vouched);
+        }
+        let trace = Trace { first: 1, symbols: Vec::new(), room: 0, copies: 0 };
+        let shift = self.shift(trace, &quote!(__state), (rows, column))?;
+        Ok(quote!(#shift return ::core::result::Result::Ok(());))
+    }
+
+    fn known(&self, rows: &Rows) -> Option<TokenStream> {
+        let state = number(rows.first().filter(|_| rows.len() == 1)?.0 * self.grammar.compilation.width);
+        Some(quote!(#state))
+    }
+
+    /// A statement, and the code for the state that `column` leads to from `from`. It is one of `rows`.
+    fn go(&mut self, from: &TokenStream, rows: &Rows, column: usize) -> (TokenStream, TokenStream) {
+        if let Some(state) = self.known(rows) {
+            return (quote!(), state);
+        }
+        let (state, column) = (self.variable("state"), number(column));
+        (quote!(let #state = ::tlr_runtime::__private::dense_cell(&__TLR_CELLS, #from, #column);), quote!(#state))
+    }
+
+    /// Whether the code of the core is written here. If that makes a copy, the trace counts it.
+    fn takes_in(&self, core: Core, trace: &mut Trace) -> bool {
+        let facts = self.states.facts(core);
+        if facts.entered_by >= self.grammar.compilation.heads && facts.predecessors.len() == 1 {
+            return true;
+        }
+        trace.copies += 1;
+        !facts.shifts && trace.copies <= self.deepest_copy
+    }
+
+    /// Code that branches on the lookahead, and does not fall through.
+    fn act(&mut self, trace: Trace, lookahead: Lookahead) -> Result<TokenStream> {
+        self.branches += 1;
+        let Symbol { rows, state, .. } = trace.top();
+        let (mut arms, mut jumps, mut passed) = (quote!(), quote!(), Vec::new());
+        let mut reductions = BTreeMap::<usize, Reducing>::new();
+        for terminal in self.terminals() {
+            let (column, pattern) = (self.grammar.compilation.heads + terminal, number(terminal));
+            let (agreed, has_error) = self.states.agreed(rows, column);
+            let may_be_refused =
+                has_error && (lookahead == Lookahead::New || self.grammar.compilation.nonassoc.contains(&terminal));
+            match agreed {
+                Agreed::NoneActs if lookahead == Lookahead::New || !may_be_refused => {}
+                Agreed::Shift(core) if !has_error => {
+                    let mut longer = trace.clone();
+                    if self.takes_in(core, &mut longer) {
+                        let shift = self.shift(longer, state, (self.states.after(rows, column), column))?;
+                        arms.extend(quote!(#pattern => { #shift }));
+                    } else {
+                        let jump = self.jump(core);
+                        jumps.extend(quote!(#pattern => { #jump }));
+                        passed.push(pattern);
+                    }
+                }
+                Agreed::Reduce(rule) if self.grammar.call_of(rule) != Call::NotQuick => {
+                    let reducing = reductions.entry(rule).or_default();
+                    reducing.terminals.push(pattern);
+                    reducing.may_be_refused |= may_be_refused;
+                }
+                _ => passed.push(pattern),
+            }
+        }
+        arms.extend((!passed.is_empty()).then(|| quote!(#(#passed)|* => {})));
+        arms.extend(self.reduction_arms(&trace, reductions, lookahead)?);
+        let write_out = trace.write_out(self.grammar, true);
+        Ok(quote! {
+            match __reader.terminal() { #arms _ => {} }
+            #write_out
+            match __reader.terminal() { #jumps _ => return ::core::result::Result::Ok(()) }
+        })
+    }
+
+    fn reduction_arms(
+        &mut self,
+        trace: &Trace,
+        reductions: BTreeMap<usize, Reducing>,
+        lookahead: Lookahead,
+    ) -> Result<TokenStream> {
+        let mut reductions: Vec<_> = reductions.into_iter().collect();
+        reductions.sort_by_key(|(_, reducing)| reducing.terminals.len());
+        let (mut arms, count) = (quote!(), reductions.len());
+        let (state, heads) = (&trace.top().state, number(self.grammar.compilation.heads));
+        let allows =
+            quote!(::tlr_runtime::__private::dense_cell(&__TLR_CELLS, #state, #heads + __reader.terminal()) != 0);
+        for (place, (rule, Reducing { terminals, may_be_refused })) in reductions.into_iter().enumerate() {
+            let rule = self.grammar.numbered(rule).expect("a quick reduction has code");
+            let reduce = self.reduce(trace.clone(), &rule)?;
+            let reduce = if may_be_refused { quote!(if #allows { #reduce }) } else { reduce };
+            // The widest takes whatever is left, if no wrong token can get to its function that way.
+            let takes_the_rest = place + 1 == count && (may_be_refused || lookahead == Lookahead::Vouched);
+            arms.extend(if takes_the_rest { quote!(_ => { #reduce }) } else { quote!(#(#terminals)|* => { #reduce }) });
+        }
+        Ok(arms)
+    }
+
+    fn advance(&self, rows: &Rows) -> TokenStream {
+        let Some(scanner) = self.scanner else { return quote!(__reader.advance();) };
+        let acts = |&terminal: &usize| {
+            self.states.agreed(rows, self.grammar.compilation.heads + terminal).0 != Agreed::NoneActs
+        };
+        scanner.advance(&self.terminals().filter(acts).map(|terminal| terminal as u32).collect())
+    }
+
+    /// It falls through if the stack is full.
+    fn shift(&mut self, mut trace: Trace, from: &TokenStream, (rows, column): (Rows, usize)) -> Result<TokenStream> {
+        let (before, at) = (trace.clone(), offset(trace.next_offset()));
+        let (find_state, state) = self.go(from, &rows, column);
+        let (gap, value) = (self.variable("gap"), self.variable("held"));
+        let term = &self.grammar.compilation.layout.terminals[column - self.grammar.compilation.heads];
+        let read = self.grammar.read_token(term)?;
+        let held = self.grammar.types.slot(term).map(|slot| (value.clone(), slot));
+        let advance = self.advance(&rows);
+        trace.push(Symbol { rows, state, column, gap: Some(gap.clone()), value: held });
+        let act = self.act(trace, Lookahead::New)?;
+        Ok(before.with_room(quote! {
+            #find_state
+            let #gap = __reader.gap();
+            let #value = #read;
+            __room.note_shift(#at);
+            #advance
+            #act
+        }))
+    }
+
+    /// It falls through if the stack is full.
+    fn reduce(&mut self, mut trace: Trace, rule: &Rule) -> Result<TokenStream> {
+        let (before, len) = (trace.clone(), rule.table_rule.body.len());
+        let base = trace.next_offset() - len as isize;
+        let mut code = if rule.leaves_marks() { trace.store_values(self.grammar) } else { quote!() };
+        let handle = trace.symbols.split_off(trace.symbols.len().saturating_sub(len));
+        let mut values = vec![None; len - handle.len()];
+        values.extend(handle.iter().map(|symbol| symbol.value.clone()));
+        let held: Vec<_> = values.iter().map(|value| value.as_ref().map(|(name, _)| name.clone())).collect();
+        let value = match rule.code(&held, &|place| before.gap(base + place as isize))? {
+            (_, Outcome::AsThatOf(place)) => values.swap_remove(place),
+            (statements, Outcome::OnItsStack) => {
+                code.extend(statements);
+                None
+            }
+            (expression, Outcome::Given) => {
+                let value = self.variable("held");
+                code.extend(quote!(let #value = #expression;));
+                rule.slot().map(|slot| (value, slot))
+            }
+        };
+        let gap = match handle.first() {
+            Some(first) => first.gap.clone().filter(|_| handle.len() == len),
+            None => Some(self.variable("gap")).inspect(|gap| code.extend(quote!(let #gap = __reader.gap();))),
+        };
+        trace.first = trace.first.min(base);
+
+        let (below, from) = match (trace.symbols.last(), offset(base - 1)) {
+            (Some(below), _) => (below.rows.clone(), below.state.clone()),
+            (None, at) => (self.states.under(&before.top().rows, len), quote!(__room.state(#at))),
+        };
+        let column = rule.table_rule.head;
+        let head = Symbol { rows: self.states.after(&below, column), state: quote!(), column, gap, value };
+        code.extend(self.enter(trace, (&below, &from), head)?);
+        Ok(if len == 0 { before.with_room(code) } else { code })
+    }
+
+    /// Goes on with a nonterminal, whose state is still to be found from that `below` it.
+    fn enter(&mut self, mut trace: Trace, (below, from): (&Rows, &TokenStream), head: Symbol) -> Result<TokenStream> {
+        let (grammar, states, column) = (self.grammar, self.states, head.column);
+        let ladder = self.ladders.entry(column).or_insert_with(|| Ladder::new(grammar, states, column));
+        let arrivals = ladder.reached_from(below);
+        let cores = states.cores_of(&arrivals);
+        let (Some(&only), 1) = (cores.first(), cores.len()) else {
+            cores.into_iter().for_each(|core| _ = self.number_of(core));
+            self.climbed.insert(column);
+            trace.push(Symbol { state: quote!(__arrival.0), ..head });
+            let (climb, write_out) = (ladders::function(column), trace.write_out(grammar, false));
+            return Ok(
+                quote!(let __arrival = #climb(#from, __reader.terminal()); #write_out __block = __arrival.1; continue '__blocks;),
+            );
+        };
+        let column = states.facts(only).entered_by;
+        let (find_state, state) = self.go(from, &arrivals, column);
+        trace.push(Symbol { rows: arrivals, state, column, ..head });
+        if self.takes_in(only, &mut trace) {
+            let act = self.act(trace, Lookahead::Vouched)?;
+            return Ok(quote!(#find_state #act));
+        }
+        let (write_out, jump) = (trace.write_out(grammar, false), self.jump(only));
+        Ok(quote!(#find_state #write_out #jump))
+    }
+}

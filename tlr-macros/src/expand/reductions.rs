@@ -1,0 +1,113 @@
+//! The reductions that the table's loops call by number.
+
+use super::rules::Rule;
+use super::{Grammar, number};
+use crate::errors::all;
+use proc_macro2::{Literal, TokenStream};
+use quote::quote;
+use std::collections::HashMap;
+use syn::Result;
+use tlr_runtime::__private::{Call, Compilation, RuleStage, TableRule};
+
+pub(super) fn first_production(compilation: &Compilation) -> usize {
+    if compilation.is_unfolded { compilation.rule_count } else { 0 }
+}
+
+/// The table's rules, and then the written productions if those are others.
+pub fn numbered_rules(compilation: &Compilation) -> Vec<Option<TableRule>> {
+    let mut rules: Vec<_> = compilation.layout.rules.iter().cloned().map(Some).collect();
+    rules.resize(first_production(compilation), None);
+    for (number, production) in compilation.layout.productions.iter().enumerate() {
+        let stages = production.body.iter().map(|_| RuleStage::Take).chain([RuleStage::Reduce(number)]).collect();
+        rules.push(Some(TableRule { head: production.head, body: production.body.clone(), stages }));
+    }
+    rules
+}
+
+impl Grammar<'_> {
+    pub(super) fn numbered(&self, reduction: usize) -> Option<Rule<'_>> {
+        self.rule(self.rules.get(reduction)?.as_ref()?)
+    }
+
+    pub(super) fn call_of(&self, reduction: usize) -> Call {
+        self.numbered(reduction).map_or(Call::NotQuick, |rule| rule.call())
+    }
+
+    /// The method of `Language` that the form of the tables calls for.
+    pub(super) fn reductions(&self) -> Result<TokenStream> {
+        if self.compilation.is_merged { self.act() } else { self.reduce() }
+    }
+
+    /// Reductions that have the same code share an arm, which spares the compiler most of a large grammar.
+    /// `tail` makes all of an arm but its pattern. The places of the handle are in `__places`.
+    fn arms(&self, tail: impl Fn(&Rule, TokenStream) -> TokenStream) -> Result<TokenStream> {
+        let tail_of = |reduction| {
+            let Some(rule) = self.numbered(reduction) else { return Ok(None) };
+            let gap = |place| match number(place) {
+                _ if place == rule.table_rule.body.len() => quote!(__places.gap_after()),
+                place => quote!(__places.gap_before(#place)),
+            };
+            Ok(Some((reduction, tail(&rule, rule.code_on_stacks(&gap)?))))
+        };
+        // A mistake is reported once, for the written production.
+        let first = first_production(self.compilation);
+        let written = all((first..self.rules.len()).map(tail_of))?;
+        let mut arms: Vec<(Vec<Literal>, TokenStream)> = Vec::new();
+        let mut arm_of = HashMap::new();
+        for (reduction, tail) in written.into_iter().chain(all((0..first).map(tail_of))?).flatten() {
+            let arm = *arm_of.entry(tail.to_string()).or_insert(arms.len());
+            if arm == arms.len() {
+                arms.push((Vec::new(), tail));
+            }
+            arms[arm].0.push(number(reduction));
+        }
+        Ok(arms.iter().map(|(reductions, tail)| quote!(#(#reductions)|* #tail)).collect())
+    }
+
+    /// Each arm moves the stack too, with its length and head as constants.
+    fn reduce(&self) -> Result<TokenStream> {
+        let arms = self.arms(|rule, code| {
+            let is_transformative = rule.call() == Call::NotQuick;
+            let [len, head] = [rule.table_rule.body.len(), rule.table_rule.head].map(number);
+            let places = code.to_string().contains("__places").then(|| quote!(let __places = __frame.places(#len);));
+            quote!(if __frame.can_reduce(#len, #is_transformative) => { #places #code __frame.reduced(#len, #head); })
+        })?;
+        let storage = self.storage_type();
+        Ok(quote! {
+            #[cfg_attr(not(debug_assertions), inline(always))]
+            fn reduce(
+                __reduction: ::core::primitive::u32,
+                __storage: &mut #storage,
+                __context: &mut Self::Context,
+                __frame: &mut impl ::tlr_runtime::__private::Frame,
+            ) -> ::core::result::Result<::core::primitive::bool, (Self::Error, ::tlr_runtime::Span)> {
+                match __reduction {
+                    #arms
+                    _ => return ::core::result::Result::Ok(false),
+                }
+                ::core::result::Result::Ok(true)
+            }
+        })
+    }
+
+    fn act(&self) -> Result<TokenStream> {
+        let (arms, storage) = (self.arms(|_, code| quote!(=> { #code }))?, self.storage_type());
+        Ok(quote! {
+            const IS_MERGED: ::core::primitive::bool = true;
+
+            #[cfg_attr(not(debug_assertions), inline(always))]
+            fn act(
+                __reduction: ::core::primitive::u32,
+                __storage: &mut #storage,
+                __context: &mut Self::Context,
+                __places: ::tlr_runtime::__private::Places<'_>,
+            ) -> ::core::result::Result<(), (Self::Error, ::tlr_runtime::Span)> {
+                match __reduction {
+                    #arms
+                    _ => {}
+                }
+                ::core::result::Result::Ok(())
+            }
+        })
+    }
+}

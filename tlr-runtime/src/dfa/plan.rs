@@ -1,0 +1,151 @@
+//! The automaton that the macro writes a scanner from: minimal, over bytes, and without keywords.
+//!
+//! A literal that a regex matches too adds no length at which a token can end. So the longest match
+//! is as long without it, and a look-up then says whether it is that literal.
+
+use super::keywords::{self, Keyword};
+use super::{Accept, Dfa, DfaState, Matcher, build_dfa};
+use crate::util::Idx;
+use alloc::{collections::BTreeMap, string::String, vec, vec::Vec};
+use regex_syntax::hir::literal::{Extractor, Literal};
+
+/// Code for more would take the compiler longer than it gains.
+const MOST_STATES: usize = 256;
+/// Before they are minimised.
+const MOST_STATES_AT_FIRST: usize = 4 * MOST_STATES;
+
+/// What a state does with the bytes outside ASCII.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[doc(hidden)]
+pub enum OtherBytes {
+    Stop,
+    /// Every such character leads to this state.
+    LeadTo(usize),
+    AskTheTable,
+}
+
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
+#[doc(hidden)]
+pub struct PlannedState {
+    /// Zero if it accepts nothing.
+    pub accept: u32,
+    pub is_skipped: bool,
+    pub has_keywords: bool,
+    /// For each byte of ASCII.
+    pub next: Vec<Option<usize>>,
+    pub other_bytes: OtherBytes,
+}
+
+#[doc(hidden)]
+pub struct ScannerPlan {
+    /// The first is the start.
+    pub states: Vec<PlannedState>,
+    pub multiplier: u64,
+    pub slots: Vec<u16>,
+    words: Vec<(u64, String, Accept)>,
+}
+
+/// A regex that matches only some words becomes those.
+fn spelt_out(matcher: &Matcher) -> Vec<Matcher> {
+    let Matcher::Regex(hir) = matcher else { return vec![matcher.clone()] };
+    let found = Extractor::new().extract(hir);
+    let word = |literal: &Literal| Some(Matcher::Exact(str::from_utf8(literal.as_bytes()).ok()?.into()));
+    let words = found.literals().filter(|_| found.is_exact()).and_then(|literals| literals.iter().map(word).collect());
+    words.unwrap_or_else(|| vec![matcher.clone()])
+}
+
+impl ScannerPlan {
+    /// `whole` is the DFA of `tokens`.
+    pub(crate) fn new(tokens: &[(Matcher, Accept)], whole: Dfa, bytes: usize) -> Option<Self> {
+        let tokens: Vec<_> =
+            tokens.iter().flat_map(|(it, accept)| spelt_out(it).into_iter().map(|it| (it, *accept))).collect();
+        let regexes: Vec<_> = tokens.iter().filter(|(it, _)| matches!(it, Matcher::Regex(_))).cloned().collect();
+        let regexes = build_dfa(&regexes, bytes).ok()?;
+        let (mut words, mut others) = (Vec::new(), Vec::new());
+        for (matcher, accept) in &tokens {
+            match matcher {
+                Matcher::Exact(word) if regexes.view().state_after(word).is_some() => {
+                    words.push((keywords::key(word.as_bytes(), 0, word.len()), word.clone(), whole.longest(word, 0).0));
+                }
+                _ => others.push((matcher.clone(), *accept)),
+            }
+        }
+        words.sort_by_key(|&(key, ..)| key);
+        let (multiplier, slots) = keywords::place(&words.iter().map(|&(key, ..)| key).collect::<Vec<_>>())?;
+        let dfa = build_dfa(&others, bytes).ok()?;
+        let hosts: Vec<_> = words.iter().filter_map(|(_, word, _)| dfa.view().state_after(word)).collect();
+        let states = minimised(dfa.view().planned_states(&hosts)?);
+        (states.len() <= MOST_STATES).then_some(Self { states, multiplier, slots, words })
+    }
+
+    pub fn keywords(&self) -> impl Iterator<Item = Keyword<'_>> {
+        self.words.iter().map(|(key, text, accept)| Keyword { key: *key, text, accept: accept.0 })
+    }
+}
+
+impl Dfa<'_> {
+    /// If it accepts all of `word`.
+    fn state_after(self, word: &str) -> Option<DfaState> {
+        let (state, end) = self.walk(word, 0).last()?;
+        (end == word.len() && Accept(self.cell(state.index()) as u32) != Accept::NOTHING).then_some(state)
+    }
+
+    fn planned_states(self, hosts: &[DfaState]) -> Option<Vec<PlannedState>> {
+        let mut rows = vec![self.start as usize];
+        let mut numbers = BTreeMap::from([(rows[0], 0)]);
+        let mut states = Vec::new();
+        while let Some(&row) = rows.get(states.len()) {
+            let mut number = |row: usize| {
+                *numbers.entry(row).or_insert_with(|| {
+                    rows.push(row);
+                    rows.len() - 1
+                })
+            };
+            let next =
+                (0..0x80).map(|byte| Some(self.step(row, byte)).filter(|&it| it != 0).map(&mut number)).collect();
+            let other_bytes = match self.wide_runs(row) {
+                [[_, [0, 0, 0, 0]]] => OtherBytes::Stop,
+                &[[_, only]] => OtherBytes::LeadTo(number(u32::from_le_bytes(only) as usize)),
+                _ => OtherBytes::AskTheTable,
+            };
+            let accept = Accept(self.cell(row) as u32);
+            let has_keywords = hosts.contains(&DfaState::new(row));
+            states.push(PlannedState {
+                accept: accept.0,
+                is_skipped: accept.is_plain_skip(),
+                has_keywords,
+                next,
+                other_bytes,
+            });
+            (states.len() <= MOST_STATES_AT_FIRST).then_some(())?;
+        }
+        Some(states)
+    }
+}
+
+/// By Moore's algorithm. What the table is asked is found again from the start, so it tells no states apart.
+fn minimised(states: Vec<PlannedState>) -> Vec<PlannedState> {
+    let mut classes = vec![0; states.len()];
+    loop {
+        let in_classes = |state: &PlannedState| PlannedState {
+            next: state.next.iter().map(|next| next.map(|next| classes[next])).collect(),
+            other_bytes: match state.other_bytes {
+                OtherBytes::LeadTo(next) => OtherBytes::LeadTo(classes[next]),
+                other => other,
+            },
+            ..*state
+        };
+        let (mut numbers, mut merged) = (BTreeMap::new(), Vec::new());
+        let number = |state| {
+            *numbers.entry(in_classes(state)).or_insert_with_key(|state| {
+                merged.push(state.clone());
+                merged.len() - 1
+            })
+        };
+        let finer: Vec<_> = states.iter().map(number).collect();
+        if finer == classes {
+            return merged;
+        }
+        classes = finer;
+    }
+}
