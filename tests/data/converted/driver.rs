@@ -18,8 +18,8 @@ fn main() {
     let read = |path| String::from_utf8_lossy(&std::fs::read(path).unwrap()).into_owned();
     let texts: Vec<_> = arguments[1..].iter().map(read).collect();
     if arguments[0] == "time" {
-        let rounds = (0..5).map(|_| [seconds(&texts, parse), seconds(&texts, lex)]);
-        let [whole, lexer] = rounds.reduce(|best, next| [0, 1].map(|at| best[at].min(next[at]))).unwrap();
+        // The first round only warms the allocator.
+        let [_, [whole, lexer]] = [(); 2].map(|()| [seconds(&texts, parse), seconds(&texts, lex)]);
         return println!("{whole} {lexer}");
     }
     for text in &texts {

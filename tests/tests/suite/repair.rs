@@ -268,3 +268,39 @@ proptest! {
         prop_assert!(value.is_some() || !repair || typed::Parser::new(Rc::default()).options(repairing()).recover(&input).value.is_none());
     }
 }
+
+#[test]
+fn a_search_that_can_insert_for_ever_keeps_to_its_limit_in_memory_too() {
+    let grammar = grammar(r#"nonterminals Never; terminals "b"; S -> "a" S | "c" Never;"#);
+    for text in ["a b b b b", "a a"] {
+        let mut parser = grammar.parser().options(Options::new().repair(true));
+        let used = allocation_counter::measure(|| assert!(parser.recover(text).value.is_none()));
+        assert!(used.bytes_max < 64 << 20, "{used:?}");
+    }
+}
+
+#[tlr_macros::tlr_grammar(start = Items, skip = " ", code = never)]
+mod twins {
+    use tlr_runtime::Span;
+
+    #[rule(Item -> "a")]
+    fn a(#[span] span: Span) -> (char, Span) {
+        ('a', span)
+    }
+
+    #[rule(Item -> "b")]
+    fn b(#[span] span: Span) -> (char, Span) {
+        ('b', span)
+    }
+
+    #[rule(Items -> Item*)]
+    fn items(items: Vec<(char, Span)>) -> Vec<(char, Span)> {
+        items
+    }
+}
+
+#[test]
+fn what_is_read_between_two_deletions_has_its_own_function_and_span() {
+    let items = twins::Parser::new().options(Options::new().repair(true)).recover("? b ? a ?").value;
+    assert_eq!(items, Some(vec![('b', (2..3).into()), ('a', (6..7).into())]));
+}

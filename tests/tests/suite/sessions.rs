@@ -74,3 +74,15 @@ fn an_error_that_is_not_of_syntax_ends_the_session() {
     assert_eq!(session.feed("infixl 1 @ = unknown;").unwrap_err().code(), "user");
     assert_eq!(session.feed("1").unwrap_err().code(), "ended");
 }
+
+#[test]
+fn a_piece_that_begins_after_a_reduction_is_scanned_as_carefully_as_any() {
+    let text = r#"start S; scanning keywords; token Name = /[a-z]+/; S -> Head Name | "if"; transform Head -> ":";"#;
+    let grammar: tlr_runtime::Grammar = text.parse().unwrap();
+    let mut parser = grammar.parser().on_transform(|_, _| Ok(()));
+    let mut session = parser.session().unwrap();
+    session.feed(":").unwrap();
+    assert_eq!(session.expected().unwrap().len(), 1);
+    session.feed("if").unwrap();
+    assert_eq!(session.finish().unwrap().to_string(), r#"(S (Head ":") (Name "if"))"#);
+}

@@ -1,6 +1,7 @@
 //! Comparisons with outside programs. They fail, and never skip, if one is missing.
 
 mod bison;
+mod both_ways;
 mod gcc;
 mod lalrpop;
 mod large;
