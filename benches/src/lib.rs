@@ -1,4 +1,4 @@
 //! What the benchmark programs share.
 
 pub mod growth;
-pub mod report;
+pub mod resident;

@@ -1,18 +1,20 @@
-//! JSON beside LALRPOP. Both have the same productions, and actions that allocate nothing, so
-//! that the parsers are what is measured.
+//! JSON beside LALRPOP. Both have the same productions, and a rule that takes a span.
 
+use crate::dice::Dice;
+use crate::summary::Summary;
 use logos::Logos;
 use std::fmt::Write;
-use tlr_benches::report::{Unit, race, row, timed};
+use tlr_bench_report::{Unit, race, row, timed};
 use tlr_macros::tlr_grammar;
+use tlr_runtime::Span;
 
 lalrpop_util::lalrpop_mod!(
     #[allow(warnings)]
-    recursive_ascent
+    json_recursive_ascent
 );
 lalrpop_util::lalrpop_mod!(
     #[allow(warnings)]
-    table_driven
+    json_table_driven
 );
 
 #[derive(Clone, Copy, Debug, Logos)]
@@ -38,28 +40,10 @@ pub enum Token<'i> {
     Text(&'i str),
 }
 
-/// Depends on every token and on the shape of the tree.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Summary(u64);
-
-impl Summary {
-    pub fn leaf(text: &str) -> Self {
-        Self(text.len() as u64 + 1)
-    }
-
-    pub fn and(self, next: Self) -> Self {
-        Self(self.0.wrapping_mul(31).wrapping_add(next.0))
-    }
-
-    pub fn closed(self) -> Self {
-        Self(self.0.rotate_left(7))
-    }
-}
-
 macro_rules! json_grammar {
     ($name:ident, [$($settings:tt)*], $($tokens:tt)*) => {
         #[tlr_grammar(start = Value, $($settings)*)]
-        mod $name {
+        pub mod $name {
             use super::*;
 
             $($tokens)*
@@ -75,8 +59,8 @@ macro_rules! json_grammar {
             }
 
             #[rule(Value -> "[" Elements "]" | "{" Members "}")]
-            fn closed(inside: Summary) -> Summary {
-                inside.closed()
+            fn closed(#[span] span: Span, inside: Summary) -> Summary {
+                inside.spanning(span.start, span.end)
             }
 
             #[rule(Elements -> Value)]
@@ -102,54 +86,57 @@ macro_rules! json_grammar {
     };
 }
 
-json_grammar! {
-    from_tokens,
-    [
-        tokens = Token<'i>,
-        literals(
-            "{" = Token::OpenBrace, "}" = Token::CloseBrace, "[" = Token::OpenBracket, "]" = Token::CloseBracket,
-            "," = Token::Comma, ":" = Token::Colon,
-        )
-    ],
-    #[token(Word = Token::Word)]
-    fn word() {}
+macro_rules! both_inputs {
+    ($from_tokens:ident, $from_text:ident, $code:ident) => {
+        json_grammar! {
+            $from_tokens,
+            [
+                code = $code,
+                tokens = Token<'i>,
+                literals(
+                    "{" = Token::OpenBrace, "}" = Token::CloseBrace, "[" = Token::OpenBracket, "]" = Token::CloseBracket,
+                    "," = Token::Comma, ":" = Token::Colon,
+                )
+            ],
+            #[token(Word = Token::Word)]
+            fn word() {}
 
-    #[token(Number = Token::Number(text))]
-    #[token(Text = Token::Text(text))]
-    fn spelling(text: &str) -> &str {
-        text
-    }
+            #[token(Number = Token::Number(text))]
+            #[token(Text = Token::Text(text))]
+            fn spelling(text: &str) -> &str {
+                text
+            }
+        }
+
+        json_grammar! {
+            $from_text,
+            [code = $code, skip = r"[ \t\r\n]+"],
+            #[token(Word = "true|false|null")]
+            fn word() {}
+
+            #[token(Number = r"-?(0|[1-9][0-9]*)(\.[0-9]+)?([eE][-+]?[0-9]+)?")]
+            #[token(Text = r#""([^"\\\x00-\x1f]|\\["\\/bfnrt]|\\u[0-9a-fA-F]{4})*""#)]
+            fn spelling(text: &str) -> &str {
+                text
+            }
+        }
+    };
 }
 
-json_grammar! {
-    from_text,
-    [skip = r"[ \t\r\n]+"],
-    #[token(Word = "true|false|null")]
-    fn word() {}
+both_inputs!(from_tokens, from_text, automatic);
+both_inputs!(tables_from_tokens, tables_from_text, never);
 
-    #[token(Number = r"-?(0|[1-9][0-9]*)(\.[0-9]+)?([eE][-+]?[0-9]+)?")]
-    #[token(Text = r#""([^"\\\x00-\x1f]|\\["\\/bfnrt]|\\u[0-9a-fA-F]{4})*""#)]
-    fn spelling(text: &str) -> &str {
-        text
-    }
-}
-
-/// Values of random kinds and sizes, so that no branch predictor learns the document.
+/// Values of random kinds and sizes.
 struct Document {
     text: String,
-    seed: u64,
+    dice: Dice,
 }
 
 impl Document {
-    fn below(&mut self, bound: u64) -> u64 {
-        self.seed = self.seed.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
-        (self.seed >> 33) % bound
-    }
-
     fn string(&mut self, longest: u64) {
         self.text.push('"');
-        for _ in 0..=self.below(longest) {
-            let piece = self.below(200);
+        for _ in 0..=self.dice.below(longest) {
+            let piece = self.dice.below(200);
             match piece {
                 0 => self.text.push_str("\\n"),
                 1 => self.text.push('é'),
@@ -160,19 +147,19 @@ impl Document {
     }
 
     fn value(&mut self, depth: u32) {
-        match self.below(if depth < 5 { 10 } else { 7 }) {
+        match self.dice.below(if depth < 5 { 10 } else { 7 }) {
             0 => {
-                let word = ["true", "false", "null"][self.below(3) as usize];
+                let word = self.dice.pick(&["true", "false", "null"]);
                 self.text.push_str(word);
             }
             1..=3 => {
-                let number = self.below(1_000_000) as f64 / [1.0, 100.0][self.below(2) as usize];
+                let number = self.dice.below(1_000_000) as f64 / [1.0, 100.0][self.dice.below(2) as usize];
                 write!(self.text, "{number}").expect("a string takes anything");
             }
             4..=6 => self.string(20),
             kind => {
                 self.text.push(if kind == 7 { '[' } else { '{' });
-                for index in 0..self.below(8) {
+                for index in 0..self.dice.below(8) {
                     self.text.push_str(if index > 0 { ", " } else { "" });
                     if kind != 7 {
                         self.string(10);
@@ -186,8 +173,8 @@ impl Document {
     }
 }
 
-fn document(bytes: usize) -> String {
-    let mut document = Document { text: "[0".into(), seed: 1 };
+pub fn document(bytes: usize) -> String {
+    let mut document = Document { text: "[0".into(), dice: Dice::new() };
     while document.text.len() < bytes {
         document.text.push_str(",\n");
         document.value(0);
@@ -195,37 +182,46 @@ fn document(bytes: usize) -> String {
     document.text + "]"
 }
 
-pub fn compare() {
+pub fn compare(built: &str) {
     let text = document(10_000_000);
     let scanned =
         || Token::lexer(&text).spanned().map(|(token, span)| token.map(|token| (span.start, token, span.end)));
     let tokens: Vec<_> = scanned().collect::<Result<_, _>>().expect("it is JSON");
     let ready = || tokens.iter().copied();
-    let (ascent, table) = (recursive_ascent::ValueParser::new(), table_driven::ValueParser::new());
+    let (ascent, table) = (json_recursive_ascent::ValueParser::new(), json_table_driven::ValueParser::new());
     let wanted = table.parse(ready()).ok();
     assert!(wanted.is_some());
     let checked = |parse: &dyn Fn() -> Option<Summary>| timed(|| assert_eq!(parse(), wanted));
 
     let spanned = || ready().map(|(start, token, end)| (token, start..end));
-    let [ours, by_ascent, by_table] = race(
+    let from_tokens = race(
         21,
         [
             &mut || checked(&|| from_tokens::Parser::new().parse_tokens(spanned()).ok()),
             &mut || checked(&|| ascent.parse(ready()).ok()),
+            &mut || checked(&|| tables_from_tokens::Parser::new().parse_tokens(spanned()).ok()),
             &mut || checked(&|| table.parse(ready()).ok()),
         ],
     );
-    row("10 MB of JSON, tokens ready", Unit::Seconds, ours, ("LALRPOP, recursive ascent", by_ascent));
-    row("10 MB of JSON, tokens ready", Unit::Seconds, ours, ("LALRPOP, table-driven", by_table));
-
-    let [ours, by_table, by_ascent] = race(
+    let from_text = race(
         21,
         [
             &mut || checked(&|| from_text::Parser::new().parse(&text).ok()),
-            &mut || checked(&|| table.parse(scanned()).ok()),
             &mut || checked(&|| ascent.parse(scanned()).ok()),
+            &mut || checked(&|| tables_from_text::Parser::new().parse(&text).ok()),
+            &mut || checked(&|| table.parse(scanned()).ok()),
         ],
     );
-    row("10 MB of JSON, from text", Unit::Seconds, ours, ("LALRPOP, table-driven, with logos", by_table));
-    row("10 MB of JSON, from text", Unit::Seconds, ours, ("LALRPOP, recursive ascent, with logos", by_ascent));
+    for (input, lexer, [code, by_ascent, tables, by_table]) in
+        [("tokens ready", "", from_tokens), ("from text", ", with logos", from_text)]
+    {
+        let work = format!("10 MB of JSON, {input}{built}");
+        row(&work, Unit::Seconds, code, (&format!("LALRPOP, recursive ascent{lexer}"), by_ascent));
+        row(
+            &format!("{work}, `code = never`"),
+            Unit::Seconds,
+            tables,
+            (&format!("LALRPOP, table-driven{lexer}"), by_table),
+        );
+    }
 }

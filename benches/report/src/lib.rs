@@ -1,10 +1,6 @@
 //! Timing, and the rows that are printed.
 
-use std::ffi::OsStr;
-use std::path::PathBuf;
-use std::process::Command;
 use std::time::Instant;
-use tlr_tests::programs::run;
 
 /// Seconds that `work` takes.
 pub fn timed<T>(work: impl FnOnce() -> T) -> f64 {
@@ -15,23 +11,18 @@ pub fn timed<T>(work: impl FnOnce() -> T) -> f64 {
     seconds
 }
 
-/// In bytes, by GNU time.
-pub fn peak_resident(program: PathBuf, arguments: impl IntoIterator<Item: AsRef<OsStr>>) -> f64 {
-    let measured = run(Command::new("time").args(["-f", "%M"]).arg(program).args(arguments), b"");
-    measured.err.lines().last().unwrap_or_default().parse::<f64>().expect("GNU time prints kibibytes") * 1024.0
-}
-
-/// The lower quartile of each contestant's seconds: other work on the machine only ever adds time.
-/// They take turns, so that it falls on all alike.
+/// The median of each contestant's seconds. They take turns, so that other work on the machine falls on all alike.
 pub fn race<const N: usize>(rounds: usize, mut contestants: [&mut dyn FnMut() -> f64; N]) -> [f64; N] {
     let mut samples = [const { Vec::new() }; N];
     for _ in 0..rounds {
         samples.iter_mut().zip(&mut contestants).for_each(|(samples, contestant)| samples.push(contestant()));
     }
-    samples.map(|mut samples| {
-        samples.sort_by(f64::total_cmp);
-        samples[rounds / 4]
-    })
+    samples.map(median)
+}
+
+pub fn median(mut samples: Vec<f64>) -> f64 {
+    samples.sort_by(f64::total_cmp);
+    samples[samples.len() / 2]
 }
 
 #[derive(Clone, Copy)]

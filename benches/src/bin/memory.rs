@@ -2,8 +2,8 @@
 //! timed row.
 
 use allocation_counter::measure;
+use tlr_bench_report::{Unit, row};
 use tlr_benches::growth::{cases, parse_calc};
-use tlr_benches::report::{Unit, row};
 use tlr_examples::calc;
 
 /// Prints the peak of reading a grammar and parsing each of the texts, which end in NUL.

@@ -2,7 +2,7 @@
 
 use crate::tables::{lrtable, notation};
 use std::cell::Cell;
-use tlr_benches::report::{Unit, race, row, timed};
+use tlr_bench_report::{Unit, race, row, timed};
 use tlr_examples::c11;
 use tlr_runtime::{Delta, Grammar, Options, Trees};
 use tlr_tests::programs::preprocessed_sqlite;

@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::Path;
 use std::process::Command;
-use tlr_benches::report::{Unit, race, row, timed};
+use tlr_bench_report::{Unit, race, row, timed};
 use tlr_tests::converted::{Generator, Language, PYTHON, SOLIDITY};
 use tlr_tests::programs::output;
 
@@ -39,9 +39,9 @@ fn compare_on(language: &Language) {
         let printed = output(Command::new(&programs[side]).arg("time").args(&files));
         printed.split_whitespace().map(|number| number.parse().expect("it prints seconds")).collect()
     };
-    let [ours, theirs] = race(3, [&mut || seconds(0)[0], &mut || seconds(1)[0]]);
+    let [ours, theirs] = race(9, [&mut || seconds(0)[0], &mut || seconds(1)[0]]);
     row(&format!("{name}: parsing, with the lexer"), Unit::Seconds, ours, ("LALRPOP", theirs));
     let less_lexer = |times: Vec<f64>| times[0] - times[1];
-    let [ours, theirs] = race(3, [&mut || less_lexer(seconds(0)), &mut || less_lexer(seconds(1))]);
+    let [ours, theirs] = race(9, [&mut || less_lexer(seconds(0)), &mut || less_lexer(seconds(1))]);
     row(&format!("{name}: parsing, less the lexer"), Unit::Seconds, ours, ("LALRPOP", theirs));
 }

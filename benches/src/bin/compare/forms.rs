@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::Path;
 use std::process::Command;
-use tlr_benches::report::{Unit, race, row, timed};
+use tlr_bench_report::{Unit, median, race, row, timed};
 use tlr_runtime::{Delta, Grammar, Trees};
 use tlr_tests::large::{Crate, sql_sized_grammar};
 use tlr_tests::programs::{binary, output};
@@ -91,7 +91,7 @@ pub fn compare_on(name: &str, yacc: &Path) {
 
     for (place, (form, edits, usage)) in forms.accepted.iter().enumerate() {
         let mut driver = Command::new(&program);
-        let [whole, read @ .., first, fresh, compiled] = lower_quartiles(driver.arg(file.path()).args([edits, usage]));
+        let [whole, read @ .., first, fresh, compiled] = medians(driver.arg(file.path()).args([edits, usage]));
         let show =
             |work: &str, seconds| row(&format!("{name}: {work}"), Unit::Seconds, seconds, ("the whole grammar", whole));
         show(&format!("{form}, read"), read[2]);
@@ -115,13 +115,9 @@ pub fn compare_on(name: &str, yacc: &Path) {
 }
 
 /// Of each number that the driver prints.
-fn lower_quartiles(driver: &mut Command) -> [f64; 7] {
+fn medians(driver: &mut Command) -> [f64; 7] {
     const ROUNDS: usize = 9;
     let numbers = |printed: String| printed.lines().map(|line| line.parse().expect("it prints seconds")).collect();
     let runs: Vec<Vec<f64>> = (0..ROUNDS).map(|_| numbers(output(driver))).collect();
-    std::array::from_fn(|place| {
-        let mut samples: Vec<_> = runs.iter().map(|run| run[place]).collect();
-        samples.sort_by(f64::total_cmp);
-        samples[ROUNDS / 4]
-    })
+    std::array::from_fn(|place| median(runs.iter().map(|run| run[place]).collect()))
 }

@@ -6,7 +6,8 @@ use std::ffi::OsStr;
 use std::fs;
 use std::path::Path;
 use std::process::Command;
-use tlr_benches::report::{Unit, peak_resident, race, row};
+use tlr_bench_report::{Unit, race, row};
+use tlr_benches::resident::peak_resident;
 use tlr_tests::dice::{Dice, seeded_bytes};
 use tlr_tests::large::{
     Actions, BisonProgram, Crate, Rules, Sentences, bison_source, rust_source, sql_sized_grammar, text_driver,
@@ -56,7 +57,7 @@ fn building(name: &str, yacc: &Path, bison: &BisonProgram) {
         ours.edit(&source.replacen("pub mod grammar {", &format!("pub mod grammar {{ {rule}"), 1));
         ours.cargo("dev")
     };
-    let mut peer = || tlr_benches::report::timed(|| bison.build("lalr", "-O0"));
+    let mut peer = || tlr_bench_report::timed(|| bison.build("lalr", "-O0"));
     let [time, peer_time] = race(5, [&mut || process(&mut edit()), &mut peer]);
     row(&format!("{name}: debug rebuild after an edit"), Unit::Seconds, time, ("Bison and `gcc -O0`", peer_time));
 

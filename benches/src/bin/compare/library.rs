@@ -2,7 +2,7 @@
 
 use std::cell::RefCell;
 use std::rc::Rc;
-use tlr_benches::report::{Unit, race, row, timed};
+use tlr_bench_report::{Unit, race, row, timed};
 use tlr_examples::sql::{self, Sql, modules, symbols::Expr};
 use tlr_runtime::{Delta, Grammar, Trees};
 

@@ -4,7 +4,6 @@
 mod changes;
 mod converted;
 mod forms;
-mod json;
 mod large;
 mod library;
 mod programs;
@@ -15,12 +14,16 @@ mod tables;
 
 use std::path::Path;
 use std::process::Command;
+use tlr_bench_report::{Unit, header, race, row, timed};
 use tlr_benches::growth::{Case, cases};
-use tlr_benches::report::{Unit, header, race, row, timed};
 use tlr_tests::programs::{cargo, output};
 
-const GROUPS: [(&str, fn()); 18] = [
-    ("json", json::compare),
+const GROUPS: [(&str, fn()); 22] = [
+    ("json", || loops(&["json"], false)),
+    ("statements", || loops(&["statements"], false)),
+    ("lto", || loops(&["json", "statements", "lto"], true)),
+    ("trees", || loops(&["trees"], false)),
+    ("closures", || loops(&["closures"], false)),
     ("sqlite", programs::sqlite),
     ("tables", tables::compare),
     ("structural", changes::structural),
@@ -39,6 +42,15 @@ const GROUPS: [(&str, fn()); 18] = [
     ("growth", growth),
     ("memory", memory),
 ];
+
+fn loops(groups: &[&str], with_lto: bool) {
+    let mut command = cargo();
+    command.args(["run", "--release", "--manifest-path=benches/loops/Cargo.toml"]);
+    if with_lto {
+        command.args(["--config=profile.release.lto=true", "--config=profile.release.codegen-units=1"]);
+    }
+    print!("{}", output(command.arg("--").args(groups)));
+}
 
 /// Each sample is a new process. In one, only the smaller input would find its memory already mapped.
 fn growth() {

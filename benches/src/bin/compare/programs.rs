@@ -1,7 +1,8 @@
 //! The examples beside gcc, SWI-Prolog and metamath-knife.
 
 use std::process::{Command, Stdio};
-use tlr_benches::report::{Unit, peak_resident, race, row, timed};
+use tlr_bench_report::{Unit, race, row, timed};
+use tlr_benches::resident::peak_resident;
 use tlr_examples::calc;
 use tlr_tests::programs::{binary, output, preprocessed_sqlite, prolog_library, reference_prolog, run};
 

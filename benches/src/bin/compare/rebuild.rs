@@ -1,4 +1,4 @@
-//! A debug build after an edit to a C11 grammar. Each side is a crate of its own, with Cargo's
+//! A build after an edit to a grammar. Each side is a crate of its own, with Cargo's
 //! default profiles.
 
 use crate::programs::process;
@@ -6,8 +6,9 @@ use crate::tables::notation;
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 use std::path::Path;
-use tlr_benches::report::{Unit, race, row};
+use tlr_bench_report::{Unit, race, row};
 use tlr_runtime::Grammar;
+use tlr_tests::large::Crate;
 use tlr_tests::programs::{cargo, in_repository};
 
 /// `c11.y` with no values and no lexer. LALRPOP has no precedence for the two productions that
@@ -35,15 +36,19 @@ fn project(
     name: &str,
     dependencies: &str,
     files: &[(&str, String)],
-    edit: [&'static str; 3],
+    (edit, profile): ([&'static str; 3], &'static str),
 ) -> impl FnMut() -> f64 + use<> {
     let root = in_repository("benches/target/rebuild").join(name);
     let manifest = format!("[package]\nname = \"{name}\"\nedition = \"2024\"\n[workspace]\n{dependencies}");
-    fs::create_dir_all(root.join("src/c11")).expect("the target directory can be written");
     for (path, text) in files.iter().chain([&("Cargo.toml", manifest)]) {
+        fs::create_dir_all(root.join(path).with_file_name("")).expect("the target directory can be written");
         fs::write(root.join(path), text).expect("the target directory can be written");
     }
-    let build = |root: &Path| process(cargo().arg("build").current_dir(root));
+    let build = move |root: &Path| {
+        let target = in_repository("target/large/target");
+        process(cargo().args(["build", "--profile", profile, "--target-dir"]).arg(target).current_dir(root))
+    };
+    fs::copy(in_repository("benches/Cargo.lock"), root.join("Cargo.lock")).expect("it can be copied");
     build(&root);
     let [path, mut old, mut new] = edit;
     move || {
@@ -56,6 +61,50 @@ fn project(
 }
 
 pub fn compare() {
+    in_debug();
+    in_release();
+}
+
+const LALRPOP: &str = "[build-dependencies]\nlalrpop = { version = \"0.23\", default-features = false }\n\
+    [dependencies]\nlalrpop-util = \"0.23\"\n";
+const BUILD_SCRIPT: &str = "fn main() { lalrpop::process_src().unwrap() }";
+
+fn in_release() {
+    let read = |path| fs::read_to_string(in_repository("benches/loops").join(path)).expect("it exists");
+    let summary = ("src/summary.rs", read("src/summary.rs"));
+    let main = |modules, call| {
+        let body = format!("let text = std::env::args().nth(1).unwrap(); println!(\"{{:?}}\", {call}.ok());");
+        ("src/main.rs", format!("mod summary; {modules} fn main() {{ {body} }}"))
+    };
+    let files = [
+        main("mod grammar;", "grammar::Parser::new().parse(&text)"),
+        ("src/grammar.rs", read("src/statements/grammar.rs")),
+        summary.clone(),
+    ];
+    let edit = ["src/grammar.rs", r#""return" Either ";""#, r#""return" Either ";" ";""#];
+    let dependencies = format!("[dependencies]\n{}", Crate::tlr_dependencies());
+    let mut ours = project("statements-tlr", &dependencies, &files, (edit, "release"));
+
+    let modules = "mod statements { pub mod tokens; } lalrpop_util::lalrpop_mod!(grammar);";
+    let files = [
+        main(modules, "grammar::StatementsParser::new().parse(statements::tokens::scanned(&text))"),
+        (
+            "src/grammar.lalrpop",
+            read("grammars/statements.lalrpop").replace("\ngrammar<", "\n#[recursive_ascent]\ngrammar<"),
+        ),
+        ("src/statements/tokens.rs", read("src/statements/tokens.rs")),
+        ("build.rs", BUILD_SCRIPT.into()),
+        summary,
+    ];
+    let edit = ["src/grammar.lalrpop", r#""return" <Either> ";""#, r#""return" <Either> ";" ";""#];
+    let mut theirs = project("statements-peer", &format!("{LALRPOP}logos = \"0.16\""), &files, (edit, "release"));
+
+    let [ours, theirs] = race(3, [&mut ours, &mut theirs]);
+    let work = "Release build after an edit to the statement language";
+    row(work, Unit::Seconds, ours, ("LALRPOP, recursive ascent, with logos", theirs));
+}
+
+fn in_debug() {
     let sources = [
         "src/c11/mod.rs",
         "src/c11/ast.rs",
@@ -65,15 +114,17 @@ pub fn compare() {
         "src/c11/syntax/declarations.rs",
         "src/c11/syntax/declarators.rs",
         "src/c11/syntax/expressions.rs",
+        "src/c11/markers.rs",
     ];
     let mut files = Vec::from(
         sources.map(|path| (path, fs::read_to_string(in_repository("examples").join(path)).expect("it exists"))),
     );
-    files.push(("src/main.rs", r#"pub mod c11; fn main() { c11::parse("int x;").unwrap(); }"#.into()));
-    let dependencies =
-        ["tlr-macros", "tlr-runtime"].map(|name| format!("{name} = {{ path = {:?} }}\n", in_repository(name)));
+    files.push(("src/main.rs", r#"pub mod c11; pub mod reading; fn main() { c11::parse("int x;").unwrap(); }"#.into()));
+    // The example names this type, and the rest of its module is for command lines.
+    let asides = "pub struct Asides { pub harmless: &'static [(&'static str, &'static str)], pub kept: &'static [()] }";
+    files.push(("src/reading.rs", asides.into()));
     let edit = [sources[2], r#""continue" ";""#, r#""continue" ";" ";""#];
-    let mut ours = project("tlr", &format!("[dependencies]\n{}", dependencies.concat()), &files, edit);
+    let mut ours = project("tlr", &format!("[dependencies]\n{}", Crate::tlr_dependencies()), &files, (edit, "dev"));
 
     let (grammar, terminals) = lalrpop_grammar();
     let variants: String = (0..terminals).map(|number| format!("T{number},")).collect();
@@ -82,15 +133,9 @@ pub fn compare() {
         #[derive(Clone, Debug)] pub enum Token {{ {variants} }}
         fn main() {{ c11::UnitParser::new().parse([(0, Token::T0, 1)]).ok(); }}"
     );
-    let files = [
-        ("build.rs", "fn main() { lalrpop::process_src().unwrap() }".into()),
-        ("src/main.rs", main),
-        ("src/c11.lalrpop", grammar),
-    ];
-    let dependencies = "[dependencies]\nlalrpop-util = \"0.23\"\n\
-        [build-dependencies]\nlalrpop = { version = \"0.23\", default-features = false }";
-    let mut theirs =
-        project("peer", dependencies, &files, ["src/c11.lalrpop", r#"CONTINUE ";""#, r#"CONTINUE ";" ";""#]);
+    let files = [("build.rs", BUILD_SCRIPT.into()), ("src/main.rs", main), ("src/c11.lalrpop", grammar)];
+    let edit = ["src/c11.lalrpop", r#"CONTINUE ";""#, r#"CONTINUE ";" ";""#];
+    let mut theirs = project("peer", LALRPOP, &files, (edit, "dev"));
 
     let [ours, theirs] = race(5, [&mut ours, &mut theirs]);
     row("Debug rebuild after an edit to `c11`", Unit::Seconds, ours, ("LALRPOP on `c11.y`, no actions", theirs));

@@ -6,7 +6,7 @@ use lrlex::{DefaultLexeme, DefaultLexerTypes, LRNonStreamingLexer};
 use lrpar::{Lexeme as _, RTParserBuilder, RecoveryKind};
 use lrtable::Minimiser;
 use std::collections::HashSet;
-use tlr_benches::report::{Unit, row, timed};
+use tlr_bench_report::{Unit, row, timed};
 use tlr_examples::c11;
 use tlr_runtime::{Grammar, Lexeme, Options};
 use tlr_tests::mutants::{c_programs, c_tokens, errors_of_c11, mutation};

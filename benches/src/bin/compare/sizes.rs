@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::fs;
 use std::path::Path;
 use std::process::Command;
-use tlr_benches::report::{Unit, race, row, timed};
+use tlr_bench_report::{Unit, race, row, timed};
 use tlr_runtime::Grammar;
 use tlr_tests::large::Crate;
 use tlr_tests::programs::{binary, in_package, output};

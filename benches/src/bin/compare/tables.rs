@@ -3,7 +3,7 @@
 use crate::programs::process;
 use cfgrammar::yacc::{YaccGrammar, YaccKind, YaccOriginalActionKind};
 use std::process::Command;
-use tlr_benches::report::{Unit, race, row, timed};
+use tlr_bench_report::{Unit, race, row, timed};
 use tlr_runtime::Limits;
 use tlr_tests::programs::{binary, in_repository, output};
 
