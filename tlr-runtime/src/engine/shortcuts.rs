@@ -1,4 +1,4 @@
-//! What the quick loop remembers of a changed grammar: which rules run which closures, and where a
+//! What the quick loop remembers of a table: which rules run which closures, and where a
 //! run of reductions that only pass a value on ends.
 //!
 //! In a grammar with a nonterminal for each level of precedence, such runs are most of all steps.
@@ -53,10 +53,11 @@ impl Shortcuts {
     }
 
     #[cold]
-    pub fn set(&mut self, key: ShortcutKey, arrival: (State, SymbolId)) {
+    pub fn set(&mut self, key: ShortcutKey, arrival: (State, SymbolId)) -> (State, SymbolId) {
         self.slots.resize(SLOTS, Default::default());
         let (old, _) = core::mem::replace(&mut self.slots[key.slot()], (key, arrival));
         self.filled.extend((old == ShortcutKey::default()).then(|| key.slot()));
+        arrival
     }
 
     #[inline(always)]

@@ -35,7 +35,7 @@ pub use threading::{DeltaClosure, Local, ParserClosure, Sendable, Threading};
 pub use transform::{SendTransform, Transform};
 
 use crate::dfa::AnyHook;
-use crate::engine::{GENERATOR, Generator, Snapshot, Statistics};
+use crate::engine::{GENERATOR, Generator, Shortcuts, Snapshot, Statistics};
 use crate::error::{Error, Refusal};
 use crate::grammar::Grammar;
 use crate::ids::SymbolId;
@@ -96,6 +96,8 @@ pub struct Parser<'a, L: Language<'a>, M: Threading = Local> {
     context: L::Context,
     stack: Stack,
     position: Position,
+    /// Of the compiled table, if that is merged.
+    shortcuts: Shortcuts,
     machines: Vec<Option<Machine<'a, L, M>>>,
     observer: Option<Observer<'a, M>>,
     options: Options,
@@ -118,6 +120,7 @@ impl<'a, L: Language<'a>, M: Threading> Parser<'a, L, M> {
             context,
             stack: Stack::default(),
             position: Position::default(),
+            shortcuts: Shortcuts::default(),
             machines: Vec::new(),
             observer: None,
             options: Options::new(),

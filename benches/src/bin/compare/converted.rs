@@ -9,6 +9,9 @@ use tlr_tests::programs::output;
 
 const BOTH: [Generator; 2] = [Generator::Tlr, Generator::Lalrpop];
 
+/// A smaller corpus is read several times.
+const LEAST_BYTES: u64 = 10_000_000;
+
 pub fn stripped_size(program: &Path) -> f64 {
     let copy = program.with_extension("stripped");
     output(Command::new("strip").arg("-o").arg(&copy).arg(program));
@@ -20,7 +23,9 @@ pub fn compare() {
 }
 
 fn compare_on(language: &Language) {
-    let (name, files) = (language.name, (language.corpus)());
+    let (name, corpus) = (language.name, (language.corpus)());
+    let bytes: u64 = corpus.iter().map(|file| fs::metadata(file).expect("it exists").len()).sum();
+    let files: Vec<_> = (0..LEAST_BYTES.div_ceil(bytes)).flat_map(|_| &corpus).collect();
     let crates = BOTH.map(|generator| language.program(generator));
     for profile in ["dev", "release"] {
         let [ours, theirs] = [0, 1].map(|side| {

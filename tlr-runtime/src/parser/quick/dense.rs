@@ -100,8 +100,7 @@ impl DenseReducer<'_> {
             return Some(arrival);
         }
         let arrival = find_shortcut(self.cells, *changed, tables, [state, below], column)?;
-        self.shortcuts.set(key, arrival);
-        Some(arrival)
+        Some(self.shortcuts.set(key, arrival))
     }
 }
 

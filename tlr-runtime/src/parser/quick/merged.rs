@@ -7,12 +7,13 @@
 use super::changed::Changed;
 use super::top::Top;
 use super::{Reduced, Reducer, Semantics, users_failure};
+use crate::engine::{ShortcutKey, Shortcuts};
 use crate::grammar::{Call, Tables};
 use crate::ids::{NonterminalId, ProductionId, SymbolId};
 use crate::language::{Language, run_function};
 use crate::parser::Threading;
 use crate::stack::{Entries, Entry, Graph};
-use crate::tables::{self, Action, Follows, Merged, State, StatesBy, SymbolNumber, Vouched};
+use crate::tables::{self, Action, Follows, Head, Merged, State, StatesBy, SymbolNumber, Vouched};
 use crate::util::Idx;
 
 /// After so many reductions the stack is asked whether the lookahead can come, since a wrong one
@@ -49,6 +50,7 @@ pub(super) struct MergedReducer<'m> {
     /// The entries below this position are those that `follows` knows.
     lowest: usize,
     trail: &'m mut Trail,
+    shortcuts: &'m mut Shortcuts,
 }
 
 /// Why a trail ends.
@@ -120,8 +122,13 @@ impl Reducer for MergedReducer<'_> {
 
 impl<'m> MergedReducer<'m> {
     #[inline(always)]
-    pub fn new(table: Merged<'m>, graph: &'m Graph, follows: &'m Follows, trail: &'m mut Trail) -> Self {
-        Self { table, graph, follows, lowest: usize::MAX, trail }
+    pub fn new(
+        table: Merged<'m>,
+        (graph, follows): (&'m Graph, &'m Follows),
+        trail: &'m mut Trail,
+        shortcuts: &'m mut Shortcuts,
+    ) -> Self {
+        Self { table, graph, follows, lowest: usize::MAX, trail, shortcuts }
     }
 
     /// Moves the states. Returns the length of the trail.
@@ -160,6 +167,15 @@ impl<'m> MergedReducer<'m> {
             if call == Call::NotQuick || !top.can_pop(len) {
                 return (steps, End::Leave);
             }
+            if let (Call::PassesOn, None, Some(tables)) = (call, changed, tables) {
+                let key = ShortcutKey {
+                    cell: (top.state.index() * self.table.width() + symbol.index()) as u32,
+                    below: top.below,
+                };
+                let find = || find_shortcut((self.table, tables), (top.below, head), symbol);
+                (top.state, top.symbol) = self.shortcuts.get(key).unwrap_or_else(|| self.shortcuts.set(key, find()));
+                continue;
+            }
             // One that only passes a value on has nothing to run, and nothing to take back.
             let step = &mut self.trail[steps];
             (step.work, step.len) = (work, len as u32);
@@ -183,6 +199,21 @@ impl<'m> MergedReducer<'m> {
         let lowest = core::mem::replace(&mut self.lowest, usize::MAX);
         ask(self.table, (&top.room[..top.position], top.state), self.graph, (self.follows, lowest), symbol)
     }
+}
+
+/// The goto, and then the reductions that only pass its value on and need no question to the stack.
+#[cold]
+fn find_shortcut(
+    (table, tables): (Merged, &Tables),
+    (below, mut head): (State, Head),
+    symbol: SymbolNumber,
+) -> (State, SymbolId) {
+    while let tables::Entry::Plain(Action::Reduce(rule)) = table.entry(table.goto(below, head), symbol)
+        && tables.call(rule.0) == Call::PassesOn
+    {
+        head = table.rule(rule).1;
+    }
+    (table.goto(below, head), NonterminalId(head.0).into())
 }
 
 #[cold]

@@ -119,7 +119,7 @@ impl<'a, L: Language<'a>, M: Threading> Parser<'a, L, M> {
         source: &mut S,
         look: Option<Lookahead>,
     ) -> Result<Lookahead, Error<L::Error>> {
-        let Self { storage, context, stack, position, options, transformer, .. } = self;
+        let Self { storage, context, stack, position, options, transformer, shortcuts, .. } = self;
         let engine = transformer.as_ref().map(|transformer| &transformer.engine);
         let scope_floor = engine.map_or(0, |engine| engine.scopes.floor());
         let next_scope = engine.map(|engine| engine.scopes.next_number()).unwrap_or_default();
@@ -129,7 +129,7 @@ impl<'a, L: Language<'a>, M: Threading> Parser<'a, L, M> {
         let is_changed =
             |engine: &Engine| L::tables().is_none() || frozen > 0 || scope_floor > 0 || !engine.is_as_compiled();
         let Some(transformer) = transformer.as_mut().filter(|transformer| is_changed(&transformer.engine)) else {
-            return run_compiled::<L, M>(quick, stack, source, look);
+            return run_compiled::<L, M>(quick, (stack, shortcuts), source, look);
         };
         let mut shortcuts = core::mem::take(transformer.engine.shortcuts());
         let stopped =
@@ -146,7 +146,7 @@ impl<'a, L: Language<'a>, M: Threading> Parser<'a, L, M> {
 #[inline(never)]
 fn run_compiled<'a, L: Language<'a>, M: Threading>(
     mut quick: Quick<'_, 'a, L>,
-    stack: &mut Stack,
+    (stack, shortcuts): (&mut Stack, &mut Shortcuts),
     source: &mut impl Source<'a, L>,
     mut look: Option<Lookahead>,
 ) -> Result<Lookahead, Error<L::Error>> {
@@ -154,12 +154,12 @@ fn run_compiled<'a, L: Language<'a>, M: Threading>(
     let running = |follows_code| Running::<L, M> { changed: None, transformer: None, follows_code };
     if L::IS_MERGED {
         let trail = &mut Trail::default();
-        let reducer = MergedReducer::new(Merged::open(cells), &stack.graph, &stack.follows, trail);
+        let reducer = MergedReducer::new(Merged::open(cells), (&stack.graph, &stack.follows), trail, shortcuts);
         return Ok(run(quick, &mut stack.entries, running(false), reducer, source, look)?.0);
     }
     let mut follows_code = false;
     loop {
-        let reducer = DenseReducer { cells, shortcuts: &mut Shortcuts::default() };
+        let reducer = DenseReducer { cells, shortcuts };
         let (stopped_at, block) = run(quick.again(), &mut stack.entries, running(follows_code), reducer, source, look)?;
         let Some(block) = block.filter(|_| L::HAS_CODE) else { return Ok(stopped_at) };
         look = Some(code::run(quick.again(), &mut stack.entries, source, (block, stopped_at))?);
@@ -191,7 +191,7 @@ fn run_changed<'a, L: Language<'a>, M: Threading>(
         }
         Table::Merged(cells) => {
             let trail = &mut Trail::default();
-            let reducer = MergedReducer::new(cells.open(), &stack.graph, &stack.follows, trail);
+            let reducer = MergedReducer::new(cells.open(), (&stack.graph, &stack.follows), trail, shortcuts);
             run_apart(quick, &mut stack.entries, (changed, transformer), reducer, source, look)
         }
         Table::OnDemand(_) => {

@@ -34,6 +34,26 @@ struct Profile<'m> {
     rises: &'m [Cell],
 }
 
+/// Most searches are too short to be worth a hash table.
+#[derive(Default)]
+struct Seen {
+    first: SmallVec<[Origin; 32]>,
+    others: HashSet<Origin>,
+}
+
+impl Seen {
+    fn insert(&mut self, origin: Origin) -> bool {
+        if self.first.contains(&origin) {
+            return false;
+        }
+        if self.first.len() == self.first.inline_size() {
+            return self.others.insert(origin);
+        }
+        self.first.push(origin);
+        true
+    }
+}
+
 impl<'m> Merged<'m> {
     pub fn action(&self, stack: &dyn States, symbol: SymbolNumber, vouched: Vouched) -> Action {
         match self.entry(stack.top_state(), symbol) {
@@ -60,7 +80,7 @@ impl<'m> Merged<'m> {
         let deep = shared.min(stack.depth().saturating_sub(NEAR));
         let (length, head) = self.rule(rule);
         let mut pending = SmallVec::<[Origin; 8]>::from_elem(Origin { position: stack.depth() - 1 - length, head }, 1);
-        let mut seen = HashSet::new();
+        let mut seen = Seen::default();
         while let Some(origin) = pending.pop() {
             if origin.position < deep {
                 if bits::contains(&self.all_following(stack, follows, origin), symbol.index() - self.heads) {
