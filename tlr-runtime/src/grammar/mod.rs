@@ -1,6 +1,7 @@
 //! A grammar as a value.
 
 mod compile;
+mod compiled;
 mod foreign;
 mod in_force;
 mod inspect;
@@ -10,7 +11,8 @@ mod skips;
 mod tables;
 mod warnings;
 
-pub use compile::{Call, CellAction, Compilation, Compiled, LaidOut, Layout, RuleStage, TableRule, Tables, compile};
+pub use compile::{CellAction, Compilation, LaidOut, Layout, RuleStage, TableRule, compile};
+pub use compiled::{Call, Compiled, Tables};
 pub use foreign::{Undecided, read_translated, read_unchecked, undecided};
 pub use inspect::{CompiledSize, compiled_size};
 pub(crate) use tables::OpenEdit;
