@@ -129,7 +129,7 @@ pub fn compile(
         automaton = in_force.build_automaton(skeleton, &mut Budget::new(limits))?;
     }
     let dfa = in_force.build_dfa(&definition, skips_with_functions, limits)?;
-    let tokens = in_force.matchers(skips_with_functions, &[])?;
+    let tokens = in_force.matchers(skips_with_functions)?;
     let grammar = Grammar::loaded(in_force, dfa.clone());
     let WholeTable { form, cells, cores } = whole_table(&automaton, form, grammar.has_machines(), limits)?;
     let store = grammar.store();

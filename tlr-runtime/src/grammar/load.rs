@@ -3,25 +3,16 @@
 use super::settle::{LayOut, Occasion, Settling};
 use super::tables::TableSource;
 use super::{Grammar, InForce, Initial};
-use crate::dfa::Matcher;
-use crate::dfa::{Accept, OwnedDfa, TooLarge, build_dfa};
+use crate::dfa::{Accept, Matcher, OwnedDfa, TooLarge, build_dfa};
 use crate::error::GrammarError;
 use crate::explain::{Citations, Input, UnfoldingHelps, unlaid};
-use crate::ids::TerminalId;
 use crate::layout::{Binding, Moves, Sharing};
 use crate::lexer::Lexicon;
 use crate::limits::{Budget, Limit, Limits};
-use crate::notation::Kind;
 use crate::notation::{Definition, Edit, Term, read_definition};
 use crate::store::{Journal, RecordedStage, Store, TokenCompiler};
 use crate::tables::{Automaton, Skeleton, Version};
 use alloc::{boxed::Box, format, sync::Arc, vec::Vec};
-use hashbrown::HashSet;
-
-/// A grammar that is read at run time has only its shortest literals in the DFA, so that many names
-/// cost it no states. Punctuation is among them, which the map of the others is slow to find.
-const MOST_LITERALS_IN_DFA: usize = 128;
-const LONGEST_LITERAL_IN_DFA: usize = 16;
 
 /// Up to here each terminal gets its own column, so that messages name each one. A grammar with
 /// more is mostly names, which share.
@@ -145,27 +136,10 @@ impl InForce {
         has_function: &[Term],
         limits: &Limits,
     ) -> Result<OwnedDfa, GrammarError> {
-        let mut literals: Vec<_> = self
-            .store
-            .live_terminals()
-            .filter(|(_, terminal)| !self.binding.unshared && terminal.term.is_literal())
-            .collect();
-        let place_of = |(_, terminal): &(_, &crate::store::Terminal)| match &terminal.term.0 {
-            Kind::Literal(text) if text.len() <= LONGEST_LITERAL_IN_DFA => text.len(),
-            _ => usize::MAX,
-        };
-        literals.sort_by_key(place_of);
-        let shortest = literals.partition_point(|it| place_of(it) < usize::MAX).min(MOST_LITERALS_IN_DFA);
-        let literals: Vec<_> = literals.into_iter().map(|(id, _)| id).collect();
-        let mut mapped = &literals[shortest..];
-        let mut matchers = self.matchers(has_function, mapped)?;
-        let mut built = build_dfa(&matchers, limits.get(Limit::RegexBytes));
-        if built.is_err() && shortest > 0 {
-            mapped = &literals;
-            matchers = self.matchers(has_function, mapped)?;
-            built = build_dfa(&matchers, limits.get(Limit::RegexBytes));
-        }
-        let dfa = built.map_err(|TooLarge(place)| {
+        let literals = self.store.live_terminals().filter(|(_, terminal)| terminal.term.is_literal());
+        let mapped: Vec<_> = literals.map(|(id, _)| id).filter(|_| !self.binding.unshared).collect();
+        let matchers = self.matchers(has_function)?;
+        let dfa = build_dfa(&matchers, limits.get(Limit::RegexBytes)).map_err(|TooLarge(place)| {
             let Some((_, accept)) = matchers.get(place) else { return limits.exceeded(Limit::RegexBytes).into() };
             let terminal = &self.store.terminals[accept.terminal()];
             let written = definition.edits.list.iter().find_map(|edit| match edit {
@@ -174,18 +148,14 @@ impl InForce {
             });
             GrammarError::limit(terminal.too_large(limits), written)
         })?;
-        self.lexicon.take_over(&self.store, dfa.view(), mapped.iter().copied());
+        self.lexicon.take_over(&self.store, dfa.view(), mapped.into_iter());
         Ok(dfa)
     }
 
-    /// The best first.
-    pub(super) fn matchers(
-        &self,
-        has_function: &[Term],
-        left_out: &[TerminalId],
-    ) -> Result<Vec<(Matcher, Accept)>, GrammarError> {
-        let left_out: HashSet<_> = left_out.iter().collect();
-        let mut terminals: Vec<_> = self.store.live_terminals().filter(|(id, _)| !left_out.contains(id)).collect();
+    /// Those of the DFA, the best first.
+    pub(super) fn matchers(&self, has_function: &[Term]) -> Result<Vec<(Matcher, Accept)>, GrammarError> {
+        let mut terminals: Vec<_> =
+            self.store.live_terminals().filter(|(_, it)| self.binding.unshared || !it.term.is_literal()).collect();
         terminals.sort_by_key(|(_, terminal)| terminal.rank());
         let mut matchers = Vec::new();
         for (id, terminal) in terminals {
