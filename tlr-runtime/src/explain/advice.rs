@@ -104,9 +104,9 @@ impl Adviser<'_, '_> {
         let keeps_language =
             by_level.or_else(|| self.inline(inlinable)).or_else(|| (self.unfolding_helps)().then(unfold));
         keeps_language.or_else(|| {
-            self.shift(choice)?;
+            let (advice, _) = self.shift(choice)?;
             let (sooner, next) = (self.otherwise(choice, false), self.names.symbol(choice.next));
-            Some((Advice::General, format!("{sooner}, or mark the first one `%shift` to always go on at {next}")))
+            Some((advice, format!("{sooner}, or mark the first one `%shift` to always go on at {next}")))
         })
     }
 

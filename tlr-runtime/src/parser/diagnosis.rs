@@ -121,6 +121,7 @@ impl Diagnosis<'_, '_> {
 
     fn add_closers(&mut self, error: &mut SyntaxError, cursor: &dyn Cursor) -> Result<(), LimitExceeded> {
         let mut closers = Vec::new();
+        self.terminals.sort_unstable();
         for terminal in core::mem::take(&mut self.terminals) {
             closers.extend(self.closer(terminal, cursor)?);
         }
