@@ -21,6 +21,25 @@ fn a_tree_is_built_printed_compared_and_dropped_on_a_small_stack() {
     std::thread::Builder::new().stack_size(256 << 10).spawn(work).unwrap().join().unwrap();
 }
 
+#[tlr_macros::tlr_grammar(start = S, code = always)]
+mod brackets {
+    #[rule(S -> "(" S ")")]
+    fn deeper(depth: usize) -> usize {
+        depth + 1
+    }
+
+    #[rule(S -> "x")]
+    fn bottom() -> usize {
+        0
+    }
+}
+
+#[test]
+fn a_parser_that_is_code_needs_no_more_stack_than_tables_do() {
+    let work = || assert_eq!(brackets::Parser::new().parse(&nested("(", "x", ")")), Ok(MILLION));
+    std::thread::Builder::new().stack_size(256 << 10).spawn(work).unwrap().join().unwrap();
+}
+
 /// The status, and the output or else the message.
 fn run(line: &str, input: String) -> (Option<i32>, String) {
     let ended = Folder::with(&[("g.tlr", &format!("start S; {BRACKETS}")), ("input", &input)]).run(line);

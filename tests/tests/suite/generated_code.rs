@@ -5,7 +5,7 @@
 
 use tlr_macros::tlr_grammar;
 
-#[tlr_grammar(start = Result, start = Option, skip = " ", context = Parser, error = Box, open(Vec: Vec))]
+#[tlr_grammar(start = Result, start = Option, skip = " ", context = Parser, error = Box, open(Vec: Vec), code = always)]
 mod clashing {
     #[derive(Debug, PartialEq, Eq)]
     pub struct Result(pub usize);
@@ -46,7 +46,7 @@ mod clashing {
     }
 }
 
-#[tlr_grammar(start = Words, skip = " ")]
+#[tlr_grammar(start = Words, skip = " ", code = always)]
 mod borrowing {
     #[token(Word = "[a-z]+")]
     const fn word(text: &str) -> &str {

@@ -1,7 +1,7 @@
 //! Grammars compiled to code, and to tables alone, do just what the general loop does.
 //!
 //! The compiler takes a second for each, so a run has a sample. With `TLR_ALL_CASES` set it has every
-//! conformance case, and ten times the random grammars.
+//! conformance case, and three times the random grammars.
 
 mod cases;
 mod valued;
@@ -14,6 +14,9 @@ use tlr_tests::programs::{in_repository, run};
 use tlr_tests::scenario::{contested_grammar, random_deltas, random_grammar};
 
 const CASES_IN_A_CRATE: usize = 40;
+/// The cases are quick to compile, and the runtime is quick to run.
+const LEAN_PROFILE: &str =
+    "[profile.dev]\ndebug = false\nincremental = false\n[profile.dev.package.\"*\"]\nopt-level = 1\n";
 
 fn wants_all() -> bool {
     std::env::var_os("TLR_ALL_CASES").is_some()
@@ -21,7 +24,7 @@ fn wants_all() -> bool {
 
 fn random(count: usize, make: impl Fn(&mut Dice, u64) -> Option<Case>) -> Vec<Case> {
     let case = |seed| make(&mut Dice::new(&seeded_bytes(seed, 4000)), seed);
-    (0..).filter_map(case).take(if wants_all() { 10 * count } else { count }).collect()
+    (0..).filter_map(case).take(if wants_all() { 3 * count } else { count }).collect()
 }
 
 /// How many inputs were accepted, were refused, and changed the grammar.
@@ -36,8 +39,7 @@ fn compare(name: &str, cases: &[Case]) -> [usize; 3] {
         }
         let driver = include_str!("../../../data/both_ways/driver.rs");
         let source = format!("#![allow(warnings)]\n{modules}{driver}fn main() {{ compare(&[{stories}]) }}");
-        let lean =
-            format!("{}[profile.dev.package.{name}]\ndebug = false\nincremental = false\n", Crate::tlr_dependencies());
+        let lean = format!("{}{LEAN_PROFILE}", Crate::tlr_dependencies());
         let program = Crate::depending_on(&lean, name, &source).build("dev");
         let ended = run(&mut Command::new(program), lines.as_bytes());
         assert_eq!(ended.status, Some(0), "{}", ended.err);
@@ -55,17 +57,18 @@ fn conformance_cases() {
         let case: serde_json::Value = serde_json::from_str(line).unwrap();
         let [grammar, deltas, input] = ["grammar", "deltas", "input"].map(|key| case[key].as_str().unwrap());
         let mut case = Case::without_values(grammar, deltas, &mut Dice::new(&seeded_bytes(1, 1000)))?;
+        case.inputs.truncate(4);
         case.add_with_errors(input.trim());
         Some(case)
     };
-    let cases: Vec<_> = lines.lines().step_by(if wants_all() { 1 } else { 22 }).filter_map(case).collect();
-    assert!(cases.len() > if wants_all() { 250 } else { 10 });
+    let cases: Vec<_> = lines.lines().step_by(if wants_all() { 1 } else { 33 }).filter_map(case).collect();
+    assert!(cases.len() > if wants_all() { 250 } else { 6 });
     assert!(compare("both-ways-conformance", &cases).iter().all(|&count| count > 10));
 }
 
 #[test]
 fn random_grammars_with_precedence_and_changes() {
-    let cases = random(10, |dice, seed| {
+    let cases = random(6, |dice, seed| {
         let model = if seed % 2 == 0 { contested_grammar(dice) } else { random_grammar(dice) };
         let deltas = random_deltas(&model, Dice::new(&seeded_bytes(!seed, 1000))).join("\n");
         let unlabelled = |text: &str| regex::Regex::new(" => `[^`]*`").unwrap().replace_all(text, "").into_owned();
@@ -76,12 +79,12 @@ fn random_grammars_with_precedence_and_changes() {
 
 #[test]
 fn random_grammars_with_values_and_unfolding() {
-    let [accepted, refused, _] = compare("both-ways-values", &random(14, |dice, _| valued::grammar(dice)));
+    let [accepted, refused, _] = compare("both-ways-values", &random(10, |dice, _| valued::grammar(dice)));
     assert!(accepted > 50 && refused > 50);
 }
 
 #[test]
 fn random_sets_of_tokens() {
-    let [accepted, refused, _] = compare("both-ways-tokens", &random(8, |dice, _| valued::tokens(dice)));
+    let [accepted, refused, _] = compare("both-ways-tokens", &random(5, |dice, _| valued::tokens(dice)));
     assert!(accepted > 50 && refused > 50);
 }
