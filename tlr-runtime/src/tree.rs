@@ -7,6 +7,7 @@ use crate::store::{Revision, Store};
 use crate::util::{Idx, IndexVec, Name, index};
 use alloc::{string::String, vec, vec::Vec};
 use core::fmt;
+use core::num::NonZeroU32;
 use hashbrown::HashMap;
 
 index!(LabelId);
@@ -20,14 +21,29 @@ struct Label {
     is_inserted: bool,
 }
 
-#[derive(Clone, Debug)]
+/// Most of the time to build a large tree goes on getting its memory, so this is kept small.
+#[derive(Clone, Copy)]
+#[repr(Rust, packed(4))]
 struct Record {
     label: LabelId,
     span: Span,
-    last_child: Option<RecordId>,
-    sibling_before: Option<RecordId>,
-    /// The length of [`Tree::texts`] after this node.
-    text_end: usize,
+    /// A production's last child, or a token's place in [`Tree::text_ends`].
+    content: Link,
+    sibling_before: Link,
+}
+
+/// An optional index in four bytes.
+#[derive(Clone, Copy)]
+struct Link(Option<NonZeroU32>);
+
+impl Link {
+    fn to(index: Option<usize>) -> Self {
+        Self(index.and_then(|index| NonZeroU32::new(RecordId::new(index + 1).0)))
+    }
+
+    fn index(self) -> Option<usize> {
+        self.0.map(|number| number.get() as usize - 1)
+    }
 }
 
 /// A parse tree. It owns its text, and is flat, so that dropping, printing and walking it use no
@@ -41,6 +57,8 @@ pub struct Tree {
     records: Vec<Record>,
     labels: IndexVec<LabelId, Label>,
     texts: String,
+    /// For each token, the length of `texts` after it.
+    text_ends: Vec<usize>,
     /// Empty unless skipped text is kept.
     input: String,
     /// What repairs left out, in order.
@@ -117,6 +135,10 @@ impl<'t> Node<'t> {
         &self.tree.records[self.index]
     }
 
+    fn is_token(self) -> bool {
+        self.tree.labels[self.record().label].is_token
+    }
+
     /// The token's terminal, or the production's head.
     pub fn symbol(self) -> &'t Term {
         &self.tree.labels[self.record().label].symbol
@@ -139,8 +161,9 @@ impl<'t> Node<'t> {
 
     /// A token's text. A production has none.
     pub fn text(self) -> Option<&'t str> {
-        let start = self.index.checked_sub(1).map_or(0, |before| self.tree.records[before].text_end);
-        self.tree.labels[self.record().label].is_token.then(|| &self.tree.texts[start..self.record().text_end])
+        let token = self.record().content.index().filter(|_| self.is_token())?;
+        let start = token.checked_sub(1).map_or(0, |before| self.tree.text_ends[before]);
+        Some(&self.tree.texts[start..self.tree.text_ends[token]])
     }
 
     /// The text between a token and the one before it, if it was [kept](crate::Options::keep_skipped).
@@ -153,8 +176,10 @@ impl<'t> Node<'t> {
     }
 
     fn children_last_first(self) -> impl Iterator<Item = Node<'t>> {
-        let node = move |id: Option<RecordId>| Some(Node { index: id?.index(), ..self });
-        core::iter::successors(node(self.record().last_child), move |child| node(child.record().sibling_before))
+        let node = move |link: Link| Some(Node { index: link.index()?, ..self });
+        core::iter::successors(node(self.record().content).filter(|_| !self.is_token()), move |child| {
+            node(child.record().sibling_before)
+        })
     }
 
     /// The children, in order.
@@ -277,8 +302,8 @@ impl<K: Idx + PartialEq, V: Copy> Recent<K, V> {
 
 impl Default for TreeBuilder {
     fn default() -> Self {
-        let (records, labels, texts, input, dropped, symbols, label_ids) = Default::default();
-        let tree = Tree { records, labels, texts, input, dropped };
+        let (records, labels, texts, text_ends, input, dropped, symbols, label_ids) = Default::default();
+        let tree = Tree { records, labels, texts, text_ends, input, dropped };
         Self { tree, symbols, label_ids, of_terminals: Recent(Vec::new()), of_productions: Recent(Vec::new()) }
     }
 }
@@ -306,16 +331,17 @@ impl TreeBuilder {
     }
 
     #[inline(always)]
-    fn push_node(&mut self, label: LabelId, span: Span, children: Subtrees) {
-        let (id, last_child) = (RecordId::new(self.tree.records.len()), children.first_and_last.map(|(_, last)| last));
-        self.tree.records.push(Record {
-            label,
-            span,
-            last_child,
-            sibling_before: None,
-            text_end: self.tree.texts.len(),
-        });
+    fn push_node(&mut self, label: LabelId, span: Span, content: Option<usize>, children: Subtrees) {
+        let id = RecordId::new(self.tree.records.len());
+        self.tree.records.push(Record { label, span, content: Link::to(content), sibling_before: Link(None) });
         self.symbols.push(Subtrees { first_and_last: Some((id, id)), ..children });
+    }
+
+    #[inline(always)]
+    fn push_token(&mut self, label: LabelId, text: &str, span: Span) {
+        self.push_node(label, span, Some(self.tree.text_ends.len()), self.nothing());
+        self.tree.texts.push_str(text);
+        self.tree.text_ends.push(self.tree.texts.len());
     }
 
     pub(crate) fn keep(&mut self, piece: &str) {
@@ -328,17 +354,16 @@ impl TreeBuilder {
 
     #[inline]
     pub(crate) fn leaf(&mut self, (store, now): (&Store, Revision), terminal: TerminalId, text: &str, span: Span) {
-        self.tree.texts.push_str(text);
         let label = self.of_terminals.get(terminal, now).unwrap_or_else(|| {
             let label = self.token_label(store, terminal, false);
             self.of_terminals.set(terminal, now, label)
         });
-        self.push_node(label, span, self.nothing());
+        self.push_token(label, text, span);
     }
 
     pub(crate) fn inserted_leaf(&mut self, store: &Store, terminal: TerminalId, span: Span) {
         let label = self.token_label(store, terminal, true);
-        self.push_node(label, span, self.nothing());
+        self.push_token(label, "", span);
     }
 
     pub(crate) fn note_dropped(&mut self, span: Span, text: &str) {
@@ -355,7 +380,8 @@ impl TreeBuilder {
         for next in self.symbols.drain(self.symbols.len() - production.body.len()..) {
             all.oldest = all.oldest.min(next.oldest);
             let Some((first, last)) = next.first_and_last else { continue };
-            self.tree.records[first.index()].sibling_before = all.first_and_last.map(|(_, last)| last);
+            self.tree.records[first.index()].sibling_before =
+                Link::to(all.first_and_last.map(|(_, last)| last.index()));
             all.first_and_last = Some((all.first_and_last.map_or(first, |(first, _)| first), last));
         }
         let label = self.of_productions.get(id, now).unwrap_or_else(|| {
@@ -363,7 +389,7 @@ impl TreeBuilder {
             self.of_productions.set(id, now, label)
         });
         match label {
-            Some(label) => self.push_node(label, span, all),
+            Some(label) => self.push_node(label, span, all.first_and_last.map(|(_, last)| last.index()), all),
             None => self.symbols.push(all),
         }
     }
@@ -379,7 +405,9 @@ impl TreeBuilder {
 
     pub(crate) fn pop(&mut self) {
         let oldest = self.take_top().oldest;
-        self.tree.records.truncate(oldest);
-        self.tree.texts.truncate(self.tree.records.last().map_or(0, |last| last.text_end));
+        let Tree { records, labels, texts, text_ends, .. } = &mut self.tree;
+        let tokens = records.drain(oldest.min(records.len())..).filter(|record| labels[record.label].is_token).count();
+        text_ends.truncate(text_ends.len() - tokens);
+        texts.truncate(text_ends.last().copied().unwrap_or(0));
     }
 }
