@@ -23,17 +23,17 @@ pub fn compare() {
     let grammar: Grammar = JSON.parse().expect("it is a grammar");
     let mut sitter = tree_sitter::Parser::new();
     sitter.set_language(&tree_sitter_json::LANGUAGE.into()).expect("the versions fit");
-    let [ours, compiled, by_pest, by_sitter] = race(
+    let [ours, compiled, by_pest] = race(
         7,
         [
             &mut || timed(|| grammar.parser().parse(&text).expect("it is JSON")),
             &mut || timed(|| tables_from_text::Parser::new().parse(&text).expect("it is JSON")),
             &mut || timed(|| Pest::parse(Rule::document, &text).expect("it is JSON")),
-            &mut || {
-                timed(|| sitter.parse(&text, None).filter(|tree| !tree.root_node().has_error()).expect("it is JSON"))
-            },
         ],
     );
+    // It goes last, because whoever allocates after it pays for tidying the millions of nodes that it has freed.
+    let mut parse = || sitter.parse(&text, None).filter(|tree| !tree.root_node().has_error()).expect("it is JSON");
+    let [by_sitter] = race(7, [&mut || timed(&mut parse)]);
     for peer in [("the macro with `code = never`, no tree", compiled), ("pest", by_pest), ("tree-sitter", by_sitter)] {
         row("A `Tree` of that JSON, by a grammar read at run time", Unit::Seconds, ours, peer);
     }

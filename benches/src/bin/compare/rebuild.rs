@@ -40,6 +40,7 @@ fn project(
 ) -> impl FnMut() -> f64 + use<> {
     let root = in_repository("benches/target/rebuild").join(name);
     let manifest = format!("[package]\nname = \"{name}\"\nedition = \"2024\"\n[workspace]\n{dependencies}");
+    fs::remove_dir_all(&root).ok();
     for (path, text) in files.iter().chain([&("Cargo.toml", manifest)]) {
         fs::create_dir_all(root.join(path).with_file_name("")).expect("the target directory can be written");
         fs::write(root.join(path), text).expect("the target directory can be written");
