@@ -12,7 +12,7 @@ use crate::lexer::FixedTerminals;
 use crate::limits::Limits;
 use crate::notation::{Slot, read_definition};
 use crate::store::RecordedStage;
-use crate::tables::{Dense, Head, Merged, MergedCells, RuleId, SymbolNumber, Table, TableForm};
+use crate::tables::{Dense, Head, Merged, MergedCells, RuleId, State, SymbolNumber, Table, TableForm};
 use crate::util::{Cell, Idx};
 use alloc::{boxed::Box, sync::Arc};
 use once_cell::race::OnceBox;
@@ -71,6 +71,10 @@ impl Tables {
             true => Table::Merged(MergedCells::Compiled(self.cells)),
             false => Table::Dense(Dense::compiled(self.cells, self.width)),
         }
+    }
+
+    pub(crate) fn start_state(&self, start: usize) -> State {
+        self.table().start(start)
     }
 
     #[inline(always)]

@@ -3,10 +3,8 @@
 use super::transformer::Transformer;
 use super::{Action, Threading};
 use crate::error::{ActionError, ErrorKind, Malformed, MalformedKind};
-use crate::ids::{ProductionId, TerminalId};
+use crate::ids::ProductionId;
 use crate::language::{Language, Storage, run_function};
-use crate::notation::Slot;
-use crate::span::Span;
 use crate::stack::Places;
 use crate::store::{Role, SettingId, Store};
 use crate::values::{Reduction, Values, discard};
@@ -15,22 +13,6 @@ use alloc::{boxed::Box, format};
 type Completed<E> = Result<(), Box<ErrorKind<E>>>;
 
 impl<'a, L: Language<'a>, M: Threading> Transformer<'a, L, M> {
-    /// For a token that has no compiled function.
-    #[inline(always)]
-    pub fn keep_token<'t>(
-        &self,
-        (terminal, span): (TerminalId, Span),
-        text: impl FnOnce() -> Option<&'t str>,
-        storage: &mut Storage<L::Stacks>,
-    ) {
-        let store = self.engine.grammar().store();
-        if let Some(tree) = L::tree(&mut storage.typed) {
-            tree.leaf((store, self.engine.revision()), terminal, text().unwrap_or_default(), span);
-        } else if store.terminals[terminal].slot == Slot::Text {
-            storage.texts.push(text().unwrap_or_default().into());
-        }
-    }
-
     /// Makes the value of a written production.
     #[inline(always)]
     pub fn complete(

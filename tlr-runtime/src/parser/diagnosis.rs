@@ -1,10 +1,9 @@
 //! What a syntax error says besides the expected set: what would close the open construct, and which
 //! word may be misspelt. It asks only the table and the lexer, so it serves compiled ones as they are.
 
-use super::source::{Ahead, Feed};
+use super::source::{Ahead, Words};
 use crate::error::{Expected, Opening, SyntaxError, excerpt};
 use crate::ids::TerminalId;
-use crate::language::Language;
 use crate::lexer::{Cursor, Lookahead, Vocabulary};
 use crate::limits::LimitExceeded;
 use crate::span::Span;
@@ -60,12 +59,8 @@ fn neighbours(word: &str) -> impl Iterator<Item = String> {
 }
 
 impl Diagnosis<'_, '_> {
-    pub fn add_to<'a, L: Language<'a>>(
-        mut self,
-        error: &mut SyntaxError,
-        source: &mut (impl Feed<'a, L> + ?Sized),
-    ) -> Result<(), LimitExceeded> {
-        self.add_closers(error, source.as_cursor())?;
+    pub fn add_to(mut self, error: &mut SyntaxError, source: &mut dyn Words) -> Result<(), LimitExceeded> {
+        self.add_closers(error, source.cursor())?;
         if error.hint.is_none() {
             error.help.misspelling = self.misspelling(source)?;
         }
@@ -139,14 +134,14 @@ impl Diagnosis<'_, '_> {
     }
 
     /// The word here, or else one on the stack that was taken for a name.
-    fn misspelling<'a, L: Language<'a>>(
-        &mut self,
-        source: &mut (impl Feed<'a, L> + ?Sized),
-    ) -> Result<Option<[String; 2]>, LimitExceeded> {
+    fn misspelling(&mut self, source: &mut dyn Words) -> Result<Option<[String; 2]>, LimitExceeded> {
         let depth = self.stack.depth();
         let here = source.spelling_of(self.look).map(|word| (depth, String::from(word)));
         let earlier = |position| {
-            Some((position, source.text(self.span_at(position)).filter(|it| WORD_LENGTHS.contains(&it.len()))?.into()))
+            Some((
+                position,
+                source.cursor().text(self.span_at(position)).filter(|it| WORD_LENGTHS.contains(&it.len()))?.into(),
+            ))
         };
         let words: Vec<(usize, String)> =
             here.into_iter().chain((1..depth).rev().take(DEEPEST_WORD).filter_map(earlier)).collect();
@@ -173,11 +168,11 @@ impl Diagnosis<'_, '_> {
     }
 
     /// With `terminal` in place of the symbol at `position`.
-    fn gets_past_the_error<'a, L: Language<'a>>(
+    fn gets_past_the_error(
         &mut self,
         position: usize,
         mut terminal: TerminalId,
-        source: &mut (impl Feed<'a, L> + ?Sized),
+        source: &mut dyn Words,
     ) -> Result<bool, LimitExceeded> {
         let (mut probe, mut next) = (Probe::new(self.stack, position), Some(Ahead(self.span_at(position).end)));
         let mut is_last = false;

@@ -1,5 +1,6 @@
 //! Gives each step of a parse to the loop that can take it.
 
+use super::fixed::peek;
 use super::general::{Outcome, Run};
 use super::source::{Feed, Source};
 use super::transformer::Transformer;
@@ -17,15 +18,26 @@ pub(super) type Errors<'e, 'a, L> = Option<&'e mut Vec<Error<<L as Language<'a>>
 /// The lookahead for the quick loop to go on with, or `None` once the source is used up.
 pub(super) type Resumed<'a, L> = Outcome<'a, L, Option<Lookahead>>;
 
-/// [`Parser::run_generally`]. Where the grammar has no machines, a parser is given this only by what
-/// needs it. So a program that just parses links no engine, and no reader of grammars.
-pub(super) type GeneralLoop<'a, L, M> =
+/// Where the grammar has no machines, a parser is given these loops only by what needs them. So a program
+/// that just parses does not compile them, and links no engine and no reader of grammars.
+pub(super) struct Linked<'a, L: Language<'a>, M: Threading> {
+    general_loop: GeneralLoop<'a, L, M>,
+    pub changed_loop: ChangedLoop<'a, L, M>,
+}
+
+type GeneralLoop<'a, L, M> =
     fn(&mut Parser<'a, L, M>, &mut dyn Feed<'a, L>, Errors<'_, 'a, L>, Option<Lookahead>) -> Resumed<'a, L>;
 
+type ChangedLoop<'a, L, M> =
+    fn(&mut Parser<'a, L, M>, &mut dyn Feed<'a, L>, Option<Lookahead>) -> Outcome<'a, L, Lookahead>;
+
 impl<'a, L: Language<'a>, M: Threading> Parser<'a, L, M> {
-    pub(super) fn link_general_loop(&mut self) {
+    pub(super) fn link_loops(&mut self) {
         if L::IS_FIXED {
-            self.general_loop = Some(|parser, source, errors, look| parser.run_generally(source, errors, look));
+            self.linked = Some(Linked {
+                general_loop: |parser, source, errors, look| parser.run_generally(source, errors, look),
+                changed_loop: |parser, source, look| parser.run_changed(source, look),
+            });
         }
     }
 
@@ -83,8 +95,8 @@ impl<'a, L: Language<'a>, M: Threading> Parser<'a, L, M> {
                 continue;
             }
             // The common ends of a parse need no engine, and so none is built for them.
-            if let (Some(tables), None) = (L::tables(), &self.transformer) {
-                match tables.table().peek(&self.stack, tables.column(look.terminal), Vouched::No) {
+            if let (Some(tables), None) = (L::tables(), self.transformer.get()) {
+                match peek(tables, &self.stack, look.terminal) {
                     Action::Accept => return Ok(()),
                     Action::Error if source.is_paused(look) => return Ok(()),
                     _ => {}
@@ -116,8 +128,8 @@ impl<'a, L: Language<'a>, M: Threading> Parser<'a, L, M> {
         if !L::IS_FIXED {
             return self.run_generally(source, errors, look);
         }
-        match self.general_loop {
-            Some(general_loop) => general_loop(self, source, errors, look),
+        match &self.linked {
+            Some(Linked { general_loop, .. }) => general_loop(self, source, errors, look),
             None => self.step_fixed(source, look.expect("an observer brings the general loop")),
         }
     }

@@ -145,7 +145,7 @@ impl<'p, 'a, L: Language<'a>, T, M: Threading> StartingAt<'p, 'a, L, T, M> {
     }
 
     fn recover_from(mut self, source: &mut impl Source<'a, L>) -> Recovered<T, L::Error> {
-        self.parser.link_general_loop();
+        self.parser.link_loops();
         let mut errors = Vec::new();
         let result = self.begin().and_then(|()| self.end(source, Some(&mut errors)));
         Recovered::new(result, errors)
@@ -201,19 +201,19 @@ impl<'a, L: Language<'a>, M: Threading> Parser<'a, L, M> {
             return;
         }
         self.storage = Storage::default();
-        if let Some(transformer) = &mut self.transformer {
+        if let Some(transformer) = self.transformer.get_mut() {
             transformer.engine.abandon_input(self.options.keep_grammar, &mut self.stack);
         }
     }
 
     pub(super) fn prepare(&mut self, start: usize) {
         self.abandon();
-        let state = match &mut self.transformer {
+        let state = match self.transformer.get_mut() {
             Some(transformer) => {
                 transformer.engine.begin_input(self.options.keep_grammar, &mut self.stack);
                 transformer.engine.start_state(start)
             }
-            None => L::tables().map_or(State::default(), |tables| tables.table().start(start)),
+            None => L::tables().map_or(State::default(), |tables| tables.start_state(start)),
         };
         self.storage.errors.clear();
         self.stack.reset(start, state);

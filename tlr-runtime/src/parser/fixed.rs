@@ -2,14 +2,14 @@
 
 use super::diagnosis::Diagnosis;
 use super::drive::Resumed;
-use super::source::{Feed, Source};
+use super::source::{Feed, Source, Words, words_of};
 use super::{Parser, Threading};
-use crate::error::{Error, ErrorKind, Expected, ExpectedSet};
+use crate::error::{Error, ErrorKind, Expected, ExpectedSet, SyntaxError};
 use crate::grammar::Tables;
 use crate::ids::TerminalId;
 use crate::language::Language;
 use crate::lexer::Lookahead;
-use crate::limits::{Limit, Limits};
+use crate::limits::{Limit, LimitExceeded, Limits};
 use crate::stack::{Probe, Prober, Stack};
 use crate::tables::{Action, SymbolNumber, Vouched};
 use crate::util::Idx;
@@ -19,8 +19,8 @@ impl<'a, L: Language<'a>, M: Threading> Parser<'a, L, M> {
     #[cold]
     pub(super) fn step_fixed<S: Source<'a, L>>(&mut self, source: &mut S, look: Lookahead) -> Resumed<'a, L> {
         let tables = L::tables().expect("a fixed grammar is compiled");
-        let (table, is_glanced) = (tables.table(), self.has_only_glanced());
-        let allows = |terminal| table.allows(&self.stack, tables.column(terminal));
+        let is_glanced = self.has_only_glanced();
+        let allows = |terminal| allows(tables, &self.stack, terminal);
         // A hook or another reading of the text may give a token that is allowed.
         if is_glanced && !allows(look.terminal) {
             let other = source.rescan(&tables.terminals, &allows);
@@ -28,21 +28,15 @@ impl<'a, L: Language<'a>, M: Threading> Parser<'a, L, M> {
                 return Ok(Some(other));
             }
         }
-        let kind = match table.peek(&self.stack, tables.column(look.terminal), Vouched::No) {
+        let kind = match peek(tables, &self.stack, look.terminal) {
             Action::Accept => return Ok(None),
             Action::Error if source.is_paused(look) => return Ok(None),
             Action::Error => {
                 source.show_unexpected(&mut self.context);
                 let name = tables.terminals.expected(look.terminal).to_string();
                 let mut error = source.unexpected(look, &tables.terminals, name, expected(tables, &self.stack));
-                let (table, limits) = (&mut tables.table(), &self.options.limits);
-                let (rule, column) = (&|rule| tables.rule(rule), &|terminal| tables.column(terminal));
-                let prober = &mut Prober::new(table, (rule, column), tables.column(TerminalId::END), limits);
-                let (vocabulary, name) = (&tables.terminals, &|terminal| tables.terminals.expected(terminal));
-                let (stack, terminals, read_to) =
-                    (&self.stack, tables.terminals.ids().collect(), self.position.read_to);
-                let diagnosed =
-                    Diagnosis { prober, stack, vocabulary, name, terminals, look, read_to }.add_to(&mut error, source);
+                let place = (&self.stack, look, self.position.read_to);
+                let diagnosed = diagnose(tables, &self.options.limits, place, &mut error, &mut words_of(source));
                 diagnosed.map_or_else(ErrorKind::Limit, |()| ErrorKind::Syntax(error))
             }
             // Nothing else keeps the quick loop from one of these.
@@ -50,6 +44,31 @@ impl<'a, L: Language<'a>, M: Threading> Parser<'a, L, M> {
         };
         Err(Error::new(kind, source.locate(look.span())))
     }
+}
+
+// These are not generic, so they are compiled once and not with every grammar.
+
+pub(super) fn peek(tables: &Tables, stack: &Stack, terminal: TerminalId) -> Action {
+    tables.table().peek(stack, tables.column(terminal), Vouched::No)
+}
+
+fn allows(tables: &Tables, stack: &Stack, terminal: TerminalId) -> bool {
+    tables.table().allows(stack, tables.column(terminal))
+}
+
+fn diagnose(
+    tables: &Tables,
+    limits: &Limits,
+    (stack, look, read_to): (&Stack, Lookahead, usize),
+    error: &mut SyntaxError,
+    source: &mut dyn Words,
+) -> Result<(), LimitExceeded> {
+    let table = &mut tables.table();
+    let (rule, column) = (&|rule| tables.rule(rule), &|terminal| tables.column(terminal));
+    let prober = &mut Prober::new(table, (rule, column), tables.column(TerminalId::END), limits);
+    let (vocabulary, name) = (&tables.terminals, &|terminal| tables.terminals.expected(terminal));
+    let terminals = tables.terminals.ids().collect();
+    Diagnosis { prober, stack, vocabulary, name, terminals, look, read_to }.add_to(error, source)
 }
 
 fn expected(tables: &Tables, stack: &Stack) -> ExpectedSet {

@@ -1,7 +1,7 @@
 //! The loop that can take any step, under any grammar.
 
 use super::complete::unbound;
-use super::source::Feed;
+use super::source::{Feed, keep_token};
 use super::transformer::Transformer;
 use super::{Event, Machine, Observer, Options, Position, Threading, Transform};
 use crate::error::{Error, ErrorKind};
@@ -158,7 +158,8 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> Run<'_, 'a, L, 
         if L::tables().is_some() && self.transformer.engine.grammar().store().is_initial_terminal(look.terminal) {
             return Ok(self.source.shift(look, self.storage, self.context).err());
         }
-        self.transformer.keep_token((look.terminal, look.span()), || self.source.spelling_of(look), self.storage);
+        let text = || self.source.spelling_of(look);
+        keep_token::<L>(&self.transformer.engine, (look.terminal, look.span()), text, self.storage);
         Ok(None)
     }
 

@@ -43,6 +43,7 @@ use crate::language::{Language, ReadsText, ReadsTokens, Storage};
 use crate::notation::{ChangeNumber, Edits};
 use crate::span::Span;
 use crate::stack::Stack;
+use crate::util::LateBox;
 use alloc::{boxed::Box, sync::Arc, vec::Vec};
 use transformer::Transformer;
 
@@ -102,10 +103,10 @@ pub struct Parser<'a, L: Language<'a>, M: Threading = Local> {
     observer: Option<Observer<'a, M>>,
     options: Options,
     /// Made when a parse first needs more than the compiled tables.
-    transformer: Option<Box<Transformer<'a, L, M>>>,
+    transformer: LateBox<Transformer<'a, L, M>>,
     /// Set by whatever can change the grammar.
     generator: Option<&'static Generator>,
-    general_loop: Option<drive::GeneralLoop<'a, L, M>>,
+    linked: Option<drive::Linked<'a, L, M>>,
     /// Counts inputs, to tell places in this one from places in earlier ones.
     input: u32,
     /// A parse has begun and not ended. After a panic or a dropped session it is still set.
@@ -124,9 +125,9 @@ impl<'a, L: Language<'a>, M: Threading> Parser<'a, L, M> {
             machines: Vec::new(),
             observer: None,
             options: Options::new(),
-            transformer: None,
+            transformer: LateBox::default(),
             generator: None,
-            general_loop: None,
+            linked: None,
             input: 0,
             running: false,
         }
@@ -134,7 +135,7 @@ impl<'a, L: Language<'a>, M: Threading> Parser<'a, L, M> {
 
     pub(crate) fn of(grammar: &Grammar, context: L::Context) -> Self {
         let mut parser = Self::compiled(context);
-        parser.transformer = Some(Transformer::new(grammar, &parser.options, None));
+        parser.transformer.get_or_insert_with(|| Transformer::new(grammar, &parser.options, None));
         parser.link_generator();
         parser
     }
@@ -142,15 +143,15 @@ impl<'a, L: Language<'a>, M: Threading> Parser<'a, L, M> {
     /// It begins where a dialect's builder ended.
     pub(crate) fn resume(start: &Snapshot, library: Arc<dyn Library<'a, L, M> + 'a>, context: L::Context) -> Self {
         let mut parser = Self::compiled(context);
-        parser.transformer = Some(Transformer::resume(start, library, &parser.options));
+        parser.transformer.get_or_insert_with(|| Transformer::resume(start, library, &parser.options));
         parser.link_generator();
         parser
     }
 
     fn link_generator(&mut self) {
-        self.link_general_loop();
+        self.link_loops();
         self.generator = Some(&GENERATOR);
-        if let Some(transformer) = &mut self.transformer {
+        if let Some(transformer) = self.transformer.get_mut() {
             transformer.engine.generator = self.generator;
         }
     }
@@ -173,10 +174,10 @@ impl<'a, L: Language<'a>, M: Threading> Parser<'a, L, M> {
     #[must_use]
     pub fn options(mut self, options: Options) -> Self {
         if options.repair {
-            self.link_general_loop();
+            self.link_loops();
         }
         self.options = options;
-        if let Some(transformer) = &mut self.transformer {
+        if let Some(transformer) = self.transformer.get_mut() {
             transformer.engine.configure(options.mode, options.limits, options.tables);
         }
         self
@@ -185,7 +186,7 @@ impl<'a, L: Language<'a>, M: Threading> Parser<'a, L, M> {
     /// Calls `observer` with every step of every parse. This is many times slower.
     #[must_use]
     pub fn observe(mut self, observer: impl FnMut(Event) + ParserClosure<M> + 'a) -> Self {
-        self.link_general_loop();
+        self.link_loops();
         self.observer = Some(ParserClosure::__observer(observer));
         self
     }
@@ -245,7 +246,7 @@ impl<'a, L: Language<'a>, M: Threading> Parser<'a, L, M> {
 
     /// The grammar that the last parse ended with, or that the first will begin with.
     pub fn grammar(&self) -> &Grammar {
-        match &self.transformer {
+        match self.transformer.get() {
             Some(transformer) => transformer.engine.grammar(),
             None => Transformer::<L, M>::compiled_grammar(),
         }
@@ -264,7 +265,7 @@ impl<'a, L: Language<'a>, M: Threading> Parser<'a, L, M> {
     /// The delta from the initial grammar to [`grammar`](Self::grammar), with its closures. What
     /// modules have added is in it as plain edits.
     pub fn changes(&self) -> Delta<'a, L, M> {
-        self.transformer.as_ref().map_or_else(Delta::empty, |transformer| transformer.changes())
+        self.transformer.get().map_or_else(Delta::empty, |transformer| transformer.changes())
     }
 
     /// The delta from the initial grammar to `grammar`, such as one that was loaded. Its actions
@@ -273,7 +274,7 @@ impl<'a, L: Language<'a>, M: Threading> Parser<'a, L, M> {
     /// It leaves alone what no delta may change: the start symbols, the way of scanning, and the
     /// initial grammar's nonterminals and transformative productions.
     pub fn changes_to(&self, grammar: &Grammar) -> Delta<'a, L, M> {
-        let initial = match &self.transformer {
+        let initial = match self.transformer.get() {
             Some(transformer) => transformer.engine.initial(),
             None => Transformer::<L, M>::compiled_grammar(),
         };
@@ -286,7 +287,7 @@ impl<'a, L: Language<'a>, M: Threading> Parser<'a, L, M> {
     /// [`apply`](Self::apply) and what [`Options::keep_grammar`] kept. Tables built so far stay cached.
     pub fn reset(&mut self) {
         self.abandon();
-        if let Some(transformer) = &mut self.transformer {
+        if let Some(transformer) = self.transformer.get_mut() {
             transformer.reset();
         }
     }
@@ -312,7 +313,7 @@ impl<'a, L: Language<'a>, M: Threading> Parser<'a, L, M> {
 
     /// How much work the changes of grammar have taken.
     pub fn statistics(&self) -> Statistics {
-        self.transformer.as_ref().map(|transformer| transformer.engine.statistics()).unwrap_or_default()
+        self.transformer.get().map(|transformer| transformer.engine.statistics()).unwrap_or_default()
     }
 }
 

@@ -2,7 +2,7 @@
 
 use super::diagnosis::Diagnosis;
 use super::general::{Outcome, Run};
-use super::source::Feed;
+use super::source::{Feed, words_of};
 use super::{Event, Failures, Threading};
 use crate::error::{Error, ErrorKind, Expected, SyntaxError};
 use crate::explain::Input;
@@ -40,7 +40,7 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> Run<'_, 'a, L, 
             let terminals = classes.filter(|members| members.len() <= 8).flatten().copied().collect();
             let (vocabulary, name) = (&grammar.scanner(), &|terminal| Expected::terminal(grammar.store(), terminal));
             Diagnosis { prober, stack, vocabulary, name, terminals, look: *look, read_to: position.read_to }
-                .add_to(&mut error, *source)
+                .add_to(&mut error, &mut words_of(*source))
         });
         self.within(diagnosed).map(|()| error)
     }

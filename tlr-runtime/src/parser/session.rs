@@ -115,6 +115,7 @@ impl<'p, 'a, L: Language<'a>, T, M: Threading> Session<'p, 'a, L, T, M> {
     fn ask<R>(&mut self, question: impl FnOnce(&mut Engine, &Stack) -> Result<R, LimitExceeded>) -> Outcome<'a, L, R> {
         let source = &mut NoSource { location: self.end, is_last: false };
         self.step(|parser| {
+            parser.link_loops();
             let mut run = parser.general(source, None);
             run.scan();
             while run.take_only_way_on()? {}

@@ -11,7 +11,7 @@ use crate::notation::{Boundary, Edit, Undo};
 use crate::span::Span;
 use crate::stack::Stack;
 use crate::store::{Direction, Scope, SettingId};
-use crate::util::{Idx, IndexVec};
+use crate::util::{Idx, IndexVec, LateBox};
 use crate::validity::Configuration;
 use alloc::{borrow::Cow, boxed::Box, sync::Arc, vec::Vec};
 
@@ -53,7 +53,7 @@ impl<'a, L: Language<'a>, M: Threading> Transformer<'a, L, M> {
     }
 
     pub fn get<'t>(
-        transformer: &'t mut Option<Box<Self>>,
+        transformer: &'t mut LateBox<Self>,
         options: &Options,
         generator: Option<&'static Generator>,
     ) -> &'t mut Self {

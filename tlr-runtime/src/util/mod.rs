@@ -1,10 +1,11 @@
-//! Containers that the table generator and the grammar store share.
+//! Containers that the other modules share.
 
 mod adjacency;
 pub(crate) mod bits;
 mod id_table;
 mod index;
 mod interner;
+mod late_box;
 mod paged;
 
 pub(crate) use adjacency::Adjacency;
@@ -12,6 +13,7 @@ pub(crate) use bits::BitMatrix;
 pub(crate) use id_table::IdTable;
 pub(crate) use index::{Idx, IndexVec, Slab, index};
 pub(crate) use interner::SliceInterner;
+pub(crate) use late_box::LateBox;
 pub(crate) use paged::Paged;
 
 use core::hash::{BuildHasher, Hash};

@@ -20,7 +20,7 @@ pub(super) struct DenseReducer<'d> {
 
 impl Reducer for DenseReducer<'_> {
     #[inline(always)]
-    fn reduce<'a, L: Language<'a>, M: Threading>(
+    fn reduce<'a, L: Language<'a>, M: Threading, const IS_CHANGED: bool>(
         &mut self,
         top: &mut Top,
         column: usize,
@@ -35,8 +35,9 @@ impl Reducer for DenseReducer<'_> {
                 return Ok(Some(State(cell as u32)));
             }
             let rule = !cell as u32;
-            if let Some(step) =
-                changed.filter(|changed| !changed.is_pristine).and_then(|_| self.shortcuts.closure(rule))
+            if IS_CHANGED
+                && changed.is_some_and(|changed| !changed.is_pristine)
+                && let Some(step) = self.shortcuts.closure(rule)
                 && top.can_pop(step.len as usize)
             {
                 semantics.run_closure(step, top.places_at(top.position, step.len as usize))?;
@@ -66,6 +67,9 @@ impl Reducer for DenseReducer<'_> {
                 if L::reduce(reduction, semantics.storage, semantics.context, frame).map_err(users_failure)? {
                     continue;
                 }
+            }
+            if !IS_CHANGED {
+                return Ok(None);
             }
             let Some(changed) = changed else { return Ok(None) };
             let Some((id, rule)) = bound.unwrap_or_else(|| changed.production(rule, top)) else { return Ok(None) };

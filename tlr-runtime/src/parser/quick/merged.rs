@@ -63,7 +63,7 @@ enum End {
 
 impl Reducer for MergedReducer<'_> {
     #[inline(always)]
-    fn reduce<'a, L: Language<'a>, M: Threading>(
+    fn reduce<'a, L: Language<'a>, M: Threading, const IS_CHANGED: bool>(
         &mut self,
         top: &mut Top,
         column: usize,
@@ -95,15 +95,13 @@ impl Reducer for MergedReducer<'_> {
                 }
                 let places = top.places_at(handle_end, len as usize);
                 let Semantics { storage, context, .. } = &mut semantics;
-                match (work, changed) {
-                    (Work::Compiled(reduction), None) => {
-                        L::act(reduction, storage, context, places).map_err(users_failure)?
-                    }
-                    (Work::Compiled(reduction), Some(_)) => {
+                match work {
+                    Work::Compiled(reduction) if IS_CHANGED => {
                         run_function::<L>(reduction, storage, context, places).map_err(users_failure)?
                     }
-                    (Work::Production(id), Some(_)) => semantics.complete(id, places)?,
-                    (Work::Production(_), None) => {}
+                    Work::Compiled(reduction) => L::act(reduction, storage, context, places).map_err(users_failure)?,
+                    Work::Production(id) if IS_CHANGED => semantics.complete(id, places)?,
+                    Work::Production(_) => {}
                 }
             }
             match end {

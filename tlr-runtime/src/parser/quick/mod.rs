@@ -7,10 +7,10 @@ mod dense;
 mod merged;
 mod top;
 
-use super::source::Source;
+use super::source::{ChangedTokens, Shifter, Source};
 use super::transformer::Transformer;
 use super::{Parser, Position, Threading};
-use crate::engine::{ClosureStep, Engine, Shortcuts};
+use crate::engine::{ClosureStep, Shortcuts};
 use crate::error::{Error, ErrorKind};
 use crate::ids::ProductionId;
 use crate::language::{Language, Storage};
@@ -68,8 +68,9 @@ impl<'a, L: Language<'a>, M: Threading> Semantics<'_, 'a, L, M> {
 
 /// The part of the loop that depends on the form of the table.
 trait Reducer: Sized {
-    /// Makes the reductions that come before a shift on `column`.
-    fn reduce<'a, L: Language<'a>, M: Threading>(
+    /// Makes the reductions that come before a shift on `column`. `IS_CHANGED` says whether there is a
+    /// `changed`, so that what only such a grammar needs is not compiled for the others.
+    fn reduce<'a, L: Language<'a>, M: Threading, const IS_CHANGED: bool>(
         &mut self,
         top: &mut Top,
         column: usize,
@@ -119,21 +120,39 @@ impl<'a, L: Language<'a>, M: Threading> Parser<'a, L, M> {
         source: &mut S,
         look: Option<Lookahead>,
     ) -> Result<Lookahead, Error<L::Error>> {
-        let Self { storage, context, stack, position, options, transformer, shortcuts, .. } = self;
-        let engine = transformer.as_ref().map(|transformer| &transformer.engine);
-        let scope_floor = engine.map_or(0, |engine| engine.scopes.floor());
-        let next_scope = engine.map(|engine| engine.scopes.next_number()).unwrap_or_default();
-        let frozen = stack.frozen();
-        let deepest = options.limits.get(Limit::StackDepth);
-        let quick = Quick::<L> { storage, context, position, deepest, next_scope };
-        let is_changed =
-            |engine: &Engine| L::tables().is_none() || frozen > 0 || scope_floor > 0 || !engine.is_as_compiled();
-        let Some(transformer) = transformer.as_mut().filter(|transformer| is_changed(&transformer.engine)) else {
-            return run_compiled::<L, M>(quick, (stack, shortcuts), source, look);
+        let is_changed = |Transformer { engine, .. }: &Transformer<'a, L, M>| {
+            L::tables().is_none() || self.stack.frozen() > 0 || engine.scopes.floor() > 0 || !engine.is_as_compiled()
         };
+        if !self.transformer.get().is_some_and(is_changed) {
+            let (deepest, next_scope) = self.bounds();
+            let Self { storage, context, stack, position, shortcuts, .. } = self;
+            let quick = Quick::<L> { storage, context, position, deepest, next_scope };
+            return run_compiled::<L, M>(quick, (stack, shortcuts), source, look);
+        }
+        if !L::IS_FIXED {
+            return self.run_changed(source, look);
+        }
+        (self.linked.as_ref().expect("whatever makes an engine links the loops").changed_loop)(self, source, look)
+    }
+
+    #[inline(always)]
+    fn bounds(&self) -> (usize, ChangeNumber) {
+        let next_scope = self.transformer.get().map(|transformer| transformer.engine.scopes.next_number());
+        (self.options.limits.get(Limit::StackDepth), next_scope.unwrap_or_default())
+    }
+
+    #[inline(always)]
+    pub(super) fn run_changed(
+        &mut self,
+        source: &mut (impl Shifter<'a, L> + ?Sized),
+        look: Option<Lookahead>,
+    ) -> Result<Lookahead, Error<L::Error>> {
+        let (deepest, next_scope) = self.bounds();
+        let Self { storage, context, stack, position, transformer, .. } = self;
+        let quick = Quick::<L> { storage, context, position, deepest, next_scope };
+        let transformer = transformer.get_mut().expect("a changed grammar has an engine");
         let mut shortcuts = core::mem::take(transformer.engine.shortcuts());
-        let stopped =
-            run_changed(quick, stack, (transformer, &mut shortcuts), scope_floor.max(frozen + 1), source, look);
+        let stopped = run_by_form(quick, stack, (transformer, &mut shortcuts), source, look);
         *transformer.engine.shortcuts() = shortcuts;
         let (look, _) = stopped?;
         match transformer.engine.finish_goto(stack) {
@@ -155,25 +174,28 @@ fn run_compiled<'a, L: Language<'a>, M: Threading>(
     if L::IS_MERGED {
         let trail = &mut Trail::default();
         let reducer = MergedReducer::new(Merged::open(cells), (&stack.graph, &stack.follows), trail, shortcuts);
-        return Ok(run(quick, &mut stack.entries, running(false), reducer, source, look)?.0);
+        return Ok(run::<L, M, false>(quick, &mut stack.entries, running(false), reducer, source, look)?.0);
     }
     let mut follows_code = false;
     loop {
         let reducer = DenseReducer { cells, shortcuts };
-        let (stopped_at, block) = run(quick.again(), &mut stack.entries, running(follows_code), reducer, source, look)?;
-        let Some(block) = block.filter(|_| L::HAS_CODE) else { return Ok(stopped_at) };
+        let (stopped_at, block) =
+            run::<L, M, false>(quick.again(), &mut stack.entries, running(follows_code), reducer, source, look)?;
+        if !L::HAS_CODE {
+            return Ok(stopped_at);
+        }
+        let Some(block) = block else { return Ok(stopped_at) };
         look = Some(code::run(quick.again(), &mut stack.entries, source, (block, stopped_at))?);
         follows_code = true;
     }
 }
 
 #[inline(always)]
-fn run_changed<'a, L: Language<'a>, M: Threading>(
+fn run_by_form<'a, L: Language<'a>, M: Threading>(
     quick: Quick<'_, 'a, L>,
     stack: &mut Stack,
     (transformer, shortcuts): (&Transformer<'a, L, M>, &mut Shortcuts),
-    floor: usize,
-    source: &mut impl Source<'a, L>,
+    source: &mut (impl Shifter<'a, L> + ?Sized),
     look: Option<Lookahead>,
 ) -> Stopped<L::Error> {
     let grammar = transformer.engine.grammar();
@@ -181,7 +203,7 @@ fn run_changed<'a, L: Language<'a>, M: Threading>(
         binding: grammar.binding(),
         sharing: grammar.sharing(),
         scanner: grammar.scanner(),
-        floor,
+        floor: transformer.engine.scopes.floor().max(stack.frozen() + 1),
         is_pristine: grammar.binding().is_pristine,
     };
     match transformer.engine.table() {
@@ -195,9 +217,9 @@ fn run_changed<'a, L: Language<'a>, M: Threading>(
             run_apart(quick, &mut stack.entries, (changed, transformer), reducer, source, look)
         }
         Table::OnDemand(_) => {
-            let token = source.take();
-            let look = look.unwrap_or_else(|| source.glance(&token, Some(&changed.scanner)));
-            source.put_back(token);
+            let tokens = ChangedTokens { engine: &transformer.engine, scanner: &changed.scanner };
+            let (token, look) = source.begin(look, Some(tokens));
+            source.end(token);
             Ok((look, None))
         }
     }
@@ -210,25 +232,27 @@ fn run_apart<'a, L: Language<'a>, M: Threading>(
     entries: &mut Entries,
     (changed, transformer): (Changed, &Transformer<'a, L, M>),
     reducer: impl Reducer,
-    source: &mut impl Source<'a, L>,
+    source: &mut (impl Shifter<'a, L> + ?Sized),
     look: Option<Lookahead>,
 ) -> Stopped<L::Error> {
     let running = Running { changed: Some(&changed), transformer: Some(transformer), follows_code: false };
-    run(quick, entries, running, reducer, source, look)
+    run::<L, M, true>(quick, entries, running, reducer, source, look)
 }
 
 #[inline(always)]
-fn run<'a, L: Language<'a>, M: Threading>(
+fn run<'a, L: Language<'a>, M: Threading, const IS_CHANGED: bool>(
     Quick { storage, context, position, deepest, next_scope }: Quick<'_, 'a, L>,
     entries: &mut Entries,
     Running { changed, transformer, follows_code }: Running<'_, 'a, L, M>,
     mut reducer: impl Reducer,
-    source: &mut impl Source<'a, L>,
+    source: &mut (impl Shifter<'a, L> + ?Sized),
     look: Option<Lookahead>,
 ) -> Stopped<L::Error> {
     let at = entries.len() - 1;
-    let mut token = source.take();
-    let scanner = changed.map(|changed| &changed.scanner);
+    let tokens = changed
+        .zip(transformer)
+        .map(|(changed, Transformer { engine, .. })| ChangedTokens { engine, scanner: &changed.scanner });
+    let (mut token, look) = source.begin(look, tokens);
     let mut top = Top {
         position: at,
         state: entries[at].state,
@@ -236,7 +260,7 @@ fn run<'a, L: Language<'a>, M: Threading>(
         below: entries[at.saturating_sub(1)].state,
         room: entries.room(deepest),
         floor: changed.map_or(0, |changed| changed.floor.max(1)),
-        look: look.unwrap_or_else(|| source.glance(&token, scanner)),
+        look,
         read_to: position.read_to,
     };
     // No token is shifted to position 0.
@@ -249,43 +273,31 @@ fn run<'a, L: Language<'a>, M: Threading>(
             Some(changed) => changed.column(L::tables(), terminal),
             None => L::tables().map_or(0, |tables| tables.column(terminal).index()),
         };
-        let reduced = reducer.reduce(&mut top, column, changed, Semantics { storage, context, transformer });
+        let reduced =
+            reducer.reduce::<L, M, IS_CHANGED>(&mut top, column, changed, Semantics { storage, context, transformer });
         let Some(next) = reduced.map_err(|failure| failed::<L>(source, *failure))? else { break };
         if top.is_full() {
             break;
         }
         let may_enter = shifted_to > 0 || !follows_code;
-        if L::HAS_CODE && changed.is_none() && may_enter && !source.needs_care(top.look) {
+        if L::HAS_CODE && changed.is_none() && may_enter && source.suits_code(top.look) {
             // The block of a nonterminal's core acts in that core. That of a terminal's shifts to it.
             block = top.symbol.nonterminal().and_then(|_| L::block(top.state.0)).or_else(|| L::block(next.0));
             if block.is_some() {
                 break;
             }
         }
-        let look = top.look;
-        let users = |source: &_, (error, span)| failed::<L>(source, (ErrorKind::User(error), span));
-        source.commit(Some(look), storage, context).map_err(|failure| users(source, failure))?;
         top.push();
         (top.state, top.symbol) = (next, terminal.into());
-        (top.read_to, shifted_to) = (look.end, top.position);
-        match transformer.filter(|_| L::tables().is_none_or(|tables| terminal.index() >= tables.terminal_slots.len())) {
-            Some(transformer) => {
-                transformer.keep_token((terminal, look.span()), || source.spelling_in(&token, look), storage);
-                drop(token);
-            }
-            None => {
-                source.push_value(token, look, storage, context).map_err(|error| users(source, (error, look.span())))?
-            }
-        }
-        token = source.next(Some(look.end))?;
-        top.look = source.glance(&token, scanner);
+        (top.read_to, shifted_to) = (top.look.end, top.position);
+        (token, top.look) = source.shift_quickly((token, top.look), tokens, storage, context)?;
     }
 
     reducer.finish();
     top.store();
     let Top { position: at, look, read_to, .. } = top;
     entries.set_depth(at + 1);
-    source.put_back(token);
+    source.end(token);
     if shifted_to > 0 {
         position.arrive(read_to, shifted_to + 1, next_scope);
     }
@@ -299,6 +311,9 @@ fn users_failure<E>((error, span): (E, Span)) -> Failure<E> {
 
 /// Such an error ends the parse, so the loop need not write its registers back.
 #[cold]
-fn failed<'a, L: Language<'a>>(source: &impl Cursor, (kind, span): (ErrorKind<L::Error>, Span)) -> Error<L::Error> {
+fn failed<'a, L: Language<'a>>(
+    source: &(impl Cursor + ?Sized),
+    (kind, span): (ErrorKind<L::Error>, Span),
+) -> Error<L::Error> {
     Error::with_causes(kind, source.locate(span), L::causes)
 }

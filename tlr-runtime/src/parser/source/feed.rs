@@ -1,6 +1,6 @@
 //! A source as the general loop uses it. Unlike [`Source`], this can be a trait object.
 
-use super::{Accepts, Ahead, Committed, Peeked, Source};
+use super::{Accepts, Ahead, ChangedTokens, Committed, Peeked, Shifter, Source};
 use crate::error::{Error, ExpectedSet, SyntaxError, excerpt};
 use crate::ids::TerminalId;
 use crate::language::{Language, Storage};
@@ -28,6 +28,18 @@ pub(crate) trait Feed<'a, L: Language<'a>>: Cursor {
         storage: &mut Storage<L::Stacks>,
         context: &mut L::Context,
     ) -> Result<(), L::Error>;
+
+    /// See [`Shifter::begin`].
+    fn glance_in_place(&mut self, changed: ChangedTokens) -> Lookahead;
+
+    /// See [`Shifter::shift_quickly`].
+    fn shift_in_place(
+        &mut self,
+        look: Lookahead,
+        changed: ChangedTokens,
+        storage: &mut Storage<L::Stacks>,
+        context: &mut L::Context,
+    ) -> Result<Lookahead, Error<L::Error>>;
 
     fn spelling_of(&self, look: Lookahead) -> Option<&str>;
 
@@ -86,6 +98,25 @@ impl<'a, L: Language<'a>, S: Source<'a, L>> Feed<'a, L> for S {
     ) -> Result<(), L::Error> {
         let token = self.take();
         self.push_value(token, look, storage, context)
+    }
+
+    fn glance_in_place(&mut self, changed: ChangedTokens) -> Lookahead {
+        let (token, look) = self.begin(None, Some(changed));
+        self.put_back(token);
+        look
+    }
+
+    fn shift_in_place(
+        &mut self,
+        look: Lookahead,
+        changed: ChangedTokens,
+        storage: &mut Storage<L::Stacks>,
+        context: &mut L::Context,
+    ) -> Result<Lookahead, Error<L::Error>> {
+        let current = (self.take(), look);
+        let (token, look) = self.shift_quickly(current, Some(changed), storage, context)?;
+        self.put_back(token);
+        Ok(look)
     }
 
     fn spelling_of(&self, look: Lookahead) -> Option<&str> {

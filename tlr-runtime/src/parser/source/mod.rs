@@ -1,13 +1,17 @@
 //! Where tokens come from: the built-in lexer, or an iterator.
 
 mod feed;
+mod shifter;
 mod text;
 mod tokens;
+mod words;
 
 pub(super) use feed::Feed;
+pub(super) use shifter::{ChangedTokens, Shifter, keep_token};
 pub(super) use text::{Scanned, TextSource};
 pub use tokens::IntoToken;
 pub(super) use tokens::TokenSource;
+pub(super) use words::{Words, words_of};
 
 use crate::error::Error;
 use crate::ids::TerminalId;

@@ -1,0 +1,133 @@
+//! A source as the quick loop uses it: inlined, or behind one call for each token.
+
+use super::{Feed, Source};
+use crate::engine::Engine;
+use crate::error::{Error, ErrorKind};
+use crate::ids::TerminalId;
+use crate::language::{Language, Storage};
+use crate::lexer::{Cursor, Lookahead, Scanner};
+use crate::notation::Slot;
+use crate::span::Span;
+use crate::util::Idx;
+
+/// A grammar that is not as it was compiled.
+#[derive(Clone, Copy)]
+pub(crate) struct ChangedTokens<'c> {
+    pub engine: &'c Engine,
+    pub scanner: &'c Scanner<'c>,
+}
+
+pub(in crate::parser) trait Shifter<'a, L: Language<'a>>: Cursor {
+    /// See [`Source::Token`].
+    type Held;
+
+    /// Takes the current token out. It is glanced at, unless its lookahead is known.
+    fn begin(&mut self, look: Option<Lookahead>, changed: Option<ChangedTokens>) -> (Self::Held, Lookahead);
+
+    /// Pushes the token's value, and glances at the next.
+    fn shift_quickly(
+        &mut self,
+        current: (Self::Held, Lookahead),
+        changed: Option<ChangedTokens>,
+        storage: &mut Storage<L::Stacks>,
+        context: &mut L::Context,
+    ) -> Result<(Self::Held, Lookahead), Error<L::Error>>;
+
+    fn suits_code(&self, look: Lookahead) -> bool;
+
+    fn end(&mut self, token: Self::Held);
+}
+
+impl<'a, L: Language<'a>, S: Source<'a, L>> Shifter<'a, L> for S {
+    type Held = S::Token;
+
+    #[inline(always)]
+    fn begin(&mut self, look: Option<Lookahead>, changed: Option<ChangedTokens>) -> (S::Token, Lookahead) {
+        let token = self.take();
+        let look = look.unwrap_or_else(|| self.glance(&token, changed.map(|changed| changed.scanner)));
+        (token, look)
+    }
+
+    #[inline(always)]
+    fn shift_quickly(
+        &mut self,
+        (token, look): (S::Token, Lookahead),
+        changed: Option<ChangedTokens>,
+        storage: &mut Storage<L::Stacks>,
+        context: &mut L::Context,
+    ) -> Result<(S::Token, Lookahead), Error<L::Error>> {
+        self.commit(Some(look), storage, context).map_err(|failure| failed::<L>(self, failure))?;
+        let is_compiled = L::tables().is_some_and(|tables| look.terminal.index() < tables.terminal_slots.len());
+        match changed.filter(|_| !is_compiled) {
+            Some(ChangedTokens { engine, .. }) => {
+                keep_token::<L>(engine, (look.terminal, look.span()), || self.spelling_in(&token, look), storage);
+                drop(token);
+            }
+            None => {
+                let pushed = self.push_value(token, look, storage, context);
+                pushed.map_err(|error| failed::<L>(self, (error, look.span())))?;
+            }
+        }
+        let token = self.next(Some(look.end))?;
+        let look = self.glance(&token, changed.map(|changed| changed.scanner));
+        Ok((token, look))
+    }
+
+    #[inline(always)]
+    fn suits_code(&self, look: Lookahead) -> bool {
+        !self.needs_care(look)
+    }
+
+    #[inline(always)]
+    fn end(&mut self, token: S::Token) {
+        self.put_back(token);
+    }
+}
+
+/// The token stays in the source. Only a changed grammar is given one of these.
+impl<'a, L: Language<'a>> Shifter<'a, L> for dyn Feed<'a, L> + '_ {
+    type Held = ();
+
+    #[inline(always)]
+    fn begin(&mut self, look: Option<Lookahead>, changed: Option<ChangedTokens>) -> ((), Lookahead) {
+        ((), look.unwrap_or_else(|| self.glance_in_place(changed.expect("the grammar has changed"))))
+    }
+
+    #[inline(always)]
+    fn shift_quickly(
+        &mut self,
+        ((), look): ((), Lookahead),
+        changed: Option<ChangedTokens>,
+        storage: &mut Storage<L::Stacks>,
+        context: &mut L::Context,
+    ) -> Result<((), Lookahead), Error<L::Error>> {
+        Ok(((), self.shift_in_place(look, changed.expect("the grammar has changed"), storage, context)?))
+    }
+
+    fn suits_code(&self, _: Lookahead) -> bool {
+        false
+    }
+
+    fn end(&mut self, (): ()) {}
+}
+
+/// For a token that has no compiled function.
+#[inline(always)]
+pub(crate) fn keep_token<'a, 't, L: Language<'a>>(
+    engine: &Engine,
+    (terminal, span): (TerminalId, Span),
+    text: impl FnOnce() -> Option<&'t str>,
+    storage: &mut Storage<L::Stacks>,
+) {
+    let store = engine.grammar().store();
+    if let Some(tree) = L::tree(&mut storage.typed) {
+        tree.leaf((store, engine.revision()), terminal, text().unwrap_or_default(), span);
+    } else if store.terminals[terminal].slot == Slot::Text {
+        storage.texts.push(text().unwrap_or_default().into());
+    }
+}
+
+#[cold]
+fn failed<'a, L: Language<'a>>(source: &impl Cursor, (error, span): (L::Error, Span)) -> Error<L::Error> {
+    Error::with_causes(ErrorKind::User(error), source.locate(span), L::causes)
+}
