@@ -27,6 +27,7 @@ mod metamath;
 mod modules;
 mod morph;
 mod notation;
+mod pile;
 mod prolog;
 mod properties;
 mod recovery;

@@ -49,22 +49,3 @@ impl<T> Deref for Pile<T> {
         &self.items[self.first..]
     }
 }
-
-#[test]
-fn a_pile_acts_as_a_vector() {
-    let mut pile = Pile::default();
-    let mut vector = alloc::vec::Vec::new();
-    for step in 0..5000 {
-        let choice = crate::util::fingerprint(step) as usize;
-        if vector.is_empty() || choice % 100 < 70 - step / 125 {
-            let place = choice / 100 % (vector.len() + 1);
-            pile.insert(place, step);
-            vector.insert(place, step);
-        } else {
-            let place = choice / 100 % vector.len();
-            pile.remove(place);
-            vector.remove(place);
-        }
-        assert_eq!(*pile, vector);
-    }
-}
