@@ -14,7 +14,7 @@ use tlr_tests::programs::{in_repository, run};
 use tlr_tests::scenario::{contested_grammar, random_deltas, random_grammar};
 
 const CASES_IN_A_CRATE: usize = 40;
-/// The cases are quick to compile, and the runtime is quick to run.
+/// With so many cases, it pays to optimise the runtime and the macro.
 const LEAN_PROFILE: &str =
     "[profile.dev]\ndebug = false\nincremental = false\n[profile.dev.package.\"*\"]\nopt-level = 1\n";
 
@@ -39,8 +39,8 @@ fn compare(name: &str, cases: &[Case]) -> [usize; 3] {
         }
         let driver = include_str!("../../../data/both_ways/driver.rs");
         let source = format!("#![allow(warnings)]\n{modules}{driver}fn main() {{ compare(&[{stories}]) }}");
-        let lean = format!("{}{LEAN_PROFILE}", Crate::tlr_dependencies());
-        let program = Crate::depending_on(&lean, name, &source).build("dev");
+        let manifest = Crate::tlr_dependencies() + if wants_all() { LEAN_PROFILE } else { "" };
+        let program = Crate::depending_on(&manifest, name, &source).build("dev");
         let ended = run(&mut Command::new(program), lines.as_bytes());
         assert_eq!(ended.status, Some(0), "{}", ended.err);
         let counts = ended.out.split_whitespace().map(|count| count.parse::<usize>().unwrap());
