@@ -8,8 +8,10 @@ use crate::util::{Idx, IndexVec, Name, index};
 use alloc::{string::String, vec, vec::Vec};
 use core::fmt;
 use core::num::NonZeroU32;
+use core::ops::Range;
 use hashbrown::HashMap;
 
+index!(FarSpanId);
 index!(LabelId);
 index!(RecordId);
 
@@ -23,13 +25,24 @@ struct Label {
 
 /// Most of the time to build a large tree goes on getting its memory, so this is kept small.
 #[derive(Clone, Copy)]
-#[repr(Rust, packed(4))]
 struct Record {
     label: LabelId,
-    span: Span,
-    /// A production's last child, or a token's place in [`Tree::text_ends`].
+    span: ShortSpan,
+    /// A production's last child, or where a token's text is: see [`Tree::place_text`].
     content: Link,
     sibling_before: Link,
+}
+
+/// A span in half the room. One that does not fit has [`Self::FAR`] as its end, and starts at its place in
+/// [`Tree::far_spans`].
+#[derive(Clone, Copy)]
+struct ShortSpan {
+    start: u32,
+    end: u32,
+}
+
+impl ShortSpan {
+    const FAR: u32 = u32::MAX;
 }
 
 /// An optional index in four bytes.
@@ -56,9 +69,8 @@ pub struct Tree {
     /// Children before their parent.
     records: Vec<Record>,
     labels: IndexVec<LabelId, Label>,
+    far_spans: IndexVec<FarSpanId, Span>,
     texts: String,
-    /// For each token, the length of `texts` after it.
-    text_ends: Vec<usize>,
     /// Empty unless skipped text is kept.
     input: String,
     /// What repairs left out, in order.
@@ -96,7 +108,39 @@ impl Tree {
         self.records[..index]
             .iter()
             .rfind(|record| self.labels[record.label].is_token)
-            .map_or(0, |token| token.span.end)
+            .map_or(0, |token| self.widen(token.span).end)
+    }
+
+    #[inline(always)]
+    fn shorten(&mut self, span: Span) -> ShortSpan {
+        if span.start.max(span.end) < ShortSpan::FAR as usize {
+            return ShortSpan { start: span.start as u32, end: span.end as u32 };
+        }
+        ShortSpan { start: self.far_spans.add(span).0, end: ShortSpan::FAR }
+    }
+
+    /// Adds a token's text. Where that is as long as its span, the result is twice its start in `texts`. Otherwise
+    /// it is odd, and half of it is a place in `far_spans`.
+    #[inline(always)]
+    fn place_text(&mut self, text: &str, span: Span) -> usize {
+        let start = self.texts.len();
+        self.texts.push_str(text);
+        if span.end.checked_sub(span.start) == Some(text.len()) && start < i32::MAX as usize {
+            return 2 * start;
+        }
+        2 * self.far_spans.add((start..self.texts.len()).into()).index() + 1
+    }
+
+    fn text_range(&self, record: &Record) -> Option<Range<usize>> {
+        let place = record.content.index().filter(|_| self.labels[record.label].is_token)?;
+        if place % 2 == 1 {
+            return Some(self.far_spans[FarSpanId::new(place / 2)].range());
+        }
+        Some(place / 2..place / 2 + self.widen(record.span).range().len())
+    }
+
+    fn widen(&self, ShortSpan { start, end }: ShortSpan) -> Span {
+        if end == ShortSpan::FAR { self.far_spans[FarSpanId(start)] } else { (start as usize..end as usize).into() }
     }
 }
 
@@ -151,7 +195,7 @@ impl<'t> Node<'t> {
 
     /// The input that the node covers.
     pub fn span(self) -> Span {
-        self.record().span
+        self.tree.widen(self.record().span)
     }
 
     /// Whether it is a token that a [repair](crate::Options::repair) put in. Its text and its span are then empty.
@@ -161,9 +205,7 @@ impl<'t> Node<'t> {
 
     /// A token's text. A production has none.
     pub fn text(self) -> Option<&'t str> {
-        let token = self.record().content.index().filter(|_| self.is_token())?;
-        let start = token.checked_sub(1).map_or(0, |before| self.tree.text_ends[before]);
-        Some(&self.tree.texts[start..self.tree.text_ends[token]])
+        Some(&self.tree.texts[self.tree.text_range(self.record())?])
     }
 
     /// The text between a token and the one before it, if it was [kept](crate::Options::keep_skipped).
@@ -302,8 +344,8 @@ impl<K: Idx + PartialEq, V: Copy> Recent<K, V> {
 
 impl Default for TreeBuilder {
     fn default() -> Self {
-        let (records, labels, texts, text_ends, input, dropped, symbols, label_ids) = Default::default();
-        let tree = Tree { records, labels, texts, text_ends, input, dropped };
+        let (records, labels, far_spans, texts, input, dropped, symbols, label_ids) = Default::default();
+        let tree = Tree { records, labels, far_spans, texts, input, dropped };
         Self { tree, symbols, label_ids, of_terminals: Recent(Vec::new()), of_productions: Recent(Vec::new()) }
     }
 }
@@ -333,15 +375,15 @@ impl TreeBuilder {
     #[inline(always)]
     fn push_node(&mut self, label: LabelId, span: Span, content: Option<usize>, children: Subtrees) {
         let id = RecordId::new(self.tree.records.len());
+        let span = self.tree.shorten(span);
         self.tree.records.push(Record { label, span, content: Link::to(content), sibling_before: Link(None) });
         self.symbols.push(Subtrees { first_and_last: Some((id, id)), ..children });
     }
 
     #[inline(always)]
     fn push_token(&mut self, label: LabelId, text: &str, span: Span) {
-        self.push_node(label, span, Some(self.tree.text_ends.len()), self.nothing());
-        self.tree.texts.push_str(text);
-        self.tree.text_ends.push(self.tree.texts.len());
+        let place = self.tree.place_text(text, span);
+        self.push_node(label, span, Some(place), self.nothing());
     }
 
     pub(crate) fn keep(&mut self, piece: &str) {
@@ -405,9 +447,10 @@ impl TreeBuilder {
 
     pub(crate) fn pop(&mut self) {
         let oldest = self.take_top().oldest;
-        let Tree { records, labels, texts, text_ends, .. } = &mut self.tree;
-        let tokens = records.drain(oldest.min(records.len())..).filter(|record| labels[record.label].is_token).count();
-        text_ends.truncate(text_ends.len() - tokens);
-        texts.truncate(text_ends.last().copied().unwrap_or(0));
+        let tree = &mut self.tree;
+        if let Some(first_text) = tree.records.iter().skip(oldest).find_map(|record| tree.text_range(record)) {
+            tree.texts.truncate(first_text.start);
+        }
+        tree.records.truncate(oldest);
     }
 }

@@ -209,6 +209,18 @@ fn a_parser_of_trees_takes_lexemes() {
     assert_eq!(outcome(result), "(S (Extend !) (Item new (Word old)))");
 }
 
+#[test]
+fn a_tree_keeps_spans_of_any_size_beside_texts_of_any_length() {
+    let last = u32::MAX as usize;
+    let tokens =
+        [("one", 0..3), ("two", 3..4), ("", 5..last - 1), ("x", last - 1..last), ("far", usize::MAX - 3..usize::MAX)];
+    let grammar: tlr_runtime::Grammar = "start S; token Word; S -> Word*;".parse().unwrap();
+    let tree =
+        grammar.parser().parse_tokens(tokens.clone().map(|(text, span)| (Lexeme::token("Word", text), span))).unwrap();
+    let kept: Vec<_> = tree.root().children().map(|node| (node.text().unwrap(), node.span().range())).collect();
+    assert_eq!((&kept[..], tree.root().span().range()), (&tokens[..], 0..usize::MAX));
+}
+
 /// The initial ones are matched as the regex crate folds case, and the added ones by a look-up.
 #[test]
 fn an_added_caseless_literal_matches_what_an_initial_one_does() {
