@@ -20,6 +20,10 @@ mod support {
         }
     }
 
+    pub mod core {}
+
+    pub type Log<'l, 't> = &'l mut Vec<&'t str>;
+
     pub trait Scale {
         fn apply(&self, value: i64) -> i64;
     }
@@ -60,6 +64,8 @@ lalrpop_util::lalrpop_mod!(marks);
 mod converted_external;
 mod converted_language;
 mod converted_marks;
+#[deny(rust_2018_idioms, unused_qualifications)]
+mod converted_older;
 mod converted_plain;
 
 /// LALRPOP lists what it expects in another order, and numbers the tokens of its own lexer.
@@ -92,7 +98,19 @@ macro_rules! outcome {
     };
 }
 
+/// Its locals are borrowed for less time than any lifetime that the caller could name.
+fn logged<'t, P, E: std::fmt::Debug>(
+    parser: &P,
+    parse: impl FnOnce(&P, &mut Vec<&'t str>, &mut Vec<&'t str>, &'t str) -> Result<Vec<usize>, E>,
+    text: &'t str,
+) -> String {
+    let (mut log, mut words) = (Vec::new(), Vec::new());
+    format!("{:?} {} {}", parse(parser, &mut log, &mut words, text).unwrap(), log.concat(), words.concat())
+}
+
 fn main() {
+    let older = logged(&converted_older::LengthsParser::new(), converted_older::LengthsParser::parse, r#""ab" 1+3"#);
+    assert_eq!(older, r#"[4, 7] ab "ab""#);
     let error: tlr_runtime::Error = converted_plain::ListParser::new().parse("[a b").unwrap_err();
     assert_eq!((error.location().column(), converted_plain::ListParser::new().parse("[a b]")), (Some(5), Ok(vec!["a", "b"])));
     for line in std::io::stdin().lines() {

@@ -55,7 +55,6 @@ fn what_cannot_be_carried_over_is_named_with_its_line() {
         ("grammar;\npub S = Missing;", 1, "`Missing` is not defined"),
         ("grammar; M<T> = T;\npub S = M<\"a\", \"b\">;", 1, "`M` takes 1 argument"),
         ("grammar; match { \"a\" }\npub S = \"b\";", 1, "not in the `match` block"),
-        ("grammar;\npub S: u8 = \"a\" \"b\" \"c\" => f(<>, <>);", 1, "one `<>`"),
         ("grammar;\npub S: u8 = \"a\" => { 1;", 1, "never closed"),
         ("grammar; pub S = M<\"a\">;\nM<T>: () = M<(T T)>;", 1, "expands without end"),
         ("grammar; pub S = M<\"a\">;\nM<T>: () = M<T?>;", 1, "expands without end"),

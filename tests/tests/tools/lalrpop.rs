@@ -121,6 +121,7 @@ fn every_part_of_the_language_gives_what_it_gave() {
         ("language", include_str!("../../data/lalrpop/language.lalrpop")),
         ("external", include_str!("../../data/lalrpop/external.lalrpop")),
         ("marks", &marks),
+        ("older", include_str!("../../data/lalrpop/older.lalrpop")),
         ("plain", r#"grammar; pub List = "[" <r"[a-z]"*> "]";"#),
     ];
     for (name, text) in grammars {
@@ -129,6 +130,7 @@ fn every_part_of_the_language_gives_what_it_gave() {
         let converted = output(Command::new(binary("tlr")).args(["convert", "--rust"]).arg(&grammar));
         fs::write(grammar.with_file_name(format!("converted_{name}.rs")), converted).unwrap();
     }
+    fs::remove_file(program.directory.join("src/older.lalrpop")).unwrap();
     let built = run(&mut program.cargo("dev"), b"");
     assert!(built.status == Some(0) && !built.err.contains("converted_"), "{}", built.err);
 

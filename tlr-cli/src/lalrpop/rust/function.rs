@@ -1,14 +1,15 @@
 //! The function of one alternative: its parameters, the statements that give them LALRPOP's types, and its action.
 
 use super::Writer;
-use super::context::Locations;
+use super::context::{Field, Locations};
+use super::generics::is_lifetime;
 use super::places::Edge;
 use super::values::{UNIT, Values};
 use crate::lalrpop::Grammar;
 use crate::lalrpop::expand::{Production, RuleId, Term};
 use crate::lalrpop::syntax::{Action, Binding, Item, selected};
 use crate::names::Names;
-use crate::rust_code::{indented, inside_block, tuple, words};
+use crate::rust_code::{indented, inside_block, pieces, tuple, words};
 use crate::translation::Remark;
 use std::collections::BTreeMap;
 
@@ -167,15 +168,26 @@ impl Builder<'_> {
     }
 }
 
-/// Several `<>` stand for one anonymous value each, and one for all values.
-fn fill(code: &str, variables: &[String], are_named: bool) -> Option<String> {
-    match code.matches("<>").count() {
-        count if count <= 1 || are_named => Some(code.replace("<>", &variables.join(", "))),
-        count if count == variables.len() => {
-            Some(variables.iter().fold(code.into(), |code, variable| code.replacen("<>", variable, 1)))
-        }
-        _ => None,
+/// As many `<>` as there are anonymous values stand for one each. Otherwise each stands for them all, as it always
+/// did in older versions of LALRPOP.
+fn fill(code: &str, variables: &[String], are_named: bool) -> String {
+    if are_named || code.matches("<>").count() != variables.len() {
+        return code.replace("<>", &variables.join(", "));
     }
+    variables.iter().fold(code.into(), |code, variable| code.replacen("<>", variable, 1))
+}
+
+/// Gives an action one of the grammar's parameters.
+fn binding(Field { name, kind, .. }: &Field, context: &str) -> String {
+    if kind.starts_with('&') {
+        let reborrow = if kind.split(' ').nth(1) == Some("mut") { "&mut *" } else { "" };
+        return format!("let {name} = {reborrow}{context}.{name};");
+    }
+    // A type with a lifetime may be another name for a `&mut`, which is borrowed again only if its type is given.
+    let unnamed = |(_, piece)| if is_lifetime(piece) && piece != "'static" { "'_" } else { piece };
+    let inferred: String = pieces(kind).map(unnamed).collect();
+    let is_needed = inferred != *kind && !words(kind).contains("for");
+    format!("let {name}{} = {context}.{name};", if is_needed { format!(": {inferred}") } else { String::new() })
 }
 
 impl Writer<'_> {
@@ -208,11 +220,7 @@ impl Writer<'_> {
 
         let (code, is_fallible) = match production.action {
             Some(Action::Code { code, is_fallible }) => {
-                let miscounted = || Remark::new(code, "there must be one `<>`, or as many as there are values");
-                (
-                    fill(&self.grammar.text[code.range()], &variables, !patterns.is_empty()).ok_or_else(miscounted)?,
-                    is_fallible,
-                )
+                (fill(&self.grammar.text[code.range()], &variables, !patterns.is_empty()), is_fallible)
             }
             _ if kind == UNIT => (String::new(), false),
             _ => (tuple(variables), false),
@@ -220,9 +228,7 @@ impl Writer<'_> {
         let (mentioned, bound) = (words(&code), patterns.join(" "));
         for field in self.context.parameters() {
             if mentioned.contains(field.name.as_str()) && !words(&bound).contains(field.name.as_str()) {
-                let is_exclusive = field.kind.starts_with('&') && field.kind.split(' ').nth(1) == Some("mut");
-                let reborrow = if is_exclusive { "&mut *" } else { "" };
-                builder.statements.push(format!("let {0} = {reborrow}{context}.{0};", field.name));
+                builder.statements.push(binding(field, context));
             }
         }
         let statements = builder.statements.iter().map(|statement| format!("{BODY}{statement}"));

@@ -5,9 +5,13 @@ use crate::rust_code::{pieces, words};
 use crate::translation::Remark;
 
 #[derive(Default)]
-pub struct Generics(Vec<(String, Vec<String>)>);
+pub struct Generics {
+    all: Vec<(String, Vec<String>)>,
+    /// The bounds that nobody wrote, each after its parameter.
+    implied: Vec<(String, String)>,
+}
 
-fn is_lifetime(name: &str) -> bool {
+pub fn is_lifetime(name: &str) -> bool {
     name.starts_with('\'')
 }
 
@@ -35,15 +39,15 @@ impl Generics {
     }
 
     fn add(&mut self, name: &str) {
-        if self.0.iter().all(|(other, _)| other != name) {
-            self.0.push((name.into(), Vec::new()));
-            self.0.sort_by_key(|(name, _)| !is_lifetime(name));
+        if self.all.iter().all(|(other, _)| other != name) {
+            self.all.push((name.into(), Vec::new()));
+            self.all.sort_by_key(|(name, _)| !is_lifetime(name));
         }
     }
 
     /// Says whether there is such a parameter.
     fn bound(&mut self, name: &str, bound: &str) -> bool {
-        let Some((_, bounds)) = self.0.iter_mut().find(|(other, _)| other == name) else { return false };
+        let Some((_, bounds)) = self.all.iter_mut().find(|(other, _)| other == name) else { return false };
         if name != bound && bounds.iter().all(|other| other != bound) {
             bounds.push(bound.into());
         }
@@ -55,7 +59,7 @@ impl Generics {
         let mut fresh = || {
             let stem = field.trim_start_matches("r#");
             let mut names = (0..).map(|copy| format!("'{stem}{}", "_".repeat(copy)));
-            let name = names.find(|name| self.0.iter().all(|(other, _)| other != name)).unwrap_or_default();
+            let name = names.find(|name| self.all.iter().all(|(other, _)| other != name)).unwrap_or_default();
             self.add(&name);
             name
         };
@@ -80,32 +84,39 @@ impl Generics {
                     borrows.retain(|&(_, at_depth)| at_depth < depth);
                     depth = depth.saturating_sub(usize::from(piece != ","));
                 }
-                _ => borrows.iter().for_each(|(lifetime, _)| _ = self.bound(piece, lifetime)),
+                _ => borrows.iter().for_each(|(lifetime, _)| self.imply(piece, lifetime)),
             }
             if is_lifetime(piece)
                 && kind[..at].trim_end().ends_with('&')
-                && self.0.iter().any(|(name, _)| name == piece)
+                && self.all.iter().any(|(name, _)| name == piece)
             {
                 borrows.push((piece, depth));
             }
         }
     }
 
+    fn imply(&mut self, name: &str, lifetime: &str) {
+        let is_known = self.all.iter().any(|(other, bounds)| other == name && bounds.iter().any(|it| it == lifetime));
+        if !is_known && self.bound(name, lifetime) {
+            self.implied.push((name.into(), lifetime.into()));
+        }
+    }
+
     /// One lifetime can be the parser's own.
     pub fn need_declaring(&self) -> bool {
-        self.0.len() > 1 || self.0.iter().any(|(name, _)| !is_lifetime(name))
+        self.all.len() > 1 || self.all.iter().any(|(name, _)| !is_lifetime(name))
     }
 
     pub fn has_a_type_in(&self, code: &str) -> bool {
         let words = words(code);
-        self.0.iter().any(|(name, _)| !is_lifetime(name) && words.contains(name.as_str()))
+        self.all.iter().any(|(name, _)| !is_lifetime(name) && words.contains(name.as_str()))
     }
 
     pub fn with_bounds(&self) -> Vec<String> {
         let write = |(name, bounds): &(String, Vec<String>)| {
             if bounds.is_empty() { name.clone() } else { format!("{name}: {}", bounds.join(" + ")) }
         };
-        self.0.iter().map(write).collect()
+        self.all.iter().map(write).collect()
     }
 
     /// `<…>` for an item that has them all, and perhaps one more.
@@ -113,34 +124,38 @@ impl Generics {
         angled(self.with_bounds().into_iter().chain(more.map(String::from)).collect())
     }
 
-    /// The same for a function inside which `own` lives.
+    /// The same for a function that takes the grammar's parameters, and inside which `own` lives. An implied bound
+    /// would keep it from being passed as one that serves for any lifetime.
     pub fn declaration_without(&self, own: &str, more: Option<&str>) -> String {
-        let without = |bounds: &[String]| bounds.iter().filter(|bound| *bound != own).cloned().collect();
-        let others = self.0.iter().filter(|(name, _)| name != own);
-        Self(others.map(|(name, bounds)| (name.clone(), without(bounds))).collect()).declaration(more)
+        let mut all = self.all.clone();
+        all.retain(|(name, _)| name != own);
+        for (name, bounds) in &mut all {
+            bounds.retain(|bound| !self.implied.iter().any(|(other, implied)| other == name && implied == bound));
+        }
+        Self { all, implied: Vec::new() }.declaration(more)
     }
 
     /// The same with only the lifetimes that `code` mentions.
     pub fn declaration_for(&self, code: &str, more: Option<&str>) -> String {
         let words = words(code);
-        let names = self.0.iter().map(|(name, _)| name.as_str()).filter(|name| words.contains(name));
+        let names = self.all.iter().map(|(name, _)| name.as_str()).filter(|name| words.contains(name));
         angled(names.chain(more).map(String::from).collect())
     }
 
     pub fn arguments(&self) -> String {
-        angled(self.0.iter().map(|(name, _)| name.clone()).collect())
+        angled(self.all.iter().map(|(name, _)| name.clone()).collect())
     }
 
     /// `::<…>` with the types, which the compiler may not be able to infer.
     pub fn turbofish(&self) -> String {
-        let types = angled(self.0.iter().map(|(name, _)| name.clone()).filter(|name| !is_lifetime(name)).collect());
+        let types = angled(self.all.iter().map(|(name, _)| name.clone()).filter(|name| !is_lifetime(name)).collect());
         if types.is_empty() { types } else { format!("::{types}") }
     }
 
     /// A type that uses those which `fields` do not.
     pub fn marker(&self, fields: &str) -> Option<String> {
         let words = words(fields);
-        let unused = self.0.iter().filter(|(name, _)| !is_lifetime(name) || !words.contains(name.as_str()));
+        let unused = self.all.iter().filter(|(name, _)| !is_lifetime(name) || !words.contains(name.as_str()));
         let uses: String = unused
             .map(|(name, _)| if is_lifetime(name) { format!("&{name} (), ") } else { format!("{name}, ") })
             .collect();

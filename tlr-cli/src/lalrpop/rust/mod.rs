@@ -28,7 +28,8 @@ const MARGIN: &str = "    ";
 
 /// LALRPOP's generated code allows as much, so its actions were never held to these.
 const ALLOWED: &str =
-    "#[allow(dead_code, private_interfaces, unused_imports, unused_mut, unused_parens, unused_variables, clippy::all)]";
+    "#[allow(dead_code, private_interfaces, unused_imports, unused_mut, unused_parens, unused_variables)]
+#[allow(explicit_outlives_requirements, non_snake_case, unused_extern_crates, unused_qualifications, clippy::all)]";
 
 /// Whose errors `parse` returns.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -184,6 +185,10 @@ impl Writer<'_> {
             }
         }
         let imported: String = file.imports.iter().map(|span| format!("{} ", &source[span.range()])).collect();
+        // A glob may bring a module of that name. Unlike `::core`, this serves in every edition.
+        if imported.contains('*') && !words(&imported).contains("core") {
+            inside += "    extern crate core;\n";
+        }
         if file.token.is_none() && self.has_lalrpop_errors && !words(&imported).contains("Token") {
             inside += "    pub use lalrpop_util::lexer::Token;\n";
             text += "#[allow(unused_imports)]\npub use self::grammar::Token;\n";
