@@ -62,7 +62,7 @@ fn a_grammar_of_the_size_of_sql_agrees_with_bison() {
 
 #[test]
 fn a_fixed_grammar_links_no_generator_checker_or_regex_compiler() {
-    let program = Crate::new("tiny", include_str!("../../data/large/tiny.rs")).build("dev");
+    let program = Crate::new("tiny", include_str!("../../data/large/tiny.rs")).build("release");
     let error = output(Command::new(&program).arg("1 + + 2"));
     assert!(error.contains("expected"), "{error}");
     let symbols = output(Command::new("nm").arg("--demangle").arg(program));
@@ -79,4 +79,24 @@ fn a_fixed_grammar_links_no_generator_checker_or_regex_compiler() {
     ] {
         assert_eq!(symbols.lines().find(|line| line.contains(part)), None);
     }
+}
+
+#[test]
+fn a_debug_build_needs_no_stack_for_the_values_of_all_rules_at_once() {
+    let rule = |number| {
+        format!("#[rule(S -> S \"w{number}\")] fn r{number}(old: Big) -> Big {{ [old[0] + {number}; 256] }}\n")
+    };
+    let rules: String = (0..200).map(rule).collect();
+    let module = |form| {
+        format!(
+            "#[tlr_macros::tlr_grammar(start = S, tables = {form})]
+            mod {form} {{ type Big = [u64; 256]; #[rule(S ->)] fn none() -> Big {{ [0; 256] }} {rules} }}"
+        )
+    };
+    let main = r#"fn main() {
+        let both = || [canonical::Parser::new().parse("w7w199"), merged::Parser::new().parse("w8")].map(|it| it.unwrap()[0]);
+        print!("{:?}", std::thread::Builder::new().stack_size(400_000).spawn(both).unwrap().join().unwrap());
+    }"#;
+    let program = Crate::new("wide", &(module("canonical") + &module("merged") + main)).build("dev");
+    assert_eq!(output(&mut Command::new(program)), "[206, 8]");
 }

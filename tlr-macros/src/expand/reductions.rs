@@ -9,6 +9,26 @@ use std::collections::HashMap;
 use syn::Result;
 use tlr_runtime::__private::{Call, Compilation, RuleStage, TableRule};
 
+/// Without optimisation, a function's frame has room for the values of all its arms at once.
+const MOST_ARMS_IN_DEBUG: usize = 16;
+
+/// The reductions that share some code, and all of their arm but its pattern.
+type Arm = (Vec<Literal>, TokenStream);
+
+/// The body of a function that returns `output`. `finish` makes such a body of some arms.
+fn dispatch(arms: &[Arm], output: &TokenStream, finish: impl Fn(TokenStream) -> TokenStream) -> TokenStream {
+    let body = |arms: &[Arm]| finish(arms.iter().map(|(reductions, tail)| quote!(#(#reductions)|* #tail)).collect());
+    if !cfg!(debug_assertions) || arms.len() <= MOST_ARMS_IN_DEBUG {
+        return body(arms);
+    }
+    let groups = arms.chunks(MOST_ARMS_IN_DEBUG).map(|arms| {
+        let (reductions, body) = (arms.iter().flat_map(|(reductions, _)| reductions), body(arms));
+        quote!(#(#reductions)|* => { let mut __group = || -> #output { #body }; __group() })
+    });
+    let otherwise = body(&[]);
+    quote!(match __reduction { #(#groups)* _ => { #otherwise } })
+}
+
 pub(super) fn first_production(compilation: &Compilation) -> usize {
     if compilation.is_unfolded { compilation.rule_count } else { 0 }
 }
@@ -40,7 +60,7 @@ impl Grammar<'_> {
 
     /// Reductions that have the same code share an arm, which spares the compiler most of a large grammar.
     /// `tail` makes all of an arm but its pattern. The places of the handle are in `__places`.
-    fn arms(&self, tail: impl Fn(&Rule, TokenStream) -> TokenStream) -> Result<TokenStream> {
+    fn arms(&self, tail: impl Fn(&Rule, TokenStream) -> TokenStream) -> Result<Vec<Arm>> {
         let tail_of = |reduction| {
             let Some(rule) = self.numbered(reduction) else { return Ok(None) };
             let gap = |place| match number(place) {
@@ -52,7 +72,7 @@ impl Grammar<'_> {
         // A mistake is reported once, for the written production.
         let first = first_production(self.compilation);
         let written = all((first..self.rules.len()).map(tail_of))?;
-        let mut arms: Vec<(Vec<Literal>, TokenStream)> = Vec::new();
+        let mut arms: Vec<Arm> = Vec::new();
         let mut arm_of = HashMap::new();
         for (reduction, tail) in written.into_iter().chain(all((0..first).map(tail_of))?).flatten() {
             let arm = *arm_of.entry(tail.to_string()).or_insert(arms.len());
@@ -61,7 +81,7 @@ impl Grammar<'_> {
             }
             arms[arm].0.push(number(reduction));
         }
-        Ok(arms.iter().map(|(reductions, tail)| quote!(#(#reductions)|* #tail)).collect())
+        Ok(arms)
     }
 
     /// Each arm moves the stack too, with its length and head as constants.
@@ -70,8 +90,15 @@ impl Grammar<'_> {
             let is_transformative = rule.call() == Call::NotQuick;
             let [len, head] = [rule.table_rule.body.len(), rule.table_rule.head].map(number);
             let places = code.to_string().contains("__places").then(|| quote!(let __places = __frame.places(#len);));
-            quote!(if __frame.can_reduce(#len, #is_transformative) => { #places #code __frame.reduced(#len, #head); })
+            quote!(if __frame.can_reduce(#len, #is_transformative) => { #places #code __frame.reduced(#len, #head); true })
         })?;
+        let output = quote!(::core::result::Result<::core::primitive::bool, (Self::Error, ::tlr_runtime::Span)>);
+        let body = dispatch(&arms, &output, |arms| {
+            quote! {
+                let __is_reduced = match __reduction { #arms _ => false };
+                ::core::result::Result::Ok(__is_reduced)
+            }
+        });
         let storage = self.storage_type();
         Ok(quote! {
             #[cfg_attr(not(debug_assertions), inline(always))]
@@ -80,18 +107,17 @@ impl Grammar<'_> {
                 __storage: &mut #storage,
                 __context: &mut Self::Context,
                 __frame: &mut impl ::tlr_runtime::__private::Frame,
-            ) -> ::core::result::Result<::core::primitive::bool, (Self::Error, ::tlr_runtime::Span)> {
-                match __reduction {
-                    #arms
-                    _ => return ::core::result::Result::Ok(false),
-                }
-                ::core::result::Result::Ok(true)
+            ) -> #output {
+                #body
             }
         })
     }
 
     fn act(&self) -> Result<TokenStream> {
         let (arms, storage) = (self.arms(|_, code| quote!(=> { #code }))?, self.storage_type());
+        let output = quote!(::core::result::Result<(), (Self::Error, ::tlr_runtime::Span)>);
+        let body =
+            dispatch(&arms, &output, |arms| quote!(match __reduction { #arms _ => {} } ::core::result::Result::Ok(())));
         Ok(quote! {
             const IS_MERGED: ::core::primitive::bool = true;
 
@@ -101,12 +127,8 @@ impl Grammar<'_> {
                 __storage: &mut #storage,
                 __context: &mut Self::Context,
                 __places: ::tlr_runtime::__private::Places<'_>,
-            ) -> ::core::result::Result<(), (Self::Error, ::tlr_runtime::Span)> {
-                match __reduction {
-                    #arms
-                    _ => {}
-                }
-                ::core::result::Result::Ok(())
+            ) -> #output {
+                #body
             }
         })
     }
