@@ -68,6 +68,7 @@ use syn::{Item, ItemMod};
 /// | `generics('arena, T: Bound)` | parameters of the grammar; such a lifetime can outlive the input |
 /// | `rules(path::to::part)` | takes in modules that are marked [`macro@tlr_rules`] |
 /// | `runtime = ::path`, `macros = ::path` | where the two crates are, if renamed or re-exported |
+/// | `symbols = name` | another name for the generated module `symbols` |
 /// | `describe(Expr = "an expression")` | what syntax errors call a symbol |
 /// | `allow_unused(A)` | symbols that only deltas use |
 /// | `tables = merged` | or `canonical`: forces a form of the tables |

@@ -67,6 +67,8 @@ pub struct Settings {
     pub tables: TableForm,
     pub code: WhenCode,
     pub generics: Generics,
+    /// The name of the module of handles.
+    pub symbols: Option<Ident>,
     pub runtime: Option<Path>,
     macros: Option<Path>,
     pub parts: Vec<Path>,
@@ -170,6 +172,7 @@ impl Settings {
             "conflicts" => once(&mut self.conflicts, meta)?,
             "generics" if !self.generics.is_empty() => return Err(meta.error("this setting is given twice")),
             "generics" => self.generics = Generics::new(list(input, |item| item.parse())?),
+            "symbols" => once(&mut self.symbols, meta)?,
             "runtime" => once(&mut self.runtime, meta)?,
             "macros" => once(&mut self.macros, meta)?,
             "rules" => self.parts.extend(list(input, Path::parse_mod_style)?),
@@ -222,7 +225,7 @@ impl Settings {
             }
             _ => {
                 let known = "start, skip, open, terminals, left, right, nonassoc, precedence, context, error, scanning, \
-                             conflicts, tokens, literals, spelling, unexpected, generics, rules, runtime, macros, describe, allow_unused, tables, code and limit";
+                             conflicts, tokens, literals, spelling, unexpected, generics, rules, runtime, macros, symbols, describe, allow_unused, tables, code and limit";
                 return Err(meta.error(format!("unknown setting `{key}`; the settings are {known}")));
             }
         }

@@ -251,12 +251,13 @@ impl Grammar<'_> {
         let handles = layout.terminals.iter().chain(&layout.nonterminals).filter_map(handle);
         let (aliases, markers): (Vec<_>, Vec<_>) =
             (0..self.types.slots.len()).map(|slot| (alias(slot), self.value_marker(slot))).unzip();
+        let module = self.settings.symbols.clone().unwrap_or_else(|| format_ident!("symbols"));
         quote! {
             #(#[allow(unused)] type #aliases = #markers;)*
 
             /// A typed handle for each of the grammar's names, for use in deltas.
             #unlinted
-            pub mod symbols {
+            pub mod #module {
                 #(#handles)*
             }
         }
