@@ -7,8 +7,10 @@ pub fn is_in_word(character: char) -> bool {
     unicode_ident::is_xid_continue(character)
 }
 
+/// With the `r#` of a raw identifier.
 pub fn word_len(text: &str) -> usize {
-    text.find(|next| !is_in_word(next)).unwrap_or(text.len())
+    let word = text.strip_prefix("r#").filter(|word| word.starts_with(is_in_word)).unwrap_or(text);
+    text.len() - word.trim_start_matches(is_in_word).len()
 }
 
 /// The length of the comment that begins `rest`. One that is never closed takes all of it.

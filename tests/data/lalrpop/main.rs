@@ -22,6 +22,10 @@ mod support {
 
     pub mod core {}
 
+    pub mod symbols {
+        pub const ONE: usize = 1;
+    }
+
     pub type Log<'l, 't> = &'l mut Vec<&'t str>;
 
     pub trait Scale {

@@ -81,11 +81,10 @@ impl<'t> Cursor<'t> {
             self.take(name.len() + 2);
             return Ok(name.into());
         }
-        let prefix = if rest.starts_with("r#") { 2 } else { 0 };
-        match word_len(&rest[prefix..]) {
+        match word_len(rest) {
             0 => Err(self.expected("a name")),
             _ if rest.starts_with(char::is_numeric) => Err(self.expected("a name")),
-            len => Ok(self.take(prefix + len).into()),
+            len => Ok(self.take(len).into()),
         }
     }
 
@@ -144,7 +143,7 @@ impl<'t> Cursor<'t> {
     /// Whether `name:` or `(names):` comes next.
     pub fn is_at_binding(&self) -> bool {
         let is_in_pattern = |piece: &str| {
-            piece.trim().is_empty() || "(),#".contains(piece) || (word_len(piece) == piece.len() && !piece.is_empty())
+            piece.trim().is_empty() || "(),".contains(piece) || (word_len(piece) == piece.len() && !piece.is_empty())
         };
         pieces(self.rest()).find(|(_, piece)| !is_in_pattern(piece)).is_some_and(|(_, piece)| piece == ":")
     }

@@ -95,7 +95,7 @@ impl Writer<'_> {
         }
         let suffix = if file.token.is_some() { "_tokens" } else { "" };
         let escape = if symbol.starts_with(char::is_uppercase) { "" } else { "r#" };
-        let begun = format!("parser.starting_at(symbols::{escape}{symbol})");
+        let begun = format!("parser.starting_at({}::{escape}{symbol})", self.symbols_module().unwrap_or("symbols"));
         if self.recovers {
             statements.push(format!("let mut recovered = {begun}.recover{suffix}({source});"));
             statements.push(

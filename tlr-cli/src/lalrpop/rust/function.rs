@@ -227,7 +227,9 @@ impl Writer<'_> {
         };
         let (mentioned, bound) = (words(&code), patterns.join(" "));
         for field in self.context.parameters() {
-            if mentioned.contains(field.name.as_str()) && !words(&bound).contains(field.name.as_str()) {
+            let is_mentioned =
+                [&field.name, field.name.trim_start_matches("r#")].iter().any(|it| mentioned.contains(it));
+            if is_mentioned && !words(&bound).contains(field.name.as_str()) {
                 builder.statements.push(binding(field, context));
             }
         }

@@ -58,7 +58,8 @@ impl Generics {
     pub fn name_lifetimes(&mut self, field: &str, kind: &str) -> String {
         let mut fresh = || {
             let stem = field.trim_start_matches("r#");
-            let mut names = (0..).map(|copy| format!("'{stem}{}", "_".repeat(copy)));
+            // A lifetime cannot be a keyword.
+            let mut names = (usize::from(stem != field)..).map(|copy| format!("'{stem}{}", "_".repeat(copy)));
             let name = names.find(|name| self.all.iter().all(|(other, _)| other != name)).unwrap_or_default();
             self.add(&name);
             name

@@ -6,7 +6,7 @@ use super::{Writer, cfg_line};
 use crate::lalrpop::expand::{RuleId, Term};
 use crate::lalrpop::terminals::Terminal;
 use crate::names::Names;
-use crate::rust_code::{raw_string, tuple};
+use crate::rust_code::{raw_string, tuple, words};
 use std::collections::{BTreeSet, HashSet};
 
 const MARGIN: &str = "    ";
@@ -46,6 +46,13 @@ impl Writer<'_> {
         rules.map(|(id, _)| self.grammar.names[id.0].clone()).chain(tokens).collect()
     }
 
+    /// Another name for the macro's module `symbols`, if the grammar has a module of that name.
+    pub(super) fn symbols_module(&self) -> Option<&'static str> {
+        let (text, imports) = (self.grammar.text, &self.grammar.file.imports);
+        let is_imported = imports.iter().any(|span| words(&text[span.range()]).contains("symbols"));
+        (is_imported || text.contains("symbols::")).then_some("tlr_symbols")
+    }
+
     pub(super) fn settings(&self, comments: &mut Comments) -> String {
         let (file, names) = (&self.grammar.file, &self.grammar.names);
         let list =
@@ -55,6 +62,7 @@ impl Writer<'_> {
             settings.extend(list("generics", self.generics.with_bounds()));
         }
         settings.extend(self.context.is_needed().then(|| format!("context = {}", self.context_type())));
+        settings.extend(self.symbols_module().map(|name| format!("symbols = {name}")));
         settings.extend(self.error_type().map(|error| format!("error = {error}")));
         settings.extend(self.strongest_skips().map(|skip| format!("skip = {}", raw_string(&skip.matches))));
         let may_be_empty = self.grammar.rules.iter().filter(|(id, rule)| {
