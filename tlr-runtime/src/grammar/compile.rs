@@ -128,8 +128,8 @@ pub fn compile(
         (in_force, skeleton) = Loading::read_again(&definition, &unfolding)?.unchecked(true);
         automaton = in_force.build_automaton(skeleton, &mut Budget::new(limits))?;
     }
-    let dfa = in_force.build_dfa(&definition, skips_with_functions, limits)?;
     let tokens = in_force.matchers(skips_with_functions)?;
+    let dfa = in_force.build_dfa(&definition, &tokens, limits)?;
     let grammar = Grammar::loaded(in_force, dfa.clone());
     let WholeTable { form, cells, cores } = whole_table(&automaton, form, grammar.has_machines(), limits)?;
     let store = grammar.store();

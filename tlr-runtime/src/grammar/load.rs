@@ -129,17 +129,15 @@ impl InForce {
     }
 
     /// The DFA of the tokens. Where the literals are too many for it, they go to the lexicon.
-    /// The skipped text that `has_function` is left to the careful scanner, which notes it.
     pub(super) fn build_dfa(
         &mut self,
         definition: &Definition,
-        has_function: &[Term],
+        matchers: &[(Matcher, Accept)],
         limits: &Limits,
     ) -> Result<OwnedDfa, GrammarError> {
         let literals = self.store.live_terminals().filter(|(_, terminal)| terminal.term.is_literal());
         let mapped: Vec<_> = literals.map(|(id, _)| id).filter(|_| !self.binding.unshared).collect();
-        let matchers = self.matchers(has_function)?;
-        let dfa = build_dfa(&matchers, limits.get(Limit::RegexBytes)).map_err(|TooLarge(place)| {
+        let dfa = build_dfa(matchers, limits.get(Limit::RegexBytes)).map_err(|TooLarge(place)| {
             let Some((_, accept)) = matchers.get(place) else { return limits.exceeded(Limit::RegexBytes).into() };
             let terminal = &self.store.terminals[accept.terminal()];
             let written = definition.edits.list.iter().find_map(|edit| match edit {
@@ -152,7 +150,7 @@ impl InForce {
         Ok(dfa)
     }
 
-    /// Those of the DFA, the best first.
+    /// Those of the DFA, the best first. The skipped text that `has_function` is left to the careful scanner, which notes it.
     pub(super) fn matchers(&self, has_function: &[Term]) -> Result<Vec<(Matcher, Accept)>, GrammarError> {
         let mut terminals: Vec<_> =
             self.store.live_terminals().filter(|(_, it)| self.binding.unshared || !it.term.is_literal()).collect();
@@ -177,7 +175,7 @@ impl Grammar {
         definition: &Definition,
         limits: &Limits,
     ) -> Result<Self, GrammarError> {
-        let dfa = in_force.build_dfa(definition, &[], limits)?;
+        let dfa = in_force.build_dfa(definition, &in_force.matchers(&[])?, limits)?;
         Ok(Self::loaded(in_force, dfa))
     }
 
