@@ -2,10 +2,10 @@
 
 use super::fixed::peek;
 use super::general::{Outcome, Run};
-use super::source::{Feed, Source};
+use super::source::{Feed, Source, users_error};
 use super::transformer::Transformer;
 use super::{Failures, Parser, Threading};
-use crate::error::{Error, ErrorKind};
+use crate::error::Error;
 use crate::ids::{SymbolId, TerminalId};
 use crate::language::Language;
 use crate::lexer::Lookahead;
@@ -74,7 +74,7 @@ impl<'a, L: Language<'a>, M: Threading> Parser<'a, L, M> {
         }
         self.take_steps(source, errors)?;
         let committed = source.commit(None, &mut self.storage, &mut self.context);
-        committed.map_err(|(error, span)| Error::with_causes(ErrorKind::User(error), source.locate(span), L::causes))
+        committed.map_err(|failure| users_error::<L>(source, failure))
     }
 
     /// The quick loop takes every step that it can.

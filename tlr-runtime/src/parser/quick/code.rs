@@ -2,12 +2,12 @@
 //!
 //! It begins and ends on an ordinary stack, and leaves every unusual step to the table.
 
-use super::{Quick, failed, users_failure};
+use super::Quick;
 use crate::error::Error;
 use crate::ids::TerminalId;
 use crate::language::{Language, Reader};
 use crate::lexer::Lookahead;
-use crate::parser::source::Source;
+use crate::parser::source::{Source, users_error};
 use crate::span::Span;
 use crate::stack::{Entries, Gap, Room};
 
@@ -90,7 +90,7 @@ pub(super) fn run<'a, L: Language<'a>, S: Source<'a, L>>(
         Reading { token: source.take(), source, look, read_to: quick.position.read_to, failure: &mut failure };
     let ran = S::run_code(block, &mut room, &mut reading, quick.storage, quick.context);
     let Reading { source, mut token, look, read_to, failure } = reading;
-    ran.map_err(|error| failed::<L>(source, *users_failure(error)))?;
+    ran.map_err(|failure| users_error::<L>(source, failure))?;
     failure.take().map_or(Ok(()), Err)?;
     let Room { top, shifted_to, .. } = room;
     entries.set_depth(top + 1);

@@ -13,7 +13,7 @@ pub use tokens::IntoToken;
 pub(super) use tokens::TokenSource;
 pub(super) use words::{Words, words_of};
 
-use crate::error::Error;
+use crate::error::{Error, ErrorKind};
 use crate::ids::TerminalId;
 use crate::language::{Language, Reader, Storage};
 use crate::lexer::{Cursor, Lookahead, Scanner, Vocabulary};
@@ -154,6 +154,15 @@ pub(super) trait Source<'a, L: Language<'a>>: Cursor {
     fn advance(&mut self, read_to: Option<usize>) -> Result<(), Error<L::Error>> {
         self.next(read_to).map(|token| self.put_back(token))
     }
+}
+
+/// The error for a function of the user's that failed at `span`.
+#[cold]
+pub(super) fn users_error<'a, L: Language<'a>>(
+    source: &impl Cursor,
+    (error, span): (L::Error, Span),
+) -> Error<L::Error> {
+    Error::with_causes(ErrorKind::User(error), source.locate(span), L::causes)
 }
 
 /// The end of input, or where more may follow, a look on which no table acts.

@@ -1,8 +1,8 @@
 //! A source as the quick loop uses it: inlined, or behind one call for each token.
 
-use super::{Feed, Source};
+use super::{Feed, Source, users_error};
 use crate::engine::Engine;
-use crate::error::{Error, ErrorKind};
+use crate::error::Error;
 use crate::ids::TerminalId;
 use crate::language::{Language, Storage};
 use crate::lexer::{Cursor, Lookahead, Scanner};
@@ -56,7 +56,7 @@ impl<'a, L: Language<'a>, S: Source<'a, L>> Shifter<'a, L> for S {
         storage: &mut Storage<L::Stacks>,
         context: &mut L::Context,
     ) -> Result<(S::Token, Lookahead), Error<L::Error>> {
-        self.commit(Some(look), storage, context).map_err(|failure| failed::<L>(self, failure))?;
+        self.commit(Some(look), storage, context).map_err(|failure| users_error::<L>(self, failure))?;
         let is_compiled = L::tables().is_some_and(|tables| look.terminal.index() < tables.terminal_slots.len());
         match changed.filter(|_| !is_compiled) {
             Some(ChangedTokens { engine, .. }) => {
@@ -65,7 +65,7 @@ impl<'a, L: Language<'a>, S: Source<'a, L>> Shifter<'a, L> for S {
             }
             None => {
                 let pushed = self.push_value(token, look, storage, context);
-                pushed.map_err(|error| failed::<L>(self, (error, look.span())))?;
+                pushed.map_err(|error| users_error::<L>(self, (error, look.span())))?;
             }
         }
         let token = self.next(Some(look.end))?;
@@ -125,9 +125,4 @@ pub(crate) fn keep_token<'a, 't, L: Language<'a>>(
     } else if store.terminals[terminal].slot == Slot::Text {
         storage.texts.push(text().unwrap_or_default().into());
     }
-}
-
-#[cold]
-fn failed<'a, L: Language<'a>>(source: &impl Cursor, (error, span): (L::Error, Span)) -> Error<L::Error> {
-    Error::with_causes(ErrorKind::User(error), source.locate(span), L::causes)
 }
