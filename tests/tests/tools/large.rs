@@ -75,6 +75,7 @@ fn a_fixed_grammar_links_no_generator_checker_or_regex_compiler() {
         "find_clashes",
         "read_definition",
         "run_changed",
+        "run_apart",
         "Transformer<",
     ] {
         assert_eq!(symbols.lines().find(|line| line.contains(part)), None);
