@@ -1,6 +1,6 @@
 //! The push interface, and what carries over between inputs.
 
-use crate::support::{outcome, parser};
+use crate::support::{assert_has, outcome, parser};
 use tlr_examples::calc;
 use tlr_runtime::{Expected, Lexeme, Options};
 
@@ -85,4 +85,42 @@ fn a_piece_that_begins_after_a_reduction_is_scanned_as_carefully_as_any() {
     assert_eq!(session.expected().unwrap().len(), 1);
     session.feed("if").unwrap();
     assert_eq!(session.finish().unwrap().to_string(), r#"(S (Head ":") (Name "if"))"#);
+}
+
+#[test]
+fn a_piece_may_end_while_tokens_are_dropped_for_an_error() {
+    let productions = r#"token Name = /[a-z]+/; left 1 "+" "-" "*"; S -> (E ";" | error ";")*;
+        E -> Name | "(" E ")" | "[" E "]" | "-" E | E "+" E | E "-" E | E "*" E;"#;
+    let mut steps = 0;
+    let mut parser = parser(productions, "").options(Options::new().repair(true)).observe(move |_| {
+        steps += 1;
+        assert!(steps < 1000, "it hangs");
+    });
+    let mut session = parser.session().unwrap();
+    session.feed("a ? ? ? ? ? ? ? ? ? ?").unwrap();
+    session.feed("; b;").unwrap();
+    let recovered = session.recover();
+    assert_eq!(recovered.errors.len(), 1);
+    assert_has(recovered.value.unwrap(), r#"(error "a ? ? ? ? ? ? ? ? ? ?")"#);
+}
+
+#[test]
+fn what_is_dropped_keeps_its_text_from_an_earlier_piece() {
+    let mut parser =
+        parser(r#"nonterminals Variable; S -> ("print" Variable)*;"#, "").options(Options::new().repair(true));
+    let mut session = parser.session().unwrap();
+    session.feed("print").unwrap();
+    assert_eq!(session.recover().value.unwrap().to_string(), r#"(S ($dropped "print"))"#);
+}
+
+#[test]
+fn a_message_speaks_of_earlier_pieces_while_they_are_recent() {
+    let mut parser = parser(r#"token Name = /[a-z]+/; S -> "while" Name* "do" | Name "=";"#, "");
+    let mut last_error = |pieces: &[&str]| {
+        let mut session = parser.session().unwrap();
+        pieces.iter().try_for_each(|piece| session.feed(piece)).unwrap_err()
+    };
+    assert_has(last_error(&["\n while ", "a ", "="]), "`do` would close the `while` at line 2, column 2");
+    assert_has(last_error(&["whlie ", "a do"]), "did you mean `while`, and not `whlie`?");
+    assert_has(last_error(&["\n while ", &"a ".repeat(100_000), "="]), "`do` would close the `while` at byte 2");
 }

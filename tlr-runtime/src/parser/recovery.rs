@@ -166,7 +166,7 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> Run<'_, 'a, L, 
     /// Says whether there was a token to drop.
     pub fn discard_token(&mut self) -> Outcome<'a, L, bool> {
         let look = self.look;
-        if look.terminal == TerminalId::END {
+        if look.terminal == TerminalId::END || self.source.waits_at(look) {
             return Ok(false);
         }
         self.settle_on(look)?;
@@ -193,11 +193,13 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> Run<'_, 'a, L, 
         let [mut before, mut start] =
             self.position.lost_from.take().unwrap_or([self.position.read_to, self.look.start]);
         let mut deepest = self.stack.depth();
+        let mut has_tried = false;
         while let Some(depth) = self.place_for_error(deepest)? {
             (before, start) =
                 self.stack.entries.get(depth).map_or((before, start), |first| (first.before, first.start));
             self.look = Lookahead::empty(TerminalId::ERROR, start);
             deepest = depth;
+            has_tried = true;
             // Ending a scope changes what is allowed, so look for a place again.
             if self.pop_to(depth, start)? {
                 continue;
@@ -207,7 +209,24 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> Run<'_, 'a, L, 
                 return Ok(true);
             }
         }
+        if has_tried && self.options.repair {
+            self.keep_text_of_failed_attempt(start);
+        }
         Ok(false)
+    }
+
+    /// A repair goes on from the stack that the last attempt left, so the tree must account for what that dropped.
+    fn keep_text_of_failed_attempt(&mut self, start: usize) {
+        let Some(tree) = L::tree(&mut self.storage.typed) else { return };
+        let span = self.position.span_from(start);
+        let text = self.source.text(span).unwrap_or_default();
+        let engine = &self.transformer.engine;
+        if self.stack.top().symbol == TerminalId::ERROR.into() && self.stack.top().start == start {
+            tree.pop();
+            tree.leaf((engine.grammar().store(), engine.revision()), TerminalId::ERROR, text, span);
+        } else if span.start < span.end {
+            tree.note_dropped(span, text);
+        }
     }
 
     fn place_for_error(&mut self, deepest: usize) -> Outcome<'a, L, Option<usize>> {
@@ -257,6 +276,10 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> Run<'_, 'a, L, 
     fn discard_until_allowed(&mut self, start: usize) -> Outcome<'a, L, bool> {
         self.scan();
         let allowed = loop {
+            // The next piece of a session may go on from here. If it does not, this `error` is extended.
+            if self.source.waits_at(self.look) {
+                break true;
+            }
             self.transformer.engine.reform_if_due(self.stack);
             let allowed = self.transformer.engine.would_shift(self.stack, self.stack.depth(), self.look.terminal);
             if self.within(allowed)? {

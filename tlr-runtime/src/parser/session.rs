@@ -20,6 +20,8 @@ use alloc::vec::Vec;
 /// something else. Any other error ends it. With [`Options::repair`](crate::Options::repair) it mends
 /// syntax errors as far as it can see within each piece, and keeps them for [`take_errors`](Self::take_errors).
 ///
+/// It keeps the last 64 KiB of the text, for messages and machines.
+///
 /// ```
 /// use tlr_runtime::{Expected, Grammar};
 ///
@@ -85,8 +87,14 @@ impl<'p, 'a, L: Language<'a>, T, M: Threading> Session<'p, 'a, L, T, M> {
     {
         let mut source = TextSource::new(text, self.locator.clone(), false);
         source.scanned = core::mem::take(&mut self.scanned);
+        source.scanned.recalled.get_or_insert_default().push(text);
         let result = self.feed_from(&mut source);
         self.scanned = source.scanned;
+        // A repair may drop any symbol of the stack, and a tree keeps the text of what is dropped.
+        let needs_all_text = L::tables().is_none() && self.entry.parser.options.repair;
+        if let Some(recalled) = self.scanned.recalled.as_mut().filter(|_| !needs_all_text) {
+            recalled.keep_recent();
+        }
         self.end_text = Some(|parser, locator, scanned, errors| {
             let mut source = TextSource::<'i>::new("", locator, true);
             source.scanned = scanned;

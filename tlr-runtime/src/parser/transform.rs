@@ -111,7 +111,7 @@ impl<'t, 'a, L: Language<'a>, M: Threading> Transform<'t, 'a, L, M> {
     }
 
     /// The text of [`span_since_last`](Self::span_since_last). `None` if the parser was given
-    /// tokens, or if a session was given that text in an earlier piece.
+    /// tokens, or if a session was given that text in an earlier piece and [no longer has it](crate::Session).
     pub fn text_since_last(&self) -> Option<&str> {
         self.at.input.cursor?.text(self.since)
     }

@@ -1,6 +1,7 @@
 //! Where tokens come from: the built-in lexer, or an iterator.
 
 mod feed;
+mod recalled;
 mod shifter;
 mod text;
 mod tokens;

@@ -1,5 +1,6 @@
 //! Tokens from text, by the built-in lexer.
 
+use super::recalled::Recalled;
 use super::{Accepts, Ahead, Committed, Peeked, Source, end};
 use crate::dfa::{Accept, Dfa, ScanStates};
 use crate::error::Error;
@@ -8,7 +9,7 @@ use crate::language::{Reader, ReadsText, Storage};
 use crate::lexer::{Cursor, Effects, Lookahead, Overruns, Scanner, Search, Vocabulary};
 use crate::span::{LineCounter, Location, Span};
 use crate::stack::Room;
-use alloc::vec::Vec;
+use alloc::{boxed::Box, vec::Vec};
 use core::cell::{Cell, RefCell};
 use smallvec::SmallVec;
 
@@ -22,6 +23,8 @@ const EMPTY_TOKENS_PER_BYTE: usize = 4;
 pub(crate) struct Scanned {
     states: ScanStates,
     empty_tokens: usize,
+    /// The pieces so far, with the one in hand. Only a session has it.
+    pub recalled: Option<Box<Recalled>>,
 }
 
 pub(crate) struct TextSource<'i> {
@@ -86,13 +89,26 @@ impl<'i> TextSource<'i> {
     fn search(&self, from: usize, vocabulary: &dyn Vocabulary, accepts: Accepts) -> (Lookahead, Effects) {
         let overruns = &mut self.overruns.borrow_mut();
         let allowed = FREE_EMPTY_TOKENS.saturating_add((self.offset + from).saturating_mul(EMPTY_TOKENS_PER_BYTE));
-        let Self { text, is_last, scanned: Scanned { states, empty_tokens }, .. } = self;
+        let Self { text, is_last, scanned: Scanned { states, empty_tokens, .. }, .. } = self;
         let (allows_empty, effects) = (*empty_tokens < allowed, Effects::default());
         let mut search =
             Search { vocabulary, text, is_last: *is_last, allows_empty, states, overruns, accepts, effects };
         let look = self.placed(search.token(from));
         self.overrun_to.set(search.overruns.furthest());
         (look, search.effects)
+    }
+
+    /// The token at a place in an earlier piece.
+    #[cold]
+    fn search_earlier(&self, at: Ahead, vocabulary: &dyn Vocabulary, accepts: Accepts) -> Option<(Lookahead, Effects)> {
+        let (text, offset) = self.scanned.recalled.as_ref()?.whole();
+        let earlier = TextSource { offset, ..TextSource::new(text, LineCounter::default(), self.is_last) };
+        Some(earlier.search(at.0.checked_sub(offset)?, vocabulary, accepts))
+    }
+
+    #[inline(always)]
+    fn text_in_piece(&self, span: Span) -> Option<&'i str> {
+        self.text.get(span.start.checked_sub(self.offset)?..span.end.checked_sub(self.offset)?)
     }
 
     /// From places in this piece to places in the whole input.
@@ -153,11 +169,19 @@ impl Cursor for TextSource<'_> {
     }
 
     fn locate(&self, span: Span) -> Location {
-        self.locator.borrow_mut().locate(self.text, span)
+        match &self.scanned.recalled {
+            Some(recalled) if span.start < self.offset => recalled.locate(span),
+            _ => self.locator.borrow_mut().locate(self.text, span),
+        }
     }
 
     fn text(&self, span: Span) -> Option<&str> {
-        self.text.get(span.start.checked_sub(self.offset)?..span.end.checked_sub(self.offset)?)
+        match &self.scanned.recalled {
+            Some(recalled) if span.start < self.offset => {
+                recalled.text_from(span.start)?.get(..span.end.checked_sub(span.start)?)
+            }
+            _ => self.text_in_piece(span),
+        }
     }
 }
 
@@ -204,7 +228,7 @@ impl<'a, 'i, L: ReadsText<'a, 'i>> Source<'a, L> for TextSource<'i> {
 
     #[inline(always)]
     fn spelling_in(&self, _: &usize, look: Lookahead) -> Option<&str> {
-        self.text(look.span())
+        self.text_in_piece(look.span())
     }
 
     #[inline(always)]
@@ -263,7 +287,7 @@ impl<'a, 'i, L: ReadsText<'a, 'i>> Source<'a, L> for TextSource<'i> {
     }
 
     fn spelling(&self, look: Lookahead) -> Option<&str> {
-        self.text(look.span())
+        self.text_in_piece(look.span())
     }
 
     fn is_paused(&self, look: Lookahead) -> bool {
@@ -282,7 +306,10 @@ impl<'a, 'i, L: ReadsText<'a, 'i>> Source<'a, L> for TextSource<'i> {
     }
 
     fn peek(&mut self, at: Ahead, vocabulary: &dyn Vocabulary, accepts: Accepts) -> Option<Peeked> {
-        let (look, effects) = self.search(at.0.checked_sub(self.offset)?, vocabulary, accepts);
+        let (look, effects) = match at.0.checked_sub(self.offset) {
+            Some(from) => self.search(from, vocabulary, accepts),
+            None => self.search_earlier(at, vocabulary, accepts)?,
+        };
         // What a hook would find after it has changed its state is not known.
         let next = (effects.states.is_empty() && look.start < look.end).then_some(Ahead(look.end));
         (!Source::<L>::is_paused(self, look)).then_some(Peeked { look, next })
@@ -301,6 +328,9 @@ impl<'a, 'i, L: ReadsText<'a, 'i>> Source<'a, L> for TextSource<'i> {
     }
 
     fn text_from(&self, offset: usize) -> Option<&str> {
-        self.text.get(offset.checked_sub(self.offset)?..)
+        match offset.checked_sub(self.offset) {
+            Some(from) => self.text.get(from..),
+            None => self.scanned.recalled.as_ref()?.text_from(offset),
+        }
     }
 }
