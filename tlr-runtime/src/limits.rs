@@ -10,7 +10,7 @@ pub enum Limit {
     States,
     /// Bytes in one grammar's parse table.
     TableBytes,
-    /// Steps spent on checking one grammar or one delta. A step takes a few nanoseconds.
+    /// Steps spent on checking one delta, or each 256 statements of a grammar. A step takes a few nanoseconds.
     Work,
     /// Productions in the grammar, with those that repetitions and groups stand for.
     Productions,
@@ -208,11 +208,19 @@ impl core::error::Error for LimitExceeded {}
 pub(crate) struct Budget {
     pub limits: Limits,
     left: usize,
+    /// The most that one check, or the writing out of one production, may take of it.
+    portion: usize,
 }
 
 impl Budget {
     pub fn new(limits: &Limits) -> Self {
-        Self { limits: *limits, left: limits.get(Limit::Work) }
+        Self::times(limits, 1, 1)
+    }
+
+    /// So many times the limit in all, and so many times for each portion.
+    pub fn times(limits: &Limits, in_all: usize, for_a_portion: usize) -> Self {
+        let work = limits.get(Limit::Work);
+        Self { limits: *limits, left: work.saturating_mul(in_all), portion: work.saturating_mul(for_a_portion) }
     }
 
     #[inline(always)]
@@ -222,5 +230,18 @@ impl Budget {
         }
         self.left -= steps;
         Ok(())
+    }
+
+    /// Lets `work` spend one portion, or `most` steps if that is less.
+    pub fn portion_up_to<T>(&mut self, most: usize, work: impl FnOnce(&mut Self) -> T) -> T {
+        let withheld = self.left.saturating_sub(self.portion.min(most));
+        self.left -= withheld;
+        let outcome = work(self);
+        self.left += withheld;
+        outcome
+    }
+
+    pub fn portion<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        self.portion_up_to(usize::MAX, work)
     }
 }

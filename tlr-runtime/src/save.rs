@@ -3,7 +3,7 @@
 //! This is the only module that knows of bincode.
 
 use crate::error::GrammarError;
-use crate::grammar::Grammar;
+use crate::grammar::{Grammar, Source};
 use crate::language::Language;
 use crate::limits::{Limit, LimitExceeded, Limits};
 use crate::parser::{Delta, Threading};
@@ -103,9 +103,24 @@ impl Grammar {
         seal(GRAMMAR, self)
     }
 
-    /// Loads what [`to_bytes`](Self::to_bytes) saved, and checks it as if it were new.
+    /// Loads what [`to_bytes`](Self::to_bytes) saved, and checks it as if it were new. Whatever a parser
+    /// held under some limits loads under the same ones.
     pub fn from_bytes(bytes: &[u8], limits: &Limits) -> Result<Self, LoadError> {
-        Self::read(unseal(GRAMMAR, bytes, limits)?, limits).map_err(LoadError::Invalid)
+        Self::read_from(Self::saved_text(bytes, limits)?, Source::Saved, limits).map_err(LoadError::Invalid)
+    }
+
+    /// The text of a saved grammar, unchecked. The places in a [`LoadError::Invalid`] are places in it, so a
+    /// grammar that is refused can be shown, mended and [read](Self::read).
+    ///
+    /// ```
+    /// use tlr_runtime::{Grammar, Limits};
+    ///
+    /// let bytes = r#"start S; S -> "x";"#.parse::<Grammar>()?.to_bytes();
+    /// assert_eq!(Grammar::saved_text(&bytes, &Limits::new())?, "start S;\nS -> \"x\";\n");
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn saved_text<'b>(bytes: &'b [u8], limits: &Limits) -> Result<&'b str, LoadError> {
+        unseal(GRAMMAR, bytes, limits)
     }
 }
 
@@ -139,7 +154,8 @@ impl<'a, L: Language<'a>, M: Threading> Serialize for Delta<'a, L, M> {
 /// With the default limits.
 impl<'de> Deserialize<'de> for Grammar {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        String::deserialize(deserializer)?.parse().map_err(serde::de::Error::custom)
+        Self::read_from(&String::deserialize(deserializer)?, Source::Saved, &Limits::new())
+            .map_err(serde::de::Error::custom)
     }
 }
 

@@ -2,6 +2,8 @@
 
 use super::Engine;
 use crate::error::{GrammarError, NoProgress, Reason, Refusal};
+use crate::explain::Input;
+use crate::grammar::Case;
 use crate::ids::TerminalId;
 use crate::layout::{Binding, ClassId};
 use crate::lexer::Lookahead;
@@ -50,6 +52,15 @@ pub(crate) struct Refused {
     pub edits: Vec<Edit>,
 }
 
+/// How the staged grammar is laid out.
+enum Layout {
+    /// So that the tables in force still fit.
+    Fitting,
+    Changed,
+    /// It needed a new unfolding, and has none.
+    Refused(Reason),
+}
+
 /// Which tables serve the staged grammar.
 enum Plan {
     /// Those in force.
@@ -89,11 +100,27 @@ impl Engine {
         if let Change::Machine(..) = change {
             self.unfoldings.record(self.grammar.store());
         }
-        let (undo, tables_fit) = match self.stage(change, at) {
+        let before = cfg!(debug_assertions).then(|| self.census(at));
+        let outcome = self.try_change(change, at, was_allowed, report);
+        if let Some(before) = before {
+            self.assert_invariants(&before, &outcome, at);
+        }
+        outcome
+    }
+
+    fn try_change(
+        &mut self,
+        change: Change,
+        at: &mut Configuration,
+        was_allowed: bool,
+        report: Option<Direction>,
+    ) -> Result<Accepted, Refused> {
+        let budget = &mut Budget::new(&self.limits);
+        let (undo, layout) = match self.stage(change, at, budget) {
             Ok(staged) => staged,
             Err(reason) => return Err(self.refuse(change, at, reason, was_allowed)),
         };
-        let (plan, Verdict { next, rebuilt }) = self.plan_and_check(change, tables_fit, at, was_allowed);
+        let (plan, Verdict { next, rebuilt }) = self.plan_and_check(change, layout, at, was_allowed, budget);
         match rebuilt {
             Ok(rebuilt) => {
                 let edits = report.map(|direction| self.net_edits(direction)).unwrap_or_default();
@@ -136,62 +163,78 @@ impl Engine {
     }
 
     /// Makes the edits, as one open transaction, if they are well formed. Returns what would undo
-    /// them, and whether the tables in force still fit.
-    fn stage(&mut self, change: Change, at: &Configuration) -> Result<(Undo, bool), Reason> {
+    /// them, and how they are laid out.
+    fn stage(&mut self, change: Change, at: &Configuration, budget: &mut Budget) -> Result<(Undo, Layout), Reason> {
         let declared = match change {
             Change::Machine(_, span) => Some(Origin::Declared { span, input: at.input.number }),
             _ => None,
         };
         let purpose = Purpose::Change { is_typed: self.is_typed, declared };
-        let mut budget = Budget::new(&self.limits);
         let editor =
-            &mut Editor::new(self.grammar.store_mut(), &mut self.journal, &mut budget, purpose, TokenCompiler::FULL);
+            &mut Editor::new(self.grammar.store_mut(), &mut self.journal, budget, purpose, TokenCompiler::FULL);
         let history = Arc::make_mut(&mut self.history);
         let edited = match change {
             Change::Machine(edits, _) | Change::Setup(edits) => history.apply(edits, editor),
             Change::ScopeEnd(scopes, _) => history.end(scopes, None, editor),
             Change::Rewind(scopes, checkpoint) => history.end(scopes, Some(checkpoint), editor),
         };
-        let edited = edited.and_then(|undo| self.lay_out(change, at.input, &mut budget).map(|()| undo));
+        let edited = edited.and_then(|undo| self.lay_out(change, at.input, budget).map(|()| undo));
+        let unfolded = if edited.is_ok() { self.unfold_if_needed(change, at.input, budget) } else { Ok(()) };
         let tables_fit = self.grammar.follow(&self.journal, &mut self.moves);
         let undo = edited.map_err(GrammarError::into_reason)?;
         malformed::check_values(self.staged(), at.stack).map_err(Reason::Malformed)?;
         if self.mode.strict && matches!(change, Change::Machine(..)) {
             malformed::check_strictness(self.staged()).map_err(Reason::Malformed)?;
         }
-        Ok((undo, tables_fit))
+        let layout = match unfolded {
+            Ok(()) if tables_fit => Layout::Fitting,
+            Ok(()) => Layout::Changed,
+            Err(reason) => Layout::Refused(reason),
+        };
+        Ok((undo, layout))
     }
 
     fn plan_and_check(
         &mut self,
         change: Change,
-        tables_fit: bool,
+        layout: Layout,
         at: &mut Configuration,
         was_allowed: bool,
+        budget: &mut Budget,
     ) -> (Plan, Verdict) {
-        let mut plan = Plan::NameLike;
-        if !tables_fit {
-            let is_counted = usize::from(!matches!(change, Change::Rewind(..)));
-            if let Some(verdict) = self.check_quickly(change, at, was_allowed) {
-                self.statistics.quick_checks += is_counted;
-                return (Plan::Edited, verdict);
+        let is_counted = usize::from(!matches!(change, Change::Rewind(..)));
+        let mut plan = match layout {
+            Layout::Fitting => Plan::NameLike,
+            Layout::Refused(reason) => {
+                self.statistics.fallbacks += is_counted;
+                Plan::Impossible(reason)
             }
-            if let Change::Rewind(_, Checkpoint::Baseline | Checkpoint::Input) = change {
-                let next = Next { lookahead: at.lookahead, is_held: false };
-                return (Plan::Unchecked, Verdict { next, rebuilt: Ok(None) });
+            Layout::Changed => {
+                if let Some(verdict) = self.check_quickly(change, at, was_allowed, budget) {
+                    self.statistics.quick_checks += is_counted;
+                    return (Plan::Edited, verdict);
+                }
+                if let Change::Rewind(_, Checkpoint::Baseline | Checkpoint::Input) = change {
+                    let next = Next { lookahead: at.lookahead, is_held: false };
+                    return (Plan::Unchecked, Verdict { next, rebuilt: Ok(None) });
+                }
+                self.statistics.fallbacks += is_counted;
+                let whole = self.check_wholly(change, at.input, budget);
+                whole.map_or_else(Plan::Impossible, |successor| Plan::Structural(Box::new(successor)))
             }
-            self.statistics.fallbacks += is_counted;
-            let until = self.until(change);
-            let whole = self.whole_tables(|engine, layout| {
-                engine.statistics.grammars_checked += 1;
-                let Self { grammar, journal, moves, scopes, limits, .. } = engine;
-                let scope_ends = |head| until.contains(&head) || scopes.last_until(head);
-                grammar.settle(layout, (journal, moves), (&scope_ends, at.input), limits)
-            });
-            plan = whole.map_or_else(Plan::Impossible, |successor| Plan::Structural(Box::new(successor)));
-        }
+        };
         let verdict = self.check(change, &mut plan, at, was_allowed);
         (plan, verdict)
+    }
+
+    fn check_wholly(&mut self, change: Change, input: Input, budget: &mut Budget) -> Result<Successor, Reason> {
+        let until = self.until(change);
+        self.whole_tables(|engine, layout| {
+            engine.statistics.grammars_checked += 1;
+            let Self { grammar, journal, moves, scopes, .. } = engine;
+            let scope_ends = &|head| until.contains(&head) || scopes.last_until(head);
+            grammar.settle(layout, journal, moves, Case::of_a_change(scope_ends, input), budget)
+        })
     }
 
     /// Finds tables for the store's grammar among those that were in force before, or else has

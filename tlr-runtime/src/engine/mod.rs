@@ -6,6 +6,7 @@ mod change;
 mod expected;
 mod form;
 mod generator;
+mod invariants;
 mod quick;
 mod retired;
 mod rewind;
@@ -45,7 +46,8 @@ pub struct Statistics {
     pub quick_checks: usize,
     /// Those that it left to the whole check.
     pub fallbacks: usize,
-    /// Grammars that the whole check analysed. The other fallbacks found cached tables.
+    /// Grammars that the whole check analysed, in full or to see how they are unfolded. A fallback that finds
+    /// cached tables analyses none.
     pub grammars_checked: usize,
     /// Canonical states built at run time.
     pub states_built: usize,

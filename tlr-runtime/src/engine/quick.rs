@@ -6,6 +6,7 @@
 use super::Engine;
 use super::change::{Change, Verdict, check_fresh_look};
 use crate::grammar::OpenEdit;
+use crate::limits::Budget;
 use crate::stack::{NewTables, Run};
 use crate::tables::{Follows, Kernels, OnDemand, Table};
 use crate::validity::{Configuration, conservation, progress};
@@ -39,13 +40,14 @@ impl Engine {
         change: Change,
         at: &mut Configuration,
         was_allowed: bool,
+        budget: &mut Budget,
     ) -> Option<Verdict> {
         if self.pays_off_deep_questions() {
             return None;
         }
         at.stack.freeze();
         let before = self.ask_old_tables(change, at, was_allowed)?;
-        let verdict = if self.edit_tables() { self.check_edited(change, at, was_allowed, &before) } else { None };
+        let verdict = if self.edit_tables(budget) { self.check_edited(change, at, was_allowed, &before) } else { None };
         if verdict.is_none() {
             self.take_back_attempt();
         }
@@ -71,12 +73,12 @@ impl Engine {
     }
 
     /// Says whether the quick check passes.
-    fn edit_tables(&mut self) -> bool {
+    fn edit_tables(&mut self, budget: &mut Budget) -> bool {
         let mut replaced = match core::mem::take(&mut self.table) {
             Table::OnDemand(table) => Replaced::OnDemand(table.suspend()),
             whole => Replaced::Whole(whole),
         };
-        let (edit, passes) = self.grammar.edit_tables(&self.journal, &self.moves, &self.limits);
+        let (edit, passes) = self.grammar.edit_tables(&self.journal, &self.moves, budget);
         if passes {
             let trie = self.grammar.trie().clone();
             let is_continued =

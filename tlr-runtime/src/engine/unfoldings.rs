@@ -1,11 +1,11 @@
 //! Lays a staged grammar out, and keeps the unfoldings that a rewind must bring back.
 //!
-//! How conflicts are unfolded depends on the order of changes. A grammar that comes back is not
-//! checked again, so it must come back unfolded as it was.
+//! A grammar that comes back is neither checked nor searched again, so its unfolding comes from a record.
 
 use super::{Change, Engine};
-use crate::error::GrammarError;
+use crate::error::{GrammarError, Reason};
 use crate::explain::{Input, unlaid};
+use crate::grammar::Case;
 use crate::ids::NonterminalId;
 use crate::limits::Budget;
 use crate::store::{Checkpoint, Record, Store};
@@ -48,5 +48,17 @@ impl Engine {
             outcome = outcome.and_then(|()| store.restore(record, &mut self.journal, budget));
         }
         outcome.map_err(|why| unlaid(store, why, input))
+    }
+
+    /// Searches again if the staged change touches what the unfolding rests on.
+    #[inline]
+    pub(super) fn unfold_if_needed(&mut self, change: Change, input: Input, budget: &mut Budget) -> Result<(), Reason> {
+        if self.grammar.store_mut().keep_unfolding(&mut self.journal) {
+            return Ok(());
+        }
+        self.statistics.grammars_checked += 1;
+        let until = self.until(change);
+        let scope_ends = &|head| until.contains(&head) || self.scopes.last_until(head);
+        self.grammar.unfold_anew(&mut self.journal, Case::of_a_change(scope_ends, input), budget)
     }
 }

@@ -17,5 +17,5 @@ pub(crate) use glossary::{Citations, Glossary};
 pub(crate) use names::Names;
 pub(crate) use place::Input;
 pub(crate) use refusal::Necessity;
-pub(crate) use report::UnfoldingHelps;
+pub(crate) use report::{Findings, UnfoldingHelps};
 pub(crate) use unlaid::unlaid;

@@ -5,7 +5,7 @@ use super::conflict::Choice;
 use super::{Citations, Glossary, Names};
 use crate::error::{Advice, Cited, Conflict, ConflictKind, Report, Wording};
 use crate::ids::ProductionId;
-use crate::limits::{Budget, Limit, Limits};
+use crate::limits::{Budget, Limit, LimitExceeded, Limits};
 use crate::tables::trials::{Remaining, Trials};
 use crate::tables::{Automaton, Clash, Clashes, Rival, RuleId, Skeleton};
 use crate::util::{Idx, IndexVec};
@@ -69,6 +69,8 @@ pub(crate) struct Findings {
     pub causes: Vec<Cause>,
     /// For each cause that has no example, the production that could end.
     pub left_out: Vec<ProductionId>,
+    /// The limit that the search for an unfolding ran into.
+    pub unfolding_stopped_at: Option<LimitExceeded>,
     /// The written production of each rule.
     written: IndexVec<RuleId, Option<ProductionId>>,
     glossary: Glossary,
@@ -95,6 +97,7 @@ impl Citations<'_> {
                 .iter()
                 .filter_map(|it| self.written(self.automaton.rule_of[it.reduction]))
                 .collect(),
+            unfolding_stopped_at: None,
             written: skeleton.rules.ids().map(|rule| self.written(rule)).collect(),
             glossary: self.glossary.clone(),
             skeleton,
@@ -183,7 +186,7 @@ impl Findings {
         let place = |group: &Group| group.causes[0].cited.iter().flatten().next().map(Cited::written);
         groups.sort_by_key(|group| (Reverse(group.count), place(group)));
         let summaries: Vec<_> = groups.iter().map(Group::summary).collect();
-        let Self { glossary, skeleton, left_out, .. } = self;
+        let Self { glossary, skeleton, left_out, unfolding_stopped_at, .. } = self;
         let report = Arc::new(Report::deferred(move || {
             let automaton =
                 &Automaton::new(skeleton.clone(), &mut Budget::new(&Limits::highest())).expect("it was built before");
@@ -191,7 +194,11 @@ impl Findings {
             let trials = &mut Trials { automaton, skeleton: &skeleton, budget: trial_budget(&limits) };
             let unfolding_helps = &mut || *helps.get_or_insert_with(|| unfolding.as_ref().is_some_and(|ask| ask()));
             let mut adviser = Adviser { names, trials, targets: Vec::new(), unfolding_helps };
-            groups.iter().map(|group| group.word(&mut adviser, &mut effort)).collect()
+            let mut wordings: Vec<_> = groups.iter().map(|group| group.word(&mut adviser, &mut effort)).collect();
+            if let (Some(exceeded), Some(first)) = (unfolding_stopped_at, wordings.first_mut()) {
+                first.details += &format!("\n  the search for a way to decide this later gave up, as {exceeded}");
+            }
+            wordings
         }));
         let count = summaries.len();
         let conflict = |(place, (kind, productions, leaders))| {

@@ -120,7 +120,7 @@ pub fn compile(
 ) -> Result<Compilation, GrammarError> {
     let definition = read_definition(notation, limits)?;
     let (mut in_force, mut automaton) =
-        InForce::checked(&definition, true, limits).map_err(|error| error.narrowed(notation))?;
+        InForce::for_compiling(&definition, limits).map_err(|error| error.narrowed(notation))?;
     let unfolding = in_force.store.recorded_stages();
     if in_force.store.is_unfolded() {
         // The numbers must be those that reading it again gives.

@@ -1,18 +1,18 @@
 //! The grammar in force, and the steps by which a change passes through its parts.
 
 use super::Grammar;
-use super::settle::{Occasion, Settling};
+use super::part::search_a_part;
+use super::settle::{Case, Occasion, Settling};
 use super::tables::TableSource;
 use crate::dfa::Dfa;
 use crate::error::Reason;
-use crate::explain::Input;
 use crate::ids::TerminalId;
 use crate::layout::{Binding, Moves, Sharing};
 use crate::lexer::{Lexicon, Scanner};
-use crate::limits::{Budget, Limits};
-use crate::store::{Journal, ScopeEnds, Store};
+use crate::limits::Budget;
+use crate::store::{Journal, Store};
 use crate::tables::{Skeleton, SymbolNumber, Version};
-use alloc::sync::Arc;
+use alloc::{sync::Arc, vec::Vec};
 
 /// What a delta changes. A parser copies it at its first change.
 #[derive(Clone)]
@@ -77,26 +77,30 @@ impl Grammar {
         same_nonterminals && sharing.changed_plain_shapes(moves).is_empty() && binding.absorb(sharing, moves)
     }
 
+    /// Unfolds the store's open transaction as reading it from nothing would. It is still to be checked.
+    pub(crate) fn unfold_anew(&mut self, journal: &mut Journal, case: Case, budget: &mut Budget) -> Result<(), Reason> {
+        let store = self.store_mut();
+        let aside = store.spare_productions(journal);
+        let added: Vec<_> = journal.added(store).collect();
+        let found = search_a_part(store, aside, Case { occasion: Occasion::Delta(&added), ..case }, budget);
+        found.map_err(|failure| failure.reason)?.lay_out(store, journal);
+        Ok(())
+    }
+
     /// The whole check of the store's open transaction, whose layout is `first`.
     pub(crate) fn settle(
         &mut self,
         first: (Binding, Skeleton),
-        (journal, moves): (&mut Journal, &mut Moves),
-        (scope_ends, input): (ScopeEnds, Input),
-        limits: &Limits,
+        journal: &mut Journal,
+        moves: &mut Moves,
+        case: Case,
+        budget: &mut Budget,
     ) -> Result<(Binding, Arc<Version>), Reason> {
         let InForce { store, sharing, .. } = self.parts_mut().0;
-        let settling = Settling {
-            store,
-            sharing,
-            journal,
-            moves,
-            lay_out: Binding::shared,
-            scope_ends,
-            input,
-            occasion: Occasion::Delta,
-        };
-        settling.settle(first, &mut Budget::new(limits))
+        let added: Vec<_> = journal.added(store).collect();
+        let case = Case { occasion: Occasion::Delta(&added), ..case };
+        let settling = Settling { store, sharing, journal, moves, lay_out: Binding::shared, case };
+        settling.settle(first, budget).map_err(|failure| failure.reason)
     }
 
     /// Puts whole tables in force. Returns the version of the old ones.
@@ -111,6 +115,7 @@ impl Grammar {
     pub(crate) fn commit(&mut self, journal: &mut Journal, moves: &mut Moves) {
         let (in_force, _) = self.parts_mut();
         in_force.binding.note_change(&in_force.store, &in_force.sharing, journal, moves);
+        in_force.store.follow_footing(journal);
         in_force.sweep(journal, moves);
     }
 

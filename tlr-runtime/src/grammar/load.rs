@@ -1,22 +1,53 @@
 //! Checks an initial grammar and builds what a parser needs to start.
 
-use super::settle::{LayOut, Occasion, Settling};
+use super::part::search_a_part;
+use super::settle::{Bound, Case, Failure, LayOut, Occasion, Settling};
 use super::tables::TableSource;
 use super::{Grammar, InForce, Initial};
 use crate::dfa::{Accept, Matcher, OwnedDfa, TooLarge, build_dfa};
-use crate::error::GrammarError;
+use crate::error::{GrammarError, Reason};
 use crate::explain::{Citations, Input, UnfoldingHelps, unlaid};
 use crate::layout::{Binding, Moves, Sharing};
 use crate::lexer::Lexicon;
 use crate::limits::{Budget, Limit, Limits};
 use crate::notation::{Definition, Edit, Term, read_definition};
 use crate::store::{Journal, RecordedStage, Store, TokenCompiler};
-use crate::tables::{Automaton, Skeleton, Version};
+use crate::tables::{Automaton, Outline, Skeleton, Version};
 use alloc::{boxed::Box, format, sync::Arc, vec::Vec};
 
 /// Up to here each terminal gets its own column, so that messages name each one. A grammar with
 /// more is mostly names, which share.
 const MOST_UNSHARED_TERMINALS: usize = 2048;
+
+/// Reading a grammar may take [`Limit::Work`] once for so many of its statements.
+const STATEMENTS_FOR_A_LIMIT: usize = 256;
+/// The first part of a large grammar that is searched for an unfolding has so many productions.
+const SMALLEST_PART: usize = 64;
+/// Each part is twice the last, so the one that is enough may take a few times what it took as a change.
+const LIMITS_FOR_A_PART: usize = 4;
+
+/// Where the text of a grammar comes from.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Source {
+    Written,
+    /// A parser held it. Each statement may have been a change of its own, with the limits to itself.
+    #[cfg(feature = "save")]
+    Saved,
+}
+
+impl Source {
+    fn budget(self, definition: &Definition, limits: &Limits, limits_for_a_portion: usize) -> Budget {
+        let statements = definition.edits.list.len();
+        let more = if self == Self::Written { statements / STATEMENTS_FOR_A_LIMIT } else { statements };
+        Budget::times(limits, 1 + more, limits_for_a_portion)
+    }
+
+    /// Whether a grammar that the whole check gave up on is worth checking in parts.
+    fn goes_past(self, bound: Bound, definition: &Definition) -> bool {
+        let is_large = definition.edits.list.len() >= STATEMENTS_FOR_A_LIMIT;
+        self != Self::Written || (is_large && matches!(bound, Bound::Limit(Limit::Work)))
+    }
+}
 
 /// An initial grammar, while the transaction that makes it is open.
 pub(super) struct Loading {
@@ -54,6 +85,7 @@ impl Loading {
 
     fn finish(mut self, binding: Binding, tables: TableSource) -> InForce {
         self.sharing.sweep(&mut self.moves, |_| {});
+        self.store.follow_footing(&self.journal);
         self.store.sweep(&mut self.journal);
         let lexicon = Lexicon::new(&self.store);
         InForce { store: self.store, sharing: self.sharing, binding, lexicon, tables }
@@ -71,23 +103,55 @@ impl Loading {
         unshared: bool,
         occasion: Occasion,
         budget: &mut Budget,
-    ) -> Result<(InForce, Arc<Automaton>), GrammarError> {
+    ) -> Result<(InForce, Arc<Automaton>), Failure> {
         let lay_out = self.way_of_laying_out(unshared);
         let Self { store, sharing, journal, moves } = &mut self;
         let first = lay_out(store, sharing);
-        let settling = Settling {
-            store,
-            sharing,
-            journal,
-            moves,
-            lay_out,
-            scope_ends: &|_| false,
-            input: Input::default(),
-            occasion,
-        };
-        let (binding, version) = settling.settle(first, budget).map_err(GrammarError::new)?;
+        let settling = Settling { store, sharing, journal, moves, lay_out, case: Case::of_reading(occasion) };
+        let (binding, version) = settling.settle(first, budget)?;
         let automaton = version.automaton.clone();
         Ok((self.finish(binding, TableSource::Whole(version)), automaton))
+    }
+
+    /// Checks a grammar in the way that it could have grown: its older part is unfolded, and the quick check
+    /// sees to the rest. The part is doubled until that works. Its states are then made on demand.
+    fn checked_in_parts(mut self, source: Source, budget: &mut Budget) -> Result<InForce, Failure> {
+        let case = Case { has_all_the_room: source != Source::Written, ..Case::of_reading(Occasion::Trial) };
+        let separable = self.store.separable_productions();
+        if let Some((binding, outline)) = self.quickly_checked(budget) {
+            return Ok(self.finish(binding, TableSource::Outline(outline)));
+        }
+        let mut conflict_of_a_part = None;
+        let mut part = SMALLEST_PART;
+        loop {
+            let aside = separable.get(part..).unwrap_or_default();
+            part *= 2;
+            let found = match search_a_part(&self.store, aside.into(), case, budget) {
+                Ok(found) => found,
+                // What is aside may settle it, as by giving an open nonterminal its productions.
+                Err(failure) if failure.bound.is_none() && !aside.is_empty() => {
+                    conflict_of_a_part = Some(failure);
+                    continue;
+                }
+                Err(failure) => return Err(conflict_of_a_part.unwrap_or(failure)),
+            };
+            let steps_before = self.journal.layout().len();
+            found.lay_out(&mut self.store, &mut self.journal);
+            self.sharing.update(&self.store, &self.journal, &mut self.moves);
+            if found.is_checked {
+                let (binding, trie) = Binding::with_trie(&self.store, &self.sharing);
+                return Ok(self.finish(binding, TableSource::Outline(Outline::new(trie))));
+            }
+            let is_new = self.journal.layout().len() > steps_before;
+            if is_new && let Some((binding, outline)) = self.quickly_checked(budget) {
+                return Ok(self.finish(binding, TableSource::Outline(outline)));
+            }
+        }
+    }
+
+    fn quickly_checked(&self, budget: &mut Budget) -> Option<(Binding, Outline)> {
+        let (binding, trie) = Binding::with_trie(&self.store, &self.sharing);
+        Some((binding, budget.portion(|budget| Outline::checked(trie, budget))?))
     }
 }
 
@@ -96,9 +160,10 @@ fn unfolding_helps(definition: &Definition, limits: Limits) -> UnfoldingHelps {
     let text = (!definition.unfolds_conflicts).then(|| format!("conflicts unfold; {definition}"));
     let check = move |text: &str| {
         let mut budget = Budget::new(&limits);
-        Loading::read(&read_definition(text, &limits)?, &mut budget)?.checked(false, Occasion::Trial, &mut budget)
+        let loading = Loading::read(&read_definition(text, &limits).ok()?, &mut budget).ok()?;
+        loading.checked(false, Occasion::Trial, &mut budget).ok()
     };
-    Arc::new(move || text.as_deref().is_some_and(|text| check(text).is_ok()))
+    Arc::new(move || text.as_deref().and_then(check).is_some())
 }
 
 impl InForce {
@@ -117,15 +182,34 @@ impl InForce {
         Citations::new(&self.store, &self.sharing, &self.binding, automaton, Input::default())
     }
 
-    /// With tables, if it is LR(1).
-    pub(super) fn checked(
+    /// With whole tables, if it is LR(1).
+    pub(super) fn for_compiling(
         definition: &Definition,
-        unshared: bool,
         limits: &Limits,
     ) -> Result<(Self, Arc<Automaton>), GrammarError> {
-        let mut budget = Budget::new(limits);
+        let budget = &mut Source::Written.budget(definition, limits, 1);
         let helps = || unfolding_helps(definition, *limits);
-        Loading::read(definition, &mut budget)?.checked(unshared, Occasion::Grammar(&helps), &mut budget)
+        let checked = Loading::read(definition, budget)?.checked(true, Occasion::Grammar(&helps), budget);
+        checked.map_err(|failure| GrammarError::new(failure.reason))
+    }
+
+    /// With tables of some kind, if it is LR(1).
+    fn checked(definition: &Definition, source: Source, limits: &Limits) -> Result<Self, GrammarError> {
+        let loading = Loading::read(definition, &mut source.budget(definition, limits, 1))?;
+        let helps = || unfolding_helps(definition, *limits);
+        let budget = &mut Source::Written.budget(definition, limits, 1);
+        let whole = match loading.checked(false, Occasion::Grammar(&helps), budget) {
+            Ok((in_force, _)) => return Ok(in_force),
+            Err(failure) => failure,
+        };
+        if !whole.bound.is_some_and(|bound| source.goes_past(bound, definition)) {
+            return Err(GrammarError::new(whole.reason));
+        }
+        let budget = &mut source.budget(definition, limits, LIMITS_FOR_A_PART);
+        Loading::read(definition, budget)?.checked_in_parts(source, budget).map_err(|in_parts| {
+            let knows_more = matches!((&whole.reason, &in_parts.reason), (Reason::Limit(_), Reason::Conflict(_)));
+            GrammarError::new(if knows_more { in_parts.reason } else { whole.reason })
+        })
     }
 
     /// The DFA of the tokens. Where the literals are too many for it, they go to the lexicon.
@@ -150,6 +234,17 @@ impl InForce {
         Ok(dfa)
     }
 
+    /// For tokens that are too large together. Each is then scanned as one that a delta added is.
+    fn build_separate_dfas(&mut self, definition: &Definition, limits: &Limits) -> Result<OwnedDfa, GrammarError> {
+        if self.binding.unshared {
+            self.outline_anew();
+        }
+        let dfa = self.build_dfa(definition, &[], limits)?;
+        let tokens = self.store.compile_tokens_separately(limits)?;
+        self.lexicon.update(&self.store, dfa.view(), tokens.into_iter());
+        Ok(dfa)
+    }
+
     /// Those of the DFA, the best first. The skipped text that `has_function` is left to the careful scanner, which notes it.
     pub(super) fn matchers(&self, has_function: &[Term]) -> Result<Vec<(Matcher, Accept)>, GrammarError> {
         let mut terminals: Vec<_> =
@@ -166,8 +261,13 @@ impl InForce {
 }
 
 impl Grammar {
-    pub(super) fn load(definition: &Definition, limits: &Limits) -> Result<Self, GrammarError> {
-        Self::with_lexer(InForce::checked(definition, false, limits)?.0, definition, limits)
+    pub(super) fn load(definition: &Definition, source: Source, limits: &Limits) -> Result<Self, GrammarError> {
+        let mut in_force = InForce::checked(definition, source, limits)?;
+        let dfa = match in_force.build_dfa(definition, &in_force.matchers(&[])?, limits) {
+            Err(_) if source != Source::Written => in_force.build_separate_dfas(definition, limits)?,
+            dfa => dfa?,
+        };
+        Ok(Self::loaded(in_force, dfa))
     }
 
     pub(super) fn with_lexer(

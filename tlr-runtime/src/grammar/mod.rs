@@ -6,6 +6,7 @@ mod foreign;
 mod in_force;
 mod inspect;
 mod load;
+mod part;
 mod settle;
 mod skips;
 mod tables;
@@ -15,6 +16,8 @@ pub use compile::{CellAction, Compilation, LaidOut, Layout, RuleStage, TableRule
 pub use compiled::{Call, Compiled, Tables};
 pub use foreign::{Undecided, read_translated, read_unchecked, undecided};
 pub use inspect::{CompiledSize, compiled_size};
+pub(crate) use load::Source;
+pub(crate) use settle::Case;
 pub(crate) use tables::OpenEdit;
 pub use warnings::Warning;
 
@@ -72,7 +75,11 @@ impl Grammar {
     ///
     /// [`str::parse`] does the same with the default limits.
     pub fn read(text: &str, limits: &Limits) -> Result<Self, GrammarError> {
-        Self::load(&read_definition(text, limits)?, limits).map_err(|error| error.narrowed(text))
+        Self::read_from(text, Source::Written, limits)
+    }
+
+    pub(crate) fn read_from(text: &str, source: Source, limits: &Limits) -> Result<Self, GrammarError> {
+        Self::load(&read_definition(text, limits)?, source, limits).map_err(|error| error.narrowed(text))
     }
 
     /// The productions, in the text notation.

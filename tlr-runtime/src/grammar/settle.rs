@@ -1,34 +1,97 @@
 //! The whole check for conflicts, which unfolds the grammar where that may settle them.
+//!
+//! The search always begins from the written grammar, and neither the order of productions nor a bound has a
+//! say in its steps. So it finds one unfolding for a grammar, however that was reached, or else gives up.
 
 use crate::error::{Cited, Reason};
-use crate::explain::{Citations, Input, UnfoldingHelps, unlaid};
+use crate::explain::{Citations, Findings, Input, UnfoldingHelps, unlaid};
 use crate::ids::ProductionId;
 use crate::layout::{Binding, Moves, Sharing};
-use crate::limits::{Budget, LimitExceeded};
-use crate::store::{Journal, ScopeEnds, Site, Store};
+use crate::limits::{Budget, Limit, LimitExceeded, Limits};
+use crate::store::{Delay, Journal, ScopeEnds, Store};
 use crate::tables::{Automaton, Clashes, Item, Reductions, RuleId, Skeleton, Version};
-use crate::tables::{find_clashes, uses_after};
+use crate::tables::{find_clashes, find_occurrences, uses_after};
 use crate::util::Idx;
 use alloc::collections::BTreeSet;
 use alloc::{sync::Arc, vec::Vec};
 
 /// How many times the grammar is unfolded and checked again.
 const MOST_ROUNDS: usize = 24;
-/// Unfolding may add so many productions, and some more for each shape of the grammar.
+/// Unfolding may multiply productions by so many, and by some more for each that the grammar has.
 const LEAST_ROOM: usize = 2048;
-const ROOM_FOR_A_SHAPE: usize = 8;
+const ROOM_FOR_A_PRODUCTION: usize = 8;
 
 pub(super) type LayOut = fn(&Store, &Sharing) -> (Binding, Skeleton);
-
-/// The written productions whose reductions conflict to the last.
-type Unsettled = BTreeSet<ProductionId>;
+type FindClashes = fn(&Arc<Automaton>, &mut Budget) -> Result<Clashes, LimitExceeded>;
 
 /// What is being checked, which decides who is blamed for a conflict.
+#[derive(Clone, Copy)]
 pub(super) enum Occasion<'o> {
-    Delta,
+    /// With the productions that it adds.
+    Delta(&'o [ProductionId]),
     Grammar(&'o dyn Fn() -> UnfoldingHelps),
     /// Only the verdict is wanted.
     Trial,
+}
+
+/// What a check is told besides the grammar.
+#[derive(Clone, Copy)]
+pub(crate) struct Case<'c> {
+    pub(super) occasion: Occasion<'c>,
+    pub(super) scope_ends: ScopeEnds<'c>,
+    pub(super) input: Input<'c>,
+    /// Only the limits bound how many productions unfolding makes.
+    pub(super) has_all_the_room: bool,
+}
+
+impl<'c> Case<'c> {
+    pub fn of_a_change(scope_ends: ScopeEnds<'c>, input: Input<'c>) -> Self {
+        Self { occasion: Occasion::Delta(&[]), scope_ends, input, has_all_the_room: false }
+    }
+
+    pub(super) fn of_reading(occasion: Occasion<'c>) -> Self {
+        Self { occasion, scope_ends: &|_| false, input: Input::default(), has_all_the_room: false }
+    }
+}
+
+/// Why a check fails.
+pub(super) struct Failure {
+    pub reason: Reason,
+    /// The bound that stopped it, if one did. The grammar may then be LR(1) all the same.
+    pub bound: Option<Bound>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Bound {
+    Limit(Limit),
+    Room,
+}
+
+impl From<LimitExceeded> for Bound {
+    fn from(exceeded: LimitExceeded) -> Self {
+        Self::Limit(exceeded.limit())
+    }
+}
+
+impl From<LimitExceeded> for Failure {
+    fn from(exceeded: LimitExceeded) -> Self {
+        Reason::from(exceeded).into()
+    }
+}
+
+impl From<Reason> for Failure {
+    fn from(reason: Reason) -> Self {
+        let bound = if let Reason::Limit(exceeded) = reason { Some(exceeded.into()) } else { None };
+        Self { reason, bound }
+    }
+}
+
+/// A search that found no unfolding.
+#[derive(Default)]
+struct Unsettled {
+    /// The written productions whose reductions conflict to the last.
+    productions: BTreeSet<ProductionId>,
+    bound: Option<Bound>,
 }
 
 /// A grammar in an open transaction.
@@ -38,9 +101,7 @@ pub(super) struct Settling<'s> {
     pub journal: &'s mut Journal,
     pub moves: &'s mut Moves,
     pub lay_out: LayOut,
-    pub scope_ends: ScopeEnds<'s>,
-    pub input: Input<'s>,
-    pub occasion: Occasion<'s>,
+    pub case: Case<'s>,
 }
 
 /// One layout of the grammar, checked.
@@ -52,18 +113,22 @@ struct Round {
 }
 
 impl Round {
-    fn new((mut binding, skeleton): (Binding, Skeleton), budget: &mut Budget) -> Result<Self, LimitExceeded> {
-        let automaton = Arc::new(Automaton::new(skeleton.clone(), budget)?);
-        binding.bind_placeholders(&automaton);
-        let clashes = find_clashes(&automaton, budget)?;
-        Ok(Self { binding, skeleton, automaton, clashes })
+    fn new(layout: (Binding, Skeleton), find: FindClashes, budget: &mut Budget) -> Result<Self, LimitExceeded> {
+        let (mut binding, skeleton) = layout;
+        budget.portion(|budget| {
+            let automaton = Arc::new(Automaton::new(skeleton.clone(), budget)?);
+            binding.bind_placeholders(&automaton);
+            let clashes = find(&automaton, budget)?;
+            Ok(Self { binding, skeleton, automaton, clashes })
+        })
     }
 
     fn passes(&self) -> bool {
-        self.clashes.causes.is_empty()
+        self.clashes.is_empty()
     }
 
     fn into_tables(self) -> (Binding, Arc<Version>) {
+        debug_assert!(self.passes(), "only a grammar without clashes gets tables");
         (self.binding, Version::new(self.skeleton, self.automaton))
     }
 }
@@ -74,121 +139,156 @@ impl Settling<'_> {
         mut self,
         first: (Binding, Skeleton),
         budget: &mut Budget,
-    ) -> Result<(Binding, Arc<Version>), Reason> {
-        let mut round = Round::new(first, budget)?;
+    ) -> Result<(Binding, Arc<Version>), Failure> {
+        let mut layout = first;
+        if self.store.has_delays() {
+            // An unfolding that has only been carried over is seldom enough where the quick check has a doubt.
+            if self.journal.is_laid_anew {
+                let round = Round::new(layout, find_occurrences, budget)?;
+                if round.passes() {
+                    return Ok(round.into_tables());
+                }
+            }
+            self.begin_again(budget)?;
+            layout = self.current_layout();
+        }
+        let round = Round::new(layout, find_clashes, budget)?;
         if round.passes() {
             return Ok(round.into_tables());
         }
-        if self.store.has_delays() {
-            if let Ok(settled) = self.unfold(round, budget) {
-                return Ok(settled.into_tables());
-            }
-            // What was unfolded for older conflicts may be in the way, and would confuse a report.
-            self.begin_again(budget)?;
-            round = self.check_again(budget)?;
-            if round.passes() {
-                return Ok(round.into_tables());
+        let citations = Citations::new(self.store, self.sharing, &round.binding, &round.automaton, self.case.input);
+        let findings = citations.findings(&round.clashes, round.skeleton.clone());
+        let automaton = round.automaton.clone();
+        match self.unfold(round, budget).or_else(|unsettled| self.share_lists(unsettled, budget)) {
+            Ok(settled) => Ok(settled.into_tables()),
+            Err(unsettled) => {
+                let reason = self.report(findings, &automaton, &unsettled, budget.limits);
+                Err(Failure { reason, bound: unsettled.bound })
             }
         }
-        let citations = Citations::new(self.store, self.sharing, &round.binding, &round.automaton, self.input);
-        let (mut findings, automaton) =
-            (citations.findings(&round.clashes, round.skeleton.clone()), round.automaton.clone());
-        let added: Vec<_> =
-            self.journal.added(self.store).filter(|_| matches!(self.occasion, Occasion::Delta)).collect();
-        let unsettled = match self.unfold(round, budget).or_else(|unsettled| self.share_lists(unsettled, budget)) {
-            Ok(settled) => return Ok(settled.into_tables()),
-            Err(unsettled) => unsettled,
-        };
-        let described: BTreeSet<_> = unsettled.iter().map(|&id| self.store.describe(id)).collect();
+    }
+
+    /// The conflicts of the written grammar, less those that unfolding settled.
+    fn report(&self, mut findings: Findings, automaton: &Automaton, unsettled: &Unsettled, limits: Limits) -> Reason {
+        let described: BTreeSet<_> = unsettled.productions.iter().map(|&id| self.store.describe(id)).collect();
         let remains = |cited: &[Option<Cited>]| {
             cited.iter().flatten().next().is_none_or(|it| described.contains(it.production()))
         };
         let is_known = findings.causes.iter().any(|cause| remains(&cause.cited));
         if is_known {
             findings.causes.retain(|cause| remains(&cause.cited));
-            findings.left_out.retain(|id| unsettled.contains(id));
+            findings.left_out.retain(|id| unsettled.productions.contains(id));
         }
-        let (culprits, unfolding) = match self.occasion {
-            Occasion::Grammar(helps) => (
-                findings.culprits(&automaton, &|id| is_known && !unsettled.contains(&id), &budget.limits),
-                Some(helps()),
-            ),
-            Occasion::Delta | Occasion::Trial => (Vec::new(), None),
+        if let Some(Bound::Limit(limit)) = unsettled.bound {
+            findings.unfolding_stopped_at = Some(limits.exceeded(limit));
+        }
+        let cite = |ids: &[ProductionId]| {
+            let written = ids.iter().filter(|&&id| self.store.is_written(id));
+            written.map(|&id| Cited::new(self.store, id, self.case.input)).collect()
         };
-        let cite = |ids: Vec<ProductionId>| {
-            ids.into_iter()
-                .filter(|&id| self.store.is_written(id))
-                .map(|id| Cited::new(self.store, id, self.input))
-                .collect()
-        };
-        Err(Reason::Conflict(findings.report(cite(culprits), cite(added), unfolding, budget.limits)))
+        Reason::Conflict(match self.case.occasion {
+            Occasion::Grammar(helps) => {
+                let is_excused = |id| is_known && !unsettled.productions.contains(&id);
+                let culprits = findings.culprits(automaton, &is_excused, &limits);
+                findings.report(cite(&culprits), Vec::new(), Some(helps()), limits)
+            }
+            Occasion::Delta(added) => findings.report(Vec::new(), cite(added), None, limits),
+            Occasion::Trial => findings.report(Vec::new(), Vec::new(), None, limits),
+        })
     }
 
-    fn begin_again(&mut self, budget: &Budget) -> Result<(), Reason> {
-        let anew = self.store.lay_out_anew(self.journal, &mut Budget::new(&budget.limits));
-        anew.map_err(|why| unlaid(self.store, why, self.input).into_reason())
+    fn begin_again(&mut self, budget: &mut Budget) -> Result<(), Reason> {
+        let anew = self.store.lay_out_anew(self.journal, budget);
+        anew.map_err(|why| unlaid(self.store, why, self.case.input).into_reason())
     }
 
     /// Tries again with each `X*` that has an `X+` beside it read as that, if one of them is unsettled.
     fn share_lists(&mut self, unsettled: Unsettled, budget: &mut Budget) -> Result<Round, Unsettled> {
-        if !unsettled.iter().any(|&id| self.store.can_share_list(id)) || self.begin_again(budget).is_err() {
+        // With a higher limit the first search might have succeeded, and this one must not find something else.
+        if matches!(unsettled.bound, Some(Bound::Limit(_))) {
             return Err(unsettled);
         }
-        let steps: Vec<_> =
-            self.store.live_productions().map(|(id, _)| id).filter(|&id| self.store.can_share_list(id)).collect();
+        let steps = self.store.steps_of_shareable_lists();
+        if !steps.iter().any(|step| unsettled.productions.contains(step)) || self.begin_again(budget).is_err() {
+            return Err(unsettled);
+        }
         steps.into_iter().for_each(|step| self.store.share_list(step, self.journal));
-        match self.check_again(budget) {
+        match Round::new(self.current_layout(), find_occurrences, budget) {
             Ok(round) if round.passes() => Ok(round),
-            Ok(round) => self.unfold(round, budget),
-            Err(_) => Err(unsettled),
+            Ok(round) => self
+                .unfold(round, budget)
+                .map_err(|second| Unsettled { bound: second.bound.or(unsettled.bound), ..second }),
+            Err(exceeded) => Err(Unsettled { bound: Some(exceeded.into()), ..unsettled }),
         }
     }
 
-    /// Each check has a budget of its own.
-    fn check_again(&mut self, budget: &mut Budget) -> Result<Round, LimitExceeded> {
-        *budget = Budget::new(&budget.limits);
+    fn current_layout(&mut self) -> (Binding, Skeleton) {
         self.sharing.update(self.store, self.journal, self.moves);
-        Round::new((self.lay_out)(self.store, self.sharing), budget)
+        (self.lay_out)(self.store, self.sharing)
     }
 
     fn unfold(&mut self, mut round: Round, budget: &mut Budget) -> Result<Round, Unsettled> {
-        let mut room = LEAST_ROOM + ROOM_FOR_A_SHAPE * self.sharing.shape_count();
-        let mut unsettled = Vec::new();
+        let mut room = match self.case.has_all_the_room {
+            true => usize::MAX,
+            false => LEAST_ROOM + ROOM_FOR_A_PRODUCTION * self.store.production_count(),
+        };
+        let mut conflicting = Vec::new();
+        let mut bound = None;
         for _ in 0..MOST_ROUNDS {
             let items: BTreeSet<_> = round.clashes.occurrences.iter().flat_map(|it| it.reductions()).collect();
-            unsettled =
+            conflicting =
                 items.iter().flat_map(|&item| self.productions(&round, round.automaton.rule_of[item])).collect();
-            let Ok((delayed, sites)) = self.choose(&round, &items, budget) else { break };
-            if sites.is_empty() || !self.store.delay(&delayed, &sites, &mut room, self.journal) {
-                break;
-            }
-            match self.check_again(budget) {
-                Ok(next) if next.passes() => return Ok(next),
-                Ok(next) if !next.clashes.occurrences.is_empty() => round = next,
-                _ => break,
+            match self.next_round(&round, &items, &mut room, budget) {
+                Ok(Some(next)) if next.passes() => return Ok(next),
+                Ok(Some(next)) if !next.clashes.occurrences.is_empty() => round = next,
+                outcome => {
+                    bound = outcome.err();
+                    break;
+                }
             }
         }
-        Err(unsettled.into_iter().flat_map(|id| self.store.ingredients(id)).collect())
+        Err(Unsettled {
+            productions: conflicting.into_iter().flat_map(|id| self.store.ingredients(id)).collect(),
+            bound,
+        })
+    }
+
+    /// `items` are the reductions that conflict. `None` if nothing more can be unfolded.
+    fn next_round(
+        &mut self,
+        round: &Round,
+        items: &BTreeSet<Item>,
+        room: &mut usize,
+        budget: &mut Budget,
+    ) -> Result<Option<Round>, Bound> {
+        if let Some(exceeded) = round.clashes.cut_short {
+            return Err(exceeded.into());
+        }
+        let delay = budget.portion(|budget| self.choose(round, items, budget))?;
+        // Scopes are not part of the grammar, so they can stop the search but must not steer it.
+        let ends_scopes = |&id: &ProductionId| (self.case.scope_ends)(self.store.completes(id));
+        if delay.sites.is_empty() || delay.productions.iter().any(ends_scopes) {
+            return Ok(None);
+        }
+        let has_unfolded = budget.portion(|budget| self.store.delay(&delay, room, self.journal, budget));
+        if !has_unfolded?.ok_or(Bound::Room)? {
+            return Ok(None);
+        }
+        Ok(Some(Round::new(self.current_layout(), find_occurrences, budget)?))
     }
 
     fn productions(&self, round: &Round, rule: RuleId) -> Vec<ProductionId> {
         round.binding.rules.get(rule.index()).map(|rule| rule.productions(self.sharing).collect()).unwrap_or_default()
     }
 
-    /// The productions to delay, and the uses to unfold. `items` are the reductions that conflict.
-    fn choose(
-        &self,
-        round: &Round,
-        items: &BTreeSet<Item>,
-        budget: &mut Budget,
-    ) -> Result<(BTreeSet<ProductionId>, BTreeSet<Site>), LimitExceeded> {
+    fn choose(&self, round: &Round, items: &BTreeSet<Item>, budget: &mut Budget) -> Result<Delay, LimitExceeded> {
         let productions = |item: Item| self.productions(round, round.automaton.rule_of[item]);
+        // A rule may stand for a transformative production beside others, which wait without it.
         let those_that = |holds: &dyn Fn(ProductionId) -> bool| -> BTreeSet<Item> {
-            let of_all = |ids: Vec<ProductionId>| !ids.is_empty() && ids.into_iter().all(holds);
-            items.iter().copied().filter(|&item| of_all(productions(item))).collect()
+            items.iter().copied().filter(|&item| productions(item).into_iter().any(holds)).collect()
         };
-        let can_wait = those_that(&|id| self.store.can_delay(id, self.scope_ends));
-        let waits_elsewhere = those_that(&|id| self.store.can_delay(id, self.scope_ends) && self.store.is_delayed(id));
+        let can_wait = those_that(&|id| self.store.can_delay(id));
+        let waits_elsewhere = those_that(&|id| self.store.can_delay(id) && self.store.is_delayed(id));
         let mut chosen = Reductions::new();
         for occurrence in &round.clashes.occurrences {
             // Unfolding more uses of a production is a smaller step than delaying another.
@@ -206,6 +306,6 @@ impl Settling<'_> {
         let sites = uses
             .into_iter()
             .flat_map(|(rule, place)| self.productions(round, rule).into_iter().map(move |id| (id, place)));
-        Ok((delayed.collect(), sites.collect()))
+        Ok(Delay { productions: delayed.filter(|&id| self.store.can_delay(id)).collect(), sites: sites.collect() })
     }
 }

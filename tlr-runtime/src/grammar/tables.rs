@@ -27,6 +27,12 @@ impl InForce {
     pub fn version(&self) -> Option<&Arc<Version>> {
         if let TableSource::Whole(version) = &self.tables { Some(version) } else { None }
     }
+
+    pub fn outline_anew(&mut self) {
+        let (binding, trie) = Binding::with_trie(&self.store, &self.sharing);
+        self.binding = binding;
+        self.tables = TableSource::Outline(Outline::new(trie));
+    }
 }
 
 impl Grammar {
@@ -95,7 +101,7 @@ impl Grammar {
 
     /// Brings the tables in line with the store's open transaction, and says whether the quick
     /// check passes.
-    pub(crate) fn edit_tables(&mut self, journal: &Journal, moves: &Moves, limits: &Limits) -> (OpenEdit, bool) {
+    pub(crate) fn edit_tables(&mut self, journal: &Journal, moves: &Moves, budget: &mut Budget) -> (OpenEdit, bool) {
         let mut edit = OpenEdit { patch: None, whole: None };
         if !matches!(self.in_force.tables, TableSource::Outline(_)) {
             let Some(outline) = self.outline_of_whole() else { return (edit, false) };
@@ -107,18 +113,17 @@ impl Grammar {
         if !outline.prepare() {
             return (edit, false);
         }
-        let budget = &mut outline.budget(limits);
-        let (patch, patched) = binding.patch(outline.trie_mut(), Edited { store, sharing, journal, moves }, budget);
-        edit.patch = Some(patch);
-        (edit, patched.is_ok() && outline.check(budget).is_ok())
+        let passes = budget.portion_up_to(outline.most_steps(), |budget| {
+            let (patch, patched) = binding.patch(outline.trie_mut(), Edited { store, sharing, journal, moves }, budget);
+            edit.patch = Some(patch);
+            patched.is_ok() && outline.check(budget).is_ok()
+        });
+        (edit, passes)
     }
 
     /// Makes the tables anew and on demand, for a grammar that is known to be LR(1).
     pub(crate) fn outline_anew(&mut self) {
-        let in_force = Arc::make_mut(&mut self.in_force);
-        let (binding, trie) = Binding::with_trie(&in_force.store, &in_force.sharing);
-        in_force.binding = binding;
-        in_force.tables = TableSource::Outline(Outline::new(trie));
+        Arc::make_mut(&mut self.in_force).outline_anew();
     }
 
     /// Returns the version of the whole tables that it replaces.

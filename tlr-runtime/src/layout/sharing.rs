@@ -119,6 +119,9 @@ impl Sharing {
         sharing.classes.insert(Class::default());
         for reserved in [TerminalId::END, TerminalId::ERROR] {
             sharing.fillers.grown(reserved).pins = 1;
+            let class = sharing.classify(store, reserved);
+            sharing.class_of.grown(reserved);
+            sharing.enrol(reserved, class);
         }
         sharing.update(store, journal, moves);
         sharing
@@ -131,6 +134,10 @@ impl Sharing {
 
     pub fn shape_of(&self, production: ProductionId) -> ShapeId {
         self.shape_of[production]
+    }
+
+    pub fn key_of(&self, shape: ShapeId) -> &ShapeKey {
+        &self.shapes[shape].key
     }
 
     pub fn shape_count(&self) -> usize {
@@ -219,9 +226,6 @@ impl Sharing {
         }
         moves.followed = journal.layout().len();
         moves.terminals.extend(journal.terminals().map(|(id, _)| id));
-        if store.is_as_loaded() {
-            moves.terminals.extend([TerminalId::END, TerminalId::ERROR]);
-        }
         moves.terminals.sort_unstable();
         moves.terminals.dedup();
         for terminal in moves.terminals.drain(..) {

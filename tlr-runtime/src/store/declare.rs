@@ -2,7 +2,7 @@
 
 use super::apply::{Result, malformed};
 use super::{Birth, Editor, Journal, Nonterminal, Store, StoredProduction, Terminal};
-use crate::dfa::{Accept, Matcher, build_dfa};
+use crate::dfa::{Accept, Matcher, OwnedDfa, build_dfa};
 use crate::error::GrammarError;
 use crate::error::MalformedKind::{BadToken, InUse, NameClash, TypeMismatch, Unbound};
 use crate::ids::{NonterminalId, SymbolKind, TerminalId};
@@ -49,6 +49,11 @@ impl Terminal {
         limits.exceeded(Limit::RegexBytes).by_token(&self.description())
     }
 
+    fn own_dfa(&self, id: TerminalId, matcher: Matcher, limits: &Limits) -> Result<OwnedDfa> {
+        let dfa = build_dfa(&[(matcher, self.accept(id))], limits.get(Limit::RegexBytes));
+        dfa.map_err(|_| self.too_large(limits).into())
+    }
+
     pub fn accept(&self, id: TerminalId) -> Accept {
         let is_hooked = self.pattern.as_ref().is_some_and(|pattern| pattern.hook.is_some());
         Accept::new(id, self.is_skip(), is_hooked)
@@ -56,6 +61,20 @@ impl Terminal {
 }
 
 impl Store {
+    /// Gives each token of an initial grammar a DFA of its own, and returns those that have a regex.
+    pub fn compile_tokens_separately(&mut self, limits: &Limits) -> Result<Vec<TerminalId>> {
+        let mut tokens = Vec::new();
+        for id in self.terminals.ids() {
+            let terminal = &mut self.terminals[id];
+            if let Some(matcher) = terminal.matcher()?.filter(|_| !terminal.term.is_literal()) {
+                terminal.dfa = Some(Arc::new(terminal.own_dfa(id, matcher, limits)?));
+                terminal.is_redefined = true;
+                tokens.push(id);
+            }
+        }
+        Ok(tokens)
+    }
+
     /// Makes a live record for a nonterminal that has none. An initial one keeps its type.
     pub(super) fn create_nonterminal(&mut self, term: &Term, slot: Slot, journal: &mut Journal) -> NonterminalId {
         let id = *self.heads.entry(term.clone()).or_insert_with(|| {
@@ -97,9 +116,9 @@ impl Editor<'_> {
         let id = self.revive_terminal(term)?;
         // An initial token that is declared as it was has its old rank.
         match self.store.original(id, pattern).cloned() {
-            Some(Terminal { pattern, born, .. }) => {
+            Some(Terminal { pattern, born, dfa, is_redefined, .. }) => {
                 let terminal = &mut self.store.terminals[id];
-                *terminal = Terminal { pattern, born, dfa: None, is_redefined: false, ..terminal.clone() };
+                *terminal = Terminal { pattern, born, dfa, is_redefined, ..terminal.clone() };
             }
             None => self.define(id, pattern)?,
         }
@@ -167,9 +186,7 @@ impl Editor<'_> {
             return Err(malformed(Unbound, format!("no function is bound to the hook {}", Spelled(hook))));
         }
         if let Some(matcher) = matcher {
-            let limits = &self.budget.limits;
-            let dfa = build_dfa(&[(matcher, terminal.accept(id))], limits.get(Limit::RegexBytes));
-            let dfa = dfa.map_err(|_| terminal.too_large(limits))?;
+            let dfa = terminal.own_dfa(id, matcher, &self.budget.limits)?;
             self.budget.spend(dfa.view().bytes() * 16)?;
             self.store.terminals[id].dfa = Some(Arc::new(dfa));
         }

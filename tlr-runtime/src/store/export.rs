@@ -1,12 +1,14 @@
 //! Reads the store back as notation.
 
-use super::{ProductionId, Store, SymbolId, TerminalId};
+use super::{ProductionId, Store, SymbolId, Terminal, TerminalId};
+use crate::dfa::fold_case;
 use crate::notation::{Definition, Edit, Edits, Kind, Production};
 use crate::span::Origin;
 use crate::util::Name;
 use alloc::string::{String, ToString};
 use alloc::vec::Vec;
 use core::fmt::Write;
+use hashbrown::HashMap;
 
 impl Store {
     /// The symbol as messages and traces write it.
@@ -39,12 +41,34 @@ impl Store {
         Production { attributes: stored.attributes.clone(), origin: stored.origin, ..production }
     }
 
+    /// Those that the productions would not bring with them, or not with their rank: of caseless literals that
+    /// match the same text, the first to be declared wins.
+    fn terminals_to_declare(&self) -> Vec<&Terminal> {
+        let folded = |terminal: &Terminal| match &terminal.term.0 {
+            Kind::Caseless(text) => Some(text.chars().map(fold_case).collect::<String>()),
+            _ => None,
+        };
+        let mut spellings = HashMap::<String, usize>::new();
+        for text in self.live_terminals().filter_map(|(_, terminal)| folded(terminal)) {
+            *spellings.entry(text).or_default() += 1;
+        }
+        let in_use = self.symbols_in_use();
+        let mut declared = Vec::new();
+        for (id, terminal) in self.live_terminals() {
+            let has_rival = folded(terminal).is_some_and(|text| spellings[&text] > 1);
+            if !terminal.term.is_literal() || !in_use.contains(&SymbolId::from(id)) || has_rival {
+                declared.push(terminal);
+            }
+        }
+        declared
+    }
+
     /// The grammar as it stands.
     pub fn definition(&self) -> Definition {
         let nowhere = Origin::Unknown;
         let mut list = Vec::new();
         let terminals = || self.live_terminals().map(|(_, terminal)| terminal);
-        let mut declared: Vec<_> = terminals().filter(|it| it.mentions == 0 || !it.term.is_literal()).collect();
+        let mut declared = self.terminals_to_declare();
         declared.sort_by_key(|terminal| terminal.rank());
         for terminal in declared {
             list.push(Edit::Terminal(terminal.term.clone(), terminal.pattern.as_deref().cloned(), nowhere));

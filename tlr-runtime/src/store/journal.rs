@@ -1,6 +1,6 @@
 //! The steps of a transaction: to roll it back, or to finish it.
 
-use super::{Birth, Nonterminal, Store, StoredProduction, Template, Terminal};
+use super::{Birth, Footing, Nonterminal, Store, StoredProduction, Template, Terminal};
 use crate::dfa::Hooks;
 use crate::ids::{NonterminalId, ProductionId, SymbolKind, TerminalId};
 use crate::notation::{Kind, Term};
@@ -25,13 +25,22 @@ pub(crate) struct Journal {
     /// Each production that was laid out or lifted, with which of the two.
     pub(super) layout: Vec<(ProductionId, bool)>,
     pub(super) lost: Vec<ProductionId>,
+    /// It has decided afresh how conflicts are unfolded.
+    pub is_laid_anew: bool,
+    /// Of the new unfolding, if the search has worked it out.
+    pub(super) footing: Option<Arc<Footing>>,
     /// That of the transaction's first section.
     pub(super) first_generation: u64,
 }
 
 impl Journal {
     pub fn is_empty(&self) -> bool {
-        self.steps.is_empty() && self.layout.is_empty()
+        self.steps.is_empty() && self.layout.is_empty() && !self.is_laid_anew
+    }
+
+    pub fn note_new_layout(&mut self, footing: Option<Arc<Footing>>) {
+        self.is_laid_anew = true;
+        self.footing = footing;
     }
 
     pub fn steps(&self) -> &[Step] {
@@ -110,6 +119,7 @@ impl Store {
     pub(super) fn insert_production(&mut self, production: StoredProduction, journal: &mut Journal) -> ProductionId {
         self.by_content.insert((production.head, &production.body[..]), self.productions.next_id());
         let id = self.productions.insert(production);
+        debug_assert!(!self.is_initial_production(id), "the number of an initial production is never given to another");
         self.set_live(id, true);
         journal.steps.push(Step::Added(id));
         id
@@ -166,6 +176,8 @@ impl Store {
     pub fn sweep(&mut self, journal: &mut Journal) {
         journal.removed.clear();
         journal.lost.clear();
+        journal.is_laid_anew = false;
+        journal.footing = None;
         for (id, _) in journal.layout.drain(..) {
             self.sweep_production(id);
         }

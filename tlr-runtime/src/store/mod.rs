@@ -13,6 +13,7 @@ mod lower;
 mod reconcile;
 mod templates;
 mod unfold;
+mod usage;
 
 pub(crate) use apply::{Editor, Purpose, TokenCompiler};
 pub(crate) use diff::Direction;
@@ -20,7 +21,7 @@ pub(crate) use history::{Checkpoint, History, Scope, SettingId};
 pub(crate) use journal::{Journal, Step};
 use templates::Template;
 pub use unfold::RecordedStage;
-pub(crate) use unfold::{Record, ScopeEnds, Site, Stage, Unlaid};
+pub(crate) use unfold::{Completion, Delay, Footing, Record, ScopeEnds, Stage, Unlaid};
 
 use crate::dfa::{Hooks, OwnedDfa};
 use crate::ids::{NonterminalId, ProductionId, SymbolId, SymbolKind, TerminalId};
@@ -50,7 +51,7 @@ pub(crate) struct Terminal {
     pub pattern: Option<Arc<Pattern>>,
     /// For a pattern that a delta gave.
     pub dfa: Option<Arc<OwnedDfa>>,
-    /// It is an initial token, and no longer the one that the grammar's DFA matches.
+    /// It is an initial token, and the grammar's DFA does not match it as it now is.
     pub is_redefined: bool,
     pub precedence: Option<Precedence>,
     pub slot: Slot,
@@ -249,6 +250,11 @@ impl Store {
         ids.into_iter()
     }
 
+    /// Whether the open transaction wrote it, and did not just put it back in its old place.
+    pub fn is_newly_written(&self, id: ProductionId, journal: &Journal) -> bool {
+        journal.has_made(self.productions[id].born)
+    }
+
     #[inline]
     pub fn literal(&self, text: &str) -> Option<TerminalId> {
         self.literals.get(text).copied().filter(|&id| self.terminals[id].live)
@@ -340,6 +346,11 @@ impl Store {
 
     pub fn live_productions(&self) -> impl Iterator<Item = (ProductionId, &StoredProduction)> {
         self.productions.pairs().filter(|(_, production)| production.live)
+    }
+
+    /// The written productions, with those of their helpers.
+    pub fn production_count(&self) -> usize {
+        self.nonterminals.iter().map(|nonterminal| nonterminal.productions as usize).sum()
     }
 
     /// Terminals that can occur in input.

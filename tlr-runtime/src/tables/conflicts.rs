@@ -53,6 +53,14 @@ pub(crate) struct Clashes {
     pub left_out: Vec<Occurrence>,
     /// Wherever all of them occur.
     pub occurrences: Vec<Occurrence>,
+    /// The budget ran out, and some of the further causes may be none.
+    pub cut_short: Option<LimitExceeded>,
+}
+
+impl Clashes {
+    pub fn is_empty(&self) -> bool {
+        self.causes.is_empty() && self.occurrences.is_empty()
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -86,12 +94,13 @@ pub(crate) fn find_clashes(automaton: &Arc<Automaton>, budget: &mut Budget) -> R
     search(automaton, MOST_CAUSES, budget)
 }
 
+/// The same without examples.
+pub(crate) fn find_occurrences(automaton: &Arc<Automaton>, budget: &mut Budget) -> Result<Clashes, LimitExceeded> {
+    search(automaton, 0, budget)
+}
+
 /// `most_causes` says how many get an example.
-pub(super) fn search(
-    automaton: &Arc<Automaton>,
-    most_causes: usize,
-    budget: &mut Budget,
-) -> Result<Clashes, LimitExceeded> {
+fn search(automaton: &Arc<Automaton>, most_causes: usize, budget: &mut Budget) -> Result<Clashes, LimitExceeded> {
     let mut clashes = Clashes::default();
     if let Some(rules) = loops::cycle(automaton) {
         clashes.causes.push(Clash::Endless(Ending::Cycle, rules));
@@ -142,7 +151,9 @@ fn confirm(
             let is_real = |found: &&Occurrence| {
                 let items = [Some(found.reduction), found.rival_reduction()];
                 found.rival == Rival::Shift
-                    || !matches!(shortest_stack(&lookaheads, found.core, items, found.column, budget), Ok(None))
+                    || shortest_stack(&lookaheads, found.core, items, found.column, budget)
+                        .inspect_err(|&exceeded| clashes.cut_short = Some(exceeded))
+                        .map_or(true, |stack| stack.is_some())
             };
             if let Some(&first) = occurrences.iter().find(is_real) {
                 clashes.left_out.push(first);

@@ -28,7 +28,7 @@ pub(crate) use action::{Action, State, States, StatesBy};
 pub(crate) use analysis::Analysis;
 pub(crate) use automaton::{Automaton, CoreId};
 pub(crate) use canonical::{Collection, StateId};
-pub(crate) use conflicts::{Clash, Clashes, Ending, Occurrence, Rival, find_clashes};
+pub(crate) use conflicts::{Clash, Clashes, Ending, Occurrence, Rival, find_clashes, find_occurrences};
 pub(crate) use dense::Dense;
 pub use dense::dense_cell;
 pub(crate) use follows::Follows;

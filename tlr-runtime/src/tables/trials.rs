@@ -1,6 +1,6 @@
 //! Tries a change on a grammar that has conflicts, to see which of them it would settle.
 
-use super::conflicts::{last_column, search};
+use super::conflicts::{find_occurrences, last_column};
 use super::skeleton::Weight;
 use super::{Automaton, Column, RuleId, Skeleton, SymbolNumber};
 use crate::limits::{Budget, LimitExceeded};
@@ -96,7 +96,7 @@ impl Trials<'_> {
         let Some((skeleton, origins)) = self.changed(change) else { return Ok(None) };
         self.budget.spend(16 * self.skeleton.after.len())?;
         let automaton = Arc::new(Automaton::new(skeleton, &mut self.budget)?);
-        let clashes = search(&automaton, 0, &mut self.budget)?;
+        let clashes = find_occurrences(&automaton, &mut self.budget)?;
         let origin =
             |item| origins.get(automaton.rule_of[item].index()).copied().unwrap_or(self.automaton.first_augmented);
         let remaining = clashes.occurrences.iter().map(|found| Remaining {

@@ -1,21 +1,33 @@
 //! Puts off reductions that conflict, by unfolding the uses that they lead to.
 
 use super::recipe::{Recipe, Stage, body, last_terminal, product};
-use super::{ScopeEnds, Store};
 use crate::ids::{NonterminalId, ProductionId};
+use crate::limits::{Budget, Limit, LimitExceeded};
 use crate::notation::Level;
-use crate::store::Journal;
+use crate::store::{Body, Journal, Store};
 use alloc::collections::{BTreeMap, BTreeSet};
 use alloc::{vec, vec::Vec};
-use hashbrown::HashSet;
+use hashbrown::HashMap;
 
 /// How many times the productions of one nonterminal can be divided.
 const MOST_RESTS: usize = 8;
 /// Written productions in one derived production.
 const MOST_INGREDIENTS: usize = 24;
+/// In the steps of [`Limit::Work`].
+const WORK_OF_A_VARIANT: usize = 256;
 
 /// A use of a nonterminal: a laid-out production, and a place in its body.
 pub(crate) type Site = (ProductionId, usize);
+
+/// The productions to delay, and the uses of their heads to unfold.
+#[derive(Default)]
+pub(crate) struct Delay {
+    pub productions: BTreeSet<ProductionId>,
+    pub sites: BTreeSet<Site>,
+}
+
+/// What can stand in place of each divided nonterminal.
+type Ways = BTreeMap<NonterminalId, Vec<Recipe>>;
 
 impl Store {
     /// Whether the uses of its head can be unfolded without dividing the head's productions again.
@@ -23,12 +35,11 @@ impl Store {
         self.nonterminals[self.productions[id].head].rest.is_some()
     }
 
-    pub fn can_delay(&self, id: ProductionId, scope_ends: ScopeEnds) -> bool {
+    pub fn can_delay(&self, id: ProductionId) -> bool {
         let Some(outermost) = self.outermost(id) else { return true };
         let head = self.productions[outermost].head;
         (self.unfolds_conflicts || self.is_of_shorthand(outermost))
             && !self.productions[id].attributes.transformative
-            && !scope_ends(head)
             && !self.is_weighed(id)
             && (self.is_delayed(id) || self.rests(head).count() <= MOST_RESTS)
     }
@@ -49,38 +60,49 @@ impl Store {
         has_level || production.attributes.yields || production.attributes.priority.is_some()
     }
 
-    /// Unfolds the `sites`, which use the heads of `delayed`, into as many productions as there is
-    /// `room` for. Says whether it unfolded any.
+    /// Makes one round of the search. It says whether it unfolded any site, or `None` if they need more
+    /// than `room` productions. Writing the productions of its nonterminals once into a written site takes no room.
     pub fn delay(
         &mut self,
-        delayed: &BTreeSet<ProductionId>,
-        sites: &BTreeSet<Site>,
+        Delay { productions, sites }: &Delay,
         room: &mut usize,
         journal: &mut Journal,
-    ) -> bool {
+        budget: &mut Budget,
+    ) -> Result<Option<bool>, LimitExceeded> {
         self.unfolding.epoch += 1;
-        let mut ways: BTreeMap<_, Vec<Recipe>> =
-            delayed.iter().map(|&id| (self.productions[id].head, vec![])).collect();
+        journal.note_new_layout(None);
+        let mut ways: Ways = productions.iter().map(|&id| (self.productions[id].head, vec![])).collect();
         let undivided: Vec<_> = ways.keys().copied().filter(|&head| self.nonterminals[head].rest.is_none()).collect();
-        let moved = self.divide(&undivided, delayed, journal);
+        let moved = self.divide(&undivided, productions, journal);
         for (id, production) in self.laid_out() {
             if let Some(ways) = ways.get_mut(&production.head) {
                 ways.push(self.recipe(id));
             }
         }
         let sites: Vec<_> = sites.iter().copied().collect();
-        let mut has_unfolded = false;
+        let mut unfolded = Vec::new();
+        let mut makers = HashMap::<(NonterminalId, Body), usize>::new();
         for places in sites.chunk_by(|a, b| a.0 == b.0) {
             let id = moved.get(&places[0].0).copied().unwrap_or(places[0].0);
-            let Some(variants) = self.variants(id, places, &ways, *room) else { continue };
-            *room -= variants.len();
+            let Some(variants) = self.variants(id, places, &ways, room, budget)? else { return Ok(None) };
+            if variants.iter().all(|variant| self.is_sound(id, variant)) {
+                for variant in &variants {
+                    *makers.entry((self.productions[id].head, body(variant))).or_default() += 1;
+                }
+                unfolded.push((id, variants));
+            }
+        }
+        // One body made in two ways shows the grammar to be ambiguous. Neither goes first, so that order plays no part.
+        unfolded
+            .retain(|(id, variants)| variants.iter().all(|it| makers[&(self.productions[*id].head, body(it))] == 1));
+        let has_unfolded = !unfolded.is_empty();
+        for (id, variants) in unfolded {
             self.lift(id, journal);
             for recipe in variants {
                 self.lay_recipe(self.productions[id].head, recipe, journal);
             }
-            has_unfolded = true;
         }
-        has_unfolded
+        Ok(Some(has_unfolded))
     }
 
     /// Gives each of the sorted `heads` a rest, for its productions that are not `delayed`. Returns
@@ -105,33 +127,46 @@ impl Store {
         moved
     }
 
-    /// `None` if they are too many or too large, or if two productions would have one body, which
-    /// shows the grammar to be ambiguous.
+    /// What a site becomes. `None` if there is no room for it.
     fn variants(
         &self,
         id: ProductionId,
         places: &[Site],
-        ways: &BTreeMap<NonterminalId, Vec<Recipe>>,
-        room: usize,
-    ) -> Option<Vec<Recipe>> {
+        ways: &Ways,
+        room: &mut usize,
+        budget: &mut Budget,
+    ) -> Result<Option<Vec<Recipe>>, LimitExceeded> {
+        let is_as_written = self.ingredients(id).nth(1).is_none();
         let mut variants = vec![Recipe::new()];
+        let mut free = 0;
         let mut place = 0;
-        for stage in self.recipe(id) {
+        let recipe = self.recipe(id);
+        for &stage in &recipe {
             let used =
                 stage.taken().and_then(|symbol| symbol.nonterminal()).filter(|_| places.iter().any(|it| it.1 == place));
             place += usize::from(stage.taken().is_some());
-            match used.and_then(|head| ways.get(&head)) {
-                Some(ways) if variants.len() * ways.len() > room => return None,
-                Some(ways) => variants = product(&variants, ways).collect(),
-                None => variants.iter_mut().for_each(|variant| variant.push(stage)),
+            let Some(ways) = used.and_then(|head| ways.get(&head)) else {
+                variants.iter_mut().for_each(|variant| variant.push(stage));
+                continue;
+            };
+            if is_as_written {
+                free += ways.len();
             }
+            let count = variants.len().saturating_mul(ways.len());
+            if count > room.saturating_add(free) {
+                return Ok(None);
+            }
+            budget.limits.check(Limit::Productions, count)?;
+            budget.spend(count.saturating_mul(WORK_OF_A_VARIANT + recipe.len()))?;
+            variants = product(&variants, ways).collect();
         }
-        let mut bodies = HashSet::new();
-        let is_sound = |variant: &Recipe| {
-            variant.iter().filter_map(|stage| stage.reduced()).count() <= MOST_INGREDIENTS
-                && self.twin(self.productions[id].head, variant).is_none_or(|twin| twin == id)
-                && bodies.insert(body(variant))
-        };
-        (variants.len() <= room && variants.iter().all(is_sound)).then_some(variants)
+        *room -= variants.len().saturating_sub(free).min(*room);
+        Ok(Some(variants))
+    }
+
+    /// It is not if it is too large, or if another production has its body, which shows the grammar to be ambiguous.
+    fn is_sound(&self, site: ProductionId, variant: &Recipe) -> bool {
+        variant.iter().filter_map(|stage| stage.reduced()).count() <= MOST_INGREDIENTS
+            && self.twin(self.productions[site].head, variant).is_none_or(|twin| twin == site)
     }
 }

@@ -1,6 +1,6 @@
 //! Brings the laid-out productions in line with the written ones, after the edits of a transaction.
 
-use super::{Store, paired_with};
+use super::Store;
 use crate::error::GrammarError;
 use crate::ids::{NonterminalId, ProductionId};
 use crate::limits::{Budget, Limit};
@@ -38,8 +38,8 @@ impl Store {
         let added: SmallVec<[_; 4]> = journal.added(self).collect();
         let removed: SmallVec<[_; 4]> = journal.removed().collect();
         for &id in &removed {
-            for lost in paired_with(&self.unfolding.users, id).chain([id]).collect::<SmallVec<[_; 4]>>() {
-                journal.lost.extend(self.productions[lost].is_laid_out.then_some(lost));
+            for lost in self.laid_out_with(id).collect::<SmallVec<[_; 4]>>() {
+                journal.lost.push(lost);
                 self.lift(lost, journal);
             }
         }
@@ -55,9 +55,7 @@ impl Store {
             self.check_inline(id, scope_ends(self.productions[id].head))?;
         }
         let changes_uses = |id: &ProductionId| is_inline(id) || self.has_inlined(self.productions[*id].head.into());
-        let may_be_shared = |id: &ProductionId| self.other_list(self.productions[*id].head).is_some();
         if added.iter().chain(&removed).any(changes_uses)
-            || removed.iter().any(may_be_shared)
             || until.iter().any(|&head| self.nonterminals[head].rest.is_some())
         {
             return self.lay_out_anew(journal, budget);
@@ -86,20 +84,28 @@ impl Store {
 
     pub(super) fn lift_derived(&mut self, journal: &mut Journal) {
         self.unfolding.epoch += 1;
+        journal.note_new_layout(None);
         for id in self.unfolding.derived.clone() {
             self.lift(id, journal);
             self.drop_rests(self.productions[id].head, journal);
         }
     }
 
-    fn lay_written(&mut self, id: ProductionId, journal: &mut Journal, budget: &mut Budget) -> Result<(), Unlaid> {
+    pub(super) fn lay_written(
+        &mut self,
+        id: ProductionId,
+        journal: &mut Journal,
+        budget: &mut Budget,
+    ) -> Result<(), Unlaid> {
         let production = &self.productions[id];
         if production.attributes.inline {
             return Ok(());
         }
         let (head, origin) = (self.last_rest(production.head), production.origin);
         let recipes = match production.body.iter().any(|&symbol| self.has_inlined(symbol)) {
-            true => self.written_out(id, &mut Vec::new(), budget).map_err(|error| error.at(origin))?,
+            true => budget
+                .portion(|budget| self.written_out(id, &mut Vec::new(), budget))
+                .map_err(|error| error.at(origin))?,
             false => alloc::vec![self.recipe(id)],
         };
         for recipe in recipes {
@@ -117,8 +123,8 @@ impl Store {
     fn drop_orphans(&mut self, journal: &mut Journal) {
         let is_orphaning = |&id: &NonterminalId| !self.nonterminals[id].live && self.nonterminals[id].rest.is_some();
         for gone in journal.nonterminals().map(|(id, _)| id).filter(is_orphaning).collect::<Vec<_>>() {
-            let derived = self.unfolding.derived.iter().copied();
-            for id in derived.filter(|&id| self.owner(self.productions[id].head) == gone).collect::<Vec<_>>() {
+            // Its own productions have gone, and only the steps to its rests are left.
+            for id in self.steps_to_rests(gone) {
                 self.lift(id, journal);
             }
             self.drop_rests(gone, journal);

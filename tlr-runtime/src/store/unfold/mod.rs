@@ -6,14 +6,18 @@
 //! is exactly one derivation of the laid-out grammar. So what uses a removed production can simply go.
 
 mod delay;
+mod draft;
 mod follow;
+mod footing;
 mod inline;
 mod lists;
 mod recipe;
 mod record;
 
-pub(crate) use delay::Site;
+pub(crate) use delay::Delay;
+pub(crate) use draft::Completion;
 pub(crate) use follow::{ScopeEnds, Unlaid};
+pub(crate) use footing::Footing;
 pub(crate) use recipe::Stage;
 pub(crate) use record::Record;
 pub use record::RecordedStage;
@@ -21,7 +25,7 @@ pub use record::RecordedStage;
 use super::{Journal, Role, Store, StoredProduction};
 use crate::ids::{NonterminalId, ProductionId, SymbolId};
 use crate::notation::{Attributes, Slot};
-use alloc::collections::BTreeSet;
+use alloc::{collections::BTreeSet, sync::Arc, vec::Vec};
 use recipe::Recipe;
 
 #[derive(Clone, Debug, Default)]
@@ -34,6 +38,8 @@ pub(super) struct Unfolding {
     inlined: BTreeSet<(NonterminalId, ProductionId)>,
     /// Rises whenever conflicts have been unfolded, or that has been forgotten.
     epoch: u64,
+    /// As of the last commit. There is one just if some conflict is unfolded.
+    footing: Option<Arc<Footing>>,
 }
 
 /// The second halves of the pairs that begin with `first`.
@@ -64,8 +70,36 @@ impl Store {
         self.unfolding.derived.iter().any(|&id| self.is_delayed(id) || shares_a_list(id))
     }
 
+    /// Carries the unfolding over to the open transaction, unless the search might no longer find it. Says whether it did.
+    #[inline]
+    pub fn keep_unfolding(&mut self, journal: &mut Journal) -> bool {
+        let Some(footing) = self.unfolding.footing.as_ref().filter(|_| !journal.is_laid_anew) else { return true };
+        let Some(copies) = footing.bear(self, journal) else { return false };
+        for copy in copies {
+            self.lay_out_copy(copy, journal);
+        }
+        true
+    }
+
+    /// At a commit, before the sweep.
+    pub fn follow_footing(&mut self, journal: &Journal) {
+        if journal.is_laid_anew {
+            self.unfolding.footing =
+                self.has_delays().then(|| journal.footing.clone().unwrap_or_else(|| Arc::new(Footing::new(self, &[]))));
+        } else if let Some(mut footing) = self.unfolding.footing.take() {
+            Arc::make_mut(&mut footing).follow(self, journal);
+            self.unfolding.footing = Some(footing);
+        }
+        debug_assert!(self.unfolding.footing.is_none() || self.has_delays(), "only a search takes an unfolding back");
+    }
+
     pub fn laid_out(&self) -> impl Iterator<Item = (ProductionId, &StoredProduction)> {
         self.productions.pairs().filter(|(_, production)| production.is_laid_out)
+    }
+
+    /// The laid-out productions that have a written one in them, or are it.
+    fn laid_out_with(&self, id: ProductionId) -> impl Iterator<Item = ProductionId> {
+        paired_with(&self.unfolding.users, id).chain([id]).filter(|&id| self.productions[id].is_laid_out)
     }
 
     /// For a rest, the nonterminal that it is the rest of.
@@ -154,6 +188,15 @@ impl Store {
     /// The nonterminal, its rest, the rest of that, and so on.
     fn rests(&self, id: NonterminalId) -> impl Iterator<Item = NonterminalId> {
         core::iter::successors(Some(id), |&id| self.nonterminals[id].rest)
+    }
+
+    /// The laid-out productions that only lead from the nonterminal, or from one of its rests, to a later rest.
+    fn steps_to_rests(&self, owner: NonterminalId) -> Vec<ProductionId> {
+        let mut steps = Vec::new();
+        for holder in self.rests(owner) {
+            steps.extend(self.rests(holder).skip(1).filter_map(|rest| self.twin(holder, &[Stage::Take(rest.into())])));
+        }
+        steps
     }
 
     /// Where a new production of `head` is laid out.

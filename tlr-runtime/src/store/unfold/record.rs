@@ -1,5 +1,6 @@
 //! An unfolding, written down so that it can be made again with no search and no check.
 
+use super::footing::UnfoldedCopy;
 use super::recipe::{Recipe, Stage};
 use super::{Store, Unlaid};
 use crate::ids::{NonterminalId, ProductionId, SymbolId, SymbolKind, TerminalId};
@@ -8,7 +9,7 @@ use crate::notation::Term;
 use crate::store::{Body, Journal, StoredProduction};
 use alloc::collections::BTreeSet;
 use alloc::vec::Vec;
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 
 /// Each production is its recipe and then its head. A nonterminal has its number, and how
 /// many rests down from that it is.
@@ -63,12 +64,33 @@ impl Store {
     }
 
     pub fn recorded_stages(&self) -> Vec<RecordedStage> {
+        self.stages_of(self.recorded())
+    }
+
+    /// The record of all that is laid out for some written productions, which alone have the symbols `own`.
+    pub(super) fn stages_of_part(&self, written: &[ProductionId], own: &[SymbolId]) -> Vec<RecordedStage> {
+        let mut laid_out: BTreeSet<_> = written.iter().flat_map(|&id| self.laid_out_with(id)).collect();
+        laid_out.extend(own.iter().filter_map(|symbol| symbol.nonterminal()).flat_map(|id| self.steps_to_rests(id)));
+        self.stages_of(laid_out)
+    }
+
+    /// Lays out such a record in place of those written productions.
+    pub(super) fn lay_out_copy(&mut self, UnfoldedCopy { productions, stages }: UnfoldedCopy, journal: &mut Journal) {
+        for id in productions.into_iter().flat_map(|id| self.laid_out_with(id)).collect::<Vec<_>>() {
+            self.lift(id, journal);
+        }
+        for (head, recipe) in self.recipes_of(&stages, journal) {
+            self.lay_recipe(head, recipe, journal);
+        }
+    }
+
+    fn stages_of(&self, laid_out: BTreeSet<ProductionId>) -> Vec<RecordedStage> {
         let locate = |id: NonterminalId| {
             let owner = self.owner(id);
             (owner.0, self.rests(owner).take_while(|&rest| rest != id).count() as u32)
         };
         let mut stages = Vec::new();
-        for id in self.recorded() {
+        for id in laid_out {
             stages.extend(self.recipe(id).into_iter().map(|stage| match stage {
                 Stage::Reduce(id) => RecordedStage::Reduce(id.0),
                 Stage::Widen(id) => RecordedStage::Widen(id.0),
@@ -83,9 +105,58 @@ impl Store {
         stages
     }
 
-    /// Lays out those productions, and the written ones that they do not stand for.
+    /// Lays out those productions, and the written ones that they do not stand for. What is already so stays.
     pub fn lay_out_as(&mut self, stages: &[RecordedStage], journal: &mut Journal) {
-        self.lift_derived(journal);
+        let steps_before = journal.layout.len();
+        let wanted = self.recipes_of(stages, journal);
+        let mut kept = HashSet::new();
+        let mut outermost = HashSet::new();
+        for (head, recipe) in &wanted {
+            kept.extend(self.twin(*head, recipe).filter(|&id| self.recipe(id) == *recipe));
+            outermost.extend(recipe.last().and_then(|stage| stage.reduced()));
+        }
+        let mut divided = Vec::new();
+        for id in self.unfolding.derived.clone().into_iter().filter(|id| !kept.contains(id)) {
+            self.lift(id, journal);
+            divided.push(self.owner(self.productions[id].head));
+        }
+        self.drop_rests_beyond(stages, divided, journal);
+        for id in self.live_productions().map(|(id, _)| id).filter(|id| !kept.contains(id)).collect::<Vec<_>>() {
+            let production = &self.productions[id];
+            if production.attributes.inline || outermost.contains(&id) {
+                self.lift(id, journal);
+            } else if !production.is_laid_out {
+                self.lay(id, journal);
+            }
+        }
+        for (head, recipe) in wanted {
+            if self.twin(head, &recipe).is_none() {
+                self.lay_recipe(head, recipe, journal);
+            }
+        }
+        journal.note_new_layout(None);
+        if journal.layout.len() > steps_before {
+            self.unfolding.epoch += 1;
+        }
+    }
+
+    /// Drops those rests of the `owners` that the record does not have.
+    fn drop_rests_beyond(&mut self, stages: &[RecordedStage], owners: Vec<NonterminalId>, journal: &mut Journal) {
+        let mut depths = HashMap::<u32, u32>::new();
+        for &stage in stages {
+            if let RecordedStage::Nonterminal(owner, depth) | RecordedStage::Head(owner, depth) = stage {
+                let deepest = depths.entry(owner).or_default();
+                *deepest = depth.max(*deepest);
+            }
+        }
+        for owner in owners {
+            let last = self.rest_at(owner.0, depths.get(&owner.0).copied().unwrap_or(0), journal);
+            self.drop_rests(last, journal);
+        }
+    }
+
+    /// Each with its head. It makes the rests that they need.
+    fn recipes_of(&mut self, stages: &[RecordedStage], journal: &mut Journal) -> Vec<(NonterminalId, Recipe)> {
         let mut productions = Vec::new();
         let mut recipe = Recipe::new();
         for &stage in stages {
@@ -101,18 +172,7 @@ impl Store {
                 }
             }
         }
-        let outermost: BTreeSet<_> = productions.iter().filter_map(|(_, recipe)| recipe.last()?.reduced()).collect();
-        for id in self.live_productions().map(|(id, _)| id).collect::<Vec<_>>() {
-            let production = &self.productions[id];
-            if production.attributes.inline || outermost.contains(&id) {
-                self.lift(id, journal);
-            } else if !production.is_laid_out {
-                self.lay(id, journal);
-            }
-        }
-        for (head, recipe) in productions {
-            self.lay_recipe(head, recipe, journal);
-        }
+        productions
     }
 
     fn rest_at(&mut self, owner: u32, depth: u32, journal: &mut Journal) -> NonterminalId {
@@ -143,6 +203,9 @@ impl Store {
     pub fn restore(&mut self, record: &mut Record, journal: &mut Journal, budget: &mut Budget) -> Result<(), Unlaid> {
         let is_untouched = record.epoch == self.unfolding.epoch && journal.added(self).next().is_none();
         if is_untouched || (record.stages.is_empty() && !self.has_delays()) {
+            if !self.keep_unfolding(journal) {
+                journal.note_new_layout(None);
+            }
             return Ok(());
         }
         if record.stages.is_empty() {

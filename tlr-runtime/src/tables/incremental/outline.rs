@@ -2,7 +2,7 @@
 
 use super::check::{Doubt, QuickCheck};
 use super::trie::Trie;
-use crate::limits::{Budget, Limit, Limits};
+use crate::limits::{Budget, Limit};
 use alloc::{boxed::Box, sync::Arc};
 use once_cell::race::OnceBox;
 
@@ -18,6 +18,12 @@ impl Outline {
     /// For a grammar that is known to be LR(1).
     pub fn new(trie: Trie) -> Self {
         Self { trie: Arc::new(trie), check: None }
+    }
+
+    /// For any grammar. `None` unless the quick check shows it to be LR(1).
+    pub fn checked(trie: Trie, budget: &mut Budget) -> Option<Self> {
+        let check = QuickCheck::of_unchecked(&trie, budget).ok()?;
+        Some(Self { trie: Arc::new(trie), check: Some(Arc::new(check)) })
     }
 
     /// Readies the quick check, and says whether it applies to this grammar.
@@ -37,10 +43,9 @@ impl Outline {
         Arc::make_mut(&mut self.trie)
     }
 
-    /// For one transaction. Past this, the whole check would be no dearer.
-    pub fn budget(&self, limits: &Limits) -> Budget {
-        let steps = 20_000 + 64 * self.trie.size();
-        Budget::new(&limits.with(Limit::Work, steps.min(limits.get(Limit::Work))))
+    /// Past so many steps for one transaction, the whole check would be no dearer.
+    pub fn most_steps(&self) -> usize {
+        20_000 + 64 * self.trie.size()
     }
 
     /// Succeeds only if the edited grammar is LR(1).

@@ -71,12 +71,31 @@ impl QuickCheck {
     /// For a grammar that has passed the whole check.
     pub fn new(trie: &Trie) -> Result<Self, Doubt> {
         let budget = &mut Budget::new(&Limits::highest().with(Limit::Work, 1_000_000 + 4096 * trie.size()));
+        // The whole check allows two reductions one lookahead only if a shift can beat one of them.
+        let can_lose = |prefix: Prefix| trie[prefix].ending.is_some_and(|it| it.weight != Weight::default());
+        let is_in_doubt = |hazard: Hazard| matches!(hazard.rival, Rival::Reduction(other) if can_lose(other) || can_lose(hazard.ending));
+        Self::from_nothing(trie, &|prefix| trie[prefix].len > 1, &is_in_doubt, budget)
+    }
+
+    /// For any grammar. It succeeds only if that is LR(1).
+    pub fn of_unchecked(trie: &Trie, budget: &mut Budget) -> Result<Self, Doubt> {
+        Self::from_nothing(trie, &|_| true, &|_| true, budget)
+    }
+
+    /// Follows every fork. It looks for loops through the prefixes that `may_loop`, and for conflicts at the
+    /// hazards that are in doubt.
+    fn from_nothing(
+        trie: &Trie,
+        may_loop: &dyn Fn(Prefix) -> bool,
+        is_in_doubt: &dyn Fn(Hazard) -> bool,
+        budget: &mut Budget,
+    ) -> Result<Self, Doubt> {
         let mut check = Self::default();
         let mut all = Additions::default();
         check.sets.make_room(trie, budget)?;
         check.sets.reach(trie, trie.goals.iter().copied(), &mut all);
         check.sets.grow(trie, &all, budget)?;
-        for &prefix in all.prefixes.iter().filter(|&&prefix| trie[prefix].len > 1) {
+        for &prefix in all.prefixes.iter().filter(|&&prefix| may_loop(prefix)) {
             loops::check(trie, prefix, budget)?;
         }
         let mut forks = Forks::new(trie, &check.sets);
@@ -87,9 +106,7 @@ impl QuickCheck {
         let hazards = check.take_in(found);
         let mut witness = Witness::new(trie, &check.sets);
         for hazard in hazards {
-            // The whole check allows two reductions one lookahead only if a shift can beat one of them.
-            let can_lose = |prefix: Prefix| trie[prefix].ending.is_some_and(|it| it.weight != Weight::default());
-            if matches!(hazard.rival, Rival::Reduction(other) if can_lose(other) || can_lose(hazard.ending)) {
+            if is_in_doubt(hazard) {
                 witness.clear(hazard, None, budget)?;
             }
             check.hazards.insert(trie, hazard);

@@ -1,0 +1,52 @@
+//! Which symbols the written productions use.
+
+use super::{Store, Terminal};
+use crate::ids::{SymbolId, SymbolKind, TerminalId};
+use alloc::vec::Vec;
+use hashbrown::HashSet;
+
+impl Store {
+    /// The symbols in the bodies of the written productions and of their helpers. A helper of the initial
+    /// grammar outlives its uses, so not all that is mentioned is in use.
+    pub fn symbols_in_use(&self) -> HashSet<SymbolId> {
+        let mut in_use = HashSet::new();
+        let mut pending: Vec<_> = self.live_productions().map(|(id, _)| id).filter(|&id| self.is_written(id)).collect();
+        while let Some(id) = pending.pop() {
+            for &symbol in &self.productions[id].body {
+                if let (true, Some(helper)) = (in_use.insert(symbol), symbol.nonterminal()) {
+                    pending.extend_from_slice(&self.nonterminals[helper].alternatives);
+                }
+            }
+        }
+        in_use
+    }
+
+    /// The terminals that the written productions use, in an order that the printed grammar shows: tokens by
+    /// rank, operators by level, and otherwise as the productions first have them.
+    pub fn terminals_as_written(&self) -> Vec<TerminalId> {
+        let mut seen = HashSet::new();
+        let mut terminals = Vec::new();
+        let mut helpers = Vec::new();
+        for written in self.written() {
+            let mut productions = core::slice::from_ref(&written);
+            loop {
+                let symbols = productions.iter().flat_map(|&id| &self.productions[id].body);
+                for &symbol in symbols.filter(|&&symbol| seen.insert(symbol)) {
+                    match symbol.kind() {
+                        SymbolKind::Terminal(TerminalId::ERROR) => {}
+                        SymbolKind::Terminal(terminal) => terminals.push(terminal),
+                        SymbolKind::Nonterminal(helper) => helpers.push(helper),
+                    }
+                }
+                let Some(helper) = helpers.pop() else { break };
+                productions = &self.nonterminals[helper].alternatives;
+            }
+        }
+        terminals.sort_by_key(|&id| match &self.terminals[id] {
+            token if !token.term.is_literal() => (0, Some(token.rank()), 0),
+            Terminal { precedence: Some(precedence), .. } => (1, None, precedence.level()),
+            _ => (2, None, 0),
+        });
+        terminals
+    }
+}
