@@ -76,7 +76,7 @@ impl Grammar<'_> {
         let starts = self.settings.starts.iter().map(|start| start.unraw().to_string());
         let hooks = self.notation.hooks.iter().map(|Hook { name, path, kind }| quote_spanned!(path.span()=> (#name, ::tlr_runtime::__private::AnyHook::#kind(#path))));
         let (notation, width, nonterminals) = (&self.notation.text, compilation.width, compilation.heads);
-        let Compilation { is_merged, open, .. } = compilation;
+        let Compilation { is_merged, open, lookaheads, closers, .. } = compilation;
         let first_production = number(first_production(compilation));
         let unfolding = compilation.unfolding.iter().map(|stage| match stage {
             RecordedStage::Terminal(id) => quote!(Terminal(#id)),
@@ -115,6 +115,8 @@ impl Grammar<'_> {
                 machines: &[#(#machines),*],
                 calls: #calls,
                 insertable: &[#(#insertable),*],
+                lookaheads: &[#(#lookaheads),*],
+                closers: &[#(#closers),*],
                 has_skip_functions: #has_skip_functions,
                 transformative: &[#(#transformative),*],
             };

@@ -68,15 +68,11 @@ impl Engine {
         Probe::new(stack, depth).would_shift(&mut self.table, &length_and_head, column, is_nonassoc, &self.limits)
     }
 
-    pub fn probing<T>(&mut self, ask: impl FnOnce(&mut Prober) -> T) -> T {
-        self.probing_with(|prober, _| ask(prober))
-    }
-
-    pub fn probing_with<T>(&mut self, ask: impl FnOnce(&mut Prober, &Grammar) -> T) -> T {
+    pub fn probing<T>(&mut self, ask: impl FnOnce(&mut Prober, &Grammar) -> T) -> T {
         let Self { grammar, table, limits, .. } = self;
         let rule = &|rule: RuleId| grammar.binding().rules[rule].length_and_head();
-        let column = &|terminal| grammar.column(terminal);
-        ask(&mut Prober::new(table, (rule, column), grammar.binding().first_column(), limits), grammar)
+        let column = &|terminal| grammar.column_of_kind(terminal);
+        ask(&mut Prober::new(table, (rule, column), &grammar.lookahead_columns(), limits), grammar)
     }
 
     /// It takes time in proportion to the classes of terminals, however many members they have.

@@ -80,15 +80,17 @@ impl Engine {
         let classes = classes.map(|(class, member)| (Beginning::Class(class), grammar.column(member)));
         let open =
             grammar.binding().openings.iter().filter(|it| grammar.store().nonterminals[it.nonterminal].is_open());
-        let mut arrivals = HashMap::new();
-        for (beginning, column) in classes.chain(open.map(|it| (Beginning::Open(it.nonterminal), it.placeholder))) {
-            let ready = self.probing(|prober| prober.make_ready(&Probe::new(stack, stack.depth()), column))?;
-            let states = |probe: Probe| {
-                (probe.kept.min(stack.depth() - 1)..probe.depth()).map(|at| probe.state_at(at)).collect()
-            };
-            arrivals.extend(ready.map(|probe| (beginning, states(probe))));
-        }
-        Ok(arrivals)
+        let beginnings = classes.chain(open.map(|it| (Beginning::Open(it.nonterminal), it.placeholder)));
+        self.probing(|prober, _| {
+            let mut arrivals = HashMap::new();
+            for (beginning, column) in beginnings {
+                if let Some(probe) = prober.make_ready(&Probe::new(stack, stack.depth()), column)? {
+                    let places = probe.kept.min(stack.depth() - 1)..probe.depth();
+                    arrivals.insert(beginning, places.map(|at| probe.state_at(at)).collect());
+                }
+            }
+            Ok(arrivals)
+        })
     }
 
     fn can_push(&mut self, states: &[State], head: NonterminalId) -> Result<bool, LimitExceeded> {

@@ -80,6 +80,9 @@ pub struct Compilation {
     pub hooks: Vec<(u32, String)>,
     /// The terminals that are verbatim or have no regex, best first.
     pub modal: Vec<u32>,
+    /// See [`Tables`](super::Tables).
+    pub lookaheads: Vec<u32>,
+    pub closers: Vec<u32>,
     pub dfa: OwnedDfa,
     /// The DFA's tokens, the best first.
     tokens: Vec<(Matcher, Accept)>,
@@ -160,6 +163,8 @@ pub fn compile(
         terminal_texts,
         hooks: hooks.collect(),
         modal: grammar.scanner().lexicon.modal().iter().map(|terminal| terminal.0).collect(),
+        lookaheads: grammar.lookahead_columns().iter().map(|column| column.0).collect(),
+        closers: grammar.repertoire().rare.iter().map(|terminal| terminal.0).collect(),
         dfa,
         tokens,
     })

@@ -48,6 +48,9 @@ pub struct Tables {
     pub calls: &'static [u8],
     /// The tokens that have values, and that a repair can make all the same.
     pub insertable: &'static [u32],
+    /// For messages: a column for each kind of lookahead, and the terminals that may close something.
+    pub lookaheads: &'static [u32],
+    pub closers: &'static [u32],
     pub has_skip_functions: bool,
     /// Each transformative production with its machine, sorted.
     pub transformative: &'static [(u32, u32)],

@@ -2,6 +2,7 @@
 
 use super::Grammar;
 use super::part::search_a_part;
+use super::repertoire::Repertoire;
 use super::settle::{Case, Occasion, Settling};
 use super::tables::TableSource;
 use crate::dfa::Dfa;
@@ -13,6 +14,7 @@ use crate::limits::Budget;
 use crate::store::{Journal, Store};
 use crate::tables::{Skeleton, SymbolNumber, Version};
 use alloc::{sync::Arc, vec::Vec};
+use once_cell::race::OnceBox;
 
 /// What a delta changes. A parser copies it at its first change.
 #[derive(Clone)]
@@ -22,6 +24,8 @@ pub(super) struct InForce {
     pub binding: Binding,
     pub lexicon: Lexicon,
     pub tables: TableSource,
+    /// Made at the first syntax error, for all parsers.
+    pub repertoire: OnceBox<Arc<Repertoire>>,
 }
 
 impl Grammar {
@@ -115,6 +119,10 @@ impl Grammar {
     pub(crate) fn commit(&mut self, journal: &mut Journal, moves: &mut Moves) {
         let (in_force, _) = self.parts_mut();
         in_force.binding.note_change(&in_force.store, &in_force.sharing, journal, moves);
+        if in_force.repertoire.get().is_some_and(|it| !it.survives(&in_force.store, &in_force.sharing, journal, moves))
+        {
+            in_force.repertoire = OnceBox::new();
+        }
         in_force.store.follow_footing(journal);
         in_force.sweep(journal, moves);
     }

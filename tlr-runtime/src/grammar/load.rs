@@ -88,7 +88,7 @@ impl Loading {
         self.store.follow_footing(&self.journal);
         self.store.sweep(&mut self.journal);
         let lexicon = Lexicon::new(&self.store);
-        InForce { store: self.store, sharing: self.sharing, binding, lexicon, tables }
+        InForce { store: self.store, sharing: self.sharing, binding, lexicon, tables, repertoire: Default::default() }
     }
 
     /// Without tables.

@@ -7,6 +7,7 @@ mod in_force;
 mod inspect;
 mod load;
 mod part;
+mod repertoire;
 mod settle;
 mod skips;
 mod tables;

@@ -28,8 +28,8 @@ pub(super) struct Diagnosis<'d, 'p> {
     pub stack: &'d Stack,
     pub vocabulary: &'d dyn Vocabulary,
     pub name: &'d dyn Fn(TerminalId) -> Expected,
-    /// Those that may close something.
-    pub terminals: Vec<TerminalId>,
+    /// Those that may close something, in the order that a message has them.
+    pub terminals: &'d [TerminalId],
     pub look: Lookahead,
     pub read_to: usize,
 }
@@ -116,8 +116,7 @@ impl Diagnosis<'_, '_> {
 
     fn add_closers(&mut self, error: &mut SyntaxError, cursor: &dyn Cursor) -> Result<(), LimitExceeded> {
         let mut closers = Vec::new();
-        self.terminals.sort_unstable();
-        for terminal in core::mem::take(&mut self.terminals) {
+        for &terminal in self.terminals {
             closers.extend(self.closer(terminal, cursor)?);
         }
         // So many are the members of some kind, such as the operands of an operator.

@@ -13,7 +13,7 @@ use crate::limits::{Limit, LimitExceeded, Limits};
 use crate::stack::{Probe, Prober, Stack};
 use crate::tables::{Action, SymbolNumber, Vouched};
 use crate::util::Idx;
-use alloc::string::ToString;
+use alloc::{string::ToString, vec::Vec};
 
 impl<'a, L: Language<'a>, M: Threading> Parser<'a, L, M> {
     #[cold]
@@ -65,9 +65,10 @@ fn diagnose(
 ) -> Result<(), LimitExceeded> {
     let table = &mut tables.table();
     let (rule, column) = (&|rule| tables.rule(rule), &|terminal| tables.column(terminal));
-    let prober = &mut Prober::new(table, (rule, column), tables.column(TerminalId::END), limits);
+    let lookaheads: Vec<_> = tables.lookaheads.iter().map(|&column| SymbolNumber(column)).collect();
+    let prober = &mut Prober::new(table, (rule, column), &lookaheads, limits);
     let (vocabulary, name) = (&tables.terminals, &|terminal| tables.terminals.expected(terminal));
-    let terminals = tables.terminals.ids().collect();
+    let terminals: &Vec<_> = &tables.closers.iter().map(|&terminal| TerminalId(terminal)).collect();
     Diagnosis { prober, stack, vocabulary, name, terminals, look, read_to }.add_to(error, source)
 }
 

@@ -34,10 +34,8 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> Run<'_, 'a, L, 
         error.help.summary = self.within(summary)?;
 
         let Self { transformer, stack, source, look, position, .. } = self;
-        let diagnosed = transformer.engine.probing_with(|prober, grammar| {
-            // A large class is of declared names, which close nothing.
-            let classes = grammar.sharing().classes_in_use().map(|(class, _)| grammar.sharing().members(class));
-            let terminals = classes.filter(|members| members.len() <= 8).flatten().copied().collect();
+        let diagnosed = transformer.engine.probing(|prober, grammar| {
+            let terminals = &grammar.repertoire().rare;
             let (vocabulary, name) = (&grammar.scanner(), &|terminal| Expected::terminal(grammar.store(), terminal));
             Diagnosis { prober, stack, vocabulary, name, terminals, look: *look, read_to: position.read_to }
                 .add_to(&mut error, &mut words_of(*source))

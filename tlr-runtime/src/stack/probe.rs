@@ -65,11 +65,12 @@ impl<'s> Probe<'s> {
         self.pushed.push(state);
     }
 
-    /// Equal for two probes just if they have the same states.
+    /// Equal for two probes only if they have the same states. A reduction often gives back the entry that it
+    /// began with. Terminals are not compared with real ones, as only some tables give those of one kind one state.
     pub fn contents(&self) -> Contents {
-        let is_real =
-            |(place, state): &(usize, &State)| *place < self.real.depth() && self.real.state_at(*place) == **state;
-        let same = (self.kept..).zip(&self.pushed).take_while(is_real).count();
+        let is_given_back =
+            self.kept < self.real.depth() && self.pushed.first() == Some(&self.real.state_at(self.kept));
+        let same = usize::from(is_given_back);
         (self.kept + same, self.pushed[same..].into())
     }
 

@@ -3,8 +3,7 @@
 use super::Probe;
 use crate::ids::TerminalId;
 use crate::limits::{LimitExceeded, Limits};
-use crate::tables::{Action, RuleId, States, SymbolNumber, Table, Vouched};
-use crate::util::Idx;
+use crate::tables::{Action, RuleId, SymbolNumber, Table, Vouched};
 
 type Rules<'p> = &'p dyn Fn(RuleId) -> (usize, SymbolNumber);
 type Columns<'p> = &'p dyn Fn(TerminalId) -> SymbolNumber;
@@ -18,7 +17,8 @@ pub(crate) struct Prober<'p> {
     table: &'p mut Table,
     rule: Rules<'p>,
     column: Columns<'p>,
-    first_column: SymbolNumber,
+    /// One column of each kind, in an order that depends only on the grammar.
+    lookaheads: &'p [SymbolNumber],
     limits: &'p Limits,
     /// How many times the table has been asked.
     pub steps: usize,
@@ -34,10 +34,10 @@ impl<'p> Prober<'p> {
     pub fn new(
         table: &'p mut Table,
         (rule, column): (Rules<'p>, Columns<'p>),
-        first_column: SymbolNumber,
+        lookaheads: &'p [SymbolNumber],
         limits: &'p Limits,
     ) -> Self {
-        Self { table, rule, column, first_column, limits, steps: 0 }
+        Self { table, rule, column, lookaheads, limits, steps: 0 }
     }
 
     pub fn allows(&self, probe: &Probe, terminal: TerminalId) -> bool {
@@ -77,13 +77,13 @@ impl<'p> Prober<'p> {
         Ok(Taken::Shifted(probe))
     }
 
-    /// Makes a reduction that the top state has for some lookahead, and gives its length.
+    /// Makes the reduction that the canonical state has for the first lookahead that has any, and gives its length.
     pub fn reduce_anyhow(&mut self, probe: &mut Probe) -> Result<Option<usize>, LimitExceeded> {
-        let reduction = |column| match self.table.peek_anywhere(probe.top_state(), SymbolNumber::new(column)) {
-            Some(Action::Reduce(rule)) => Some((self.rule)(rule)),
+        let reduction = |&column: &SymbolNumber| match self.table.peek(probe, column, Vouched::No) {
+            Action::Reduce(rule) => Some((self.rule)(rule)),
             _ => None,
         };
-        let Some(rule) = self.table.columns(self.first_column).find_map(reduction) else { return Ok(None) };
+        let Some(rule) = self.lookaheads.iter().find_map(reduction) else { return Ok(None) };
         probe.reduce(self.table, rule, self.limits)?;
         Ok(Some(rule.0))
     }

@@ -30,28 +30,24 @@ const DEEPEST_SKIP: usize = 16;
 pub(super) struct Plan(Vec<Step>);
 
 impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> Run<'_, 'a, L, S, M> {
-    /// One terminal of each class that has one whose value can be made. Closers come first, and names last.
+    /// One terminal of each kind that has one whose value can be made. Closers come first, and words last.
     fn insertable(&self, closers: &[Expected]) -> Vec<TerminalId> {
         let grammar = self.transformer.engine.grammar();
-        let (store, sharing) = (grammar.store(), grammar.sharing());
+        let store = grammar.store();
         let can_make = |terminal: &TerminalId| {
             let is_given = |tables: &Tables| tables.insertable.contains(&terminal.0);
-            let is_input = ![TerminalId::END, TerminalId::ERROR].contains(terminal);
-            is_input && (store.terminals[*terminal].slot == Slot::Unit || L::tables().is_none_or(is_given))
+            store.terminals[*terminal].slot == Slot::Unit || L::tables().is_none_or(is_given)
         };
-        let mut all: Vec<_> = sharing
-            .classes_in_use()
-            .filter_map(|(class, _)| sharing.members(class).iter().copied().find(can_make))
-            .collect();
+        let kinds = &grammar.repertoire().kinds;
+        let mut all: Vec<_> = kinds.iter().filter_map(|members| members.iter().copied().find(can_make)).collect();
         all.sort_by_cached_key(|&terminal| {
             let expected = Expected::terminal(store, terminal);
-            let kind = match &expected {
-                _ if !store.is_initial_terminal(terminal) => 4,
+            let unlikeliness = match &expected {
                 Expected::Literal(text) | Expected::Caseless(text) if text.starts_with(char::is_alphabetic) => 3,
                 Expected::Token(_) => 2,
                 _ => 1,
             };
-            (closers.iter().position(|closer| *closer == expected).unwrap_or(closers.len() + kind), terminal)
+            closers.iter().position(|closer| *closer == expected).unwrap_or(closers.len() + unlikeliness)
         });
         all
     }
@@ -67,7 +63,7 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> Run<'_, 'a, L, 
         let insertable = &self.insertable(closers);
         let is_doubled = self.stack.top().symbol == self.look.terminal.into();
         let Self { transformer, source, stack, position, .. } = self;
-        let found = transformer.engine.probing_with(|prober, grammar| {
+        let found = transformer.engine.probing(|prober, grammar| {
             let scanner = grammar.scanner();
             let peek = &mut |at, accepts: &dyn Fn(TerminalId) -> bool| source.look_at(at, &scanner, accepts);
             let found = search(&mut Search { prober, peek, insertable, is_doubled, last_step }, stack);
