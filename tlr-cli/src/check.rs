@@ -41,7 +41,9 @@ impl Check {
         let mut warnings = source.file.placed(&source.warnings);
         warnings.extend(verdict.iter().flat_map(Grammar::warnings).map(|warning| match &warning {
             Warning::Unreachable(_, Some(location)) => format!("{location}: {warning}"),
-            Warning::Unusable(cited) => cited.written().map_or(warning.to_string(), |at| format!("{at}: {warning}")),
+            Warning::Unusable(cited) | Warning::Unfinishable(cited) | Warning::Endless(cited) => {
+                cited.written().map_or(warning.to_string(), |at| format!("{at}: {warning}"))
+            }
             _ => warning.to_string(),
         }));
         let compiled = verdict.as_ref().ok().map(|grammar| compiled_size(grammar, form, limits));

@@ -81,7 +81,10 @@ pub fn warnings(settings: &Settings, functions: &[Function], notation: &Notation
                 unless_allowed(term, notation.production_at(location.span().start)?.head, warning)?
             }
             Warning::UnusedToken(term) => unless_allowed(term, token_span(term)?, warning)?,
-            Warning::Unusable(cited) => {
+            Warning::Shadowed { token, .. } => unless_allowed(token, token_span(token)?, warning)?,
+            // An open nonterminal is expected to get its other productions later.
+            Warning::Endless(_) if !settings.open.is_empty() => return None,
+            Warning::Unusable(cited) | Warning::Unfinishable(cited) | Warning::Endless(cited) => {
                 let start = cited.written()?.span().start;
                 let production = layout.productions.iter().find(|it| it.span.start == start && it.mark.is_none())?;
                 unless_allowed(&layout.nonterminals[production.head], notation.production_at(start)?.head, warning)?

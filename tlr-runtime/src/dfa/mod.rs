@@ -23,6 +23,7 @@ pub use run::ByteSet;
 use crate::ids::TerminalId;
 use crate::util::{Cell, Idx, bits, index};
 use alloc::vec::Vec;
+use hashbrown::HashSet;
 
 /// A run that goes this many bytes past a match is worth remembering.
 pub(crate) const LONG_RUN: usize = 32;
@@ -211,6 +212,23 @@ impl<'d> Dfa<'d> {
     pub(crate) fn matches(self, state: DfaState) -> impl Iterator<Item = TerminalId> {
         let list = self.matches[self.cell(state.index() + 1)..].iter().map(|&cell| Accept(u32::from_le_bytes(cell)));
         list.take_while(|&accept| accept != Accept::NOTHING).map(Accept::terminal)
+    }
+
+    /// The states that some text leads to.
+    pub(crate) fn reachable_states(self) -> Vec<DfaState> {
+        let ranges: &[[Cell; 2]] = self.letters.as_chunks().0;
+        let mut letters: Vec<_> = ranges.iter().map(|range| u32::from_le_bytes(range[1])).collect();
+        letters.sort_unstable();
+        letters.dedup();
+        let mut seen = HashSet::new();
+        let mut states = Vec::from([DfaState(self.start)]);
+        let mut visited = 0;
+        while let Some(&state) = states.get(visited) {
+            let wide = letters.iter().map(|&letter| DfaState(run_of(self.wide_runs(state.index()), letter)));
+            states.extend(self.successors(state).chain(wide).filter(|&next| next.0 != 0 && seen.insert(next)));
+            visited += 1;
+        }
+        states
     }
 
     /// The states that ASCII characters lead to.

@@ -9,6 +9,7 @@ mod load;
 mod part;
 mod repertoire;
 mod settle;
+mod shadowed;
 mod skips;
 mod tables;
 mod warnings;

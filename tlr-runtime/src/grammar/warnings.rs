@@ -10,7 +10,7 @@ use crate::limits::{Budget, Limit, Limits};
 use crate::notation::{Associativity, Term};
 use crate::span::Location;
 use crate::store::Store;
-use crate::tables::{Automaton, unusable_rules};
+use crate::tables::{Automaton, RuleId, unfinishable_rules, unusable_rules};
 use crate::util::{Adjacency, Idx, IndexVec};
 use alloc::collections::{BTreeMap, BTreeSet};
 use alloc::vec::Vec;
@@ -44,6 +44,18 @@ pub enum Warning {
         /// The skipped text.
         skip: Term,
     },
+    /// Precedence keeps a part of this production from ending where it would have to, so no input finishes it.
+    Unfinishable(Cited),
+    /// This production needs a nonterminal whose productions all go on without end, and no machine can add another.
+    Endless(Cited),
+    /// On all the text that a token matches, the scanner chooses another.
+    #[non_exhaustive]
+    Shadowed {
+        /// The token.
+        token: Term,
+        /// A terminal that wins over it.
+        winner: Term,
+    },
 }
 
 impl fmt::Display for Warning {
@@ -53,6 +65,17 @@ impl fmt::Display for Warning {
             Self::UnusedToken(term) => write!(f, "the token {term} is not used by any production"),
             Self::Unusable(cited) => {
                 write!(f, "`{}` can never be used, as precedence always chooses another reading", cited.production())
+            }
+            Self::Unfinishable(cited) => write!(
+                f,
+                "`{}` can never be finished, as precedence always chooses another reading on the way",
+                cited.production()
+            ),
+            Self::Endless(cited) => {
+                write!(f, "`{}` can never be finished, as it needs a recursion that has no way out", cited.production())
+            }
+            Self::Shadowed { token, winner } => {
+                write!(f, "{token} can never be scanned, as the scanner prefers another terminal, such as {winner}")
             }
             Self::SkippedInside { token, skip } => write!(
                 f,
@@ -71,7 +94,7 @@ impl fmt::Display for Warning {
 }
 
 impl Grammar {
-    /// Unreachable nonterminals, unused tokens, productions that precedence makes unusable,
+    /// Unreachable nonterminals, tokens that are unused or never scanned, productions that can never be finished,
     /// levels with mixed associativity, and text that skipping may lose. This looks at the whole grammar.
     ///
     /// A machine can ask after [`try_apply`](crate::Transform::try_apply).
@@ -80,8 +103,21 @@ impl Grammar {
         let mut warnings = unreachable(store);
         let unused = store.live_terminals().filter(|(_, token)| token.mentions == 0 && token.term.name().is_some());
         warnings.extend(unused.map(|(_, token)| Warning::UnusedToken(token.term.clone())));
-        let unusable = self.unusable().into_iter().filter(|&id| store.is_written(id));
-        warnings.extend(unusable.map(|id| Warning::Unusable(Cited::new(store, id, Input::default()))));
+        // A warning is not worth a long wait, so a search that passes the default limit gives none.
+        let budget = &mut Budget::new(&Limits::highest().with(Limit::Work, Limits::new().get(Limit::Work)));
+        let tables = self.whole_automaton(budget);
+        let shadowed = self.shadowed_tokens(tables.as_ref().map(|(binding, automaton)| (&**binding, &**automaton)));
+        warnings.extend(shadowed.into_iter().map(|(token, winner)| Warning::Shadowed { token, winner }));
+        let cite = |id| Cited::new(store, id, Input::default());
+        if let Some((binding, automaton)) = &tables {
+            let unusable = self.written_only_in(binding, unusable_rules(automaton, budget).unwrap_or_default());
+            let unfinishable = self.written_only_in(binding, unfinishable_rules(automaton, budget).unwrap_or_default());
+            warnings.extend(unusable.iter().map(|&id| Warning::Unusable(cite(id))));
+            warnings.extend(unfinishable.difference(&unusable).map(|&id| Warning::Unfinishable(cite(id))));
+        }
+        if !self.has_machines() {
+            warnings.extend(endless(store).into_iter().map(|id| Warning::Endless(cite(id))));
+        }
         warnings.extend(mixed_levels(store));
         warnings.extend(outrun_tokens(store).into_iter().map(|(token, skip)| Warning::SkippedInside { token, skip }));
         warnings
@@ -95,13 +131,11 @@ impl Grammar {
         Some((Cow::Owned(binding), Arc::new(Automaton::new(skeleton, budget).ok()?)))
     }
 
-    fn unusable(&self) -> BTreeSet<ProductionId> {
-        // A warning is not worth a long wait, so a search that passes the default limit gives none.
-        let mut budget = Budget::new(&Limits::highest().with(Limit::Work, Limits::new().get(Limit::Work)));
+    /// The written productions that no other rules stand for.
+    fn written_only_in(&self, binding: &Binding, rules: Vec<RuleId>) -> BTreeSet<ProductionId> {
         let sharing = self.sharing();
         let mut productions = BTreeSet::new();
-        let Some((binding, automaton)) = self.whole_automaton(&mut budget) else { return productions };
-        for rule in unusable_rules(&automaton, &mut budget).unwrap_or_default() {
+        for rule in rules {
             productions.extend(binding.rules.get(rule.index()).into_iter().flat_map(|rule| rule.productions(sharing)));
         }
         // An unfolded production is unusable only if all that was made of it is.
@@ -112,6 +146,7 @@ impl Grammar {
                 written.remove(&used);
             }
         }
+        written.retain(|&id| store.is_written(id));
         written
     }
 }
@@ -135,6 +170,35 @@ fn unreachable(store: &Store) -> Vec<Warning> {
         }
     }
     warnings
+}
+
+/// The written productions that derive no text, even if each nonterminal that has no productions is given some.
+fn endless(store: &Store) -> Vec<ProductionId> {
+    let mut uses = Vec::new();
+    let mut lacking = IndexVec::<ProductionId, usize>::filled(0, store.productions.len());
+    for (id, production) in store.live_productions() {
+        let nonterminals = production.body.iter().filter_map(|symbol| symbol.nonterminal());
+        for used in nonterminals.filter(|&used| !store.nonterminals[used].is_open()) {
+            uses.push((used, id));
+            lacking[id] += 1;
+        }
+    }
+    let uses = Adjacency::new(store.nonterminals.len(), &uses);
+    let mut derives_text = IndexVec::filled(false, store.nonterminals.len());
+    let mut pending: Vec<_> = store.live_productions().map(|(id, _)| id).filter(|&id| lacking[id] == 0).collect();
+    while let Some(id) = pending.pop() {
+        let head = store.productions[id].head;
+        if core::mem::replace(&mut derives_text[head], true) {
+            continue;
+        }
+        for &user in &uses[head] {
+            lacking[user] -= 1;
+            if lacking[user] == 0 {
+                pending.push(user);
+            }
+        }
+    }
+    store.written().filter(|&id| lacking[id] > 0).collect()
 }
 
 fn mixed_levels(store: &Store) -> impl Iterator<Item = Warning> {

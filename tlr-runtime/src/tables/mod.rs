@@ -37,7 +37,7 @@ pub(crate) use merged::{Entry, Merged, Vouched};
 pub(crate) use skeleton::{Column, Head, Item, RuleId, Skeleton, SymbolNumber, Weight};
 pub use table::TableForm;
 pub(crate) use table::{MergedCells, Push, Table};
-pub(crate) use unusable::unusable_rules;
+pub(crate) use unusable::{unfinishable_rules, unusable_rules};
 pub(crate) use uses::{Reductions, uses_after};
 pub(crate) use version::Version;
 pub use whole::MOST_COMPILED_BYTES;

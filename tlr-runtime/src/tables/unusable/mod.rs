@@ -1,49 +1,55 @@
 //! Finds the rules that precedence keeps the parser from ever reducing.
 //!
-//! A shift is cut if a reduction beats it in every state of its core, and a reduction is cut if each
-//! of its lookaheads goes to a shift. A rule is unusable if no reduction of it is left in a core
-//! that the remaining edges reach. Where it cannot be sure, the search takes a rule to be usable.
+//! A rule is *unusable* if no state that reduces it is left. But one may be left that no input leads to: with
+//! `E -> App %shift` the parser never ends an `E` before `"|"`, so `"|" E "|"` is begun and never finished. The search for
+//! such *unfinishable* rules follows which lookaheads a nonterminal can end before. A choice that precedence
+//! leaves open goes both ways.
 
-use super::skeleton::Resolution;
-use super::sources::Sources;
-use super::{Automaton, CoreId, RuleId};
+mod estimate;
+mod exact;
+
+use super::{Automaton, RuleId, Weight};
 use crate::limits::{Budget, LimitExceeded};
-use crate::util::{Idx, IndexVec, bits};
-use alloc::{vec, vec::Vec};
+use crate::util::IndexVec;
+use alloc::{sync::Arc, vec::Vec};
+use estimate::Gotos;
+
+/// The exact search is tried on automata of up to so many states, for up to so many steps.
+const MOST_CORES: usize = 400;
+const MOST_STEPS: usize = 2_000_000;
+
+type Usable = IndexVec<RuleId, bool>;
 
 pub(crate) fn unusable_rules(automaton: &Automaton, budget: &mut Budget) -> Result<Vec<RuleId>, LimitExceeded> {
-    let sources = Sources::new(automaton, budget)?;
-    let mut is_usable = IndexVec::<RuleId, bool>::filled(false, automaton.rules.len());
-    let mut is_reached = IndexVec::<CoreId, bool>::filled(false, automaton.core_count());
-    let mut pending: Vec<_> = (0..automaton.starts.len()).map(CoreId::new).collect();
-    while let Some(core) = pending.pop() {
-        let mut cut = vec![0; automaton.words];
-        for item in automaton.completed(core) {
-            let rule = automaton.rule_of[item];
-            let mut lost = vec![0; automaton.words];
-            for column in automaton.shifts(core).iter().map(|&(symbol, _)| automaton.column(symbol)) {
-                let resolution = automaton.rules[rule].weight.against(automaton.columns[column]);
-                if matches!(resolution, Resolution::Shift | Resolution::Neither) {
-                    bits::insert(&mut lost, column.index());
-                }
-                if resolution.beats_the_shift() && sources.always_has(core, item, column, budget)? {
-                    bits::insert(&mut cut, column.index());
-                }
-            }
-            if !is_usable[rule] {
-                let loses_nothing = bits::members(&lost).next().is_none();
-                is_usable[rule] = loses_nothing || sources.ever_has_other(core, item, &lost, budget)?;
-            }
-        }
-        for &(symbol, target) in automaton.edges(core) {
-            if !is_reached[target]
-                && (automaton.as_head(symbol).is_some() || !bits::contains(&cut, automaton.column(symbol).index()))
-            {
-                is_reached[target] = true;
-                pending.push(target);
-            }
-        }
+    if !has_precedence(automaton) {
+        return Ok(Vec::new());
     }
+    Ok(all_but(automaton, &estimate::usable_rules(automaton, Gotos::BeforeAnything, budget)?))
+}
+
+/// They include the unusable ones. In a large grammar it may miss some, but it never names one that can be finished.
+pub(crate) fn unfinishable_rules(
+    automaton: &Arc<Automaton>,
+    budget: &mut Budget,
+) -> Result<Vec<RuleId>, LimitExceeded> {
+    if !has_precedence(automaton) {
+        return Ok(Vec::new());
+    }
+    if automaton.core_count() <= MOST_CORES
+        && let Ok(is_usable) = budget.portion_up_to(MOST_STEPS, |budget| exact::usable_rules(automaton, budget))
+    {
+        return Ok(all_but(automaton, &is_usable));
+    }
+    Ok(all_but(automaton, &estimate::usable_rules(automaton, Gotos::WhereTheHeadEnds, budget)?))
+}
+
+fn has_precedence(automaton: &Automaton) -> bool {
+    automaton.rules.iter().any(|rule| rule.weight != Weight::default())
+}
+
+/// The other rules that a start symbol leads to.
+fn all_but(automaton: &Automaton, is_usable: &Usable) -> Vec<RuleId> {
     let reachable = automaton.reachable_heads();
-    Ok(is_usable.ids().filter(|&rule| !is_usable[rule] && reachable[automaton.rules[rule].head]).collect())
+    let others = is_usable.ids().filter(|&rule| !is_usable[rule] && !automaton.is_augmented(rule));
+    others.filter(|&rule| reachable[automaton.rules[rule].head]).collect()
 }
