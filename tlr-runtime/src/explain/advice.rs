@@ -3,8 +3,9 @@
 use super::Names;
 use super::conflict::Choice;
 use crate::error::{Advice, Cited};
+use crate::notation::{Form, Term};
 use crate::tables::trials::{Change, Remaining, Trials};
-use crate::tables::{Column, Rival, RuleId};
+use crate::tables::{Column, Rival, RuleId, SymbolNumber};
 use alloc::string::String;
 use alloc::{format, vec, vec::Vec};
 
@@ -27,6 +28,28 @@ impl Adviser<'_, '_> {
     fn settles(&mut self, change: &Change) -> bool {
         let is_target = |left: &Remaining| left.rules.iter().any(|&rule| self.targets.contains(&(rule, left.column)));
         matches!(self.trials.after(change), Ok(Some(remaining)) if !remaining.iter().any(is_target))
+            && self.trials.spoils_a_rule(change) == Ok(false)
+    }
+
+    /// The repetition or group that the first production belongs to. Its author can neither mark nor end that one.
+    fn shorthand(&self, choice: &Choice) -> Option<&Term> {
+        self.names.glossary.term(self.names.automaton.head_of(choice.reduction).into()).filter(|it| it.is_shorthand())
+    }
+
+    fn can_be_closed(&self, choice: &Choice) -> bool {
+        self.shorthand(choice).is_none() && self.names.automaton.dot(choice.reduction) > 0
+    }
+
+    /// What to mark `%shift`, for the first production to yield. A production that ends in `X?` is unfolded into
+    /// one with `X` and one without, which has the mark.
+    fn production_to_mark(&self, choice: &Choice) -> Option<String> {
+        let Some(term) = self.shorthand(choice) else { return Some("the first one".into()) };
+        let automaton = self.names.automaton;
+        let head = automaton.head_of(choice.reduction).into();
+        let mut uses = automaton.after.pairs().filter(|&(_, &symbol)| symbol == head);
+        let is_always_last = uses.all(|(item, _)| automaton.after[item.next()] == SymbolNumber::DONE);
+        let is_left_out = matches!(term.form(), Some(Form::Optional(_))) && automaton.dot(choice.reduction) == 0;
+        (is_always_last && is_left_out).then(|| format!("the production that ends in `{term}`"))
     }
 
     fn level(&mut self, choice: &Choice) -> Option<(Advice, String)> {
@@ -51,12 +74,20 @@ impl Adviser<'_, '_> {
         })
     }
 
+    /// What to mark `%shift`, if that works.
+    fn yielding(&mut self, choice: &Choice) -> Option<String> {
+        let ending = self.names.automaton.rule_of[choice.reduction];
+        self.production_to_mark(choice).filter(|_| choice.rival == Rival::Shift && self.settles(&Change::Yield(ending)))
+    }
+
     fn shift(&mut self, choice: &Choice) -> Option<(Advice, String)> {
-        let (next, ending) = (self.names.symbol(choice.next), self.names.automaton.rule_of[choice.reduction]);
-        (choice.rival == Rival::Shift && self.settles(&Change::Yield(ending))).then(|| {
-            let text = format!("to let {next} go with the nearest production, mark the first one `%shift`; or end that one with a closing word");
-            (Advice::Shift(next), text)
-        })
+        let marked = self.yielding(choice)?;
+        let next = self.names.symbol(choice.next);
+        let mut text = format!("to let {next} go with the nearest production, mark {marked} `%shift`");
+        if self.can_be_closed(choice) {
+            text += "; or end that one with a closing word";
+        }
+        Some((Advice::Shift(next), text))
     }
 
     /// `inlinable` are the rivals that the notation allows it for.
@@ -104,17 +135,19 @@ impl Adviser<'_, '_> {
         let keeps_language =
             by_level.or_else(|| self.inline(inlinable)).or_else(|| (self.unfolding_helps)().then(unfold));
         keeps_language.or_else(|| {
-            let (advice, _) = self.shift(choice)?;
-            let (sooner, next) = (self.otherwise(choice, false), self.names.symbol(choice.next));
-            Some((advice, format!("{sooner}, or mark the first one `%shift` to always go on at {next}")))
+            let marked = self.yielding(choice)?;
+            let next = self.names.symbol(choice.next);
+            let text =
+                format!("{}, or mark {marked} `%shift` to always go on at {next}", self.otherwise(choice, false));
+            Some((Advice::Shift(next), text))
         })
     }
 
     /// What is left to say then.
     pub fn otherwise(&self, choice: &Choice, is_ambiguous: bool) -> String {
         match (is_ambiguous, choice.rival) {
-            (true, Rival::Reduce(_)) => SAME_TEXT.into(),
-            (true, Rival::Shift) => "end the first production with a closing word".into(),
+            (true, Rival::Shift) if self.can_be_closed(choice) => "end the first production with a closing word".into(),
+            (true, _) => SAME_TEXT.into(),
             (false, _) => format!(
                 "the choice may depend on what follows {}, and the parser looks only one token ahead; make the productions differ sooner",
                 self.names.symbol(choice.next)

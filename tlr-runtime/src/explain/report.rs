@@ -269,9 +269,8 @@ impl Group {
     fn word_choice(&self, choice: &Choice, adviser: &mut Adviser, effort: &mut usize) -> Wording {
         let example = &self.causes[0];
         let wording = adviser.names.choice(choice, &example.cited, effort);
-        if !wording.fix.is_empty() {
-            return wording;
-        }
+        // No input reaches such a conflict, so a choice by precedence takes nothing from the language.
+        let is_unreachable = !wording.fix.is_empty();
         let target = |cause: &Cause| {
             if let Clash::Choice { column, .. } = cause.clash { Some((cause.rules[0], column)) } else { None }
         };
@@ -285,13 +284,15 @@ impl Group {
         let inlinable: Vec<_> =
             ending.filter_map(|((&rule, cited), &can)| Some((rule, cited.as_ref().filter(|_| can)?))).collect();
         let choice = &Choice { unranked: choice.unranked.filter(|_| !example.refuses_level), ..choice.clone() };
-        let (advice, fix) =
-            adviser.fix(choice, wording.ambiguous, &inlinable).unwrap_or_else(|| match &self.leaders[..] {
+        let (advice, fix) = adviser.fix(choice, wording.ambiguous || is_unreachable, &inlinable).unwrap_or_else(|| {
+            match &self.leaders[..] {
+                _ if is_unreachable => (Advice::General, wording.fix.clone()),
                 [leader, ..] if self.leads() && self.blame == Blame::Proven => {
                     (Advice::General, format!("remove or rewrite `{}`", leader.production()))
                 }
                 _ => (Advice::General, adviser.otherwise(choice, wording.ambiguous)),
-            });
+            }
+        });
         Wording { advice, fix, ..wording }
     }
 }

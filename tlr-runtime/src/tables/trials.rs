@@ -2,7 +2,7 @@
 
 use super::conflicts::{find_occurrences, last_column};
 use super::skeleton::Weight;
-use super::{Automaton, Column, RuleId, Skeleton, SymbolNumber};
+use super::{Automaton, Column, RuleId, Skeleton, SymbolNumber, unfinishable_rules};
 use crate::limits::{Budget, LimitExceeded};
 use crate::notation::Precedence;
 use crate::util::{Idx, IndexVec};
@@ -104,6 +104,23 @@ impl Trials<'_> {
             column: found.column,
         });
         Ok(clashes.causes.is_empty().then(|| remaining.collect()))
+    }
+
+    /// Whether a change of precedence leaves a rule that can never be finished, and could be before.
+    pub fn spoils_a_rule(&mut self, change: &Change) -> Result<bool, LimitExceeded> {
+        let after = self.unfinishable_after(change)?;
+        if after.is_empty() {
+            return Ok(false);
+        }
+        let before = self.unfinishable_after(&Change::Remove(&[]))?;
+        Ok(after.iter().any(|rule| !before.contains(rule)))
+    }
+
+    fn unfinishable_after(&mut self, change: &Change) -> Result<Vec<RuleId>, LimitExceeded> {
+        let Some((skeleton, origins)) = self.changed(change) else { return Ok(Vec::new()) };
+        let automaton = Arc::new(Automaton::new(skeleton, &mut self.budget)?);
+        let rules = unfinishable_rules(&automaton, &mut self.budget)?;
+        Ok(rules.into_iter().filter_map(|rule| origins.get(rule.index()).copied()).collect())
     }
 
     /// How many rules can be part of a sentence, if one is taken away.
