@@ -54,10 +54,17 @@ struct Job<'j> {
     grammar: Grammar,
     /// Their text, which is known to be readable. A delta belongs to one parser.
     deltas: String,
+    delta_count: usize,
 }
 
 impl Job<'_> {
-    fn parse(&self, text: &str, observer: Option<impl FnMut(Event)>) -> Recovered<Tree, UserError> {
+    /// `reductions` counts the transformative ones.
+    fn parse(
+        &self,
+        text: &str,
+        observer: Option<impl FnMut(Event)>,
+        reductions: &mut usize,
+    ) -> Recovered<Tree, UserError> {
         let (Parse { strict, progress_only, repair, start, .. }, Settings { limits, tables, .. }) =
             (self.command, self.settings);
         let options = Options::new()
@@ -68,6 +75,7 @@ impl Job<'_> {
             .tables(*tables);
         let mut deltas = Delta::read_all(&self.deltas, limits).unwrap_or_default().into_iter();
         let mut parser = self.grammar.parser().options(options).on_transform(move |_, delta| {
+            *reductions += 1;
             **delta = deltas.next().unwrap_or_default();
             Ok(())
         });
@@ -93,7 +101,7 @@ impl Job<'_> {
             skipped.extend((from < token.start).then(|| Span::from(from..token.start)));
             from = from.max(token.end);
         };
-        drop(self.parse(text, Some(observer)));
+        drop(self.parse(text, Some(observer), &mut 0));
         skipped
     }
 }
@@ -110,12 +118,12 @@ impl Parse {
         let source = GrammarFile::read(&self.grammar, settings, Format::Tlr)?;
         let deltas = self.deltas.as_deref().map(|path| File::read(path, settings, comments)).transpose()?;
         let read = |file: File| match Delta::<Trees>::read_all(&file.text, &settings.limits) {
-            Ok(_) => Ok(file.text),
+            Ok(deltas) => Ok((file.text, deltas.len())),
             Err(error) => Err(Failure::grammar(&error, &file.path, &file.text)),
         };
         let ready = source.grammar(&settings.limits).and_then(|grammar| {
-            let deltas = deltas.map(read).transpose()?.unwrap_or_default();
-            Ok(Job { command: self, settings, grammar, deltas })
+            let (deltas, delta_count) = deltas.map(read).transpose()?.unwrap_or_default();
+            Ok(Job { command: self, settings, grammar, deltas, delta_count })
         });
         // A file that cannot be read is told of before a grammar that is refused.
         let input =
@@ -130,7 +138,9 @@ impl Parse {
             }
             events.extend(self.html.is_some().then_some(event));
         };
-        let recovered = job.parse(&input.text, (self.trace || self.html.is_some()).then_some(observer));
+        let mut reductions = 0;
+        let recovered =
+            job.parse(&input.text, (self.trace || self.html.is_some()).then_some(observer), &mut reductions);
         if let Some(ErrorKind::Setup(problem)) = recovered.errors.first().map(Error::kind) {
             return Err(Failure::Unusable(format!("{}: {problem}", source.file.path)));
         }
@@ -142,7 +152,11 @@ impl Parse {
                 .map_err(|error| Failure::Unusable(format!("cannot write {}: {error}", path.display())))?;
         }
         written?;
-        self.write_outcome(recovered.value.as_ref(), &recovered.errors, &input, out)
+        let outcome = self.write_outcome(recovered.value.as_ref(), &recovered.errors, &input, out);
+        if let Some(path) = self.deltas.as_ref().filter(|_| reductions < job.delta_count) {
+            tell(&format!("warning: {}: {}", path.display(), unused_deltas(job.delta_count, reductions)));
+        }
+        outcome
     }
 
     fn write_outcome(
@@ -206,6 +220,19 @@ impl Parse {
         };
         writeln!(out, "{json}")
     }
+}
+
+fn unused_deltas(count: usize, reductions: usize) -> String {
+    let unused = match count - reductions {
+        1 => format!("delta {count} was"),
+        _ => format!("deltas {} to {count} were", reductions + 1),
+    };
+    let made = match reductions {
+        0 => "no transformative reduction".into(),
+        1 => "only 1 transformative reduction".into(),
+        _ => format!("only {reductions} transformative reductions"),
+    };
+    format!("{unused} left unused, as the parse made {made}")
 }
 
 fn write_event_text(event: &Event, text: &str, out: &mut dyn Write) -> io::Result<()> {
