@@ -39,6 +39,11 @@ impl SpareTables {
                 self.dropped_states += table.built_states();
             }
         }
+        debug_assert_eq!(
+            self.bytes,
+            self.tables.iter().map(|(.., bytes)| bytes).sum::<usize>(),
+            "the bound counts every table"
+        );
     }
 
     pub fn states_built(&self) -> usize {

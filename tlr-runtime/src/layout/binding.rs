@@ -132,7 +132,12 @@ impl Binding {
             ..Self::default()
         };
         for id in order {
-            binding.heads[id] = Some(binding.nonterminals.add(id));
+            let head = binding.nonterminals.add(id);
+            debug_assert!(
+                head.0 == id.0 || !store.is_initial_nonterminal(id),
+                "an initial nonterminal keeps its place"
+            );
+            binding.heads[id] = Some(head);
         }
         let starts = store.starts.iter().filter_map(|&start| binding.heads[start]).collect();
         let mut skeleton = Skeleton { heads: binding.nonterminals.len(), starts, ..Skeleton::default() };

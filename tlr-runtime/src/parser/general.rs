@@ -174,6 +174,10 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> Run<'_, 'a, L, 
         let id = grammar.sharing().production(bound.shape, bound.hole, |hole| self.stack.entries[base + hole].symbol);
         let id = id.expect("the tables reduce only productions of the grammar");
         let production = &grammar.store().productions[id];
+        debug_assert!(
+            self.stack.entries[base..].iter().map(|entry| entry.symbol).eq(production.body.iter().copied()),
+            "the stack is viable, so it ends in the body that is reduced"
+        );
         let transformative = production.attributes.transformative;
         let [before, start] = self.gap_before(base);
         let span = self.position.span_from(start);
@@ -240,7 +244,9 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> Run<'_, 'a, L, 
         let mut at = self.position.configuration(self.stack, cursor, self.input, self.look);
         at.may_look_afresh |= !is_charged;
         self.look = self.transformer.end_scopes((closed, span), &mut at, self.observer)?.lookahead;
-        self.position.looks_left -= usize::from(is_charged);
+        if is_charged {
+            self.position.charge_fresh_look();
+        }
         Ok(true)
     }
 
@@ -270,7 +276,9 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> Run<'_, 'a, L, 
         }
         let next = transform.finish()?;
         self.look = next.lookahead;
-        self.position.looks_left -= usize::from(!next.is_held && !paid);
+        if !next.is_held && !paid {
+            self.position.charge_fresh_look();
+        }
         Ok(())
     }
 
@@ -284,7 +292,9 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> Run<'_, 'a, L, 
         if way_on.has_machine && (is_strict || self.position.looks_left == 0) {
             return Ok(false);
         }
-        self.position.looks_left -= usize::from(way_on.has_machine);
+        if way_on.has_machine {
+            self.position.charge_fresh_look();
+        }
         for rule in way_on.rules {
             self.reduce(rule, way_on.has_machine)?;
         }
@@ -296,6 +306,11 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> Run<'_, 'a, L, 
 }
 
 impl Position {
+    fn charge_fresh_look(&mut self) {
+        debug_assert!(self.looks_left > 0, "a fresh look is refused once those of this token are used up");
+        self.looks_left -= 1;
+    }
+
     fn configuration<'c>(
         &self,
         stack: &'c mut Stack,

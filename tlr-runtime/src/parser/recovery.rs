@@ -98,6 +98,10 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> Run<'_, 'a, L, 
         {
             return Ok(());
         }
+        debug_assert!(
+            !is_echo || !self.source.waits_at(self.look),
+            "a second recovery at one place has a token to drop"
+        );
         // The last recovery ended at this token and did not get past it, so this one must drop it.
         if is_echo && !self.discard_token()? {
             return Err(self.error(ErrorKind::Ended, span));

@@ -216,6 +216,7 @@ impl Dense {
                     None => Resolution::Reduce,
                     Some(_) => automaton.rules[rule].weight.against(automaton.columns[Column::new(column)]),
                 };
+                debug_assert!(resolution != Resolution::Unresolved, "a checked grammar has one action in each cell");
                 match resolution {
                     Resolution::Reduce => *cell = reduce.to_le_bytes(),
                     Resolution::Neither => *cell = ERROR.to_le_bytes(),

@@ -136,6 +136,7 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> Run<'_, 'a, L, 
 
     /// Says whether the parser got past the error. A machine may change what the plan relied on.
     pub fn carry_out(&mut self, Plan(steps): &Plan) -> Outcome<'a, L, bool> {
+        debug_assert!(steps.iter().any(|step| !matches!(step, Step::Keep(_))), "a repair mends something");
         let mut has_moved = false;
         let last_mend = steps.iter().rposition(|step| !matches!(step, Step::Keep(_))).unwrap_or_default();
         for step in &steps[..=last_mend] {
