@@ -7,7 +7,7 @@ use tlr_tests::exercise::quick_limits;
 
 fn load(bytes: &[u8]) {
     if let Ok(grammar) = Grammar::from_bytes(bytes, &quick_limits()) {
-        let again = Grammar::from_bytes(&grammar.to_bytes(), &Default::default()).unwrap();
+        let again = Grammar::from_bytes(&grammar.to_bytes(), &quick_limits()).unwrap();
         assert_eq!(again.to_bytes(), grammar.to_bytes());
     }
     if let Ok(delta) = Delta::<Trees>::from_bytes(bytes, &quick_limits()) {

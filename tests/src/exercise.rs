@@ -36,8 +36,9 @@ pub fn notation(text: &str) {
     // A printed grammar lists its productions in another order, and is otherwise the same.
     let lines =
         |grammar: &Grammar| grammar.to_string().lines().map(String::from).collect::<std::collections::BTreeSet<_>>();
-    match parser.grammar().to_string().parse::<Grammar>() {
+    match Grammar::from_bytes(&parser.grammar().to_bytes(), &quick_limits()) {
         Ok(again) => assert_eq!(lines(&again), lines(parser.grammar())),
-        Err(error) => assert_eq!(error.reason().code(), "limit", "{error}\n{}", parser.grammar()),
+        Err(error) => panic!("{error}\n{}", parser.grammar()),
     }
+    drop(parser.grammar().warnings());
 }

@@ -10,6 +10,7 @@ pub mod mutants;
 pub mod naive;
 pub mod programs;
 pub mod scenario;
+pub mod together;
 
 /// Translation units, each with whether it is valid C.
 pub fn c_cases() -> impl Iterator<Item = (String, bool)> {
