@@ -1,5 +1,6 @@
 //! The tests that need nothing but Cargo.
 
+mod advice;
 mod c11;
 mod calc;
 mod command_line;
@@ -20,8 +21,10 @@ mod layers;
 mod lexer_modes;
 mod lexing;
 mod limits;
+mod loading;
 mod macro_features;
 mod manual;
+mod meaning;
 mod messages;
 mod metamath;
 mod modules;
