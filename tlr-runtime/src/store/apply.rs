@@ -61,6 +61,8 @@ pub(crate) struct Editor<'e> {
     pub(super) token_compiler: TokenCompiler,
     /// The place of the edit in hand within its section.
     place: u32,
+    /// How many terminals the edit in hand has defined.
+    pub(super) turn: u32,
     /// Helpers that have no productions yet.
     pub(super) unexpanded: Vec<NonterminalId>,
     /// Helpers that may have lost their last use.
@@ -157,6 +159,7 @@ impl<'e> Editor<'e> {
             purpose,
             token_compiler,
             place: 0,
+            turn: 0,
             unexpanded: Vec::new(),
             idle_helpers: Vec::new(),
             idle_symbols: Vec::new(),
@@ -174,10 +177,11 @@ impl<'e> Editor<'e> {
     pub(super) fn begin_section(&mut self) {
         self.store.generation += 1;
         self.place = 0;
+        self.turn = 0;
     }
 
     pub(super) fn now(&self) -> Birth {
-        Birth { generation: self.store.generation, place: self.place }
+        Birth { generation: self.store.generation, place: self.place, turn: 0 }
     }
 
     /// Runs one phase over all edits.
@@ -185,6 +189,7 @@ impl<'e> Editor<'e> {
     fn each(&mut self, edits: &[Edit], phase: impl Fn(&mut Self, &Edit) -> Result) -> Result {
         for (place, edit) in edits.iter().enumerate() {
             self.place = place as u32;
+            self.turn = 0;
             phase(self, edit).map_err(|error| error.at(edit.origin()))?;
         }
         Ok(())

@@ -162,7 +162,8 @@ impl Editor<'_> {
     }
 
     fn define(&mut self, id: TerminalId, pattern: Option<&Pattern>) -> Result {
-        let born = self.now();
+        let born = Birth { turn: self.turn, ..self.now() };
+        self.turn += 1;
         let is_initial = self.store.is_initial_terminal(id);
         if is_initial {
             self.store.originals.entry(id).or_insert_with(|| self.store.terminals[id].clone());

@@ -40,6 +40,8 @@ pub(crate) type Body = SmallVec<[SymbolId; 4]>;
 pub(crate) struct Birth {
     pub generation: u64,
     place: u32,
+    /// Orders the terminals that one production brings with it.
+    turn: u32,
 }
 
 #[derive(Clone, Debug)]
@@ -68,6 +70,7 @@ pub(crate) struct Rank {
     kind: u8,
     generation: Reverse<u64>,
     place: u32,
+    turn: u32,
 }
 
 impl Terminal {
@@ -78,7 +81,7 @@ impl Terminal {
             Kind::Skip(_) => 3,
             _ => 2,
         };
-        Rank { kind, generation: Reverse(self.born.generation), place: self.born.place }
+        Rank { kind, generation: Reverse(self.born.generation), place: self.born.place, turn: self.born.turn }
     }
 
     pub fn is_skip(&self) -> bool {

@@ -100,7 +100,7 @@ impl Recorder<'_, '_> {
     fn record(&mut self, edits: &[Edit], first_step: usize) {
         let replaced = replaced_tokens(edits);
         for (place, edit) in edits.iter().enumerate() {
-            let born = Birth { generation: self.editor.store.generation, place: place as u32 };
+            let born = Birth { generation: self.editor.store.generation, place: place as u32, turn: 0 };
             match edit {
                 Edit::Terminal(term, ..) if replaced.contains(term) => {
                     self.declare(term, Claim::Replaces, born);
