@@ -72,6 +72,30 @@ fn a_literal_that_only_an_unused_repetition_has_is_saved() {
 }
 
 #[test]
+fn of_two_caseless_literals_in_one_production_the_first_wins() {
+    let mut parser = grammar(r#"S -> "s";"#).parser();
+    // The two get the numbers that these leave free, the higher one first.
+    let inverse = parser.apply(&delta(r#"add S -> "x" "y";"#)).unwrap();
+    parser.apply(&inverse).unwrap();
+    parser.apply(&delta(r#"add S -> "ab"i "AB"i?;"#)).unwrap();
+    assert_eq!(outcome(parser.parse("AB")), "(S AB)");
+    assert_eq!(outcome(saved_and_loaded(parser.grammar()).parser().parse("AB")), "(S AB)");
+}
+
+#[test]
+fn a_level_that_is_set_and_set_back_is_undone_to_what_it_was() {
+    for (levels, edits) in
+        [("", r#"right 2 "+"; precedence none "+";"#), (r#"left 1 "+";"#, r#"left 2 "+"; left 1 "+";"#)]
+    {
+        let mut parser = grammar(&format!(r#"{levels} S -> "+";"#)).parser();
+        let before = parser.grammar().precedence("+");
+        let inverse = parser.apply(&delta(edits)).unwrap();
+        parser.apply(&inverse).unwrap();
+        assert_eq!(parser.grammar().precedence("+"), before);
+    }
+}
+
+#[test]
 fn the_form_of_the_tables_changes_no_message_and_no_repair() {
     for (name, repairs) in [("msg_forms", false), ("repair_forms", true)] {
         let grammar: Grammar = data(&format!("{name}.tlr")).parse().unwrap();

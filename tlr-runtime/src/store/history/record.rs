@@ -198,8 +198,10 @@ impl Recorder<'_, '_> {
     }
 
     fn set_level(&mut self, term: &Term, level: Value) {
-        // Had the level changed, the fact would have been begun from the journal.
-        let fact = self.history.fact(About::Level(term), || (Subject::Level(term.clone()), level.clone()));
+        // Had the section as a whole changed the level, the fact would have been begun from the journal.
+        let store = &*self.editor.store;
+        let unchanged = store.terminal(term).and_then(|id| store.terminals[id].precedence);
+        let fact = self.history.fact(About::Level(term), || (Subject::Level(term.clone()), Value::of_level(unchanged)));
         self.set(fact, level);
     }
 
