@@ -70,7 +70,8 @@ impl Store {
         self.unfolding.derived.iter().any(|&id| self.is_delayed(id) || shares_a_list(id))
     }
 
-    /// Carries the unfolding over to the open transaction, unless the search might no longer find it. Says whether it did.
+    /// Carries the unfolding over to the open transaction, unless the search might no longer find it.
+    /// Says whether it did.
     #[inline]
     pub fn keep_unfolding(&mut self, journal: &mut Journal) -> bool {
         let Some(footing) = self.unfolding.footing.as_ref().filter(|_| !journal.is_laid_anew) else { return true };

@@ -1,9 +1,9 @@
 //! Finds the rules that precedence keeps the parser from ever reducing.
 //!
 //! A rule is *unusable* if no state that reduces it is left. But one may be left that no input leads to: with
-//! `E -> App %shift` the parser never ends an `E` before `"|"`, so `"|" E "|"` is begun and never finished. The search for
-//! such *unfinishable* rules follows which lookaheads a nonterminal can end before. A choice that precedence
-//! leaves open goes both ways.
+//! `E -> App %shift` the parser never ends an `E` before `"|"`, so `"|" E "|"` is begun and never finished. The
+//! search for such *unfinishable* rules follows which lookaheads a nonterminal can end before. A choice that
+//! precedence leaves open goes both ways.
 
 mod estimate;
 mod exact;

@@ -3,7 +3,8 @@
 //! A *cluster* is a few productions that are tied together by symbols which no other production has. It is *guarded*
 //! if the parser can get to those symbols only by reading such a word first. Then no state is inside two clusters at
 //! once, and two guarded clusters of one *blueprint* meet in every way that any number of them can. A third is
-//! a *copy*: each conflict that it is in is one that the first two are in, but for the names. So it is unfolded as they are.
+//! a *copy*: each conflict that it is in is one that the first two are in, but for the names. So it is unfolded as
+//! they are.
 //!
 //! `E -> "if" E Then; Then -> "then" E "fi"` has the blueprint of `E -> "while" E Do; Do -> "do" E "od"`.
 

@@ -5,16 +5,19 @@
 //!
 //! Suppose that a change is laid out beside the old unfolding, and that the result is LR(1). Any conflict that
 //! the change would add to a round of the search is then one that this unfolding settles, so one of its
-//! two sides is a delayed production. Three kinds of production can neither add nor remove such a conflict, but for their own:
+//! two sides is a delayed production. Three kinds of production change no such conflict of another production:
 //!
 //! - A *far* one has nothing to do with the delayed productions, nor with what can follow them: see `near`.
 //! - A *name* begins with a word that nothing else has, and goes on with far symbols up to a terminal. After the
 //!   word the parser is in that production alone. As a lookahead, the word is only where some other first word of
 //!   its head already is.
-//! - A *copy* differs only in symbols of its own from two others: see `clusters`. If they are unfolded, it is unfolded like them.
+//! - A *copy* differs only in symbols of its own from two others: see `clusters`. If they are unfolded, it is
+//!   unfolded like them.
 //!
 //! The first two arguments need a conflict to stay one whatever the levels are. Where a delayed production
-//! has a level, or lists are shared, the footing is *delicate*, and only exact copies leave it alone.
+//! has a level, or lists are shared, the footing is *delicate*, and only exact copies leave it alone. They also take the
+//! search's LALR(1) lookaheads for exact ones. A far production that splits a state could spare the search a
+//! needless site; the tests compare the two unfoldings on random grammars to watch for that.
 
 mod clusters;
 mod copies;
