@@ -96,6 +96,15 @@ fn a_level_that_is_set_and_set_back_is_undone_to_what_it_was() {
 }
 
 #[test]
+fn a_repetition_that_nothing_uses_is_in_no_conflict() {
+    let mut parser = grammar(r#"S -> "(" B ")" | "[" B? "]"; B -> "b";"#).parser();
+    let removal = parser.apply(&delta(r#"remove S -> "[" B? "]";"#)).unwrap();
+    parser.apply(&delta("add inline B ->;")).unwrap();
+    assert_eq!(outcome(parser.parse("( )")), "(S ( (B) ))");
+    assert_eq!(parser.apply(&removal).unwrap_err().reason().code(), "conflict");
+}
+
+#[test]
 fn the_form_of_the_tables_changes_no_message_and_no_repair() {
     for (name, repairs) in [("msg_forms", false), ("repair_forms", true)] {
         let grammar: Grammar = data(&format!("{name}.tlr")).parse().unwrap();

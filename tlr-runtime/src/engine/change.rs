@@ -178,6 +178,9 @@ impl Engine {
             Change::ScopeEnd(scopes, _) => history.end(scopes, None, editor),
             Change::Rewind(scopes, checkpoint) => history.end(scopes, Some(checkpoint), editor),
         };
+        if edited.is_ok() {
+            editor.collect_helpers_beside_inline();
+        }
         let edited = edited.and_then(|undo| self.lay_out(change, at.input, budget).map(|()| undo));
         let unfolded = if edited.is_ok() { self.unfold_if_needed(change, at.input, budget) } else { Ok(()) };
         let tables_fit = self.grammar.follow(&self.journal, &mut self.moves);

@@ -2,7 +2,7 @@
 //! away again when nothing uses them.
 
 use super::apply::{Provenance, Result, malformed};
-use super::{Body, Editor, Role};
+use super::{Body, Editor, Role, Step};
 use crate::error::MalformedKind::{Parameters, ProductionExists};
 use crate::ids::{NonterminalId, ProductionId, SymbolId};
 use crate::limits::Limit;
@@ -143,6 +143,22 @@ impl Editor<'_> {
             .pairs()
             .filter(|(_, known)| known.live && known.owner.is_none() && known.term.form().is_some());
         self.collect(helpers.map(|(id, _)| id).collect(), true);
+    }
+
+    /// After all the edits of a transaction. Inline productions are written out in every helper, where they can
+    /// clash, so beside them no helper outlives its uses.
+    #[inline]
+    pub fn collect_helpers_beside_inline(&mut self) {
+        let store = &*self.store;
+        let may_leave_one = |step: &Step| match *step {
+            Step::Added(id) => store.productions[id].attributes.inline,
+            Step::Removed(id) => store.helpers_in(id).any(|helper| store.is_initial_nonterminal(helper)),
+            _ => false,
+        };
+        if store.has_inline_productions() && self.journal.steps.iter().any(may_leave_one) {
+            self.collect_initial_helpers();
+            self.collect_symbols();
+        }
     }
 
     /// Removes the helpers that only other unused helpers mention. They can do so in cycles.

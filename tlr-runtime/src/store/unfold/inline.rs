@@ -12,6 +12,11 @@ use alloc::{format, vec, vec::Vec};
 const WORK_OF_A_STAGE: usize = 64;
 
 impl Store {
+    #[inline]
+    pub fn has_inline_productions(&self) -> bool {
+        !self.unfolding.inlined.is_empty()
+    }
+
     pub(super) fn inlined(&self, head: NonterminalId) -> impl Iterator<Item = ProductionId> {
         paired_with(&self.unfolding.inlined, head)
     }
