@@ -81,10 +81,7 @@ pub fn warnings(settings: &Settings, functions: &[Function], notation: &Notation
                 unless_allowed(term, notation.production_at(location.span().start)?.head, warning)?
             }
             Warning::UnusedToken(term) => unless_allowed(term, token_span(term)?, warning)?,
-            Warning::Shadowed { token, .. } => unless_allowed(token, token_span(token)?, warning)?,
-            // An open nonterminal is expected to get its other productions later.
-            Warning::Endless(_) if !settings.open.is_empty() => return None,
-            Warning::Unusable(cited) | Warning::Unfinishable(cited) | Warning::Endless(cited) => {
+            Warning::Unusable(cited) | Warning::Unfinishable(cited) => {
                 let start = cited.written()?.span().start;
                 let production = layout.productions.iter().find(|it| it.span.start == start && it.mark.is_none())?;
                 unless_allowed(&layout.nonterminals[production.head], notation.production_at(start)?.head, warning)?
@@ -94,6 +91,8 @@ pub fn warnings(settings: &Settings, functions: &[Function], notation: &Notation
                 (warning.to_string(), offset.map_or_else(Span::call_site, |offset| notation.span_at(offset)))
             }
             Warning::SkippedInside { token, .. } => (warning.to_string(), token_span(token)?),
+            // Sound modules have the others: a converted grammar keeps its shadowed tokens, and `apply` may end
+            // a recursion. A warning would break those that deny warnings.
             _ => return None,
         };
         Some(quote_spanned! {span=>
