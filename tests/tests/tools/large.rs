@@ -62,7 +62,7 @@ fn a_grammar_of_the_size_of_sql_agrees_with_bison() {
 
 #[test]
 fn a_fixed_grammar_links_no_generator_checker_or_regex_compiler() {
-    let program = Crate::new("tiny", include_str!("../../data/large/tiny.rs")).build("release");
+    let program = Crate::new("tiny", include_str!("../../../benches/programs/src/bin/tiny.rs")).build("release");
     let error = output(Command::new(&program).arg("1 + + 2"));
     assert!(error.contains("expected"), "{error}");
     let symbols = output(Command::new("nm").arg("--demangle").arg(program));

@@ -77,8 +77,8 @@ fn symbols(body: &str) -> impl Iterator<Item = &str> {
 
 pub fn small() {
     let stripped = |name, source| crate::converted::stripped_size(&Crate::new(name, source).build("release"));
-    let with = stripped("tiny", include_str!("../../../../tests/data/large/tiny.rs"));
-    let without = stripped("empty", r#"fn main() { println!("{:?}", std::env::args().nth(1)) }"#);
+    let with = stripped("tiny", include_str!("../../../programs/src/bin/tiny.rs"));
+    let without = stripped("empty", include_str!("../../../programs/src/bin/empty.rs"));
     row("A stripped program with a three-rule grammar", Unit::Bytes, with, ("one without", without));
 
     let word = |number: u64| (number * 2_654_435_761).to_string().bytes().map(|it| char::from(it + 58)).collect();
