@@ -2,7 +2,7 @@
 //!
 //! An automaton over bytes spends hundreds of states on each `\w`. Over these classes it spends one.
 
-use crate::util::{Idx, IndexVec, index};
+use crate::util::{Idx, IndexVec, index, sort_and_dedup};
 use alloc::{vec, vec::Vec};
 use hashbrown::HashMap;
 use regex_syntax::hir::{ClassUnicode, ClassUnicodeRange};
@@ -29,8 +29,7 @@ impl Alphabet {
             starts.push(u32::from(range.start()));
             starts.extend((range.end()..=char::MAX).nth(1).map(u32::from));
         }
-        starts.sort_unstable();
-        starts.dedup();
+        sort_and_dedup(&mut starts);
 
         // Each set gives new numbers to the parts of classes that lie inside it.
         let mut classes = vec![0; starts.len()];
@@ -68,8 +67,7 @@ impl Alphabet {
     pub fn letters(&self, set: &ClassUnicode) -> Vec<Letter> {
         let places = set.ranges().iter().flat_map(|it| self.place(it.start().into())..=self.place(it.end().into()));
         let mut letters: Vec<_> = places.map(|place| self.ranges[place].1).collect();
-        letters.sort_unstable();
-        letters.dedup();
+        sort_and_dedup(&mut letters);
         letters
     }
 

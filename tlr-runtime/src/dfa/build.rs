@@ -9,7 +9,7 @@ use super::matcher::{Matcher, cases_of, only};
 use super::regexes::{RegexState, Regexes};
 use super::trie::{Trie, TrieNode};
 use super::{Accept, OwnedDfa, ROW_HEADER};
-use crate::util::{Cell, Idx, IndexVec, SliceInterner, index};
+use crate::util::{Cell, Idx, IndexVec, SliceInterner, index, sort_ids};
 use alloc::{collections::BTreeMap, vec::Vec};
 use hashbrown::HashMap;
 use regex_syntax::hir::ClassUnicode;
@@ -198,7 +198,7 @@ impl Product<'_> {
         for node in nodes {
             places.extend_from_slice(&self.trie.nodes[node].ends);
         }
-        places.sort_unstable();
+        sort_ids(&mut places);
         places.iter().map(|&place| self.tokens[place as usize].1.0).chain([Accept::NOTHING.0]).collect()
     }
 

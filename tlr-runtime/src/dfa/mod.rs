@@ -21,7 +21,7 @@ pub use plan::{OtherBytes, PlannedState, ScannerPlan};
 pub use run::ByteSet;
 
 use crate::ids::TerminalId;
-use crate::util::{Cell, Idx, bits, index};
+use crate::util::{Cell, Idx, bits, index, sort_and_dedup};
 use alloc::vec::Vec;
 use hashbrown::HashSet;
 
@@ -218,8 +218,7 @@ impl<'d> Dfa<'d> {
     pub(crate) fn reachable_states(self) -> Vec<DfaState> {
         let ranges: &[[Cell; 2]] = self.letters.as_chunks().0;
         let mut letters: Vec<_> = ranges.iter().map(|range| u32::from_le_bytes(range[1])).collect();
-        letters.sort_unstable();
-        letters.dedup();
+        sort_and_dedup(&mut letters);
         let mut seen = HashSet::new();
         let mut states = Vec::from([DfaState(self.start)]);
         let mut visited = 0;

@@ -5,7 +5,7 @@
 
 use super::keywords::{self, Keyword};
 use super::{Accept, Dfa, DfaState, Matcher, build_dfa};
-use crate::util::Idx;
+use crate::util::{Idx, sort_by_key};
 use alloc::{collections::BTreeMap, string::String, vec, vec::Vec};
 use regex_syntax::hir::literal::{Extractor, Literal};
 
@@ -70,7 +70,7 @@ impl ScannerPlan {
                 _ => others.push((matcher.clone(), *accept)),
             }
         }
-        words.sort_by_key(|&(key, ..)| key);
+        sort_by_key(&mut words, |&(key, ..)| key);
         let (multiplier, slots) = keywords::place(&words.iter().map(|&(key, ..)| key).collect::<Vec<_>>())?;
         let dfa = build_dfa(&others, bytes).ok()?;
         let hosts: Vec<_> = words.iter().filter_map(|(_, word, _)| dfa.view().state_after(word)).collect();

@@ -2,7 +2,7 @@
 
 use super::alphabet::{Alphabet, Letter};
 use super::matcher::{characters, only};
-use crate::util::{Idx, IndexVec, SliceInterner, index};
+use crate::util::{Idx, IndexVec, SliceInterner, index, sort_by, sort_ids};
 use alloc::{boxed::Box, string::String, vec, vec::Vec};
 use hashbrown::HashMap;
 use regex_automata::dfa::{Automaton, StartKind, dense};
@@ -38,7 +38,7 @@ impl Regexes {
         for regex in regexes {
             add_sets(regex, &mut sets);
         }
-        sets.sort_unstable_by(|a, b| a.ranges().cmp(b.ranges()));
+        sort_by(&mut sets, &|a, b| a.ranges().cmp(b.ranges()));
         sets.dedup();
         let alphabet = Alphabet::new(&sets.iter().collect::<Vec<_>>());
         let spelled: Vec<_> = regexes.iter().map(|regex| respell(regex, &alphabet)).collect();
@@ -114,7 +114,7 @@ fn explore(dfa: &dense::DFA<Vec<u32>>, alphabet: &Alphabet, bytes: usize) -> Opt
         let end = dfa.next_eoi_state(state);
         let count = if dfa.is_match_state(end) { dfa.match_len(end) } else { 0 };
         let mut matches: Vec<_> = (0..count).map(|index| dfa.match_pattern(end, index).as_u32()).collect();
-        matches.sort_unstable();
+        sort_ids(&mut matches);
         let step = |spelling: &String| {
             let next = spelling.bytes().fold(state, |state, byte| dfa.next_state(state, byte));
             if dfa.is_dead_state(next) {

@@ -3,6 +3,7 @@
 use crate::ids::NonterminalId;
 use crate::notation::ChangeNumber;
 use crate::store::Scope;
+use crate::util::sort_by_key;
 use alloc::vec::Vec;
 use smallvec::SmallVec;
 
@@ -112,6 +113,6 @@ impl Scopes {
 }
 
 fn newest_first(mut scopes: Vec<Scope>) -> Vec<Scope> {
-    scopes.sort_unstable_by_key(|scope| core::cmp::Reverse(scope.since));
+    sort_by_key(&mut scopes, |scope| core::cmp::Reverse(scope.since));
     scopes
 }

@@ -9,6 +9,7 @@ use crate::layout::{ClassId, ShapeId, ShapeKey};
 use crate::limits::LimitExceeded;
 use crate::stack::{Probe, Stack};
 use crate::tables::{Push, State, States};
+use crate::util::sort_by_key;
 use alloc::collections::BTreeSet;
 use alloc::string::ToString;
 use alloc::{format, vec, vec::Vec};
@@ -123,7 +124,7 @@ impl Engine {
             }
             wholes.extend(is_expected.then_some((firsts, head, words)));
         }
-        wholes.sort_by_key(|(firsts, ..)| core::cmp::Reverse(firsts.len()));
+        sort_by_key(&mut wholes, |(firsts, ..)| core::cmp::Reverse(firsts.len()));
 
         let mut summary = Summary::default();
         for (firsts, head, words) in wholes {

@@ -3,6 +3,7 @@
 //! A language may have a hundred thousand names, and its input as many errors. So an error keeps a
 //! large class of terminals as a shared [`Roll`], and lists it only when it is asked to.
 
+use crate::util::sort;
 use alloc::{boxed::Box, format, string::String, sync::Arc, vec::Vec};
 use hashbrown::HashMap;
 use once_cell::race::OnceBox;
@@ -112,7 +113,7 @@ impl ExpectedSet {
     }
 
     pub fn sorted(mut self) -> Self {
-        self.listed.sort_unstable();
+        sort(&mut self.listed);
         self.listed.shrink_to_fit();
         self
     }
@@ -136,7 +137,7 @@ impl ExpectedSet {
         self.all.get_or_init(|| {
             let members = self.listed.iter().chain(self.crowds.iter().flat_map(Roll::members));
             let mut all: Vec<_> = members.cloned().collect();
-            all.sort_unstable();
+            sort(&mut all);
             all.dedup();
             Box::new(all)
         })

@@ -8,7 +8,7 @@ use crate::ids::ProductionId;
 use crate::limits::{Budget, Limit, LimitExceeded, Limits};
 use crate::tables::trials::{Remaining, Trials};
 use crate::tables::{Automaton, Clash, Clashes, Rival, RuleId, Skeleton};
-use crate::util::{Idx, IndexVec};
+use crate::util::{Idx, IndexVec, sort_by_key};
 use alloc::string::ToString;
 use alloc::{format, sync::Arc, vec, vec::Vec};
 use core::cmp::Reverse;
@@ -125,7 +125,7 @@ impl Findings {
             under_way.chain(cause.rules.iter().copied()).for_each(|rule| weights[rule] += 1);
         }
         let mut suspects: Vec<_> = self.skeleton.rules.ids().filter(|&rule| self.written[rule].is_some()).collect();
-        suspects.sort_by_key(|&rule| Reverse((weights[rule], rule)));
+        sort_by_key(&mut suspects, |&rule| Reverse((weights[rule], rule)));
         let is_excused = |rule: &RuleId| self.written.get(rule.index()).copied().flatten().is_some_and(is_excused);
         let mut trials = Trials { automaton, skeleton: &self.skeleton, budget: trial_budget(limits) };
         let found = trials.culprits(&suspects, &|left: &Remaining| !left.rules.iter().all(is_excused));
@@ -140,7 +140,7 @@ impl Findings {
         let (mut causes, mut groups) = (core::mem::take(&mut self.causes), Vec::new());
         let group = |mut causes: Vec<Cause>, leaders: Vec<Cited>, blame| {
             let length = |cause: &Cause| if let Clash::Choice { stack, .. } = &cause.clash { stack.len() } else { 0 };
-            causes.sort_by_key(|cause| {
+            sort_by_key(&mut causes, |cause| {
                 (!leaders.first().is_some_and(|it| cause.cites(it)), !cause.stands_alone(), length(cause))
             });
             Group { count: causes.len(), causes, leaders, blame }
@@ -184,7 +184,7 @@ impl Findings {
     ) -> Vec<Conflict> {
         let mut groups = self.groups(culprits, added);
         let place = |group: &Group| group.causes[0].cited.iter().flatten().next().map(Cited::written);
-        groups.sort_by_key(|group| (Reverse(group.count), place(group)));
+        sort_by_key(&mut groups, |group| (Reverse(group.count), place(group)));
         let summaries: Vec<_> = groups.iter().map(Group::summary).collect();
         let Self { glossary, skeleton, left_out, unfolding_stopped_at, .. } = self;
         let report = Arc::new(Report::deferred(move || {

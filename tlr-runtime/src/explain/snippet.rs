@@ -2,6 +2,7 @@
 
 use crate::error::{Cited, Error, ErrorKind, GrammarError, Reason, Refusal};
 use crate::span::{Location, Span};
+use crate::util::sort;
 use alloc::string::{String, ToString};
 use alloc::{format, vec::Vec};
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
@@ -77,7 +78,7 @@ impl Refusal {
         let declared =
             cited(self.reason()).into_iter().filter_map(|cited| Some((cited.declared()?.span(), cited.production())));
         let mut marks: Vec<_> = declared.filter(|&(span, _)| Some(span) != here).collect();
-        marks.sort_unstable();
+        sort(&mut marks);
         marks.dedup();
         marks.splice(..0, here.map(|here| (here, "")));
         draw(lines, text, &self.title(), &marks, Some(&self.details()))

@@ -13,6 +13,7 @@ use crate::limits::{Budget, Limit, Limits};
 use crate::notation::{Definition, Edit, Term, read_definition};
 use crate::store::{Journal, RecordedStage, Store, TokenCompiler};
 use crate::tables::{Automaton, Outline, Skeleton, Version};
+use crate::util::sort_by_key;
 use alloc::{boxed::Box, format, sync::Arc, vec::Vec};
 
 /// Up to here each terminal gets its own column, so that messages name each one. A grammar with
@@ -249,7 +250,7 @@ impl InForce {
     pub(super) fn matchers(&self, has_function: &[Term]) -> Result<Vec<(Matcher, Accept)>, GrammarError> {
         let mut terminals: Vec<_> =
             self.store.live_terminals().filter(|(_, it)| self.binding.unshared || !it.term.is_literal()).collect();
-        terminals.sort_by_key(|(_, terminal)| terminal.rank());
+        sort_by_key(&mut terminals, |(_, terminal)| terminal.rank());
         let mut matchers = Vec::new();
         for (id, terminal) in terminals {
             let accept =

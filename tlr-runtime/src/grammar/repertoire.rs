@@ -9,7 +9,7 @@ use crate::ids::{SymbolId, TerminalId};
 use crate::layout::{ClassId, Moves, ShapeKey, Sharing};
 use crate::store::{Journal, Store};
 use crate::tables::SymbolNumber;
-use crate::util::fingerprint;
+use crate::util::{fingerprint, sort};
 use alloc::{boxed::Box, sync::Arc, vec::Vec};
 use hashbrown::HashMap;
 
@@ -137,7 +137,7 @@ impl Grammar {
         for opening in self.binding().openings.iter().filter(|it| store.nonterminals[it.nonterminal].is_open()) {
             open.push((store.name(opening.nonterminal.into()), opening.placeholder));
         }
-        open.sort_unstable();
+        sort(&mut open);
         let terminals = self.repertoire().lookaheads().map(|terminal| self.column(terminal));
         terminals.chain(open.into_iter().map(|(_, placeholder)| placeholder)).collect()
     }

@@ -8,6 +8,7 @@ use crate::limits::{Limit, Limits};
 use crate::notation::{Kind, Precedence, Scanning, Term};
 use crate::store::{Store, Terminal};
 use crate::tables::Automaton;
+use crate::util::sort_by_key;
 use alloc::vec::Vec;
 use hashbrown::HashMap;
 
@@ -27,7 +28,7 @@ fn dfa_of_all_terminals(store: &Store) -> Option<OwnedDfa> {
     if terminals.len() > MOST_TERMINALS {
         terminals.retain(|(_, terminal)| !terminal.term.is_literal());
     }
-    terminals.sort_by_key(|(_, terminal)| terminal.rank());
+    sort_by_key(&mut terminals, |(_, terminal)| terminal.rank());
     let matchers: Vec<_> = terminals
         .into_iter()
         .filter_map(|(id, terminal)| Some((terminal.matcher().ok()??, terminal.accept(id))))

@@ -5,7 +5,7 @@ use crate::ids::{NonterminalId, ProductionId, SymbolId, SymbolKind, TerminalId};
 use crate::notation::{Level, Precedence};
 use crate::store::{Journal, Store};
 use crate::tables::{Analysis, Column, Head, Label, RuleId, Skeleton, SymbolNumber, Trie, Weight};
-use crate::util::{Idx, IndexVec, fingerprint};
+use crate::util::{Idx, IndexVec, fingerprint, sort_by_cached_key, sort_by_number};
 use alloc::vec::Vec;
 
 #[derive(Clone, Copy, Debug)]
@@ -97,11 +97,11 @@ impl Binding {
         let has_a_place = |&id: &NonterminalId| store.nonterminals[id].live || store.is_initial_nonterminal(id);
         let mut heads: Vec<_> = store.nonterminals.ids().filter(has_a_place).collect();
         let added = heads.partition_point(|&id| store.is_initial_nonterminal(id));
-        heads[added..].sort_by_cached_key(|&id| fingerprint(&store.nonterminals[id].term));
+        sort_by_cached_key(&mut heads[added..], |&id| fingerprint(&store.nonterminals[id].term));
         let (mut binding, mut skeleton) = Self::with_heads(store, sharing, heads);
 
         let mut classes: Vec<_> = sharing.classes.pairs().filter(|(_, class)| !class.members.is_empty()).collect();
-        classes.sort_unstable_by_key(|(_, class)| class.fingerprint);
+        sort_by_number(&mut classes, &|(_, class)| class.fingerprint);
         let plain = sharing.shapes.pairs().filter(|(_, shape)| shape.uses > 0 && shape.hole.is_none());
         let mut rules: Vec<_> = plain.map(|(id, shape)| (shape.fingerprint, id, ClassId::UNUSED)).collect();
         skeleton.columns = IndexVec::filled(None, TerminalId::RESERVED);
@@ -115,7 +115,7 @@ impl Binding {
             let order = |shape: ShapeId| sharing.shapes[shape].fingerprint.rotate_left(1) ^ class.fingerprint;
             rules.extend(class.key.shapes.iter().map(|&shape| (order(shape), shape, id)));
         }
-        rules.sort_unstable_by_key(|&(order, ..)| order);
+        sort_by_number(&mut rules, &|&(order, ..)| order);
         for (_, shape, class) in rules {
             let column = |binding: &Self, terminal| {
                 binding.column(if terminal == TerminalId::NONE { class } else { sharing.class_of(terminal) })

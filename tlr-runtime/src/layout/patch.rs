@@ -10,6 +10,7 @@ use crate::limits::{Budget, LimitExceeded};
 use crate::notation::Level;
 use crate::store::{Journal, Store};
 use crate::tables::{Column, Head, Label, RuleId, SymbolNumber, Trie};
+use crate::util::sort_ids;
 use alloc::vec::Vec;
 use hashbrown::HashMap;
 use smallvec::SmallVec;
@@ -139,7 +140,7 @@ impl Patcher<'_> {
     fn assign_columns(&mut self) -> Succession {
         let Edited { sharing, moves, .. } = self.edited;
         let mut classes = SmallVec::<[ClassId; 8]>::from_slice(moves.classes());
-        classes.sort_unstable();
+        sort_ids(&mut classes);
         classes.dedup();
         let mut succession = Succession::default();
         for class in classes {

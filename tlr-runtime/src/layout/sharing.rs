@@ -8,7 +8,7 @@
 use crate::ids::{NonterminalId, ProductionId, SymbolId, TerminalId};
 use crate::notation::{Level, Precedence};
 use crate::store::{Body, Journal, Store};
-use crate::util::{IdTable, IndexVec, Paged, fingerprint, index};
+use crate::util::{IdTable, IndexVec, Paged, fingerprint, index, sort_and_dedup, sort_ids};
 use alloc::vec::Vec;
 use smallvec::SmallVec;
 
@@ -226,8 +226,7 @@ impl Sharing {
         }
         moves.followed = journal.layout().len();
         moves.terminals.extend(journal.terminals().map(|(id, _)| id));
-        moves.terminals.sort_unstable();
-        moves.terminals.dedup();
+        sort_and_dedup(&mut moves.terminals);
         for terminal in moves.terminals.drain(..) {
             let (old, new) = (self.class_of[terminal], self.classify(store, terminal));
             if old != new {
@@ -243,7 +242,7 @@ impl Sharing {
         let has_changed = |shape: &Shape| shape.hole.is_none() && shape.was_used != (shape.uses > 0);
         let mut shapes: SmallVec<_> =
             moves.shapes.iter().copied().filter(|&id| has_changed(&self.shapes[id])).collect();
-        shapes.sort_unstable();
+        sort_ids(&mut shapes);
         shapes.dedup();
         shapes
     }

@@ -8,7 +8,7 @@ use crate::error::Expected;
 use crate::ids::TerminalId;
 use crate::notation::{Kind, Precedence, Scanning};
 use crate::store::{Birth, Store};
-use crate::util::{Cell, Idx, IndexVec};
+use crate::util::{Cell, Idx, IndexVec, sort_by_key};
 use alloc::string::{String, ToString};
 use alloc::vec::Vec;
 use core::cmp::Reverse;
@@ -37,7 +37,7 @@ pub struct FixedTerminals {
 /// The `records` and `texts` of a store's terminals.
 pub(crate) fn fixed_records(store: &Store) -> (Vec<Cell>, String) {
     let mut by_rank: Vec<_> = store.terminals.ids().collect();
-    by_rank.sort_by_key(|&id| store.terminals[id].rank());
+    sort_by_key(&mut by_rank, |&id| store.terminals[id].rank());
     let mut ranks = IndexVec::filled(0, by_rank.len());
     for (id, rank) in by_rank.into_iter().zip(0..) {
         ranks[id] = rank;
@@ -131,7 +131,7 @@ impl Vocabulary for FixedTerminals {
         let candidate = |(terminal, end)| Candidate { terminal, end, is_unclosed: false };
         let mut list: SmallVec<[Candidate; 8]> = found.matches.into_iter().map(candidate).collect();
         run_hooks(self, &mut list, text, start);
-        list.sort_unstable_by_key(|candidate| (Reverse(candidate.end), self.rank_and_flags(candidate.terminal)));
+        sort_by_key(&mut list, |candidate| (Reverse(candidate.end), self.rank_and_flags(candidate.terminal)));
         Candidates { list, is_cut_off: found.is_cut_off }
     }
 }

@@ -4,7 +4,7 @@ use crate::dfa::{Accept, Dfa, fold_case};
 use crate::ids::TerminalId;
 use crate::notation::Kind;
 use crate::store::{Store, Terminal};
-use crate::util::{Name, bits};
+use crate::util::{Name, bits, sort_by_key};
 use alloc::{string::String, vec, vec::Vec};
 use core::ops::Range;
 use hashbrown::HashMap;
@@ -108,7 +108,7 @@ impl Lexicon {
         self.modal.retain(|&other| other != id);
         if terminal.live && terminal.pattern.as_ref().is_some_and(|pattern| pattern.is_modal()) {
             self.modal.push(id);
-            self.modal.sort_unstable_by_key(|&id| store.terminals[id].rank());
+            sort_by_key(&mut self.modal, |&id| store.terminals[id].rank());
         }
     }
 

@@ -6,6 +6,7 @@ use crate::dfa::{Accept, AnyHook, Dfa};
 use crate::ids::TerminalId;
 use crate::notation::{Scanning, Term};
 use crate::store::{Birth, Store};
+use crate::util::sort_by_key;
 use core::cmp::Reverse;
 use core::ops::Range;
 use smallvec::SmallVec;
@@ -104,7 +105,7 @@ impl Vocabulary for Scanner<'_> {
         lexicon.each_caseless(&text[start..], |terminal, len| offer(terminal, start + len));
 
         run_hooks(self, &mut list, text, start);
-        list.sort_by_key(|candidate| (Reverse(candidate.end), store.terminals[candidate.terminal].rank()));
+        sort_by_key(&mut list, |candidate| (Reverse(candidate.end), store.terminals[candidate.terminal].rank()));
         Candidates { list, is_cut_off }
     }
 }

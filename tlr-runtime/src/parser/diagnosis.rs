@@ -9,7 +9,7 @@ use crate::limits::LimitExceeded;
 use crate::span::Span;
 use crate::stack::{Probe, Prober, Stack, Taken};
 use crate::tables::States;
-use crate::util::is_in_word;
+use crate::util::{is_in_word, sort_by_key};
 use alloc::{format, string::String, vec::Vec};
 use core::cmp::Reverse;
 
@@ -123,7 +123,7 @@ impl Diagnosis<'_, '_> {
         let is_rare =
             |closer: &Closer| closers.iter().filter(|other| other.position == closer.position).count() <= MOST_CLOSERS;
         let mut closers: Vec<_> = closers.iter().filter(|closer| is_rare(closer)).collect();
-        closers.sort_by_key(|closer| Reverse(closer.position));
+        sort_by_key(&mut closers, |closer| Reverse(closer.position));
         error.help.opening = closers.first().filter(|closer| closer.is_opened).and_then(|closer| {
             let text = self.text_at(closer.position, cursor)?;
             Some(Opening { text, location: cursor.locate(self.span_at(closer.position)) })

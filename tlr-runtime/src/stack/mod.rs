@@ -21,7 +21,7 @@ pub use room::Room;
 
 use crate::ids::{SymbolId, TerminalId};
 use crate::tables::{Follows, State, States};
-use crate::util::{Adjacency, Idx, IndexVec, Slab, index};
+use crate::util::{Adjacency, Idx, IndexVec, Slab, index, sort_and_dedup};
 use alloc::vec::Vec;
 use hashbrown::{HashMap, hash_map};
 
@@ -126,8 +126,7 @@ pub(crate) fn nodes_below(below: &Adjacency<NodeId, NodeId>, node: NodeId, steps
     let mut nodes = alloc::vec![node];
     for _ in 0..steps {
         nodes = nodes.iter().flat_map(|&node| &below[node]).copied().collect();
-        nodes.sort_unstable();
-        nodes.dedup();
+        sort_and_dedup(&mut nodes);
     }
     nodes
 }

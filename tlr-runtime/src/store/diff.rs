@@ -4,7 +4,7 @@ use super::{Journal, Store, Terminal};
 use crate::ids::{ProductionId, SymbolId, TerminalId};
 use crate::notation::{Boundary, Edit, Form, Production, Slot, Term};
 use crate::span::Origin;
-use crate::util::Name;
+use crate::util::{Name, sort_by_key};
 use alloc::vec::Vec;
 use hashbrown::{HashMap, HashSet};
 
@@ -34,7 +34,7 @@ impl Store {
         let mut edits = Vec::new();
         let mut terminals: Vec<_> =
             journal.terminals().map(|(id, before)| direction.order(before, &self.terminals[id])).collect();
-        terminals.sort_by_key(|(_, to)| to.rank());
+        sort_by_key(&mut terminals, |(_, to)| to.rank());
         for (from, to) in terminals {
             terminal_edits(Some(from).filter(|from| from.live), to, from.born != to.born, &mut edits);
         }
@@ -121,7 +121,7 @@ impl Store {
     /// Declares the terminals of `target` that are new, changed, or must win ties that they now lose.
     fn terminal_differences(&self, target: &Store, edits: &mut Vec<Edit>) {
         let mut terminals: Vec<_> = target.live_terminals().map(|(_, terminal)| terminal).collect();
-        terminals.sort_by_key(|terminal| terminal.rank());
+        sort_by_key(&mut terminals, |terminal| terminal.rank());
         let old = |terminal: &Terminal| self.terminal(&terminal.term).map(|id| &self.terminals[id]);
         for kind in terminals.chunk_by(|a, b| a.rank().kind == b.rank().kind) {
             // A declared token wins over all old ones, so only the weakest can stay as they are.

@@ -4,7 +4,7 @@ use super::{ProductionId, Store, SymbolId, Terminal, TerminalId};
 use crate::dfa::fold_case;
 use crate::notation::{Definition, Edit, Edits, Kind, Production};
 use crate::span::Origin;
-use crate::util::Name;
+use crate::util::{Name, sort_by_cached_key, sort_by_key};
 use alloc::string::{String, ToString};
 use alloc::vec::Vec;
 use core::fmt::Write;
@@ -69,7 +69,7 @@ impl Store {
         let mut list = Vec::new();
         let terminals = || self.live_terminals().map(|(_, terminal)| terminal);
         let mut declared = self.terminals_to_declare();
-        declared.sort_by_key(|terminal| terminal.rank());
+        sort_by_key(&mut declared, |terminal| terminal.rank());
         for terminal in declared {
             list.push(Edit::Terminal(terminal.term.clone(), terminal.pattern.as_deref().cloned(), nowhere));
         }
@@ -79,7 +79,7 @@ impl Store {
 
         let ranked = terminals().chain([&self.terminals[TerminalId::ERROR]]);
         let mut ranked: Vec<_> = ranked.filter_map(|terminal| Some((terminal.precedence?, &terminal.term))).collect();
-        ranked.sort_by_cached_key(|(precedence, term)| (precedence.level(), term.to_string()));
+        sort_by_cached_key(&mut ranked, |(precedence, term)| (precedence.level(), term.to_string()));
         list.extend(ranked.into_iter().map(|(level, term)| Edit::Precedence(term.clone(), Some(level), nowhere)));
 
         list.extend(self.written().map(|id| self.export(id)).chain(self.templates().cloned()).map(Edit::Add));

@@ -27,7 +27,7 @@ use crate::dfa::{Hooks, OwnedDfa};
 use crate::ids::{NonterminalId, ProductionId, SymbolId, SymbolKind, TerminalId};
 use crate::notation::{Attributes, Kind, Pattern, Precedence, Production, Scanning, Slot, Term};
 use crate::span::Origin;
-use crate::util::{IdTable, Idx, Name, Paged};
+use crate::util::{IdTable, Idx, Name, Paged, sort_by_key};
 use alloc::{sync::Arc, vec::Vec};
 use core::cmp::Reverse;
 use hashbrown::{HashMap, HashSet};
@@ -249,7 +249,7 @@ impl Store {
     /// The productions that the user wrote, oldest first.
     pub fn written(&self) -> impl Iterator<Item = ProductionId> + use<> {
         let mut ids: Vec<_> = self.live_productions().map(|(id, _)| id).filter(|&id| self.is_written(id)).collect();
-        ids.sort_by_key(|&id| self.productions[id].born);
+        sort_by_key(&mut ids, |&id| self.productions[id].born);
         ids.into_iter()
     }
 

@@ -2,6 +2,7 @@
 
 use super::{Store, Terminal};
 use crate::ids::{SymbolId, SymbolKind, TerminalId};
+use crate::util::sort_by_key;
 use alloc::vec::Vec;
 use hashbrown::HashSet;
 
@@ -42,7 +43,7 @@ impl Store {
                 productions = &self.nonterminals[helper].alternatives;
             }
         }
-        terminals.sort_by_key(|&id| match &self.terminals[id] {
+        sort_by_key(&mut terminals, |&id| match &self.terminals[id] {
             token if !token.term.is_literal() => (0, Some(token.rank()), 0),
             Terminal { precedence: Some(precedence), .. } => (1, None, precedence.level()),
             _ => (2, None, 0),

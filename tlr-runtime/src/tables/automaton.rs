@@ -4,7 +4,7 @@
 use super::prediction::{Prediction, PredictionId, Predictor};
 use super::{Analysis, Head, Item, Skeleton, SymbolNumber};
 use crate::limits::{Budget, Limit, LimitExceeded};
-use crate::util::{Adjacency, Idx, IndexVec, SliceInterner, bits, index};
+use crate::util::{Adjacency, Idx, IndexVec, SliceInterner, bits, index, sort_and_dedup, sort_by_number, sort_ids};
 use alloc::vec::Vec;
 use core::ops::{Deref, Range};
 
@@ -232,7 +232,7 @@ impl<'g> Builder<'g> {
             self.kernel.clear();
             return core;
         }
-        self.kernel.sort_unstable();
+        sort_ids(&mut self.kernel);
         let (core, new) = self.kernels.intern(&self.kernel);
         if new {
             let depth = parent.map_or(0, |parent| self.cores[parent].depth + 1);
@@ -250,8 +250,7 @@ impl<'g> Builder<'g> {
         let roots_after = self.kernels[core].iter().map(|&item| grammar.as_head(grammar.after[item]));
         self.roots.clear();
         self.roots.extend(roots_after.clone().flatten());
-        self.roots.sort_unstable();
-        self.roots.dedup();
+        sort_and_dedup(&mut self.roots);
         let place = |root| self.roots.partition_point(|&other| other < root) as u32;
         self.root_of.extend(roots_after.map(|root| root.map(place)));
 
@@ -274,7 +273,8 @@ impl<'g> Builder<'g> {
         let prediction = self.predict(core, budget)?;
         self.moves.clear();
         self.moves.extend(self.kernels[core].iter().map(|&item| (self.grammar.after[item], item.next())));
-        self.moves.sort_unstable();
+        // The kernel is sorted and the sort is stable, so the items of each symbol stay in order.
+        sort_by_number(&mut self.moves, &|(symbol, _)| symbol.0.into());
         self.moves.push((SymbolNumber::DONE, Item(0)));
 
         let first_edge = self.edges.len() as u32;

@@ -9,7 +9,7 @@ use super::skeleton::Resolution;
 use super::witness::shortest_stack;
 use super::{Automaton, Column, CoreId, Item, RuleId, SymbolNumber, loops};
 use crate::limits::{Budget, LimitExceeded};
-use crate::util::{Idx, bits};
+use crate::util::{Idx, bits, sort_by_key};
 use alloc::{collections::BTreeMap, sync::Arc, vec::Vec};
 use smallvec::SmallVec;
 
@@ -161,7 +161,7 @@ fn confirm(
             }
             continue;
         }
-        occurrences.sort_by_key(|found| !shows_well(automaton, cause, found));
+        sort_by_key(&mut occurrences, |found| !shows_well(automaton, cause, found));
         let mut examples = Vec::new();
         for &found in &occurrences {
             let other = found.rival_reduction();

@@ -3,7 +3,7 @@
 use super::skeleton::Resolution;
 use super::{Action, Automaton, Collection, Column, RuleId, State, StateId, SymbolNumber};
 use crate::limits::{Limit, LimitExceeded, Limits};
-use crate::util::{Cell, Idx, bits};
+use crate::util::{Cell, Idx, bits, sort_by_key};
 use alloc::{borrow::Cow, sync::Arc, vec::Vec};
 use smallvec::SmallVec;
 
@@ -204,7 +204,7 @@ impl Dense {
             row[sym.index()] = PENDING.to_le_bytes();
         }
         let mut items: SmallVec<[_; 4]> = automaton.completed(core).collect();
-        items.sort_unstable_by_key(|&item| automaton.rules[automaton.rule_of[item]].weight.priority);
+        sort_by_key(&mut items, |&item| automaton.rules[automaton.rule_of[item]].weight.priority);
         for item in items {
             let rule = automaton.rule_of[item];
             let reduce = if automaton.is_augmented(rule) { ACCEPT } else { !(rule.0 as i32) };

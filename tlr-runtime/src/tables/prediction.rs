@@ -5,7 +5,7 @@
 
 use super::{Analysis, Head, Item, RuleId, SymbolNumber};
 use crate::limits::{Budget, LimitExceeded};
-use crate::util::{Adjacency, BitMatrix, Idx, IndexVec, bits, index};
+use crate::util::{Adjacency, BitMatrix, Idx, IndexVec, bits, index, sort_by_number, sort_ids};
 use alloc::{vec, vec::Vec};
 
 index!(PredictionId);
@@ -58,7 +58,7 @@ impl<'g> Predictor<'g> {
     pub fn new(grammar: &'g Analysis) -> Self {
         let rules = &grammar.rules.as_slice()[..grammar.first_augmented.index()];
         let mut by_opening: Vec<Item> = rules.iter().map(|rule| rule.first).collect();
-        by_opening.sort_unstable_by_key(|&item| u64::from(grammar.after[item].0) << 32 | u64::from(item.0));
+        sort_by_number(&mut by_opening, &|&item| grammar.after[item].0.into());
         let mut rank = IndexVec::filled(0, rules.len());
         for (place, &item) in by_opening.iter().enumerate() {
             rank[grammar.rule_of[item]] = place as u32;
@@ -125,7 +125,7 @@ impl<'g> Predictor<'g> {
             }
         }
         let mut members = self.pending.clone();
-        members.sort_unstable();
+        sort_ids(&mut members);
         for (place, &head) in members.iter().enumerate() {
             self.member_of[head] = Some(Member::new(place));
         }

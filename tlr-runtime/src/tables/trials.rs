@@ -5,7 +5,7 @@ use super::skeleton::Weight;
 use super::{Automaton, Column, RuleId, Skeleton, SymbolNumber, unfinishable_rules};
 use crate::limits::{Budget, LimitExceeded};
 use crate::notation::Precedence;
-use crate::util::{Idx, IndexVec};
+use crate::util::{Idx, IndexVec, sort_by_key};
 use alloc::{sync::Arc, vec, vec::Vec};
 
 /// A rule is written out at so many places of one body at most. Each doubles that body.
@@ -177,7 +177,7 @@ impl Trials<'_> {
                 Err(_) => break,
             }
         }
-        found.sort_by_key(|&(cut_off, _)| cut_off);
+        sort_by_key(&mut found, |&(cut_off, _)| cut_off);
         found
     }
 }

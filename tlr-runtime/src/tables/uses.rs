@@ -3,7 +3,7 @@
 use super::lookahead::Lookaheads;
 use super::{Automaton, Column, CoreId, Item, RuleId};
 use crate::limits::{Budget, LimitExceeded};
-use crate::util::{Adjacency, Idx, bits};
+use crate::util::{Adjacency, Idx, bits, sort_and_dedup};
 use alloc::collections::{BTreeMap, BTreeSet};
 use alloc::{vec, vec::Vec};
 
@@ -50,8 +50,7 @@ fn cores_below(
     for _ in 0..steps {
         cores = cores.iter().flat_map(|&core| &predecessors[core]).copied().collect();
         budget.spend(cores.len())?;
-        cores.sort_unstable();
-        cores.dedup();
+        sort_and_dedup(&mut cores);
     }
     Ok(cores)
 }

@@ -9,6 +9,18 @@ pub(crate) trait Idx: Copy {
     fn index(self) -> usize;
 }
 
+impl Idx for u32 {
+    #[inline(always)]
+    fn new(index: usize) -> Self {
+        index as u32
+    }
+
+    #[inline(always)]
+    fn index(self) -> usize {
+        self as usize
+    }
+}
+
 /// Declares a `u32` index type. The limits keep every count far below `u32::MAX`.
 macro_rules! index {
     ($(#[$doc:meta])* $name:ident) => {

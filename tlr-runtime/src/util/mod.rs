@@ -7,6 +7,7 @@ mod index;
 mod interner;
 mod late_box;
 mod paged;
+mod sort;
 
 pub(crate) use adjacency::Adjacency;
 pub(crate) use bits::BitMatrix;
@@ -15,6 +16,7 @@ pub(crate) use index::{Idx, IndexVec, Slab, index};
 pub(crate) use interner::SliceInterner;
 pub(crate) use late_box::LateBox;
 pub(crate) use paged::Paged;
+pub(crate) use sort::{sort, sort_and_dedup, sort_by, sort_by_cached_key, sort_by_key, sort_by_number, sort_ids};
 
 use core::hash::{BuildHasher, Hash};
 

@@ -14,6 +14,7 @@ use crate::limits::{Limit, LimitExceeded};
 use crate::notation::Slot;
 use crate::stack::{Probe, Stack};
 use crate::tables::{Action, State, Vouched};
+use crate::util::sort_by_cached_key;
 use alloc::string::{String, ToString};
 use alloc::{format, vec::Vec};
 use hashbrown::HashSet;
@@ -40,7 +41,7 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> Run<'_, 'a, L, 
         };
         let kinds = &grammar.repertoire().kinds;
         let mut all: Vec<_> = kinds.iter().filter_map(|members| members.iter().copied().find(can_make)).collect();
-        all.sort_by_cached_key(|&terminal| {
+        sort_by_cached_key(&mut all, |&terminal| {
             let expected = Expected::terminal(store, terminal);
             let unlikeliness = match &expected {
                 Expected::Literal(text) | Expected::Caseless(text) if text.starts_with(char::is_alphabetic) => 3,

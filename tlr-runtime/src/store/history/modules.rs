@@ -8,7 +8,7 @@ use crate::notation::{ChangeNumber, Edit, Edits, Precedence, Production, Spelled
 use crate::span::Origin;
 use crate::store::apply::{Result, malformed, replaced_tokens};
 use crate::store::{Editor, Store};
-use crate::util::Name;
+use crate::util::{Name, sort_by_key};
 use alloc::string::{String, ToString};
 use alloc::{format, vec::Vec};
 use hashbrown::{HashMap, HashSet};
@@ -57,7 +57,7 @@ impl History {
         let exported = exports.names.get(module);
         if exports.checked.insert(module.clone()) {
             let mut exported: Vec<_> = exported.into_iter().flatten().collect();
-            exported.sort_by_key(|&(name, _)| name);
+            sort_by_key(&mut exported, |&(name, _)| name);
             for (name, origin) in exported {
                 guard.check_export(name).map_err(|error| error.at(*origin))?;
             }

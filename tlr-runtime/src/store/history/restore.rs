@@ -10,7 +10,7 @@ use crate::ids::{SymbolId, SymbolKind};
 use crate::notation::{Slot, Term};
 use crate::store::apply::Result;
 use crate::store::{Editor, Step};
-use crate::util::Name;
+use crate::util::{Name, sort_and_dedup};
 use smallvec::SmallVec;
 
 /// A fact, what it is about, and the setting that holds.
@@ -66,8 +66,7 @@ impl History {
         }
         let unsettled = core::mem::take(&mut self.unsettled);
         self.pending.unsettled_before.get_or_insert(unsettled);
-        self.pending.stale.sort_unstable();
-        self.pending.stale.dedup();
+        sort_and_dedup(&mut self.pending.stale);
         let facts = &self.facts;
         self.pending.stale.drain(..).map(|id| (id, facts.facts[id].subject.clone(), facts.in_force(id))).collect()
     }

@@ -8,7 +8,7 @@
 use super::trie::{Edge, Label, Trie};
 use crate::limits::{Budget, LimitExceeded};
 use crate::tables::Head;
-use crate::util::{Idx, IndexVec};
+use crate::util::{Idx, IndexVec, sort_by_key};
 use alloc::{collections::VecDeque, vec::Vec};
 use hashbrown::HashSet;
 use smallvec::SmallVec;
@@ -101,7 +101,7 @@ impl Trie {
             if self.uses(loser.into()).len() > 0 {
                 budget.spend(found.ranks.len() / 4)?;
                 doubtful.extend(found.ranks.ids().filter(|&head| (rank + 1..UNRANKED).contains(&found.ranks[head])));
-                doubtful.sort_unstable_by_key(|&head| found.ranks[head]);
+                sort_by_key(&mut doubtful, |&head| found.ranks[head]);
             }
             for head in doubtful {
                 found.set(head, UNRANKED);

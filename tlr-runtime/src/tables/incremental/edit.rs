@@ -7,7 +7,7 @@ use super::trie::{ColumnRecord, Ending, HeadRecord, Label, Node, Prefix, Trie};
 use crate::limits::{Budget, LimitExceeded, Limits};
 use crate::notation::Precedence;
 use crate::tables::{Column, Head, RuleId, Skeleton, SymbolNumber, Weight};
-use crate::util::{Idx, bits};
+use crate::util::{Idx, bits, sort_ids};
 use alloc::vec::Vec;
 use smallvec::SmallVec;
 
@@ -202,7 +202,7 @@ impl Trie {
             }
         }
         for heads in [&mut losers, &mut gainers] {
-            heads.sort_unstable();
+            sort_ids(heads);
             heads.dedup();
         }
         let may_vanish = |step: &Step| matches!(*step, Step::Ended(end) if self.has_no_terminal(end));

@@ -4,7 +4,7 @@ use super::closures::{Closure, Closures};
 use super::edit::Step;
 use super::trie::{Label, Prefix, Trie};
 use crate::tables::{Head, RuleId, State, Weight};
-use crate::util::{Idx, IndexVec, SliceInterner, bits};
+use crate::util::{Idx, IndexVec, SliceInterner, bits, sort_by_key, sort_ids};
 use alloc::vec::Vec;
 use core::ops::Range;
 use hashbrown::HashMap;
@@ -167,7 +167,7 @@ impl Kernels {
         if let Some(closure) = self.profiles[state].predicted {
             trie.each_opening(&self.closures[closure], label, |prefix| kernel.push(prefix));
         }
-        kernel.sort_unstable();
+        sort_ids(&mut kernel);
         let target = (!kernel.is_empty()).then(|| self.intern(trie, &kernel));
         self.scratch = kernel;
         if self.transitions.len() == MOST_TRANSITIONS {
@@ -197,7 +197,7 @@ impl Kernels {
         if let Some(closure) = predicted {
             self.reductions.extend(trie.empties(&self.closures[closure]).filter_map(reduction));
         }
-        self.reductions[first_reduction as usize..].sort_unstable_by_key(|it| core::cmp::Reverse(it.weight.priority));
+        sort_by_key(&mut self.reductions[first_reduction as usize..], |it| core::cmp::Reverse(it.weight.priority));
         self.profiles.push(Profile {
             predicted,
             was_leaf: matches!(kernel, &[only] if trie[only].edges.is_empty()),

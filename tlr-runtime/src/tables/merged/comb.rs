@@ -4,7 +4,7 @@
 //! A cell is marked with its symbol, not with its row. So equal rows can share a base, and other
 //! rows must not.
 
-use crate::util::bits;
+use crate::util::{bits, sort_by_key};
 use alloc::{vec, vec::Vec};
 
 /// Bases are tried 64 at a time. A row looks no further back than this many such steps, which keeps
@@ -70,7 +70,7 @@ impl Comb {
 /// Each base is followed by at least `reach` cells.
 pub(super) fn displace(rows: &[&[u32]], symbol_mask: u32, reach: usize) -> (Vec<u32>, Vec<u32>) {
     let mut order: Vec<_> = (0..rows.len()).collect();
-    order.sort_by_key(|&row| core::cmp::Reverse(rows[row].len()));
+    sort_by_key(&mut order, |&row| core::cmp::Reverse(rows[row].len()));
     let mut comb = Comb::default();
     let mut bases = vec![0; rows.len()];
     let mut cells = Vec::new();

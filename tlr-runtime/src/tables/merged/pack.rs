@@ -5,7 +5,7 @@ use super::row::{Exception, Row, Rows};
 use super::{Codes, Entry, ListId, SET_BITS, symbol_bits};
 use crate::limits::{Budget, Limit, LimitExceeded, Limits};
 use crate::tables::{Action, Automaton, CoreId, SymbolNumber};
-use crate::util::{Cell, Idx, IndexVec, SliceInterner, bits, index};
+use crate::util::{Cell, Idx, IndexVec, SliceInterner, bits, index, sort_and_dedup, sort_by_number};
 use alloc::{vec, vec::Vec};
 
 index!(SetId);
@@ -103,7 +103,7 @@ impl<'a> Packer<'a> {
             cells.push(self.beside(self.codes.encode(Entry::Contested(profile)), automaton.width())?);
         }
 
-        cells.sort_unstable_by_key(|cell| cell & ((1 << self.symbol_bits) - 1));
+        sort_by_number(&mut cells, &|cell| (cell & ((1 << self.symbol_bits) - 1)).into());
         let default = self.codes.encode(Entry::Plain(row.default)) - self.codes.states;
         let defaults = self.join(default, set.map_or(0, SetId::index), SET_BITS)?;
         self.states.push((self.rows.intern(&cells).0, defaults));
@@ -142,8 +142,7 @@ impl<'a> Packer<'a> {
                 profile.push(self.beside(automaton.dot(item) as u32, automaton.head_of(item).index())?);
             }
         }
-        profile.sort_unstable();
-        profile.dedup();
+        sort_and_dedup(&mut profile);
         for (word, shifted) in reads.iter_mut().zip(shifts) {
             *word &= !shifted;
         }

@@ -8,7 +8,7 @@ use crate::tables::lookahead::Lookaheads;
 use crate::tables::skeleton::Resolution;
 use crate::tables::sources::Sources;
 use crate::tables::{Action, Automaton, Column, CoreId, Item, RuleId, State};
-use crate::util::{Idx, bits};
+use crate::util::{Idx, bits, sort_by_cached_key, sort_by_key};
 use alloc::vec::Vec;
 use smallvec::SmallVec;
 
@@ -71,7 +71,9 @@ impl<'a> Rows<'a> {
             lookahead: is_doubtful.then(|| self.lookaheads.of(core, item)),
         };
         let mut reductions: Vec<_> = reducible(automaton, core).map(reduction).collect();
-        reductions.sort_by_cached_key(|it| it.lookahead.iter().flatten().map(|word| word.count_ones()).sum::<u32>());
+        sort_by_cached_key(&mut reductions, |it| {
+            it.lookahead.iter().flatten().map(|word| word.count_ones()).sum::<u32>()
+        });
         let default = reductions.last().map_or(Action::Error, |widest| Action::Reduce(widest.rule));
 
         let mut exceptions = Vec::new();
@@ -93,7 +95,9 @@ impl<'a> Rows<'a> {
     /// Those that may have the column, the highest priority first.
     fn candidates<'r>(&self, reductions: &'r [Reduction], column: Column) -> SmallVec<[&'r Reduction; 4]> {
         let mut candidates: SmallVec<_> = reductions.iter().filter(|it| it.may_have(column)).collect();
-        candidates.sort_by_key(|it: &&Reduction| core::cmp::Reverse(self.automaton.rules[it.rule].weight.priority));
+        sort_by_key(&mut candidates, |it: &&Reduction| {
+            core::cmp::Reverse(self.automaton.rules[it.rule].weight.priority)
+        });
         candidates
     }
 

@@ -11,7 +11,7 @@
 use crate::ids::{ProductionId, SymbolId, SymbolKind, TerminalId};
 use crate::notation::{Level, Precedence};
 use crate::store::Store;
-use crate::util::fingerprint;
+use crate::util::{fingerprint, sort_by_cached_key};
 use alloc::{sync::Arc, vec::Vec};
 use hashbrown::{HashMap, HashSet};
 use smallvec::SmallVec;
@@ -129,7 +129,7 @@ impl Drawing<'_> {
         }
         if productions.len() > 1 {
             // Any order is correct. This one is the same for most clusters that are alike.
-            productions.sort_by_cached_key(|&id| fingerprint(self.parts(id, &mut Vec::new())));
+            sort_by_cached_key(&mut productions, |&id| fingerprint(self.parts(id, &mut Vec::new())));
         }
         let mut own = Vec::new();
         let mut parts = Vec::new();

@@ -8,7 +8,7 @@ use super::sets::Sets;
 use crate::limits::{Budget, LimitExceeded};
 use crate::tables::Head;
 use crate::tables::incremental::trie::{Label, Prefix, Trie};
-use crate::util::{Idx, bits};
+use crate::util::{Idx, bits, sort_and_dedup};
 use alloc::{rc::Rc, vec, vec::Vec};
 use hashbrown::{HashMap, HashSet};
 use smallvec::SmallVec;
@@ -114,8 +114,7 @@ impl<'c> Company<'c> {
                 }
             }
         }
-        found.sort_unstable();
-        found.dedup();
+        sort_and_dedup(&mut found);
         Ok(found)
     }
 

@@ -9,7 +9,7 @@ use crate::limits::{Budget, Limit, LimitExceeded};
 use crate::tables::Head;
 use crate::tables::incremental::closures::{Closure, Closures};
 use crate::tables::incremental::trie::{Prefix, Trie};
-use crate::util::{Idx, bits};
+use crate::util::{Idx, bits, sort};
 use alloc::vec::Vec;
 use hashbrown::HashSet;
 use smallvec::SmallVec;
@@ -169,7 +169,7 @@ impl<'f> Forks<'f> {
             }
             budget.limits.check(Limit::Work, self.found.hazards.len())?;
         }
-        self.found.hazards.sort_unstable();
+        sort(&mut self.found.hazards);
         self.found.hazards.dedup();
         Ok(self.found)
     }

@@ -5,7 +5,7 @@ use crate::limits::{Budget, LimitExceeded};
 use crate::tables::incremental::edit::Step;
 use crate::tables::incremental::trie::{Prefix, Trie};
 use crate::tables::{Column, Head};
-use crate::util::{Idx, Paged, bits};
+use crate::util::{Idx, Paged, bits, sort};
 use alloc::vec::Vec;
 use smallvec::SmallVec;
 
@@ -127,7 +127,7 @@ impl Hazards {
             budget.spend(uses.len())?;
             shifters.extend(uses.all().map(|prefix| (trie[prefix].parent, bits::contains(&trie.decisive, column))));
         }
-        shifters.sort_unstable();
+        sort(&mut shifters);
         shifters.dedup_by_key(|(prefix, _)| *prefix);
         for (prefix, is_decisive) in shifters {
             if let Some(met) = self.of_shift.get(prefix) {

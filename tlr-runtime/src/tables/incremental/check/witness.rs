@@ -145,7 +145,9 @@ impl<'w> Witness<'w> {
             return Ok(true);
         }
         (paths[0].at, paths[1].at) = (one, other);
-        paths.sort_unstable();
+        if paths[1] < paths[0] {
+            paths.swap(0, 1);
+        }
         let tried = self.tried.entry((paths, wanted.word)).or_default();
         wanted.columns &= !*tried;
         *tried |= wanted.columns;
@@ -159,7 +161,10 @@ impl<'w> Witness<'w> {
     /// at the upper one, so that one must not climb past it.
     fn climb(&mut self, mut paths: [Path; 2], wanted: Lookaheads, budget: &mut Budget) -> Result<bool, LimitExceeded> {
         let trie = self.trie;
-        paths.sort_unstable_by_key(|path| (!trie[path.at].is_root(), !path.waits));
+        let readiness = |path: Path| (trie[path.at].is_root(), path.waits);
+        if readiness(paths[1]) > readiness(paths[0]) {
+            paths.swap(0, 1);
+        }
         let [climber, other] = paths;
         if trie[other.at].is_root() && self.predicts(climber.at, other.at) {
             if !other.waits || self.climb_waiting(trie[other.at].head, climber, wanted, budget)? {
