@@ -60,7 +60,8 @@ fn mentioned<'t>(term: &'t Term, names: &mut Vec<&'t Term>) {
 /// A procedural macro cannot warn on stable Rust, but the use of a deprecated item does.
 pub fn warnings(settings: &Settings, functions: &[Function], notation: &Notation, layout: &Layout) -> TokenStream {
     let roots: Vec<_> = settings.allow_unused.iter().map(|name| Term::named(&name.unraw().to_string())).collect();
-    let (mut allowed, mut pending) = (HashSet::new(), roots.iter().collect::<Vec<_>>());
+    let mut allowed = HashSet::new();
+    let mut pending = roots.iter().collect::<Vec<_>>();
     while let Some(term) = pending.pop() {
         if allowed.insert(term) {
             let productions =

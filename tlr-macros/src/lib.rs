@@ -160,7 +160,8 @@ fn grammar(written: &TokenStream, mut module: ItemMod) -> TokenStream {
 fn generate(mut settings: Settings, mut functions: Vec<module::Function>, items: &[Item]) -> syn::Result<TokenStream> {
     functions.extend(parts::functions(&mut settings)?);
     functions.iter_mut().for_each(|function| (&settings.generics).visit_signature_mut(&mut function.signature));
-    let (settings, functions) = (&settings, &functions[..]);
+    let settings = &settings;
+    let functions = &functions[..];
     let notation = &notation::Notation::write(settings, functions)?;
     let tokens = functions.iter().flat_map(module::Function::called_tokens);
     let skips: Vec<_> = tokens.filter(|token| token.is_skipped).map(module::TokenRule::term).collect();

@@ -15,7 +15,8 @@ struct Lifetimes {
 impl VisitMut for Lifetimes {
     fn visit_lifetime_mut(&mut self, lifetime: &mut Lifetime) {
         if lifetime.ident != "static" && !is_declared(lifetime) {
-            (*lifetime, self.found) = (self.name.clone(), true);
+            *lifetime = self.name.clone();
+            self.found = true;
         }
     }
 
@@ -52,8 +53,8 @@ impl VisitMut for NamedLifetimes<'_> {
 
 /// The type with `name` for its lifetimes, and whether it has any.
 pub fn living_for(name: &str, written: &Type) -> (Type, bool) {
-    let (mut lifetimes, mut renamed) =
-        (Lifetimes { name: Lifetime::new(name, Span::call_site()), found: false }, written.clone());
+    let mut lifetimes = Lifetimes { name: Lifetime::new(name, Span::call_site()), found: false };
+    let mut renamed = written.clone();
     lifetimes.visit_type_mut(&mut renamed);
     (renamed, lifetimes.found)
 }
@@ -73,7 +74,8 @@ impl VisitMut for Unanchored {
         if let Type::TraitObject(object) = written
             && !object.bounds.iter().any(|bound| matches!(bound, syn::TypeParamBound::Lifetime(_)))
         {
-            let (lifetime, bounds) = (&self.0, &object.bounds);
+            let lifetime = &self.0;
+            let bounds = &object.bounds;
             *written = syn::parse_quote!((dyn #lifetime + #bounds));
         }
     }

@@ -157,7 +157,8 @@ fn refuse_attributes(item: &mut Item) -> Result<()> {
 }
 
 fn take_function(function: &mut ItemFn, module: &Option<TokenStream>) -> Result<Option<Function>> {
-    let (rules, tokens) = (take(&mut function.attrs, "rule"), take(&mut function.attrs, "token"));
+    let rules = take(&mut function.attrs, "rule");
+    let tokens = take(&mut function.attrs, "token");
     if rules.is_empty() && tokens.is_empty() {
         return Ok(None);
     }
@@ -216,7 +217,8 @@ fn read_span(mark: &Attribute) -> Result<SpanOf> {
         return Ok(SpanOf::Whole);
     }
     mark.parse_args_with(|input: ParseStream| {
-        let (at, number) = (input.span(), || input.parse::<LitInt>()?.base10_parse::<u16>().map(usize::from));
+        let at = input.span();
+        let number = || input.parse::<LitInt>()?.base10_parse::<u16>().map(usize::from);
         let from = number()?;
         let to = if input.parse::<Option<Token![..]>>()?.is_some() { number()? } else { from + 1 };
         Ok(SpanOf::Terms(from, to, at))
@@ -239,7 +241,8 @@ fn read_token(input: ParseStream) -> Result<TokenRule> {
     let name = input.call(Ident::parse_any)?;
     let has_definition = input.parse::<Option<Token![=]>>()?.is_some();
     if has_definition && !input.peek(LitStr) {
-        let (matches, mut missing) = (Matches::Pattern(input.parse()?), None);
+        let matches = Matches::Pattern(input.parse()?);
+        let mut missing = None;
         while input.parse::<Option<Token![,]>>()?.is_some() && !input.is_empty() {
             let key: Ident = input.parse()?;
             if key != "missing" {
@@ -250,7 +253,10 @@ fn read_token(input: ParseStream) -> Result<TokenRule> {
         return Ok(TokenRule { name, matches, is_skipped: false, missing });
     }
     let text: Option<LitStr> = if has_definition { Some(input.parse()?) } else { None };
-    let (mut hook, mut is_verbatim, mut is_skipped, mut missing) = (None, false, false, None);
+    let mut hook = None;
+    let mut is_verbatim = false;
+    let mut is_skipped = false;
+    let mut missing = None;
     while input.parse::<Option<Token![,]>>()?.is_some() && !input.is_empty() {
         let key: Ident = input.parse()?;
         match key.to_string().as_str() {
@@ -282,7 +288,8 @@ pub fn is_mark(token: &TokenTree, mark: char) -> bool {
 
 /// The tokens up to the next comma that is outside angle brackets.
 fn until_comma(input: ParseStream) -> Result<Vec<TokenTree>> {
-    let (mut tokens, mut depth) = (Vec::new(), 0);
+    let mut tokens = Vec::new();
+    let mut depth = 0;
     while !input.is_empty() && (depth > 0 || !input.peek(Token![,])) {
         let token: TokenTree = input.parse()?;
         depth += i32::from(is_mark(&token, '<')) - i32::from(is_mark(&token, '>'));

@@ -43,7 +43,8 @@ pub struct Notation {
 
 /// `macro_rules!` forgets that marks such as those of `**` were joined. Their places still show it.
 fn touch(before: Span, after: Span) -> bool {
-    let (end, start) = (before.unwrap().end(), after.unwrap().start());
+    let end = before.unwrap().end();
+    let start = after.unwrap().start();
     (end.line(), end.column()) == (start.line(), start.column())
 }
 
@@ -254,7 +255,9 @@ impl Notation {
                 self.text.push('\n');
                 self.lines += 1;
             }
-            let (offset, head, is_transformative) = (self.text.len(), rule.head.span(), rule.transform.is_some());
+            let offset = self.text.len();
+            let head = rule.head.span();
+            let is_transformative = rule.transform.is_some();
             self.productions.push(Written {
                 offset,
                 function: index,
@@ -279,7 +282,9 @@ impl Notation {
 
 /// Every word, literal and group begins a term, unless it is an argument or a separator.
 fn term_spans(body: &[TokenTree]) -> Vec<Span> {
-    let (mut spans, mut depth, mut marks) = (Vec::new(), 0, String::new());
+    let mut spans = Vec::new();
+    let mut depth = 0;
+    let mut marks = String::new();
     for token in body {
         depth += i32::from(is_mark(token, '<')) - i32::from(is_mark(token, '>'));
         if let TokenTree::Punct(mark) = token {

@@ -50,7 +50,8 @@ pub fn define(mut module: ItemMod) -> TokenStream {
 
 /// `None` once all parts have been fetched.
 pub fn fetch_next(module: &ItemMod, settings: &Settings, written: &TokenStream) -> Option<TokenStream> {
-    let (part, macros) = (settings.parts.get(settings.fetched.len())?, settings.macros());
+    let part = settings.parts.get(settings.fetched.len())?;
+    let macros = settings.macros();
     Some(quote!(#part! { (#macros::tlr_grammar) (#written) #module }))
 }
 

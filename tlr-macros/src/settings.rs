@@ -150,7 +150,8 @@ impl Settings {
     }
 
     fn read(&mut self, meta: &ParseNestedMeta) -> Result<()> {
-        let (key, input) = (meta.path.require_ident()?, meta.input);
+        let key = meta.path.require_ident()?;
+        let input = meta.input;
         match key.to_string().as_str() {
             "start" => self.starts.push(meta.value()?.call(Ident::parse_any)?),
             "skip" if input.peek(Token![=]) => {

@@ -172,7 +172,9 @@ impl Types {
             }
         }
         let reader = Reader { named, functions };
-        let (mut slots, mut by_text, mut slot_of) = (Vec::new(), HashMap::new(), HashMap::new());
+        let mut slots = Vec::new();
+        let mut by_text = HashMap::new();
+        let mut slot_of = HashMap::new();
         for term in layout.terminals.iter().chain(&layout.nonterminals).filter(|term| !is_helper(term)) {
             if let Some(value) = reader.of(term) {
                 let slot = *by_text.entry(value.to_token_stream().to_string()).or_insert(slots.len());

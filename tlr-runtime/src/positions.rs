@@ -24,7 +24,8 @@ impl<P> Positions<P> {
         tokens: impl IntoIterator<Item = Result<(P, T, P), E>>,
     ) -> impl Iterator<Item = Result<(T, Span), E>> {
         tokens.into_iter().map(|item| {
-            let ((start, token, end), mut all) = (item?, self.0.borrow_mut());
+            let (start, token, end) = item?;
+            let mut all = self.0.borrow_mut();
             all.extend([start, end]);
             Ok((token, Span { start: all.len() - 2, end: all.len() - 1 }))
         })

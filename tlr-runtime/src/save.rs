@@ -63,7 +63,8 @@ impl core::error::Error for LoadError {}
 fn seal(kind: u8, contents: &impl Serialize) -> Vec<u8> {
     let payload =
         bincode::serde::encode_to_vec((kind, contents), bincode::config::standard()).expect("a string can be encoded");
-    let (length, checksum) = ((payload.len() as u64).to_le_bytes(), crc32fast::hash(&payload).to_le_bytes());
+    let length = (payload.len() as u64).to_le_bytes();
+    let checksum = crc32fast::hash(&payload).to_le_bytes();
     [&MAGIC[..], &VERSION.to_le_bytes(), &length, &checksum, &payload].concat()
 }
 
@@ -80,7 +81,8 @@ fn unseal<'b>(kind: u8, bytes: &'b [u8], limits: &Limits) -> Result<&'b str, Loa
         0 => return Err(LoadError::Damaged),
         version => return Err(LoadError::Newer { version }),
     }
-    let (length, checksum) = (u64::from_le_bytes(field(bytes, 12)?), u32::from_le_bytes(field(bytes, 20)?));
+    let length = u64::from_le_bytes(field(bytes, 12)?);
+    let checksum = u32::from_le_bytes(field(bytes, 20)?);
     let payload = &bytes[HEADER_LEN..];
     if (payload.len() as u64) < length {
         return Err(LoadError::Truncated);

@@ -43,7 +43,8 @@ impl Grammar<'_> {
         let function = &self.functions[written.function];
         let len = production.body.len();
         let between = |from, to| {
-            let (from, to) = (gap(from), gap(to));
+            let from = gap(from);
+            let to = gap(to);
             quote!(::tlr_runtime::__private::between(#from, #to))
         };
         let span_of_terms = |from, to| {
@@ -54,7 +55,8 @@ impl Grammar<'_> {
         let errors = production.body.iter().enumerate().filter(|(_, term)| **term == Term::named("error"));
         if values.len() + errors.clone().count() == function.value_count() {
             for (place, _) in errors {
-                let (value, span) = (format_ident!("__error{place}"), between(place, place + 1));
+                let value = format_ident!("__error{place}");
+                let span = between(place, place + 1);
                 code.extend(quote!(let #value = __storage.syntax_error(#span);));
                 values.push((place, value));
             }
@@ -112,7 +114,8 @@ impl Grammar<'_> {
         span_of: &dyn Fn(SpanOf, usize) -> Result<TokenStream>,
         failure: impl Fn(TokenStream) -> TokenStream,
     ) -> Result<TokenStream> {
-        let (count, mut values) = (values.len(), values.into_iter());
+        let count = values.len();
+        let mut values = values.into_iter();
         let mut literals = body.iter().filter_map(|term| match term.kind() {
             Kind::Literal(text) | Kind::Caseless(text) => Some(text.as_str()),
             _ => None,

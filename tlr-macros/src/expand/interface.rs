@@ -50,11 +50,17 @@ impl Grammar<'_> {
         let taken = self.taken_names(items);
         let free = |name: &str| format_ident!("{}{name}", if taken.contains(name) { "Tlr" } else { "" });
         let [parser, language, delta, transform] = ["Parser", "Language", "Delta", "Transform"].map(free);
-        let (language_type, unlinted, symbols) = (self.language_type(), unlinted(), self.symbols());
+        let language_type = self.language_type();
+        let unlinted = unlinted();
+        let symbols = self.symbols();
         let generics = &self.settings.generics;
-        let (arguments, of_alias, bounded) = (generics.arguments(), generics.for_alias(), generics.bounded());
-        let (language_name, language) = (&language, quote!(#language<#arguments>));
-        let (constructor, machines) = (self.constructor(&parser, &language), self.machine_setters(&language));
+        let arguments = generics.arguments();
+        let of_alias = generics.for_alias();
+        let bounded = generics.bounded();
+        let language_name = &language;
+        let language = quote!(#language<#arguments>);
+        let constructor = self.constructor(&parser, &language);
+        let machines = self.machine_setters(&language);
         quote! {
             #[doc(hidden)]
             #unlinted
@@ -137,12 +143,14 @@ impl Grammar<'_> {
     }
 
     fn constructor(&self, parser: &Ident, language: &TokenStream) -> TokenStream {
-        let (unlinted, context) = (unlinted(), lenient(&self.types.context));
+        let unlinted = unlinted();
+        let context = lenient(&self.types.context);
         let has_context = self.settings.context.is_some();
         let (parameter, argument) =
             if has_context { (quote!(__context: #context), quote!(__context)) } else { (quote!(), quote!(())) };
         let generics = &self.settings.generics;
-        let (arguments, bounded) = (generics.arguments(), generics.bounded());
+        let arguments = generics.arguments();
+        let bounded = generics.bounded();
         let default = (!has_context).then(|| {
             quote! {
                 #unlinted
@@ -211,7 +219,9 @@ impl Grammar<'_> {
             let top = slot
                 .map(stack)
                 .map_or(quote!(&mut ()), |stack| quote!(::tlr_runtime::__private::top(&mut __storage.typed.#stack)));
-            let (name, value, index) = (format_ident!("on_{}", function.name()), self.value_type(slot), number(index));
+            let name = format_ident!("on_{}", function.name());
+            let value = self.value_type(slot);
+            let index = number(index);
             let doc = format!("Sets the machine that runs after `{}`, and is given its value.", function.name());
             quote! {
                 #[doc = #doc]
@@ -230,14 +240,16 @@ impl Grammar<'_> {
     }
 
     fn symbols(&self) -> TokenStream {
-        let (layout, unlinted) = (&self.compilation.layout, unlinted());
+        let layout = &self.compilation.layout;
+        let unlinted = unlinted();
         let alias = |slot: usize| format_ident!("__TlrValue{slot}");
         let handle = |term: &Term| {
             let Kind::Name(name) = term.kind() else { return None };
             let name = Some(name.as_str()).filter(|name| {
                 !name.starts_with('$') && !["error", "_", "self", "Self", "super", "crate"].contains(name)
             })?;
-            let (ident, doc) = (Ident::new_raw(name, Span::call_site()), format!("The symbol `{name}`."));
+            let ident = Ident::new_raw(name, Span::call_site());
+            let doc = format!("The symbol `{name}`.");
             let type_doc = format!("The type of `{name}`, and of every handle whose values have the same type.");
             let handle = match self.types.slot(term).map(alias) {
                 Some(value) => quote!(::tlr_runtime::Symbol<super::#value>),

@@ -60,8 +60,10 @@ impl Grammar<'_> {
         let (mut reductions, input) = both(reductions, self.input(&code))?;
         reductions.extend(self.blocks(&code));
         let warnings = warnings(self.settings, self.functions, self.notation, &self.compilation.layout);
-        let (tables, interface, language, unlinted) =
-            (self.tables(), self.interface(items), self.language(&reductions), unlinted());
+        let tables = self.tables();
+        let interface = self.interface(items);
+        let language = self.language(&reductions);
+        let unlinted = unlinted();
         let scanner = self.scanner_items(&code);
         Ok(quote! {
             #warnings
@@ -108,13 +110,17 @@ impl Grammar<'_> {
     }
 
     fn language(&self, reductions: &TokenStream) -> TokenStream {
-        let (language, Types { slots, context, error, .. }) = (self.language_type(), self.types);
+        let language = self.language_type();
+        let Types { slots, context, error, .. } = self.types;
         let (numbers, stacks): (Vec<_>, Vec<_>) = (0..slots.len()).map(|slot| (number(slot), stack(slot))).unzip();
         let markers = (0..slots.len()).map(|slot| self.value_marker(slot));
         let [output, context, error] = [&self.value_type(self.output()), context, error].map(lenient);
         let slots: Vec<_> = slots.iter().map(lenient).collect();
-        let (generics, storage) = (&self.settings.generics, self.storage_type());
-        let (arguments, bounded, uses) = (generics.arguments(), generics.bounded(), generics.markers());
+        let generics = &self.settings.generics;
+        let storage = self.storage_type();
+        let arguments = generics.arguments();
+        let bounded = generics.bounded();
+        let uses = generics.markers();
         let all_are_quick = (0..self.compilation.layout.rules.len()).all(|rule| self.call_of(rule) != Call::NotQuick);
         let is_fixed = self.machines().next().is_none() && all_are_quick && self.settings.descriptions.is_empty();
         let insertions = self.insertions();

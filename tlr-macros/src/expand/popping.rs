@@ -50,7 +50,8 @@ impl Grammar<'_> {
         terms: &[Term],
         spans: impl Iterator<Item = Span>,
     ) -> Result<(TokenStream, Vec<(usize, Ident)>)> {
-        let (mut statements, mut values) = (Vec::new(), Vec::new());
+        let mut statements = Vec::new();
+        let mut values = Vec::new();
         for (index, (term, span)) in terms.iter().zip(spans).enumerate() {
             let Popped { code, has_value } = self.pop(term, span)?;
             let value = format_ident!("__v{index}", span = Span::call_site().located_at(span));

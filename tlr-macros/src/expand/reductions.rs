@@ -22,7 +22,8 @@ fn dispatch(arms: &[Arm], output: &TokenStream, finish: impl Fn(TokenStream) -> 
         return body(arms);
     }
     let groups = arms.chunks(MOST_ARMS_IN_DEBUG).map(|arms| {
-        let (reductions, body) = (arms.iter().flat_map(|(reductions, _)| reductions), body(arms));
+        let reductions = arms.iter().flat_map(|(reductions, _)| reductions);
+        let body = body(arms);
         quote!(#(#reductions)|* => { let mut __group = || -> #output { #body }; __group() })
     });
     let otherwise = body(&[]);
@@ -114,7 +115,8 @@ impl Grammar<'_> {
     }
 
     fn act(&self) -> Result<TokenStream> {
-        let (arms, storage) = (self.arms(|_, code| quote!(=> { #code }))?, self.storage_type());
+        let arms = self.arms(|_, code| quote!(=> { #code }))?;
+        let storage = self.storage_type();
         let output = quote!(::core::result::Result<(), (Self::Error, ::tlr_runtime::Span)>);
         let body =
             dispatch(&arms, &output, |arms| quote!(match __reduction { #arms _ => {} } ::core::result::Result::Ok(())));

@@ -56,7 +56,8 @@ struct Writer<'w> {
 impl<'g> Grammar<'g> {
     /// `None` if only the general loop can make it.
     pub(super) fn rule(&'g self, table_rule: &'g TableRule) -> Option<Rule<'g>> {
-        let (mut parts, mut next) = (Vec::<Part>::new(), 0);
+        let mut parts = Vec::<Part>::new();
+        let mut next = 0;
         for &stage in &table_rule.stages {
             let (start, made) = match stage {
                 RuleStage::Take => {
@@ -195,7 +196,8 @@ impl Rule<'_> {
             writer.store(root, table_rule)?;
             return Ok((writer.code, Outcome::OnItsStack));
         }
-        let (value, code) = (writer.value(root)?, writer.code);
+        let value = writer.value(root)?;
+        let code = writer.code;
         Ok((quote!({ #code #value }), Outcome::Given))
     }
 
@@ -246,7 +248,8 @@ impl Writer<'_> {
             Made::By(production, parts) => (*production, parts),
         };
         let values = parts.iter().map(|part| self.value(part)).collect::<Result<Vec<_>>>()?;
-        let (variable, head) = (self.variable(), &self.grammar.compilation.layout.nonterminals[production.head]);
+        let variable = self.variable();
+        let head = &self.grammar.compilation.layout.nonterminals[production.head];
         let kind = self.grammar.type_of(head);
         match self.grammar.written(production) {
             Some(written) => {

@@ -55,17 +55,19 @@ impl Grammar<'_> {
     }
 
     pub(super) fn tables(&self) -> TokenStream {
-        let (compilation, layout) = (self.compilation, &self.compilation.layout);
+        let compilation = self.compilation;
+        let layout = &self.compilation.layout;
         let slot = |term: &Term| match self.types.slot(term).map(number) {
             Some(slot) => quote!(::tlr_runtime::__private::Slot::Typed(#slot)),
             None => quote!(::tlr_runtime::__private::Slot::Unit),
         };
-        let (terminal_slots, nonterminal_slots) =
-            (layout.terminals.iter().map(slot), layout.nonterminals.iter().map(slot));
+        let terminal_slots = layout.terminals.iter().map(slot);
+        let nonterminal_slots = layout.nonterminals.iter().map(slot);
         let transformative = layout.productions.iter().enumerate().filter_map(|(index, production)| {
             let written = self.written(production).filter(|written| written.is_transformative)?;
             let machine = self.machines().position(|(function, _)| function == written.function)?;
-            let (index, machine) = (number(index), number(machine));
+            let index = number(index);
+            let machine = number(machine);
             Some(quote!((#index, #machine)))
         });
         let calls: Vec<_> = (0..self.rules.len()).map(|reduction| self.call_of(reduction) as u8).collect();
@@ -75,7 +77,9 @@ impl Grammar<'_> {
         let machines = self.machines().map(|(_, function)| function.name());
         let starts = self.settings.starts.iter().map(|start| start.unraw().to_string());
         let hooks = self.notation.hooks.iter().map(|Hook { name, path, kind }| quote_spanned!(path.span()=> (#name, ::tlr_runtime::__private::AnyHook::#kind(#path))));
-        let (notation, width, nonterminals) = (&self.notation.text, compilation.width, compilation.heads);
+        let notation = &self.notation.text;
+        let width = compilation.width;
+        let nonterminals = compilation.heads;
         let Compilation { is_merged, open, lookaheads, closers, .. } = compilation;
         let first_production = number(first_production(compilation));
         let unfolding = compilation.unfolding.iter().map(|stage| match stage {
@@ -90,8 +94,10 @@ impl Grammar<'_> {
             Some(name) => quote!((#head, ::core::option::Option::Some(#name))),
             None => quote!((#head, ::core::option::Option::None)),
         });
-        let (table, rules) = (compilation.cells.as_flattened(), cells(&compilation.rules));
-        let (table_len, table) = (table.len(), Literal::byte_string(table));
+        let table = compilation.cells.as_flattened();
+        let rules = cells(&compilation.rules);
+        let table_len = table.len();
+        let table = Literal::byte_string(table);
         let terminals = self.terminals();
         quote! {
             const __TLR_HOOKS: &[(&::core::primitive::str, ::tlr_runtime::__private::AnyHook)] = &[#(#hooks),*];

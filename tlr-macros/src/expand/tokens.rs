@@ -36,12 +36,14 @@ impl Grammar<'_> {
 
     pub(super) fn insertions(&self) -> TokenStream {
         let arm = |(term, value): (Term, &syn::Expr)| {
-            let (terminal, slot) = (self.terminal(&term), self.types.slot(&term));
+            let terminal = self.terminal(&term);
+            let slot = self.types.slot(&term);
             let push = slot.map(stack).map(|stack| quote!(__storage.typed.#stack.push(__value);));
             let kind = self.value_type(slot);
             quote!(#terminal => { let __value: #kind = #value; #push })
         };
-        let (arms, storage) = (self.missing_values().map(arm), self.storage_type());
+        let arms = self.missing_values().map(arm);
+        let storage = self.storage_type();
         quote! {
             fn insert(__terminal: ::core::primitive::u32, __storage: &mut #storage) -> ::core::primitive::bool {
                 match __terminal {
@@ -121,7 +123,8 @@ impl Grammar<'_> {
 
     fn shift_arm(&self, function: &Function, token: &TokenRule, term: &Term) -> Result<TokenStream> {
         let call = self.token_call((function, token, term), |error| error)?;
-        let (terminal, push) = (self.terminal(term), self.push(self.types.slot(term), &format_ident!("__value")));
+        let terminal = self.terminal(term);
+        let push = self.push(self.types.slot(term), &format_ident!("__value"));
         let Matches::Pattern(guarded) = &token.matches else {
             return Ok(quote!(#terminal => { let __text = &__input[__range]; #call #push }));
         };
@@ -134,8 +137,10 @@ impl Grammar<'_> {
 
     pub(super) fn input(&self, code: &Code) -> Result<TokenStream> {
         let arms = all(self.token_rules().map(|(function, token, term)| self.shift_arm(function, token, &term)))?;
-        let (language, lifetime_check) = (self.language_type(), self.lifetime_check());
-        let (storage, bounded) = (self.storage_type(), self.settings.generics.bounded());
+        let language = self.language_type();
+        let lifetime_check = self.lifetime_check();
+        let storage = self.storage_type();
+        let bounded = self.settings.generics.bounded();
         let own = self.types.borrows.then(|| quote!('a+));
         let declared = self.functions.iter().flat_map(Function::text_lifetimes);
         let outlives = quote!(: #own #(#declared +)*);
@@ -167,14 +172,15 @@ impl Grammar<'_> {
             let shift = shift(
                 quote!(__input: &'i ::core::primitive::str, __range: ::core::ops::Range<::core::primitive::usize>),
             );
-            let (scanner, parser) =
-                (self.scanner_methods(code), self.run_code(code, quote!(&'i ::core::primitive::str)));
+            let scanner = self.scanner_methods(code);
+            let parser = self.run_code(code, quote!(&'i ::core::primitive::str));
             return Ok(
                 quote!(impl<'a, 'i #outlives, #bounded> ::tlr_runtime::ReadsText<'a, 'i> for #language { #scanner #parser #shift }),
             );
         };
         let tokens = living_for("'i", tokens).0;
-        let (shift, classify) = (shift(quote!(__input: #tokens)), self.classify(&tokens)?);
+        let shift = shift(quote!(__input: #tokens));
+        let classify = self.classify(&tokens)?;
         let parser = self.run_code(code, quote!(#tokens));
         Ok(
             quote!(impl<'a, 'i #outlives, #bounded> ::tlr_runtime::ReadsTokens<'a, #tokens> for #language { #classify #parser #shift }),
@@ -210,7 +216,8 @@ impl Grammar<'_> {
             }
         }
         let arm = |(term, Guarded { pattern, guard }): (Term, &Guarded)| {
-            let (terminal, guard) = (self.terminal(&term), guard.iter());
+            let terminal = self.terminal(&term);
+            let guard = guard.iter();
             quote!(#pattern #(if #guard)* => #terminal,)
         };
         let literal_arms: TokenStream = patterns.into_iter().map(arm).collect();

@@ -48,7 +48,8 @@ fn attach<'a, L: Language<'a>, M: Threading>(
         *closures = Closures::default();
     }
     change(closures);
-    let (action, machine) = (closures.action.is_some(), closures.machine.is_some());
+    let action = closures.action.is_some();
+    let machine = closures.machine.is_some();
     production.attached = Some(Attached { index: index as u32, slot, action, machine });
 }
 

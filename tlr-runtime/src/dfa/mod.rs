@@ -170,7 +170,8 @@ impl<'d> Dfa<'d> {
                 next = self.step(state, byte);
             }
             if next != 0 {
-                (state, end) = (next, end + 1);
+                state = next;
+                end = end + 1;
             } else if !byte.is_ascii()
                 && let wide @ (1.., _) = self.step_wide(state, whole, end)
             {

@@ -61,7 +61,8 @@ impl ScannerPlan {
             tokens.iter().flat_map(|(it, accept)| spelt_out(it).into_iter().map(|it| (it, *accept))).collect();
         let regexes: Vec<_> = tokens.iter().filter(|(it, _)| matches!(it, Matcher::Regex(_))).cloned().collect();
         let regexes = build_dfa(&regexes, bytes).ok()?;
-        let (mut words, mut others) = (Vec::new(), Vec::new());
+        let mut words = Vec::new();
+        let mut others = Vec::new();
         for (matcher, accept) in &tokens {
             match matcher {
                 Matcher::Exact(word) if regexes.view().state_after(word).is_some() => {
@@ -135,7 +136,8 @@ fn minimised(states: Vec<PlannedState>) -> Vec<PlannedState> {
             },
             ..*state
         };
-        let (mut numbers, mut merged) = (BTreeMap::new(), Vec::new());
+        let mut numbers = BTreeMap::new();
+        let mut merged = Vec::new();
         let number = |state| {
             *numbers.entry(in_classes(state)).or_insert_with_key(|state| {
                 merged.push(state.clone());

@@ -27,7 +27,8 @@ impl Engine {
     #[inline(always)]
     pub fn action(&mut self, stack: &Stack, terminal: TerminalId, vouched: Vouched) -> Result<Action, LimitExceeded> {
         // The compiled reductions tell twins apart by their states, so each must take its own column.
-        let (binding, store) = (self.grammar.binding(), self.grammar.store());
+        let binding = self.grammar.binding();
+        let store = self.grammar.store();
         let column = match binding.is_pristine && store.is_initial_terminal(terminal) {
             true => SymbolNumber(binding.first_column().0 + terminal.0),
             false => self.grammar.column(terminal),

@@ -84,7 +84,8 @@ impl Engine {
 
     /// If the automaton is dearer than the work so far, it is tried again after as much more.
     pub(super) fn build_whole_tables(&mut self, stack: &mut Stack) {
-        let (work, limit) = (self.patience.saturating_mul(WORK_OF_A_STEP), self.limits.get(Limit::Work));
+        let work = self.patience.saturating_mul(WORK_OF_A_STEP);
+        let limit = self.limits.get(Limit::Work);
         self.patience = if work < limit { self.patience.saturating_mul(2) } else { usize::MAX };
         let budget = &mut Budget::new(&self.limits.with(Limit::Work, work.min(limit)));
         let whole = self.whole_tables(|_, (mut binding, skeleton)| {

@@ -64,7 +64,8 @@ impl Engine {
             before.conserves = conservation::is_sure(self.staged(), at.stack, lookahead);
         }
         if let Some(lookahead) = lookahead {
-            let (binding, column) = (self.grammar.binding(), self.staged().old_number(lookahead.into())?);
+            let binding = self.grammar.binding();
+            let column = self.staged().old_number(lookahead.into())?;
             // The whole check compares longer runs without making them.
             let most = progress::SHORT_RUN.max(binding.rules.len());
             before.run = Some(progress::run(at.stack, &mut self.table, (binding, column), most, &self.limits).ok()??);
@@ -102,7 +103,8 @@ impl Engine {
         was_allowed: bool,
         before: &Before,
     ) -> Option<Verdict> {
-        let (binding, sharing) = (self.grammar.binding(), self.grammar.sharing());
+        let binding = self.grammar.binding();
+        let sharing = self.grammar.sharing();
         let new = NewTables {
             table: &mut self.table,
             automaton: &|| None,

@@ -32,7 +32,8 @@ struct Beginnings<'g> {
 
 impl<'g> Beginnings<'g> {
     fn new(grammar: &'g Grammar) -> Self {
-        let (sharing, (shapes_of, fillers, nullable)) = (grammar.sharing(), Default::default());
+        let sharing = grammar.sharing();
+        let (shapes_of, fillers, nullable) = Default::default();
         let mut all = Self { grammar, shapes_of, fillers, nullable };
         sharing.shapes_in_use().for_each(|(id, key)| all.shapes_of.entry(key.head).or_default().push((id, key)));
         for (class, _) in sharing.classes_in_use() {
@@ -50,7 +51,9 @@ impl<'g> Beginnings<'g> {
     }
 
     fn of(&self, head: NonterminalId) -> BTreeSet<Beginning> {
-        let (mut found, mut seen, mut pending) = (BTreeSet::new(), HashSet::new(), vec![head]);
+        let mut found = BTreeSet::new();
+        let mut seen = HashSet::new();
+        let mut pending = vec![head];
         while let Some(head) = pending.pop() {
             found.extend(self.grammar.store().nonterminals[head].is_open().then_some(Beginning::Open(head)));
             for (shape, key) in self.shapes_of.get(&head).into_iter().flatten() {
@@ -111,7 +114,8 @@ impl Engine {
         if store.descriptions.is_empty() {
             return Ok(None);
         }
-        let (mut arrivals, beginnings) = (self.arrivals(stack)?, Beginnings::new(&grammar));
+        let mut arrivals = self.arrivals(stack)?;
+        let beginnings = Beginnings::new(&grammar);
         let mut wholes = Vec::new();
         for (head, words) in
             store.descriptions.iter().filter_map(|(term, words)| Some((store.nonterminal(term)?, words)))

@@ -53,7 +53,8 @@ impl Adviser<'_, '_> {
     }
 
     fn level(&mut self, choice: &Choice) -> Option<(Advice, String)> {
-        let (automaton, operator) = (self.names.automaton, choice.unranked?);
+        let automaton = self.names.automaton;
+        let operator = choice.unranked?;
         let next = automaton.column(choice.next);
         let mut operators = vec![operator];
         operators.extend((next != operator && automaton.columns[next].is_none()).then_some(next));
@@ -92,7 +93,8 @@ impl Adviser<'_, '_> {
 
     /// `inlinable` are the rivals that the notation allows it for.
     fn inline(&mut self, inlinable: &[(RuleId, &Cited)]) -> Option<(Advice, String)> {
-        let (automaton, skeleton) = (self.names.automaton, self.trials.skeleton);
+        let automaton = self.names.automaton;
+        let skeleton = self.trials.skeleton;
         let choices = inlinable.chunks(1).chain((inlinable.len() > 1).then_some(inlinable));
         let mut works = |chosen: &&[(RuleId, &Cited)]| {
             let rules: Vec<_> = chosen.iter().map(|&(rule, _)| rule).collect();

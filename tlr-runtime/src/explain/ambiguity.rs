@@ -81,7 +81,8 @@ pub(super) fn find(
             for sym in wanted.into_iter().filter(|_| read < MOST_SYMBOLS_READ) {
                 let is_permitted = |_: &_| search.permits(a, sym) && search.permits(b, sym);
                 if let Some(cores) = search.goto(a, sym).zip(search.goto(b, sym)).filter(is_permitted) {
-                    let (a, b) = (search.add(Some(a), cores.0, sym, None), search.add(Some(b), cores.1, sym, None));
+                    let a = search.add(Some(a), cores.0, sym, None);
+                    let b = search.add(Some(b), cores.1, sym, None);
                     spent += 4;
                     if seen.insert((search.entries[a].spine, search.entries[b].spine)) {
                         queue.push_back((a, b, read + 1));

@@ -105,7 +105,8 @@ impl Names<'_> {
     /// No input leads there, so there is no example.
     fn unreachable(&self, title: String, cited: &[Option<Cited>], (rule, symbol): (RuleId, SymbolNumber)) -> Wording {
         let body: String = self.automaton.body(rule).iter().map(|&it| format!(" {}", self.symbol(it))).collect();
-        let (production, symbol) = (format!("`{} ->{body}`", self.head(rule)), self.symbol(symbol));
+        let production = format!("`{} ->{body}`", self.head(rule));
+        let symbol = self.symbol(symbol);
         let rivals: Vec<_> = cited.iter().flatten().map(Cited::to_string).collect();
         let details = format!(
             "  between {}\n  no input gets that far, since precedence does not let the parser go on with {symbol} where {production} can end",
@@ -119,7 +120,8 @@ impl Names<'_> {
 
     /// The stack, with brackets around the item's production.
     fn reading(&self, choice: &Choice, item: Item) -> String {
-        let (rule, dot) = (self.automaton.rule_of[item], self.automaton.dot(item));
+        let rule = self.automaton.rule_of[item];
+        let dot = self.automaton.dot(item);
         let names = |syms: &[SymbolNumber]| syms.iter().map(|&sym| self.symbol(sym)).collect::<Vec<_>>();
         let mut words = names(&choice.symbols[..choice.symbols.len() - dot]);
         shorten(&mut words);

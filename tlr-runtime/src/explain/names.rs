@@ -60,7 +60,8 @@ impl<'n> Names<'n> {
 
     /// A shortest piece of input for the symbol. Tokens appear by name.
     pub fn example(&self, sym: SymbolNumber) -> Vec<String> {
-        let (mut words, mut pending) = (Vec::new(), vec![sym]);
+        let mut words = Vec::new();
+        let mut pending = vec![sym];
         while let Some(sym) = pending.pop() {
             match self.automaton.as_head(sym).map(|head| self.shortest[head]) {
                 Some(Some((0, _))) => {}

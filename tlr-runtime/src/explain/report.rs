@@ -137,7 +137,8 @@ impl Findings {
     }
 
     fn groups(&mut self, culprits: Vec<Cited>, added: Vec<Cited>) -> Vec<Group> {
-        let (mut causes, mut groups) = (core::mem::take(&mut self.causes), Vec::new());
+        let mut causes = core::mem::take(&mut self.causes);
+        let mut groups = Vec::new();
         let group = |mut causes: Vec<Cause>, leaders: Vec<Cited>, blame| {
             let length = |cause: &Cause| if let Clash::Choice { stack, .. } = &cause.clash { stack.len() } else { 0 };
             sort_by_key(&mut causes, |cause| {
@@ -190,7 +191,9 @@ impl Findings {
         let report = Arc::new(Report::deferred(move || {
             let automaton =
                 &Automaton::new(skeleton.clone(), &mut Budget::new(&Limits::highest())).expect("it was built before");
-            let (names, mut effort, mut helps) = (&Names::new(&glossary, automaton), SEARCH_EFFORT, None);
+            let names = &Names::new(&glossary, automaton);
+            let mut effort = SEARCH_EFFORT;
+            let mut helps = None;
             let trials = &mut Trials { automaton, skeleton: &skeleton, budget: trial_budget(&limits) };
             let unfolding_helps = &mut || *helps.get_or_insert_with(|| unfolding.as_ref().is_some_and(|ask| ask()));
             let mut adviser = Adviser { names, trials, targets: Vec::new(), unfolding_helps };
@@ -232,7 +235,8 @@ impl Group {
     }
 
     fn word(&self, adviser: &mut Adviser, effort: &mut usize) -> Wording {
-        let (example, names) = (&self.causes[0], adviser.names);
+        let example = &self.causes[0];
+        let names = adviser.names;
         let wording = match (&example.clash, Choice::of(&example.clash, names.automaton)) {
             (Clash::Endless(ending, rules), _) => names.endless(*ending, rules[0], &example.cited),
             (_, choice) => self.word_choice(&choice.expect("it is not endless"), adviser, effort),

@@ -98,7 +98,8 @@ impl<E: Display> Error<E> {
         let span = self.location().span();
         match self.kind() {
             ErrorKind::Syntax(error) => {
-                let (expectation, closing) = (error.expectation(), format!("{} would close this", error.closer()));
+                let expectation = error.expectation();
+                let closing = format!("{} would close this", error.closer());
                 let mut marks = alloc::vec![(span, expectation.as_str())];
                 marks.extend(error.opening().map(|opening| (opening.span(), closing.as_str())));
                 let notes = error.hint.iter().cloned().chain(error.notes()).map(|note| format!("hint: {note}"));

@@ -77,7 +77,8 @@ impl Binding {
     /// the grammar as Knuth's construction sees it, and as generated code numbers it.
     pub fn unshared(store: &Store, sharing: &Sharing) -> (Self, Skeleton) {
         let (mut binding, mut skeleton) = Self::with_heads(store, sharing, store.nonterminals.ids().collect());
-        (binding.unshared, binding.is_pristine) = (true, true);
+        binding.unshared = true;
+        binding.is_pristine = true;
         skeleton.columns = store.terminals.iter().map(|terminal| terminal.precedence).collect();
         for terminal in store.terminals.ids().rev().filter(|&terminal| sharing.class_of(terminal) != ClassId::UNUSED) {
             binding.columns[sharing.class_of(terminal)] = Some(skeleton.sym(Column(terminal.0)));
@@ -156,7 +157,8 @@ impl Binding {
         body: &[SymbolId],
         column: impl Fn(&Self, TerminalId) -> SymbolNumber,
     ) {
-        let (key, hole) = (&sharing.shapes[shape].key, sharing.shapes[shape].hole);
+        let key = &sharing.shapes[shape].key;
+        let hole = sharing.shapes[shape].hole;
         let head_of = |id| self.heads[id].expect("live productions have live symbols");
         let last = body.iter().rev().find_map(|symbol| symbol.terminal());
         let weight = weight_of(key, last.and_then(|last| skeleton.columns[skeleton.column(column(self, last))]));

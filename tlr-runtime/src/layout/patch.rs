@@ -240,7 +240,8 @@ impl Patcher<'_> {
     /// Gives an inherited column the precedence of its heir.
     fn rerank(&mut self, heir: ClassId) {
         let sharing = self.edited.sharing;
-        let (column, precedence) = (self.column(heir), sharing.classes[heir].key.precedence);
+        let column = self.column(heir);
+        let precedence = sharing.classes[heir].key.precedence;
         if self.trie.precedence(column) == precedence {
             return;
         }

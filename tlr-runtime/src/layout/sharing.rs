@@ -228,7 +228,8 @@ impl Sharing {
         moves.terminals.extend(journal.terminals().map(|(id, _)| id));
         sort_and_dedup(&mut moves.terminals);
         for terminal in moves.terminals.drain(..) {
-            let (old, new) = (self.class_of[terminal], self.classify(store, terminal));
+            let old = self.class_of[terminal];
+            let new = self.classify(store, terminal);
             if old != new {
                 self.enrol(terminal, new);
                 moves.reclassified.push((terminal, old));
@@ -340,7 +341,8 @@ impl Sharing {
     }
 
     fn classify(&mut self, store: &Store, terminal: TerminalId) -> ClassId {
-        let (filler, record) = (&self.fillers[terminal], &store.terminals[terminal]);
+        let filler = &self.fillers[terminal];
+        let record = &store.terminals[terminal];
         if filler.pins == 0 && filler.fills.is_empty() {
             return ClassId::UNUSED;
         }

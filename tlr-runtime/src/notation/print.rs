@@ -196,7 +196,8 @@ impl Display for Edits {
             match edit {
                 Edit::Boundary(Boundary::Then | Boundary::Undo(_)) => needs_then = follows_statement,
                 Edit::Boundary(boundary) => {
-                    (follows_statement, needs_then) = (false, false);
+                    follows_statement = false;
+                    needs_then = false;
                     depth -= usize::from(matches!(boundary, Boundary::EndOfModule));
                     line(f, depth)?;
                     match boundary {

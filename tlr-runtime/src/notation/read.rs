@@ -302,7 +302,8 @@ impl<'t> Reader<'t> {
             }
             let attributes =
                 self.attributes(Attributes { inline, transformative, ..Attributes::default() }, &parameters)?;
-            let (parameters, origin) = (parameters.clone(), self.since(start));
+            let parameters = parameters.clone();
+            let origin = self.since(start);
             edits.push(edit(Production { parameters, attributes, origin, ..Production::new(head.clone(), body) }));
             if !self.mark("|") {
                 return Ok(());
@@ -338,7 +339,8 @@ impl<'t> Reader<'t> {
         if !is_parameter {
             return Err(self.expected("a parameter of the rule"));
         }
-        let (parameter, is_equal) = (self.name()?, self.mark("=="));
+        let parameter = self.name()?;
+        let is_equal = self.mark("==");
         if !is_equal && !self.mark("!=") {
             return Err(self.expected("`==` or `!=`"));
         }

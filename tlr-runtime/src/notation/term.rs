@@ -178,7 +178,8 @@ impl Term {
     }
 
     pub(crate) fn rest(self) -> Self {
-        let (size, depth) = (self.size(), self.depth());
+        let size = self.size();
+        let depth = self.depth();
         Self(Kind::Compound(Arc::new(Compound { form: Form::Rest(self), size, depth })))
     }
 

@@ -51,7 +51,8 @@ pub(super) fn tokenize(text: &str) -> Result<Vec<(Token, Span)>, GrammarError> {
 
 /// The comments of a text, as far as it can be read.
 pub fn comments(text: &str) -> Vec<Span> {
-    let (mut comments, mut rest) = (Vec::new(), text.trim_start());
+    let mut comments = Vec::new();
+    let mut rest = text.trim_start();
     while let Some((token, len)) = rest.chars().next().and_then(|first| next_token(rest, first).ok()) {
         let start = text.len() - rest.len();
         comments.extend(token.is_none().then(|| Span::from(start..start + len)));

@@ -46,9 +46,10 @@ struct Closer {
 fn neighbours(word: &str) -> impl Iterator<Item = String> {
     let letters: Vec<char> = word.chars().collect();
     let alphabet = || ('a'..='z').chain('A'..='Z').chain('0'..='9').chain(['_']);
-    let (len, spliced) = (letters.len(), move |at: usize, lost: usize, new: &[char]| -> String {
+    let len = letters.len();
+    let spliced = move |at: usize, lost: usize, new: &[char]| -> String {
         letters[..at].iter().chain(new).chain(&letters[at + lost..]).collect()
-    });
+    };
     let pairs = word.chars().zip(word.chars().skip(1)).enumerate();
     let mut all: Vec<_> = pairs.map(|(at, (first, second))| spliced(at, 2, &[second, first])).collect();
     all.extend([word.to_lowercase(), word.to_uppercase()]);
@@ -152,7 +153,8 @@ impl Diagnosis<'_, '_> {
             if !is_word || is_known || !WORD_LENGTHS.contains(&word.len()) {
                 continue;
             }
-            let (own, from) = (source.word_as_terminal(&word, self.vocabulary), Probe::new(self.stack, position));
+            let own = source.word_as_terminal(&word, self.vocabulary);
+            let from = Probe::new(self.stack, position);
             let keyword = |other: String| {
                 let terminal = source.word_as_terminal(&other, self.vocabulary).filter(|&it| Some(it) != own)?;
                 (self.prober.allows(&from, terminal) && is_keyword(&other, terminal)).then_some((terminal, other))
@@ -173,7 +175,8 @@ impl Diagnosis<'_, '_> {
         mut terminal: TerminalId,
         source: &mut dyn Words,
     ) -> Result<bool, LimitExceeded> {
-        let (mut probe, mut next) = (Probe::new(self.stack, position), Some(Ahead(self.span_at(position).end)));
+        let mut probe = Probe::new(self.stack, position);
+        let mut next = Some(Ahead(self.span_at(position).end));
         let mut is_last = false;
         for _ in 0..MOST_TOKENS_BETWEEN {
             match self.prober.take(&probe, terminal)? {
@@ -182,7 +185,9 @@ impl Diagnosis<'_, '_> {
             }
             let accepts = &|terminal| self.prober.allows(&probe, terminal);
             let Some(peeked) = next.and_then(|at| source.look_at(at, self.vocabulary, accepts)) else { break };
-            (terminal, next, is_last) = (peeked.look.terminal, peeked.next, peeked.look.start >= self.look.start);
+            terminal = peeked.look.terminal;
+            next = peeked.next;
+            is_last = peeked.look.start >= self.look.start;
         }
         Ok(false)
     }

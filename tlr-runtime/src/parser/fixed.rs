@@ -64,10 +64,12 @@ fn diagnose(
     source: &mut dyn Words,
 ) -> Result<(), LimitExceeded> {
     let table = &mut tables.table();
-    let (rule, column) = (&|rule| tables.rule(rule), &|terminal| tables.column(terminal));
+    let rule = &|rule| tables.rule(rule);
+    let column = &|terminal| tables.column(terminal);
     let lookaheads: Vec<_> = tables.lookaheads.iter().map(|&column| SymbolNumber(column)).collect();
     let prober = &mut Prober::new(table, (rule, column), &lookaheads, limits);
-    let (vocabulary, name) = (&tables.terminals, &|terminal| tables.terminals.expected(terminal));
+    let vocabulary = &tables.terminals;
+    let name = &|terminal| tables.terminals.expected(terminal);
     let terminals: &Vec<_> = &tables.closers.iter().map(|&terminal| TerminalId(terminal)).collect();
     Diagnosis { prober, stack, vocabulary, name, terminals, look, read_to }.add_to(error, source)
 }

@@ -124,7 +124,8 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> Run<'_, 'a, L, 
 
     #[inline(always)]
     pub fn shift_and_pass(&mut self, state: State) -> Outcome<'a, L> {
-        let (look, failure) = (self.look, self.shift(state)?);
+        let look = self.look;
+        let failure = self.shift(state)?;
         self.transformer.engine.reform_if_due(self.stack);
         if let Some(error) = failure {
             return self.token_failed(error, look);

@@ -36,7 +36,8 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> Run<'_, 'a, L, 
         let Self { transformer, stack, source, look, position, .. } = self;
         let diagnosed = transformer.engine.probing(|prober, grammar| {
             let terminals = &grammar.repertoire().rare;
-            let (vocabulary, name) = (&grammar.scanner(), &|terminal| Expected::terminal(grammar.store(), terminal));
+            let vocabulary = &grammar.scanner();
+            let name = &|terminal| Expected::terminal(grammar.store(), terminal);
             Diagnosis { prober, stack, vocabulary, name, terminals, look: *look, read_to: position.read_to }
                 .add_to(&mut error, &mut words_of(*source))
         });
@@ -71,8 +72,10 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> Run<'_, 'a, L, 
 
     #[cold]
     pub fn fail_or_recover(&mut self) -> Outcome<'a, L> {
-        let (span, failure) = (self.look.span(), self.source.failure());
-        let (is_echo, repairs) = (self.position.just_recovered, self.options.repair && self.errors.is_some());
+        let span = self.look.span();
+        let failure = self.source.failure();
+        let is_echo = self.position.just_recovered;
+        let repairs = self.options.repair && self.errors.is_some();
         let mut plan = None;
         if let Some(failure) = failure {
             let syntax = self.syntax_error()?;

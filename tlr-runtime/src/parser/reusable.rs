@@ -30,7 +30,8 @@ struct Loan<'r, 'a, L: Language<'a>> {
 impl<'a, L: Language<'a>> Drop for Loan<'_, 'a, L> {
     fn drop(&mut self) {
         if let Some(Parser { context, stack, .. }) = self.parser.take() {
-            (self.owner.context, self.owner.stack) = (Some(context), stack);
+            self.owner.context = Some(context);
+            self.owner.stack = stack;
         }
     }
 }

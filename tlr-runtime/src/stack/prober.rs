@@ -55,7 +55,8 @@ impl<'p> Prober<'p> {
         if action == Action::Error {
             return Ok(None);
         }
-        let (mut probe, is_end) = (from.clone(), column == (self.column)(TerminalId::END));
+        let mut probe = from.clone();
+        let is_end = column == (self.column)(TerminalId::END);
         while let Action::Reduce(rule) = action {
             if from.kept - probe.kept > LONGEST_RUN && !is_end {
                 return Ok(None);

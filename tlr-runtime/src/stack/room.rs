@@ -37,19 +37,22 @@ impl Room<'_> {
     #[inline(always)]
     pub fn set_terminal(&mut self, offset: isize, state: u32, terminal: u32) {
         let entry = &mut self.entries[self.position(offset)];
-        (entry.state, entry.symbol) = (State(state), TerminalId(terminal).into());
+        entry.state = State(state);
+        entry.symbol = TerminalId(terminal).into();
     }
 
     #[inline(always)]
     pub fn set_nonterminal(&mut self, offset: isize, state: u32, nonterminal: u32) {
         let entry = &mut self.entries[self.position(offset)];
-        (entry.state, entry.symbol) = (State(state), NonterminalId(nonterminal).into());
+        entry.state = State(state);
+        entry.symbol = NonterminalId(nonterminal).into();
     }
 
     #[inline(always)]
     pub fn set_gap(&mut self, offset: isize, [before, start]: Gap) {
         let entry = &mut self.entries[self.position(offset)];
-        (entry.before, entry.start) = (before, start);
+        entry.before = before;
+        entry.start = start;
     }
 
     #[inline(always)]

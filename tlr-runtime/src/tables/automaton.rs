@@ -256,7 +256,8 @@ impl<'g> Builder<'g> {
 
         let (prediction, new) = self.root_sets.intern(&self.roots);
         if new {
-            let (mut start, first_opening) = (self.opening_items.len(), self.openings.len());
+            let mut start = self.opening_items.len();
+            let first_opening = self.openings.len();
             self.predictions.push(self.predictor.predict(&self.roots, &mut self.opening_items, budget)?);
             for items in self.opening_items[start..].chunk_by(|&a, &b| grammar.after[a] == grammar.after[b]) {
                 let range = start as u32..(start + items.len()) as u32;

@@ -71,7 +71,8 @@ impl Collection {
         limits.check(Limit::States, self.len() - 1)?;
         limits.check(Limit::TableBytes, self.bytes())?;
         let mut scratch = core::mem::take(&mut self.scratch);
-        let (kernel, words) = (self.automaton.kernel(target), self.automaton.words);
+        let kernel = self.automaton.kernel(target);
+        let words = self.automaton.words;
         scratch.clear();
         scratch.resize(1 + kernel.len() * words, 0);
         scratch[0] = u64::from(target.0);

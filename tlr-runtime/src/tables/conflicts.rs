@@ -109,7 +109,8 @@ fn search(automaton: &Arc<Automaton>, most_causes: usize, budget: &mut Budget) -
     let follow = automaton.follow_sets(budget)?;
     let mut suspects = Vec::new();
     for core in automaton.cores() {
-        let (first, approximate) = (suspects.len(), |item| Set::from_slice(&follow[automaton.head_of(item)]));
+        let first = suspects.len();
+        let approximate = |item| Set::from_slice(&follow[automaton.head_of(item)]);
         each_conflict(automaton, core, automaton.completed(core), approximate, budget, |found| {
             for item in found.reductions() {
                 if !suspects[first..].contains(&(core, item)) {

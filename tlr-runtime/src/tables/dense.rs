@@ -51,7 +51,8 @@ impl Dense {
     }
 
     pub fn lazy(automaton: Arc<Automaton>) -> Self {
-        let (width, starts) = (automaton.width(), automaton.starts.len());
+        let width = automaton.width();
+        let starts = automaton.starts.len();
         let most_cells = SMALL.max(automaton.bytes()) / 4;
         let collection = Some(Collection::new(automaton));
         let mut table = Self { cells: Cow::Owned(Vec::new()), width, collection, most_cells };
@@ -195,7 +196,8 @@ impl Dense {
     /// highest priority. It is written last.
     fn add_row(&mut self, state: StateId) {
         let collection = self.collection.as_ref().expect("only a lazy table grows");
-        let (automaton, core) = (&*collection.automaton, collection.core(state));
+        let automaton = &*collection.automaton;
+        let core = collection.core(state);
         let cells = self.cells.to_mut();
         let start = cells.len();
         cells.resize(start + self.width, ERROR.to_le_bytes());

@@ -23,7 +23,8 @@ pub(super) fn cycle(automaton: &Automaton) -> Option<Vec<RuleId>> {
             let edge = edges[head].get(*next).filter(|_| !done[head]);
             *next += 1;
             let Some(&(target, _)) = edge else {
-                (done[head], on_path[head]) = (true, false);
+                done[head] = true;
+                on_path[head] = false;
                 path.pop();
                 continue;
             };
@@ -64,7 +65,8 @@ fn grows_for_ever(
     column: Column,
     budget: &mut Budget,
 ) -> Result<bool, LimitExceeded> {
-    let (mut below, mut top) = (Vec::new(), state);
+    let mut below = Vec::new();
+    let mut top = state;
     while let Action::Reduce(rule) = table.peek(top, automaton.sym(column)) {
         budget.spend(below.len() + 1)?;
         below.push(top);
@@ -131,7 +133,8 @@ fn corners(automaton: &Automaton) -> impl Iterator<Item = Corner> {
         let passable = |item: &super::Item| automaton.is_nullable(automaton.after[*item]).then(|| item.next());
         core::iter::successors(Some(rule.first), passable).filter_map(move |item| {
             let corner = automaton.as_head(automaton.after[item])?;
-            let (hidden, alone) = (item != rule.first, automaton.rest_nullable[item.next()]);
+            let hidden = item != rule.first;
+            let alone = automaton.rest_nullable[item.next()];
             Some(Corner { head: rule.head, corner, rule: id, hidden, alone })
         })
     })

@@ -61,8 +61,8 @@ impl Trials<'_> {
                 new.columns[column] = Some(Precedence::left(old.columns[column].map_or(*level, Precedence::level)));
             }
         }
-        let (mut origins, mut is_removed) =
-            (IndexVec::default(), IndexVec::<RuleId, _>::filled(false, old.rules.len()));
+        let mut origins = IndexVec::default();
+        let mut is_removed = IndexVec::<RuleId, _>::filled(false, old.rules.len());
         if let Change::Remove(rules) | Change::Inline(rules) = change {
             rules.iter().for_each(|&rule| is_removed[rule] = true);
         }
@@ -125,7 +125,8 @@ impl Trials<'_> {
 
     /// How many rules can be part of a sentence, if one is taken away.
     fn useful_without(&mut self, removed: Option<RuleId>) -> Result<usize, LimitExceeded> {
-        let (skeleton, rules_of) = (self.skeleton, &self.automaton.rules_of);
+        let skeleton = self.skeleton;
+        let rules_of = &self.automaton.rules_of;
         let heads_in = |rule| skeleton.body(rule).iter().filter_map(|&symbol| skeleton.as_head(symbol));
         let is_there = |rule: &RuleId| Some(*rule) != removed && rule.index() < skeleton.rules.len();
         let mut derives = IndexVec::filled(false, skeleton.heads);
@@ -135,12 +136,14 @@ impl Trials<'_> {
             self.budget.spend(skeleton.after.len())?;
             for rule in skeleton.rules.ids().filter(is_there) {
                 if !derives[skeleton.rules[rule].head] && heads_in(rule).all(|head| derives[head]) {
-                    (derives[skeleton.rules[rule].head], has_grown) = (true, true);
+                    derives[skeleton.rules[rule].head] = true;
+                    has_grown = true;
                 }
             }
         }
-        let (mut is_reached, mut pending, mut count) =
-            (IndexVec::filled(false, skeleton.heads), skeleton.starts.clone(), 0);
+        let mut is_reached = IndexVec::filled(false, skeleton.heads);
+        let mut pending = skeleton.starts.clone();
+        let mut count = 0;
         while let Some(head) = pending.pop() {
             let is_new = !core::mem::replace(&mut is_reached[head], true);
             for &rule in
@@ -159,7 +162,8 @@ impl Trials<'_> {
     /// is the culprit, and ranges are halved only where that fails. The search ends with its budget.
     /// Each comes with how many other rules it would cut off, fewest first.
     pub fn culprits(&mut self, suspects: &[RuleId], counts: &dyn Fn(&Remaining) -> bool) -> Vec<(usize, RuleId)> {
-        let (mut found, mut pending) = (Vec::new(), vec![suspects]);
+        let mut found = Vec::new();
+        let mut pending = vec![suspects];
         let mut look = |range: &[RuleId]| -> Result<bool, LimitExceeded> {
             if self.after(&Change::Remove(range))?.is_none_or(|remaining| remaining.iter().any(counts)) {
                 return Ok(false);

@@ -50,7 +50,8 @@ pub(super) fn shortest_stack(
     let mut visits = Vec::new();
     let mut seen = HashSet::new();
     let mut enter = |visits: &mut Vec<Visit>, core, items: [Option<Item>; 2], distance, next| {
-        let (firsts, seconds) = (suppliers(core, items[0]), suppliers(core, items[1]));
+        let firsts = suppliers(core, items[0]);
+        let seconds = suppliers(core, items[1]);
         for owed in firsts.iter().flat_map(|&first| seconds.iter().map(move |&second| [first, second])) {
             if seen.insert((core, owed)) {
                 visits.push(Visit { core, owed, distance, next });

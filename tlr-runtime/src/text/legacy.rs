@@ -86,7 +86,9 @@ impl Decoded {
 
     fn leniently(encoding: &'static encoding_rs::Encoding, bytes: &[u8]) -> Self {
         let mut decoded = Self { encoding: encoding.name(), ..Self::whole(String::new()) };
-        let (mut decoder, mut piece, mut at) = (encoding.new_decoder_without_bom_handling(), String::new(), 0);
+        let mut decoder = encoding.new_decoder_without_bom_handling();
+        let mut piece = String::new();
+        let mut at = 0;
         loop {
             piece.reserve(4096);
             let (result, read) = decoder.decode_to_string_without_replacement(&bytes[at..], &mut piece, true);

@@ -40,7 +40,8 @@ pub(crate) fn count(set: &[u64]) -> usize {
 #[inline]
 pub(crate) fn common<'s>(one: &'s [u64], other: &'s [u64]) -> impl Iterator<Item = usize> + 's {
     let mut words = one.iter().zip(other).map(|(one, other)| one & other).enumerate();
-    let (mut word, mut pending) = (0, 0u64);
+    let mut word = 0;
+    let mut pending = 0u64;
     core::iter::from_fn(move || {
         while pending == 0 {
             (word, pending) = words.next()?;
@@ -54,7 +55,8 @@ pub(crate) fn common<'s>(one: &'s [u64], other: &'s [u64]) -> impl Iterator<Item
 /// Adds `other`, which may be narrower, and says whether `set` grew.
 #[inline]
 pub(crate) fn union(set: &mut [u64], other: &[u64]) -> bool {
-    let (mut grown, mut word) = (0, other.len());
+    let mut grown = 0;
+    let mut word = other.len();
     while word > 0 {
         word -= 1;
         grown |= other[word] & !set[word];
@@ -110,9 +112,11 @@ impl<I: Idx> BitMatrix<I> {
     /// Adds row `from` to row `to`, and says whether `to` grew.
     #[inline]
     pub fn merge(&mut self, to: I, from: I) -> bool {
-        let (to, from) = (to.index() * self.stride, from.index() * self.stride);
+        let to = to.index() * self.stride;
+        let from = from.index() * self.stride;
         let words = self.words.as_mut_slice();
-        let (mut grown, mut word) = (0, self.stride);
+        let mut grown = 0;
+        let mut word = self.stride;
         while word > 0 {
             word -= 1;
             grown |= words[from + word] & !words[to + word];

@@ -172,7 +172,8 @@ impl<'f> ConservationFunction<'f> {
         let goto = |core, symbol| kernels.borrow_mut().goto(trie, core, old_label(staged, symbol)?);
         let cores = stack.graph.label(State::new(stack.start), goto);
         let scored = matches!(scored, Scored::Removed).then(|| removed_rules(staged, trie));
-        let (binding, below) = (staged.grammar.binding(), stack.graph.below());
+        let binding = staged.grammar.binding();
+        let below = stack.graph.below();
         Some(Self { staged, stack, binding, trie, kernels, cores, below, top, scored, lookahead: None })
     }
 

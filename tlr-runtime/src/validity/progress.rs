@@ -144,7 +144,8 @@ impl Comparison<'_, '_> {
         let [Some(old), Some(new)] = actions else { return Agreement::Differ };
         match [old, new] {
             [Action::Reduce(old), Action::Reduce(new)] => {
-                let (old, new) = (sides[OLD].binding.rules[old], sides[NEW].binding.rules[new]);
+                let old = sides[OLD].binding.rules[old];
+                let new = sides[NEW].binding.rules[new];
                 if (old.len, old.head) == (new.len, new.head) {
                     Agreement::Reduce([old, new])
                 } else {

@@ -30,7 +30,8 @@ impl<'a, L: Language<'a>> Aside<'a, L> {
         if let Some(tree) = L::tree(&mut from.typed) {
             return self.symbols.push(Taken::Subtrees(tree.take_top()));
         }
-        let (slots, marks) = (self.slots.len(), self.storage.marks.len());
+        let slots = self.slots.len();
+        let marks = self.storage.marks.len();
         let next_mark = &mut || {
             let mark = pop(&mut from.marks);
             self.storage.marks.push(mark);

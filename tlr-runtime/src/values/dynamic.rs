@@ -134,8 +134,10 @@ pub(crate) fn widen<'a, L: Language<'a>>(store: &Store, step: ProductionId, stor
     if L::tree(&mut storage.typed).is_some() {
         return;
     }
-    let (item, marks) = (&store.productions[step].body[1..], &mut storage.marks);
-    let (mut last_first, mut is_first_item) = (Vec::new(), false);
+    let item = &store.productions[step].body[1..];
+    let marks = &mut storage.marks;
+    let mut last_first = Vec::new();
+    let mut is_first_item = false;
     while !is_first_item {
         is_first_item = pop(marks) == 0;
         last_first.push(1);
@@ -208,7 +210,8 @@ fn unwind_helpers(
         match (helper.term.form(), parts) {
             (Some(Form::Repeat { separator, .. }), [first, rest @ ..]) if *first == symbol => {
                 tasks.push((Task::Symbol(symbol, seen + 1), usage));
-                (parts, separator_place) = (rest, separator.as_ref().map(|_| 0));
+                parts = rest;
+                separator_place = separator.as_ref().map(|_| 0);
             }
             // A list that may be empty or end in its separator wraps one that counts.
             (Some(Form::Repeat { separator: Some(_), at_least_one, trailing, .. }), [_, ..])

@@ -18,7 +18,8 @@ fn label(block: usize) -> Lifetime {
 
 /// An order in which a jump goes backwards only where it closes a cycle.
 pub fn reverse_postorder<T: Copy + Ord>(roots: &[T], successors: impl Fn(T) -> Vec<T>) -> Vec<T> {
-    let (mut seen, mut order) = (BTreeSet::new(), Vec::new());
+    let mut seen = BTreeSet::new();
+    let mut order = Vec::new();
     let mut path = vec![(None, roots.to_vec())];
     while let Some((node, left)) = path.last_mut() {
         match left.pop() {
@@ -35,7 +36,8 @@ pub fn reverse_postorder<T: Copy + Ord>(roots: &[T], successors: impl Fn(T) -> V
 }
 
 pub fn jump(from: usize, to: usize) -> TokenStream {
-    let (label, block) = (label(to), number(to));
+    let label = label(to);
+    let block = number(to);
     if from < to && to < MOST_LABELS { quote!(break #label;) } else { quote!(__block = #block; continue '__blocks;) }
 }
 

@@ -69,7 +69,8 @@ impl Ladder {
         };
         let cells = (0..blocks.len()).flat_map(|below| arrivals.iter().flat_map(move |it| cell(it[below])).flatten());
         let (cells, classes) = (Literal::byte_string(&cells.collect::<Vec<_>>()), Literal::byte_string(classes));
-        let (name, [width, count]) = (function(head), [width, arrivals.len()].map(number));
+        let name = function(head);
+        let [width, count] = [width, arrivals.len()].map(number);
         let class =
             if arrivals.len() == 1 { quote!(0) } else { quote!(#classes[__terminal as ::core::primitive::usize]) };
         quote! {

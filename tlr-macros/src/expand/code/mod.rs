@@ -61,7 +61,8 @@ impl Grammar<'_> {
     pub(super) fn blocks(&self, code: &Code) -> TokenStream {
         let Some(blocks) = &code.parser else { return quote!() };
         let bytes: Vec<_> = blocks.of_states.iter().flat_map(|block| block.unwrap_or(u16::MAX).to_le_bytes()).collect();
-        let (bytes, width) = (Literal::byte_string(&bytes), number(self.compilation.width));
+        let bytes = Literal::byte_string(&bytes);
+        let width = number(self.compilation.width);
         let condition = self.code_condition();
         quote! {
             #condition
@@ -79,7 +80,9 @@ impl Grammar<'_> {
     /// The method of `ReadsText` or `ReadsTokens`.
     pub(super) fn run_code(&self, code: &Code, input: TokenStream) -> TokenStream {
         let Some(Blocks { code, ladders, .. }) = &code.parser else { return quote!() };
-        let (code, storage, condition) = (jumps::joined(code), self.storage_type(), self.code_condition());
+        let code = jumps::joined(code);
+        let storage = self.storage_type();
+        let condition = self.code_condition();
         quote! {
             #condition
             #[cfg_attr(not(debug_assertions), inline(always))]

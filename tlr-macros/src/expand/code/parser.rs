@@ -95,7 +95,8 @@ impl Writer<'_> {
     fn blocks(&mut self, order: Vec<Core>) -> Result<Option<Blocks>> {
         self.cores = order;
         (self.jumps, self.climbed, self.branches) = Default::default();
-        let (states, compilation) = (self.states, self.grammar.compilation);
+        let states = self.states;
+        let compilation = self.grammar.compilation;
         for column in (0..compilation.heads).chain(self.terminals().map(|terminal| compilation.heads + terminal)) {
             for core in states.cores_of(&states.after(&states.starts, column)) {
                 self.number_of(core);
@@ -141,7 +142,8 @@ impl Writer<'_> {
     }
 
     fn block(&mut self, core: Core) -> Result<TokenStream> {
-        let (rows, column) = (self.states.facts(core).rows.clone(), self.states.facts(core).entered_by);
+        let rows = self.states.facts(core).rows.clone();
+        let column = self.states.facts(core).entered_by;
         if column < self.grammar.compilation.heads {
             let state = self.known(&rows).unwrap_or(quote!(__state));
             let symbols = vec![Symbol { rows, state, column, gap: None, value: None }];
@@ -162,7 +164,8 @@ impl Writer<'_> {
         if let Some(state) = self.known(rows) {
             return (quote!(), state);
         }
-        let (state, column) = (self.variable("state"), number(column));
+        let state = self.variable("state");
+        let column = number(column);
         (quote!(let #state = ::tlr_runtime::__private::dense_cell(&__TLR_CELLS, #from, #column);), quote!(#state))
     }
 
@@ -180,10 +183,13 @@ impl Writer<'_> {
     fn act(&mut self, trace: Trace, lookahead: Lookahead) -> Result<TokenStream> {
         self.branches += 1;
         let Symbol { rows, state, .. } = trace.top();
-        let (mut arms, mut jumps, mut passed) = (quote!(), quote!(), Vec::new());
+        let mut arms = quote!();
+        let mut jumps = quote!();
+        let mut passed = Vec::new();
         let mut reductions = BTreeMap::<usize, Reducing>::new();
         for terminal in self.terminals() {
-            let (column, pattern) = (self.grammar.compilation.heads + terminal, number(terminal));
+            let column = self.grammar.compilation.heads + terminal;
+            let pattern = number(terminal);
             let (agreed, has_error) = self.states.agreed(rows, column);
             let may_be_refused =
                 has_error && (lookahead == Lookahead::New || self.grammar.compilation.nonassoc.contains(&terminal));
@@ -226,8 +232,10 @@ impl Writer<'_> {
     ) -> Result<TokenStream> {
         let mut reductions: Vec<_> = reductions.into_iter().collect();
         reductions.sort_by_key(|(_, reducing)| reducing.terminals.len());
-        let (mut arms, count) = (quote!(), reductions.len());
-        let (state, heads) = (&trace.top().state, number(self.grammar.compilation.heads));
+        let mut arms = quote!();
+        let count = reductions.len();
+        let state = &trace.top().state;
+        let heads = number(self.grammar.compilation.heads);
         let allows =
             quote!(::tlr_runtime::__private::dense_cell(&__TLR_CELLS, #state, #heads + __reader.terminal()) != 0);
         for (place, (rule, Reducing { terminals, may_be_refused })) in reductions.into_iter().enumerate() {
@@ -251,9 +259,11 @@ impl Writer<'_> {
 
     /// It falls through if the stack is full.
     fn shift(&mut self, mut trace: Trace, from: &TokenStream, (rows, column): (Rows, usize)) -> Result<TokenStream> {
-        let (before, at) = (trace.clone(), offset(trace.next_offset()));
+        let before = trace.clone();
+        let at = offset(trace.next_offset());
         let (find_state, state) = self.go(from, &rows, column);
-        let (gap, value) = (self.variable("gap"), self.variable("held"));
+        let gap = self.variable("gap");
+        let value = self.variable("held");
         let term = &self.grammar.compilation.layout.terminals[column - self.grammar.compilation.heads];
         let read = self.grammar.read_token(term)?;
         let held = self.grammar.types.slot(term).map(|slot| (value.clone(), slot));
@@ -272,7 +282,8 @@ impl Writer<'_> {
 
     /// It falls through if the stack is full.
     fn reduce(&mut self, mut trace: Trace, rule: &Rule) -> Result<TokenStream> {
-        let (before, len) = (trace.clone(), rule.table_rule.body.len());
+        let before = trace.clone();
+        let len = rule.table_rule.body.len();
         let base = trace.next_offset() - len as isize;
         let mut code = if rule.leaves_marks() { trace.store_values(self.grammar) } else { quote!() };
         let handle = trace.symbols.split_off(trace.symbols.len().saturating_sub(len));
@@ -309,7 +320,9 @@ impl Writer<'_> {
 
     /// Goes on with a nonterminal, whose state is still to be found from that `below` it.
     fn enter(&mut self, mut trace: Trace, (below, from): (&Rows, &TokenStream), head: Symbol) -> Result<TokenStream> {
-        let (grammar, states, column) = (self.grammar, self.states, head.column);
+        let grammar = self.grammar;
+        let states = self.states;
+        let column = head.column;
         let ladder = self.ladders.entry(column).or_insert_with(|| Ladder::new(grammar, states, column));
         let arrivals = ladder.reached_from(below);
         let cores = states.cores_of(&arrivals);
@@ -317,7 +330,8 @@ impl Writer<'_> {
             cores.into_iter().for_each(|core| _ = self.number_of(core));
             self.climbed.insert(column);
             trace.push(Symbol { state: quote!(__arrival.0), ..head });
-            let (climb, write_out) = (ladders::function(column), trace.write_out(grammar, false));
+            let climb = ladders::function(column);
+            let write_out = trace.write_out(grammar, false);
             return Ok(
                 quote!(let __arrival = #climb(#from, __reader.terminal()); #write_out __block = __arrival.1; continue '__blocks;),
             );
@@ -329,7 +343,8 @@ impl Writer<'_> {
             let act = self.act(trace, Lookahead::Vouched)?;
             return Ok(quote!(#find_state #act));
         }
-        let (write_out, jump) = (trace.write_out(grammar, false), self.jump(only));
+        let write_out = trace.write_out(grammar, false);
+        let jump = self.jump(only);
         Ok(quote!(#find_state #write_out #jump))
     }
 }

@@ -60,7 +60,8 @@ fn pattern(bytes: &[u8]) -> TokenStream {
 
 /// Runs the code that goes with the byte at `__at`, if any does.
 fn branch(ways: &[(&[u8], TokenStream)]) -> TokenStream {
-    let (mut subject, mut patterns) = (quote!(__byte), Vec::from_iter(ways.iter().map(|(bytes, _)| pattern(bytes))));
+    let mut subject = quote!(__byte);
+    let mut patterns = Vec::from_iter(ways.iter().map(|(bytes, _)| pattern(bytes)));
     if ways.len() > MOST_COMPARED {
         let way_of = |byte| ways.iter().position(|(bytes, _)| bytes.contains(&byte)).unwrap_or(ways.len()) as u8;
         let table = Literal::byte_string(&(0..=u8::MAX).map(way_of).collect::<Vec<_>>());
@@ -97,19 +98,22 @@ impl<'w> Writer<'w> {
     }
 
     fn state(&self, block: usize, number: usize) -> TokenStream {
-        let (state, exits) = (&self.states[number], exits(self.states, number));
+        let state = &self.states[number];
+        let exits = exits(self.states, number);
         let mut ways = Vec::new();
         for (next, bytes) in &exits {
             let join = self.joins.iter().position(|join| join == next);
             let go_on = join.map_or_else(|| self.state(block, *next), |join| jump(block, join));
             ways.push((&bytes[..], quote!(__at += 1; #go_on)));
         }
-        let (run, other_bytes) = (self.run(number), Vec::from_iter(0x80..=u8::MAX));
+        let run = self.run(number);
+        let other_bytes = Vec::from_iter(0x80..=u8::MAX);
         let runs_over_them = state.other_bytes == OtherBytes::LeadTo(number) && !run.is_empty();
         if state.other_bytes != OtherBytes::Stop && !runs_over_them {
             ways.push((&other_bytes, quote!(return (0, __at);)));
         }
-        let (branch, accept) = ((!ways.is_empty()).then(|| branch(&ways)), state.accept);
+        let branch = (!ways.is_empty()).then(|| branch(&ways));
+        let accept = state.accept;
         let accept = if state.has_keywords {
             quote!(__TLR_KEYWORDS.accept(__text, __start, __at, #accept))
         } else {
@@ -147,8 +151,8 @@ impl Scanner {
     pub fn advance(&self, wanted: &BTreeSet<u32>) -> TokenStream {
         let mut ways = Vec::new();
         for (first, way) in &self.ways {
-            let (function, terminals) =
-                (format_ident!("__tlr_scan{first}"), Vec::from_iter(way.accepts.intersection(wanted)));
+            let function = format_ident!("__tlr_scan{first}");
+            let terminals = Vec::from_iter(way.accepts.intersection(wanted));
             ways.extend((!terminals.is_empty()).then(|| {
                 let scan = quote! {
                     if let (__terminal @ (#(#terminals)|*), __end) = #function(__text, __at) {
@@ -176,7 +180,8 @@ impl Scanner {
             quote!(::tlr_runtime::__private::Keyword { key: #key, text: #text, accept: #accept })
         });
         let slots: Vec<_> = self.plan.slots.iter().flat_map(|slot| slot.to_le_bytes()).collect();
-        let (multiplier, slots) = (self.plan.multiplier, Literal::byte_string(&slots));
+        let multiplier = self.plan.multiplier;
+        let slots = Literal::byte_string(&slots);
         let mut items = quote! {
             #condition
             const __TLR_KEYWORDS: ::tlr_runtime::__private::Keywords =
@@ -186,7 +191,8 @@ impl Scanner {
             let writer = Writer::new(&self.plan.states, &way.states);
             let blocks: Vec<_> =
                 writer.joins.iter().enumerate().map(|(block, &state)| writer.state(block, state)).collect();
-            let (function, code) = (format_ident!("__tlr_scan{first}"), joined(&blocks));
+            let function = format_ident!("__tlr_scan{first}");
+            let code = joined(&blocks);
             let has_run = way.states.iter().any(|&state| self.plan.states[state].next.contains(&Some(state)));
             let inline = if has_run || way.states.len() > MOST_STATES_INLINED {
                 quote!(#[inline(never)])

@@ -74,7 +74,8 @@ impl Trace {
         let mut code = self.store_values(grammar);
         let top = self.next_offset() - 1;
         for (Symbol { state, column, gap, .. }, at) in self.symbols.iter().zip(self.first..) {
-            let (is_stored, at) = (with_top || at < top, offset(at));
+            let is_stored = with_top || at < top;
+            let at = offset(at);
             code.extend(gap.iter().map(|gap| quote!(__room.set_gap(#at, #gap);)));
             code.extend(is_stored.then(|| match column.checked_sub(grammar.compilation.heads).map(number) {
                 Some(terminal) => quote!(__room.set_terminal(#at, #state, #terminal);),
@@ -84,7 +85,8 @@ impl Trace {
                 }
             }));
         }
-        let (state, top) = (&self.top().state, offset(top));
+        let state = &self.top().state;
+        let top = offset(top);
         quote!(#code __room.move_top(#top); __state = #state;)
     }
 }

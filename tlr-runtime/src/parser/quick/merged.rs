@@ -176,7 +176,8 @@ impl<'m> MergedReducer<'m> {
             }
             // One that only passes a value on has nothing to run, and nothing to take back.
             let step = &mut self.trail[steps];
-            (step.work, step.len) = (work, len as u32);
+            step.work = work;
+            step.len = len as u32;
             steps += usize::from(call == Call::Runs);
             if len == 0 {
                 step.overwritten = (top.room[top.position].state, top.room[top.position].symbol);

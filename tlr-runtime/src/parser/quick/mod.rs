@@ -288,8 +288,10 @@ fn run<'a, L: Language<'a>, M: Threading, const IS_CHANGED: bool>(
             }
         }
         top.push();
-        (top.state, top.symbol) = (next, terminal.into());
-        (top.read_to, shifted_to) = (top.look.end, top.position);
+        top.state = next;
+        top.symbol = terminal.into();
+        top.read_to = top.look.end;
+        shifted_to = top.position;
         (token, top.look) = source.shift_quickly((token, top.look), tokens, storage, context)?;
     }
 

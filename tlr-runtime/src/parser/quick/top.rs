@@ -21,7 +21,8 @@ impl Top<'_> {
     #[inline(always)]
     pub fn store(&mut self) {
         let entry = &mut self.room[self.position];
-        (entry.state, entry.symbol) = (self.state, self.symbol);
+        entry.state = self.state;
+        entry.symbol = self.symbol;
     }
 
     /// The caller sets the new top's state and symbol.
@@ -42,7 +43,8 @@ impl Top<'_> {
     #[inline(always)]
     pub fn place(&mut self, position: usize) {
         let entry = &mut self.room[position];
-        (entry.start, entry.before) = (self.look.start, self.read_to);
+        entry.start = self.look.start;
+        entry.before = self.read_to;
     }
 
     /// Pops a handle that is not empty, all but its first entry.

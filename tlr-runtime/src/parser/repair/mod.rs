@@ -77,8 +77,8 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> Run<'_, 'a, L, 
     /// Searches, and tells `error` what was found.
     pub fn plan_repair(&mut self, error: Option<&mut SyntaxError>) -> Outcome<'a, L, Option<Plan>> {
         self.transformer.engine.reform_if_due(self.stack);
-        let (here, closers) =
-            (self.source.current(), error.as_ref().map(|it| it.help.closers.clone()).unwrap_or_default());
+        let here = self.source.current();
+        let closers = error.as_ref().map(|it| it.help.closers.clone()).unwrap_or_default();
         let mut all =
             self.searching(&closers, |search, stack| search.repairs(Probe::new(stack, stack.depth()), here))?;
         if all.is_empty() && self.look.terminal == TerminalId::END {
@@ -101,7 +101,9 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> Run<'_, 'a, L, 
             None if terminal == TerminalId::NONE => "the token".into(),
             None => Expected::terminal(store, terminal).in_prose(),
         };
-        let (mut mends, mut words, mut at) = (Vec::new(), Vec::<String>::new(), self.position.read_to);
+        let mut mends = Vec::new();
+        let mut words = Vec::<String>::new();
+        let mut at = self.position.read_to;
         let mut after = String::new();
         for step in steps {
             match *step {
@@ -194,7 +196,9 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> Run<'_, 'a, L, 
     fn insert(&mut self, terminal: TerminalId) -> Outcome<'a, L, bool> {
         let at = self.position.read_to;
         let look = Lookahead::empty(terminal, at);
-        (self.look, self.inserted, self.vouched) = (look, Some(look), Vouched::No);
+        self.look = look;
+        self.inserted = Some(look);
+        self.vouched = Vouched::No;
         let state = self.reduce_up_to_shift()?.filter(|_| self.look == look);
         self.inserted = None;
         if let Some(state) = state {
@@ -216,7 +220,8 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> Run<'_, 'a, L, 
         self.scan();
         while !self.source.waits_at(self.look) {
             self.transformer.engine.reform_if_due(self.stack);
-            let (here, is_end) = (self.source.current(), self.look.terminal == TerminalId::END);
+            let here = self.source.current();
+            let is_end = self.look.terminal == TerminalId::END;
             let depths = (1..=self.stack.depth()).rev().take(if is_end { usize::MAX } else { DEEPEST_SKIP });
             let found = self.searching(&[], |search, stack| {
                 let goes_on =

@@ -94,7 +94,8 @@ impl Search<'_, '_> {
         let mut at = Some(at);
         for _ in 0..SHIFTS_TO_SUCCEED {
             let Some((after, peeked)) = self.keep(&probe, at)? else { return Ok(false) };
-            (probe, at) = (after, peeked.next);
+            probe = after;
+            at = peeked.next;
         }
         Ok(true)
     }
@@ -121,7 +122,9 @@ impl Search<'_, '_> {
     /// The best repairs, which get equally far. There are none if the steps run out.
     pub fn repairs(&mut self, from: Probe, at: Ahead) -> Found<Vec<Vec<Step>>> {
         let mut nodes = vec![Node { probe: from, at: Some(at), shifts: 0, came: None }];
-        let (mut seen, mut level, mut successes) = (HashSet::new(), 0..1, Vec::new());
+        let mut seen = HashSet::new();
+        let mut level = 0..1;
+        let mut successes = Vec::new();
         let mut is_new = |node: &Node| {
             seen.insert((node.probe.contents(), node.at, node.shifts, matches!(node.came, Some((_, Step::Delete(_))))))
         };
@@ -132,7 +135,8 @@ impl Search<'_, '_> {
                     // Shifts cost nothing, so they belong to the same level.
                     while is_new(&node) {
                         self.prober.steps += node.price();
-                        let (succeeds, last) = (node.shifts == SHIFTS_TO_SUCCEED || node.at.is_none(), nodes.len());
+                        let succeeds = node.shifts == SHIFTS_TO_SUCCEED || node.at.is_none();
+                        let last = nodes.len();
                         let kept = if succeeds { None } else { self.keep(&node.probe, node.at)? };
                         let shifts = node.shifts + 1;
                         successes.extend(succeeds.then_some(last));
@@ -144,7 +148,8 @@ impl Search<'_, '_> {
             }
             level = first..nodes.len();
         }
-        let (mut known, mut ranked) = (HashMap::new(), Vec::new());
+        let mut known = HashMap::new();
+        let mut ranked = Vec::new();
         for last in successes {
             if ranked.is_empty() || !self.is_spent() {
                 ranked.push((self.reach(&nodes[last], &mut known)?, last));
@@ -156,7 +161,9 @@ impl Search<'_, '_> {
 
     /// Most repairs soon lead to the same stack, and `known` has how far each stack at each place got.
     fn reach(&mut self, node: &Node, known: &mut HashMap<(Contents, Ahead), Reach>) -> Found<Reach> {
-        let (mut probe, mut at, mut passed) = (node.probe.clone(), node.at, Vec::new());
+        let mut probe = node.probe.clone();
+        let mut at = node.at;
+        let mut passed = Vec::new();
         let reach = loop {
             let Some(place) = at.filter(|_| passed.len() < HORIZON) else { break ALL_THE_WAY };
             let key = (probe.contents(), place);
@@ -165,7 +172,8 @@ impl Search<'_, '_> {
             }
             passed.push(key);
             let Some((after, peeked)) = self.keep(&probe, at)? else { break Reverse(Some(Reverse(place))) };
-            (probe, at) = (after, peeked.next);
+            probe = after;
+            at = peeked.next;
         };
         known.extend(passed.into_iter().map(|key| (key, reach)));
         Ok(reach)
@@ -197,7 +205,8 @@ impl Search<'_, '_> {
     }
 
     fn close<'s>(&mut self, from: Probe<'s>) -> Found<Option<(Probe<'s>, Vec<Step>)>> {
-        let (depth, mut seen) = (self.open_depth(from.clone())?, HashSet::new());
+        let depth = self.open_depth(from.clone())?;
+        let mut seen = HashSet::new();
         let mut nodes = vec![Node { probe: from, at: None, shifts: 0, came: None }];
         let mut index = 0;
         while index < nodes.len() && !self.is_spent() {

@@ -90,7 +90,8 @@ impl<'i> TextSource<'i> {
         let overruns = &mut self.overruns.borrow_mut();
         let allowed = FREE_EMPTY_TOKENS.saturating_add((self.offset + from).saturating_mul(EMPTY_TOKENS_PER_BYTE));
         let Self { text, is_last, scanned: Scanned { states, empty_tokens, .. }, .. } = self;
-        let (allows_empty, effects) = (*empty_tokens < allowed, Effects::default());
+        let allows_empty = *empty_tokens < allowed;
+        let effects = Effects::default();
         let mut search =
             Search { vocabulary, text, is_last: *is_last, allows_empty, states, overruns, accepts, effects };
         let look = self.placed(search.token(from));

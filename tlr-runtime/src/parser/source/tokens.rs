@@ -90,7 +90,8 @@ pub(crate) struct TokenSource<'a, L: Language<'a>, T, I> {
 
 impl<'a, L: ReadsTokens<'a, T>, T, I> TokenSource<'a, L, T, I> {
     pub fn new(tokens: I, read_to: usize, is_last: bool) -> Self {
-        let (current, waiting) = (Fetched::nothing(read_to), VecDeque::new());
+        let current = Fetched::nothing(read_to);
+        let waiting = VecDeque::new();
         Self {
             tokens,
             current,
@@ -121,7 +122,8 @@ impl<'a, L: ReadsTokens<'a, T>, T, I> TokenSource<'a, L, T, I> {
         if !self.holds_failures || self.failed_at.replace(span) == Some(span) {
             return Err(Error::with_causes(ErrorKind::User(error), Location::without_text(span), L::causes));
         }
-        (self.is_failed, self.failure) = (true, Some(error));
+        self.is_failed = true;
+        self.failure = Some(error);
         Ok(Fetched { token: None, span })
     }
 

@@ -73,7 +73,8 @@ impl History {
         for &upper in &*core::mem::take(&mut facts.facts[fact].stack) {
             stack.push(upper);
             while let [.., lower, upper] = *stack {
-                let (below, above) = (&facts.settings[lower], &facts.settings[upper]);
+                let below = &facts.settings[lower];
+                let above = &facts.settings[upper];
                 if !fixed.contains(&below.change) || !fixed.contains(&above.change) {
                     break;
                 }

@@ -101,7 +101,8 @@ impl Store {
         if production.attributes.inline {
             return Ok(());
         }
-        let (head, origin) = (self.last_rest(production.head), production.origin);
+        let head = self.last_rest(production.head);
+        let origin = production.origin;
         let recipes = match production.body.iter().any(|&symbol| self.has_inlined(symbol)) {
             true => budget
                 .portion(|budget| self.written_out(id, &mut Vec::new(), budget))

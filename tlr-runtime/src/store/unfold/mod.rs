@@ -206,7 +206,8 @@ impl Store {
     }
 
     fn add_rest(&mut self, of: NonterminalId, journal: &mut Journal) -> NonterminalId {
-        let (term, owner) = (self.nonterminals[of].term.clone().rest(), self.owner(of));
+        let term = self.nonterminals[of].term.clone().rest();
+        let owner = self.owner(of);
         let rest = self.create_nonterminal(&term, Slot::Unit, journal);
         self.nonterminals[rest].owner = Some(owner);
         self.change_nonterminal(of, journal).rest = Some(rest);

@@ -62,7 +62,8 @@ impl Trie {
     }
 
     pub fn add_head(&mut self) -> Head {
-        let (head, root) = (self.heads.next_id(), self.nodes.next_id());
+        let head = self.heads.next_id();
+        let root = self.nodes.next_id();
         let edges = SmallVec::new();
         self.nodes.insert(Node { head, parent: root, label: Label::NONE, len: 0, edges, ending: None, is_new: true });
         self.heads.insert(HeadRecord { root, ..HeadRecord::default() });
@@ -189,7 +190,8 @@ impl Trie {
     /// Cuts off the branches that lead to no rule, and finds which heads are productive and
     /// nullable. Returns those that may have become open.
     pub fn settle(&mut self, budget: &mut Budget) -> Result<Vec<Head>, LimitExceeded> {
-        let (mut losers, mut gainers) = (SmallVec::<[Head; 4]>::new(), SmallVec::<[Head; 4]>::new());
+        let mut losers = SmallVec::<[Head; 4]>::new();
+        let mut gainers = SmallVec::<[Head; 4]>::new();
         for place in 0..self.steps.len() {
             match self.steps[place] {
                 Step::Cleared(prefix, _) => {

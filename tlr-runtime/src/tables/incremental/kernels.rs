@@ -187,7 +187,8 @@ impl Kernels {
         let reduction = |prefix: Prefix| {
             trie[prefix].ending.map(|ending| Reduction { rule: ending.rule, weight: ending.weight, rise: rise(prefix) })
         };
-        let (first_reduction, first_rise) = (self.reductions.len() as u32, self.rises.len() as u32);
+        let first_reduction = self.reductions.len() as u32;
+        let first_rise = self.rises.len() as u32;
         for &prefix in kernel.iter().filter(|&&prefix| trie.can_end(prefix)) {
             self.rises.push(rise(prefix));
             self.reductions.extend(reduction(prefix));

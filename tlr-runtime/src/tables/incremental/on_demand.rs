@@ -88,7 +88,8 @@ impl OnDemand {
 
     /// What `state` does if the terminal can come, unless that depends on the stack.
     pub fn action_anywhere(&self, state: State, symbol: SymbolNumber) -> Option<Action> {
-        let (terminal, kernels) = (Label(symbol.0), &mut *self.kernels.borrow_mut());
+        let terminal = Label(symbol.0);
+        let kernels = &mut *self.kernels.borrow_mut();
         let shift = self.shift(kernels, state, terminal);
         let mut rivals =
             kernels.reductions(state).iter().filter_map(|it| Some((it.rise.head, self.against(it, shift, terminal)?)));
@@ -102,7 +103,8 @@ impl OnDemand {
     #[inline(never)]
     pub fn action(&self, stack: &dyn States, symbol: SymbolNumber, vouched: Vouched) -> Action {
         self.wear.update(|wear| Wear { steps: wear.steps + 1, ..wear });
-        let (terminal, kernels) = (Label(symbol.0), &mut *self.kernels.borrow_mut());
+        let terminal = Label(symbol.0);
+        let kernels = &mut *self.kernels.borrow_mut();
         let state = stack.top_state();
         let shift = self.shift(kernels, state, terminal);
         let count = kernels.reductions(state).len();

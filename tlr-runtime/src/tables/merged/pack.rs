@@ -78,7 +78,8 @@ impl<'a> Packer<'a> {
 
         let mut shifts = vec![0; automaton.words];
         let mut usual_shifts = vec![0; automaton.words];
-        let (heads, usual) = (automaton.heads, self.usual.as_slice());
+        let heads = automaton.heads;
+        let usual = self.usual.as_slice();
         for &(SymbolNumber(symbol), CoreId(target)) in automaton.edges(core) {
             let symbol = symbol as usize;
             if symbol >= heads {

@@ -26,7 +26,8 @@ pub(super) fn step_back(trie: &Trie, [mut one, mut other]: [Prefix; 2]) -> Optio
         if trie[one].label != trie[other].label {
             return None;
         }
-        (one, other) = (trie[one].parent, trie[other].parent);
+        one = trie[one].parent;
+        other = trie[other].parent;
     }
     Some([one, other])
 }
@@ -101,7 +102,8 @@ impl<'c> Company<'c> {
     /// those are listed that predict it.
     pub fn beside(&mut self, prefix: Prefix, budget: &mut Budget) -> Result<Vec<Prefix>, LimitExceeded> {
         let trie = self.trie;
-        let (mut found, mut kernel) = (Vec::new(), vec![prefix]);
+        let mut found = Vec::new();
+        let mut kernel = vec![prefix];
         if trie[prefix].is_root() {
             let ancestors = self.ancestors(trie[prefix].head);
             found.extend(bits::members(&ancestors.heads).map(|head| trie.root(Head::new(head))));
@@ -141,7 +143,8 @@ impl<'c> Company<'c> {
     }
 
     pub fn ancestors(&mut self, head: Head) -> Rc<Ancestors> {
-        let (trie, sets) = (self.trie, self.sets);
+        let trie = self.trie;
+        let sets = self.sets;
         let find = || {
             let mut found = Ancestors { heads: vec![0; bits::words_for(trie.heads.len())], calls: 0 };
             let mut pending = SmallVec::<[Head; 16]>::from_slice(&[head]);

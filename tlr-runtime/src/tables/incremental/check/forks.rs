@@ -203,7 +203,8 @@ impl<'f> Forks<'f> {
         let of_other = self.closures.of(self.trie, other);
         let (upper, lower) =
             if bits::contains(&self.closures[of_other], one.index()) { (other, one) } else { (one, other) };
-        let (root, closure) = (self.trie.root(upper), self.closures.of(self.trie, lower));
+        let root = self.trie.root(upper);
+        let closure = self.closures.of(self.trie, lower);
         self.share_edges(root, closure, budget)?;
         for (corner, _) in self.trie[root].calls() {
             self.descend(corner, lower);

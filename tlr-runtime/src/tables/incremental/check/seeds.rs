@@ -91,7 +91,8 @@ impl Forks<'_> {
         stirred: &mut Stirred,
         budget: &mut Budget,
     ) -> Result<Vec<Prefix>, LimitExceeded> {
-        let (trie, parent) = (self.trie, self.trie[child].parent);
+        let trie = self.trie;
+        let parent = self.trie[child].parent;
         let mut before: HashSet<Head> = HashSet::from([trie[parent].head]);
         let mut pending = alloc::vec![parent];
         while let Some(caller) = pending.pop() {
@@ -101,7 +102,8 @@ impl Forks<'_> {
             }
         }
 
-        let (mut seen, mut roots) = (HashSet::new(), Vec::new());
+        let mut seen = HashSet::new();
+        let mut roots = Vec::new();
         let mut calls = alloc::vec![(called, child)];
         while let Some((head, after)) = calls.pop() {
             budget.spend(4)?;

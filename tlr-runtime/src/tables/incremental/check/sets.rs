@@ -157,7 +157,8 @@ impl Sets {
     }
 
     pub fn make_room(&mut self, trie: &Trie, budget: &mut Budget) -> Result<(), LimitExceeded> {
-        let (heads, needed) = (trie.heads.len(), bits::words_for(trie.columns.len()));
+        let heads = trie.heads.len();
+        let needed = bits::words_for(trie.columns.len());
         if needed > self.stride {
             let stride = needed + needed / 4;
             budget.spend(heads * stride / 8)?;
@@ -165,7 +166,8 @@ impl Sets {
             for (old, new) in self.words.chunks(self.stride.max(1)).zip(words.chunks_mut(stride)) {
                 new[..old.len()].copy_from_slice(old);
             }
-            (self.words, self.stride) = (words, stride);
+            self.words = words;
+            self.stride = stride;
         }
         if heads > self.reach.len() {
             self.words.resize(2 * heads * self.stride, 0);
@@ -193,7 +195,8 @@ impl Sets {
 
     pub fn grow(&mut self, trie: &Trie, added: &Additions, budget: &mut Budget) -> Result<Stirred, LimitExceeded> {
         let heads = vec![0; bits::words_for(trie.heads.len())];
-        let (columns, shifters) = (vec![0; self.stride], SmallVec::new());
+        let columns = vec![0; self.stride];
+        let shifters = SmallVec::new();
         let stirred = Stirred {
             columns,
             words: 0..0,

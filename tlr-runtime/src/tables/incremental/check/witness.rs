@@ -53,13 +53,15 @@ pub(super) struct Witness<'w> {
 
 impl<'w> Witness<'w> {
     pub fn new(trie: &'w Trie, sets: &'w Sets) -> Self {
-        let (company, closures) = (Company::new(trie, sets), Closures::new(trie));
+        let company = Company::new(trie, sets);
+        let closures = Closures::new(trie);
         Self { trie, sets, tried: HashMap::new(), pending: Vec::new(), company, closures }
     }
 
     /// Succeeds if the hazard is no conflict, on any column or on those that are stirred.
     pub fn clear(&mut self, hazard: Hazard, only: Option<&Stirred>, budget: &mut Budget) -> Result<(), Doubt> {
-        let (trie, sets) = (self.trie, self.sets);
+        let trie = self.trie;
+        let sets = self.sets;
         let Some(ending) = trie[hazard.ending].ending else { return Ok(()) };
         let other = match hazard.rival {
             Rival::Shift(prefix) => Path::free(prefix),
@@ -144,7 +146,8 @@ impl<'w> Witness<'w> {
         if one == other || paths.iter().all(|path| !path.waits) {
             return Ok(true);
         }
-        (paths[0].at, paths[1].at) = (one, other);
+        paths[0].at = one;
+        paths[1].at = other;
         if paths[1] < paths[0] {
             paths.swap(0, 1);
         }
@@ -197,7 +200,8 @@ impl<'w> Witness<'w> {
         wanted: Lookaheads,
         budget: &mut Budget,
     ) -> Result<bool, LimitExceeded> {
-        let (trie, sets) = (self.trie, self.sets);
+        let trie = self.trie;
+        let sets = self.sets;
         budget.spend(trie.uses(head.into()).len())?;
         for after in trie.uses(head.into()).all().filter(|&after| sets.is_reached(trie[after].head)) {
             let caller = trie[after].parent;
