@@ -6,6 +6,7 @@ mod case;
 mod hooks;
 mod keywords;
 mod matcher;
+mod nfa;
 mod plan;
 mod regexes;
 mod run;

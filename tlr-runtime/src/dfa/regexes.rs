@@ -1,15 +1,13 @@
-//! Determinises the regexes through `regex-automata`, with each letter spelled as one character.
+//! Determinises the regexes, by the subset construction.
+//!
+//! It works on letters. A library's construction works on bytes, and takes longer to compile than all of `dfa`.
 
 use super::alphabet::{Alphabet, Letter};
 use super::matcher::{characters, only};
-use crate::util::{Idx, IndexVec, SliceInterner, index, sort_by, sort_ids};
-use alloc::{boxed::Box, string::String, vec, vec::Vec};
-use hashbrown::HashMap;
-use regex_automata::dfa::{Automaton, StartKind, dense};
-use regex_automata::nfa::thompson;
-use regex_automata::util::start;
-use regex_automata::{Anchored, MatchKind};
-use regex_syntax::hir::{Class, ClassUnicode, ClassUnicodeRange, Hir, HirKind, Repetition};
+use super::nfa::{Nfa, NfaNode, NfaState};
+use crate::util::{Idx, IndexVec, SliceInterner, index, sort_by};
+use alloc::{string::String, vec::Vec};
+use regex_syntax::hir::{ClassUnicode, Hir, HirKind};
 
 index!(
     /// The dead state is 0.
@@ -41,10 +39,8 @@ impl Regexes {
         sort_by(&mut sets, &|a, b| a.ranges().cmp(b.ranges()));
         sets.dedup();
         let alphabet = Alphabet::new(&sets.iter().collect::<Vec<_>>());
-        let spelled: Vec<_> = regexes.iter().map(|regex| respell(regex, &alphabet)).collect();
-        let mut rows = explore(&determinize(&spelled, bytes)?, &alphabet, bytes)?;
-        let mut start = RegexState(1);
-        // Two rounds undo the late report; a full minimisation could take one for each state.
+        let (mut rows, mut start) = determinize(Nfa::new(regexes, &alphabet, bytes)?, &alphabet, bytes)?;
+        // Two rounds merge most of what is alike; a full minimisation could take one for each state.
         for _ in 0..2 {
             (rows, start) = merge_equal_rows(rows, start);
         }
@@ -52,82 +48,62 @@ impl Regexes {
     }
 }
 
-/// The regex parser bounds the depth of these recursions.
+/// The regex parser bounds the depth of this recursion.
 fn add_sets(hir: &Hir, sets: &mut Vec<ClassUnicode>) {
     match hir.kind() {
-        HirKind::Literal(literal) => sets.extend(String::from_utf8_lossy(&literal.0).chars().map(only)),
-        HirKind::Class(class) => sets.push(characters(class)),
-        other => other.subs().iter().for_each(|sub| add_sets(sub, sets)),
-    }
-}
-
-fn respell(hir: &Hir, alphabet: &Alphabet) -> Hir {
-    let each = |parts: &[Hir]| parts.iter().map(|part| respell(part, alphabet)).collect();
-    match hir.kind() {
         HirKind::Literal(literal) => {
-            let letter = |character: char| spelling(alphabet.letter(character.into()));
-            Hir::literal(String::from_utf8_lossy(&literal.0).chars().map(letter).collect::<String>().into_bytes())
-        }
-        HirKind::Class(class) => {
-            let spellings = alphabet.letters(&characters(class)).into_iter().map(spelling);
-            Hir::class(Class::Unicode(ClassUnicode::new(spellings.map(|it| ClassUnicodeRange::new(it, it)))))
-        }
-        HirKind::Repetition(Repetition { min, max, sub, .. }) => {
-            Hir::repetition(Repetition { min: *min, max: *max, greedy: true, sub: Box::new(respell(sub, alphabet)) })
-        }
-        HirKind::Capture(capture) => respell(&capture.sub, alphabet),
-        HirKind::Concat(parts) => Hir::concat(each(parts)),
-        HirKind::Alternation(parts) => Hir::alternation(each(parts)),
-        HirKind::Empty | HirKind::Look(_) => hir.clone(),
-    }
-}
-
-fn spelling(letter: Letter) -> char {
-    ('\0'..=char::MAX).nth(letter.index()).expect("there are no more letters than characters")
-}
-
-fn determinize(regexes: &[Hir], bytes: usize) -> Option<dense::DFA<Vec<u32>>> {
-    let nfa = thompson::Config::new().which_captures(thompson::WhichCaptures::None).nfa_size_limit(Some(bytes));
-    let nfa = thompson::Compiler::new().configure(nfa).build_many_from_hir(regexes).ok()?;
-    let config = dense::Config::new()
-        .match_kind(MatchKind::All)
-        .start_kind(StartKind::Anchored)
-        .accelerate(false)
-        .dfa_size_limit(Some(bytes))
-        .determinize_size_limit(Some(bytes));
-    dense::Builder::new().configure(config).build_from_nfa(&nfa).ok()
-}
-
-/// The dead state, the start, and what it leads to. `regex-automata` reports a match one byte late,
-/// so each state is asked what it would report at the end of input.
-fn explore(dfa: &dense::DFA<Vec<u32>>, alphabet: &Alphabet, bytes: usize) -> Option<IndexVec<RegexState, Row>> {
-    let start = dfa.start_state(&start::Config::new().anchored(Anchored::Yes)).expect("anchored searches are built");
-    let spellings: Vec<String> = alphabet.samples.ids().map(|letter| spelling(letter).into()).collect();
-    let mut rows = IndexVec::default();
-    rows.add(Row { matches: Vec::new(), next: IndexVec::filled(RegexState(0), spellings.len()) });
-    let mut states = vec![start];
-    let mut numbers: HashMap<_, _> = HashMap::from([(start, RegexState(1))]);
-    while let Some(&state) = states.get(rows.len() - 1) {
-        if rows.len() * spellings.len() > bytes {
-            return None;
-        }
-        let end = dfa.next_eoi_state(state);
-        let count = if dfa.is_match_state(end) { dfa.match_len(end) } else { 0 };
-        let mut matches: Vec<_> = (0..count).map(|index| dfa.match_pattern(end, index).as_u32()).collect();
-        sort_ids(&mut matches);
-        let step = |spelling: &String| {
-            let next = spelling.bytes().fold(state, |state, byte| dfa.next_state(state, byte));
-            if dfa.is_dead_state(next) {
-                return RegexState(0);
+            for character in String::from_utf8_lossy(&literal.0).chars() {
+                sets.push(only(character));
             }
-            *numbers.entry(next).or_insert_with(|| {
-                states.push(next);
-                RegexState::new(states.len())
-            })
-        };
-        rows.add(Row { matches, next: spellings.iter().map(step).collect() });
+        }
+        HirKind::Class(class) => sets.push(characters(class)),
+        other => {
+            for sub in other.subs() {
+                add_sets(sub, sets);
+            }
+        }
     }
-    Some(rows)
+}
+
+/// The rows, and the start.
+fn determinize(mut nfa: Nfa, alphabet: &Alphabet, bytes: usize) -> Option<(IndexVec<RegexState, Row>, RegexState)> {
+    let letters = alphabet.samples.len();
+    // The finished automaton has a cell for each letter of ASCII, and packs the others.
+    let bytes_of_a_row = letters.max(4 * (alphabet.ascii_letters() + 1));
+    let mut subsets = SliceInterner::<RegexState, NfaState>::with_capacity(64);
+    let mut subset = Vec::new();
+    subsets.intern(&subset);
+    nfa.close(&mut nfa.starts.clone(), &mut subset);
+    let (start, _) = subsets.intern(&subset);
+
+    let mut rows = IndexVec::default();
+    let mut targets = IndexVec::<Letter, Vec<NfaState>>::filled(Vec::new(), letters);
+    while rows.len() < subsets.len() {
+        let mut row = Row { matches: Vec::new(), next: IndexVec::filled(RegexState(0), letters) };
+        for &state in &subsets[rows.next_id()] {
+            match nfa.nodes[state] {
+                NfaNode::Read(set, next) => {
+                    for &letter in &nfa.letter_sets[set] {
+                        targets[letter].push(next);
+                    }
+                }
+                NfaNode::Match(regex) => row.matches.push(regex),
+                NfaNode::Fork(..) => {}
+            }
+        }
+        for letter in targets.ids() {
+            if targets[letter].is_empty() {
+                continue;
+            }
+            nfa.close(&mut targets[letter], &mut subset);
+            row.next[letter] = subsets.intern(&subset).0;
+            if subsets.len() * bytes_of_a_row > bytes || subsets.elements().len() > bytes {
+                return None;
+            }
+        }
+        rows.push(row);
+    }
+    Some((rows, start))
 }
 
 /// Makes one state of those that have the same matches and transitions.
@@ -135,14 +111,23 @@ fn merge_equal_rows(rows: IndexVec<RegexState, Row>, start: RegexState) -> (Inde
     let mut distinct = SliceInterner::<RegexState, u32>::with_capacity(rows.len());
     let mut merged = IndexVec::<RegexState, Row>::default();
     let mut numbers = IndexVec::<RegexState, RegexState>::default();
+    let mut key = Vec::new();
     for row in rows.iter() {
-        let key: Vec<_> = row.next.iter().map(|next| next.0).chain(row.matches.iter().copied()).collect();
+        key.clear();
+        for next in row.next.iter() {
+            key.push(next.0);
+        }
+        key.extend_from_slice(&row.matches);
         let (number, is_new) = distinct.intern(&key);
         numbers.add(number);
-        merged.extend(is_new.then(|| row.clone()));
+        if is_new {
+            merged.push(row.clone());
+        }
     }
-    for next in merged.iter_mut().flat_map(|row| row.next.iter_mut()) {
-        *next = numbers[*next];
+    for row in merged.iter_mut() {
+        for next in row.next.iter_mut() {
+            *next = numbers[*next];
+        }
     }
     (merged, numbers[start])
 }
