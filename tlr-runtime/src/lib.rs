@@ -42,7 +42,8 @@
 #![deny(missing_docs)]
 
 extern crate alloc;
-#[cfg(feature = "std")]
+// Cargo's first resolver passes the macro's features on to every target, even to one that has no `std`.
+#[cfg(all(feature = "std", not(target_os = "none")))]
 extern crate std;
 
 mod delta;

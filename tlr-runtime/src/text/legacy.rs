@@ -1,6 +1,7 @@
 //! Files in legacy code pages, and files that are UTF-8 but for a comment or two.
 
-use super::{DecodeError, ReadError, decode, normalize, plain, read_bytes};
+use super::files::{ReadError, plain, read_bytes};
+use super::{DecodeError, decode, normalize};
 use crate::limits::Limits;
 use crate::span::{Location, Span};
 use alloc::{string::String, vec::Vec};

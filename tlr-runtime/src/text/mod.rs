@@ -1,13 +1,15 @@
 //! Text files as people save them.
 
+#[cfg(all(feature = "std", not(target_os = "none")))]
+mod files;
 #[cfg(feature = "encodings")]
 mod legacy;
 
+#[cfg(all(feature = "std", not(target_os = "none")))]
+pub use files::{ReadError, read};
 #[cfg(feature = "encodings")]
 pub use legacy::{Decoded, Encoding, UnknownEncoding};
 
-#[cfg(feature = "std")]
-use crate::limits::{Limit, LimitExceeded, Limits};
 use crate::span::Location;
 use alloc::string::String;
 use core::fmt;
@@ -85,64 +87,4 @@ fn utf32(bytes: &[u8], unit: fn([u8; 4]) -> u32) -> Result<String, DecodeError> 
     let text: String = bytes.as_chunks().0.iter().map_while(|&four| char::from_u32(unit(four))).collect();
     let decoded = 4 * text.chars().count();
     if decoded == bytes.len() { Ok(text) } else { Err(DecodeError::new("UTF-32", decoded, &text)) }
-}
-
-/// A file that cannot be read as text.
-#[cfg(feature = "std")]
-#[derive(Debug)]
-#[non_exhaustive]
-pub enum ReadError {
-    /// It cannot be opened or read.
-    Io(std::io::Error),
-    /// It is larger than [`Limit::FileBytes`].
-    Limit(LimitExceeded),
-    /// It is not text.
-    Decode(DecodeError),
-}
-
-#[cfg(feature = "std")]
-impl fmt::Display for ReadError {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Io(error) => error.fmt(f),
-            Self::Limit(exceeded) => exceeded.fmt(f),
-            Self::Decode(error) => error.fmt(f),
-        }
-    }
-}
-
-#[cfg(feature = "std")]
-impl core::error::Error for ReadError {}
-
-/// Reads and [decodes](decode) a file. The path `-` is standard input.
-#[cfg(feature = "std")]
-pub fn read(path: impl AsRef<std::path::Path>, limits: &Limits) -> Result<String, ReadError> {
-    plain(read_bytes(path.as_ref(), limits)?).or_else(|bytes| decode(&bytes)).map_err(ReadError::Decode)
-}
-
-#[cfg(feature = "std")]
-fn read_bytes(path: &std::path::Path, limits: &Limits) -> Result<alloc::vec::Vec<u8>, ReadError> {
-    use std::io::Read;
-
-    let most = (limits.get(Limit::FileBytes) as u64).saturating_add(1);
-    let mut bytes = alloc::vec::Vec::new();
-    let read = match path {
-        path if path.as_os_str() == "-" => std::io::stdin().take(most).read_to_end(&mut bytes),
-        path => std::fs::File::open(path).and_then(|file| {
-            bytes.reserve(file.metadata()?.len().min(most) as usize);
-            file.take(most).read_to_end(&mut bytes)
-        }),
-    };
-    limits.check(Limit::FileBytes, read.map_err(ReadError::Io)?).map_err(ReadError::Limit)?;
-    Ok(bytes)
-}
-
-/// Plain UTF-8 needs no copy. Other bytes are given back.
-#[cfg(feature = "std")]
-fn plain(bytes: alloc::vec::Vec<u8>) -> Result<String, alloc::vec::Vec<u8>> {
-    match String::from_utf8(bytes) {
-        Ok(text) if !text.bytes().take(4).any(|byte| byte == 0) => Ok(normalize(text)),
-        Ok(text) => Err(text.into_bytes()),
-        Err(error) => Err(error.into_bytes()),
-    }
 }
