@@ -1,6 +1,6 @@
 //! A list of values for each key, in two flat vectors.
 
-use super::Idx;
+use super::{Idx, sort_and_dedup};
 use alloc::{vec, vec::Vec};
 use core::marker::PhantomData;
 use core::ops::Index;
@@ -29,6 +29,25 @@ impl<K: Idx, V: Copy + Default> Adjacency<K, V> {
             *next += 1;
         }
         Self { starts, values, key: PhantomData }
+    }
+}
+
+impl<K: Idx> Adjacency<K, K> {
+    /// For a graph that lists the nodes directly below each: those that are `steps` below `node`, ascending,
+    /// and how many edges were followed to find them.
+    pub fn nodes_below(&self, node: K, steps: usize) -> (Vec<K>, usize) {
+        let mut nodes = vec![node];
+        let mut edges = 0;
+        for _ in 0..steps {
+            let mut lower = Vec::new();
+            for &node in &nodes {
+                lower.extend_from_slice(&self[node]);
+            }
+            edges += lower.len();
+            sort_and_dedup(&mut lower);
+            nodes = lower;
+        }
+        (nodes, edges)
     }
 }
 
