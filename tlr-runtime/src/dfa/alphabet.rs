@@ -4,7 +4,6 @@
 
 use crate::util::{Idx, IndexVec, index, sort_and_dedup};
 use alloc::{vec, vec::Vec};
-use hashbrown::HashMap;
 use regex_syntax::hir::{ClassUnicode, ClassUnicodeRange};
 
 index!(
@@ -23,18 +22,23 @@ impl Alphabet {
     /// No letter is partly in one of `sets`, or partly in ASCII.
     pub fn new(sets: &[&ClassUnicode]) -> Self {
         let ascii = ClassUnicode::new([ClassUnicodeRange::new('\0', '\x7f')]);
-        let sets = || sets.iter().copied().chain([&ascii]);
+        let mut sets = sets.to_vec();
+        sets.push(&ascii);
         let mut starts = vec![0];
-        for range in sets().flat_map(ClassUnicode::ranges) {
-            starts.push(u32::from(range.start()));
-            starts.extend((range.end()..=char::MAX).nth(1).map(u32::from));
+        for set in &sets {
+            for range in set.ranges() {
+                starts.push(u32::from(range.start()));
+                if let Some(after) = (range.end()..=char::MAX).nth(1) {
+                    starts.push(after.into());
+                }
+            }
         }
         sort_and_dedup(&mut starts);
 
         // Each set gives new numbers to the parts of classes that lie inside it.
         let mut classes = vec![0; starts.len()];
         let mut inside: Vec<(usize, usize)> = vec![(usize::MAX, 0)];
-        for (round, set) in sets().enumerate() {
+        for (round, set) in sets.iter().enumerate() {
             for range in set.ranges() {
                 let first = starts.partition_point(|&start| start < u32::from(range.start()));
                 let count = starts[first..].partition_point(|&start| start <= u32::from(range.end()));
@@ -49,9 +53,11 @@ impl Alphabet {
         }
 
         let mut samples = IndexVec::default();
-        let mut letters = HashMap::new();
-        let number = |(start, class)| (start, *letters.entry(class).or_insert_with(|| samples.add(start)));
-        let ranges = starts.into_iter().zip(classes).map(number).collect();
+        let mut letters = vec![None; inside.len()];
+        let mut ranges = Vec::with_capacity(starts.len());
+        for (place, &start) in starts.iter().enumerate() {
+            ranges.push((start, *letters[classes[place]].get_or_insert_with(|| samples.add(start))));
+        }
         Self { ranges, samples }
     }
 
@@ -65,8 +71,12 @@ impl Alphabet {
 
     /// The letters that make up one of the sets, ascending.
     pub fn letters(&self, set: &ClassUnicode) -> Vec<Letter> {
-        let places = set.ranges().iter().flat_map(|it| self.place(it.start().into())..=self.place(it.end().into()));
-        let mut letters: Vec<_> = places.map(|place| self.ranges[place].1).collect();
+        let mut letters = Vec::new();
+        for range in set.ranges() {
+            for &(_, letter) in &self.ranges[self.place(range.start().into())..self.place(range.end().into()) + 1] {
+                letters.push(letter);
+            }
+        }
         sort_and_dedup(&mut letters);
         letters
     }

@@ -9,8 +9,8 @@ use super::matcher::{Matcher, cases_of, only};
 use super::regexes::{RegexState, Regexes};
 use super::trie::{Trie, TrieNode};
 use super::{Accept, OwnedDfa, ROW_HEADER};
-use crate::util::{Cell, Idx, IndexVec, SliceInterner, index, sort_ids};
-use alloc::{collections::BTreeMap, vec::Vec};
+use crate::util::{Cell, Gather, Idx, IndexVec, PutAll, SliceInterner, index, sort_ids, to_cells};
+use alloc::vec::Vec;
 use hashbrown::HashMap;
 use regex_syntax::hir::ClassUnicode;
 
@@ -40,14 +40,14 @@ struct Words {
     trie: Trie,
     roots: Nodes,
     /// For each trie, what each of its characters matches.
-    sets: [BTreeMap<char, ClassUnicode>; 2],
+    sets: [HashMap<char, ClassUnicode>; 2],
 }
 
 impl Words {
     fn new(tokens: &[(Matcher, Accept)]) -> Self {
         let mut trie = Trie::new();
         let roots = [trie.add_root(), trie.add_root()];
-        let mut sets: [BTreeMap<_, _>; 2] = Default::default();
+        let mut sets = [HashMap::new(), HashMap::new()];
         for ((matcher, _), place) in tokens.iter().zip(0..) {
             let (side, word, set): (_, _, fn(char) -> ClassUnicode) = match matcher {
                 Matcher::Exact(word) => (0, word, only),
@@ -100,14 +100,23 @@ impl Product<'_> {
         }
         let regexes = &Regexes::new(&hirs, bytes)?;
         let Words { trie, roots, sets } = &Words::new(tokens);
-        let all_sets: Vec<_> = regexes.sets.iter().chain(sets.iter().flat_map(BTreeMap::values)).collect();
+        let mut all_sets: Vec<_> = regexes.sets.iter().gather();
+        for sets in sets {
+            all_sets.put_all(sets.values());
+        }
         let alphabet = Alphabet::new(&all_sets);
+        let mut letters_of = [HashMap::new(), HashMap::new()];
+        for side in 0..2 {
+            for (&character, set) in &sets[side] {
+                letters_of[side].insert(character, alphabet.letters(set));
+            }
+        }
         let mut product = Product {
             tokens,
             regexes,
             regex_places,
             trie,
-            letters_of: sets.each_ref().map(|sets| sets.iter().map(|(&it, set)| (it, alphabet.letters(set))).collect()),
+            letters_of,
             coarse: alphabet.samples.iter().map(|&sample| regexes.alphabet.letter(sample)).collect(),
             ascii_letters: alphabet.ascii_letters(),
             templates: IndexVec::default(),
@@ -147,25 +156,34 @@ impl Product<'_> {
 
     fn template(&self, state: RegexState) -> Template {
         let next = &self.regexes.rows[state].next;
-        let mut targets = self.coarse.pairs().map(|(letter, &it)| (letter, (next[it].index() * self.stride()) as u32));
-        let ascii = targets.by_ref().take(self.ascii_letters).map(|(_, target)| target.to_le_bytes()).collect();
-        let mut wide: Runs = targets.collect();
-        wide.dedup_by_key(|&mut (_, target)| target);
-        Template { ascii, wide }
+        let mut template = Template { ascii: Vec::with_capacity(self.ascii_letters), wide: Runs::new() };
+        for (letter, &coarse) in self.coarse.pairs() {
+            let target = (next[coarse].index() * self.stride()) as u32;
+            if letter.index() < self.ascii_letters {
+                template.ascii.push(target.to_le_bytes());
+            } else if template.wide.last().is_none_or(|&(_, last)| last != target) {
+                template.wide.push((letter, target));
+            }
+        }
+        template
     }
 
     /// The letters that go on in a trie, ascending, with where they lead.
     fn branches(&mut self, state: RegexState, nodes: Nodes) -> Runs {
-        let mut children = BTreeMap::new();
-        for (side, node) in nodes.into_iter().enumerate() {
-            for (character, child) in &self.trie.nodes[node].children {
+        let mut children = Vec::<(Letter, Nodes)>::new();
+        for side in 0..2 {
+            for (character, child) in &self.trie.nodes[nodes[side]].children {
                 for &letter in &self.letters_of[side][character] {
-                    children.entry(letter).or_insert(NO_WORD)[side] = *child;
+                    let place = children.partition_point(|&(other, _)| other < letter);
+                    if children.get(place).is_none_or(|&(other, _)| other != letter) {
+                        children.insert(place, (letter, NO_WORD));
+                    }
+                    children[place].1[side] = *child;
                 }
             }
         }
         let next = &self.regexes.rows[state].next;
-        children.into_iter().map(|(letter, nodes)| (letter, self.offset(next[self.coarse[letter]], nodes))).collect()
+        children.iter().map(|&(letter, nodes)| (letter, self.offset(next[self.coarse[letter]], nodes))).gather()
     }
 
     fn add_row(&mut self, state: RegexState, nodes: Nodes) {
@@ -180,9 +198,13 @@ impl Product<'_> {
 
         let matches = self.matches_in(state, nodes);
         let mut list = alloc::vec![runs.len() as u32];
-        list.extend(runs.iter().flat_map(|&(letter, target)| [letter.0, target]));
+        for &(letter, target) in &runs {
+            list.extend_from_slice(&[letter.0, target]);
+        }
         let header = [matches[0], start_of(&mut self.matches, &matches), start_of(&mut self.wide, &list)];
-        self.rows.extend(header.map(u32::to_le_bytes));
+        for number in &header {
+            self.rows.push(number.to_le_bytes());
+        }
         let first = self.rows.len();
         self.rows.extend_from_slice(&self.templates[state].ascii);
         for &(letter, target) in ascii {
@@ -199,21 +221,33 @@ impl Product<'_> {
             places.extend_from_slice(&self.trie.nodes[node].ends);
         }
         sort_ids(&mut places);
-        places.iter().map(|&place| self.tokens[place as usize].1.0).chain([Accept::NOTHING.0]).collect()
+        let mut matches: Vec<_> = places.iter().map(|&place| self.tokens[place as usize].1.0).gather();
+        matches.push(Accept::NOTHING.0);
+        matches
     }
 
     fn finish(self, start: u32, alphabet: &Alphabet) -> OwnedDfa {
-        let cells = |numbers: &[u32]| numbers.iter().map(|number| number.to_le_bytes()).collect();
-        let column = |byte: usize| if byte < 0x80 { alphabet.letter(byte as u32).index() } else { self.ascii_letters };
-        let classes: [u8; 256] = core::array::from_fn(|byte| column(byte) as u8);
-        let wide_ranges = alphabet.ranges.iter().filter(|&&(first, _)| first >= 0x80);
+        let mut classes = [self.ascii_letters as u8; 256];
+        let mut first = [[0; 4]; 256];
+        for byte in 0..256 {
+            if byte < 0x80 {
+                classes[byte] = alphabet.letter(byte as u32).0 as u8;
+            }
+            first[byte] = self.rows[start as usize + ROW_HEADER + usize::from(classes[byte])];
+        }
+        let mut letters = Vec::new();
+        for &(code_point, letter) in &alphabet.ranges {
+            if code_point >= 0x80 {
+                letters.extend_from_slice(&[code_point, letter.0]);
+            }
+        }
         OwnedDfa {
             classes,
-            first: classes.map(|class| self.rows[start as usize + ROW_HEADER + usize::from(class)]),
+            first,
             start,
-            matches: cells(self.matches.elements()),
-            letters: wide_ranges.flat_map(|&(first, letter)| [first, letter.0]).map(u32::to_le_bytes).collect(),
-            wide: cells(self.wide.elements()),
+            matches: to_cells(self.matches.elements()),
+            letters: to_cells(&letters),
+            wide: to_cells(self.wide.elements()),
             rows: self.rows,
         }
     }
@@ -226,14 +260,15 @@ fn start_of(lists: &mut SliceInterner<ListId, u32>, list: &[u32]) -> u32 {
 
 /// `runs`, with other targets for single letters.
 fn overlay(runs: &Runs, singles: &[(Letter, u32)]) -> Runs {
-    if singles.is_empty() {
-        return runs.clone();
-    }
-    let mut merged: BTreeMap<_, _> = runs.iter().copied().collect();
+    let mut merged = runs.clone();
+    let mut begin_run = |first: Letter, target| match merged.binary_search_by_key(&first, |run| run.0) {
+        Ok(place) => merged[place].1 = target,
+        Err(place) => merged.insert(place, (first, target)),
+    };
     for &(letter, target) in singles {
         let after = Letter(letter.0 + 1);
-        merged.insert(after, runs[runs.partition_point(|&(first, _)| first <= after) - 1].1);
-        merged.insert(letter, target);
+        begin_run(after, runs[runs.partition_point(|&(first, _)| first <= after) - 1].1);
+        begin_run(letter, target);
     }
-    merged.into_iter().collect()
+    merged
 }

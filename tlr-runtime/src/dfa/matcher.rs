@@ -67,11 +67,17 @@ fn caseless_word(hir: &Hir) -> Option<String> {
         match part.kind() {
             HirKind::Literal(literal) => {
                 let text = str::from_utf8(&literal.0).ok()?;
-                text.chars().all(|character| cases_of(character) == only(character)).then(|| word.push_str(text))?;
+                if text.chars().any(|character| cases_of(character) != only(character)) {
+                    return None;
+                }
+                word.push_str(text);
             }
             HirKind::Class(Class::Unicode(class)) => {
                 let first = class.ranges().first()?.start();
-                (cases_of(first) == *class).then(|| word.push(fold_case(first)))?;
+                if cases_of(first) != *class {
+                    return None;
+                }
+                word.push(fold_case(first));
             }
             _ => return None,
         }

@@ -6,8 +6,9 @@
 use super::keywords::{self, Keyword};
 use super::{Accept, Dfa, DfaState, Matcher, build_dfa};
 use crate::util::{Idx, sort_by_key};
-use alloc::{collections::BTreeMap, string::String, vec, vec::Vec};
-use regex_syntax::hir::literal::{Extractor, Literal};
+use alloc::{string::String, vec, vec::Vec};
+use hashbrown::HashMap;
+use regex_syntax::hir::literal::Extractor;
 
 /// Code for more would take the compiler longer than it gains.
 const MOST_STATES: usize = 256;
@@ -15,7 +16,7 @@ const MOST_STATES: usize = 256;
 const MOST_STATES_AT_FIRST: usize = 4 * MOST_STATES;
 
 /// What a state does with the bytes outside ASCII.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 #[doc(hidden)]
 pub enum OtherBytes {
     Stop,
@@ -24,7 +25,7 @@ pub enum OtherBytes {
     AskTheTable,
 }
 
-#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, PartialEq, Eq, Hash)]
 #[doc(hidden)]
 pub struct PlannedState {
     /// Zero if it accepts nothing.
@@ -45,25 +46,41 @@ pub struct ScannerPlan {
     words: Vec<(u64, String, Accept)>,
 }
 
-/// A regex that matches only some words becomes those.
-fn spelt_out(matcher: &Matcher) -> Vec<Matcher> {
-    let Matcher::Regex(hir) = matcher else { return vec![matcher.clone()] };
+/// The words that a regex matches, if it matches only some.
+fn spelt_out(matcher: &Matcher) -> Option<Vec<String>> {
+    let Matcher::Regex(hir) = matcher else { return None };
     let found = Extractor::new().extract(hir);
-    let word = |literal: &Literal| Some(Matcher::Exact(str::from_utf8(literal.as_bytes()).ok()?.into()));
-    let words = found.literals().filter(|_| found.is_exact()).and_then(|literals| literals.iter().map(word).collect());
-    words.unwrap_or_else(|| vec![matcher.clone()])
+    if !found.is_exact() {
+        return None;
+    }
+    let mut words = Vec::new();
+    for literal in found.literals()? {
+        words.push(str::from_utf8(literal.as_bytes()).ok()?.into());
+    }
+    Some(words)
 }
 
 impl ScannerPlan {
     /// `whole` is the DFA of `tokens`.
     pub(crate) fn new(tokens: &[(Matcher, Accept)], whole: Dfa, bytes: usize) -> Option<Self> {
-        let tokens: Vec<_> =
-            tokens.iter().flat_map(|(it, accept)| spelt_out(it).into_iter().map(|it| (it, *accept))).collect();
-        let regexes: Vec<_> = tokens.iter().filter(|(it, _)| matches!(it, Matcher::Regex(_))).cloned().collect();
+        let mut spelt = Vec::new();
+        let mut regexes = Vec::new();
+        for token @ (matcher, accept) in tokens {
+            if let Some(words) = spelt_out(matcher) {
+                for word in words {
+                    spelt.push((Matcher::Exact(word), *accept));
+                }
+                continue;
+            }
+            spelt.push(token.clone());
+            if let Matcher::Regex(_) = matcher {
+                regexes.push(token.clone());
+            }
+        }
         let regexes = build_dfa(&regexes, bytes).ok()?;
         let mut words = Vec::new();
         let mut others = Vec::new();
-        for (matcher, accept) in &tokens {
+        for (matcher, accept) in &spelt {
             match matcher {
                 Matcher::Exact(word) if regexes.view().state_after(word).is_some() => {
                     words.push((keywords::key(word.as_bytes(), 0, word.len()), word.clone(), whole.longest(word, 0).0));
@@ -93,7 +110,8 @@ impl Dfa<'_> {
 
     fn planned_states(self, hosts: &[DfaState]) -> Option<Vec<PlannedState>> {
         let mut rows = vec![self.start as usize];
-        let mut numbers = BTreeMap::from([(rows[0], 0)]);
+        let mut numbers = HashMap::new();
+        numbers.insert(rows[0], 0);
         let mut states = Vec::new();
         while let Some(&row) = rows.get(states.len()) {
             let mut number = |row: usize| {
@@ -102,8 +120,13 @@ impl Dfa<'_> {
                     rows.len() - 1
                 })
             };
-            let next =
-                (0..0x80).map(|byte| Some(self.step(row, byte)).filter(|&it| it != 0).map(&mut number)).collect();
+            let mut next = Vec::new();
+            for byte in 0..0x80 {
+                next.push(match self.step(row, byte) {
+                    0 => None,
+                    target => Some(number(target)),
+                });
+            }
             let other_bytes = match self.wide_runs(row) {
                 [[_, [0, 0, 0, 0]]] => OtherBytes::Stop,
                 &[[_, only]] => OtherBytes::LeadTo(number(u32::from_le_bytes(only) as usize)),
@@ -118,7 +141,9 @@ impl Dfa<'_> {
                 next,
                 other_bytes,
             });
-            (states.len() <= MOST_STATES_AT_FIRST).then_some(())?;
+            if states.len() > MOST_STATES_AT_FIRST {
+                return None;
+            }
         }
         Some(states)
     }
@@ -136,15 +161,17 @@ fn minimised(states: Vec<PlannedState>) -> Vec<PlannedState> {
             },
             ..*state
         };
-        let mut numbers = BTreeMap::new();
+        let mut numbers = HashMap::new();
         let mut merged = Vec::new();
-        let number = |state| {
-            *numbers.entry(in_classes(state)).or_insert_with_key(|state| {
-                merged.push(state.clone());
-                merged.len() - 1
-            })
-        };
-        let finer: Vec<_> = states.iter().map(number).collect();
+        let mut finer = Vec::new();
+        for state in &states {
+            let state = in_classes(state);
+            let number = *numbers.entry(state.clone()).or_insert(merged.len());
+            if number == merged.len() {
+                merged.push(state);
+            }
+            finer.push(number);
+        }
         if finer == classes {
             return merged;
         }

@@ -29,9 +29,13 @@ impl Rosters {
             return set.extend(members);
         }
         let roster = self.0.entry(class).or_insert_with(|| {
-            let sorted: BTreeSet<_> = members.collect();
+            let mut sorted = BTreeSet::new();
+            let mut roll = Roll::default();
+            for member in members {
+                roll = roll.with(member.clone(), true);
+                sorted.insert(member);
+            }
             set.charge(sorted.iter());
-            let roll = sorted.iter().fold(Roll::default(), |roll, member| roll.with(member.clone(), true));
             Roster { len: sorted.len(), sorted, roll }
         });
         set.add_crowd(roster.sorted.iter(), &roster.roll);

@@ -4,13 +4,13 @@
 use super::Engine;
 use crate::error::{Expected, ExpectedSet, Summary};
 use crate::grammar::Grammar;
-use crate::ids::{NonterminalId, TerminalId};
+use crate::ids::{NonterminalId, SymbolKind, TerminalId};
 use crate::layout::{ClassId, ShapeId, ShapeKey};
 use crate::limits::LimitExceeded;
 use crate::stack::{Probe, Stack};
 use crate::tables::{Push, State, States};
-use crate::util::sort_by_key;
-use alloc::collections::BTreeSet;
+use crate::util::{sort, sort_by_key};
+
 use alloc::string::ToString;
 use alloc::{format, vec, vec::Vec};
 use hashbrown::{HashMap, HashSet};
@@ -33,11 +33,14 @@ struct Beginnings<'g> {
 impl<'g> Beginnings<'g> {
     fn new(grammar: &'g Grammar) -> Self {
         let sharing = grammar.sharing();
-        let (shapes_of, fillers, nullable) = Default::default();
-        let mut all = Self { grammar, shapes_of, fillers, nullable };
-        sharing.shapes_in_use().for_each(|(id, key)| all.shapes_of.entry(key.head).or_default().push((id, key)));
+        let mut all = Self { grammar, shapes_of: HashMap::new(), fillers: HashMap::new(), nullable: HashSet::new() };
+        for (id, key) in sharing.shapes_in_use() {
+            all.shapes_of.entry(key.head).or_default().push((id, key));
+        }
         for (class, _) in sharing.classes_in_use() {
-            sharing.filled_by(class).iter().for_each(|&shape| all.fillers.entry(shape).or_default().push(class));
+            for &shape in sharing.filled_by(class) {
+                all.fillers.entry(shape).or_default().push(class);
+            }
         }
         let mut has_grown = true;
         while core::mem::take(&mut has_grown) {
@@ -50,29 +53,50 @@ impl<'g> Beginnings<'g> {
         all
     }
 
-    fn of(&self, head: NonterminalId) -> BTreeSet<Beginning> {
-        let mut found = BTreeSet::new();
+    /// Ascending.
+    fn of(&self, head: NonterminalId) -> Vec<Beginning> {
+        let mut found = Vec::new();
         let mut seen = HashSet::new();
         let mut pending = vec![head];
         while let Some(head) = pending.pop() {
-            found.extend(self.grammar.store().nonterminals[head].is_open().then_some(Beginning::Open(head)));
-            for (shape, key) in self.shapes_of.get(&head).into_iter().flatten() {
+            if self.grammar.store().nonterminals[head].is_open() {
+                found.push(Beginning::Open(head));
+            }
+            let Some(shapes) = self.shapes_of.get(&head) else { continue };
+            for &(shape, key) in shapes {
                 for symbol in &key.body {
-                    match symbol.terminal() {
-                        Some(TerminalId::ERROR) | None => {}
-                        Some(TerminalId::NONE) => {
-                            found.extend(self.fillers.get(shape).into_iter().flatten().copied().map(Beginning::Class))
+                    let inner = match symbol.kind() {
+                        SymbolKind::Nonterminal(inner) => inner,
+                        SymbolKind::Terminal(terminal) => {
+                            self.add_classes(shape, terminal, &mut found);
+                            break;
                         }
-                        Some(pinned) => _ = found.insert(Beginning::Class(self.grammar.sharing().class_of(pinned))),
+                    };
+                    if seen.insert(inner) {
+                        pending.push(inner);
                     }
-                    pending.extend(symbol.nonterminal().filter(|&inner| seen.insert(inner)));
-                    if !symbol.nonterminal().is_some_and(|inner| self.nullable.contains(&inner)) {
+                    if !self.nullable.contains(&inner) {
                         break;
                     }
                 }
             }
         }
+        sort(&mut found);
+        found.dedup();
         found
+    }
+
+    /// Those that a terminal of the shape stands for.
+    fn add_classes(&self, shape: ShapeId, terminal: TerminalId, found: &mut Vec<Beginning>) {
+        match terminal {
+            TerminalId::ERROR => {}
+            TerminalId::NONE => {
+                for &class in self.fillers.get(&shape).map_or(&[][..], Vec::as_slice) {
+                    found.push(Beginning::Class(class));
+                }
+            }
+            pinned => found.push(Beginning::Class(self.grammar.sharing().class_of(pinned))),
+        }
     }
 }
 
@@ -80,14 +104,20 @@ impl Engine {
     /// Each thing that can come next, with the states that it would begin in. Empty symbols make several.
     fn arrivals(&mut self, stack: &Stack) -> Result<HashMap<Beginning, Vec<State>>, LimitExceeded> {
         let grammar = self.grammar.clone();
-        let classes = grammar.sharing().classes_in_use().filter(|&(_, member)| member != TerminalId::ERROR);
-        let classes = classes.map(|(class, member)| (Beginning::Class(class), grammar.column(member)));
-        let open =
-            grammar.binding().openings.iter().filter(|it| grammar.store().nonterminals[it.nonterminal].is_open());
-        let beginnings = classes.chain(open.map(|it| (Beginning::Open(it.nonterminal), it.placeholder)));
+        let mut beginnings = Vec::new();
+        for (class, member) in grammar.sharing().classes_in_use() {
+            if member != TerminalId::ERROR {
+                beginnings.push((Beginning::Class(class), grammar.column(member)));
+            }
+        }
+        for opening in &grammar.binding().openings {
+            if grammar.store().nonterminals[opening.nonterminal].is_open() {
+                beginnings.push((Beginning::Open(opening.nonterminal), opening.placeholder));
+            }
+        }
         self.probing(|prober, _| {
             let mut arrivals = HashMap::new();
-            for (beginning, column) in beginnings {
+            for &(beginning, column) in &beginnings {
                 if let Some(probe) = prober.make_ready(&Probe::new(stack, stack.depth()), column)? {
                     let places = probe.kept.min(stack.depth() - 1)..probe.depth();
                     arrivals.insert(beginning, places.map(|at| probe.state_at(at)).collect());
@@ -107,6 +137,28 @@ impl Engine {
         Ok(false)
     }
 
+    /// Whether all that `head` can begin with may come next, and may come as a `head`.
+    fn is_expected_whole(
+        &mut self,
+        head: NonterminalId,
+        firsts: &[Beginning],
+        arrivals: &HashMap<Beginning, Vec<State>>,
+    ) -> Result<bool, LimitExceeded> {
+        let mut distinct = Vec::new();
+        for first in firsts {
+            let Some(states) = arrivals.get(first) else { return Ok(false) };
+            if !distinct.contains(&states) {
+                distinct.push(states);
+            }
+        }
+        for states in &distinct {
+            if !self.can_push(states, head)? {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
     /// `None` if the grammar describes nothing.
     pub fn summary(&mut self, stack: &Stack) -> Result<Option<Summary>, LimitExceeded> {
         let grammar = self.grammar.clone();
@@ -117,38 +169,36 @@ impl Engine {
         let mut arrivals = self.arrivals(stack)?;
         let beginnings = Beginnings::new(&grammar);
         let mut wholes = Vec::new();
-        for (head, words) in
-            store.descriptions.iter().filter_map(|(term, words)| Some((store.nonterminal(term)?, words)))
-        {
+        for (term, words) in store.descriptions.iter() {
+            let Some(head) = store.nonterminal(term) else { continue };
             let firsts = beginnings.of(head);
-            let states: Option<BTreeSet<_>> = firsts.iter().map(|first| arrivals.get(first).cloned()).collect();
-            let mut is_expected = states.is_some();
-            for states in states.into_iter().flatten() {
-                is_expected = is_expected && self.can_push(&states, head)?;
+            if self.is_expected_whole(head, &firsts, &arrivals)? {
+                wholes.push((firsts, head, words));
             }
-            wholes.extend(is_expected.then_some((firsts, head, words)));
         }
         sort_by_key(&mut wholes, |(firsts, ..)| core::cmp::Reverse(firsts.len()));
 
         let mut summary = Summary::default();
-        for (firsts, head, words) in wholes {
-            let is_news = firsts.iter().filter_map(|first| arrivals.remove(first)).count() > 0;
+        for &(ref firsts, head, words) in &wholes {
+            let mut is_news = false;
+            for first in firsts {
+                is_news |= arrivals.remove(first).is_some();
+            }
             let note = if store.nonterminals[head].is_open() { " (none is declared)" } else { "" };
             if is_news {
                 summary.add(format!("{words}{note}"));
             }
         }
         let mut rest = ExpectedSet::default();
-        for beginning in arrivals.into_keys() {
+        for &beginning in arrivals.keys() {
             match beginning {
                 Beginning::Class(class) => self.caches.rosters.list(&grammar, class, &mut rest),
                 Beginning::Open(open) => rest.extend([Expected::Open(store.name(open.into()))]),
             }
         }
         summary.rest = rest.sorted();
-        for (terminal, words) in
-            store.descriptions.iter().filter_map(|(term, words)| Some((store.terminal(term)?, words)))
-        {
+        for (term, words) in store.descriptions.iter() {
+            let Some(terminal) = store.terminal(term) else { continue };
             if summary.rest.remove(&Expected::terminal(store, terminal)) {
                 summary.add(words.to_string());
             }

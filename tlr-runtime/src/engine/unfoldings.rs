@@ -38,7 +38,7 @@ impl Engine {
         let until = if self.grammar.store().is_unfolded() { self.until(change) } else { SmallVec::new() };
         let scope_ends = |head| until.contains(&head) || self.scopes.last_until(head);
         let store = self.grammar.store_mut();
-        let mut outcome = store.lay_out(&mut self.journal, (&until, &scope_ends), budget);
+        let mut outcome = store.lay_out(&mut self.journal, &until, &scope_ends, budget);
         let record = match change {
             Change::Rewind(_, Checkpoint::Baseline) => self.unfoldings.baseline.as_mut(),
             Change::Rewind(_, Checkpoint::Input) => self.unfoldings.input.as_mut(),

@@ -11,7 +11,7 @@ use crate::notation::{Kind, Precedence, Scanning, Term, read_definition};
 use crate::span::Span;
 use crate::store::{RecordedStage, Stage};
 use crate::tables::{Action, Head, TableForm, WholeTable, whole_table};
-use crate::util::{Cell, Idx};
+use crate::util::{Cell, Idx, to_cells};
 use alloc::{string::String, vec::Vec};
 
 /// A grammar's symbols and productions, in the order of their numbers.
@@ -140,10 +140,24 @@ pub fn compile(
         let id = NonterminalId(head.0);
         (head.0, store.nonterminals[id].is_open().then(|| store.name(id.into())))
     };
-    let rules = automaton.rules.iter().filter(|_| form != TableForm::Merged).flat_map(|rule| [rule.len, rule.head.0]);
-    let hooks =
-        store.terminals.pairs().filter_map(|(id, it)| Some((id.0, it.pattern.as_ref()?.hook.as_deref()?.into())));
-    let nonassoc = store.terminals.pairs().filter(|(_, it)| it.precedence.is_some_and(Precedence::is_nonassoc));
+    let mut rules = Vec::new();
+    if form != TableForm::Merged {
+        for rule in automaton.rules.iter() {
+            rules.extend_from_slice(&[rule.len, rule.head.0]);
+        }
+    }
+    let mut hooks = Vec::new();
+    let mut nonassoc = Vec::new();
+    for (id, terminal) in store.terminals.pairs() {
+        if let Some(pattern) = &terminal.pattern
+            && let Some(hook) = &pattern.hook
+        {
+            hooks.push((id.0, hook.as_str().into()));
+        }
+        if terminal.precedence.is_some_and(Precedence::is_nonassoc) {
+            nonassoc.push(id.index());
+        }
+    }
     let (terminal_records, terminal_texts) = fixed_records(store);
     Ok(Compilation {
         layout: grammar.layout(),
@@ -152,16 +166,16 @@ pub fn compile(
         cells,
         cores: cores.iter().map(|core| core.index()).collect(),
         rule_count: automaton.rules.len(),
-        nonassoc: nonassoc.map(|(id, _)| id.index()).collect(),
+        nonassoc,
         is_merged: form == TableForm::Merged,
         heads: automaton.heads,
         width: automaton.width(),
         open: automaton.open.iter().map(open).collect(),
-        rules: rules.map(u32::to_le_bytes).collect(),
+        rules: to_cells(&rules),
         scanning: store.scanning,
         terminal_records,
         terminal_texts,
-        hooks: hooks.collect(),
+        hooks,
         modal: grammar.scanner().lexicon.modal().iter().map(|terminal| terminal.0).collect(),
         lookaheads: grammar.lookahead_columns().iter().map(|column| column.0).collect(),
         closers: grammar.repertoire().rare.iter().map(|terminal| terminal.0).collect(),

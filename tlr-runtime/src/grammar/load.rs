@@ -61,7 +61,7 @@ pub(super) struct Loading {
 impl Loading {
     pub fn read(definition: &Definition, budget: &mut Budget) -> Result<Self, GrammarError> {
         let (mut store, mut journal) = Store::load(definition, TokenCompiler::FULL, budget)?;
-        let laid_out = store.lay_out(&mut journal, (&[], &|_| false), budget);
+        let laid_out = store.lay_out(&mut journal, &[], &|_| false, budget);
         laid_out.map_err(|why| unlaid(&store, why, Input::default()))?;
         Ok(Self::classified(store, journal))
     }

@@ -97,7 +97,7 @@ impl Grammar {
 
     /// Whether the grammar has the production `head -> body`.
     pub fn has_production(&self, head: impl Into<Term>, body: impl Body) -> bool {
-        self.in_force.store.has_production(&head.into().into_head(), terms(&body).into_iter())
+        self.in_force.store.has_production(&head.into().into_head(), &terms(&body))
     }
 
     /// The precedence of a terminal.

@@ -8,12 +8,12 @@ use crate::explain::{Citations, Findings, Input, UnfoldingHelps, unlaid};
 use crate::ids::ProductionId;
 use crate::layout::{Binding, Moves, Sharing};
 use crate::limits::{Budget, Limit, LimitExceeded, Limits};
-use crate::store::{Delay, Journal, ScopeEnds, Store};
-use crate::tables::{Automaton, Clashes, Item, Reductions, RuleId, Skeleton, Version};
+use crate::store::{Delay, Delayed, Journal, ScopeEnds, Store};
+use crate::tables::{Automaton, Clashes, Item, Reductions, Skeleton, Version};
 use crate::tables::{find_clashes, find_occurrences, uses_after};
-use crate::util::Idx;
-use alloc::collections::BTreeSet;
+use crate::util::{Idx, PutAll, SortedIds, sort};
 use alloc::{sync::Arc, vec::Vec};
+use hashbrown::HashSet;
 
 /// How many times the grammar is unfolded and checked again.
 const MOST_ROUNDS: usize = 24;
@@ -90,7 +90,7 @@ impl From<Reason> for Failure {
 #[derive(Default)]
 struct Unsettled {
     /// The written productions whose reductions conflict to the last.
-    productions: BTreeSet<ProductionId>,
+    productions: SortedIds<ProductionId>,
     bound: Option<Bound>,
 }
 
@@ -170,14 +170,14 @@ impl Settling<'_> {
 
     /// The conflicts of the written grammar, less those that unfolding settled.
     fn report(&self, mut findings: Findings, automaton: &Automaton, unsettled: &Unsettled, limits: Limits) -> Reason {
-        let described: BTreeSet<_> = unsettled.productions.iter().map(|&id| self.store.describe(id)).collect();
+        let described: HashSet<_> = unsettled.productions.iter().map(|&id| self.store.describe(id)).collect();
         let remains = |cited: &[Option<Cited>]| {
             cited.iter().flatten().next().is_none_or(|it| described.contains(it.production()))
         };
         let is_known = findings.causes.iter().any(|cause| remains(&cause.cited));
         if is_known {
             findings.causes.retain(|cause| remains(&cause.cited));
-            findings.left_out.retain(|id| unsettled.productions.contains(id));
+            findings.left_out.retain(|id| unsettled.productions.has(*id));
         }
         if let Some(Bound::Limit(limit)) = unsettled.bound {
             findings.unfolding_stopped_at = Some(limits.exceeded(limit));
@@ -188,7 +188,7 @@ impl Settling<'_> {
         };
         Reason::Conflict(match self.case.occasion {
             Occasion::Grammar(helps) => {
-                let is_excused = |id| is_known && !unsettled.productions.contains(&id);
+                let is_excused = |id| is_known && !unsettled.productions.has(id);
                 let culprits = findings.culprits(automaton, &is_excused, &limits);
                 findings.report(cite(&culprits), Vec::new(), Some(helps()), limits)
             }
@@ -209,10 +209,12 @@ impl Settling<'_> {
             return Err(unsettled);
         }
         let steps = self.store.steps_of_shareable_lists();
-        if !steps.iter().any(|step| unsettled.productions.contains(step)) || self.begin_again(budget).is_err() {
+        if !steps.iter().any(|step| unsettled.productions.has(*step)) || self.begin_again(budget).is_err() {
             return Err(unsettled);
         }
-        steps.into_iter().for_each(|step| self.store.share_list(step, self.journal));
+        for &step in &steps {
+            self.store.share_list(step, self.journal);
+        }
         match Round::new(self.current_layout(), find_occurrences, budget) {
             Ok(round) if round.passes() => Ok(round),
             Ok(round) => self
@@ -235,9 +237,15 @@ impl Settling<'_> {
         let mut conflicting = Vec::new();
         let mut bound = None;
         for _ in 0..MOST_ROUNDS {
-            let items: BTreeSet<_> = round.clashes.occurrences.iter().flat_map(|it| it.reductions()).collect();
-            conflicting =
-                items.iter().flat_map(|&item| self.productions(&round, round.automaton.rule_of[item])).collect();
+            let mut items = Vec::new();
+            for occurrence in &round.clashes.occurrences {
+                items.put_all(occurrence.reductions());
+            }
+            let items = SortedIds::new(items);
+            conflicting.clear();
+            for &item in items.iter() {
+                conflicting.append(&mut self.productions(&round, item));
+            }
             match self.next_round(&round, &items, &mut room, budget) {
                 Ok(Some(next)) if next.passes() => return Ok(next),
                 Ok(Some(next)) if !next.clashes.occurrences.is_empty() => round = next,
@@ -247,17 +255,18 @@ impl Settling<'_> {
                 }
             }
         }
-        Err(Unsettled {
-            productions: conflicting.into_iter().flat_map(|id| self.store.ingredients(id)).collect(),
-            bound,
-        })
+        let mut written = Vec::new();
+        for &id in &conflicting {
+            written.put_all(self.store.ingredients(id));
+        }
+        Err(Unsettled { productions: SortedIds::new(written), bound })
     }
 
     /// `items` are the reductions that conflict. `None` if nothing more can be unfolded.
     fn next_round(
         &mut self,
         round: &Round,
-        items: &BTreeSet<Item>,
+        items: &[Item],
         room: &mut usize,
         budget: &mut Budget,
     ) -> Result<Option<Round>, Bound> {
@@ -270,42 +279,71 @@ impl Settling<'_> {
         if delay.sites.is_empty() || delay.productions.iter().any(ends_scopes) {
             return Ok(None);
         }
-        let has_unfolded = budget.portion(|budget| self.store.delay(&delay, room, self.journal, budget));
-        if !has_unfolded?.ok_or(Bound::Room)? {
-            return Ok(None);
+        match budget.portion(|budget| self.store.delay(&delay, room, self.journal, budget))? {
+            Delayed::Some => Ok(Some(Round::new(self.current_layout(), find_occurrences, budget)?)),
+            Delayed::Nothing => Ok(None),
+            Delayed::OutOfRoom => Err(Bound::Room),
         }
-        Ok(Some(Round::new(self.current_layout(), find_occurrences, budget)?))
     }
 
-    fn productions(&self, round: &Round, rule: RuleId) -> Vec<ProductionId> {
-        round.binding.rules.get(rule.index()).map(|rule| rule.productions(self.sharing).collect()).unwrap_or_default()
+    /// Those that the item's rule stands for.
+    fn productions(&self, round: &Round, item: Item) -> Vec<ProductionId> {
+        match round.binding.rules.get(round.automaton.rule_of[item].index()) {
+            Some(rule) => rule.productions(self.sharing),
+            None => Vec::new(),
+        }
     }
 
-    fn choose(&self, round: &Round, items: &BTreeSet<Item>, budget: &mut Budget) -> Result<Delay, LimitExceeded> {
-        let productions = |item: Item| self.productions(round, round.automaton.rule_of[item]);
-        // A rule may stand for a transformative production beside others, which wait without it.
-        let those_that = |holds: &dyn Fn(ProductionId) -> bool| -> BTreeSet<Item> {
-            items.iter().copied().filter(|&item| productions(item).into_iter().any(holds)).collect()
-        };
-        let can_wait = those_that(&|id| self.store.can_delay(id));
-        let waits_elsewhere = those_that(&|id| self.store.can_delay(id) && self.store.is_delayed(id));
+    fn choose(&self, round: &Round, items: &[Item], budget: &mut Budget) -> Result<Delay, LimitExceeded> {
+        let mut can_wait = Vec::new();
+        let mut waits_elsewhere = Vec::new();
+        for &item in items {
+            // A rule may stand for a transformative production beside others, which wait without it.
+            for &id in &self.productions(round, item) {
+                if self.store.can_delay(id) {
+                    can_wait.push(item);
+                    if self.store.is_delayed(id) {
+                        waits_elsewhere.push(item);
+                    }
+                }
+            }
+        }
+        let can_wait = SortedIds::new(can_wait);
+        let waits_elsewhere = SortedIds::new(waits_elsewhere);
+
         let mut chosen = Reductions::new();
+        let mut chosen_items = Vec::new();
         for occurrence in &round.clashes.occurrences {
             // Unfolding more uses of a production is a smaller step than delaying another.
-            let is_begun = occurrence.reductions().any(|item| waits_elsewhere.contains(&item));
+            let is_begun = occurrence.reductions().any(|item| waits_elsewhere.has(item));
             let candidates = if is_begun { &waits_elsewhere } else { &can_wait };
-            for item in occurrence.reductions().filter(|item| candidates.contains(item)) {
-                chosen.entry((occurrence.core, item)).or_default().push(occurrence.column);
+            for item in occurrence.reductions() {
+                if candidates.has(item) {
+                    chosen.entry((occurrence.core, item)).or_default().push(occurrence.column);
+                    chosen_items.push(item);
+                }
             }
         }
         if chosen.is_empty() {
-            return Ok(Default::default());
+            return Ok(Delay::default());
         }
-        let delayed = chosen.keys().map(|&(_, item)| item).collect::<BTreeSet<_>>().into_iter().flat_map(productions);
-        let uses = uses_after(&round.automaton, &chosen, budget)?;
-        let sites = uses
-            .into_iter()
-            .flat_map(|(rule, place)| self.productions(round, rule).into_iter().map(move |id| (id, place)));
-        Ok(Delay { productions: delayed.filter(|&id| self.store.can_delay(id)).collect(), sites: sites.collect() })
+
+        let mut delayed = Vec::new();
+        for &item in SortedIds::new(chosen_items).iter() {
+            for &id in &self.productions(round, item) {
+                if self.store.can_delay(id) {
+                    delayed.push(id);
+                }
+            }
+        }
+        let mut sites = Vec::new();
+        for &item in uses_after(&round.automaton, &chosen, budget)?.iter() {
+            for &id in &self.productions(round, item) {
+                sites.push((id, round.automaton.dot(item) - 1));
+            }
+        }
+        sort(&mut sites);
+        sites.dedup();
+        Ok(Delay { productions: SortedIds::new(delayed), sites })
     }
 }

@@ -11,11 +11,11 @@ use crate::notation::{Associativity, Term};
 use crate::span::Location;
 use crate::store::Store;
 use crate::tables::{Automaton, RuleId, unfinishable_rules, unusable_rules};
-use crate::util::{Adjacency, Idx, IndexVec};
-use alloc::collections::{BTreeMap, BTreeSet};
+use crate::util::{Adjacency, Gather, Idx, IndexVec, PutAll, SortedIds};
 use alloc::vec::Vec;
 use alloc::{borrow::Cow, sync::Arc};
 use core::fmt;
+use hashbrown::{HashMap, HashSet};
 
 /// A part of a grammar that no input can use, unless a delta makes use of it, or that is unlikely
 /// to mean what its author thinks.
@@ -113,7 +113,11 @@ impl Grammar {
             let unusable = self.written_only_in(binding, unusable_rules(automaton, budget).unwrap_or_default());
             let unfinishable = self.written_only_in(binding, unfinishable_rules(automaton, budget).unwrap_or_default());
             warnings.extend(unusable.iter().map(|&id| Warning::Unusable(cite(id))));
-            warnings.extend(unfinishable.difference(&unusable).map(|&id| Warning::Unfinishable(cite(id))));
+            for &id in unfinishable.iter() {
+                if !unusable.has(id) {
+                    warnings.push(Warning::Unfinishable(cite(id)));
+                }
+            }
         }
         if !self.has_machines() {
             warnings.extend(endless(store).into_iter().map(|id| Warning::Endless(cite(id))));
@@ -132,22 +136,34 @@ impl Grammar {
     }
 
     /// The written productions that no other rules stand for.
-    fn written_only_in(&self, binding: &Binding, rules: Vec<RuleId>) -> BTreeSet<ProductionId> {
-        let sharing = self.sharing();
-        let mut productions = BTreeSet::new();
-        for rule in rules {
-            productions.extend(binding.rules.get(rule.index()).into_iter().flat_map(|rule| rule.productions(sharing)));
-        }
-        // An unfolded production is unusable only if all that was made of it is.
-        let store = self.store();
-        let mut written: BTreeSet<_> = productions.iter().filter_map(|&id| store.outermost(id)).collect();
-        for (id, _) in store.laid_out().filter(|(id, _)| store.is_unfolded() && !productions.contains(id)) {
-            for used in store.ingredients(id) {
-                written.remove(&used);
+    fn written_only_in(&self, binding: &Binding, rules: Vec<RuleId>) -> SortedIds<ProductionId> {
+        let mut productions = Vec::new();
+        for rule in &rules {
+            if let Some(rule) = binding.rules.get(rule.index()) {
+                productions.append(&mut rule.productions(self.sharing()));
             }
         }
-        written.retain(|&id| store.is_written(id));
-        written
+        let productions = SortedIds::new(productions);
+        // An unfolded production is unusable only if all that was made of it is.
+        let store = self.store();
+        let mut used_elsewhere = HashSet::new();
+        if store.is_unfolded() {
+            for (id, _) in store.laid_out() {
+                if !productions.has(id) {
+                    used_elsewhere.put_all(store.ingredients(id));
+                }
+            }
+        }
+        let mut written = Vec::new();
+        for &id in productions.iter() {
+            if let Some(id) = store.outermost(id)
+                && store.is_written(id)
+                && !used_elsewhere.contains(&id)
+            {
+                written.push(id);
+            }
+        }
+        SortedIds::new(written)
     }
 }
 
@@ -158,8 +174,11 @@ fn unreachable(store: &Store) -> Vec<Warning> {
     let mut pending = store.starts.clone();
     while let Some(head) = pending.pop() {
         if !core::mem::replace(&mut is_reached[head], true) {
-            let symbols = productions[head].iter().flat_map(|&id| &store.productions[id].body);
-            pending.extend(symbols.filter_map(|symbol| symbol.nonterminal()));
+            for &id in &productions[head] {
+                for symbol in &store.productions[id].body {
+                    pending.put_all(symbol.nonterminal());
+                }
+            }
         }
     }
     let mut warnings = Vec::new();
@@ -201,16 +220,20 @@ fn endless(store: &Store) -> Vec<ProductionId> {
     store.written().filter(|&id| lacking[id] > 0).collect()
 }
 
-fn mixed_levels(store: &Store) -> impl Iterator<Item = Warning> {
-    let mut levels = BTreeMap::<u32, Vec<(Term, Associativity)>>::new();
-    for (_, terminal) in store.live_terminals().filter(|(_, terminal)| terminal.mentions > 0) {
+fn mixed_levels(store: &Store) -> Vec<Warning> {
+    let mut levels = HashMap::<u32, Vec<(Term, Associativity)>>::new();
+    let mut mixed = Vec::new();
+    for (_, terminal) in store.live_terminals() {
         let Some(precedence) = terminal.precedence else { continue };
         let Some(associativity) = precedence.associativity() else { continue };
         let operators = levels.entry(precedence.level()).or_default();
-        if operators.iter().all(|&(_, other)| other != associativity) {
+        if terminal.mentions > 0 && operators.iter().all(|&(_, other)| other != associativity) {
             operators.push((terminal.term.clone(), associativity));
+            if operators.len() > 1 {
+                mixed.push(precedence.level());
+            }
         }
     }
-    let mixed = levels.into_iter().filter(|(_, operators)| operators.len() > 1);
-    mixed.map(|(level, operators)| Warning::MixedAssociativity { level, operators })
+    let warning = |&level: &u32| Warning::MixedAssociativity { level, operators: levels[&level].clone() };
+    SortedIds::new(mixed).iter().map(warning).gather()
 }

@@ -5,7 +5,7 @@ use crate::ids::{NonterminalId, ProductionId, SymbolId, SymbolKind, TerminalId};
 use crate::notation::{Level, Precedence};
 use crate::store::{Journal, Store};
 use crate::tables::{Analysis, Column, Head, Label, RuleId, Skeleton, SymbolNumber, Trie, Weight};
-use crate::util::{Idx, IndexVec, fingerprint, sort_by_cached_key, sort_by_number};
+use crate::util::{Idx, IndexVec, PutAll, fingerprint, sort_by_cached_key, sort_by_number};
 use alloc::vec::Vec;
 
 #[derive(Clone, Copy, Debug)]
@@ -25,10 +25,15 @@ impl BoundRule {
     }
 
     /// The productions that it stands for.
-    pub fn productions<'s>(&self, sharing: &'s Sharing) -> impl Iterator<Item = ProductionId> + use<'s> {
-        let Self { shape, class, hole, .. } = *self;
-        let filled = sharing.members(class).iter().filter_map(move |&terminal| sharing.filled(shape, terminal.into()));
-        hole.is_none().then(|| sharing.sole(shape)).flatten().into_iter().chain(filled)
+    pub fn productions(&self, sharing: &Sharing) -> Vec<ProductionId> {
+        let mut productions = Vec::new();
+        if self.hole.is_none() {
+            productions.put_all(sharing.sole(self.shape));
+        }
+        for &terminal in sharing.members(self.class) {
+            productions.put_all(sharing.filled(self.shape, terminal.into()));
+        }
+        productions
     }
 
     pub fn length_and_head(&self) -> (usize, SymbolNumber) {
@@ -87,7 +92,7 @@ impl Binding {
         for (id, production) in store.laid_out() {
             let class = sharing.filler(store, id).map_or(ClassId::UNUSED, |terminal| sharing.class_of(terminal));
             let column = |_: &Self, terminal: TerminalId| SymbolNumber(first_column + terminal.0);
-            binding.add_rule(&mut skeleton, sharing, (sharing.shape_of(id), class), &production.body, column);
+            binding.add_rule(&mut skeleton, sharing, sharing.shape_of(id), class, &production.body, &column);
         }
         (binding, skeleton)
     }
@@ -101,27 +106,37 @@ impl Binding {
         sort_by_cached_key(&mut heads[added..], |&id| fingerprint(&store.nonterminals[id].term));
         let (mut binding, mut skeleton) = Self::with_heads(store, sharing, heads);
 
-        let mut classes: Vec<_> = sharing.classes.pairs().filter(|(_, class)| !class.members.is_empty()).collect();
+        let mut classes = Vec::new();
+        for (id, class) in sharing.classes.pairs() {
+            if !class.members.is_empty() {
+                classes.push((id, class));
+            }
+        }
         sort_by_number(&mut classes, &|(_, class)| class.fingerprint);
-        let plain = sharing.shapes.pairs().filter(|(_, shape)| shape.uses > 0 && shape.hole.is_none());
-        let mut rules: Vec<_> = plain.map(|(id, shape)| (shape.fingerprint, id, ClassId::UNUSED)).collect();
+        let mut rules = Vec::new();
+        for (id, shape) in sharing.shapes.pairs() {
+            if shape.uses > 0 && shape.hole.is_none() {
+                rules.push((shape.fingerprint, id, ClassId::UNUSED));
+            }
+        }
         skeleton.columns = IndexVec::filled(None, TerminalId::RESERVED);
-        for (id, class) in classes {
+        for &(id, class) in &classes {
             let column = match class.key.pinned {
                 Some(reserved) if reserved.index() < TerminalId::RESERVED => Column(reserved.0),
                 _ => skeleton.columns.add(None),
             };
             skeleton.columns[column] = class.key.precedence;
             binding.columns[id] = Some(skeleton.sym(column));
-            let order = |shape: ShapeId| sharing.shapes[shape].fingerprint.rotate_left(1) ^ class.fingerprint;
-            rules.extend(class.key.shapes.iter().map(|&shape| (order(shape), shape, id)));
+            for &shape in &class.key.shapes {
+                rules.push((sharing.shapes[shape].fingerprint.rotate_left(1) ^ class.fingerprint, shape, id));
+            }
         }
         sort_by_number(&mut rules, &|&(order, ..)| order);
-        for (_, shape, class) in rules {
+        for &(_, shape, class) in &rules {
             let column = |binding: &Self, terminal| {
                 binding.column(if terminal == TerminalId::NONE { class } else { sharing.class_of(terminal) })
             };
-            binding.add_rule(&mut skeleton, sharing, (shape, class), &sharing.shapes[shape].key.body, column);
+            binding.add_rule(&mut skeleton, sharing, shape, class, &sharing.shapes[shape].key.body, &column);
         }
         (binding, skeleton)
     }
@@ -153,9 +168,10 @@ impl Binding {
         &mut self,
         skeleton: &mut Skeleton,
         sharing: &Sharing,
-        (shape, class): (ShapeId, ClassId),
+        shape: ShapeId,
+        class: ClassId,
         body: &[SymbolId],
-        column: impl Fn(&Self, TerminalId) -> SymbolNumber,
+        column: &dyn Fn(&Self, TerminalId) -> SymbolNumber,
     ) {
         let key = &sharing.shapes[shape].key;
         let hole = sharing.shapes[shape].hole;

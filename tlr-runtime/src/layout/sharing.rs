@@ -233,7 +233,11 @@ impl Sharing {
             if old != new {
                 self.enrol(terminal, new);
                 moves.reclassified.push((terminal, old));
-                moves.classes.extend([old, new].into_iter().filter(|&class| class != ClassId::UNUSED));
+                for &class in &[old, new] {
+                    if class != ClassId::UNUSED {
+                        moves.classes.push(class);
+                    }
+                }
             }
         }
     }
@@ -285,14 +289,21 @@ impl Sharing {
     /// of many, such as the name in `Variable -> "x"`.
     fn choose_shape(&mut self, store: &Store, journal: &Journal, id: ProductionId) -> ShapeId {
         let production = &store.productions[id];
-        let terminals = production.body.iter().enumerate().filter_map(|(at, symbol)| Some((at, symbol.terminal()?)));
-        let hole = terminals
-            .filter(|&(_, terminal)| self.fillers[terminal].pins == 0)
-            .filter(|&(_, terminal)| production.body.iter().filter(|&&other| other == terminal.into()).count() == 1)
-            .min_by_key(|&(_, terminal)| {
-                (!journal.has_made(store.terminals[terminal].born), store.terminals[terminal].mentions)
-            })
-            .map(|(at, _)| at as u32);
+        let mut hole = None;
+        let mut best_rank = None;
+        for (place, symbol) in production.body.iter().enumerate() {
+            let Some(terminal) = symbol.terminal() else { continue };
+            let is_repeated =
+                production.body[..place].contains(symbol) || production.body[place + 1..].contains(symbol);
+            if self.fillers[terminal].pins > 0 || is_repeated {
+                continue;
+            }
+            let rank = (!journal.has_made(store.terminals[terminal].born), store.terminals[terminal].mentions);
+            if best_rank.is_none_or(|best| rank < best) {
+                best_rank = Some(rank);
+                hole = Some(place as u32);
+            }
+        }
         let mut body = production.body.clone();
         if let Some(hole) = hole {
             body[hole as usize] = TerminalId::NONE.into();

@@ -21,7 +21,7 @@ pub use room::Room;
 
 use crate::ids::{SymbolId, TerminalId};
 use crate::tables::{Follows, State, States};
-use crate::util::{Adjacency, Idx, IndexVec, Slab, index, sort_and_dedup};
+use crate::util::{Adjacency, Idx, IndexVec, Slab, index};
 use alloc::vec::Vec;
 use hashbrown::{HashMap, hash_map};
 
@@ -102,8 +102,13 @@ impl Graph {
         let mut pending = alloc::vec![(self.path[0], bottom)];
         while let Some((node, label)) = pending.pop() {
             if labels[node].replace(label).is_none() {
-                let unlabelled = edges[node].iter().filter(|&&(_, to)| labels[to].is_none());
-                pending.extend(unlabelled.filter_map(|&(symbol, to)| Some((to, step(label, symbol)?))));
+                for &(symbol, to) in &edges[node] {
+                    if labels[to].is_none()
+                        && let Some(next) = step(label, symbol)
+                    {
+                        pending.push((to, next));
+                    }
+                }
             }
         }
         labels
@@ -119,16 +124,6 @@ impl Graph {
         let pairs: Vec<_> = self.edges.iter().map(|(&(from, _), edge)| (edge.to, from)).collect();
         Adjacency::new(self.nodes.len(), &pairs)
     }
-}
-
-/// The nodes that are `steps` entries below `node` somewhere in the stack, and perhaps others.
-pub(crate) fn nodes_below(below: &Adjacency<NodeId, NodeId>, node: NodeId, steps: usize) -> Vec<NodeId> {
-    let mut nodes = alloc::vec![node];
-    for _ in 0..steps {
-        nodes = nodes.iter().flat_map(|&node| &below[node]).copied().collect();
-        sort_and_dedup(&mut nodes);
-    }
-    nodes
 }
 
 #[derive(Debug, Default)]

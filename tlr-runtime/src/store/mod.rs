@@ -21,13 +21,13 @@ pub(crate) use history::{Checkpoint, History, Scope, SettingId};
 pub(crate) use journal::{Journal, Step};
 use templates::Template;
 pub use unfold::RecordedStage;
-pub(crate) use unfold::{Completion, Delay, Footing, Record, ScopeEnds, Stage, Unlaid};
+pub(crate) use unfold::{Completion, Delay, Delayed, Footing, Record, ScopeEnds, Stage, Unlaid};
 
 use crate::dfa::{Hooks, OwnedDfa};
 use crate::ids::{NonterminalId, ProductionId, SymbolId, SymbolKind, TerminalId};
 use crate::notation::{Attributes, Kind, Pattern, Precedence, Production, Scanning, Slot, Term};
 use crate::span::Origin;
-use crate::util::{IdTable, Idx, Name, Paged, sort_by_key};
+use crate::util::{Gather, IdTable, Idx, Name, Paged, sort_by_key};
 use alloc::{sync::Arc, vec::Vec};
 use core::cmp::Reverse;
 use hashbrown::{HashMap, HashSet};
@@ -248,7 +248,8 @@ impl Store {
 
     /// The productions that the user wrote, oldest first.
     pub fn written(&self) -> impl Iterator<Item = ProductionId> + use<> {
-        let mut ids: Vec<_> = self.live_productions().map(|(id, _)| id).filter(|&id| self.is_written(id)).collect();
+        let mut ids = self.live_production_ids();
+        ids.retain(|&id| self.is_written(id));
         sort_by_key(&mut ids, |&id| self.productions[id].born);
         ids.into_iter()
     }
@@ -331,7 +332,10 @@ impl Store {
 
     /// The live production with this head and body.
     pub fn production(&self, production: &Production) -> Option<ProductionId> {
-        let body: Body = production.body.iter().map(|term| self.symbol(term)).collect::<Option<_>>()?;
+        let mut body = Body::new();
+        for term in &production.body {
+            body.push(self.symbol(term)?);
+        }
         self.find(self.nonterminal_named(&production.head)?, &body)
     }
 
@@ -342,13 +346,21 @@ impl Store {
         self.templates().any(|template| template.identity() == production.identity())
     }
 
-    pub fn has_production(&self, head: &Term, body: impl Iterator<Item = Term>) -> bool {
-        let body: Option<Body> = body.map(|term| self.symbol(&term)).collect();
-        self.nonterminal(head).zip(body).is_some_and(|(head, body)| self.find(head, &body).is_some())
+    pub fn has_production(&self, head: &Term, body: &[Term]) -> bool {
+        let mut symbols = Body::new();
+        for term in body {
+            let Some(symbol) = self.symbol(term) else { return false };
+            symbols.push(symbol);
+        }
+        self.nonterminal(head).is_some_and(|head| self.find(head, &symbols).is_some())
     }
 
     pub fn live_productions(&self) -> impl Iterator<Item = (ProductionId, &StoredProduction)> {
         self.productions.pairs().filter(|(_, production)| production.live)
+    }
+
+    pub fn live_production_ids(&self) -> Vec<ProductionId> {
+        self.live_productions().map(|(id, _)| id).gather()
     }
 
     /// The written productions, with those of their helpers.

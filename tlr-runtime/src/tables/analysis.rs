@@ -136,10 +136,6 @@ impl Analysis {
     pub fn is_augmented(&self, rule: RuleId) -> bool {
         rule.0 >= self.first_augmented.0
     }
-
-    pub fn is_nullable(&self, sym: SymbolNumber) -> bool {
-        self.as_head(sym).is_some_and(|head| self.nullable[head])
-    }
 }
 
 fn productive_and_nullable(skeleton: &Skeleton) -> (IndexVec<Head, bool>, IndexVec<Head, bool>) {

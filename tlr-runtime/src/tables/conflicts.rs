@@ -9,8 +9,8 @@ use super::skeleton::Resolution;
 use super::witness::shortest_stack;
 use super::{Automaton, Column, CoreId, Item, RuleId, SymbolNumber, loops};
 use crate::limits::{Budget, LimitExceeded};
-use crate::util::{Idx, bits, sort_by_key};
-use alloc::{collections::BTreeMap, sync::Arc, vec::Vec};
+use crate::util::{Gather, Idx, PutAll, bits, sort_by_key};
+use alloc::{sync::Arc, vec::Vec};
 use smallvec::SmallVec;
 
 /// How many occurrences of one cause are searched for the shortest example.
@@ -63,7 +63,7 @@ impl Clashes {
     }
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 enum Cause {
     Operator(Column),
     Rule(RuleId),
@@ -84,7 +84,8 @@ impl Occurrence {
     }
 
     pub fn reductions(self) -> impl Iterator<Item = Item> {
-        [self.reduction].into_iter().chain(self.rival_reduction())
+        let mut left = [Some(self.reduction), self.rival_reduction()];
+        core::iter::from_fn(move || left[0].take().or_else(|| left[1].take()))
     }
 }
 
@@ -108,10 +109,13 @@ fn search(automaton: &Arc<Automaton>, most_causes: usize, budget: &mut Budget) -
     }
     let follow = automaton.follow_sets(budget)?;
     let mut suspects = Vec::new();
+    let mut completed = Vec::new();
+    let approximate = &|item| Set::from_slice(&follow[automaton.head_of(item)]);
     for core in automaton.cores() {
         let first = suspects.len();
-        let approximate = |item| Set::from_slice(&follow[automaton.head_of(item)]);
-        each_conflict(automaton, core, automaton.completed(core), approximate, budget, |found| {
+        completed.clear();
+        completed.put_all(automaton.completed(core));
+        each_conflict(automaton, core, &completed, approximate, budget, &mut |found| {
             for item in found.reductions() {
                 if !suspects[first..].contains(&(core, item)) {
                     suspects.push((core, item));
@@ -120,7 +124,7 @@ fn search(automaton: &Arc<Automaton>, most_causes: usize, budget: &mut Budget) -
         })?;
     }
     if !suspects.is_empty() {
-        confirm(automaton, (&suspects, most_causes), &mut clashes, budget)?;
+        confirm(automaton, &suspects, most_causes, &mut clashes, budget)?;
     }
     if clashes.occurrences.is_empty()
         && let Some(rules) = loops::hidden_left_recursion(automaton, budget)?
@@ -132,57 +136,97 @@ fn search(automaton: &Arc<Automaton>, most_causes: usize, budget: &mut Budget) -
 
 fn confirm(
     automaton: &Automaton,
-    (suspects, most_causes): (&[(CoreId, Item)], usize),
+    suspects: &[(CoreId, Item)],
+    most_causes: usize,
     clashes: &mut Clashes,
     budget: &mut Budget,
 ) -> Result<(), LimitExceeded> {
-    let lookaheads = Lookaheads::new(automaton, suspects.iter().copied(), budget)?;
-    let mut causes = BTreeMap::<Cause, Vec<Occurrence>>::new();
+    let lookaheads = &Lookaheads::new(automaton, suspects, budget)?;
+    let mut causes = Vec::<(Cause, Vec<Occurrence>)>::new();
+    let mut places = hashbrown::HashMap::new();
     for group in suspects.chunk_by(|a, b| a.0 == b.0) {
         let core = group[0].0;
-        let items = group.iter().map(|&(_, item)| item);
-        let note = |found| causes.entry(cause(automaton, found)).or_default().push(found);
-        each_conflict(automaton, core, items, |item| lookaheads.of(core, item), budget, note)?;
+        let items: Vec<_> = group.iter().map(|&(_, item)| item).gather();
+        each_conflict(automaton, core, &items, &|item| lookaheads.of(core, item), budget, &mut |found| {
+            let cause = cause(automaton, found);
+            let place = *places.entry(cause).or_insert(causes.len());
+            if place == causes.len() {
+                causes.push((cause, Vec::new()));
+            }
+            causes[place].1.push(found);
+        })?;
     }
 
     // Pairs of reductions go first: no count of expected conflicts excuses them.
-    for (cause, mut occurrences) in causes.into_iter().rev() {
+    sort_by_key(&mut causes, |&(cause, _)| cause);
+    while let Some((cause, mut occurrences)) = causes.pop() {
         if clashes.causes.len() == most_causes {
-            // Only two reductions can be an effect of merging. If the budget is gone, they count.
-            let is_real = |found: &&Occurrence| {
-                let items = [Some(found.reduction), found.rival_reduction()];
-                found.rival == Rival::Shift
-                    || shortest_stack(&lookaheads, found.core, items, found.column, budget)
-                        .inspect_err(|&exceeded| clashes.cut_short = Some(exceeded))
-                        .map_or(true, |stack| stack.is_some())
-            };
-            if let Some(&first) = occurrences.iter().find(is_real) {
-                clashes.left_out.push(first);
-                clashes.occurrences.extend(occurrences);
-            }
-            continue;
+            let Some(first) = first_real(lookaheads, &occurrences, &mut clashes.cut_short, budget) else { continue };
+            clashes.left_out.push(first);
+        } else {
+            sort_by_key(&mut occurrences, |found| !shows_well(automaton, cause, found));
+            let Some(example) = best_example(lookaheads, cause, &occurrences, budget)? else { continue };
+            clashes.causes.push(example);
         }
-        sort_by_key(&mut occurrences, |found| !shows_well(automaton, cause, found));
-        let mut examples = Vec::new();
-        for &found in &occurrences {
-            let other = found.rival_reduction();
-            let stack = shortest_stack(&lookaheads, found.core, [Some(found.reduction), other], found.column, budget)?;
-            examples.extend(stack.map(|stack| (stack, found)));
-            if examples.len() == EXAMPLES_TRIED {
-                break;
-            }
-        }
-        let rank = |(stack, found): &(Vec<CoreId>, Occurrence)| {
-            (automaton.overruled_on(stack).is_some(), !shows_well(automaton, cause, found), stack.len())
-        };
-        let best = examples.into_iter().min_by_key(rank);
-        if let Some((stack, Occurrence { column, reduction, rival, .. })) = best {
-            let unranked = if let Cause::Operator(operator) = cause { Some(operator) } else { None };
-            clashes.causes.push(Clash::Choice { stack, column, reduction, rival, unranked });
-            clashes.occurrences.extend(occurrences);
-        }
+        clashes.occurrences.extend_from_slice(&occurrences);
     }
     Ok(())
+}
+
+fn stack_showing(
+    lookaheads: &Lookaheads,
+    found: Occurrence,
+    budget: &mut Budget,
+) -> Result<Option<Vec<CoreId>>, LimitExceeded> {
+    shortest_stack(lookaheads, found.core, [Some(found.reduction), found.rival_reduction()], found.column, budget)
+}
+
+/// Only two reductions can be an effect of merging. If the budget is gone, they count.
+fn first_real(
+    lookaheads: &Lookaheads,
+    occurrences: &[Occurrence],
+    cut_short: &mut Option<LimitExceeded>,
+    budget: &mut Budget,
+) -> Option<Occurrence> {
+    for &found in occurrences {
+        if found.rival != Rival::Shift {
+            match stack_showing(lookaheads, found, budget) {
+                Ok(None) => continue,
+                Ok(Some(_)) => {}
+                Err(exceeded) => *cut_short = Some(exceeded),
+            }
+        }
+        return Some(found);
+    }
+    None
+}
+
+/// `None` if all the occurrences are effects of merging.
+fn best_example(
+    lookaheads: &Lookaheads,
+    cause: Cause,
+    occurrences: &[Occurrence],
+    budget: &mut Budget,
+) -> Result<Option<Clash>, LimitExceeded> {
+    let automaton = lookaheads.automaton;
+    let unranked = if let Cause::Operator(operator) = cause { Some(operator) } else { None };
+    let mut best = None;
+    let mut best_rank = (true, true, usize::MAX);
+    let mut tried = 0;
+    for &found in occurrences {
+        let Occurrence { column, reduction, rival, .. } = found;
+        let Some(stack) = stack_showing(lookaheads, found, budget)? else { continue };
+        let rank = (automaton.overruled_on(&stack).is_some(), !shows_well(automaton, cause, &found), stack.len());
+        if rank < best_rank {
+            best_rank = rank;
+            best = Some(Clash::Choice { stack, column, reduction, rival, unranked });
+        }
+        tried += 1;
+        if tried == EXAMPLES_TRIED {
+            break;
+        }
+    }
+    Ok(best)
 }
 
 impl Automaton {
@@ -258,21 +302,22 @@ fn cause(automaton: &Automaton, found: Occurrence) -> Cause {
 fn each_conflict(
     automaton: &Automaton,
     core: CoreId,
-    items: impl Iterator<Item = Item> + Clone,
-    lookahead: impl Fn(Item) -> Set,
+    items: &[Item],
+    lookahead: &dyn Fn(Item) -> Set,
     budget: &mut Budget,
-    mut report: impl FnMut(Occurrence),
+    report: &mut dyn FnMut(Occurrence),
 ) -> Result<(), LimitExceeded> {
     let shifts = automaton.shifts(core);
-    if shifts.is_empty() && items.clone().nth(1).is_none() {
+    if shifts.is_empty() && items.len() < 2 {
         return Ok(());
     }
     let mut survivors = SmallVec::<[(Item, Set); 2]>::new();
-    for reduction in items {
+    for &reduction in items {
         budget.spend(shifts.len() + (1 + survivors.len()) * automaton.words)?;
         let weight = automaton.rules[automaton.rule_of[reduction]].weight;
         let mut set = lookahead(reduction);
-        for column in shifts.iter().map(|&(sym, _)| automaton.column(sym)) {
+        for &(symbol, _) in shifts {
+            let column = automaton.column(symbol);
             if !bits::contains(&set, column.index()) {
                 continue;
             }
@@ -283,10 +328,12 @@ fn each_conflict(
             }
             bits::remove(&mut set, column.index());
         }
-        let is_rival = |other: Item| !weight.is_ranked_against(automaton.rules[automaton.rule_of[other]].weight);
-        for (other, others) in survivors.iter().filter(|(other, _)| is_rival(*other)) {
-            let both: Set = set.iter().zip(others).map(|(a, b)| a & b).collect();
-            for column in bits::members(&both).map(Column::new) {
+        for (other, others) in &survivors {
+            if weight.is_ranked_against(automaton.rules[automaton.rule_of[*other]].weight) {
+                continue;
+            }
+            for column in bits::common(&set, others) {
+                let column = Column::new(column);
                 budget.spend(16)?;
                 report(Occurrence { core, column, reduction, rival: Rival::Reduce(*other) });
             }

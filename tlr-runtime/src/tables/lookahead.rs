@@ -20,7 +20,7 @@ pub(super) struct Lookaheads<'a> {
 impl<'a> Lookaheads<'a> {
     pub fn new(
         automaton: &'a Automaton,
-        wanted: impl Iterator<Item = (CoreId, Item)>,
+        wanted: &[(CoreId, Item)],
         budget: &mut Budget,
     ) -> Result<Self, LimitExceeded> {
         let predecessors = automaton.predecessors();
@@ -33,7 +33,7 @@ impl<'a> Lookaheads<'a> {
             }
         };
         let mut unused = vec![0; automaton.words];
-        for (core, item) in wanted {
+        for &(core, item) in wanted {
             automaton.lookahead_sources(core, item, &mut unused, |place| need(core, place, &mut pending));
         }
         let mut flows = Vec::new();
@@ -64,7 +64,7 @@ impl<'a> Lookaheads<'a> {
         let mut set = SmallVec::from_elem(0, self.automaton.words);
         let mut inherited = SmallVec::<[usize; 8]>::new();
         self.automaton.lookahead_sources(core, item, &mut set, |place| inherited.push(place));
-        for place in inherited {
+        for &place in &inherited {
             bits::union(&mut set, self.of_kernel_item(core, place));
         }
         set

@@ -11,7 +11,12 @@ use alloc::{sync::Arc, vec, vec::Vec};
 
 /// The rules by which some reachable nonterminal derives itself.
 pub(super) fn cycle(automaton: &Automaton) -> Option<Vec<RuleId>> {
-    let units: Vec<_> = corners(automaton).filter(|corner| corner.alone).map(Corner::edge).collect();
+    let mut units = Vec::new();
+    for corner in &corners(automaton) {
+        if corner.alone {
+            units.push(corner.edge());
+        }
+    }
     let edges = Adjacency::new(automaton.heads, &units);
     let mut done = IndexVec::filled(false, automaton.heads);
     let mut on_path = IndexVec::filled(false, automaton.heads);
@@ -85,16 +90,21 @@ fn recursion_behind_empty(automaton: &Automaton, budget: &mut Budget) -> Result<
     if !automaton.nullable.contains(&true) {
         return Ok(None);
     }
-    let all: Vec<Corner> = corners(automaton).collect();
-    let edges = Adjacency::new(automaton.heads, &all.iter().copied().map(Corner::edge).collect::<Vec<_>>());
+    let all = corners(automaton);
+    let edges = Adjacency::new(automaton.heads, &all.iter().map(|corner| corner.edge()).collect::<Vec<_>>());
     for hidden in all.iter().filter(|corner| corner.hidden) {
         budget.spend(automaton.heads / 8)?;
         let mut reached_by = IndexVec::<Head, Option<(Head, RuleId)>>::filled(None, automaton.heads);
         let mut pending = vec![hidden.corner];
         while let Some(head) = pending.pop() {
             if head == hidden.head {
-                let back = core::iter::successors(reached_by[head], |&(from, _)| reached_by[from]);
-                return Ok(Some([hidden.rule].into_iter().chain(back.map(|(_, rule)| rule)).collect()));
+                let mut rules = vec![hidden.rule];
+                let mut back = head;
+                while let Some((from, rule)) = reached_by[back] {
+                    rules.push(rule);
+                    back = from;
+                }
+                return Ok(Some(rules));
             }
             budget.spend(edges[head].len())?;
             for &(target, rule) in &edges[head] {
@@ -126,16 +136,22 @@ impl Corner {
     }
 }
 
-fn corners(automaton: &Automaton) -> impl Iterator<Item = Corner> {
+fn corners(automaton: &Automaton) -> Vec<Corner> {
     let reachable = automaton.reachable_heads();
-    let rules = automaton.rules.pairs().filter(move |&(id, rule)| reachable[rule.head] && !automaton.is_augmented(id));
-    rules.flat_map(move |(id, rule)| {
-        let passable = |item: &super::Item| automaton.is_nullable(automaton.after[*item]).then(|| item.next());
-        core::iter::successors(Some(rule.first), passable).filter_map(move |item| {
-            let corner = automaton.as_head(automaton.after[item])?;
+    let mut corners = Vec::new();
+    for (id, rule) in automaton.rules.pairs() {
+        if !reachable[rule.head] || automaton.is_augmented(id) {
+            continue;
+        }
+        let mut item = rule.first;
+        while let Some(corner) = automaton.as_head(automaton.after[item]) {
             let hidden = item != rule.first;
-            let alone = automaton.rest_nullable[item.next()];
-            Some(Corner { head: rule.head, corner, rule: id, hidden, alone })
-        })
-    })
+            item = item.next();
+            corners.push(Corner { head: rule.head, corner, rule: id, hidden, alone: automaton.rest_nullable[item] });
+            if !automaton.nullable[corner] {
+                break;
+            }
+        }
+    }
+    corners
 }

@@ -5,7 +5,7 @@ use super::skeleton::Weight;
 use super::{Automaton, Column, RuleId, Skeleton, SymbolNumber, unfinishable_rules};
 use crate::limits::{Budget, LimitExceeded};
 use crate::notation::Precedence;
-use crate::util::{Idx, IndexVec, sort_by_key};
+use crate::util::{Idx, IndexVec, PutAll, sort_by_key};
 use alloc::{sync::Arc, vec, vec::Vec};
 
 /// A rule is written out at so many places of one body at most. Each doubles that body.
@@ -40,14 +40,27 @@ impl Trials<'_> {
         let mut bodies = vec![Vec::new()];
         for symbol in body {
             let head = self.skeleton.as_head(*symbol);
-            let ways: Vec<_> = inlined.iter().filter(|&&rule| Some(self.skeleton.rules[rule].head) == head).collect();
-            let stays = head.is_none_or(|head| ways.is_empty() || self.automaton.rules_of[head].len() > ways.len());
-            let ways = ways
-                .iter()
-                .map(|&&rule| self.skeleton.body(rule))
-                .chain(stays.then_some(core::slice::from_ref(symbol)));
-            bodies = ways.flat_map(|way| bodies.iter().map(move |before| [before, way].concat())).collect();
-            (bodies.len() <= 1 << MOST_USES_INLINED).then_some(())?;
+            let mut ways = Vec::new();
+            for &rule in inlined {
+                if Some(self.skeleton.rules[rule].head) == head {
+                    ways.push(self.skeleton.body(rule));
+                }
+            }
+            if head.is_none_or(|head| ways.is_empty() || self.automaton.rules_of[head].len() > ways.len()) {
+                ways.push(core::slice::from_ref(symbol));
+            }
+            let mut longer = Vec::new();
+            for &way in &ways {
+                for before in &bodies {
+                    let mut body = Vec::clone(before);
+                    body.extend_from_slice(way);
+                    longer.push(body);
+                }
+            }
+            if longer.len() > 1 << MOST_USES_INLINED {
+                return None;
+            }
+            bodies = longer;
         }
         Some(bodies)
     }
@@ -100,7 +113,7 @@ impl Trials<'_> {
         let origin =
             |item| origins.get(automaton.rule_of[item].index()).copied().unwrap_or(self.automaton.first_augmented);
         let remaining = clashes.occurrences.iter().map(|found| Remaining {
-            rules: [found.reduction, found.reductions().last().unwrap_or(found.reduction)].map(origin),
+            rules: [origin(found.reduction), origin(found.reductions().last().unwrap_or(found.reduction))],
             column: found.column,
         });
         Ok(clashes.causes.is_empty().then(|| remaining.collect()))
@@ -145,12 +158,14 @@ impl Trials<'_> {
         let mut pending = skeleton.starts.clone();
         let mut count = 0;
         while let Some(head) = pending.pop() {
-            let is_new = !core::mem::replace(&mut is_reached[head], true);
-            for &rule in
-                rules_of[head].iter().filter(|rule| is_new && is_there(rule) && heads_in(**rule).all(|it| derives[it]))
-            {
-                pending.extend(heads_in(rule));
-                count += 1;
+            if core::mem::replace(&mut is_reached[head], true) {
+                continue;
+            }
+            for &rule in &rules_of[head] {
+                if is_there(&rule) && heads_in(rule).all(|head| derives[head]) {
+                    pending.put_all(heads_in(rule));
+                    count += 1;
+                }
             }
         }
         Ok(count)
@@ -170,7 +185,9 @@ impl Trials<'_> {
             }
             if let &[rule] = range {
                 let cut_off = self.useful_without(None)?.saturating_sub(self.useful_without(Some(rule))? + 1);
-                found.extend((cut_off <= MOST_RULES_CUT_OFF).then_some((cut_off, rule)));
+                if cut_off <= MOST_RULES_CUT_OFF {
+                    found.push((cut_off, rule));
+                }
             }
             Ok(range.len() > 1)
         };

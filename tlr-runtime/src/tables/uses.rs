@@ -1,56 +1,59 @@
 //! Finds the uses of a nonterminal that a reduction leads to.
 
 use super::lookahead::Lookaheads;
-use super::{Automaton, Column, CoreId, Item, RuleId};
+use super::{Automaton, Column, CoreId, Item};
 use crate::limits::{Budget, LimitExceeded};
-use crate::util::{Adjacency, Idx, bits, sort_and_dedup};
-use alloc::collections::{BTreeMap, BTreeSet};
-use alloc::{vec, vec::Vec};
+use crate::util::{Idx, IndexVec, SortedIds, bits};
+use alloc::vec::Vec;
+use hashbrown::HashMap;
 
 /// For each completed item of a core, the lookaheads that matter.
-pub(crate) type Reductions = BTreeMap<(CoreId, Item), Vec<Column>>;
+pub(crate) type Reductions = HashMap<(CoreId, Item), Vec<Column>>;
 
-/// The rules, each with a place in its body, where the head of one of those reductions stands and
-/// can be followed by one of its lookaheads.
+/// The items that have just passed the head of one of those reductions, and can go on with one of its lookaheads.
 pub(crate) fn uses_after(
     automaton: &Automaton,
     reductions: &Reductions,
     budget: &mut Budget,
-) -> Result<BTreeSet<(RuleId, usize)>, LimitExceeded> {
+) -> Result<SortedIds<Item>, LimitExceeded> {
     let predecessors = automaton.predecessors();
-    let mut targets = BTreeMap::<CoreId, BTreeSet<Column>>::new();
+    // For each core that a reduction leads to, the lookaheads that it comes with.
+    let mut arrivals = IndexVec::<CoreId, Vec<u64>>::filled(Vec::new(), automaton.core_count());
     for (&(core, item), columns) in reductions {
-        for origin in cores_below(&predecessors, core, automaton.dot(item), budget)? {
+        let (origins, work) = predecessors.nodes_below(core, automaton.dot(item));
+        budget.spend(work)?;
+        for &origin in &origins {
             budget.spend(columns.len())?;
-            if let Some(target) = automaton.goto(origin, automaton.head_of(item).into()) {
-                targets.entry(target).or_default().extend(columns);
+            let Some(target) = automaton.goto(origin, automaton.head_of(item).into()) else { continue };
+            arrivals[target].resize(automaton.words, 0);
+            for column in columns {
+                bits::insert(&mut arrivals[target], column.index());
             }
         }
     }
-    let items = || targets.keys().flat_map(|&core| automaton.kernel(core).iter().map(move |&item| (core, item)));
-    let lookaheads = Lookaheads::new(automaton, items().filter(|&(_, item)| automaton.rest_nullable[item]), budget)?;
-    let mut uses = BTreeSet::new();
-    for (core, item) in items().filter(|&(_, item)| !automaton.is_augmented(automaton.rule_of[item])) {
-        budget.spend(targets[&core].len())?;
-        let meets = |set: &[u64]| targets[&core].iter().any(|column| bits::contains(set, column.index()));
-        if meets(&automaton.rest_first[item]) || (automaton.rest_nullable[item] && meets(&lookaheads.of(core, item))) {
-            uses.insert((automaton.rule_of[item], automaton.dot(item) - 1));
+    let mut items = Vec::new();
+    let mut may_end = Vec::new();
+    for core in automaton.cores() {
+        if arrivals[core].is_empty() {
+            continue;
+        }
+        for &item in automaton.kernel(core) {
+            if !automaton.is_augmented(automaton.rule_of[item]) {
+                items.push((core, item));
+            }
+            if automaton.rest_nullable[item] {
+                may_end.push((core, item));
+            }
         }
     }
-    Ok(uses)
-}
-
-fn cores_below(
-    predecessors: &Adjacency<CoreId, CoreId>,
-    core: CoreId,
-    steps: usize,
-    budget: &mut Budget,
-) -> Result<Vec<CoreId>, LimitExceeded> {
-    let mut cores = vec![core];
-    for _ in 0..steps {
-        cores = cores.iter().flat_map(|&core| &predecessors[core]).copied().collect();
-        budget.spend(cores.len())?;
-        sort_and_dedup(&mut cores);
+    let lookaheads = Lookaheads::new(automaton, &may_end, budget)?;
+    let mut uses = Vec::new();
+    for &(core, item) in &items {
+        budget.spend(bits::count(&arrivals[core]))?;
+        let meets = |set: &[u64]| bits::common(&arrivals[core], set).next().is_some();
+        if meets(&automaton.rest_first[item]) || (automaton.rest_nullable[item] && meets(&lookaheads.of(core, item))) {
+            uses.push(item);
+        }
     }
-    Ok(cores)
+    Ok(SortedIds::new(uses))
 }

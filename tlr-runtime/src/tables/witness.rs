@@ -52,9 +52,12 @@ pub(super) fn shortest_stack(
     let mut enter = |visits: &mut Vec<Visit>, core, items: [Option<Item>; 2], distance, next| {
         let firsts = suppliers(core, items[0]);
         let seconds = suppliers(core, items[1]);
-        for owed in firsts.iter().flat_map(|&first| seconds.iter().map(move |&second| [first, second])) {
-            if seen.insert((core, owed)) {
-                visits.push(Visit { core, owed, distance, next });
+        for &first in &firsts {
+            for &second in &seconds {
+                let owed = [first, second];
+                if seen.insert((core, owed)) {
+                    visits.push(Visit { core, owed, distance, next });
+                }
             }
         }
         budget.spend(8 + automaton.kernel(core).len() + 8 * firsts.len() * seconds.len())
@@ -71,16 +74,19 @@ pub(super) fn shortest_stack(
             let found = (distance + automaton.depth(core), index);
             best = Some(best.map_or(found, |best| best.min(found)));
         } else {
-            let items = owed.map(|place| place.map(|place| automaton.kernel(core)[place as usize].previous()));
+            let earlier = |place: Owed| Some(automaton.kernel(core)[place? as usize].previous());
+            let items = [earlier(owed[0]), earlier(owed[1])];
             for &before in &lookaheads.predecessors[core] {
                 enter(&mut visits, before, items, distance + 1, Some(index))?;
             }
         }
         index += 1;
     }
-    Ok(best.map(|(_, index)| {
-        let mut path = automaton.shortest_path(visits[index].core);
-        path.extend(core::iter::successors(visits[index].next, |&at| visits[at].next).map(|at| visits[at].core));
-        path
-    }))
+    let Some((_, mut index)) = best else { return Ok(None) };
+    let mut path = automaton.shortest_path(visits[index].core);
+    while let Some(next) = visits[index].next {
+        path.push(visits[next].core);
+        index = next;
+    }
+    Ok(Some(path))
 }

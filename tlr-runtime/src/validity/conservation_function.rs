@@ -10,7 +10,7 @@ use super::Staged;
 use crate::explain::Necessity;
 use crate::ids::{ProductionId, SymbolId, TerminalId};
 use crate::layout::{Binding, ClassId, ShapeId, Sharing};
-use crate::stack::{NodeId, Stack, nodes_below};
+use crate::stack::{NodeId, Stack};
 use crate::tables::{Head, Kernels, Label, Prefix, RuleId, State, Trie};
 use crate::util::{Adjacency, Idx, IndexVec, bits};
 use alloc::{vec, vec::Vec};
@@ -316,7 +316,7 @@ impl<'f> ConservationFunction<'f> {
         match places {
             Places::Positions => vec![Goto { under: goto.under - steps, symbol }],
             Places::Nodes => {
-                let nodes = nodes_below(&self.below, NodeId::new(goto.under), steps);
+                let (nodes, _) = self.below.nodes_below(NodeId::new(goto.under), steps);
                 nodes.into_iter().map(|node| Goto { under: node.index(), symbol }).collect()
             }
         }

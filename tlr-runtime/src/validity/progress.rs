@@ -9,7 +9,7 @@ use crate::error::{NoProgress, Reason};
 use crate::ids::{NonterminalId, TerminalId};
 use crate::layout::{Binding, BoundRule};
 use crate::limits::{LimitExceeded, Limits};
-use crate::stack::{NodeId, Probe, Rebuilt, Run, Stack, nodes_below};
+use crate::stack::{NodeId, Probe, Rebuilt, Run, Stack};
 use crate::tables::{Action, Follows, State, States, SymbolNumber, Table};
 use alloc::vec;
 use hashbrown::HashSet;
@@ -183,7 +183,7 @@ impl Comparison<'_, '_> {
                 symbols = rules.map(|rule| rule.goto);
                 let BoundRule { len, head, .. } = rules[OLD];
                 if let Some(steps) = (len as usize + 1).checked_sub(local.len()) {
-                    let origins = nodes_below(&below, node, steps).into_iter();
+                    let origins = below.nodes_below(node, steps).0.into_iter();
                     pending.extend(origins.filter(|&origin| seen.insert((origin, head))).map(|node| (node, symbols)));
                     break;
                 }

@@ -31,11 +31,17 @@ impl History {
             self.compaction.size = self.compaction.size.min(self.size());
             return;
         }
-        let undone = self.changes.iter().filter(|(_, change)| !change.is_in_force && !change.is_held());
-        for number in undone.map(|(&number, _)| number).collect::<Vec<_>>() {
+        let mut undone = Vec::new();
+        for (&number, change) in &self.changes {
+            if !change.is_in_force && !change.is_held() {
+                undone.push(number);
+            }
+        }
+        for number in undone {
             self.release(number);
         }
-        let mut fixed = HashSet::from([BASE]);
+        let mut fixed = HashSet::new();
+        fixed.insert(BASE);
         for (&number, change) in &self.changes {
             if change.is_in_force && change.module.is_none() && !change.is_held() {
                 fixed.insert(number);
@@ -48,10 +54,16 @@ impl History {
             for fact in self.facts.facts.ids() {
                 self.compact_fact(fact, &fixed, &era, &mut disowned);
             }
-            self.changes.retain(|number, change| {
+            let mut emptied = Vec::new();
+            for (&number, change) in &mut self.changes {
                 change.settings.retain(|setting| !disowned.contains(setting));
-                !(change.settings.is_empty() && fixed.contains(number))
-            });
+                if change.settings.is_empty() && fixed.contains(&number) {
+                    emptied.push(number);
+                }
+            }
+            for number in emptied {
+                self.changes.remove(&number);
+            }
         }
         self.finish();
         self.compaction.size = self.size();

@@ -19,8 +19,9 @@ use super::apply::Result;
 use super::{Editor, Journal, Step, Store};
 use crate::ids::ProductionId;
 use crate::notation::{Attached, Boundary, ChangeNumber, Edits, Production, Term, Ticket, Undo, sections};
-use crate::util::{Idx, IndexVec, Name};
-use alloc::collections::{BTreeMap, BTreeSet};
+use crate::util::{Gather, Idx, IndexVec, Name, PutAll};
+use alloc::collections::BTreeMap;
+use alloc::collections::btree_map::Entry;
 use alloc::{sync::Arc, vec::Vec};
 use facts::{FactId, Facts};
 use hashbrown::HashMap;
@@ -96,8 +97,8 @@ struct Pending {
 pub(crate) struct History {
     facts: Facts,
     changes: BTreeMap<ChangeNumber, Change>,
-    /// The changes in force that belong to a module.
-    modules: BTreeSet<(Name, ChangeNumber)>,
+    /// For each module that is loaded, its changes in force, oldest first.
+    modules: HashMap<Name, Vec<ChangeNumber>>,
     last_change: ChangeNumber,
     /// The last change before the open transaction.
     last_settled: ChangeNumber,
@@ -177,11 +178,16 @@ impl History {
         self.new_closures.clear();
         for scope in scopes {
             self.switch_all(&scope.undo);
-            self.pending.ended.extend(scope.undo.0.iter().map(|(ticket, _)| **ticket).filter(|&it| it >= scope.since));
+            for (ticket, _) in &scope.undo.0 {
+                if **ticket >= scope.since {
+                    self.pending.ended.push(**ticket);
+                }
+            }
         }
         if let Some(checkpoint) = checkpoint {
-            let switched = self.mark_of(checkpoint).into_iter().flat_map(|mark| mark.switched.values().cloned());
-            self.switch_all(&Undo(switched.collect()));
+            if let Some(mark) = self.mark_of(checkpoint) {
+                self.switch_all(&Undo(mark.switched.values().cloned().gather()));
+            }
             let later: Vec<_> = self.changes.range(self.first_after(checkpoint)..).map(|(&number, _)| number).collect();
             for &number in later.iter().rev() {
                 self.switch(number, false);
@@ -222,13 +228,16 @@ impl History {
         }
         change.is_in_force = in_force;
         if in_force {
-            self.modules.extend(change.module.clone().map(|module| (module, number)));
-            self.pending.stale.extend(change.settings.iter().filter_map(|&setting| self.facts.put_back(setting)));
-        } else {
-            if let Some(module) = change.module.clone() {
-                self.modules.remove(&(module, number));
+            for &setting in &change.settings {
+                self.pending.stale.put_all(self.facts.put_back(setting));
             }
-            self.pending.stale.extend(change.settings.iter().rev().filter_map(|&setting| self.facts.take_out(setting)));
+        } else {
+            for &setting in change.settings.iter().rev() {
+                self.pending.stale.put_all(self.facts.take_out(setting));
+            }
+        }
+        if let Some(module) = change.module.clone() {
+            self.set_part_of(module, number, in_force);
         }
     }
 
@@ -292,10 +301,10 @@ impl History {
 
     /// Forgets a change that is out of force.
     fn release(&mut self, number: ChangeNumber) {
-        if let alloc::collections::btree_map::Entry::Occupied(change) = self.changes.entry(number)
+        if let Entry::Occupied(change) = self.changes.entry(number)
             && !change.get().is_in_force
         {
-            for setting in change.remove().settings {
+            for &setting in &change.remove().settings {
                 self.pending.found.push(self.facts.release(setting));
             }
         }

@@ -8,7 +8,7 @@ use crate::notation::{ChangeNumber, Edit, Edits, Precedence, Production, Spelled
 use crate::span::Origin;
 use crate::store::apply::{Result, malformed, replaced_tokens};
 use crate::store::{Editor, Store};
-use crate::util::{Name, sort_by_key};
+use crate::util::{Gather, Name, sort_by_key};
 use alloc::string::{String, ToString};
 use alloc::{format, vec::Vec};
 use hashbrown::{HashMap, HashSet};
@@ -55,8 +55,10 @@ impl History {
         let store = &*editor.store;
         let guard = Guard { history: self, store, module };
         let exported = exports.names.get(module);
-        if exports.checked.insert(module.clone()) {
-            let mut exported: Vec<_> = exported.into_iter().flatten().collect();
+        if exports.checked.insert(module.clone())
+            && let Some(exported) = exported
+        {
+            let mut exported: Vec<_> = exported.iter().gather();
             sort_by_key(&mut exported, |&(name, _)| name);
             for (name, origin) in exported {
                 guard.check_export(name).map_err(|error| error.at(*origin))?;
@@ -83,17 +85,23 @@ impl History {
         self.make(&edits, Some(module), editor)
     }
 
-    fn parts_of(&self, module: &Name) -> impl DoubleEndedIterator<Item = ChangeNumber> {
-        let all = (module.clone(), ChangeNumber(0))..=(module.clone(), ChangeNumber(u64::MAX));
-        self.modules.range(all).map(|&(_, number)| number)
+    pub(super) fn set_part_of(&mut self, module: Name, number: ChangeNumber, is_in_force: bool) {
+        let parts = self.modules.entry(module.clone()).or_default();
+        match parts.binary_search(&number) {
+            Err(place) if is_in_force => parts.insert(place, number),
+            Ok(place) if !is_in_force => _ = parts.remove(place),
+            _ => {}
+        }
+        if parts.is_empty() {
+            self.modules.remove(&module);
+        }
     }
 
     pub(super) fn unload(&mut self, module: &Name, editor: &mut Editor) -> Result {
-        let parts: Vec<_> = self.parts_of(module).rev().collect();
-        if parts.is_empty() {
+        let Some(parts) = self.modules.get(module).cloned() else {
             return Err(malformed(NoSuchModule, format!("no module {} is loaded", Term::literal(module))));
-        }
-        for number in parts {
+        };
+        for &number in parts.iter().rev() {
             self.switch(number, false);
         }
         self.restore(editor)
@@ -231,7 +239,8 @@ impl<'g> Guard<'g> {
         if author == Author::This || (author == Author::Grammar && terminal.mentions == 0) {
             return Ok(());
         }
-        let [old, new] = [Some(old), new].map(|level| Edit::Precedence(term.clone(), level, Origin::Unknown));
+        let old = Edit::Precedence(term.clone(), Some(old), Origin::Unknown);
+        let new = Edit::Precedence(term.clone(), new, Origin::Unknown);
         Err(self.clash(author, &format!("it says `{new}`, and that one `{old}`")))
     }
 
@@ -239,7 +248,7 @@ impl<'g> Guard<'g> {
         for name in added.terms().filter_map(Term::name).chain([&added.head]) {
             if let Some((owner, _)) = name.rsplit_once("::")
                 && owner != self.module
-                && self.history.parts_of(&owner.into()).next().is_some()
+                && self.history.modules.contains_key(owner)
             {
                 return Err(self.clash(Author::Other(&owner.into()), &format!("{} is private to it", Spelled(name))));
             }

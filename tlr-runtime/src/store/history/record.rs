@@ -26,7 +26,9 @@ impl History {
         let settings = recorder.settings;
         editor.collect_symbols();
 
-        self.modules.extend(module.map(|module| (module.clone(), number)));
+        if let Some(module) = module {
+            self.set_part_of(module.clone(), number, true);
+        }
         self.pending.touched.push(number);
         let ticket = Arc::new(number);
         let module = module.cloned();

@@ -1,11 +1,12 @@
 //! Puts off reductions that conflict, by unfolding the uses that they lead to.
 
-use super::recipe::{Recipe, Stage, body, last_terminal, product};
+use super::recipe::{Recipe, Stage, body, joined, last_terminal};
 use crate::ids::{NonterminalId, ProductionId};
 use crate::limits::{Budget, Limit, LimitExceeded};
 use crate::notation::Level;
 use crate::store::{Body, Journal, Store};
-use alloc::collections::{BTreeMap, BTreeSet};
+use crate::util::SortedIds;
+
 use alloc::{vec, vec::Vec};
 use hashbrown::HashMap;
 
@@ -22,12 +23,20 @@ pub(crate) type Site = (ProductionId, usize);
 /// The productions to delay, and the uses of their heads to unfold.
 #[derive(Default)]
 pub(crate) struct Delay {
-    pub productions: BTreeSet<ProductionId>,
-    pub sites: BTreeSet<Site>,
+    pub productions: SortedIds<ProductionId>,
+    /// Ascending.
+    pub sites: Vec<Site>,
+}
+
+/// What one round of the search has unfolded.
+pub(crate) enum Delayed {
+    Some,
+    Nothing,
+    OutOfRoom,
 }
 
 /// What can stand in place of each divided nonterminal.
-type Ways = BTreeMap<NonterminalId, Vec<Recipe>>;
+type Ways = HashMap<NonterminalId, Vec<Recipe>>;
 
 impl Store {
     /// Whether the uses of its head can be unfolded without dividing the head's productions again.
@@ -60,31 +69,38 @@ impl Store {
         has_level || production.attributes.yields || production.attributes.priority.is_some()
     }
 
-    /// Makes one round of the search. It says whether it unfolded any site, or `None` if they need more
-    /// than `room` productions. Writing the productions of its nonterminals once into a written site takes no room.
+    /// Makes one round of the search. The sites may become `room` productions.
+    /// Writing the productions of its nonterminals once into a written site takes no room.
     pub fn delay(
         &mut self,
         Delay { productions, sites }: &Delay,
         room: &mut usize,
         journal: &mut Journal,
         budget: &mut Budget,
-    ) -> Result<Option<bool>, LimitExceeded> {
+    ) -> Result<Delayed, LimitExceeded> {
         self.unfolding.epoch += 1;
         journal.note_new_layout(None);
-        let mut ways: Ways = productions.iter().map(|&id| (self.productions[id].head, vec![])).collect();
-        let undivided: Vec<_> = ways.keys().copied().filter(|&head| self.nonterminals[head].rest.is_none()).collect();
-        let moved = self.divide(&undivided, productions, journal);
+        let mut ways = Ways::new();
+        let mut undivided = Vec::new();
+        for &id in productions.iter() {
+            let head = self.productions[id].head;
+            ways.entry(head).or_default();
+            if !self.is_delayed(id) {
+                undivided.push(head);
+            }
+        }
+        let moved = self.divide(&SortedIds::new(undivided), productions, journal);
         for (id, production) in self.laid_out() {
             if let Some(ways) = ways.get_mut(&production.head) {
                 ways.push(self.recipe(id));
             }
         }
-        let sites: Vec<_> = sites.iter().copied().collect();
+
         let mut unfolded = Vec::new();
         let mut makers = HashMap::<(NonterminalId, Body), usize>::new();
         for places in sites.chunk_by(|a, b| a.0 == b.0) {
             let id = moved.get(&places[0].0).copied().unwrap_or(places[0].0);
-            let Some(variants) = self.variants(id, places, &ways, room, budget)? else { return Ok(None) };
+            let Some(variants) = self.variants(id, places, &ways, room, budget)? else { return Ok(Delayed::OutOfRoom) };
             if variants.iter().all(|variant| self.is_sound(id, variant)) {
                 for variant in &variants {
                     *makers.entry((self.productions[id].head, body(variant))).or_default() += 1;
@@ -95,31 +111,37 @@ impl Store {
         // One body made in two ways shows the grammar to be ambiguous. Neither goes first, so that order plays no part.
         unfolded
             .retain(|(id, variants)| variants.iter().all(|it| makers[&(self.productions[*id].head, body(it))] == 1));
-        let has_unfolded = !unfolded.is_empty();
+        if unfolded.is_empty() {
+            return Ok(Delayed::Nothing);
+        }
         for (id, variants) in unfolded {
             self.lift(id, journal);
             for recipe in variants {
                 self.lay_recipe(self.productions[id].head, recipe, journal);
             }
         }
-        Ok(Some(has_unfolded))
+        Ok(Delayed::Some)
     }
 
-    /// Gives each of the sorted `heads` a rest, for its productions that are not `delayed`. Returns
+    /// Gives each of the `heads` a rest, for its productions that are not `delayed`. Returns
     /// what those have become.
     fn divide(
         &mut self,
-        heads: &[NonterminalId],
-        delayed: &BTreeSet<ProductionId>,
+        heads: &SortedIds<NonterminalId>,
+        delayed: &SortedIds<ProductionId>,
         journal: &mut Journal,
-    ) -> BTreeMap<ProductionId, ProductionId> {
-        let of_heads = self.laid_out().filter(|(_, production)| heads.binary_search(&production.head).is_ok());
-        let others: Vec<_> = of_heads.map(|(id, _)| id).filter(|id| !delayed.contains(id)).collect();
-        for &head in heads {
+    ) -> HashMap<ProductionId, ProductionId> {
+        let mut others = Vec::new();
+        for (id, production) in self.laid_out() {
+            if heads.has(production.head) && !delayed.has(id) {
+                others.push(id);
+            }
+        }
+        for &head in heads.iter() {
             let rest = self.add_rest(head, journal);
             self.lay_recipe(head, Recipe::from_slice(&[Stage::Take(rest.into())]), journal);
         }
-        let mut moved = BTreeMap::new();
+        let mut moved = HashMap::new();
         for id in others {
             self.lift(id, journal);
             moved.insert(id, self.lay_recipe(self.last_rest(self.productions[id].head), self.recipe(id), journal));
@@ -158,7 +180,13 @@ impl Store {
             }
             budget.limits.check(Limit::Productions, count)?;
             budget.spend(count.saturating_mul(WORK_OF_A_VARIANT + recipe.len()))?;
-            variants = product(&variants, ways).collect();
+            let mut longer = Vec::new();
+            for variant in &variants {
+                for way in ways {
+                    longer.push(joined(variant, way));
+                }
+            }
+            variants = longer;
         }
         *room -= variants.len().saturating_sub(free).min(*room);
         Ok(Some(variants))

@@ -19,7 +19,8 @@ impl Store {
     pub fn spare_productions(&self, journal: &Journal) -> Vec<ProductionId> {
         let Some(footing) = &self.unfolding.footing else { return Vec::new() };
         let added: HashSet<_> = journal.added(self).collect();
-        let old: Vec<_> = self.live_productions().map(|(id, _)| id).filter(|id| !added.contains(id)).collect();
+        let mut old = self.live_production_ids();
+        old.retain(|id| !added.contains(id));
         footing.spare(self, &old)
     }
 

@@ -32,13 +32,14 @@ impl Store {
     pub fn lay_out(
         &mut self,
         journal: &mut Journal,
-        (until, scope_ends): (&[NonterminalId], ScopeEnds),
+        until: &[NonterminalId],
+        scope_ends: ScopeEnds,
         budget: &mut Budget,
     ) -> Result<(), Unlaid> {
         let added: SmallVec<[_; 4]> = journal.added(self).collect();
         let removed: SmallVec<[_; 4]> = journal.removed().collect();
         for &id in &removed {
-            for lost in self.laid_out_with(id).collect::<SmallVec<[_; 4]>>() {
+            for lost in self.laid_out_with(id) {
                 journal.lost.push(lost);
                 self.lift(lost, journal);
             }
@@ -46,46 +47,61 @@ impl Store {
         self.drop_orphans(journal);
         let is_inline = |id: &ProductionId| self.productions[*id].attributes.inline;
         if !self.is_unfolded() && !removed.iter().any(is_inline) {
-            added.into_iter().for_each(|id| self.lay(id, journal));
+            for &id in &added {
+                self.lay(id, journal);
+            }
             return Ok(());
         }
 
-        let new_scope_ends = until.iter().flat_map(|&head| self.inlined(head));
-        for id in added.iter().copied().filter(is_inline).chain(new_scope_ends) {
-            self.check_inline(id, scope_ends(self.productions[id].head))?;
+        for &id in &added {
+            if is_inline(&id) {
+                self.check_inline(id, scope_ends(self.productions[id].head))?;
+            }
+        }
+        for &head in until {
+            for id in self.inlined(head) {
+                self.check_inline(id, scope_ends(head))?;
+            }
         }
         let changes_uses = |id: &ProductionId| is_inline(id) || self.has_inlined(self.productions[*id].head.into());
-        if added.iter().chain(&removed).any(changes_uses)
+        if added.iter().any(changes_uses)
+            || removed.iter().any(changes_uses)
             || until.iter().any(|&head| self.nonterminals[head].rest.is_some())
         {
             return self.lay_out_anew(journal, budget);
         }
         self.follow_levels(journal);
-        match added.into_iter().try_for_each(|id| self.lay_written(id, journal, budget)) {
-            // Laid out plainly, that is a conflict like any other.
-            Err(Unlaid::Ambiguous { .. }) if self.has_delays() => self.lay_out_anew(journal, budget),
-            outcome => outcome,
+        for &id in &added {
+            match self.lay_written(id, journal, budget) {
+                // Laid out plainly, that is a conflict like any other.
+                Err(Unlaid::Ambiguous { .. }) if self.has_delays() => return self.lay_out_anew(journal, budget),
+                outcome => outcome?,
+            }
         }
+        Ok(())
     }
 
     /// Forgets how conflicts were unfolded.
     pub fn lay_out_anew(&mut self, journal: &mut Journal, budget: &mut Budget) -> Result<(), Unlaid> {
         self.lift_derived(journal);
         let mut pending = Vec::new();
-        for id in self.live_productions().map(|(id, _)| id).collect::<Vec<_>>() {
+        for id in self.live_production_ids() {
             let production = &self.productions[id];
             if production.body.iter().any(|&symbol| self.has_inlined(symbol)) || !production.is_laid_out {
                 self.lift(id, journal);
                 pending.push(id);
             }
         }
-        pending.into_iter().try_for_each(|id| self.lay_written(id, journal, budget))
+        for id in pending {
+            self.lay_written(id, journal, budget)?;
+        }
+        Ok(())
     }
 
     pub(super) fn lift_derived(&mut self, journal: &mut Journal) {
         self.unfolding.epoch += 1;
         journal.note_new_layout(None);
-        for id in self.unfolding.derived.clone() {
+        for id in self.derived() {
             self.lift(id, journal);
             self.drop_rests(self.productions[id].head, journal);
         }
@@ -137,7 +153,7 @@ impl Store {
         if !journal.terminals().any(|(id, before)| before.live && before.precedence != self.terminals[id].precedence) {
             return;
         }
-        for id in self.unfolding.derived.clone() {
+        for id in self.derived() {
             let recipe = self.recipe(id);
             if self.level_of(&recipe) != self.productions[id].attributes.level {
                 self.lift(id, journal);

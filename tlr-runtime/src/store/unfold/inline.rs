@@ -1,11 +1,12 @@
 //! Writes out the productions that are `inline` at each use.
 
-use super::recipe::{Recipe, Stage, product};
-use super::{Store, paired_with};
+use super::Store;
+use super::recipe::{Recipe, Stage, joined};
 use crate::error::MalformedKind::Inline;
 use crate::ids::{NonterminalId, ProductionId, SymbolId};
 use crate::limits::{Budget, Limit};
 use crate::store::apply::{Result, malformed};
+use crate::util::PutAll;
 use alloc::{format, vec, vec::Vec};
 
 /// In the steps of [`Limit::Work`], for each stage of a recipe.
@@ -18,7 +19,7 @@ impl Store {
     }
 
     pub(super) fn inlined(&self, head: NonterminalId) -> impl Iterator<Item = ProductionId> {
-        paired_with(&self.unfolding.inlined, head)
+        self.unfolding.inlined.paired_with(head)
     }
 
     pub(super) fn has_inlined(&self, symbol: SymbolId) -> bool {
@@ -54,22 +55,32 @@ impl Store {
         path.push(id);
         let mut recipes = vec![Recipe::new()];
         for &symbol in &self.productions[id].body {
-            let inlined: Vec<_> = symbol.nonterminal().into_iter().flat_map(|head| self.inlined(head)).collect();
-            let all = symbol.nonterminal().map_or(0, |head| self.nonterminals[head].productions as usize);
+            let mut inlined = Vec::new();
+            let mut all = 0;
+            if let Some(head) = symbol.nonterminal() {
+                inlined.put_all(self.inlined(head));
+                all = self.nonterminals[head].productions as usize;
+            }
             let mut ways = Vec::new();
             if inlined.is_empty() || inlined.len() < all {
                 ways.push(Recipe::from_slice(&[Stage::Take(symbol)]));
             }
             for inner in inlined {
-                ways.extend(self.written_out(inner, path, budget)?);
+                ways.append(&mut self.written_out(inner, path, budget)?);
             }
             if let [only] = &ways[..] {
                 budget.spend(recipes.len() * only.len() * WORK_OF_A_STAGE)?;
                 recipes.iter_mut().for_each(|recipe| recipe.extend_from_slice(only));
                 continue;
             }
-            let paid = |recipe: Recipe| budget.spend((1 + recipe.len()) * WORK_OF_A_STAGE).map(|()| recipe);
-            recipes = product(&recipes, &ways).map(paid).collect::<core::result::Result<_, _>>()?;
+            let mut longer = Vec::new();
+            for recipe in &recipes {
+                for way in &ways {
+                    budget.spend((1 + recipe.len() + way.len()) * WORK_OF_A_STAGE)?;
+                    longer.push(joined(recipe, way));
+                }
+            }
+            recipes = longer;
         }
         path.pop();
         for recipe in &mut recipes {

@@ -35,7 +35,7 @@ impl Store {
     pub fn share_list(&mut self, step: ProductionId, journal: &mut Journal) {
         let star = self.productions[step].head;
         let Some(plus) = self.plus_list(star) else { return };
-        for id in self.laid_out_with(step).collect::<Vec<_>>() {
+        for id in self.laid_out_with(step) {
             self.lift(id, journal);
         }
         self.lay_recipe(star, Recipe::from_slice(&[Stage::Take(plus.into()), Stage::Widen(step)]), journal);

@@ -14,7 +14,7 @@ mod lists;
 mod recipe;
 mod record;
 
-pub(crate) use delay::Delay;
+pub(crate) use delay::{Delay, Delayed};
 pub(crate) use draft::Completion;
 pub(crate) use follow::{ScopeEnds, Unlaid};
 pub(crate) use footing::Footing;
@@ -25,35 +25,28 @@ pub use record::RecordedStage;
 use super::{Journal, Role, Store, StoredProduction};
 use crate::ids::{NonterminalId, ProductionId, SymbolId};
 use crate::notation::{Attributes, Slot};
-use alloc::{collections::BTreeSet, sync::Arc, vec::Vec};
+use crate::util::{Gather, OrderedIds, OrderedPairs};
+use alloc::{sync::Arc, vec::Vec};
 use recipe::Recipe;
+use smallvec::SmallVec;
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Unfolding {
     /// The laid-out productions that nobody wrote.
-    derived: BTreeSet<ProductionId>,
+    derived: OrderedIds<ProductionId>,
     /// Each written production, with the derived ones that have it.
-    users: BTreeSet<(ProductionId, ProductionId)>,
+    users: OrderedPairs<ProductionId, ProductionId>,
     /// The live productions that are `inline`, by head.
-    inlined: BTreeSet<(NonterminalId, ProductionId)>,
+    inlined: OrderedPairs<NonterminalId, ProductionId>,
     /// Rises whenever conflicts have been unfolded, or that has been forgotten.
     epoch: u64,
     /// As of the last commit. There is one just if some conflict is unfolded.
     footing: Option<Arc<Footing>>,
 }
 
-/// The second halves of the pairs that begin with `first`.
-fn paired_with<K: Ord + Copy>(pairs: &BTreeSet<(K, ProductionId)>, first: K) -> impl Iterator<Item = ProductionId> {
-    pairs.range((first, ProductionId(0))..=(first, ProductionId(u32::MAX))).map(|&(_, second)| second)
-}
-
-fn set<T: Ord>(all: &mut BTreeSet<T>, item: T, is_in: bool) {
-    let _ = if is_in { all.insert(item) } else { all.remove(&item) };
-}
-
 impl Unfolding {
     pub fn set_inlined(&mut self, head: NonterminalId, id: ProductionId, live: bool) {
-        set(&mut self.inlined, (head, id), live);
+        self.inlined.set(head, id, live);
     }
 }
 
@@ -67,7 +60,7 @@ impl Store {
     /// Whether some unfolding is the answer to a conflict.
     pub fn has_delays(&self) -> bool {
         let shares_a_list = |id| matches!(self.productions[id].recipe.as_deref(), Some([.., Stage::Widen(_)]));
-        self.unfolding.derived.iter().any(|&id| self.is_delayed(id) || shares_a_list(id))
+        self.unfolding.derived.iter().any(|id| self.is_delayed(id) || shares_a_list(id))
     }
 
     /// Carries the unfolding over to the open transaction, unless the search might no longer find it.
@@ -99,8 +92,17 @@ impl Store {
     }
 
     /// The laid-out productions that have a written one in them, or are it.
-    fn laid_out_with(&self, id: ProductionId) -> impl Iterator<Item = ProductionId> {
-        paired_with(&self.unfolding.users, id).chain([id]).filter(|&id| self.productions[id].is_laid_out)
+    fn laid_out_with(&self, id: ProductionId) -> SmallVec<[ProductionId; 4]> {
+        let mut found: SmallVec<_> = self.unfolding.users.paired_with(id).gather();
+        if self.productions[id].is_laid_out {
+            found.push(id);
+        }
+        found
+    }
+
+    /// A copy of the list, so that the layout can be changed while it is read.
+    fn derived(&self) -> Vec<ProductionId> {
+        self.unfolding.derived.iter().gather()
     }
 
     /// For a rest, the nonterminal that it is the rest of.
@@ -135,9 +137,9 @@ impl Store {
         let production = &mut self.productions[id];
         production.is_laid_out = is_laid_out;
         let Some(recipe) = &production.recipe else { return };
-        set(&mut self.unfolding.derived, id, is_laid_out);
+        self.unfolding.derived.set(id, is_laid_out);
         for written in recipe.iter().filter_map(|stage| stage.reduced()) {
-            set(&mut self.unfolding.users, (written, id), is_laid_out);
+            self.unfolding.users.set(written, id, is_laid_out);
         }
     }
 

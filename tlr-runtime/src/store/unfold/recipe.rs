@@ -4,6 +4,7 @@ use super::Store;
 use crate::ids::{ProductionId, SymbolId, TerminalId};
 use crate::notation::Level;
 use crate::store::Body;
+use crate::util::Gather;
 use smallvec::SmallVec;
 
 /// A step of the parse that the written grammar would make.
@@ -44,7 +45,11 @@ impl Store {
         let production = &self.productions[id];
         match &production.recipe {
             Some(recipe) => Recipe::from_slice(recipe),
-            None => production.body.iter().map(|&symbol| Stage::Take(symbol)).chain([Stage::Reduce(id)]).collect(),
+            None => {
+                let mut recipe: Recipe = production.body.iter().map(|&symbol| Stage::Take(symbol)).gather();
+                recipe.push(Stage::Reduce(id));
+                recipe
+            }
         }
     }
 
@@ -61,15 +66,20 @@ impl Store {
     /// That of the outermost production. If that has neither a level nor a terminal, it takes that
     /// of the last shorthand or inline production in it, as if that were written in its place.
     pub(super) fn level_of(&self, recipe: &[Stage]) -> Level {
-        let mut lent = SmallVec::<[Option<Source>; 8]>::new();
+        let mut lent = alloc::vec::Vec::<Option<Source>>::new();
         let mut source = None;
         for &stage in recipe {
             let Stage::Reduce(id) = stage else {
-                lent.extend(stage.taken().map(|_| None));
+                if stage.taken().is_some() {
+                    lent.push(None);
+                }
                 continue;
             };
             let production = &self.productions[id];
-            let inner = lent.drain(lent.len() - production.body.len()..).flatten().last();
+            let mut inner = None;
+            for _ in &production.body {
+                inner = inner.or(lent.pop().flatten());
+            }
             source = match production.attributes.level {
                 Level::OfLastTerminal => last_terminal(&production.body).map(Source::Terminal).or(inner),
                 stated => Some(Source::Stated(stated)),
@@ -92,7 +102,9 @@ pub(super) fn last_terminal(body: &[SymbolId]) -> Option<TerminalId> {
     body.iter().rev().find_map(|symbol| symbol.terminal())
 }
 
-/// Each recipe of `heads`, followed by each of `tails`.
-pub(super) fn product<'r>(heads: &'r [Recipe], tails: &'r [Recipe]) -> impl Iterator<Item = Recipe> + 'r {
-    heads.iter().flat_map(move |head| tails.iter().map(move |tail| head.iter().chain(tail).copied().collect()))
+/// One recipe, followed by the other.
+pub(super) fn joined(first: &[Stage], second: &[Stage]) -> Recipe {
+    let mut recipe = Recipe::from_slice(first);
+    recipe.extend_from_slice(second);
+    recipe
 }

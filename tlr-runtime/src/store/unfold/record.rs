@@ -7,7 +7,8 @@ use crate::ids::{NonterminalId, ProductionId, SymbolId, SymbolKind, TerminalId};
 use crate::limits::Budget;
 use crate::notation::Term;
 use crate::store::{Body, Journal, StoredProduction};
-use alloc::collections::BTreeSet;
+use crate::util::SortedIds;
+
 use alloc::vec::Vec;
 use hashbrown::{HashMap, HashSet};
 
@@ -39,58 +40,77 @@ impl Record {
         let nonterminal = |old| symbol(NonterminalId(old).into())?.nonterminal();
         let production = |old| {
             let (head, body) = self.productions.get(&ProductionId(old))?;
-            let body: Body = body.iter().map(|&old| symbol(old)).collect::<Option<_>>()?;
-            store.find(nonterminal(head.0)?, &body)
+            let mut new_body = Body::new();
+            for &old in body {
+                new_body.push(symbol(old)?);
+            }
+            store.find(nonterminal(head.0)?, &new_body)
         };
-        let renumber = |&stage: &RecordedStage| {
-            Some(match stage {
+        let mut stages = Vec::new();
+        for &stage in &self.stages {
+            stages.push(match stage {
                 RecordedStage::Terminal(old) => RecordedStage::Terminal(symbol(TerminalId(old).into())?.terminal()?.0),
                 RecordedStage::Nonterminal(old, depth) => RecordedStage::Nonterminal(nonterminal(old)?.0, depth),
                 RecordedStage::Head(old, depth) => RecordedStage::Head(nonterminal(old)?.0, depth),
                 RecordedStage::Reduce(old) => RecordedStage::Reduce(production(old)?.0),
                 RecordedStage::Widen(old) => RecordedStage::Widen(production(old)?.0),
-            })
-        };
-        self.stages.iter().map(renumber).collect()
+            });
+        }
+        Some(stages)
     }
 }
 
 impl Store {
     /// The derived productions, and the written ones that are laid out beside their own variants.
-    fn recorded(&self) -> BTreeSet<ProductionId> {
-        let derived = self.unfolding.derived.iter().copied();
-        let outermost = derived.clone().filter_map(|id| self.outermost(id));
-        outermost.filter(|&id| self.productions[id].is_laid_out).chain(derived).collect()
+    fn recorded(&self) -> SortedIds<ProductionId> {
+        let mut recorded = self.derived();
+        for id in self.unfolding.derived.iter() {
+            if let Some(outermost) = self.outermost(id)
+                && self.productions[outermost].is_laid_out
+            {
+                recorded.push(outermost);
+            }
+        }
+        SortedIds::new(recorded)
     }
 
     pub fn recorded_stages(&self) -> Vec<RecordedStage> {
-        self.stages_of(self.recorded())
+        self.stages_of(&self.recorded())
     }
 
     /// The record of all that is laid out for some written productions, which alone have the symbols `own`.
     pub(super) fn stages_of_part(&self, written: &[ProductionId], own: &[SymbolId]) -> Vec<RecordedStage> {
-        let mut laid_out: BTreeSet<_> = written.iter().flat_map(|&id| self.laid_out_with(id)).collect();
-        laid_out.extend(own.iter().filter_map(|symbol| symbol.nonterminal()).flat_map(|id| self.steps_to_rests(id)));
-        self.stages_of(laid_out)
+        let mut laid_out = Vec::new();
+        for &id in written {
+            laid_out.extend_from_slice(&self.laid_out_with(id));
+        }
+        for symbol in own {
+            if let Some(id) = symbol.nonterminal() {
+                laid_out.append(&mut self.steps_to_rests(id));
+            }
+        }
+        self.stages_of(&SortedIds::new(laid_out))
     }
 
     /// Lays out such a record in place of those written productions.
     pub(super) fn lay_out_copy(&mut self, UnfoldedCopy { productions, stages }: UnfoldedCopy, journal: &mut Journal) {
-        for id in productions.into_iter().flat_map(|id| self.laid_out_with(id)).collect::<Vec<_>>() {
-            self.lift(id, journal);
+        for &written in &productions {
+            for id in self.laid_out_with(written) {
+                self.lift(id, journal);
+            }
         }
         for (head, recipe) in self.recipes_of(&stages, journal) {
             self.lay_recipe(head, recipe, journal);
         }
     }
 
-    fn stages_of(&self, laid_out: BTreeSet<ProductionId>) -> Vec<RecordedStage> {
+    fn stages_of(&self, laid_out: &[ProductionId]) -> Vec<RecordedStage> {
         let locate = |id: NonterminalId| {
             let owner = self.owner(id);
             (owner.0, self.rests(owner).take_while(|&rest| rest != id).count() as u32)
         };
         let mut stages = Vec::new();
-        for id in laid_out {
+        for &id in laid_out {
             stages.extend(self.recipe(id).into_iter().map(|stage| match stage {
                 Stage::Reduce(id) => RecordedStage::Reduce(id.0),
                 Stage::Widen(id) => RecordedStage::Widen(id.0),
@@ -116,12 +136,18 @@ impl Store {
             outermost.extend(recipe.last().and_then(|stage| stage.reduced()));
         }
         let mut divided = Vec::new();
-        for id in self.unfolding.derived.clone().into_iter().filter(|id| !kept.contains(id)) {
+        for id in self.derived() {
+            if kept.contains(&id) {
+                continue;
+            }
             self.lift(id, journal);
             divided.push(self.owner(self.productions[id].head));
         }
         self.drop_rests_beyond(stages, divided, journal);
-        for id in self.live_productions().map(|(id, _)| id).filter(|id| !kept.contains(id)).collect::<Vec<_>>() {
+        for id in self.live_production_ids() {
+            if kept.contains(&id) {
+                continue;
+            }
             let production = &self.productions[id];
             if production.attributes.inline || outermost.contains(&id) {
                 self.lift(id, journal);
@@ -186,15 +212,19 @@ impl Store {
             return record;
         }
         record.stages = self.recorded_stages();
-        for derived in self.recorded() {
-            let StoredProduction { head, body, .. } = &self.productions[derived];
-            let mut symbols: Body = body.iter().chain([&(*head).into()]).map(|&it| self.as_written(it)).collect();
-            for id in self.ingredients(derived) {
-                let written = &self.productions[id];
-                symbols.extend(written.body.iter().copied().chain([written.head.into()]));
-                record.productions.insert(id, (written.head, written.body.clone()));
+        let mut note_symbols = |head: NonterminalId, body: &[SymbolId]| {
+            for &symbol in body.iter().chain([&head.into()]) {
+                let symbol = self.as_written(symbol);
+                record.symbols.insert(symbol, self.term(symbol).clone());
             }
-            record.symbols.extend(symbols.into_iter().map(|symbol| (symbol, self.term(symbol).clone())));
+        };
+        for &derived in self.recorded().iter() {
+            note_symbols(self.productions[derived].head, &self.productions[derived].body);
+            for id in self.ingredients(derived) {
+                let StoredProduction { head, body, .. } = &self.productions[id];
+                note_symbols(*head, body);
+                record.productions.insert(id, (*head, body.clone()));
+            }
         }
         record
     }

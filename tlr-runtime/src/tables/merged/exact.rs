@@ -11,7 +11,7 @@
 use super::{Entry, ListId, Merged, read};
 use crate::tables::follows::Origin;
 use crate::tables::{Action, Follows, RuleId, State, States, SymbolNumber};
-use crate::util::{Cell, Idx, bits};
+use crate::util::{Cell, Gather, Idx, bits};
 use alloc::{sync::Arc, vec, vec::Vec};
 use hashbrown::{HashMap, HashSet};
 use smallvec::SmallVec;
@@ -117,12 +117,12 @@ impl<'m> Merged<'m> {
                 pending.push(core::mem::replace(&mut origin, unknown));
                 continue;
             }
-            let inherited: SmallVec<[_; 2]> = self.rises(origin, profile).filter_map(|it| follows.get(it)).collect();
+            let inherited: Vec<_> = self.rises(origin, profile).filter_map(|rise| follows.get(rise)).gather();
             let mut columns = read_sets.entry(state).or_insert_with(|| self.read_set(state, profile)).clone();
             for set in &inherited {
                 bits::union(&mut columns, set);
             }
-            let same = inherited.into_iter().find(|set| **set == *columns);
+            let same = inherited.iter().find(|set| ***set == *columns).cloned();
             follows.set(origin, same.unwrap_or_else(|| columns.into()));
         }
     }

@@ -5,7 +5,7 @@ use super::row::{Exception, Row, Rows};
 use super::{Codes, Entry, ListId, SET_BITS, symbol_bits};
 use crate::limits::{Budget, Limit, LimitExceeded, Limits};
 use crate::tables::{Action, Automaton, CoreId, SymbolNumber};
-use crate::util::{Cell, Idx, IndexVec, SliceInterner, bits, index, sort_and_dedup, sort_by_number};
+use crate::util::{Cell, Idx, IndexVec, SliceInterner, bits, index, sort_and_dedup, sort_by_number, to_cells};
 use alloc::{vec, vec::Vec};
 
 index!(SetId);
@@ -116,7 +116,10 @@ impl<'a> Packer<'a> {
             return Entry::Plain(exception.otherwise);
         }
         let code = |action: Action| self.codes.encode(Entry::Plain(action));
-        let mut contest: Vec<_> = exception.rivals.iter().flat_map(|&(rule, action)| [rule.0, code(action)]).collect();
+        let mut contest = Vec::new();
+        for &(rule, action) in &exception.rivals {
+            contest.extend_from_slice(&[rule.0, code(action)]);
+        }
         contest.push(code(exception.otherwise));
         Entry::Contested(self.lists.intern(&contest).0)
     }
@@ -124,8 +127,7 @@ impl<'a> Packer<'a> {
     /// `None` if the columns take less room as cells, or no more sets can be numbered.
     fn set_of(&mut self, columns: &[u64]) -> Option<SetId> {
         let words = self.automaton.columns.len().div_ceil(32);
-        let count: u32 = columns.iter().map(|word| word.count_ones()).sum();
-        let is_worthwhile = count as usize >= words && self.sets.len() < 1 << SET_BITS;
+        let is_worthwhile = bits::count(columns) >= words && self.sets.len() < 1 << SET_BITS;
         is_worthwhile.then(|| self.sets.intern(&halves(columns)[..words]).0)
     }
 
@@ -160,17 +162,25 @@ impl<'a> Packer<'a> {
         let automaton = self.automaton;
         let rows: Vec<_> = (0..self.rows.len()).map(|row| &self.rows[RowId::new(row)]).collect();
         let (bases, comb) = displace(&rows, (1 << self.symbol_bits) - 1, automaton.width() + 1);
-        let states: Vec<_> = self.states.iter().flat_map(|&(row, defaults)| [bases[row.index()], defaults]).collect();
-        let rules = &automaton.rules.as_slice()[..automaton.first_augmented.index()];
-        let rules: Vec<_> = rules.iter().map(|it| self.beside(it.len, it.head.index())).collect::<Result<_, _>>()?;
+        let mut states = Vec::new();
+        for &(row, defaults) in &self.states {
+            states.extend_from_slice(&[bases[row.index()], defaults]);
+        }
+        let mut rules = Vec::new();
+        for rule in &automaton.rules.as_slice()[..automaton.first_augmented.index()] {
+            rules.push(self.beside(rule.len, rule.head.index())?);
+        }
 
         let parts = [&states, &rules, &self.usual, self.sets.elements(), &comb, self.lists.bounds()];
-        let header = [automaton.heads, automaton.width()].into_iter().chain(parts.map(<[u32]>::len));
-        let mut cells: Vec<Cell> = header.map(|number| (number as u32).to_le_bytes()).collect();
-        for part in parts.into_iter().chain([self.lists.elements()]) {
-            cells.extend(part.iter().map(|number| number.to_le_bytes()));
+        let mut numbers = vec![automaton.heads as u32, automaton.width() as u32];
+        for part in &parts {
+            numbers.push(part.len() as u32);
         }
-        Ok(cells)
+        for part in &parts {
+            numbers.extend_from_slice(part);
+        }
+        numbers.extend_from_slice(self.lists.elements());
+        Ok(to_cells(&numbers))
     }
 }
 
@@ -194,5 +204,9 @@ fn usual_targets(automaton: &Automaton) -> Vec<u32> {
 }
 
 fn halves(set: &[u64]) -> Vec<u32> {
-    set.iter().flat_map(|&word| [word as u32, (word >> 32) as u32]).collect()
+    let mut halves = Vec::with_capacity(2 * set.len());
+    for &word in set {
+        halves.extend_from_slice(&[word as u32, (word >> 32) as u32]);
+    }
+    halves
 }

@@ -8,7 +8,7 @@ use crate::tables::lookahead::Lookaheads;
 use crate::tables::skeleton::Resolution;
 use crate::tables::sources::Sources;
 use crate::tables::{Action, Automaton, Column, CoreId, Item, RuleId, State};
-use crate::util::{Idx, bits, sort_by_cached_key, sort_by_key};
+use crate::util::{Idx, bits, sort_by_key};
 use alloc::vec::Vec;
 use smallvec::SmallVec;
 
@@ -56,9 +56,17 @@ pub(super) struct Rows<'a> {
 impl<'a> Rows<'a> {
     pub fn new(automaton: &'a Automaton, budget: &mut Budget) -> Result<Self, LimitExceeded> {
         let sources = Sources::new(automaton, budget)?;
-        let doubtful: Vec<_> = automaton.cores().filter(|&core| is_doubtful(automaton, &sources, core)).collect();
-        let wanted = doubtful.iter().flat_map(|&core| reducible(automaton, core).map(move |item| (core, item)));
-        let lookaheads = Lookaheads::new(automaton, wanted, budget)?;
+        let mut doubtful = Vec::new();
+        let mut wanted = Vec::new();
+        for core in automaton.cores() {
+            if is_doubtful(automaton, &sources, core) {
+                doubtful.push(core);
+                for item in reducible(automaton, core) {
+                    wanted.push((core, item));
+                }
+            }
+        }
+        let lookaheads = Lookaheads::new(automaton, &wanted, budget)?;
         Ok(Self { automaton, sources, lookaheads, doubtful })
     }
 
@@ -71,9 +79,7 @@ impl<'a> Rows<'a> {
             lookahead: is_doubtful.then(|| self.lookaheads.of(core, item)),
         };
         let mut reductions: Vec<_> = reducible(automaton, core).map(reduction).collect();
-        sort_by_cached_key(&mut reductions, |it| {
-            it.lookahead.iter().flatten().map(|word| word.count_ones()).sum::<u32>()
-        });
+        sort_by_key(&mut reductions, |reduction| reduction.lookahead.as_deref().map_or(0, bits::count));
         let default = reductions.last().map_or(Action::Error, |widest| Action::Reduce(widest.rule));
 
         let mut exceptions = Vec::new();
@@ -83,7 +89,11 @@ impl<'a> Rows<'a> {
         if reductions.iter().any(|it| automaton.rules[it.rule].weight.level.is_some()) {
             budget.spend(reductions.len() * automaton.shifts(core).len())?;
             for &(symbol, target) in automaton.shifts(core) {
-                exceptions.extend(self.against_shift(core, &reductions, (automaton.column(symbol), target), budget)?);
+                if let Some(exception) =
+                    self.against_shift(core, &reductions, automaton.column(symbol), target, budget)?
+                {
+                    exceptions.push(exception);
+                }
             }
         }
         if reductions.len() > 1 {
@@ -105,7 +115,8 @@ impl<'a> Rows<'a> {
         &self,
         core: CoreId,
         reductions: &[Reduction],
-        (column, target): (Column, CoreId),
+        column: Column,
+        target: CoreId,
         budget: &mut Budget,
     ) -> Result<Option<Exception>, LimitExceeded> {
         let mut rivals = SmallVec::<[_; 2]>::new();

@@ -123,7 +123,7 @@ impl Footing {
         is_delicate |= weighed.iter().any(|&terminal| store.terminals[terminal].precedence.is_some());
 
         let mut footing = Self { is_delicate, weighed, near: Near::new(store), copies: Copies::default() };
-        let mut written: Vec<_> = store.live_productions().map(|(id, _)| id).collect();
+        let mut written = store.live_production_ids();
         // Most of a large grammar is names, and this spares them the search for clusters.
         written.retain(|&id| !(footing.is_now_far_or_name(store, id) && stands_alone(store, id)));
         let mut all = clusters(store, &written, is_delicate, &|members| !footing.are_far_or_names(store, members));
