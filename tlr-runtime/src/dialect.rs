@@ -10,7 +10,7 @@ use crate::parser::{Closures, Delta, Library, Options, Parser, SendDelta, Sendab
 use crate::stack::Stack;
 use crate::store::SettingId;
 use crate::trees::Trees;
-use crate::util::{IndexVec, index};
+use crate::util::{IndexVec, PutAll, index};
 use alloc::{boxed::Box, sync::Arc, vec::Vec};
 use core::fmt;
 use hashbrown::HashMap;
@@ -102,7 +102,7 @@ impl<L: for<'a> Language<'a>> DialectBuilder<L> {
         self.engine.set_up(&Delta::empty().load(name, &module).edits, &mut self.stack)?;
         let settings = self.engine.history().new_closures().to_vec();
         if !settings.is_empty() {
-            self.modules.owners.extend(settings.iter().map(|&(setting, _)| (setting, self.modules.list.next_id())));
+            self.modules.owners.put_all(settings.iter().map(|&(setting, _)| (setting, self.modules.list.next_id())));
             self.modules.list.push(Module { write: Box::new(write), edits: module.edits.list, settings });
         }
         Ok(self)

@@ -1,6 +1,7 @@
 //! A page that steps through a parse.
 
 use crate::parser::Event;
+use crate::util::Gather;
 use alloc::string::{String, ToString};
 use alloc::vec::Vec;
 use serde_json::{Value, json};
@@ -22,7 +23,7 @@ use serde_json::{Value, json};
 /// ```
 pub fn trace_page(title: &str, input: &str, events: &[Event], failure: Option<&str>) -> String {
     let failed = failure.map(|message| json!({ "is": "failure", "message": message }));
-    let steps: Vec<Value> = events.iter().map(step).chain(failed).collect();
+    let steps: Vec<Value> = events.iter().map(step).chain(failed).gather();
     // The page reads this as data and writes it only as text. With no `<`, nothing can end the
     // element that holds it.
     let data = json!({ "title": title, "input": input, "steps": steps }).to_string().replace('<', "\\u003c");

@@ -1,6 +1,7 @@
 //! Positions of another lexer that are not offsets.
 
 use crate::span::Span;
+use crate::util::PutAll;
 use alloc::vec::Vec;
 use core::cell::RefCell;
 use core::ops::Range;
@@ -26,7 +27,7 @@ impl<P> Positions<P> {
         tokens.into_iter().map(|item| {
             let (start, token, end) = item?;
             let mut all = self.0.borrow_mut();
-            all.extend([start, end]);
+            all.put_all([start, end]);
             Ok((token, Span { start: all.len() - 2, end: all.len() - 1 }))
         })
     }

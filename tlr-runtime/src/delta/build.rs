@@ -6,6 +6,7 @@ use crate::language::Language;
 use crate::notation::{Attached, Body, Edit, Kind, Level, Pattern, Precedence, Production, Slot, Term, terms};
 use crate::parser::{Action, Closures, Delta, DeltaClosure, Local, Stacks, Threading, Transform};
 use crate::span::Origin;
+use crate::util::PutAll;
 use crate::values::parts::{Arguments, ArgumentsAfter, Part};
 use crate::values::{Handle, Reduction, Symbol, Text, Values};
 use alloc::{sync::Arc, vec::Vec};
@@ -109,7 +110,7 @@ impl<'a, L: Language<'a>, M: Threading> Delta<'a, L, M> {
     fn assume(&mut self, body: &impl Part<'a, L>) {
         let mut assumed = Vec::new();
         body.assume(&mut assumed);
-        self.edits.list.extend(assumed.into_iter().map(|(name, slot)| Edit::Assume(name, slot)));
+        self.edits.list.put_all(assumed.into_iter().map(|(name, slot)| Edit::Assume(name, slot)));
     }
 
     fn add_with_action<H: Handle<'a, L>>(
@@ -204,7 +205,7 @@ impl<'a, L: Language<'a>, M: Threading> Delta<'a, L, M> {
         for edit in self.edits.list.drain(..) {
             let is_needed = uses_it(&edit);
             list.push(edit);
-            list.extend(is_needed.then(|| Edit::Hook(name.into(), hook)));
+            list.put_all(is_needed.then(|| Edit::Hook(name.into(), hook)));
         }
         self.edits.list = list;
         self.push(Edit::Hook(name.into(), hook))

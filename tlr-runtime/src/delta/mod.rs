@@ -10,6 +10,7 @@ use crate::language::Language;
 use crate::limits::Limits;
 use crate::notation::{Edit, Edits, read_deltas};
 use crate::parser::{Delta, Threading};
+use crate::util::Gather;
 use alloc::{format, vec::Vec};
 use core::fmt;
 
@@ -32,7 +33,7 @@ impl<'a, L: Language<'a>, M: Threading> Delta<'a, L, M> {
 
     /// Reads every `delta { … }` of `text`.
     pub fn read_all(text: &str, limits: &Limits) -> Result<Vec<Self>, GrammarError> {
-        Ok(read_deltas(text, limits)?.into_iter().map(Self::from_edits).collect())
+        Ok(read_deltas(text, limits)?.into_iter().map(Self::from_edits).gather())
     }
 
     pub(crate) fn read_one(text: &str, limits: &Limits) -> Result<Self, GrammarError> {

@@ -24,7 +24,7 @@ pub(crate) fn build_dfa(tokens: &[(Matcher, Accept)], bytes: usize) -> Result<Ow
     if let Some(dfa) = Product::build(tokens, bytes) {
         return Ok(dfa);
     }
-    let lasts: Vec<_> = (0..tokens.len().saturating_sub(1)).collect();
+    let lasts: Vec<_> = (0..tokens.len().saturating_sub(1)).gather();
     Err(TooLarge(lasts.partition_point(|&last| Product::build(&tokens[..=last], bytes).is_some())))
 }
 
@@ -117,10 +117,10 @@ impl Product<'_> {
             regex_places,
             trie,
             letters_of,
-            coarse: alphabet.samples.iter().map(|&sample| regexes.alphabet.letter(sample)).collect(),
+            coarse: alphabet.samples.iter().map(|&sample| regexes.alphabet.letter(sample)).gather(),
             ascii_letters: alphabet.ascii_letters(),
             templates: IndexVec::default(),
-            states: regexes.rows.ids().map(|state| (state, NO_WORD)).collect(),
+            states: regexes.rows.ids().map(|state| (state, NO_WORD)).gather(),
             offsets: HashMap::new(),
             rows: Vec::new(),
             matches: SliceInterner::with_capacity(tokens.len()),
@@ -216,7 +216,7 @@ impl Product<'_> {
     /// Best first, and ended by nothing.
     fn matches_in(&self, state: RegexState, nodes: Nodes) -> Vec<u32> {
         let mut places: Vec<_> =
-            self.regexes.rows[state].matches.iter().map(|&it| self.regex_places[it as usize]).collect();
+            self.regexes.rows[state].matches.iter().map(|&it| self.regex_places[it as usize]).gather();
         for node in nodes {
             places.extend_from_slice(&self.trie.nodes[node].ends);
         }

@@ -1,6 +1,6 @@
 //! Functions that scan what a regex cannot.
 
-use crate::util::Name;
+use crate::util::{Name, PutAll};
 use alloc::{boxed::Box, vec::Vec};
 use core::any::Any;
 
@@ -97,7 +97,7 @@ impl Hooks {
 
     pub fn set(&mut self, name: &str, hook: Option<AnyHook>) {
         self.0.retain(|(other, _)| other != name);
-        self.0.extend(hook.map(|hook| (name.into(), hook)));
+        self.0.put_all(hook.map(|hook| (name.into(), hook)));
     }
 
     pub fn iter(&self) -> impl Iterator<Item = &(Name, AnyHook)> {

@@ -1,5 +1,6 @@
 //! The literals that a regex matches too. A generated scanner matches the regex, and looks the word up.
 
+use crate::util::Gather;
 use alloc::{vec, vec::Vec};
 
 /// A key holds so many bytes of its word, and then the length.
@@ -45,7 +46,7 @@ fn slot(key: u64, multiplier: u64, slots: usize) -> usize {
 
 /// A multiplier and slots for keys that are sorted.
 pub(super) fn place(keys: &[u64]) -> Option<(u64, Vec<u16>)> {
-    let firsts: Vec<_> = (0..keys.len()).filter(|&place| place == 0 || keys[place - 1] != keys[place]).collect();
+    let firsts: Vec<_> = (0..keys.len()).filter(|&place| place == 0 || keys[place - 1] != keys[place]).gather();
     for bits in (2 * keys.len() + 1).ilog2() + 1..=MOST_SLOT_BITS {
         let mut taken_in = vec![0; 1 << bits];
         for attempt in 1..=TRIES_FOR_A_SIZE {

@@ -1,6 +1,7 @@
 //! What one terminal matches.
 
 use super::fold_case;
+use crate::util::Gather;
 use alloc::string::{String, ToString};
 use regex_syntax::hir::{Class, ClassUnicode, ClassUnicodeRange, Hir, HirKind};
 
@@ -14,7 +15,7 @@ pub(crate) enum Matcher {
 
 impl Matcher {
     pub fn caseless(text: &str) -> Self {
-        Self::Caseless(text.chars().map(fold_case).collect())
+        Self::Caseless(text.chars().map(fold_case).gather())
     }
 
     /// Parses a token's regex, or says what is wrong with it.

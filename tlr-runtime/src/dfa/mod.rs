@@ -22,7 +22,7 @@ pub use plan::{OtherBytes, PlannedState, ScannerPlan};
 pub use run::ByteSet;
 
 use crate::ids::TerminalId;
-use crate::util::{Cell, Idx, bits, index, sort_and_dedup};
+use crate::util::{Cell, Gather, Idx, PutAll, bits, index, sort_and_dedup};
 use alloc::vec::Vec;
 use hashbrown::HashSet;
 
@@ -219,14 +219,14 @@ impl<'d> Dfa<'d> {
     /// The states that some text leads to.
     pub(crate) fn reachable_states(self) -> Vec<DfaState> {
         let ranges: &[[Cell; 2]] = self.letters.as_chunks().0;
-        let mut letters: Vec<_> = ranges.iter().map(|range| u32::from_le_bytes(range[1])).collect();
+        let mut letters: Vec<_> = ranges.iter().map(|range| u32::from_le_bytes(range[1])).gather();
         sort_and_dedup(&mut letters);
         let mut seen = HashSet::new();
         let mut states = Vec::from([DfaState(self.start)]);
         let mut visited = 0;
         while let Some(&state) = states.get(visited) {
             let wide = letters.iter().map(|&letter| DfaState(run_of(self.wide_runs(state.index()), letter)));
-            states.extend(self.successors(state).chain(wide).filter(|&next| next.0 != 0 && seen.insert(next)));
+            states.put_all(self.successors(state).chain(wide).filter(|&next| next.0 != 0 && seen.insert(next)));
             visited += 1;
         }
         states

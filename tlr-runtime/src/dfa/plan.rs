@@ -5,7 +5,7 @@
 
 use super::keywords::{self, Keyword};
 use super::{Accept, Dfa, DfaState, Matcher, build_dfa};
-use crate::util::{Idx, sort_by_key};
+use crate::util::{Gather, Idx, sort_by_key};
 use alloc::{string::String, vec, vec::Vec};
 use hashbrown::HashMap;
 use regex_syntax::hir::literal::Extractor;
@@ -89,9 +89,9 @@ impl ScannerPlan {
             }
         }
         sort_by_key(&mut words, |&(key, ..)| key);
-        let (multiplier, slots) = keywords::place(&words.iter().map(|&(key, ..)| key).collect::<Vec<_>>())?;
+        let (multiplier, slots) = keywords::place(&words.iter().map(|&(key, ..)| key).gather::<Vec<_>>())?;
         let dfa = build_dfa(&others, bytes).ok()?;
-        let hosts: Vec<_> = words.iter().filter_map(|(_, word, _)| dfa.view().state_after(word)).collect();
+        let hosts: Vec<_> = words.iter().filter_map(|(_, word, _)| dfa.view().state_after(word)).gather();
         let states = minimised(dfa.view().planned_states(&hosts)?);
         (states.len() <= MOST_STATES).then_some(Self { states, multiplier, slots, words })
     }
@@ -154,7 +154,7 @@ fn minimised(states: Vec<PlannedState>) -> Vec<PlannedState> {
     let mut classes = vec![0; states.len()];
     loop {
         let in_classes = |state: &PlannedState| PlannedState {
-            next: state.next.iter().map(|next| next.map(|next| classes[next])).collect(),
+            next: state.next.iter().map(|next| next.map(|next| classes[next])).gather(),
             other_bytes: match state.other_bytes {
                 OtherBytes::LeadTo(next) => OtherBytes::LeadTo(classes[next]),
                 other => other,

@@ -5,7 +5,7 @@
 use super::alphabet::{Alphabet, Letter};
 use super::matcher::{characters, only};
 use super::nfa::{Nfa, NfaNode, NfaState};
-use crate::util::{Idx, IndexVec, SliceInterner, index, sort_by};
+use crate::util::{Gather, Idx, IndexVec, SliceInterner, index, sort_by};
 use alloc::{string::String, vec::Vec};
 use regex_syntax::hir::{ClassUnicode, Hir, HirKind};
 
@@ -38,7 +38,7 @@ impl Regexes {
         }
         sort_by(&mut sets, &|a, b| a.ranges().cmp(b.ranges()));
         sets.dedup();
-        let alphabet = Alphabet::new(&sets.iter().collect::<Vec<_>>());
+        let alphabet = Alphabet::new(&sets.iter().gather::<Vec<_>>());
         let (mut rows, mut start) = determinize(Nfa::new(regexes, &alphabet, bytes)?, &alphabet, bytes)?;
         // Two rounds merge most of what is alike; a full minimisation could take one for each state.
         for _ in 0..2 {

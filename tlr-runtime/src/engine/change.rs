@@ -13,7 +13,7 @@ use crate::span::{Origin, Span};
 use crate::stack::{NewTables, Rebuilt, Stack};
 use crate::store::{Checkpoint, Direction, Editor, Purpose, Scope, TokenCompiler};
 use crate::tables::{Follows, Skeleton, Table, Version};
-use crate::util::Name;
+use crate::util::{Gather, Name};
 use crate::validity::{Configuration, Staged, conservation, malformed, progress};
 use alloc::{boxed::Box, sync::Arc, vec::Vec};
 
@@ -143,7 +143,7 @@ impl Engine {
     pub fn open_scope(&mut self, stack: &Stack, until: &[Name], scope: Scope) {
         if !until.is_empty() {
             let heads = until.iter().filter_map(|name| self.grammar.store().nonterminal_named(name));
-            self.scopes.open(stack.depth() - 1, heads.collect(), scope);
+            self.scopes.open(stack.depth() - 1, heads.gather(), scope);
         }
     }
 

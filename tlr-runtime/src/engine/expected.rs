@@ -89,7 +89,7 @@ impl Engine {
         for opening in &grammar.binding().openings {
             let nonterminal = &store.nonterminals[opening.nonterminal];
             if nonterminal.is_open() && self.table.allows(stack, opening.placeholder) {
-                expected.extend([Expected::Open(store.name(opening.nonterminal.into()))]);
+                expected.add(Expected::Open(store.name(opening.nonterminal.into())));
             }
         }
         Ok(expected.sorted())

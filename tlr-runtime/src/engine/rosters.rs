@@ -26,7 +26,10 @@ impl Rosters {
         let ids = grammar.sharing().members(class);
         let members = ids.iter().map(|&id| Expected::terminal(grammar.store(), id));
         if ids.len() < CROWD {
-            return set.extend(members);
+            for member in members {
+                set.add(member);
+            }
+            return;
         }
         let roster = self.0.entry(class).or_insert_with(|| {
             let mut sorted = BTreeSet::new();

@@ -3,7 +3,7 @@
 use crate::ids::NonterminalId;
 use crate::notation::ChangeNumber;
 use crate::store::Scope;
-use crate::util::sort_by_key;
+use crate::util::{Gather, sort_by_key};
 use alloc::vec::Vec;
 use smallvec::SmallVec;
 
@@ -102,7 +102,7 @@ impl Scopes {
 
     pub fn close_all(&mut self) -> Vec<Scope> {
         self.groups.clear();
-        newest_first(self.open.drain(..).flat_map(|(_, scopes)| scopes).collect())
+        newest_first(self.open.drain(..).flat_map(|(_, scopes)| scopes).gather())
     }
 
     pub fn clear(&mut self) {

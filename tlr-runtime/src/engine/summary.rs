@@ -9,7 +9,7 @@ use crate::layout::{ClassId, ShapeId, ShapeKey};
 use crate::limits::LimitExceeded;
 use crate::stack::{Probe, Stack};
 use crate::tables::{Push, State, States};
-use crate::util::{sort, sort_by_key};
+use crate::util::{Gather, sort, sort_by_key};
 
 use alloc::string::ToString;
 use alloc::{format, vec, vec::Vec};
@@ -120,7 +120,7 @@ impl Engine {
             for &(beginning, column) in &beginnings {
                 if let Some(probe) = prober.make_ready(&Probe::new(stack, stack.depth()), column)? {
                     let places = probe.kept.min(stack.depth() - 1)..probe.depth();
-                    arrivals.insert(beginning, places.map(|at| probe.state_at(at)).collect());
+                    arrivals.insert(beginning, places.map(|at| probe.state_at(at)).gather());
                 }
             }
             Ok(arrivals)
@@ -193,7 +193,7 @@ impl Engine {
         for &beginning in arrivals.keys() {
             match beginning {
                 Beginning::Class(class) => self.caches.rosters.list(&grammar, class, &mut rest),
-                Beginning::Open(open) => rest.extend([Expected::Open(store.name(open.into()))]),
+                Beginning::Open(open) => rest.add(Expected::Open(store.name(open.into()))),
             }
         }
         summary.rest = rest.sorted();

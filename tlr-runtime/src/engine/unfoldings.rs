@@ -9,6 +9,7 @@ use crate::grammar::Case;
 use crate::ids::NonterminalId;
 use crate::limits::Budget;
 use crate::store::{Checkpoint, Record, Store};
+use crate::util::Gather;
 use smallvec::SmallVec;
 
 /// Each is `None` while the grammar in force is still that of its checkpoint.
@@ -30,7 +31,7 @@ impl Engine {
     /// The nonterminals at which a staged change is to end.
     pub(super) fn until(&self, change: Change) -> SmallVec<[NonterminalId; 2]> {
         let Change::Machine(edits, _) = change else { return SmallVec::new() };
-        edits.until.iter().filter_map(|name| self.grammar.store().nonterminal_named(name)).collect()
+        edits.until.iter().filter_map(|name| self.grammar.store().nonterminal_named(name)).gather()
     }
 
     pub(super) fn lay_out(&mut self, change: Change, input: Input, budget: &mut Budget) -> Result<(), GrammarError> {

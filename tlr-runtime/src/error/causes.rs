@@ -3,6 +3,7 @@
 //! [`Error`](super::Error) asks no more of that error than `Display`, so it cannot call `source` on it. Generated
 //! code knows the type, and copies the messages of the chain when the error is made.
 
+use crate::util::Gather;
 use alloc::{boxed::Box, string::String, string::ToString, vec::Vec};
 use core::error::Error;
 use core::fmt;
@@ -23,7 +24,7 @@ struct Cause {
 
 impl Causes {
     pub(crate) fn from(first: Option<&(dyn Error + 'static)>) -> Self {
-        let chain: Vec<_> = core::iter::successors(first, |&cause| cause.source()).take(MOST_CAUSES).collect();
+        let chain: Vec<_> = core::iter::successors(first, |&cause| cause.source()).take(MOST_CAUSES).gather();
         let link = |further, cause: &dyn Error| Self(Some(Box::new(Cause { message: cause.to_string(), further })));
         chain.into_iter().rev().fold(Self(None), link)
     }

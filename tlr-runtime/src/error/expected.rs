@@ -3,9 +3,9 @@
 //! A language may have a hundred thousand names, and its input as many errors. So an error keeps a
 //! large class of terminals as a shared [`Roll`], and lists it only when it is asked to.
 
-use crate::util::sort;
+use crate::util::{PutAll, sort};
 use alloc::{boxed::Box, format, string::String, sync::Arc, vec::Vec};
-use hashbrown::HashMap;
+use hashbrown::HashSet;
 use once_cell::race::OnceBox;
 
 /// How many a message names, if there are at least two more.
@@ -63,12 +63,15 @@ impl Roll {
         Self(Some(Arc::new(RollEntry { member, joins, earlier: self.clone() })))
     }
 
-    fn members(&self) -> impl Iterator<Item = &Expected> {
-        let mut newest = HashMap::new();
-        for entry in core::iter::successors(self.0.as_deref(), |entry| entry.earlier.0.as_deref()) {
-            newest.entry(&entry.member).or_insert(entry.joins);
+    fn add_members_to(&self, all: &mut Vec<Expected>) {
+        let mut seen = HashSet::new();
+        let mut roll = self;
+        while let Some(entry) = &roll.0 {
+            if seen.insert(&entry.member) && entry.joins {
+                all.push(entry.member.clone());
+            }
+            roll = &entry.earlier;
         }
-        newest.into_iter().filter(|&(_, joins)| joins).map(|(member, _)| member)
     }
 }
 
@@ -92,18 +95,18 @@ pub(crate) struct ExpectedSet {
 }
 
 impl ExpectedSet {
-    pub fn extend(&mut self, members: impl IntoIterator<Item = Expected>) {
-        for member in members {
-            self.len += 1;
-            self.bytes += member.bytes();
-            self.listed.push(member);
-        }
+    pub fn add(&mut self, member: Expected) {
+        self.len += 1;
+        self.bytes += member.bytes();
+        self.listed.push(member);
     }
 
     /// `sorted` are the members of `roll`.
     pub fn add_crowd<'m>(&mut self, sorted: impl ExactSizeIterator<Item = &'m Expected>, roll: &Roll) {
         self.len += sorted.len().saturating_sub(SHOWN + 1);
-        self.extend(sorted.take(SHOWN + 1).cloned());
+        for member in sorted.take(SHOWN + 1) {
+            self.add(member.clone());
+        }
         self.crowds.push(roll.clone());
     }
 
@@ -135,8 +138,10 @@ impl ExpectedSet {
             return &self.listed;
         }
         self.all.get_or_init(|| {
-            let members = self.listed.iter().chain(self.crowds.iter().flat_map(Roll::members));
-            let mut all: Vec<_> = members.cloned().collect();
+            let mut all = self.listed.clone();
+            for crowd in &self.crowds {
+                crowd.add_members_to(&mut all);
+            }
             sort(&mut all);
             all.dedup();
             Box::new(all)
@@ -147,7 +152,7 @@ impl ExpectedSet {
     pub fn in_prose(&self, mut words: Vec<String>) -> String {
         let room = SHOWN.saturating_sub(words.len());
         let shown = if self.len > room + 1 { room } else { self.len }.min(self.listed.len());
-        words.extend(self.listed[..shown].iter().map(Expected::in_prose));
+        words.put_all(self.listed[..shown].iter().map(Expected::in_prose));
         if shown < self.len {
             words.push(format!("one of {} others", self.len - shown));
         }

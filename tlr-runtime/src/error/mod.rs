@@ -27,17 +27,18 @@ pub use repair::{Mend, Repair};
 pub use syntax::SyntaxError;
 pub(crate) use syntax::{Opening, Summary};
 
+use crate::util::{Gather, PutAll};
 use alloc::string::String;
 
 /// Input text made fit for one line of a message.
 pub(crate) fn excerpt(text: &str) -> String {
     const LONGEST: usize = 48;
-    let words: alloc::vec::Vec<_> = text.split_whitespace().take(LONGEST).collect();
+    let words: alloc::vec::Vec<_> = text.split_whitespace().take(LONGEST).gather();
     let line = if words.is_empty() { String::from(text) } else { words.join(" ") };
     let mut printable = String::new();
     for character in shortened(&line, LONGEST) {
         if character.is_control() {
-            printable.extend(character.escape_default());
+            printable.put_all(character.escape_default());
         } else {
             printable.push(character);
         }

@@ -3,6 +3,7 @@
 use super::{Cited, Conflict, Malformed};
 use crate::limits::LimitExceeded;
 use crate::span::Location;
+use crate::util::PutAll;
 use alloc::{boxed::Box, format, string::String, vec::Vec};
 use core::fmt;
 
@@ -147,7 +148,7 @@ impl Refusal {
         if !self.0.edits.is_empty() {
             let edits = self.0.edits.join("; ");
             text += "\nthe change: ";
-            text.extend(super::shortened(&edits, SHOWN));
+            text.put_all(super::shortened(&edits, SHOWN));
         }
         text
     }

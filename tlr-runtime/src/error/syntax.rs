@@ -2,6 +2,7 @@
 
 use super::{Expected, ExpectedSet, Repair};
 use crate::span::{Location, Span};
+use crate::util::Gather;
 use alloc::string::{String, ToString};
 use alloc::{boxed::Box, format, vec::Vec};
 use core::fmt;
@@ -122,7 +123,7 @@ impl SyntaxError {
     pub(crate) fn expectation(&self) -> String {
         let mut rest = self.help.summary.as_ref().map_or(&self.expected, |summary| &summary.rest).clone();
         let closers = self.help.closers.iter().filter(|closer| rest.remove(closer)).map(Expected::in_prose);
-        let words = closers.chain(self.help.summary.iter().flat_map(|summary| summary.phrases.clone())).collect();
+        let words = closers.chain(self.help.summary.iter().flat_map(|summary| summary.phrases.clone())).gather();
         rest.in_prose(words)
     }
 
@@ -135,7 +136,7 @@ impl SyntaxError {
     pub(crate) fn notes(&self) -> impl Iterator<Item = String> {
         let suggestion =
             self.help.misspelling.iter().map(|[word, meant]| format!("did you mean `{meant}`, and not `{word}`?"));
-        let repairs: Vec<_> = self.help.repairs.iter().map(Repair::to_string).collect();
+        let repairs: Vec<_> = self.help.repairs.iter().map(Repair::to_string).gather();
         let repairs = (!repairs.is_empty()).then(|| format!("to go on, {}", repairs.join("; or ")));
         suggestion.chain(repairs)
     }

@@ -6,6 +6,7 @@ use crate::error::{Advice, Cited};
 use crate::notation::{Form, Term};
 use crate::tables::trials::{Change, Remaining, Trials};
 use crate::tables::{Column, Rival, RuleId, SymbolNumber};
+use crate::util::{Gather, PutAll};
 use alloc::string::String;
 use alloc::{format, vec, vec::Vec};
 
@@ -57,9 +58,9 @@ impl Adviser<'_, '_> {
         let operator = choice.unranked?;
         let next = automaton.column(choice.next);
         let mut operators = vec![operator];
-        operators.extend((next != operator && automaton.columns[next].is_none()).then_some(next));
+        operators.put_all((next != operator && automaton.columns[next].is_none()).then_some(next));
         self.settles(&Change::Rank(&operators, SOME_LEVEL)).then_some(())?;
-        let all: Vec<_> = operators.iter().map(|&it| self.names.symbol(automaton.sym(it))).collect();
+        let all: Vec<_> = operators.iter().map(|&it| self.names.symbol(automaton.sym(it))).gather();
         let name = all[0].clone();
         Some(match automaton.columns[operator] {
             Some(_) => {
@@ -97,7 +98,7 @@ impl Adviser<'_, '_> {
         let skeleton = self.trials.skeleton;
         let choices = inlinable.chunks(1).chain((inlinable.len() > 1).then_some(inlinable));
         let mut works = |chosen: &&[(RuleId, &Cited)]| {
-            let rules: Vec<_> = chosen.iter().map(|&(rule, _)| rule).collect();
+            let rules: Vec<_> = chosen.iter().map(|&(rule, _)| rule).gather();
             let mentions_one = |user: RuleId| {
                 rules.iter().any(|&rule| automaton.body(user).contains(&automaton.rules[rule].head.into()))
             };
@@ -115,8 +116,7 @@ impl Adviser<'_, '_> {
             left.is_empty() || self.trials.after(&Change::Remove(&[])).ok().flatten().is_some_and(was_there)
         };
         let chosen = choices.into_iter().find(|chosen| works(chosen))?;
-        let list =
-            chosen.iter().map(|(_, cited)| format!("`{}`", cited.production())).collect::<Vec<_>>().join(" and ");
+        let list = chosen.iter().map(|(_, cited)| format!("`{}`", cited.production())).gather::<Vec<_>>().join(" and ");
         Some((Advice::Inline(list.clone()), format!("the parser has to decide too early; mark {list} `inline`")))
     }
 

@@ -6,7 +6,7 @@
 
 use super::Names;
 use crate::tables::{Automaton, CoreId, Item, Rival, RuleId, SymbolNumber};
-use crate::util::{IndexVec, index};
+use crate::util::{Gather, IndexVec, PutAll, index};
 use alloc::{collections::VecDeque, format, string::String, vec, vec::Vec};
 use hashbrown::{HashMap, HashSet};
 
@@ -76,7 +76,7 @@ pub(super) fn find(
             }
             let kernels = [a, b].into_iter().flat_map(|link| automaton.kernel(search.entries[link].core));
             let wanted: Vec<SymbolNumber> =
-                if read == 0 { vec![next] } else { kernels.map(|&item| automaton.after[item]).collect() };
+                if read == 0 { vec![next] } else { kernels.map(|&item| automaton.after[item]).gather() };
             spent += wanted.len();
             for sym in wanted.into_iter().filter(|_| read < MOST_SYMBOLS_READ) {
                 let is_permitted = |_: &_| search.permits(a, sym) && search.permits(b, sym);
@@ -145,7 +145,7 @@ impl Search<'_> {
             for item in self.automaton.completed(self.entries[stacks[next]].core) {
                 let reduced = self.reduce(stacks[next], item);
                 let is_new = |&new: &Link| stacks.iter().all(|&old| self.entries[old].spine != self.entries[new].spine);
-                stacks.extend(reduced.filter(is_new));
+                stacks.put_all(reduced.filter(is_new));
             }
             next += 1;
         }
@@ -161,7 +161,7 @@ impl Search<'_> {
             }
         }
         let draw = |side: usize, style| {
-            let words: Vec<_> = forests[side].iter().flat_map(|&link| self.draw(names, link, style)).collect();
+            let words: Vec<_> = forests[side].iter().flat_map(|&link| self.draw(names, link, style)).gather();
             words.join(" ")
         };
         let grouped = [draw(0, Style::Groups), draw(1, Style::Groups)];
@@ -173,7 +173,7 @@ impl Search<'_> {
     fn draw(&self, names: &Names, link: Link, style: Style) -> Vec<String> {
         let Some((rule, children)) = &self.entries[link].reduced else { return names.example(self.entries[link].sym) };
         let inner: Vec<_> =
-            children.iter().map(|&child| self.draw(names, child, style)).filter(|words| !words.is_empty()).collect();
+            children.iter().map(|&child| self.draw(names, child, style)).filter(|words| !words.is_empty()).gather();
         match style {
             Style::Groups if inner.len() > 1 => vec![format!("⟦{}⟧", inner.concat().join(" "))],
             Style::Names => vec![format!("{}⟦{}⟧", names.head(*rule), inner.concat().join(" "))],

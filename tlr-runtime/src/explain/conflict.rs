@@ -4,6 +4,7 @@ use super::{Names, ambiguity};
 use crate::error::{Advice, Cited, Wording};
 use crate::ids::TerminalId;
 use crate::tables::{Automaton, Clash, Column, CoreId, Ending, Item, Rival, RuleId, SymbolNumber};
+use crate::util::{Gather, PutAll};
 use alloc::string::{String, ToString};
 use alloc::{format, vec, vec::Vec};
 
@@ -30,7 +31,7 @@ fn shifter(automaton: &Automaton, core: CoreId, column: Column, reduction: Item)
 impl<'c> Choice<'c> {
     pub fn of(clash: &'c Clash, automaton: &Automaton) -> Option<Self> {
         let &Clash::Choice { ref stack, column, reduction, rival, unranked } = clash else { return None };
-        let symbols = stack.iter().filter_map(|&core| automaton.entered_by(core)).collect();
+        let symbols = stack.iter().filter_map(|&core| automaton.entered_by(core)).gather();
         let other = match rival {
             Rival::Reduce(other) => other,
             Rival::Shift => shifter(automaton, stack[stack.len() - 1], column, reduction),
@@ -52,7 +53,7 @@ impl Names<'_> {
                 "make the symbols before it match some text, or move them",
             ),
         };
-        let lines: Vec<_> = cited.iter().flatten().map(|cited| format!("  by {cited}")).collect();
+        let lines: Vec<_> = cited.iter().flatten().map(|cited| format!("  by {cited}")).gather();
         Wording {
             advice: Advice::General,
             title,
@@ -80,9 +81,9 @@ impl Names<'_> {
             return self.unreachable(title, cited, overruled);
         }
         let example = choice.symbols.iter().flat_map(|&sym| self.example(sym));
-        let mut example: Vec<_> = example.chain(["•".into()]).collect();
+        let mut example: Vec<_> = example.chain(["•".into()]).gather();
         shorten(&mut example);
-        example.extend(self.example(choice.next));
+        example.put_all(self.example(choice.next));
         let mut lines = vec![format!("  example: {}", example.join(" "))];
         for ((word, item), cited) in [("either", choice.reduction), ("or", choice.other)].into_iter().zip(cited) {
             let verb = if self.automaton.after[item] == SymbolNumber::DONE { "ends" } else { "goes on" };
@@ -104,10 +105,10 @@ impl Names<'_> {
 
     /// No input leads there, so there is no example.
     fn unreachable(&self, title: String, cited: &[Option<Cited>], (rule, symbol): (RuleId, SymbolNumber)) -> Wording {
-        let body: String = self.automaton.body(rule).iter().map(|&it| format!(" {}", self.symbol(it))).collect();
+        let body: String = self.automaton.body(rule).iter().map(|&it| format!(" {}", self.symbol(it))).gather();
         let production = format!("`{} ->{body}`", self.head(rule));
         let symbol = self.symbol(symbol);
-        let rivals: Vec<_> = cited.iter().flatten().map(Cited::to_string).collect();
+        let rivals: Vec<_> = cited.iter().flatten().map(Cited::to_string).gather();
         let details = format!(
             "  between {}\n  no input gets that far, since precedence does not let the parser go on with {symbol} where {production} can end",
             rivals.join(" and ")
@@ -122,7 +123,7 @@ impl Names<'_> {
     fn reading(&self, choice: &Choice, item: Item) -> String {
         let rule = self.automaton.rule_of[item];
         let dot = self.automaton.dot(item);
-        let names = |syms: &[SymbolNumber]| syms.iter().map(|&sym| self.symbol(sym)).collect::<Vec<_>>();
+        let names = |syms: &[SymbolNumber]| syms.iter().map(|&sym| self.symbol(sym)).gather::<Vec<_>>();
         let mut words = names(&choice.symbols[..choice.symbols.len() - dot]);
         shorten(&mut words);
         let mut inside = names(self.automaton.body(rule));
@@ -132,7 +133,7 @@ impl Names<'_> {
         }
         words.push(format!("{}⟦{}⟧", self.head(rule), inside.join(" ")));
         if ends {
-            words.extend(["•".into(), self.symbol(choice.next)]);
+            words.put_all(["•".into(), self.symbol(choice.next)]);
         }
         words.join(" ")
     }

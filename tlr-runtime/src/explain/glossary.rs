@@ -7,7 +7,7 @@ use crate::layout::{Binding, Sharing};
 use crate::notation::{Level, Term};
 use crate::store::Store;
 use crate::tables::{Automaton, RuleId, SymbolNumber};
-use crate::util::{Idx, IndexVec};
+use crate::util::{Gather, Idx, IndexVec};
 use alloc::string::{String, ToString};
 
 /// It does not borrow the grammar, so an error can keep it.
@@ -66,7 +66,7 @@ impl<'s> Citations<'s> {
             }
         }
         let mut terms: IndexVec<SymbolNumber, _> =
-            terminals.iter().map(|it| it.map(|id| store.term(id.into()).clone())).collect();
+            terminals.iter().map(|it| it.map(|id| store.term(id.into()).clone())).gather();
         let heads = binding.nonterminals.pairs().map(|(head, &nonterminal)| (head.into(), nonterminal));
         for (symbol, nonterminal) in heads.chain(binding.openings.iter().map(|it| (it.placeholder, it.nonterminal))) {
             terms[symbol] = Some(store.term(store.as_written(nonterminal.into())).clone());

@@ -5,7 +5,7 @@ use crate::error::excerpt;
 use crate::ids::TerminalId;
 use crate::notation::Kind;
 use crate::tables::{Automaton, Head, Item, RuleId, SymbolNumber};
-use crate::util::{Idx, IndexVec};
+use crate::util::{Gather, Idx, IndexVec, PutAll};
 use alloc::string::{String, ToString};
 use alloc::{format, vec, vec::Vec};
 
@@ -65,7 +65,7 @@ impl<'n> Names<'n> {
         while let Some(sym) = pending.pop() {
             match self.automaton.as_head(sym).map(|head| self.shortest[head]) {
                 Some(Some((0, _))) => {}
-                Some(Some((_, rule))) => pending.extend(self.automaton.body(rule).iter().rev()),
+                Some(Some((_, rule))) => pending.put_all(self.automaton.body(rule).iter().rev().copied()),
                 Some(None) => words.push(self.symbol(sym)),
                 None => {
                     words.push(match self.glossary.terminal(sym).zip(self.glossary.term(sym).map(|term| &term.0)) {
@@ -86,7 +86,7 @@ impl<'n> Names<'n> {
     /// The item, with a dot.
     pub fn item(&self, item: Item) -> String {
         let rule = self.automaton.rule_of[item];
-        let mut symbols: Vec<_> = self.automaton.body(rule).iter().map(|&sym| self.symbol(sym)).collect();
+        let mut symbols: Vec<_> = self.automaton.body(rule).iter().map(|&sym| self.symbol(sym)).gather();
         symbols.insert(self.automaton.dot(item), "•".to_string());
         let head = if self.automaton.is_augmented(rule) { "$start".into() } else { self.head(rule) };
         format!("{head} -> {}", symbols.join(" "))

@@ -5,6 +5,7 @@ use crate::error::{Broken, Cited, NoProgress, excerpt};
 use crate::ids::{ProductionId, SymbolId, TerminalId};
 use crate::span::Span;
 use crate::store::Store;
+use crate::util::Gather;
 use alloc::{format, string::String, vec::Vec};
 
 /// Why a production is conserved.
@@ -44,7 +45,7 @@ impl Broken {
         let needed = match stored.body.get(..value) {
             None => "the whole production must stay".into(),
             Some(prefix) => {
-                let prefix: Vec<_> = prefix.iter().map(|&symbol| store.name(symbol)).collect();
+                let prefix: Vec<_> = prefix.iter().map(|&symbol| store.name(symbol)).gather();
                 format!("some production must still begin `{head} -> {}`", prefix.join(" "))
             }
         };
@@ -60,7 +61,7 @@ impl NoProgress {
     pub(crate) fn stack(store: &Store, symbols: impl ExactSizeIterator<Item = SymbolId>) -> Self {
         const SHOWN: usize = 8;
         let skipped = symbols.len().saturating_sub(SHOWN);
-        let symbols: Vec<_> = symbols.skip(skipped).map(|symbol| store.name(symbol)).collect();
+        let symbols: Vec<_> = symbols.skip(skipped).map(|symbol| store.name(symbol)).gather();
         let dots = if skipped > 0 { "… " } else { "" };
         Self(format!(
             "the input so far was read as `{dots}{}`, which the new grammar does not allow",

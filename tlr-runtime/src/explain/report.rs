@@ -8,7 +8,7 @@ use crate::ids::ProductionId;
 use crate::limits::{Budget, Limit, LimitExceeded, Limits};
 use crate::tables::trials::{Remaining, Trials};
 use crate::tables::{Automaton, Clash, Clashes, Rival, RuleId, Skeleton};
-use crate::util::{Idx, IndexVec, sort_by_key};
+use crate::util::{Gather, Idx, IndexVec, PutAll, sort_by_key};
 use alloc::string::ToString;
 use alloc::{format, sync::Arc, vec, vec::Vec};
 use core::cmp::Reverse;
@@ -83,7 +83,7 @@ impl Citations<'_> {
             let rules: Vec<_> = match (clash, Choice::of(clash, self.automaton)) {
                 (Clash::Endless(_, rules), _) => rules.clone(),
                 (_, choice) => {
-                    choice.iter().flat_map(|it| [it.reduction, it.other]).map(|it| self.automaton.rule_of[it]).collect()
+                    choice.iter().flat_map(|it| [it.reduction, it.other]).map(|it| self.automaton.rule_of[it]).gather()
                 }
             };
             let (cited, can_inline) = rules.iter().map(|&rule| (self.cite(rule), self.can_inline(rule))).unzip();
@@ -91,14 +91,14 @@ impl Citations<'_> {
             Cause { clash: clash.clone(), rules, cited, can_inline, refuses_level }
         };
         Findings {
-            causes: clashes.causes.iter().map(cause).collect(),
+            causes: clashes.causes.iter().map(cause).gather(),
             left_out: clashes
                 .left_out
                 .iter()
                 .filter_map(|it| self.written(self.automaton.rule_of[it.reduction]))
-                .collect(),
+                .gather(),
             unfolding_stopped_at: None,
-            written: skeleton.rules.ids().map(|rule| self.written(rule)).collect(),
+            written: skeleton.rules.ids().map(|rule| self.written(rule)).gather(),
             glossary: self.glossary.clone(),
             skeleton,
         }
@@ -124,7 +124,7 @@ impl Findings {
             let under_way = stack.iter().flat_map(|&core| automaton.kernel(core)).map(|&item| automaton.rule_of[item]);
             under_way.chain(cause.rules.iter().copied()).for_each(|rule| weights[rule] += 1);
         }
-        let mut suspects: Vec<_> = self.skeleton.rules.ids().filter(|&rule| self.written[rule].is_some()).collect();
+        let mut suspects: Vec<_> = self.skeleton.rules.ids().filter(|&rule| self.written[rule].is_some()).gather();
         sort_by_key(&mut suspects, |&rule| Reverse((weights[rule], rule)));
         let is_excused = |rule: &RuleId| self.written.get(rule.index()).copied().flatten().is_some_and(is_excused);
         let mut trials = Trials { automaton, skeleton: &self.skeleton, budget: trial_budget(limits) };
@@ -133,7 +133,7 @@ impl Findings {
         let is_near =
             |&(cut_off, rule): &(usize, RuleId)| cut_off == 0 || self.causes.iter().any(|it| it.rules.contains(&rule));
         let has_near = found.iter().any(is_near);
-        found.iter().filter(|it| is_near(it) || !has_near).filter_map(|&(_, rule)| self.written[rule]).collect()
+        found.iter().filter(|it| is_near(it) || !has_near).filter_map(|&(_, rule)| self.written[rule]).gather()
     }
 
     fn groups(&mut self, culprits: Vec<Cited>, added: Vec<Cited>) -> Vec<Group> {
@@ -151,12 +151,12 @@ impl Findings {
             return vec![Group { count, ..group(causes, culprits, Blame::Proven) }];
         }
         if !added.is_empty() {
-            let cited: Vec<_> = causes.iter().flat_map(|cause| cause.cited.iter().flatten()).cloned().collect();
+            let cited: Vec<_> = causes.iter().flat_map(|cause| cause.cited.iter().flatten()).cloned().gather();
             for leader in added.iter().filter(|it| added.len() > 1 && cited.contains(it)) {
-                let own: Vec<_> = causes.extract_if(.., |cause| cause.cites(leader)).collect();
-                groups.extend((!own.is_empty()).then(|| group(own, vec![leader.clone()], Blame::Added)));
+                let own: Vec<_> = causes.extract_if(.., |cause| cause.cites(leader)).gather();
+                groups.put_all((!own.is_empty()).then(|| group(own, vec![leader.clone()], Blame::Added)));
             }
-            groups.extend((!causes.is_empty()).then(|| group(causes, added, Blame::Added)));
+            groups.put_all((!causes.is_empty()).then(|| group(causes, added, Blame::Added)));
             return groups;
         }
         loop {
@@ -165,12 +165,12 @@ impl Findings {
             let most_shared = causes.iter().flat_map(|cause| cause.cited.iter().flatten()).max_by_key(share);
             let Some(leader) = most_shared.filter(|production| share(production) > 1).cloned() else { break };
             groups.push(group(
-                causes.extract_if(.., |cause| is_with(cause, &leader)).collect(),
+                causes.extract_if(.., |cause| is_with(cause, &leader)).gather(),
                 vec![leader],
                 Blame::Shared,
             ));
         }
-        groups.extend(causes.into_iter().map(|cause| group(vec![cause], Vec::new(), Blame::Shared)));
+        groups.put_all(causes.into_iter().map(|cause| group(vec![cause], Vec::new(), Blame::Shared)));
         groups
     }
 
@@ -186,7 +186,7 @@ impl Findings {
         let mut groups = self.groups(culprits, added);
         let place = |group: &Group| group.causes[0].cited.iter().flatten().next().map(Cited::written);
         sort_by_key(&mut groups, |group| (Reverse(group.count), place(group)));
-        let summaries: Vec<_> = groups.iter().map(Group::summary).collect();
+        let summaries: Vec<_> = groups.iter().map(Group::summary).gather();
         let Self { glossary, skeleton, left_out, unfolding_stopped_at, .. } = self;
         let report = Arc::new(Report::deferred(move || {
             let automaton =
@@ -197,7 +197,7 @@ impl Findings {
             let trials = &mut Trials { automaton, skeleton: &skeleton, budget: trial_budget(&limits) };
             let unfolding_helps = &mut || *helps.get_or_insert_with(|| unfolding.as_ref().is_some_and(|ask| ask()));
             let mut adviser = Adviser { names, trials, targets: Vec::new(), unfolding_helps };
-            let mut wordings: Vec<_> = groups.iter().map(|group| group.word(&mut adviser, &mut effort)).collect();
+            let mut wordings: Vec<_> = groups.iter().map(|group| group.word(&mut adviser, &mut effort)).gather();
             if let (Some(exceeded), Some(first)) = (unfolding_stopped_at, wordings.first_mut()) {
                 first.details += &format!("\n  the search for a way to decide this later gave up, as {exceeded}");
             }
@@ -208,7 +208,7 @@ impl Findings {
             let left_out = if place + 1 == count { left_out.len() } else { 0 };
             Conflict { kind, productions, leaders, left_out, report: report.clone(), place }
         };
-        summaries.into_iter().enumerate().map(conflict).collect()
+        summaries.into_iter().enumerate().map(conflict).gather()
     }
 }
 
@@ -220,10 +220,10 @@ impl Group {
             Clash::Choice { rival: Rival::Reduce(_), .. } => ConflictKind::ReduceReduce,
             Clash::Choice { rival: Rival::Shift, .. } => ConflictKind::ShiftReduce,
         };
-        let mut productions: Vec<_> = example.cited.iter().flatten().cloned().collect();
+        let mut productions: Vec<_> = example.cited.iter().flatten().cloned().gather();
         productions.dedup();
-        let leaders: Vec<_> = self.leaders.iter().take(MOST_NAMED).cloned().collect();
-        productions.extend(leaders.iter().filter(|leader| !example.cites(leader)).cloned());
+        let leaders: Vec<_> = self.leaders.iter().take(MOST_NAMED).cloned().gather();
+        productions.put_all(leaders.iter().filter(|leader| !example.cites(leader)).cloned());
         (kind, productions, if self.leads() { leaders } else { Vec::new() })
     }
 
@@ -242,10 +242,10 @@ impl Group {
             (_, choice) => self.word_choice(&choice.expect("it is not endless"), adviser, effort),
         };
         let named = |leaders: &[Cited], joint| {
-            leaders.iter().take(MOST_NAMED).map(Cited::to_string).collect::<Vec<_>>().join(joint)
+            leaders.iter().take(MOST_NAMED).map(Cited::to_string).gather::<Vec<_>>().join(joint)
         };
         if !self.leads() {
-            let unseen: Vec<_> = self.leaders.iter().filter(|leader| !example.cites(leader)).cloned().collect();
+            let unseen: Vec<_> = self.leaders.iter().filter(|leader| !example.cites(leader)).cloned().gather();
             let also =
                 (!unseen.is_empty()).then(|| format!("\n  it would also go away without {}", named(&unseen, ", or ")));
             return Wording { details: wording.details + &also.unwrap_or_default(), ..wording };
@@ -278,7 +278,7 @@ impl Group {
         let target = |cause: &Cause| {
             if let Clash::Choice { column, .. } = cause.clash { Some((cause.rules[0], column)) } else { None }
         };
-        adviser.targets = self.causes.iter().filter_map(target).collect();
+        adviser.targets = self.causes.iter().filter_map(target).gather();
         let ending = example
             .rules
             .iter()
@@ -286,7 +286,7 @@ impl Group {
             .zip(&example.can_inline)
             .take(if choice.rival == Rival::Shift { 1 } else { 2 });
         let inlinable: Vec<_> =
-            ending.filter_map(|((&rule, cited), &can)| Some((rule, cited.as_ref().filter(|_| can)?))).collect();
+            ending.filter_map(|((&rule, cited), &can)| Some((rule, cited.as_ref().filter(|_| can)?))).gather();
         let choice = &Choice { unranked: choice.unranked.filter(|_| !example.refuses_level), ..choice.clone() };
         let (advice, fix) = adviser.fix(choice, wording.ambiguous || is_unreachable, &inlinable).unwrap_or_else(|| {
             match &self.leaders[..] {

@@ -2,7 +2,7 @@
 
 use crate::error::{Cited, Error, ErrorKind, GrammarError, Reason, Refusal};
 use crate::span::{Location, Span};
-use crate::util::sort;
+use crate::util::{Gather, PutAll, sort};
 use alloc::string::{String, ToString};
 use alloc::{format, vec::Vec};
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
@@ -51,7 +51,10 @@ fn draw(lines: Lines, text: &str, title: &str, marks: &[(Span, &str)], details: 
         group = group.element(Snippet::source(&text[from..]).path(path).line_start(line).annotations(annotations));
     }
     let mut drawn = Renderer::plain().render(&[group]);
-    details.into_iter().for_each(|details| drawn.extend(["\n", details]));
+    if let Some(details) = details {
+        drawn.push('\n');
+        drawn.push_str(details);
+    }
     drawn
 }
 
@@ -61,8 +64,8 @@ fn in_one_file(path: &str, text: &str) -> impl Fn(usize) -> (String, usize) {
 
 fn cited(reason: &Reason) -> Vec<&Cited> {
     match reason {
-        Reason::Conflict(conflicts) => conflicts.iter().flat_map(|conflict| conflict.productions()).collect(),
-        Reason::NotConserved(broken) => broken.iter().map(|broken| broken.production()).collect(),
+        Reason::Conflict(conflicts) => conflicts.iter().flat_map(|conflict| conflict.productions()).gather(),
+        Reason::NotConserved(broken) => broken.iter().map(|broken| broken.production()).gather(),
         _ => Vec::new(),
     }
 }
@@ -77,7 +80,7 @@ impl Refusal {
         let here = self.location().map(|location| location.span());
         let declared =
             cited(self.reason()).into_iter().filter_map(|cited| Some((cited.declared()?.span(), cited.production())));
-        let mut marks: Vec<_> = declared.filter(|&(span, _)| Some(span) != here).collect();
+        let mut marks: Vec<_> = declared.filter(|&(span, _)| Some(span) != here).gather();
         sort(&mut marks);
         marks.dedup();
         marks.splice(..0, here.map(|here| (here, "")));
@@ -101,7 +104,7 @@ impl<E: Display> Error<E> {
                 let expectation = error.expectation();
                 let closing = format!("{} would close this", error.closer());
                 let mut marks = alloc::vec![(span, expectation.as_str())];
-                marks.extend(error.opening().map(|opening| (opening.span(), closing.as_str())));
+                marks.put_all(error.opening().map(|opening| (opening.span(), closing.as_str())));
                 let notes = error.hint.iter().cloned().chain(error.notes()).map(|note| format!("hint: {note}"));
                 let notes = notes.reduce(|all, note| all + "\n" + &note);
                 draw(lines, text, &error.title(), &marks, notes.as_deref())
@@ -129,9 +132,9 @@ impl GrammarError {
         let drawn = conflicts.iter().map(|conflict| {
             let others = conflict.productions().iter().filter(|&it| Some(it) != conflict.subject());
             let marks: Vec<_> =
-                conflict.subject().into_iter().chain(others).filter_map(Cited::written).map(mark).collect();
+                conflict.subject().into_iter().chain(others).filter_map(Cited::written).map(mark).gather();
             draw(lines, text, &conflict.wording().title, &marks, Some(&conflict.body()))
         });
-        drawn.collect::<Vec<_>>().join("\n\n")
+        drawn.gather::<Vec<_>>().join("\n\n")
     }
 }

@@ -5,6 +5,7 @@ use super::advice::SAME_TEXT;
 use crate::error::{Advice, Cited, Conflict, ConflictKind, GrammarError, Reason, Report, Wording};
 use crate::ids::ProductionId;
 use crate::store::{Store, Unlaid};
+use crate::util::Gather;
 use alloc::string::{String, ToString};
 use alloc::{format, sync::Arc, vec, vec::Vec};
 
@@ -13,11 +14,10 @@ pub(crate) fn unlaid(store: &Store, unlaid: Unlaid, input: Input) -> GrammarErro
         Unlaid::Refused(error) => return error,
         Unlaid::Ambiguous { body, ways } => (body, ways),
     };
-    let cite = |way: Vec<ProductionId>| way.into_iter().rev().map(|id| Cited::new(store, id, input)).collect();
+    let cite = |way: Vec<ProductionId>| way.into_iter().rev().map(|id| Cited::new(store, id, input)).gather();
     let ways: [Vec<Cited>; 2] = ways.map(cite);
-    let [first, second] =
-        ways.each_ref().map(|way| way.iter().map(Cited::to_string).collect::<Vec<_>>().join(" with "));
-    let phrase: Vec<String> = body.iter().map(|&symbol| store.name(symbol)).collect();
+    let [first, second] = ways.each_ref().map(|way| way.iter().map(Cited::to_string).gather::<Vec<_>>().join(" with "));
+    let phrase: Vec<String> = body.iter().map(|&symbol| store.name(symbol)).gather();
     let phrase = if phrase.is_empty() { "the empty text".into() } else { format!("`{}`", phrase.join(" ")) };
     let wording = Wording {
         advice: Advice::General,

@@ -11,7 +11,7 @@ use crate::notation::{Kind, Precedence, Scanning, Term, read_definition};
 use crate::span::Span;
 use crate::store::{RecordedStage, Stage};
 use crate::tables::{Action, Head, TableForm, WholeTable, whole_table};
-use crate::util::{Cell, Idx, to_cells};
+use crate::util::{Cell, Gather, Idx, to_cells};
 use alloc::{string::String, vec::Vec};
 
 /// A grammar's symbols and productions, in the order of their numbers.
@@ -164,21 +164,21 @@ pub fn compile(
         unfolding,
         is_unfolded: store.is_unfolded(),
         cells,
-        cores: cores.iter().map(|core| core.index()).collect(),
+        cores: cores.iter().map(|core| core.index()).gather(),
         rule_count: automaton.rules.len(),
         nonassoc,
         is_merged: form == TableForm::Merged,
         heads: automaton.heads,
         width: automaton.width(),
-        open: automaton.open.iter().map(open).collect(),
+        open: automaton.open.iter().map(open).gather(),
         rules: to_cells(&rules),
         scanning: store.scanning,
         terminal_records,
         terminal_texts,
         hooks,
-        modal: grammar.scanner().lexicon.modal().iter().map(|terminal| terminal.0).collect(),
-        lookaheads: grammar.lookahead_columns().iter().map(|column| column.0).collect(),
-        closers: grammar.repertoire().rare.iter().map(|terminal| terminal.0).collect(),
+        modal: grammar.scanner().lexicon.modal().iter().map(|terminal| terminal.0).gather(),
+        lookaheads: grammar.lookahead_columns().iter().map(|column| column.0).gather(),
+        closers: grammar.repertoire().rare.iter().map(|terminal| terminal.0).gather(),
         dfa,
         tokens,
     })
@@ -193,7 +193,7 @@ impl Grammar {
         let store = self.store();
         let lay_out = |(id, stored): (_, &crate::store::StoredProduction)| LaidOut {
             head: stored.head.index(),
-            body: stored.body.iter().map(|&symbol| store.term(symbol).clone()).collect(),
+            body: stored.body.iter().map(|&symbol| store.term(symbol).clone()).gather(),
             is_chain: matches!(stored.body[..], [only] if only.terminal().is_none()),
             span: stored.origin.written().unwrap_or_default().span(),
             mark: if let crate::store::Role::Mark(mark) = stored.role { Some(mark) } else { None },
@@ -206,19 +206,19 @@ impl Grammar {
         };
         let rule = |(id, stored): (_, &crate::store::StoredProduction)| TableRule {
             head: stored.head.index(),
-            body: stored.body.iter().map(|&symbol| store.term(store.as_written(symbol)).clone()).collect(),
-            stages: store.recipe(id).into_iter().map(stage).collect(),
+            body: stored.body.iter().map(|&symbol| store.term(store.as_written(symbol)).clone()).gather(),
+            stages: store.recipe(id).into_iter().map(stage).gather(),
         };
         Layout {
-            rules: store.laid_out().map(rule).collect(),
-            terminals: store.terminals.iter().map(|terminal| terminal.term.clone()).collect(),
+            rules: store.laid_out().map(rule).gather(),
+            terminals: store.terminals.iter().map(|terminal| terminal.term.clone()).gather(),
             nonterminals: store
                 .nonterminals
                 .ids()
                 .filter(|&id| store.is_initial_nonterminal(id))
                 .map(|id| store.term(id.into()).clone())
-                .collect(),
-            productions: store.live_productions().map(lay_out).collect(),
+                .gather(),
+            productions: store.live_productions().map(lay_out).gather(),
             warnings: self.warnings(),
         }
     }

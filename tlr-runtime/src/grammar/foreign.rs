@@ -7,7 +7,7 @@ use crate::limits::{Budget, Limits};
 use crate::notation::{Definition, Edit, Level, read_definition};
 use crate::span::{Location, Origin, Span};
 use crate::tables::{Item, Occurrence, find_clashes};
-use crate::util::Idx;
+use crate::util::{Gather, Idx};
 use alloc::{string::String, vec::Vec};
 
 /// Reads notation that was made from another tool's. `locate` finds a span of it in the original.
@@ -59,7 +59,7 @@ pub fn undecided(notation: &str, limits: &Limits) -> Result<Vec<Undecided>, Gram
         let terminal = citations.glossary.symbol(automaton.sym(found.column));
         Some(Undecided { state: found.core.index(), terminal, ending: written(found.reduction)?, rival })
     };
-    Ok(find_clashes(&automaton, &mut budget)?.occurrences.iter().filter_map(describe).collect())
+    Ok(find_clashes(&automaton, &mut budget)?.occurrences.iter().filter_map(describe).gather())
 }
 
 /// In yacc no level settles two reductions.

@@ -13,6 +13,7 @@ use crate::lexer::{Lexicon, Scanner};
 use crate::limits::Budget;
 use crate::store::{Journal, Store};
 use crate::tables::{Skeleton, SymbolNumber, Version};
+use crate::util::Gather;
 use alloc::{sync::Arc, vec::Vec};
 use once_cell::race::OnceBox;
 
@@ -85,7 +86,7 @@ impl Grammar {
     pub(crate) fn unfold_anew(&mut self, journal: &mut Journal, case: Case, budget: &mut Budget) -> Result<(), Reason> {
         let store = self.store_mut();
         let aside = store.spare_productions(journal);
-        let added: Vec<_> = journal.added(store).collect();
+        let added: Vec<_> = journal.added(store).gather();
         let found = search_a_part(store, aside, Case { occasion: Occasion::Delta(&added), ..case }, budget);
         found.map_err(|failure| failure.reason)?.lay_out(store, journal);
         Ok(())
@@ -101,7 +102,7 @@ impl Grammar {
         budget: &mut Budget,
     ) -> Result<(Binding, Arc<Version>), Reason> {
         let InForce { store, sharing, .. } = self.parts_mut().0;
-        let added: Vec<_> = journal.added(store).collect();
+        let added: Vec<_> = journal.added(store).gather();
         let case = Case { occasion: Occasion::Delta(&added), ..case };
         let settling = Settling { store, sharing, journal, moves, lay_out: Binding::shared, case };
         settling.settle(first, budget).map_err(|failure| failure.reason)

@@ -6,7 +6,7 @@ use crate::explain::{Citations, Input, Names};
 use crate::layout::Binding;
 use crate::limits::{Budget, LimitExceeded, Limits};
 use crate::tables::{Automaton, Collection, Column, Item, StateId, TableForm, WholeTable, whole_table};
-use crate::util::{Idx, bits};
+use crate::util::{Gather, Idx, bits};
 use alloc::{format, string::String, sync::Arc, vec, vec::Vec};
 
 impl InForce {
@@ -69,10 +69,10 @@ impl Grammar {
                 let mut lookahead = vec![0; automaton.words];
                 collection.add_lookahead(state, item, &mut lookahead);
                 let columns: Vec<_> =
-                    bits::members(&lookahead).map(|column| names.symbol(automaton.sym(Column::new(column)))).collect();
+                    bits::members(&lookahead).map(|column| names.symbol(automaton.sym(Column::new(column)))).gather();
                 escape(&format!("{}   [{}]", names.item(item), columns.join(" "))) + "\\l"
             };
-            let lines: String = automaton.kernel(core).iter().copied().chain(empties).map(line).collect();
+            let lines: String = automaton.kernel(core).iter().copied().chain(empties).map(line).gather();
             dot += &format!("  {0} [label=\"{0}\\n{lines}\"];\n", state.0);
             limits.check(crate::limits::Limit::FileBytes, dot.len())?;
         }

@@ -13,7 +13,7 @@ use crate::limits::{Budget, Limit, Limits};
 use crate::notation::{Definition, Edit, Term, read_definition};
 use crate::store::{Journal, RecordedStage, Store, TokenCompiler};
 use crate::tables::{Automaton, Outline, Skeleton, Version};
-use crate::util::sort_by_key;
+use crate::util::{Gather, PutAll, sort_by_key};
 use alloc::{boxed::Box, format, sync::Arc, vec::Vec};
 
 /// Up to here each terminal gets its own column, so that messages name each one. A grammar with
@@ -221,7 +221,7 @@ impl InForce {
         limits: &Limits,
     ) -> Result<OwnedDfa, GrammarError> {
         let literals = self.store.live_terminals().filter(|(_, terminal)| terminal.term.is_literal());
-        let mapped: Vec<_> = literals.map(|(id, _)| id).filter(|_| !self.binding.unshared).collect();
+        let mapped: Vec<_> = literals.map(|(id, _)| id).filter(|_| !self.binding.unshared).gather();
         let dfa = build_dfa(matchers, limits.get(Limit::RegexBytes)).map_err(|TooLarge(place)| {
             let Some((_, accept)) = matchers.get(place) else { return limits.exceeded(Limit::RegexBytes).into() };
             let terminal = &self.store.terminals[accept.terminal()];
@@ -249,13 +249,13 @@ impl InForce {
     /// Those of the DFA, the best first. The skipped text that `has_function` is left to the careful scanner, which notes it.
     pub(super) fn matchers(&self, has_function: &[Term]) -> Result<Vec<(Matcher, Accept)>, GrammarError> {
         let mut terminals: Vec<_> =
-            self.store.live_terminals().filter(|(_, it)| self.binding.unshared || !it.term.is_literal()).collect();
+            self.store.live_terminals().filter(|(_, it)| self.binding.unshared || !it.term.is_literal()).gather();
         sort_by_key(&mut terminals, |(_, terminal)| terminal.rank());
         let mut matchers = Vec::new();
         for (id, terminal) in terminals {
             let accept =
                 if has_function.contains(&terminal.term) { Accept::new(id, true, true) } else { terminal.accept(id) };
-            matchers.extend(terminal.matcher()?.map(|matcher| (matcher, accept)));
+            matchers.put_all(terminal.matcher()?.map(|matcher| (matcher, accept)));
         }
         Ok(matchers)
     }
@@ -282,7 +282,7 @@ impl Grammar {
 
     pub(super) fn loaded(in_force: InForce, dfa: OwnedDfa) -> Self {
         let patterns = in_force.store.terminals.iter().filter_map(|terminal| terminal.pattern.as_ref());
-        let hooks = patterns.filter(|pattern| pattern.hook.is_some()).cloned().collect();
+        let hooks = patterns.filter(|pattern| pattern.hook.is_some()).cloned().gather();
         let initial = Initial::Loaded { dfa: Box::new(dfa), hooks, outline: Default::default() };
         Self { initial: Arc::new(initial), in_force: Arc::new(in_force) }
     }

@@ -9,7 +9,7 @@ use crate::ids::{SymbolId, TerminalId};
 use crate::layout::{ClassId, Moves, ShapeKey, Sharing};
 use crate::store::{Journal, Store};
 use crate::tables::SymbolNumber;
-use crate::util::{fingerprint, sort};
+use crate::util::{Gather, fingerprint, sort};
 use alloc::{boxed::Box, sync::Arc, vec::Vec};
 use hashbrown::HashMap;
 
@@ -81,7 +81,7 @@ impl Repertoire {
         let is_rare = |&terminal: &TerminalId| {
             repertoire.kinds[repertoire.kind_of[&sharing.class_of(terminal)]].len() <= MOST_RARE
         };
-        repertoire.rare = terminals.into_iter().filter(is_rare).collect();
+        repertoire.rare = terminals.into_iter().filter(is_rare).gather();
         repertoire
     }
 
@@ -106,8 +106,8 @@ impl Repertoire {
                 _ => false,
             }
         };
-        let added: Vec<_> = journal.added(store).collect();
-        let removed: Vec<_> = journal.removed().collect();
+        let added: Vec<_> = journal.added(store).gather();
+        let removed: Vec<_> = journal.removed().gather();
         added.iter().all(|&id| store.is_newly_written(id, journal))
             && added.iter().chain(&removed).all(is_name_left_out)
             && moves
@@ -139,6 +139,6 @@ impl Grammar {
         }
         sort(&mut open);
         let terminals = self.repertoire().lookaheads().map(|terminal| self.column(terminal));
-        terminals.chain(open.into_iter().map(|(_, placeholder)| placeholder)).collect()
+        terminals.chain(open.into_iter().map(|(_, placeholder)| placeholder)).gather()
     }
 }

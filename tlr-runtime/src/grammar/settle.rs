@@ -11,7 +11,7 @@ use crate::limits::{Budget, Limit, LimitExceeded, Limits};
 use crate::store::{Delay, Delayed, Journal, ScopeEnds, Store};
 use crate::tables::{Automaton, Clashes, Item, Reductions, Skeleton, Version};
 use crate::tables::{find_clashes, find_occurrences, uses_after};
-use crate::util::{Idx, PutAll, SortedIds, sort};
+use crate::util::{Gather, Idx, PutAll, SortedIds, sort};
 use alloc::{sync::Arc, vec::Vec};
 use hashbrown::HashSet;
 
@@ -170,7 +170,7 @@ impl Settling<'_> {
 
     /// The conflicts of the written grammar, less those that unfolding settled.
     fn report(&self, mut findings: Findings, automaton: &Automaton, unsettled: &Unsettled, limits: Limits) -> Reason {
-        let described: HashSet<_> = unsettled.productions.iter().map(|&id| self.store.describe(id)).collect();
+        let described: HashSet<_> = unsettled.productions.iter().map(|&id| self.store.describe(id)).gather();
         let remains = |cited: &[Option<Cited>]| {
             cited.iter().flatten().next().is_none_or(|it| described.contains(it.production()))
         };
@@ -184,7 +184,7 @@ impl Settling<'_> {
         }
         let cite = |ids: &[ProductionId]| {
             let written = ids.iter().filter(|&&id| self.store.is_written(id));
-            written.map(|&id| Cited::new(self.store, id, self.case.input)).collect()
+            written.map(|&id| Cited::new(self.store, id, self.case.input)).gather()
         };
         Reason::Conflict(match self.case.occasion {
             Occasion::Grammar(helps) => {

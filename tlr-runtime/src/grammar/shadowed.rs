@@ -8,7 +8,7 @@ use crate::limits::{Limit, Limits};
 use crate::notation::{Kind, Precedence, Scanning, Term};
 use crate::store::{Store, Terminal};
 use crate::tables::Automaton;
-use crate::util::sort_by_key;
+use crate::util::{Gather, sort_by_key};
 use alloc::vec::Vec;
 use hashbrown::HashMap;
 
@@ -24,7 +24,7 @@ fn is_verbatim(terminal: &Terminal) -> bool {
 }
 
 fn dfa_of_all_terminals(store: &Store) -> Option<OwnedDfa> {
-    let mut terminals: Vec<_> = store.live_terminals().collect();
+    let mut terminals: Vec<_> = store.live_terminals().gather();
     if terminals.len() > MOST_TERMINALS {
         terminals.retain(|(_, terminal)| !terminal.term.is_literal());
     }
@@ -32,7 +32,7 @@ fn dfa_of_all_terminals(store: &Store) -> Option<OwnedDfa> {
     let matchers: Vec<_> = terminals
         .into_iter()
         .filter_map(|(id, terminal)| Some((terminal.matcher().ok()??, terminal.accept(id))))
-        .collect();
+        .gather();
     build_dfa(&matchers, Limits::new().get(Limit::RegexBytes)).ok()
 }
 
@@ -58,7 +58,7 @@ impl Rivalry<'_> {
         // For each token, `None` once it is known to win on some text.
         let mut winners = HashMap::<TerminalId, Option<TerminalId>>::new();
         for state in dfa.reachable_states() {
-            let matching: Vec<_> = dfa.matches(state).filter(|&id| !has_hook(&store.terminals[id])).collect();
+            let matching: Vec<_> = dfa.matches(state).filter(|&id| !has_hook(&store.terminals[id])).gather();
             for (place, &token) in matching.iter().enumerate() {
                 if winners.get(&token) != Some(&None) {
                     winners.insert(token, self.sure_winner(token, &matching[..place]));

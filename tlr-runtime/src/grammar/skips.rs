@@ -5,6 +5,7 @@ use crate::ids::TerminalId;
 use crate::limits::{Limit, Limits};
 use crate::notation::{Scanning, Term};
 use crate::store::{Store, Terminal};
+use crate::util::{Gather, PutAll};
 use alloc::{vec, vec::Vec};
 use hashbrown::HashSet;
 
@@ -17,16 +18,16 @@ pub(super) fn outrun_tokens(store: &Store) -> Vec<(Term, Term)> {
     let is_plain_token = |terminal: &Terminal| {
         terminal.mentions > 0 && terminal.pattern.as_ref().is_some_and(|it| it.hook.is_none() && !it.is_verbatim)
     };
-    let skips: Vec<_> = store.live_terminals().filter(|(_, terminal)| terminal.is_skip()).collect();
+    let skips: Vec<_> = store.live_terminals().filter(|(_, terminal)| terminal.is_skip()).gather();
     let outrun = |token @ (id, terminal): (TerminalId, &Terminal)| {
         let matcher =
             |&(id, terminal): &(TerminalId, &Terminal)| Some((terminal.matcher().ok()??, terminal.accept(id)));
-        let matchers: Vec<_> = skips.iter().chain([&token]).filter_map(matcher).collect();
+        let matchers: Vec<_> = skips.iter().chain([&token]).filter_map(matcher).gather();
         let dfa = build_dfa(&matchers, Limits::new().get(Limit::RegexBytes)).ok()?;
         let skip = rival(store, dfa.view(), id)?;
         Some((terminal.term.clone(), store.terminals[skip].term.clone()))
     };
-    store.live_terminals().filter(|(_, terminal)| is_plain_token(terminal)).filter_map(outrun).collect()
+    store.live_terminals().filter(|(_, terminal)| is_plain_token(terminal)).filter_map(outrun).gather()
 }
 
 /// If the token can begin with skipped text and go on, some skipped text that can begin with the token.
@@ -35,7 +36,7 @@ fn rival(store: &Store, dfa: Dfa, token: TerminalId) -> Option<TerminalId> {
     let skip_of = |state| dfa.matches(state).find(|&terminal| terminal != token);
     let has_hook = |skip: TerminalId| store.terminals[skip].pattern.as_ref().is_some_and(|it| it.hook.is_some());
     let all = reached(dfa, vec![DfaState(dfa.start)]);
-    let after = |holds: &dyn Fn(DfaState) -> bool| reached(dfa, all.iter().copied().filter(|&it| holds(it)).collect());
+    let after = |holds: &dyn Fn(DfaState) -> bool| reached(dfa, all.iter().copied().filter(|&it| holds(it)).gather());
     let after_a_skip = after(&|state| skip_of(state).is_some_and(|skip| !has_hook(skip)));
     after_a_skip.into_iter().find(|&state| has_token(state) && skip_of(state).is_none())?;
     let outruns = |state| skip_of(state).filter(|&skip| !has_token(state) || has_hook(skip));
@@ -44,10 +45,10 @@ fn rival(store: &Store, dfa: Dfa, token: TerminalId) -> Option<TerminalId> {
 
 /// With those that it begins from.
 fn reached(dfa: Dfa, mut states: Vec<DfaState>) -> Vec<DfaState> {
-    let mut seen: HashSet<_> = states.iter().copied().collect();
+    let mut seen: HashSet<_> = states.iter().copied().gather();
     let mut next = 0;
     while let Some(&state) = states.get(next) {
-        states.extend(dfa.successors(state).filter(|&successor| seen.insert(successor)));
+        states.put_all(dfa.successors(state).filter(|&successor| seen.insert(successor)));
         next += 1;
     }
     states

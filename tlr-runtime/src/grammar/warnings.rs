@@ -102,17 +102,17 @@ impl Grammar {
         let store = self.store();
         let mut warnings = unreachable(store);
         let unused = store.live_terminals().filter(|(_, token)| token.mentions == 0 && token.term.name().is_some());
-        warnings.extend(unused.map(|(_, token)| Warning::UnusedToken(token.term.clone())));
+        warnings.put_all(unused.map(|(_, token)| Warning::UnusedToken(token.term.clone())));
         // A warning is not worth a long wait, so a search that passes the default limit gives none.
         let budget = &mut Budget::new(&Limits::highest().with(Limit::Work, Limits::new().get(Limit::Work)));
         let tables = self.whole_automaton(budget);
         let shadowed = self.shadowed_tokens(tables.as_ref().map(|(binding, automaton)| (&**binding, &**automaton)));
-        warnings.extend(shadowed.into_iter().map(|(token, winner)| Warning::Shadowed { token, winner }));
+        warnings.put_all(shadowed.into_iter().map(|(token, winner)| Warning::Shadowed { token, winner }));
         let cite = |id| Cited::new(store, id, Input::default());
         if let Some((binding, automaton)) = &tables {
             let unusable = self.written_only_in(binding, unusable_rules(automaton, budget).unwrap_or_default());
             let unfinishable = self.written_only_in(binding, unfinishable_rules(automaton, budget).unwrap_or_default());
-            warnings.extend(unusable.iter().map(|&id| Warning::Unusable(cite(id))));
+            warnings.put_all(unusable.iter().map(|&id| Warning::Unusable(cite(id))));
             for &id in unfinishable.iter() {
                 if !unusable.has(id) {
                     warnings.push(Warning::Unfinishable(cite(id)));
@@ -120,10 +120,10 @@ impl Grammar {
             }
         }
         if !self.has_machines() {
-            warnings.extend(endless(store).into_iter().map(|id| Warning::Endless(cite(id))));
+            warnings.put_all(endless(store).into_iter().map(|id| Warning::Endless(cite(id))));
         }
-        warnings.extend(mixed_levels(store));
-        warnings.extend(outrun_tokens(store).into_iter().map(|(token, skip)| Warning::SkippedInside { token, skip }));
+        warnings.put_all(mixed_levels(store));
+        warnings.put_all(outrun_tokens(store).into_iter().map(|(token, skip)| Warning::SkippedInside { token, skip }));
         warnings
     }
 
@@ -168,7 +168,7 @@ impl Grammar {
 }
 
 fn unreachable(store: &Store) -> Vec<Warning> {
-    let pairs: Vec<_> = store.live_productions().map(|(id, production)| (production.head, id)).collect();
+    let pairs: Vec<_> = store.live_productions().map(|(id, production)| (production.head, id)).gather();
     let productions = Adjacency::new(store.nonterminals.len(), &pairs);
     let mut is_reached = IndexVec::filled(false, store.nonterminals.len());
     let mut pending = store.starts.clone();
@@ -204,7 +204,7 @@ fn endless(store: &Store) -> Vec<ProductionId> {
     }
     let uses = Adjacency::new(store.nonterminals.len(), &uses);
     let mut derives_text = IndexVec::filled(false, store.nonterminals.len());
-    let mut pending: Vec<_> = store.live_productions().map(|(id, _)| id).filter(|&id| lacking[id] == 0).collect();
+    let mut pending: Vec<_> = store.live_productions().map(|(id, _)| id).filter(|&id| lacking[id] == 0).gather();
     while let Some(id) = pending.pop() {
         let head = store.productions[id].head;
         if core::mem::replace(&mut derives_text[head], true) {
@@ -217,7 +217,7 @@ fn endless(store: &Store) -> Vec<ProductionId> {
             }
         }
     }
-    store.written().filter(|&id| lacking[id] > 0).collect()
+    store.written().filter(|&id| lacking[id] > 0).gather()
 }
 
 fn mixed_levels(store: &Store) -> Vec<Warning> {

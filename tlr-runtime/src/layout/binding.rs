@@ -5,7 +5,7 @@ use crate::ids::{NonterminalId, ProductionId, SymbolId, SymbolKind, TerminalId};
 use crate::notation::{Level, Precedence};
 use crate::store::{Journal, Store};
 use crate::tables::{Analysis, Column, Head, Label, RuleId, Skeleton, SymbolNumber, Trie, Weight};
-use crate::util::{Idx, IndexVec, PutAll, fingerprint, sort_by_cached_key, sort_by_number};
+use crate::util::{Gather, Idx, IndexVec, PutAll, fingerprint, sort_by_cached_key, sort_by_number};
 use alloc::vec::Vec;
 
 #[derive(Clone, Copy, Debug)]
@@ -81,10 +81,10 @@ impl Binding {
     /// One column for each terminal, one head for each nonterminal, and the productions in order:
     /// the grammar as Knuth's construction sees it, and as generated code numbers it.
     pub fn unshared(store: &Store, sharing: &Sharing) -> (Self, Skeleton) {
-        let (mut binding, mut skeleton) = Self::with_heads(store, sharing, store.nonterminals.ids().collect());
+        let (mut binding, mut skeleton) = Self::with_heads(store, sharing, store.nonterminals.ids().gather());
         binding.unshared = true;
         binding.is_pristine = true;
-        skeleton.columns = store.terminals.iter().map(|terminal| terminal.precedence).collect();
+        skeleton.columns = store.terminals.iter().map(|terminal| terminal.precedence).gather();
         for terminal in store.terminals.ids().rev().filter(|&terminal| sharing.class_of(terminal) != ClassId::UNUSED) {
             binding.columns[sharing.class_of(terminal)] = Some(skeleton.sym(Column(terminal.0)));
         }
@@ -101,7 +101,7 @@ impl Binding {
     /// added, so a grammar that comes back gives an equal skeleton and finds its tables again.
     pub fn shared(store: &Store, sharing: &Sharing) -> (Self, Skeleton) {
         let has_a_place = |&id: &NonterminalId| store.nonterminals[id].live || store.is_initial_nonterminal(id);
-        let mut heads: Vec<_> = store.nonterminals.ids().filter(has_a_place).collect();
+        let mut heads: Vec<_> = store.nonterminals.ids().filter(has_a_place).gather();
         let added = heads.partition_point(|&id| store.is_initial_nonterminal(id));
         sort_by_cached_key(&mut heads[added..], |&id| fingerprint(&store.nonterminals[id].term));
         let (mut binding, mut skeleton) = Self::with_heads(store, sharing, heads);
@@ -155,7 +155,7 @@ impl Binding {
             );
             binding.heads[id] = Some(head);
         }
-        let starts = store.starts.iter().filter_map(|&start| binding.heads[start]).collect();
+        let starts = store.starts.iter().filter_map(|&start| binding.heads[start]).gather();
         let mut skeleton = Skeleton { heads: binding.nonterminals.len(), starts, ..Skeleton::default() };
         binding.unused = skeleton.sym(Column::UNUSED);
         binding.rules.reserve(sharing.shapes.len());

@@ -10,7 +10,7 @@ use crate::limits::{Budget, LimitExceeded};
 use crate::notation::Level;
 use crate::store::{Journal, Store};
 use crate::tables::{Column, Head, Label, RuleId, SymbolNumber, Trie};
-use crate::util::sort_ids;
+use crate::util::{Gather, sort_ids};
 use alloc::vec::Vec;
 use hashbrown::HashMap;
 use smallvec::SmallVec;
@@ -188,7 +188,7 @@ impl Patcher<'_> {
             SymbolKind::Terminal(terminal) => self.column(class_of(terminal)).into(),
             SymbolKind::Nonterminal(nonterminal) => self.head(nonterminal).into(),
         });
-        (self.head(key.head), body.collect())
+        (self.head(key.head), body.gather())
     }
 
     fn spell_as_before(&self, shape: ShapeId, class: ClassId) -> (Head, SmallVec<[Label; 8]>) {
@@ -246,7 +246,7 @@ impl Patcher<'_> {
             return;
         }
         self.trie.set_precedence(column, precedence);
-        for prefix in self.trie.ruled_by(column).collect::<Vec<_>>() {
+        for prefix in self.trie.ruled_by(column).gather::<Vec<_>>() {
             let Some(ending) = self.trie[prefix].ending else { continue };
             let bound = self.binding.rules[ending.rule];
             let key = &sharing.shapes[bound.shape].key;

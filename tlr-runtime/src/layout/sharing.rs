@@ -8,7 +8,7 @@
 use crate::ids::{NonterminalId, ProductionId, SymbolId, TerminalId};
 use crate::notation::{Level, Precedence};
 use crate::store::{Body, Journal, Store};
-use crate::util::{IdTable, IndexVec, Paged, fingerprint, index, sort_and_dedup, sort_ids};
+use crate::util::{Gather, IdTable, IndexVec, Paged, PutAll, fingerprint, index, sort_and_dedup, sort_ids};
 use alloc::vec::Vec;
 use smallvec::SmallVec;
 
@@ -225,7 +225,7 @@ impl Sharing {
             self.link(store, id, is_laid_out, moves);
         }
         moves.followed = journal.layout().len();
-        moves.terminals.extend(journal.terminals().map(|(id, _)| id));
+        moves.terminals.put_all(journal.terminals().map(|(id, _)| id));
         sort_and_dedup(&mut moves.terminals);
         for terminal in moves.terminals.drain(..) {
             let old = self.class_of[terminal];
@@ -245,8 +245,7 @@ impl Sharing {
     /// The shapes without a hole whose production has come or gone.
     pub fn changed_plain_shapes(&self, moves: &Moves) -> SmallVec<[ShapeId; 4]> {
         let has_changed = |shape: &Shape| shape.hole.is_none() && shape.was_used != (shape.uses > 0);
-        let mut shapes: SmallVec<_> =
-            moves.shapes.iter().copied().filter(|&id| has_changed(&self.shapes[id])).collect();
+        let mut shapes: SmallVec<_> = moves.shapes.iter().copied().filter(|&id| has_changed(&self.shapes[id])).gather();
         sort_ids(&mut shapes);
         shapes.dedup();
         shapes
@@ -318,7 +317,7 @@ impl Sharing {
         if let Some(known) = self.shape_ids.find(&key, |id| self.shapes[id].key == key) {
             return known;
         }
-        let terms: SmallVec<[_; 8]> = key.body.iter().map(|&symbol| store.term(symbol)).collect();
+        let terms: SmallVec<[_; 8]> = key.body.iter().map(|&symbol| store.term(symbol)).gather();
         let fingerprint = fingerprint((store.term(key.head.into()), terms, key.level, key.yields))
             ^ key.priority.map_or(0, fingerprint);
         self.shape_ids.insert(&key, self.shapes.next_id());
@@ -358,11 +357,8 @@ impl Sharing {
             return ClassId::UNUSED;
         }
         let pinned = (filler.pins > 0).then_some(terminal);
-        let key = ClassKey {
-            pinned,
-            precedence: record.precedence,
-            shapes: filler.fills.iter().map(|fill| fill.0).collect(),
-        };
+        let key =
+            ClassKey { pinned, precedence: record.precedence, shapes: filler.fills.iter().map(|fill| fill.0).gather() };
         if let Some(known) = self.class_ids.find(&key, |id| self.classes[id].key == key) {
             return known;
         }

@@ -8,7 +8,7 @@ use crate::error::Expected;
 use crate::ids::TerminalId;
 use crate::notation::{Kind, Precedence, Scanning};
 use crate::store::{Birth, Store};
-use crate::util::{Cell, Idx, IndexVec, sort_by_key};
+use crate::util::{Cell, Gather, Idx, IndexVec, PutAll, sort_by_key};
 use alloc::string::{String, ToString};
 use alloc::vec::Vec;
 use core::cmp::Reverse;
@@ -36,7 +36,7 @@ pub struct FixedTerminals {
 
 /// The `records` and `texts` of a store's terminals.
 pub(crate) fn fixed_records(store: &Store) -> (Vec<Cell>, String) {
-    let mut by_rank: Vec<_> = store.terminals.ids().collect();
+    let mut by_rank: Vec<_> = store.terminals.ids().gather();
     sort_by_key(&mut by_rank, |&id| store.terminals[id].rank());
     let mut ranks = IndexVec::filled(0, by_rank.len());
     for (id, rank) in by_rank.into_iter().zip(0..) {
@@ -55,7 +55,7 @@ pub(crate) fn fixed_records(store: &Store) -> (Vec<Cell>, String) {
             flags |= NONASSOC;
         }
         texts += &text;
-        records.extend([texts.len() as u32, ranks[id] << FLAG_BITS | flags].map(u32::to_le_bytes));
+        records.put_all([texts.len() as u32, ranks[id] << FLAG_BITS | flags].map(u32::to_le_bytes));
     }
     (records, texts)
 }
@@ -111,7 +111,7 @@ impl Vocabulary for FixedTerminals {
     }
 
     fn modal(&self) -> Modal {
-        self.modal.iter().copied().map(TerminalId).collect()
+        self.modal.iter().copied().map(TerminalId).gather()
     }
 
     fn literal(&self, _: &str) -> Option<TerminalId> {
@@ -129,7 +129,7 @@ impl Vocabulary for FixedTerminals {
     fn candidates(&self, text: &str, start: usize, overruns: &mut Overruns) -> Candidates {
         let found = overruns.run((self.dfa, Birth::default()), text, start, start, |_| {});
         let candidate = |(terminal, end)| Candidate { terminal, end, is_unclosed: false };
-        let mut list: SmallVec<[Candidate; 8]> = found.matches.into_iter().map(candidate).collect();
+        let mut list: SmallVec<[Candidate; 8]> = found.matches.into_iter().map(candidate).gather();
         run_hooks(self, &mut list, text, start);
         sort_by_key(&mut list, |candidate| (Reverse(candidate.end), self.rank_and_flags(candidate.terminal)));
         Candidates { list, is_cut_off: found.is_cut_off }

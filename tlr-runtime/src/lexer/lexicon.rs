@@ -4,7 +4,7 @@ use crate::dfa::{Accept, Dfa, fold_case};
 use crate::ids::TerminalId;
 use crate::notation::Kind;
 use crate::store::{Store, Terminal};
-use crate::util::{Name, bits, sort_by_key};
+use crate::util::{Gather, Name, bits, sort_by_key};
 use alloc::{string::String, vec, vec::Vec};
 use core::ops::Range;
 use hashbrown::HashMap;
@@ -72,7 +72,7 @@ fn signature(text: &[u8]) -> (usize, u64) {
 
 impl Rival {
     fn caseless(text: &str) -> Self {
-        let folded: Name = text.chars().map(fold_case).collect();
+        let folded = Name::from(text.chars().map(fold_case).gather::<alloc::string::String>());
         // Some ASCII letters have another case outside ASCII.
         let mut first_bytes = [0, 0, u64::MAX, u64::MAX];
         for first in [folded.as_bytes()[0], folded.as_bytes()[0].to_ascii_uppercase()] {
@@ -142,7 +142,9 @@ impl Lexicon {
                     self.remove_rival(id);
                     if let Some(rival) = Rival::of(terminal, is_initial) {
                         self.add_rival(id, rival);
-                        self.regexes.extend((terminal.live && terminal.dfa.is_some()).then_some(id));
+                        if terminal.live && terminal.dfa.is_some() {
+                            self.regexes.push(id);
+                        }
                     }
                 }
             }

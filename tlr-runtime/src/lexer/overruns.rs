@@ -7,6 +7,7 @@
 use crate::dfa::{Dfa, DfaState, LONG_RUN};
 use crate::ids::TerminalId;
 use crate::store::Birth;
+use crate::util::PutAll;
 use alloc::{sync::Arc, vec::Vec};
 use hashbrown::HashMap;
 use smallvec::SmallVec;
@@ -88,7 +89,7 @@ impl Overruns {
         }
         if !noted.is_empty() {
             let shared = Arc::new(found.clone());
-            self.known.extend(noted.into_iter().map(|key| (key, shared.clone())));
+            self.known.put_all(noted.into_iter().map(|key| (key, shared.clone())));
             self.furthest = self.furthest.max(previous);
         }
         found

@@ -3,6 +3,7 @@
 use super::{Boundary, Name, Term};
 use crate::dfa::{AnyHook, Hooks};
 use crate::span::Origin;
+use crate::util::{Gather, PutAll};
 use alloc::{sync::Arc, vec::Vec};
 use smallvec::SmallVec;
 
@@ -167,10 +168,10 @@ impl Production {
 
     /// The terms of the body, and all those inside them.
     pub fn terms(&self) -> impl Iterator<Item = &Term> {
-        let mut pending: Vec<_> = self.body.iter().rev().collect();
+        let mut pending: Vec<_> = self.body.iter().rev().gather();
         core::iter::from_fn(move || {
             let term = pending.pop()?;
-            pending.extend(term.form().into_iter().flat_map(|form| form.parts().into_iter().rev()));
+            pending.put_all(term.form().into_iter().flat_map(|form| form.parts().into_iter().rev()));
             Some(term)
         })
     }
@@ -178,9 +179,10 @@ impl Production {
     /// With each name but its parameters replaced, where `rename` gives another.
     pub fn renamed(&self, rename: &dyn Fn(&Name) -> Option<Name>) -> Self {
         let outside = |name: &Name| if self.parameters.contains(name) { None } else { rename(name) };
-        let body = self.body.iter().map(|term| term.renamed(&outside)).collect();
+        let body = self.body.iter().map(|term| term.renamed(&outside)).gather();
         let condition = |it: &Condition| Condition { term: it.term.renamed(&outside), ..it.clone() };
-        let conditions = self.attributes.conditions.as_ref().map(|all| all.iter().map(condition).collect());
+        let conditions =
+            self.attributes.conditions.as_ref().map(|all| all.iter().map(condition).gather::<Vec<_>>().into());
         let attributes = Attributes { conditions, ..self.attributes.clone() };
         Self { head: rename(&self.head).unwrap_or_else(|| self.head.clone()), body, attributes, ..self.clone() }
     }

@@ -5,6 +5,7 @@ use super::{
     Associativity, Attributes, Boundary, Condition, Definition, Edit, Edits, Form, Kind, Level, Production, Scanning,
     Term, regex_notation,
 };
+use crate::util::Gather;
 use alloc::string::{String, ToString};
 use alloc::vec::Vec;
 use core::fmt::{Display, Formatter, Result, Write};
@@ -177,7 +178,7 @@ impl Display for Edit {
 
 impl Edit {
     pub fn statements(edits: &[Self]) -> Vec<String> {
-        edits.iter().filter(|edit| edit.is_written()).map(ToString::to_string).collect()
+        edits.iter().filter(|edit| edit.is_written()).map(ToString::to_string).gather()
     }
 }
 

@@ -8,6 +8,7 @@ use super::{
 use crate::error::{GrammarError, Malformed};
 use crate::limits::{Limit, Limits};
 use crate::span::{LineCounter, Location, Span};
+use crate::util::PutAll;
 use alloc::{format, string::ToString, vec::Vec};
 
 type Result<T> = core::result::Result<T, GrammarError>;
@@ -17,7 +18,7 @@ pub(crate) fn read_definition(text: &str, limits: &Limits) -> Result<Definition>
     let mut definition = Definition::default();
     while *reader.peek() != Token::End {
         if reader.keyword("start") {
-            definition.starts.extend(reader.names()?);
+            definition.starts.put_all(reader.names()?);
         } else if reader.keyword("scanning") {
             definition.scanning = reader.scanning()?;
         } else if reader.keyword("conflicts") {
@@ -195,9 +196,9 @@ impl<'t> Reader<'t> {
         let start = self.here();
         let kinds = [Some(Associativity::Left), Some(Associativity::Right), Some(Associativity::Nonassoc), None];
         if self.keyword("terminals") {
-            edits.extend(self.list(Self::terminal)?.into_iter().map(|(term, at)| Edit::Terminal(term, None, at)));
+            edits.put_all(self.list(Self::terminal)?.into_iter().map(|(term, at)| Edit::Terminal(term, None, at)));
         } else if self.keyword("nonterminals") {
-            edits.extend(self.names()?.into_iter().map(|(name, at)| Edit::Nonterminal(name, None, at)));
+            edits.put_all(self.names()?.into_iter().map(|(name, at)| Edit::Nonterminal(name, None, at)));
         } else if self.keyword("token") {
             let term = Term(Kind::Name(self.name()?));
             let pattern = self.pattern()?;
@@ -210,7 +211,7 @@ impl<'t> Reader<'t> {
             let none = kind.is_none() && self.word("none");
             let precedence = if none { None } else { Some(Precedence::new(self.number()?, kind)) };
             let terminals = self.list(Self::terminal)?;
-            edits.extend(terminals.into_iter().map(|(term, at)| Edit::Precedence(term, precedence, at)));
+            edits.put_all(terminals.into_iter().map(|(term, at)| Edit::Precedence(term, precedence, at)));
         } else {
             return Ok(false);
         }
@@ -224,7 +225,7 @@ impl<'t> Reader<'t> {
         }
         if self.word("until") {
             delta.until.push(self.name()?);
-            delta.until.extend(self.names()?.into_iter().map(|(name, _)| name));
+            delta.until.put_all(self.names()?.into_iter().map(|(name, _)| name));
         }
         self.expect("{")?;
         let edits = &mut delta.list;
@@ -264,7 +265,7 @@ impl<'t> Reader<'t> {
             let name = self.module_name()?;
             edits.push(Edit::Boundary(Boundary::Unload(name, self.since(start))));
         } else if self.keyword("export") {
-            edits.extend(self.names()?.into_iter().map(|(name, at)| Edit::Export(name, at)));
+            edits.put_all(self.names()?.into_iter().map(|(name, at)| Edit::Export(name, at)));
         } else if !self.declaration(edits)? {
             return Err(self.expected("`add`, `remove`, `replace`, a declaration or `}`"));
         }
@@ -274,9 +275,9 @@ impl<'t> Reader<'t> {
     fn removal(&mut self, edits: &mut Vec<Edit>) -> Result<()> {
         let start = self.here();
         if self.keyword("terminals") {
-            edits.extend(self.list(Self::terminal)?.into_iter().map(|(term, at)| Edit::RemoveTerminal(term, at)));
+            edits.put_all(self.list(Self::terminal)?.into_iter().map(|(term, at)| Edit::RemoveTerminal(term, at)));
         } else if self.keyword("nonterminals") {
-            edits.extend(self.names()?.into_iter().map(|(name, at)| Edit::RemoveNonterminal(name, at)));
+            edits.put_all(self.names()?.into_iter().map(|(name, at)| Edit::RemoveNonterminal(name, at)));
         } else if self.keyword("skip") {
             let term = Term(Kind::Skip(self.regex()?));
             self.hook()?;

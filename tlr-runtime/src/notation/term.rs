@@ -2,6 +2,7 @@
 
 use super::Name;
 use crate::limits::Limit;
+use crate::util::Gather;
 use alloc::{string::ToString, sync::Arc, vec::Vec};
 
 /// A symbol, or a repetition or group of symbols, as it is written in a production.
@@ -59,9 +60,9 @@ impl Form {
     pub(crate) fn parts(&self) -> Vec<&Term> {
         match self {
             Self::Optional(item) | Self::Rest(item) => alloc::vec![item],
-            Self::Repeat { item, separator, .. } => core::iter::once(item).chain(separator).collect(),
-            Self::Group(alternatives) => alternatives.iter().flatten().collect(),
-            Self::Instance(_, arguments) => arguments.iter().collect(),
+            Self::Repeat { item, separator, .. } => core::iter::once(item).chain(separator).gather(),
+            Self::Group(alternatives) => alternatives.iter().flatten().gather(),
+            Self::Instance(_, arguments) => arguments.iter().gather(),
         }
     }
 }
@@ -86,7 +87,7 @@ impl Term {
 
     /// A choice between sequences: `(A B | C)`.
     pub fn group(alternatives: impl IntoIterator<Item = Vec<Term>>) -> Self {
-        let mut alternatives: Vec<_> = alternatives.into_iter().collect();
+        let mut alternatives: Vec<_> = alternatives.into_iter().gather();
         if alternatives.is_empty() {
             alternatives.push(Vec::new());
         }
@@ -95,7 +96,7 @@ impl Term {
 
     /// A rule with parameters, applied: `Name<A, B>`.
     pub fn instance(name: &str, arguments: impl IntoIterator<Item = Term>) -> Self {
-        let arguments: Vec<_> = arguments.into_iter().collect();
+        let arguments: Vec<_> = arguments.into_iter().gather();
         if arguments.is_empty() { Self::named(name) } else { Self::compound(Form::Instance(name.into(), arguments)) }
     }
 
@@ -234,7 +235,7 @@ impl Term {
     /// Replaces the symbols that have a name, and the names of rules with parameters.
     fn rewritten(&self, symbol: &dyn Fn(&Name) -> Option<Term>, rule: &dyn Fn(&Name) -> Option<Name>) -> Self {
         let one = |term: &Term| term.rewritten(symbol, rule);
-        let all = |terms: &Vec<Term>| terms.iter().map(one).collect();
+        let all = |terms: &Vec<Term>| terms.iter().map(one).gather();
         let Some(form) = self.form() else { return self.name().and_then(symbol).unwrap_or_else(|| self.clone()) };
         Self::compound(match form {
             Form::Optional(item) => Form::Optional(one(item)),
@@ -242,7 +243,7 @@ impl Term {
             Form::Repeat { item, at_least_one, separator, trailing } => {
                 return one(item).repeat(*at_least_one, separator.as_ref().map(one), *trailing);
             }
-            Form::Group(alternatives) => Form::Group(alternatives.iter().map(all).collect()),
+            Form::Group(alternatives) => Form::Group(alternatives.iter().map(all).gather()),
             Form::Instance(name, inner) => Form::Instance(rule(name).unwrap_or_else(|| name.clone()), all(inner)),
         })
     }

@@ -3,7 +3,7 @@
 use super::Name;
 use crate::error::{GrammarError, Malformed, Reason};
 use crate::span::{Location, Span};
-use crate::util::is_in_word;
+use crate::util::{PutAll, is_in_word};
 use alloc::{format, string::String, vec::Vec};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -44,7 +44,7 @@ pub(super) fn tokenize(text: &str) -> Result<Vec<(Token, Span)>, GrammarError> {
             let location = Location::new(text, (start..start + first.len_utf8()).into());
             GrammarError::malformed(Malformed::notation(message).at(Some(location)))
         })?;
-        tokens.extend(token.map(|token| (token, (start..start + len).into())));
+        tokens.put_all(token.map(|token| (token, (start..start + len).into())));
         rest = &rest[len..];
     }
 }
@@ -55,7 +55,7 @@ pub fn comments(text: &str) -> Vec<Span> {
     let mut rest = text.trim_start();
     while let Some((token, len)) = rest.chars().next().and_then(|first| next_token(rest, first).ok()) {
         let start = text.len() - rest.len();
-        comments.extend(token.is_none().then(|| Span::from(start..start + len)));
+        comments.put_all(token.is_none().then(|| Span::from(start..start + len)));
         rest = rest[len..].trim_start();
     }
     comments
@@ -130,7 +130,7 @@ fn regex(rest: &str) -> Result<(Name, usize), String> {
             '/' => return Ok((regex.into(), rest.len() - characters.as_str().len())),
             '\\' => match characters.next() {
                 Some('/') => regex.push('/'),
-                next => regex.extend(['\\'].into_iter().chain(next)),
+                next => regex.put_all(['\\'].into_iter().chain(next)),
             },
             character => regex.push(character),
         }
@@ -146,7 +146,7 @@ pub fn regex_notation(regex: &str) -> String {
         match character {
             '/' => text.push_str("\\/"),
             // An escape that the end cuts off would swallow the slash. `\x` is as incomplete.
-            '\\' => text.extend(['\\', characters.next().unwrap_or('x')]),
+            '\\' => text.put_all(['\\', characters.next().unwrap_or('x')]),
             _ => text.push(character),
         }
     }

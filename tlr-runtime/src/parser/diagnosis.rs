@@ -9,7 +9,7 @@ use crate::limits::LimitExceeded;
 use crate::span::Span;
 use crate::stack::{Probe, Prober, Stack, Taken};
 use crate::tables::States;
-use crate::util::{is_in_word, sort_by_key};
+use crate::util::{Gather, PutAll, is_in_word, sort_by_key};
 use alloc::{format, string::String, vec::Vec};
 use core::cmp::Reverse;
 
@@ -20,6 +20,7 @@ const DEEPEST_WORD: usize = 6;
 /// How many tokens may lie between a misspelt word and the error.
 const MOST_TOKENS_BETWEEN: usize = 32;
 const MOST_CLOSERS: usize = 3;
+const MOST_KEYWORDS_TRIED: usize = 3;
 /// Any shorter word is one letter away from many.
 const WORD_LENGTHS: core::ops::RangeInclusive<usize> = 3..=48;
 
@@ -43,20 +44,35 @@ struct Closer {
 }
 
 /// The words that one slip makes `word` of: two letters swapped, one lost, one added, one wrong, or the case.
-fn neighbours(word: &str) -> impl Iterator<Item = String> {
-    let letters: Vec<char> = word.chars().collect();
-    let alphabet = || ('a'..='z').chain('A'..='Z').chain('0'..='9').chain(['_']);
-    let len = letters.len();
-    let spliced = move |at: usize, lost: usize, new: &[char]| -> String {
-        letters[..at].iter().chain(new).chain(&letters[at + lost..]).collect()
+fn neighbours(word: &str) -> Vec<String> {
+    const ALPHABET: &str = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_";
+    let letters: Vec<char> = word.chars().gather();
+    let spliced = |at: usize, lost: usize, new: &[char]| {
+        let mut spliced = String::with_capacity(word.len() + 1);
+        for part in &[&letters[..at], new, &letters[at + lost..]] {
+            for &letter in *part {
+                spliced.push(letter);
+            }
+        }
+        spliced
     };
-    let pairs = word.chars().zip(word.chars().skip(1)).enumerate();
-    let mut all: Vec<_> = pairs.map(|(at, (first, second))| spliced(at, 2, &[second, first])).collect();
-    all.extend([word.to_lowercase(), word.to_uppercase()]);
-    all.extend((0..len).map(|at| spliced(at, 1, &[])));
-    let places = (0..=len).map(|at| (at, 0)).chain((0..len).map(|at| (at, 1)));
-    let others = places.flat_map(move |place| alphabet().map(move |letter| (place, letter)));
-    all.into_iter().chain(others.map(move |((at, lost), letter)| spliced(at, lost, &[letter])))
+    let mut all = Vec::new();
+    for at in 1..letters.len() {
+        all.push(spliced(at - 1, 2, &[letters[at], letters[at - 1]]));
+    }
+    all.push(word.to_lowercase());
+    all.push(word.to_uppercase());
+    for at in 0..letters.len() {
+        all.push(spliced(at, 1, &[]));
+    }
+    for lost in 0..2 {
+        for at in 0..letters.len() + 1 - lost {
+            for letter in ALPHABET.chars() {
+                all.push(spliced(at, lost, &[letter]));
+            }
+        }
+    }
+    all
 }
 
 impl Diagnosis<'_, '_> {
@@ -118,54 +134,77 @@ impl Diagnosis<'_, '_> {
     fn add_closers(&mut self, error: &mut SyntaxError, cursor: &dyn Cursor) -> Result<(), LimitExceeded> {
         let mut closers = Vec::new();
         for &terminal in self.terminals {
-            closers.extend(self.closer(terminal, cursor)?);
+            closers.put_all(self.closer(terminal, cursor)?);
         }
         // So many are the members of some kind, such as the operands of an operator.
         let is_rare =
             |closer: &Closer| closers.iter().filter(|other| other.position == closer.position).count() <= MOST_CLOSERS;
-        let mut closers: Vec<_> = closers.iter().filter(|closer| is_rare(closer)).collect();
+        let mut closers: Vec<_> = closers.iter().filter(|closer| is_rare(closer)).gather();
         sort_by_key(&mut closers, |closer| Reverse(closer.position));
         error.help.opening = closers.first().filter(|closer| closer.is_opened).and_then(|closer| {
             let text = self.text_at(closer.position, cursor)?;
             Some(Opening { text, location: cursor.locate(self.span_at(closer.position)) })
         });
-        error.help.closers = closers.iter().take(MOST_CLOSERS).map(|closer| closer.terminal.clone()).collect();
+        error.help.closers = closers.iter().take(MOST_CLOSERS).map(|closer| closer.terminal.clone()).gather();
         Ok(())
     }
 
     /// The word here, or else one on the stack that was taken for a name.
     fn misspelling(&mut self, source: &mut dyn Words) -> Result<Option<[String; 2]>, LimitExceeded> {
         let depth = self.stack.depth();
-        let here = source.spelling_of(self.look).map(|word| (depth, String::from(word)));
-        let earlier = |position| {
-            Some((
-                position,
-                source.cursor().text(self.span_at(position)).filter(|it| WORD_LENGTHS.contains(&it.len()))?.into(),
-            ))
-        };
-        let words: Vec<(usize, String)> =
-            here.into_iter().chain((1..depth).rev().take(DEEPEST_WORD).filter_map(earlier)).collect();
-        for (position, word) in words {
-            let is_keyword =
-                |word: &str, terminal| source.word_as_terminal(&format!("{word}zq"), self.vocabulary) != Some(terminal);
-            let is_word = word.starts_with(char::is_alphabetic) && word.chars().all(is_in_word);
-            let is_known = source.word_as_terminal(&word, self.vocabulary).is_some_and(|own| is_keyword(&word, own));
-            if !is_word || is_known || !WORD_LENGTHS.contains(&word.len()) {
-                continue;
-            }
-            let own = source.word_as_terminal(&word, self.vocabulary);
-            let from = Probe::new(self.stack, position);
-            let keyword = |other: String| {
-                let terminal = source.word_as_terminal(&other, self.vocabulary).filter(|&it| Some(it) != own)?;
-                (self.prober.allows(&from, terminal) && is_keyword(&other, terminal)).then_some((terminal, other))
+        for position in (depth.saturating_sub(DEEPEST_WORD).max(1)..depth + 1).rev() {
+            let word = if position == depth {
+                source.spelling_of(self.look)
+            } else {
+                source.cursor().text(self.span_at(position))
             };
-            for (terminal, meant) in neighbours(&word).filter_map(keyword).take(MOST_CLOSERS).collect::<Vec<_>>() {
-                if position == depth || self.gets_past_the_error(position, terminal, source)? {
-                    return Ok(Some([word, meant]));
-                }
+            let Some(word) = word.filter(|word| WORD_LENGTHS.contains(&word.len())) else { continue };
+            let word = String::from(word);
+            if let Some(meant) = self.keyword_meant_by(&word, position, source)? {
+                return Ok(Some([word, meant]));
             }
         }
         Ok(None)
+    }
+
+    /// A keyword that is one slip away from the word at `position`, and would do there.
+    fn keyword_meant_by(
+        &mut self,
+        word: &str,
+        position: usize,
+        source: &mut dyn Words,
+    ) -> Result<Option<String>, LimitExceeded> {
+        if !word.starts_with(char::is_alphabetic) || !word.chars().all(is_in_word) {
+            return Ok(None);
+        }
+        let own = source.word_as_terminal(word, self.vocabulary);
+        if own.is_some_and(|own| self.is_keyword(word, own, source)) {
+            return Ok(None);
+        }
+        let from = Probe::new(self.stack, position);
+        let mut tried = 0;
+        for meant in neighbours(word) {
+            let Some(terminal) = source.word_as_terminal(&meant, self.vocabulary) else { continue };
+            if Some(terminal) == own
+                || !self.prober.allows(&from, terminal)
+                || !self.is_keyword(&meant, terminal, source)
+            {
+                continue;
+            }
+            if position == self.stack.depth() || self.gets_past_the_error(position, terminal, source)? {
+                return Ok(Some(meant));
+            }
+            tried += 1;
+            if tried == MOST_KEYWORDS_TRIED {
+                break;
+            }
+        }
+        Ok(None)
+    }
+
+    /// A name is still that terminal with more letters after it, and a keyword is not.
+    fn is_keyword(&self, word: &str, terminal: TerminalId, source: &dyn Words) -> bool {
+        source.word_as_terminal(&format!("{word}zq"), self.vocabulary) != Some(terminal)
     }
 
     /// With `terminal` in place of the symbol at `position`.

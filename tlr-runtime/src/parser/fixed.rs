@@ -12,7 +12,7 @@ use crate::lexer::Lookahead;
 use crate::limits::{Limit, LimitExceeded, Limits};
 use crate::stack::{Probe, Prober, Stack};
 use crate::tables::{Action, SymbolNumber, Vouched};
-use crate::util::Idx;
+use crate::util::{Gather, Idx};
 use alloc::{string::ToString, vec::Vec};
 
 impl<'a, L: Language<'a>, M: Threading> Parser<'a, L, M> {
@@ -66,11 +66,11 @@ fn diagnose(
     let table = &mut tables.table();
     let rule = &|rule| tables.rule(rule);
     let column = &|terminal| tables.column(terminal);
-    let lookaheads: Vec<_> = tables.lookaheads.iter().map(|&column| SymbolNumber(column)).collect();
+    let lookaheads: Vec<_> = tables.lookaheads.iter().map(|&column| SymbolNumber(column)).gather();
     let prober = &mut Prober::new(table, (rule, column), &lookaheads, limits);
     let vocabulary = &tables.terminals;
     let name = &|terminal| tables.terminals.expected(terminal);
-    let terminals: &Vec<_> = &tables.closers.iter().map(|&terminal| TerminalId(terminal)).collect();
+    let terminals: &Vec<_> = &tables.closers.iter().map(|&terminal| TerminalId(terminal)).gather();
     Diagnosis { prober, stack, vocabulary, name, terminals, look, read_to }.add_to(error, source)
 }
 
@@ -88,12 +88,17 @@ fn expected(tables: &Tables, stack: &Stack) -> ExpectedSet {
             is_nonassoc,
             &Limits::new(),
         );
-        expected.extend((shifts == Ok(true)).then(|| tables.terminals.expected(terminal)));
+        if shifts == Ok(true) {
+            expected.add(tables.terminals.expected(terminal));
+        }
     }
     let first_placeholder = tables.width - tables.open.len();
     for (place, &(_, name)) in tables.open.iter().enumerate() {
-        let name = name.filter(|_| table.allows(stack, SymbolNumber::new(first_placeholder + place)));
-        expected.extend(name.map(|name| Expected::Open(name.into())));
+        if let Some(name) = name
+            && table.allows(stack, SymbolNumber::new(first_placeholder + place))
+        {
+            expected.add(Expected::Open(name.into()));
+        }
     }
     expected.sorted()
 }

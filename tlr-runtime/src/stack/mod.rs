@@ -21,7 +21,7 @@ pub use room::Room;
 
 use crate::ids::{SymbolId, TerminalId};
 use crate::tables::{Follows, State, States};
-use crate::util::{Adjacency, Idx, IndexVec, Slab, index};
+use crate::util::{Adjacency, Gather, Idx, IndexVec, Slab, index};
 use alloc::vec::Vec;
 use hashbrown::{HashMap, hash_map};
 
@@ -115,13 +115,13 @@ impl Graph {
     }
 
     fn edges_by_origin(&self) -> Adjacency<NodeId, (SymbolId, NodeId)> {
-        let edges: Vec<_> = self.edges.iter().map(|(&(from, symbol), edge)| (from, (symbol, edge.to))).collect();
+        let edges: Vec<_> = self.edges.iter().map(|(&(from, symbol), edge)| (from, (symbol, edge.to))).gather();
         Adjacency::new(self.nodes.len(), &edges)
     }
 
     /// For each node, the nodes that stand directly below it somewhere in the stack.
     pub fn below(&self) -> Adjacency<NodeId, NodeId> {
-        let pairs: Vec<_> = self.edges.iter().map(|(&(from, _), edge)| (edge.to, from)).collect();
+        let pairs: Vec<_> = self.edges.iter().map(|(&(from, _), edge)| (edge.to, from)).gather();
         Adjacency::new(self.nodes.len(), &pairs)
     }
 }
@@ -186,7 +186,7 @@ impl Stack {
             entry.state = rename(entry.state);
         }
         let nodes = self.graph.nodes.ids().map(|node| &self.graph.nodes[node]);
-        let states = nodes.map(|node| if node.entries > 0 { rename(node.state) } else { node.state }).collect();
+        let states = nodes.map(|node| if node.entries > 0 { rename(node.state) } else { node.state }).gather();
         self.adopt(&states);
     }
 

@@ -4,7 +4,7 @@ use super::{Graph, Node, NodeId, Stack};
 use crate::ids::SymbolId;
 use crate::limits::{LimitExceeded, Limits};
 use crate::tables::{Action, Automaton, Follows, Push, State, States, StatesBy, SymbolNumber, Table, Vouched};
-use crate::util::IndexVec;
+use crate::util::{Gather, IndexVec};
 use alloc::{sync::Arc, vec, vec::Vec};
 use hashbrown::HashMap;
 
@@ -71,7 +71,7 @@ impl Stack {
                 }
             }
         }
-        Ok(Some(states.iter().map(|state| state.unwrap_or(start)).collect()))
+        Ok(Some(states.iter().map(|state| state.unwrap_or(start)).gather()))
     }
 
     /// Walks the whole stack, and splits the nodes that the new tables tell apart. Nodes are never

@@ -10,7 +10,7 @@ use crate::ids::{NonterminalId, ProductionId, SymbolId, TerminalId};
 use crate::limits::{Budget, Limit};
 use crate::notation::{Attributes, Definition, Edit, Kind, Production, Slot, Spelled, Term};
 use crate::span::Origin;
-use crate::util::Name;
+use crate::util::{Gather, Name};
 use alloc::string::{String, ToString};
 use alloc::{format, vec::Vec};
 use hashbrown::HashSet;
@@ -99,8 +99,12 @@ impl Store {
                 return Err(malformed(NameClash, format!("{term} is described twice")).at(*origin));
             }
         }
-        store.descriptions =
-            definition.descriptions.iter().map(|(term, words, _)| (term.clone(), words.clone())).collect();
+        store.descriptions = definition
+            .descriptions
+            .iter()
+            .map(|(term, words, _)| (term.clone(), words.clone()))
+            .gather::<Vec<_>>()
+            .into();
         store.initial = Initial {
             terminals: store.terminals.len(),
             nonterminals: store.nonterminals.len(),
@@ -140,7 +144,7 @@ pub(super) fn replaced_tokens(edits: &[Edit]) -> HashSet<&Term> {
         Edit::Terminal(term, ..) if removed.contains(term) => Some(term),
         _ => None,
     });
-    declared.collect()
+    declared.gather()
 }
 
 impl<'e> Editor<'e> {

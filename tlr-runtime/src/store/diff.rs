@@ -4,7 +4,7 @@ use super::{Journal, Store, Terminal};
 use crate::ids::{ProductionId, SymbolId, TerminalId};
 use crate::notation::{Boundary, Edit, Form, Production, Slot, Term};
 use crate::span::Origin;
-use crate::util::{Name, sort_by_key};
+use crate::util::{Gather, Name, PutAll, sort_by_key};
 use alloc::vec::Vec;
 use hashbrown::{HashMap, HashSet};
 
@@ -33,7 +33,7 @@ impl Store {
     ) -> Vec<Edit> {
         let mut edits = Vec::new();
         let mut terminals: Vec<_> =
-            journal.terminals().map(|(id, before)| direction.order(before, &self.terminals[id])).collect();
+            journal.terminals().map(|(id, before)| direction.order(before, &self.terminals[id])).gather();
         sort_by_key(&mut terminals, |(_, to)| to.rank());
         for (from, to) in terminals {
             terminal_edits(Some(from).filter(|from| from.live), to, from.born != to.born, &mut edits);
@@ -47,13 +47,13 @@ impl Store {
             }
         }
         let written = |ids: &mut dyn Iterator<Item = ProductionId>| -> Vec<_> {
-            ids.filter(|&id| self.is_written(id)).map(export).collect()
+            ids.filter(|&id| self.is_written(id)).map(export).gather()
         };
         let (from, to) = direction.order(written(&mut journal.removed()), written(&mut journal.added(self)));
         production_edits(from, to, |_, _| true, &mut edits);
         if let Some(before) = journal.templates_before() {
-            let before = before.iter().map(|template| template.production.clone()).collect();
-            let (from, to) = direction.order(before, self.templates().cloned().collect());
+            let before = before.iter().map(|template| template.production.clone()).gather();
+            let (from, to) = direction.order(before, self.templates().cloned().gather());
             production_edits(from, to, differs, &mut edits);
         }
         edits
@@ -63,19 +63,19 @@ impl Store {
     /// symbols, initial nonterminals and initial transformative productions. `export` gives a
     /// production of `target`.
     pub fn differences(&self, target: &Store, export: &dyn Fn(ProductionId) -> Production) -> Vec<Edit> {
-        let mut from: Vec<_> = self.written().filter(|&id| !self.is_protected(id)).map(|id| self.export(id)).collect();
+        let mut from: Vec<_> = self.written().filter(|&id| !self.is_protected(id)).map(|id| self.export(id)).gather();
         let is_protected =
             |production: &Production| self.production(production).is_some_and(|id| self.is_protected(id));
-        let to = target.written().map(export).filter(|production| !is_protected(production)).collect();
+        let to = target.written().map(export).filter(|production| !is_protected(production)).gather();
 
         // What is to mean something else is taken away first, with all that uses it.
         let mut edits = Vec::new();
         let changed = self.names_changed_in(target);
         let uses_changed = |production: &mut Production| production.names().any(|name| changed.contains(name));
-        edits.extend(from.extract_if(.., uses_changed).map(Edit::Remove));
-        let mut old_templates: Vec<_> = self.templates().cloned().collect();
-        edits.extend(old_templates.extract_if(.., uses_changed).map(Edit::Remove));
-        edits.extend(self.symbols_missing_from(target).filter(|edit| is_about(edit, &changed)));
+        edits.put_all(from.extract_if(.., uses_changed).map(Edit::Remove));
+        let mut old_templates: Vec<_> = self.templates().cloned().gather();
+        edits.put_all(old_templates.extract_if(.., uses_changed).map(Edit::Remove));
+        edits.put_all(self.symbols_missing_from(target).filter(|edit| is_about(edit, &changed)));
         if !edits.is_empty() {
             edits.push(Edit::Boundary(Boundary::Then));
         }
@@ -87,9 +87,9 @@ impl Store {
                 edits.push(Edit::Nonterminal(name.clone(), slot, NOWHERE));
             }
         }
-        edits.extend(self.symbols_missing_from(target).filter(|edit| !is_about(edit, &changed)));
+        edits.put_all(self.symbols_missing_from(target).filter(|edit| !is_about(edit, &changed)));
         production_edits(from, to, differs, &mut edits);
-        production_edits(old_templates, target.templates().cloned().collect(), differs, &mut edits);
+        production_edits(old_templates, target.templates().cloned().gather(), differs, &mut edits);
         edits
     }
 
@@ -98,10 +98,10 @@ impl Store {
     fn names_changed_in(&self, target: &Store) -> HashSet<Name> {
         let rules = |store: &Store, name: &Name| -> Vec<_> {
             let templates = store.templates().filter(|template| template.head == *name);
-            templates.map(|it| (it.parameters.clone(), it.body.clone(), it.attributes.clone())).collect()
+            templates.map(|it| (it.parameters.clone(), it.body.clone(), it.attributes.clone())).gather()
         };
         let heads = self.templates().map(|template| &template.head);
-        let mut changed: HashSet<_> = heads.filter(|name| rules(self, name) != rules(target, name)).cloned().collect();
+        let mut changed: HashSet<_> = heads.filter(|name| rules(self, name) != rules(target, name)).cloned().gather();
         for term in self.tokens.keys().chain(self.heads.keys()) {
             let (Some(name), Some(symbol)) = (term.name(), self.symbol(term)) else { continue };
             let is_other_kind = |other: SymbolId| other.terminal().is_some() != symbol.terminal().is_some();
@@ -120,7 +120,7 @@ impl Store {
 
     /// Declares the terminals of `target` that are new, changed, or must win ties that they now lose.
     fn terminal_differences(&self, target: &Store, edits: &mut Vec<Edit>) {
-        let mut terminals: Vec<_> = target.live_terminals().map(|(_, terminal)| terminal).collect();
+        let mut terminals: Vec<_> = target.live_terminals().map(|(_, terminal)| terminal).gather();
         sort_by_key(&mut terminals, |terminal| terminal.rank());
         let old = |terminal: &Terminal| self.terminal(&terminal.term).map(|id| &self.terminals[id]);
         for kind in terminals.chunk_by(|a, b| a.rank().kind == b.rank().kind) {
@@ -152,7 +152,7 @@ impl Store {
 
     fn symbols_of_protected(&self) -> HashSet<SymbolId> {
         let protected = self.live_productions().map(|(id, _)| id).filter(|&id| self.is_protected(id));
-        protected.flat_map(|id| self.symbols_used_by(id)).collect()
+        protected.flat_map(|id| self.symbols_used_by(id)).gather()
     }
 }
 
@@ -204,9 +204,9 @@ fn production_edits(
     edits: &mut Vec<Edit>,
 ) {
     if from.is_empty() || to.is_empty() {
-        return edits.extend(to.into_iter().map(Edit::Add).chain(from.into_iter().map(Edit::Remove)));
+        return edits.put_all(to.into_iter().map(Edit::Add).chain(from.into_iter().map(Edit::Remove)));
     }
-    let mut unmatched: HashMap<_, _> = from.iter().map(|production| (production.identity(), production)).collect();
+    let mut unmatched: HashMap<_, _> = from.iter().map(|production| (production.identity(), production)).gather();
     for production in &to {
         match unmatched.remove(&production.identity()) {
             None => edits.push(Edit::Add(production.clone())),
@@ -215,5 +215,5 @@ fn production_edits(
         }
     }
     let removed = from.iter().filter(|production| unmatched.contains_key(&production.identity()));
-    edits.extend(removed.cloned().map(Edit::Remove));
+    edits.put_all(removed.cloned().map(Edit::Remove));
 }

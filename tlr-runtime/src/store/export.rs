@@ -4,7 +4,7 @@ use super::{ProductionId, Store, SymbolId, Terminal, TerminalId};
 use crate::dfa::fold_case;
 use crate::notation::{Definition, Edit, Edits, Kind, Production};
 use crate::span::Origin;
-use crate::util::{Name, sort_by_cached_key, sort_by_key};
+use crate::util::{Gather, Name, PutAll, sort_by_cached_key, sort_by_key};
 use alloc::string::{String, ToString};
 use alloc::vec::Vec;
 use core::fmt::Write;
@@ -36,7 +36,7 @@ impl Store {
 
     pub fn export(&self, id: ProductionId) -> Production {
         let stored = &self.productions[id];
-        let body = stored.body.iter().map(|&symbol| self.term(symbol).clone()).collect();
+        let body = stored.body.iter().map(|&symbol| self.term(symbol).clone()).gather();
         let production = Production::new(self.plain_name(stored.head.into()), body);
         Production { attributes: stored.attributes.clone(), origin: stored.origin, ..production }
     }
@@ -45,7 +45,7 @@ impl Store {
     /// match the same text, the first to be declared wins.
     fn terminals_to_declare(&self) -> Vec<&Terminal> {
         let folded = |terminal: &Terminal| match &terminal.term.0 {
-            Kind::Caseless(text) => Some(text.chars().map(fold_case).collect::<String>()),
+            Kind::Caseless(text) => Some(text.chars().map(fold_case).gather::<String>()),
             _ => None,
         };
         let mut spellings = HashMap::<String, usize>::new();
@@ -75,19 +75,19 @@ impl Store {
         }
         let open = self.nonterminals.iter().filter(|known| known.live && known.productions == 0);
         let open = open.filter_map(|known| Some((known.term.name()?, known.slot)));
-        list.extend(open.map(|(name, slot)| Edit::Nonterminal(name.clone(), Some(slot), nowhere)));
+        list.put_all(open.map(|(name, slot)| Edit::Nonterminal(name.clone(), Some(slot), nowhere)));
 
         let ranked = terminals().chain([&self.terminals[TerminalId::ERROR]]);
-        let mut ranked: Vec<_> = ranked.filter_map(|terminal| Some((terminal.precedence?, &terminal.term))).collect();
+        let mut ranked: Vec<_> = ranked.filter_map(|terminal| Some((terminal.precedence?, &terminal.term))).gather();
         sort_by_cached_key(&mut ranked, |(precedence, term)| (precedence.level(), term.to_string()));
-        list.extend(ranked.into_iter().map(|(level, term)| Edit::Precedence(term.clone(), Some(level), nowhere)));
+        list.put_all(ranked.into_iter().map(|(level, term)| Edit::Precedence(term.clone(), Some(level), nowhere)));
 
-        list.extend(self.written().map(|id| self.export(id)).chain(self.templates().cloned()).map(Edit::Add));
-        let starts = self.starts.iter().map(|&start| (self.plain_name(start.into()), nowhere)).collect();
+        list.put_all(self.written().map(|id| self.export(id)).chain(self.templates().cloned()).map(Edit::Add));
+        let starts = self.starts.iter().map(|&start| (self.plain_name(start.into()), nowhere)).gather();
         let described = self.descriptions.iter().filter(|(term, _)| self.symbol(term).is_some());
         Definition {
             starts,
-            descriptions: described.map(|(term, words)| (term.clone(), words.clone(), nowhere)).collect(),
+            descriptions: described.map(|(term, words)| (term.clone(), words.clone(), nowhere)).gather(),
             scanning: self.scanning,
             unfolds_conflicts: self.unfolds_conflicts,
             edits: Edits { list, ..Edits::default() },

@@ -8,6 +8,7 @@ use crate::ids::{NonterminalId, ProductionId, SymbolId};
 use crate::limits::Limit;
 use crate::notation::{Attributes, Form, Kind, Production, Slot, Term};
 use crate::span::Origin;
+use crate::util::{Gather, PutAll};
 use alloc::{format, vec, vec::Vec};
 use hashbrown::HashMap;
 
@@ -17,7 +18,11 @@ type Alternative = (Vec<Term>, Attributes, Option<Origin>);
 impl Editor<'_> {
     pub(super) fn lower_body(&mut self, terms: &[Term]) -> Result<Body> {
         self.budget.limits.check(Limit::ProductionLength, terms.len())?;
-        terms.iter().map(|term| self.lower(term)).collect()
+        let mut body = Body::new();
+        for term in terms {
+            body.push(self.lower(term)?);
+        }
+        Ok(body)
     }
 
     fn lower(&mut self, term: &Term) -> Result<SymbolId> {
@@ -88,11 +93,11 @@ impl Editor<'_> {
                     let items = item.clone().repeat(true, Some(separator.clone()), false);
                     let empty = (!at_least_one).then(Vec::new);
                     let ended = trailing.then(|| vec![items.clone(), separator.clone()]);
-                    [empty, Some(vec![items]), ended].into_iter().flatten().collect()
+                    [empty, Some(vec![items]), ended].into_iter().flatten().gather()
                 }
                 _ => {
                     let first = if *at_least_one { vec![item.clone()] } else { vec![] };
-                    vec![first, [term].into_iter().chain(separator).chain([item]).cloned().collect()]
+                    vec![first, [term].into_iter().chain(separator).chain([item]).cloned().gather()]
                 }
             },
             Form::Group(alternatives) => alternatives.clone(),
@@ -102,16 +107,16 @@ impl Editor<'_> {
                 let instantiate = |template: &Production| {
                     let body = template.body.iter().map(|term| term.substitute(&template.parameters, arguments));
                     (
-                        body.collect(),
+                        body.gather(),
                         Attributes { conditions: None, ..template.attributes.clone() },
                         Some(template.origin),
                     )
                 };
                 let applies = |template: &&Production| template.head == *name && template.applies_to(arguments);
-                return Ok(self.store.templates().filter(applies).map(instantiate).collect());
+                return Ok(self.store.templates().filter(applies).map(instantiate).gather());
             }
         };
-        Ok(bodies.into_iter().map(|body| (body, Attributes::default(), None)).collect())
+        Ok(bodies.into_iter().map(|body| (body, Attributes::default(), None)).gather())
     }
 
     pub(super) fn remove(&mut self, id: ProductionId) {
@@ -123,7 +128,7 @@ impl Editor<'_> {
                 self.idle_symbols.push(symbol);
             }
         }
-        self.idle_helpers.extend(store.helpers_in(id).filter(|&helper| !store.is_initial_nonterminal(helper)));
+        self.idle_helpers.put_all(store.helpers_in(id).filter(|&helper| !store.is_initial_nonterminal(helper)));
     }
 
     /// Removes the added helpers that nothing uses any more.
@@ -142,7 +147,7 @@ impl Editor<'_> {
             .nonterminals
             .pairs()
             .filter(|(_, known)| known.live && known.owner.is_none() && known.term.form().is_some());
-        self.collect(helpers.map(|(id, _)| id).collect(), true);
+        self.collect(helpers.map(|(id, _)| id).gather(), true);
     }
 
     /// After all the edits of a transaction. Inline productions are written out in every helper, where they can
@@ -173,16 +178,16 @@ impl Editor<'_> {
         while let Some(id) = candidates.pop() {
             if store.nonterminals[id].live && outside_mentions.try_insert(id, store.nonterminals[id].mentions).is_ok() {
                 order.push(id);
-                candidates.extend(parts(id));
+                candidates.put_all(parts(id));
             }
         }
         for inner in order.iter().flat_map(|&id| parts(id)) {
             outside_mentions.entry(inner).and_modify(|mentions| *mentions -= 1);
         }
-        let mut used: Vec<_> = order.iter().copied().filter(|id| outside_mentions[id] > 0).collect();
+        let mut used: Vec<_> = order.iter().copied().filter(|id| outside_mentions[id] > 0).gather();
         while let Some(id) = used.pop() {
             if outside_mentions.remove(&id).is_some() {
-                used.extend(parts(id));
+                used.put_all(parts(id));
             }
         }
         for id in order.into_iter().filter(|id| outside_mentions.contains_key(id)) {

@@ -27,7 +27,7 @@ use crate::dfa::{Hooks, OwnedDfa};
 use crate::ids::{NonterminalId, ProductionId, SymbolId, SymbolKind, TerminalId};
 use crate::notation::{Attributes, Kind, Pattern, Precedence, Production, Scanning, Slot, Term};
 use crate::span::Origin;
-use crate::util::{Gather, IdTable, Idx, Name, Paged, sort_by_key};
+use crate::util::{Gather, IdTable, Idx, Name, Paged, PutAll, sort_by_key};
 use alloc::{sync::Arc, vec::Vec};
 use core::cmp::Reverse;
 use hashbrown::{HashMap, HashSet};
@@ -238,7 +238,7 @@ impl Store {
         let mut pending = SmallVec::<[ProductionId; 4]>::from_slice(&[id]);
         let mut seen = HashSet::new();
         while let Some(id) = pending.pop() {
-            symbols.extend(self.productions[id].body.iter().copied().filter(|&it| self.term(it).form().is_none()));
+            symbols.put_all(self.productions[id].body.iter().copied().filter(|&it| self.term(it).form().is_none()));
             for helper in self.helpers_in(id).filter(|&helper| seen.insert(helper)) {
                 pending.extend_from_slice(&self.nonterminals[helper].alternatives);
             }

@@ -2,7 +2,7 @@
 
 use super::Store;
 use crate::notation::{Boundary, Edit, Production, Term, sections};
-use crate::util::Name;
+use crate::util::{Gather, Name, PutAll};
 use alloc::vec::Vec;
 use hashbrown::HashMap;
 
@@ -12,7 +12,7 @@ type Key = (Option<Name>, Name, Vec<Name>, Vec<Term>);
 impl Store {
     pub fn reconcile(&self, list: &mut [Edit]) {
         let places: Vec<_> =
-            sections(list).map(|it| (it.module.cloned(), it.offset..it.offset + it.edits.len())).collect();
+            sections(list).map(|it| (it.module.cloned(), it.offset..it.offset + it.edits.len())).gather();
         // What earlier sections have added or removed.
         let mut presence = HashMap::<Key, bool>::new();
         for (module, range) in places {
@@ -29,7 +29,7 @@ impl Store {
                 }
                 edit.fit(is_there);
             }
-            presence.extend(changed);
+            presence.put_all(changed);
         }
     }
 

@@ -2,7 +2,7 @@
 
 use super::{Store, Terminal};
 use crate::ids::{SymbolId, SymbolKind, TerminalId};
-use crate::util::sort_by_key;
+use crate::util::{Gather, sort_by_key};
 use alloc::vec::Vec;
 use hashbrown::HashSet;
 
@@ -11,7 +11,7 @@ impl Store {
     /// grammar outlives its uses, so not all that is mentioned is in use.
     pub fn symbols_in_use(&self) -> HashSet<SymbolId> {
         let mut in_use = HashSet::new();
-        let mut pending: Vec<_> = self.live_productions().map(|(id, _)| id).filter(|&id| self.is_written(id)).collect();
+        let mut pending: Vec<_> = self.live_productions().map(|(id, _)| id).filter(|&id| self.is_written(id)).gather();
         while let Some(id) = pending.pop() {
             for &symbol in &self.productions[id].body {
                 if let (true, Some(helper)) = (in_use.insert(symbol), symbol.nonterminal()) {

@@ -2,7 +2,7 @@
 
 use super::{Column, Head, Item, RuleId, Skeleton, SymbolNumber, Weight};
 use crate::limits::{Budget, LimitExceeded};
-use crate::util::{Adjacency, BitMatrix, Idx, IndexVec, bits};
+use crate::util::{Adjacency, BitMatrix, Gather, Idx, IndexVec, PutAll, bits};
 use alloc::vec::Vec;
 use core::ops::Deref;
 
@@ -39,19 +39,19 @@ impl Analysis {
     pub fn new(mut skeleton: Skeleton, budget: &mut Budget) -> Result<Self, LimitExceeded> {
         budget.spend(skeleton.after.len() * 8)?;
         let (productive, nullable) = productive_and_nullable(&skeleton);
-        let open: Vec<_> = productive.ids().filter(|&head| !productive[head]).collect();
+        let open: Vec<_> = productive.ids().filter(|&head| !productive[head]).gather();
         for &head in &open {
             let column = skeleton.columns.add(None);
             skeleton.add_rule(head, [skeleton.sym(column)], Weight::default());
         }
-        let by_head: Vec<_> = skeleton.rules.pairs().map(|(id, rule)| (rule.head, id)).collect();
+        let by_head: Vec<_> = skeleton.rules.pairs().map(|(id, rule)| (rule.head, id)).gather();
         let first_augmented = skeleton.rules.next_id();
         for start in skeleton.starts.clone() {
             skeleton.add_rule(start, [start.into()], Weight::default());
         }
         let mut rule_of = IndexVec::default();
         for (id, rule) in skeleton.rules.pairs() {
-            rule_of.extend(core::iter::repeat_n(id, rule.len as usize + 1));
+            rule_of.put_all(core::iter::repeat_n(id, rule.len as usize + 1));
         }
         let words = bits::words_for(skeleton.columns.len());
         let mut analysis = Self {
@@ -151,7 +151,7 @@ fn productive_and_nullable(skeleton: &Skeleton) -> (IndexVec<Head, bool>, IndexV
     // A head has the property once some rule of it has no symbol left that lacks it.
     let spread = |mut lacking: IndexVec<RuleId, u32>| {
         let mut holds = IndexVec::filled(false, skeleton.heads);
-        let mut ready: Vec<RuleId> = lacking.ids().filter(|&rule| lacking[rule] == 0).collect();
+        let mut ready: Vec<RuleId> = lacking.ids().filter(|&rule| lacking[rule] == 0).gather();
         while let Some(rule) = ready.pop() {
             let head = skeleton.rules[rule].head;
             if core::mem::replace(&mut holds[head], true) {
@@ -166,5 +166,5 @@ fn productive_and_nullable(skeleton: &Skeleton) -> (IndexVec<Head, bool>, IndexV
         }
         holds
     };
-    (spread(heads_in), spread(skeleton.rules.iter().map(|rule| rule.len).collect()))
+    (spread(heads_in), spread(skeleton.rules.iter().map(|rule| rule.len).gather()))
 }

@@ -4,7 +4,9 @@
 use super::prediction::{Prediction, PredictionId, Predictor};
 use super::{Analysis, Head, Item, Skeleton, SymbolNumber};
 use crate::limits::{Budget, Limit, LimitExceeded};
-use crate::util::{Adjacency, Idx, IndexVec, SliceInterner, bits, index, sort_and_dedup, sort_by_number, sort_ids};
+use crate::util::{
+    Adjacency, Gather, Idx, IndexVec, PutAll, SliceInterner, bits, index, sort_and_dedup, sort_by_number, sort_ids,
+};
 use alloc::vec::Vec;
 use core::ops::{Deref, Range};
 
@@ -147,7 +149,7 @@ impl Automaton {
     pub fn predecessors(&self) -> Adjacency<CoreId, CoreId> {
         let mut pairs = Vec::with_capacity(self.edges.len());
         for core in self.cores() {
-            pairs.extend(self.edges(core).iter().map(|&(_, target)| (target, core)));
+            pairs.put_all(self.edges(core).iter().map(|&(_, target)| (target, core)));
         }
         Adjacency::new(self.cores.len(), &pairs)
     }
@@ -163,7 +165,7 @@ impl Automaton {
 
     /// The cores of a shortest path from a start to `core`, both included.
     pub fn shortest_path(&self, core: CoreId) -> Vec<CoreId> {
-        let mut path: Vec<_> = core::iter::successors(Some(core), |&core| self.cores[core].parent).collect();
+        let mut path: Vec<_> = core::iter::successors(Some(core), |&core| self.cores[core].parent).gather();
         path.reverse();
         path
     }
@@ -249,10 +251,10 @@ impl<'g> Builder<'g> {
         let grammar = self.grammar;
         let roots_after = self.kernels[core].iter().map(|&item| grammar.as_head(grammar.after[item]));
         self.roots.clear();
-        self.roots.extend(roots_after.clone().flatten());
+        self.roots.put_all(roots_after.clone().flatten());
         sort_and_dedup(&mut self.roots);
         let place = |root| self.roots.partition_point(|&other| other < root) as u32;
-        self.root_of.extend(roots_after.map(|root| root.map(place)));
+        self.root_of.put_all(roots_after.map(|root| root.map(place)));
 
         let (prediction, new) = self.root_sets.intern(&self.roots);
         if new {
@@ -273,7 +275,7 @@ impl<'g> Builder<'g> {
     fn expand(&mut self, core: CoreId, budget: &mut Budget) -> Result<(), LimitExceeded> {
         let prediction = self.predict(core, budget)?;
         self.moves.clear();
-        self.moves.extend(self.kernels[core].iter().map(|&item| (self.grammar.after[item], item.next())));
+        self.moves.put_all(self.kernels[core].iter().map(|&item| (self.grammar.after[item], item.next())));
         // The kernel is sorted and the sort is stable, so the items of each symbol stay in order.
         sort_by_number(&mut self.moves, &|(symbol, _)| symbol.0.into());
         self.moves.push((SymbolNumber::DONE, Item(0)));
@@ -301,7 +303,7 @@ impl<'g> Builder<'g> {
             }
             if sym == opened {
                 let Range { start, end } = self.openings[opening].items;
-                self.kernel.extend(self.opening_items[start as usize..end as usize].iter().map(|item| item.next()));
+                self.kernel.put_all(self.opening_items[start as usize..end as usize].iter().map(|item| item.next()));
                 opening += 1;
             }
             work += 4 + self.kernel.len();

@@ -3,7 +3,7 @@
 use super::skeleton::Resolution;
 use super::{Action, Automaton, Collection, Column, RuleId, State, StateId, SymbolNumber};
 use crate::limits::{Limit, LimitExceeded, Limits};
-use crate::util::{Cell, Idx, bits, sort_by_key};
+use crate::util::{Cell, Gather, Idx, bits, sort_by_key};
 use alloc::{borrow::Cow, sync::Arc, vec::Vec};
 use smallvec::SmallVec;
 
@@ -205,7 +205,7 @@ impl Dense {
         for &(sym, _) in automaton.edges(core) {
             row[sym.index()] = PENDING.to_le_bytes();
         }
-        let mut items: SmallVec<[_; 4]> = automaton.completed(core).collect();
+        let mut items: SmallVec<[_; 4]> = automaton.completed(core).gather();
         sort_by_key(&mut items, |&item| automaton.rules[automaton.rule_of[item]].weight.priority);
         for item in items {
             let rule = automaton.rule_of[item];

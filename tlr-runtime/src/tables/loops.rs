@@ -6,7 +6,7 @@
 
 use super::{Action, Automaton, Column, Dense, Head, RuleId, State};
 use crate::limits::{Budget, LimitExceeded};
-use crate::util::{Adjacency, Idx, IndexVec};
+use crate::util::{Adjacency, Gather, Idx, IndexVec};
 use alloc::{sync::Arc, vec, vec::Vec};
 
 /// The rules by which some reachable nonterminal derives itself.
@@ -35,7 +35,7 @@ pub(super) fn cycle(automaton: &Automaton) -> Option<Vec<RuleId>> {
             };
             if on_path[target] {
                 let cycle = path.iter().skip_while(|&&(head, _)| head != target);
-                return Some(cycle.map(|&(head, next)| edges[head][next - 1].1).collect());
+                return Some(cycle.map(|&(head, next)| edges[head][next - 1].1).gather());
             }
             path.push((target, 0));
         }
@@ -91,7 +91,7 @@ fn recursion_behind_empty(automaton: &Automaton, budget: &mut Budget) -> Result<
         return Ok(None);
     }
     let all = corners(automaton);
-    let edges = Adjacency::new(automaton.heads, &all.iter().map(|corner| corner.edge()).collect::<Vec<_>>());
+    let edges = Adjacency::new(automaton.heads, &all.iter().map(|corner| corner.edge()).gather::<Vec<_>>());
     for hidden in all.iter().filter(|corner| corner.hidden) {
         budget.spend(automaton.heads / 8)?;
         let mut reached_by = IndexVec::<Head, Option<(Head, RuleId)>>::filled(None, automaton.heads);

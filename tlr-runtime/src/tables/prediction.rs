@@ -5,7 +5,7 @@
 
 use super::{Analysis, Head, Item, RuleId, SymbolNumber};
 use crate::limits::{Budget, LimitExceeded};
-use crate::util::{Adjacency, BitMatrix, Idx, IndexVec, bits, index, sort_by_number, sort_ids};
+use crate::util::{Adjacency, BitMatrix, Gather, Idx, IndexVec, bits, index, sort_by_number, sort_ids};
 use alloc::{vec, vec::Vec};
 
 index!(PredictionId);
@@ -57,7 +57,7 @@ pub(super) struct Predictor<'g> {
 impl<'g> Predictor<'g> {
     pub fn new(grammar: &'g Analysis) -> Self {
         let rules = &grammar.rules.as_slice()[..grammar.first_augmented.index()];
-        let mut by_opening: Vec<Item> = rules.iter().map(|rule| rule.first).collect();
+        let mut by_opening: Vec<Item> = rules.iter().map(|rule| rule.first).gather();
         sort_by_number(&mut by_opening, &|&item| grammar.after[item].0.into());
         let mut rank = IndexVec::filled(0, rules.len());
         for (place, &item) in by_opening.iter().enumerate() {
@@ -66,7 +66,7 @@ impl<'g> Predictor<'g> {
         let corners: Vec<_> = (rules.iter())
             .filter(|rule| grammar.as_head(grammar.after[rule.first]).is_some())
             .map(|rule| (rule.head, rule.first))
-            .collect();
+            .gather();
         Self {
             grammar,
             corners: Adjacency::new(grammar.heads, &corners),

@@ -1,7 +1,7 @@
 //! A grammar reduced to what its tables depend on.
 
 use crate::notation::{Associativity, Precedence};
-use crate::util::{Idx, IndexVec, index};
+use crate::util::{Idx, IndexVec, PutAll, index};
 use alloc::vec::Vec;
 
 index!(
@@ -120,7 +120,7 @@ pub(crate) struct Skeleton {
 impl Skeleton {
     pub fn add_rule(&mut self, head: Head, body: impl IntoIterator<Item = SymbolNumber>, weight: Weight) -> RuleId {
         let first = self.after.next_id();
-        self.after.extend(body);
+        self.after.put_all(body);
         let len = self.after.add(SymbolNumber::DONE).0 - first.0;
         self.rules.add(Rule { head, first, len, weight })
     }

@@ -3,7 +3,7 @@
 
 use super::{Automaton, Column, CoreId, Head, Item};
 use crate::limits::{Budget, LimitExceeded};
-use crate::util::{Adjacency, BitMatrix, Idx, bits};
+use crate::util::{Adjacency, BitMatrix, Idx, PutAll, bits};
 use alloc::vec;
 use hashbrown::HashSet;
 use smallvec::SmallVec;
@@ -102,7 +102,7 @@ impl<'a> Sources<'a> {
             }
             for place in inherited.into_iter().filter(|&place| seen.insert((core, place))) {
                 let earlier = automaton.kernel(core)[place].previous();
-                pending.extend(self.predecessors[core].iter().map(|&before| (before, earlier)));
+                pending.put_all(self.predecessors[core].iter().map(|&before| (before, earlier)));
             }
         }
         Ok(false)

@@ -5,7 +5,7 @@ use super::skeleton::Weight;
 use super::{Automaton, Column, RuleId, Skeleton, SymbolNumber, unfinishable_rules};
 use crate::limits::{Budget, LimitExceeded};
 use crate::notation::Precedence;
-use crate::util::{Idx, IndexVec, PutAll, sort_by_key};
+use crate::util::{Gather, Idx, IndexVec, PutAll, sort_by_key};
 use alloc::{sync::Arc, vec, vec::Vec};
 
 /// A rule is written out at so many places of one body at most. Each doubles that body.
@@ -116,7 +116,7 @@ impl Trials<'_> {
             rules: [origin(found.reduction), origin(found.reductions().last().unwrap_or(found.reduction))],
             column: found.column,
         });
-        Ok(clashes.causes.is_empty().then(|| remaining.collect()))
+        Ok(clashes.causes.is_empty().then(|| remaining.gather()))
     }
 
     /// Whether a change of precedence leaves a rule that can never be finished, and could be before.
@@ -133,7 +133,7 @@ impl Trials<'_> {
         let Some((skeleton, origins)) = self.changed(change) else { return Ok(Vec::new()) };
         let automaton = Arc::new(Automaton::new(skeleton, &mut self.budget)?);
         let rules = unfinishable_rules(&automaton, &mut self.budget)?;
-        Ok(rules.into_iter().filter_map(|rule| origins.get(rule.index()).copied()).collect())
+        Ok(rules.into_iter().filter_map(|rule| origins.get(rule.index()).copied()).gather())
     }
 
     /// How many rules can be part of a sentence, if one is taken away.
@@ -193,7 +193,7 @@ impl Trials<'_> {
         };
         while let Some(range) = pending.pop() {
             match look(range) {
-                Ok(true) => pending.extend([&range[range.len() / 2..], &range[..range.len() / 2]]),
+                Ok(true) => pending.put_all([&range[range.len() / 2..], &range[..range.len() / 2]]),
                 Ok(false) => {}
                 Err(_) => break,
             }

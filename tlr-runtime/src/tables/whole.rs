@@ -3,7 +3,7 @@
 use super::merged::pack;
 use super::{Automaton, CoreId, Dense, State, TableForm};
 use crate::limits::{Limit, LimitExceeded, Limits};
-use crate::util::{Cell, Idx};
+use crate::util::{Cell, Gather, Idx};
 use alloc::{sync::Arc, vec::Vec};
 
 /// Up to here a canonical table is kept, as it is quicker.
@@ -32,7 +32,7 @@ pub(crate) fn whole_table(
     let canonical = |bytes| {
         let mut dense = Dense::lazy(automaton.clone());
         dense.complete(&at_most(bytes))?;
-        let cores = (0..dense.rows()).map(|row| dense.core(State::new(row * dense.width()))).collect();
+        let cores = (0..dense.rows()).map(|row| dense.core(State::new(row * dense.width()))).gather();
         Ok(WholeTable { form: TableForm::Canonical, cells: dense.cells().to_vec(), cores })
     };
     let merged = || {

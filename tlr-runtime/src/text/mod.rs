@@ -11,6 +11,7 @@ pub use files::{ReadError, read};
 pub use legacy::{Decoded, Encoding, UnknownEncoding};
 
 use crate::span::Location;
+use crate::util::Gather;
 use alloc::string::String;
 use core::fmt;
 
@@ -78,13 +79,13 @@ fn normalize(mut text: String) -> String {
 
 fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<String, DecodeError> {
     let characters = char::decode_utf16(bytes.as_chunks().0.iter().map(|&pair| unit(pair))).map_while(Result::ok);
-    let text: String = characters.collect();
+    let text: String = characters.gather();
     let decoded = 2 * text.encode_utf16().count();
     if decoded == bytes.len() { Ok(text) } else { Err(DecodeError::new("UTF-16", decoded, &text)) }
 }
 
 fn utf32(bytes: &[u8], unit: fn([u8; 4]) -> u32) -> Result<String, DecodeError> {
-    let text: String = bytes.as_chunks().0.iter().map_while(|&four| char::from_u32(unit(four))).collect();
+    let text: String = bytes.as_chunks().0.iter().map_while(|&four| char::from_u32(unit(four))).gather();
     let decoded = 4 * text.chars().count();
     if decoded == bytes.len() { Ok(text) } else { Err(DecodeError::new("UTF-32", decoded, &text)) }
 }

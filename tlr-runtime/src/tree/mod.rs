@@ -7,7 +7,7 @@ pub use builder::TreeBuilder;
 
 use crate::notation::{Kind, Term};
 use crate::span::Span;
-use crate::util::{Idx, IndexVec, Name, index};
+use crate::util::{Gather, Idx, IndexVec, Name, PutAll, index};
 use alloc::{string::String, vec, vec::Vec};
 use core::fmt;
 use core::num::NonZeroU32;
@@ -99,10 +99,12 @@ impl Tree {
     pub fn unparse(&self) -> String {
         let nodes =
             self.root().walk().filter_map(|visit| if let Visit::Enter(node) = visit { Some(node) } else { None });
-        nodes
-            .flat_map(|node| [node.skipped(), node.text().unwrap_or_default()])
-            .chain([self.skipped_at_end()])
-            .collect()
+        let mut text = String::new();
+        for node in nodes {
+            text.push_str(node.skipped());
+            text.push_str(node.text().unwrap_or_default());
+        }
+        text + self.skipped_at_end()
     }
 
     /// Tokens are recorded in the order of the input.
@@ -228,7 +230,7 @@ impl<'t> Node<'t> {
 
     /// The children, in order.
     pub fn children(self) -> impl DoubleEndedIterator<Item = Node<'t>> + ExactSizeIterator {
-        self.children_last_first().collect::<Vec<_>>().into_iter().rev()
+        self.children_last_first().gather::<Vec<_>>().into_iter().rev()
     }
 
     /// Enters and leaves the node and all below it, in order.
@@ -238,7 +240,7 @@ impl<'t> Node<'t> {
             pending.pop().inspect(|&visit| {
                 if let Visit::Enter(node) = visit {
                     pending.push(Visit::Leave(node));
-                    pending.extend(node.children_last_first().map(Visit::Enter));
+                    pending.put_all(node.children_last_first().map(Visit::Enter));
                 }
             })
         })

@@ -6,7 +6,7 @@ use crate::error::{Broken, Reason};
 use crate::ids::{ProductionId, TerminalId};
 use crate::span::Span;
 use crate::stack::Stack;
-use crate::util::sort;
+use crate::util::{Gather, sort};
 use alloc::{string::String, vec::Vec};
 
 /// The stack must be frozen. With no lookahead `held`, only the stack is conserved.
@@ -64,7 +64,7 @@ pub(crate) fn list(
 ) -> Vec<(String, usize)> {
     let Some(mut function) = ConservationFunction::new(staged, stack, Scored::All) else { return Vec::new() };
     let values = function.holding(held).remembering(enclosures).by_production(staged.grammar.sharing());
-    let mut list: Vec<_> = values.into_iter().map(|(id, value)| (staged.grammar.store().describe(id), value)).collect();
+    let mut list: Vec<_> = values.into_iter().map(|(id, value)| (staged.grammar.store().describe(id), value)).gather();
     sort(&mut list);
     list
 }

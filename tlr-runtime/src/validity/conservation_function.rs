@@ -12,7 +12,7 @@ use crate::ids::{ProductionId, SymbolId, TerminalId};
 use crate::layout::{Binding, ClassId, ShapeId, Sharing};
 use crate::stack::{NodeId, Stack};
 use crate::tables::{Head, Kernels, Label, Prefix, RuleId, State, Trie};
-use crate::util::{Adjacency, Idx, IndexVec, bits};
+use crate::util::{Adjacency, Gather, Idx, IndexVec, PutAll, bits};
 use alloc::{vec, vec::Vec};
 use core::cell::RefCell;
 use hashbrown::{HashMap, HashSet};
@@ -49,9 +49,9 @@ impl Scores {
         for (&(shape, filling), score) in &self.0 {
             let filled = |&terminal: &TerminalId| sharing.filled(shape, terminal.into());
             let productions: Vec<_> = match filling {
-                Filling::One(terminal) => filled(&terminal).into_iter().collect(),
-                Filling::Any(ClassId::UNUSED) => sharing.sole(shape).into_iter().collect(),
-                Filling::Any(class) => sharing.members(class).iter().filter_map(filled).collect(),
+                Filling::One(terminal) => filled(&terminal).into_iter().gather(),
+                Filling::Any(ClassId::UNUSED) => sharing.sole(shape).into_iter().gather(),
+                Filling::Any(class) => sharing.members(class).iter().filter_map(filled).gather(),
             };
             for production in productions {
                 let value = values.entry(production).or_insert(0);
@@ -154,7 +154,7 @@ fn removed_rules(staged: Staged, trie: &Trie) -> HashMap<Prefix, SmallVec<[RuleI
         trie.find(old_label(staged, production.head.into())?.head()?, &body?)
     };
     let mut rules = HashMap::<_, SmallVec<_>>::new();
-    for end in staged.journal.lost().filter_map(end_of).collect::<HashSet<_>>() {
+    for end in staged.journal.lost().filter_map(end_of).gather::<HashSet<_>>() {
         let Some(ending) = trie[end].ending else { continue };
         for prefix in core::iter::successors(Some(end), |&it| (!trie[it].is_root()).then_some(trie[it].parent)) {
             rules.entry(prefix).or_default().push(ending.rule);
@@ -206,14 +206,14 @@ impl<'f> ConservationFunction<'f> {
             }
             let mut walk = Walk::new(self, Places::Positions, goto.under, HashSet::new());
             walk.run(Task::Encloses(goto));
-            let unknown: Vec<_> = walk.deferred.iter().filter(|&&lower| known.get(lower).is_none()).collect();
+            let unknown: Vec<_> = walk.deferred.iter().filter(|&&lower| known.get(lower).is_none()).gather();
             if unknown.is_empty() {
                 for lower in walk.deferred.iter().filter_map(|&lower| known.get(lower)) {
                     walk.scores.include(lower);
                 }
                 known.insert(goto, walk.scores);
             } else {
-                wanted.extend(unknown);
+                wanted.put_all(unknown.into_iter().copied());
             }
         }
         for lower in deferred.iter().filter_map(|&lower| known.get(lower)) {
@@ -264,7 +264,7 @@ impl<'f> ConservationFunction<'f> {
         let mut leading = HashSet::new();
         while let Some(goto) = joins.pop() {
             if leading.insert(goto) {
-                joins.extend(&risen_from[&goto]);
+                joins.extend_from_slice(&risen_from[&goto]);
             }
         }
         leading
@@ -287,7 +287,7 @@ impl<'f> ConservationFunction<'f> {
     fn rules_through(&self, prefix: Prefix) -> SmallVec<[RuleId; 2]> {
         match &self.scored {
             Some(scored) => scored.get(&prefix).cloned().unwrap_or_default(),
-            None => self.trie.descendants(prefix, |_| true).filter_map(|it| Some(self.trie[it].ending?.rule)).collect(),
+            None => self.trie.descendants(prefix, |_| true).filter_map(|it| Some(self.trie[it].ending?.rule)).gather(),
         }
     }
 
@@ -317,7 +317,7 @@ impl<'f> ConservationFunction<'f> {
             Places::Positions => vec![Goto { under: goto.under - steps, symbol }],
             Places::Nodes => {
                 let (nodes, _) = self.below.nodes_below(NodeId::new(goto.under), steps);
-                nodes.into_iter().map(|node| Goto { under: node.index(), symbol }).collect()
+                nodes.into_iter().map(|node| Goto { under: node.index(), symbol }).gather()
             }
         }
     }

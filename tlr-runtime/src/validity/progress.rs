@@ -11,6 +11,7 @@ use crate::layout::{Binding, BoundRule};
 use crate::limits::{LimitExceeded, Limits};
 use crate::stack::{NodeId, Probe, Rebuilt, Run, Stack};
 use crate::tables::{Action, Follows, State, States, SymbolNumber, Table};
+use crate::util::PutAll;
 use alloc::vec;
 use hashbrown::HashSet;
 
@@ -184,7 +185,7 @@ impl Comparison<'_, '_> {
                 let BoundRule { len, head, .. } = rules[OLD];
                 if let Some(steps) = (len as usize + 1).checked_sub(local.len()) {
                     let origins = below.nodes_below(node, steps).0.into_iter();
-                    pending.extend(origins.filter(|&origin| seen.insert((origin, head))).map(|node| (node, symbols)));
+                    pending.put_all(origins.filter(|&origin| seen.insert((origin, head))).map(|node| (node, symbols)));
                     break;
                 }
                 local.truncate(local.len() - len as usize);

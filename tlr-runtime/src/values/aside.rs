@@ -6,6 +6,7 @@ use crate::language::{Language, Storage, pop};
 use crate::notation::Slot;
 use crate::store::Store;
 use crate::tree::Subtrees;
+use crate::util::PutAll;
 use alloc::vec::Vec;
 
 /// What was taken from one symbol.
@@ -53,7 +54,7 @@ impl<'a, L: Language<'a>> Aside<'a, L> {
         match pop(&mut self.symbols) {
             Taken::Subtrees(subtrees) => L::tree(&mut to.typed).into_iter().for_each(|tree| tree.put_back(subtrees)),
             Taken::Values { slots, marks } => {
-                to.marks.extend(self.storage.marks.drain(marks..).rev());
+                to.marks.put_all(self.storage.marks.drain(marks..).rev());
                 for slot in self.slots.drain(slots..).rev() {
                     move_value::<L>(slot, &mut self.storage, to);
                 }

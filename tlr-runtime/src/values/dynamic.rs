@@ -6,6 +6,7 @@ use crate::ids::{ProductionId, SymbolId};
 use crate::language::{Language, Storage, pop};
 use crate::notation::{Form, Slot};
 use crate::store::Store;
+use crate::util::{Gather, PutAll};
 use alloc::string::{String, ToString};
 use alloc::{format, vec::Vec};
 use core::fmt;
@@ -149,7 +150,7 @@ pub(crate) fn widen<'a, L: Language<'a>>(store: &Store, step: ProductionId, stor
         unwind(store, item, next_mark, &mut |_, _| {});
     }
     marks.push(0);
-    marks.extend(last_first.into_iter().rev());
+    marks.put_all(last_first.into_iter().rev());
 }
 
 fn drop_piece<'a, L: Language<'a>>(piece: Piece, typed: &mut L::Stacks, texts: &mut Vec<String>) {
@@ -187,7 +188,7 @@ fn unwind_helpers(
         Symbol(SymbolId, usize),
         Report(Piece),
     }
-    let mut tasks: SmallVec<[_; 16]> = body.iter().map(|&symbol| (Task::Symbol(symbol, 0), Use::Read)).collect();
+    let mut tasks: SmallVec<[_; 16]> = body.iter().map(|&symbol| (Task::Symbol(symbol, 0), Use::Read)).gather();
     while let Some((task, usage)) = tasks.pop() {
         let (symbol, seen) = match task {
             Task::Report(piece) => {

@@ -20,7 +20,7 @@ pub use crate::notation::Body;
 use super::{Handle, Reduction, Symbol, UnitSymbol, Valued};
 use crate::language::{Language, Repetition, Storage};
 use crate::notation::{Slot, Term, terms};
-use crate::util::Name;
+use crate::util::{Gather, Name, PutAll};
 use alloc::{vec, vec::Vec};
 
 /// A [`Body`] whose values have known types.
@@ -114,7 +114,7 @@ macro_rules! without_value {
 
             fn assume(&self, assumed: &mut Vec<(Name, Slot)>) {
                 let name: fn(&Self) -> Option<Name> = $assumed;
-                assumed.extend(name(self).map(|name| (name, Slot::Unit)));
+                assumed.put_all(name(self).map(|name| (name, Slot::Unit)));
             }
 
             fn pop<Tail>(_: &mut Storage<L::Stacks>, tail: Tail) -> Tail {
@@ -140,7 +140,7 @@ impl<'a, L: Language<'a>, V: Valued<'a, L>> Part<'a, L> for Symbol<V> {
     type Before<Tail> = (V::Value, Tail);
 
     fn assume(&self, assumed: &mut Vec<(Name, Slot)>) {
-        assumed.extend(self.assumed.then(|| (self.name.clone(), V::SLOT)));
+        assumed.put_all(self.assumed.then(|| (self.name.clone(), V::SLOT)));
     }
 
     fn pop<Tail>(storage: &mut Storage<L::Stacks>, tail: Tail) -> (V::Value, Tail) {
@@ -374,7 +374,7 @@ macro_rules! items {
             }
 
             fn list(items: Vec<Self>) -> Self::List {
-                items.into_iter().map(|nested!((); $($value)*)| $flatten).collect()
+                items.into_iter().map(|nested!((); $($value)*)| $flatten).gather()
             }
 
             fn before<Tail>(self, tail: Tail) -> Self::Before<Tail> {

@@ -14,7 +14,7 @@ use crate::limits::{Limit, LimitExceeded};
 use crate::notation::Slot;
 use crate::stack::{Probe, Stack};
 use crate::tables::{Action, State, Vouched};
-use crate::util::sort_by_cached_key;
+use crate::util::{Gather, PutAll, sort_by_cached_key};
 use alloc::string::{String, ToString};
 use alloc::{format, vec::Vec};
 use hashbrown::HashSet;
@@ -40,7 +40,7 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> Run<'_, 'a, L, 
             store.terminals[*terminal].slot == Slot::Unit || L::tables().is_none_or(is_given)
         };
         let kinds = &grammar.repertoire().kinds;
-        let mut all: Vec<_> = kinds.iter().filter_map(|members| members.iter().copied().find(can_make)).collect();
+        let mut all: Vec<_> = kinds.iter().filter_map(|members| members.iter().copied().find(can_make)).gather();
         sort_by_cached_key(&mut all, |&terminal| {
             let expected = Expected::terminal(store, terminal);
             let unlikeliness = match &expected {
@@ -82,12 +82,12 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> Run<'_, 'a, L, 
         let mut all =
             self.searching(&closers, |search, stack| search.repairs(Probe::new(stack, stack.depth()), here))?;
         if all.is_empty() && self.look.terminal == TerminalId::END {
-            all.extend(self.searching(&closers, |search, stack| search.completion(Probe::new(stack, stack.depth())))?);
+            all.put_all(self.searching(&closers, |search, stack| search.completion(Probe::new(stack, stack.depth())))?);
         }
         if let Some(error) = error {
             let mut said = HashSet::new();
             let repairs = all.iter().map(|steps| self.describe(steps)).filter(|repair| said.insert(repair.to_string()));
-            error.help.repairs = repairs.take(MOST_REPORTED).collect::<Vec<_>>();
+            error.help.repairs = repairs.take(MOST_REPORTED).gather::<Vec<_>>();
         }
         Ok(all.into_iter().next().map(Plan))
     }

@@ -10,6 +10,7 @@ use crate::limits::LimitExceeded;
 use crate::parser::source::{Accepts, Ahead, Peeked};
 use crate::stack::{Contents, Probe, Prober, Taken};
 use crate::tables::States;
+use crate::util::{Gather, PutAll};
 use alloc::{vec, vec::Vec};
 use core::cmp::Reverse;
 use hashbrown::{HashMap, HashSet};
@@ -63,7 +64,7 @@ type Found<T> = Result<T, LimitExceeded>;
 
 fn steps_to(nodes: &[Node], last: usize) -> Vec<Step> {
     let mut steps: Vec<_> =
-        core::iter::successors(nodes[last].came, |&(before, _)| nodes[before].came).map(|it| it.1).collect();
+        core::iter::successors(nodes[last].came, |&(before, _)| nodes[before].came).map(|it| it.1).gather();
     steps.reverse();
     steps
 }
@@ -139,7 +140,7 @@ impl Search<'_, '_> {
                         let last = nodes.len();
                         let kept = if succeeds { None } else { self.keep(&node.probe, node.at)? };
                         let shifts = node.shifts + 1;
-                        successes.extend(succeeds.then_some(last));
+                        successes.put_all(succeeds.then_some(last));
                         nodes.push(node);
                         let Some((probe, Peeked { look, next: at })) = kept else { break };
                         node = Node { probe, at, shifts, came: Some((last, Step::Keep(look))) };
@@ -156,7 +157,7 @@ impl Search<'_, '_> {
             }
         }
         let best = ranked.iter().map(|&(reach, _)| reach).max();
-        Ok(ranked.iter().filter(|&&(reach, _)| Some(reach) == best).map(|&(_, last)| steps_to(&nodes, last)).collect())
+        Ok(ranked.iter().filter(|&&(reach, _)| Some(reach) == best).map(|&(_, last)| steps_to(&nodes, last)).gather())
     }
 
     /// Most repairs soon lead to the same stack, and `known` has how far each stack at each place got.
@@ -175,7 +176,7 @@ impl Search<'_, '_> {
             probe = after;
             at = peeked.next;
         };
-        known.extend(passed.into_iter().map(|key| (key, reach)));
+        known.put_all(passed.into_iter().map(|key| (key, reach)));
         Ok(reach)
     }
 
@@ -185,7 +186,7 @@ impl Search<'_, '_> {
         while !matches!(self.prober.take(&probe, TerminalId::END)?, Taken::Accepted) {
             let Some((closed, more)) = self.close(probe)? else { return Ok(None) };
             probe = closed;
-            steps.extend(more);
+            steps.put_all(more);
         }
         Ok(Some(steps))
     }

@@ -170,7 +170,7 @@ impl History {
         }
         let changes = self.pending.touched.iter().map(|number| &self.changes[number]);
         let switched = changes.filter(|change| change.was_in_force != Some(change.is_in_force));
-        Ok(Undo(switched.map(|change| (change.ticket.clone(), !change.is_in_force)).collect()))
+        Ok(Undo(switched.map(|change| (change.ticket.clone(), !change.is_in_force)).gather()))
     }
 
     /// Ends scopes, newest first, and with a checkpoint, takes back all that was done since.
@@ -188,11 +188,11 @@ impl History {
             if let Some(mark) = self.mark_of(checkpoint) {
                 self.switch_all(&Undo(mark.switched.values().cloned().gather()));
             }
-            let later: Vec<_> = self.changes.range(self.first_after(checkpoint)..).map(|(&number, _)| number).collect();
+            let later: Vec<_> = self.changes.range(self.first_after(checkpoint)..).map(|(&number, _)| number).gather();
             for &number in later.iter().rev() {
                 self.switch(number, false);
             }
-            self.pending.ended.extend(later);
+            self.pending.ended.put_all(later);
         }
         self.restore(editor)?;
         Ok(Undo::default())

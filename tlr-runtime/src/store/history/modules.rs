@@ -77,7 +77,7 @@ impl History {
             true => Some(full_name(module, name)),
             false => store.private_name(module, name),
         };
-        let edits: Vec<_> = edits.iter().map(|edit| edit.renamed(&qualify)).collect();
+        let edits: Vec<_> = edits.iter().map(|edit| edit.renamed(&qualify)).gather();
         let replaced = replaced_tokens(&edits);
         for edit in &edits {
             guard.check(edit, &replaced).map_err(|error| error.at(edit.origin()))?;

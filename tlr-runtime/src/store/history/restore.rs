@@ -10,7 +10,7 @@ use crate::ids::{SymbolId, SymbolKind};
 use crate::notation::{Slot, Term};
 use crate::store::apply::Result;
 use crate::store::{Editor, Step};
-use crate::util::{Name, sort_and_dedup};
+use crate::util::{Gather, Name, sort_and_dedup};
 use smallvec::SmallVec;
 
 /// A fact, what it is about, and the setting that holds.
@@ -61,14 +61,14 @@ impl History {
 
     fn take_stale(&mut self) -> SmallVec<[Stale; 4]> {
         if !self.unsettled.is_empty() {
-            self.pending.found.extend(&self.unsettled);
-            self.pending.stale.extend(&self.unsettled);
+            self.pending.found.extend_from_slice(&self.unsettled);
+            self.pending.stale.extend_from_slice(&self.unsettled);
         }
         let unsettled = core::mem::take(&mut self.unsettled);
         self.pending.unsettled_before.get_or_insert(unsettled);
         sort_and_dedup(&mut self.pending.stale);
         let facts = &self.facts;
-        self.pending.stale.drain(..).map(|id| (id, facts.facts[id].subject.clone(), facts.in_force(id))).collect()
+        self.pending.stale.drain(..).map(|id| (id, facts.facts[id].subject.clone(), facts.in_force(id))).gather()
     }
 
     fn restore_templates(&mut self, stale: &[Stale], editor: &mut Editor) -> Result {

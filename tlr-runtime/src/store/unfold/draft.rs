@@ -5,6 +5,7 @@ use super::{Store, Unlaid};
 use crate::ids::ProductionId;
 use crate::limits::Budget;
 use crate::store::Journal;
+use crate::util::Gather;
 use alloc::{sync::Arc, vec::Vec};
 use hashbrown::HashSet;
 
@@ -18,7 +19,7 @@ impl Store {
     /// The productions that the unfolding in force did not depend on, before the open transaction.
     pub fn spare_productions(&self, journal: &Journal) -> Vec<ProductionId> {
         let Some(footing) = &self.unfolding.footing else { return Vec::new() };
-        let added: HashSet<_> = journal.added(self).collect();
+        let added: HashSet<_> = journal.added(self).gather();
         let mut old = self.live_production_ids();
         old.retain(|id| !added.contains(id));
         footing.spare(self, &old)
@@ -27,7 +28,7 @@ impl Store {
     /// The productions that could be set aside if nothing were unfolded, oldest first.
     pub fn separable_productions(&self) -> Vec<ProductionId> {
         let separable = self.live_productions().filter(|(_, production)| !self.has_inlined(production.head.into()));
-        separable.map(|(id, _)| id).collect()
+        separable.map(|(id, _)| id).gather()
     }
 
     /// A copy in which no conflict is unfolded and nothing of `aside` is laid out, with the journal of its layout.

@@ -5,6 +5,7 @@ use crate::error::GrammarError;
 use crate::ids::{NonterminalId, ProductionId};
 use crate::limits::{Budget, Limit};
 use crate::store::{Body, Journal};
+use crate::util::Gather;
 use alloc::vec::Vec;
 use smallvec::SmallVec;
 
@@ -36,8 +37,8 @@ impl Store {
         scope_ends: ScopeEnds,
         budget: &mut Budget,
     ) -> Result<(), Unlaid> {
-        let added: SmallVec<[_; 4]> = journal.added(self).collect();
-        let removed: SmallVec<[_; 4]> = journal.removed().collect();
+        let added: SmallVec<[_; 4]> = journal.added(self).gather();
+        let removed: SmallVec<[_; 4]> = journal.removed().gather();
         for &id in &removed {
             for lost in self.laid_out_with(id) {
                 journal.lost.push(lost);
@@ -127,7 +128,7 @@ impl Store {
         };
         for recipe in recipes {
             if let Some(twin) = self.twin(head, &recipe) {
-                let ways = [self.ingredients(twin).collect(), recipe.iter().filter_map(|it| it.reduced()).collect()];
+                let ways = [self.ingredients(twin).gather(), recipe.iter().filter_map(|it| it.reduced()).gather()];
                 return Err(Unlaid::Ambiguous { body: self.productions[twin].body.clone(), ways });
             }
             budget.limits.check(Limit::Productions, self.productions.occupied()).map_err(GrammarError::from)?;
@@ -139,7 +140,7 @@ impl Store {
     /// A nonterminal that is removed takes its rests with it.
     fn drop_orphans(&mut self, journal: &mut Journal) {
         let is_orphaning = |&id: &NonterminalId| !self.nonterminals[id].live && self.nonterminals[id].rest.is_some();
-        for gone in journal.nonterminals().map(|(id, _)| id).filter(is_orphaning).collect::<Vec<_>>() {
+        for gone in journal.nonterminals().map(|(id, _)| id).filter(is_orphaning).gather::<Vec<_>>() {
             // Its own productions have gone, and only the steps to its rests are left.
             for id in self.steps_to_rests(gone) {
                 self.lift(id, journal);

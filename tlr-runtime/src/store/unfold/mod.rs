@@ -25,7 +25,7 @@ pub use record::RecordedStage;
 use super::{Journal, Role, Store, StoredProduction};
 use crate::ids::{NonterminalId, ProductionId, SymbolId};
 use crate::notation::{Attributes, Slot};
-use crate::util::{Gather, OrderedIds, OrderedPairs};
+use crate::util::{Gather, OrderedIds, OrderedPairs, PutAll};
 use alloc::{sync::Arc, vec::Vec};
 use recipe::Recipe;
 use smallvec::SmallVec;
@@ -197,7 +197,7 @@ impl Store {
     fn steps_to_rests(&self, owner: NonterminalId) -> Vec<ProductionId> {
         let mut steps = Vec::new();
         for holder in self.rests(owner) {
-            steps.extend(self.rests(holder).skip(1).filter_map(|rest| self.twin(holder, &[Stage::Take(rest.into())])));
+            steps.put_all(self.rests(holder).skip(1).filter_map(|rest| self.twin(holder, &[Stage::Take(rest.into())])));
         }
         steps
     }

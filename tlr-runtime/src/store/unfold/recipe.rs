@@ -30,7 +30,7 @@ impl Stage {
 }
 
 pub(super) fn body(recipe: &[Stage]) -> Body {
-    recipe.iter().filter_map(|stage| stage.taken()).collect()
+    recipe.iter().filter_map(|stage| stage.taken()).gather()
 }
 
 /// Where a production gets its level.

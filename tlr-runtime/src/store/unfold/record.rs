@@ -7,7 +7,7 @@ use crate::ids::{NonterminalId, ProductionId, SymbolId, SymbolKind, TerminalId};
 use crate::limits::Budget;
 use crate::notation::Term;
 use crate::store::{Body, Journal, StoredProduction};
-use crate::util::SortedIds;
+use crate::util::{PutAll, SortedIds};
 
 use alloc::vec::Vec;
 use hashbrown::{HashMap, HashSet};
@@ -111,7 +111,7 @@ impl Store {
         };
         let mut stages = Vec::new();
         for &id in laid_out {
-            stages.extend(self.recipe(id).into_iter().map(|stage| match stage {
+            stages.put_all(self.recipe(id).into_iter().map(|stage| match stage {
                 Stage::Reduce(id) => RecordedStage::Reduce(id.0),
                 Stage::Widen(id) => RecordedStage::Widen(id.0),
                 Stage::Take(symbol) => match symbol.kind() {
@@ -132,8 +132,8 @@ impl Store {
         let mut kept = HashSet::new();
         let mut outermost = HashSet::new();
         for (head, recipe) in &wanted {
-            kept.extend(self.twin(*head, recipe).filter(|&id| self.recipe(id) == *recipe));
-            outermost.extend(recipe.last().and_then(|stage| stage.reduced()));
+            kept.put_all(self.twin(*head, recipe).filter(|&id| self.recipe(id) == *recipe));
+            outermost.put_all(recipe.last().and_then(|stage| stage.reduced()));
         }
         let mut divided = Vec::new();
         for id in self.derived() {

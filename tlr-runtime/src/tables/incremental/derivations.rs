@@ -8,7 +8,7 @@
 use super::trie::{Edge, Label, Trie};
 use crate::limits::{Budget, LimitExceeded};
 use crate::tables::Head;
-use crate::util::{Idx, IndexVec, sort_by_key};
+use crate::util::{Gather, Idx, IndexVec, PutAll, sort_by_key};
 use alloc::{collections::VecDeque, vec::Vec};
 use hashbrown::HashSet;
 use smallvec::SmallVec;
@@ -91,7 +91,7 @@ impl Trie {
         [losers, gainers]: [&[Head]; 2],
         budget: &mut Budget,
     ) -> Result<(), LimitExceeded> {
-        let mut pending: VecDeque<Head> = gainers.iter().copied().filter(|&head| !found.holds(head)).collect();
+        let mut pending: VecDeque<Head> = gainers.iter().copied().filter(|&head| !found.holds(head)).gather();
         for &loser in losers {
             let rank = found.ranks[loser];
             if rank == UNRANKED || self.has_rule_below(loser, property, found, rank, budget)? {
@@ -100,7 +100,7 @@ impl Trie {
             let mut doubtful = SmallVec::<[Head; 4]>::from_slice(&[loser]);
             if self.uses(loser.into()).len() > 0 {
                 budget.spend(found.ranks.len() / 4)?;
-                doubtful.extend(found.ranks.ids().filter(|&head| (rank + 1..UNRANKED).contains(&found.ranks[head])));
+                doubtful.put_all(found.ranks.ids().filter(|&head| (rank + 1..UNRANKED).contains(&found.ranks[head])));
                 sort_by_key(&mut doubtful, |&head| found.ranks[head]);
             }
             for head in doubtful {

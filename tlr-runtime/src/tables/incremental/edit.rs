@@ -7,7 +7,7 @@ use super::trie::{ColumnRecord, Ending, HeadRecord, Label, Node, Prefix, Trie};
 use crate::limits::{Budget, LimitExceeded, Limits};
 use crate::notation::Precedence;
 use crate::tables::{Column, Head, RuleId, Skeleton, SymbolNumber, Weight};
-use crate::util::{Idx, bits, sort_ids};
+use crate::util::{Gather, Idx, PutAll, bits, sort_ids};
 use alloc::vec::Vec;
 use smallvec::SmallVec;
 
@@ -42,7 +42,7 @@ impl Trie {
         };
         for (id, rule) in skeleton.rules.pairs().filter(|&(id, _)| keeps(id)) {
             trie.next_rule = id;
-            let body: SmallVec<[Label; 8]> = skeleton.body(id).iter().map(label).collect();
+            let body: SmallVec<[Label; 8]> = skeleton.body(id).iter().map(label).gather();
             trie.add_rule(rule.head, &body, rule.weight);
         }
         trie.next_rule = skeleton.rules.next_id();
@@ -52,7 +52,7 @@ impl Trie {
             trie.goals.push(goal);
         }
         trie.settle(&mut Budget::new(&Limits::highest())).expect("that takes far less than the highest limit");
-        let open: Vec<_> = (0..skeleton.heads).map(Head::new).filter(|&head| !trie.is_productive(head)).collect();
+        let open: Vec<_> = (0..skeleton.heads).map(Head::new).filter(|&head| !trie.is_productive(head)).gather();
         for &head in &open {
             trie.add_placeholder(head);
         }
@@ -211,7 +211,7 @@ impl Trie {
         let hopefuls = if self.steps.iter().any(may_vanish) { &gainers[..] } else { &[] };
         self.derive(Property::Nullable, &losers, hopefuls, budget)?;
         self.derive(Property::Productive, &losers, &gainers, budget)?;
-        Ok(gainers.into_iter().chain(self.productive.changed()).filter(|&head| !self.is_productive(head)).collect())
+        Ok(gainers.into_iter().chain(self.productive.changed()).filter(|&head| !self.is_productive(head)).gather())
     }
 
     fn has_no_terminal(&self, mut prefix: Prefix) -> bool {
@@ -263,7 +263,7 @@ impl Trie {
                 Step::Unlinked(prefix) => self.link(prefix),
                 Step::Ended(prefix) => {
                     let ending = self.set_ending(prefix, None);
-                    self.free_rules.extend(ending.map(|ending| ending.rule));
+                    self.free_rules.put_all(ending.map(|ending| ending.rule));
                 }
                 Step::Cleared(prefix, ending) => drop(self.set_ending(prefix, Some(ending))),
                 Step::RetiredHead(_) | Step::RetiredColumn(_) => {}

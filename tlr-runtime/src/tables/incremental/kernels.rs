@@ -4,7 +4,7 @@ use super::closures::{Closure, Closures};
 use super::edit::Step;
 use super::trie::{Label, Prefix, Trie};
 use crate::tables::{Head, RuleId, State, Weight};
-use crate::util::{Idx, IndexVec, SliceInterner, bits, sort_by_key, sort_ids};
+use crate::util::{Gather, Idx, IndexVec, PutAll, SliceInterner, bits, sort_by_key, sort_ids};
 use alloc::vec::Vec;
 use core::ops::Range;
 use hashbrown::HashMap;
@@ -163,7 +163,7 @@ impl Kernels {
     fn find_goto(&mut self, trie: &Trie, state: State, label: Label) -> Option<State> {
         let mut kernel = core::mem::take(&mut self.scratch);
         kernel.clear();
-        kernel.extend(self.kernel(state).iter().filter_map(|&prefix| trie[prefix].child(label)));
+        kernel.put_all(self.kernel(state).iter().filter_map(|&prefix| trie[prefix].child(label)));
         if let Some(closure) = self.profiles[state].predicted {
             trie.each_opening(&self.closures[closure], label, |prefix| kernel.push(prefix));
         }
@@ -191,12 +191,12 @@ impl Kernels {
         let first_rise = self.rises.len() as u32;
         for &prefix in kernel.iter().filter(|&&prefix| trie.can_end(prefix)) {
             self.rises.push(rise(prefix));
-            self.reductions.extend(reduction(prefix));
+            self.reductions.put_all(reduction(prefix));
         }
         let predicted = self.closures.after(trie, kernel);
         let first_empty = self.reductions.len();
         if let Some(closure) = predicted {
-            self.reductions.extend(trie.empties(&self.closures[closure]).filter_map(reduction));
+            self.reductions.put_all(trie.empties(&self.closures[closure]).filter_map(reduction));
         }
         sort_by_key(&mut self.reductions[first_reduction as usize..], |it| core::cmp::Reverse(it.weight.priority));
         self.profiles.push(Profile {
@@ -221,7 +221,7 @@ impl Kernels {
         let mut next = 0;
         while let Some(&state) = states.get(next) {
             next += 1;
-            let nullable: SmallVec<[Head; 8]> = self.predicted(state).filter(|&head| trie.is_nullable(head)).collect();
+            let nullable: SmallVec<[Head; 8]> = self.predicted(state).filter(|&head| trie.is_nullable(head)).gather();
             for head in nullable {
                 let target = self.goto(trie, state, head.into()).filter(|target| !states.contains(target));
                 let Some(target) = target else { continue };

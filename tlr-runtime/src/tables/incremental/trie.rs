@@ -8,7 +8,7 @@ use super::derivations::Derivations;
 use super::edit::Step;
 use crate::notation::Precedence;
 use crate::tables::{Column, Head, RuleId, SymbolNumber, Weight};
-use crate::util::{Idx, Paged, bits, index};
+use crate::util::{Idx, Paged, PutAll, bits, index};
 use alloc::vec::Vec;
 use core::ops::Index;
 use smallvec::SmallVec;
@@ -220,7 +220,7 @@ impl Trie {
         let mut pending = SmallVec::<[Prefix; 4]>::from_slice(&[prefix]);
         core::iter::from_fn(move || {
             let next = pending.pop()?;
-            pending.extend(self[next].edges.iter().filter(|edge| passes(edge.0)).map(|edge| edge.1));
+            pending.put_all(self[next].edges.iter().filter(|edge| passes(edge.0)).map(|edge| edge.1));
             Some(next)
         })
     }
@@ -230,7 +230,7 @@ impl Trie {
         let mut pending = SmallVec::<[Prefix; 4]>::from_slice(&[prefix]);
         core::iter::from_fn(move || {
             let next = pending.pop()?;
-            pending.extend(self[next].calls().filter(|&(head, _)| self.is_nullable(head)).map(|(_, child)| child));
+            pending.put_all(self[next].calls().filter(|&(head, _)| self.is_nullable(head)).map(|(_, child)| child));
             Some(next)
         })
     }

@@ -4,7 +4,7 @@
 //! A cell is marked with its symbol, not with its row. So equal rows can share a base, and other
 //! rows must not.
 
-use crate::util::{bits, sort_by_key};
+use crate::util::{Gather, bits, sort_by_key};
 use alloc::{vec, vec::Vec};
 
 /// Bases are tried 64 at a time. A row looks no further back than this many such steps, which keeps
@@ -69,13 +69,13 @@ impl Comb {
 /// The base of each row, and the cells. `symbol_mask` gets a cell's symbol, and fills empty cells.
 /// Each base is followed by at least `reach` cells.
 pub(super) fn displace(rows: &[&[u32]], symbol_mask: u32, reach: usize) -> (Vec<u32>, Vec<u32>) {
-    let mut order: Vec<_> = (0..rows.len()).collect();
+    let mut order: Vec<_> = (0..rows.len()).gather();
     sort_by_key(&mut order, |&row| core::cmp::Reverse(rows[row].len()));
     let mut comb = Comb::default();
     let mut bases = vec![0; rows.len()];
     let mut cells = Vec::new();
     for row in order {
-        let symbols: Vec<_> = rows[row].iter().map(|cell| (cell & symbol_mask) as usize).collect();
+        let symbols: Vec<_> = rows[row].iter().map(|cell| (cell & symbol_mask) as usize).gather();
         let base = comb.place(&symbols);
         bases[row] = base as u32;
         cells.resize(cells.len().max(base + reach), symbol_mask);

@@ -11,7 +11,7 @@
 use super::{Entry, ListId, Merged, read};
 use crate::tables::follows::Origin;
 use crate::tables::{Action, Follows, RuleId, State, States, SymbolNumber};
-use crate::util::{Cell, Gather, Idx, bits};
+use crate::util::{Cell, Gather, Idx, PutAll, bits};
 use alloc::{sync::Arc, vec, vec::Vec};
 use hashbrown::{HashMap, HashSet};
 use smallvec::SmallVec;
@@ -95,7 +95,7 @@ impl<'m> Merged<'m> {
             }
             // The grammar has no cycle, so a search that has only one way on cannot come there again.
             let is_only_way = pending.is_empty() && profile.rises.len() == 1;
-            pending.extend(self.rises(origin, profile).filter(|&next| is_only_way || seen.insert(next)));
+            pending.put_all(self.rises(origin, profile).filter(|&next| is_only_way || seen.insert(next)));
         }
         false
     }

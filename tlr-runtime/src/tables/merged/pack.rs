@@ -5,7 +5,7 @@ use super::row::{Exception, Row, Rows};
 use super::{Codes, Entry, ListId, SET_BITS, symbol_bits};
 use crate::limits::{Budget, Limit, LimitExceeded, Limits};
 use crate::tables::{Action, Automaton, CoreId, SymbolNumber};
-use crate::util::{Cell, Idx, IndexVec, SliceInterner, bits, index, sort_and_dedup, sort_by_number, to_cells};
+use crate::util::{Cell, Gather, Idx, IndexVec, SliceInterner, bits, index, sort_and_dedup, sort_by_number, to_cells};
 use alloc::{vec, vec::Vec};
 
 index!(SetId);
@@ -160,7 +160,7 @@ impl<'a> Packer<'a> {
 
     fn finish(self) -> Result<Vec<Cell>, LimitExceeded> {
         let automaton = self.automaton;
-        let rows: Vec<_> = (0..self.rows.len()).map(|row| &self.rows[RowId::new(row)]).collect();
+        let rows: Vec<_> = (0..self.rows.len()).map(|row| &self.rows[RowId::new(row)]).gather();
         let (bases, comb) = displace(&rows, (1 << self.symbol_bits) - 1, automaton.width() + 1);
         let mut states = Vec::new();
         for &(row, defaults) in &self.states {
@@ -200,7 +200,7 @@ fn usual_targets(automaton: &Automaton) -> Vec<u32> {
             usual[symbol.index()] = core;
         }
     }
-    usual.into_iter().map(|core| core.0).collect()
+    usual.into_iter().map(|core| core.0).gather()
 }
 
 fn halves(set: &[u64]) -> Vec<u32> {

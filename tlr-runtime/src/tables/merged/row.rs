@@ -8,7 +8,7 @@ use crate::tables::lookahead::Lookaheads;
 use crate::tables::skeleton::Resolution;
 use crate::tables::sources::Sources;
 use crate::tables::{Action, Automaton, Column, CoreId, Item, RuleId, State};
-use crate::util::{Idx, bits, sort_by_key};
+use crate::util::{Gather, Idx, bits, sort_by_key};
 use alloc::vec::Vec;
 use smallvec::SmallVec;
 
@@ -78,7 +78,7 @@ impl<'a> Rows<'a> {
             rule: automaton.rule_of[item],
             lookahead: is_doubtful.then(|| self.lookaheads.of(core, item)),
         };
-        let mut reductions: Vec<_> = reducible(automaton, core).map(reduction).collect();
+        let mut reductions: Vec<_> = reducible(automaton, core).map(reduction).gather();
         sort_by_key(&mut reductions, |reduction| reduction.lookahead.as_deref().map_or(0, bits::count));
         let default = reductions.last().map_or(Action::Error, |widest| Action::Reduce(widest.rule));
 
@@ -104,7 +104,7 @@ impl<'a> Rows<'a> {
 
     /// Those that may have the column, the highest priority first.
     fn candidates<'r>(&self, reductions: &'r [Reduction], column: Column) -> SmallVec<[&'r Reduction; 4]> {
-        let mut candidates: SmallVec<_> = reductions.iter().filter(|it| it.may_have(column)).collect();
+        let mut candidates: SmallVec<_> = reductions.iter().filter(|it| it.may_have(column)).gather();
         sort_by_key(&mut candidates, |it: &&Reduction| {
             core::cmp::Reverse(self.automaton.rules[it.rule].weight.priority)
         });
@@ -155,7 +155,7 @@ impl<'a> Rows<'a> {
         for column in bits::members(&columns).map(Column::new) {
             budget.spend(reductions.len())?;
             let candidates = self.candidates(reductions, column).into_iter();
-            let rivals: SmallVec<_> = candidates.map(|it| (it.rule, Action::Reduce(it.rule))).collect();
+            let rivals: SmallVec<_> = candidates.map(|it| (it.rule, Action::Reduce(it.rule))).gather();
             exceptions.push(match rivals[..] {
                 [(_, only)] => Exception::plain(column, only),
                 _ => Exception { column, rivals, otherwise: Action::Error },

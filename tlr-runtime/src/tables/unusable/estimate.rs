@@ -8,7 +8,7 @@ use crate::limits::{Budget, LimitExceeded};
 use crate::tables::skeleton::Resolution;
 use crate::tables::sources::Sources;
 use crate::tables::{Automaton, CoreId, Head, Item};
-use crate::util::{Adjacency, BitMatrix, Idx, IndexVec, bits};
+use crate::util::{Adjacency, BitMatrix, Gather, Idx, IndexVec, bits};
 use alloc::{vec, vec::Vec};
 
 /// On which lookaheads the parser is taken to get past a nonterminal.
@@ -20,8 +20,7 @@ pub(super) enum Gotos {
 
 pub(super) fn usable_rules(automaton: &Automaton, gotos: Gotos, budget: &mut Budget) -> Result<Usable, LimitExceeded> {
     let entered_by_head = |core| Some((automaton.as_head(automaton.entered_by(core)?)?, core));
-    let after_head =
-        Adjacency::new(automaton.heads, &automaton.cores().filter_map(entered_by_head).collect::<Vec<_>>());
+    let after_head = Adjacency::new(automaton.heads, &automaton.cores().filter_map(entered_by_head).gather::<Vec<_>>());
     let mut search = Search {
         automaton,
         sources: Sources::new(automaton, budget)?,
@@ -33,19 +32,25 @@ pub(super) fn usable_rules(automaton: &Automaton, gotos: Gotos, budget: &mut Bud
     }
     let mut is_reached = IndexVec::<CoreId, bool>::filled(false, automaton.core_count());
     let mut is_pending = is_reached.clone();
-    let mut pending: Vec<_> = (0..automaton.starts.len()).map(CoreId::new).collect();
+    let mut pending: Vec<_> = (0..automaton.starts.len()).map(CoreId::new).gather();
     while let Some(core) = pending.pop() {
         is_pending[core] = false;
         let Moves { targets, ended } = search.visit(core, budget)?;
-        let mut next: Vec<_> = targets.into_iter().filter(|&target| !is_reached[target]).collect();
-        next.iter().for_each(|&target| is_reached[target] = true);
-        for head in ended {
-            next.extend(after_head[head].iter().filter(|&&core| is_reached[core]));
-        }
-        for core in next {
-            if !is_pending[core] {
-                is_pending[core] = true;
+        let mut schedule = |core: CoreId| {
+            if !core::mem::replace(&mut is_pending[core], true) {
                 pending.push(core);
+            }
+        };
+        for &target in &targets {
+            if !core::mem::replace(&mut is_reached[target], true) {
+                schedule(target);
+            }
+        }
+        for &head in &ended {
+            for &core in &after_head[head] {
+                if is_reached[core] {
+                    schedule(core);
+                }
             }
         }
     }
@@ -114,7 +119,7 @@ impl Search<'_> {
             }
         }
         if !self.is_usable[rule] {
-            let lost: Vec<_> = reduced.iter().map(|word| !word).collect();
+            let lost: Vec<_> = reduced.iter().map(|word| !word).gather();
             let loses_nothing = bits::members(&lost).next().is_none();
             self.is_usable[rule] = loses_nothing || self.sources.ever_has_other(core, item, &lost, budget)?;
         }

@@ -10,7 +10,7 @@ mod exact;
 
 use super::{Automaton, RuleId, Weight};
 use crate::limits::{Budget, LimitExceeded};
-use crate::util::IndexVec;
+use crate::util::{Gather, IndexVec};
 use alloc::{sync::Arc, vec::Vec};
 use estimate::Gotos;
 
@@ -51,5 +51,5 @@ fn has_precedence(automaton: &Automaton) -> bool {
 fn all_but(automaton: &Automaton, is_usable: &Usable) -> Vec<RuleId> {
     let reachable = automaton.reachable_heads();
     let others = is_usable.ids().filter(|&rule| !is_usable[rule] && !automaton.is_augmented(rule));
-    others.filter(|&rule| reachable[automaton.rules[rule].head]).collect()
+    others.filter(|&rule| reachable[automaton.rules[rule].head]).gather()
 }

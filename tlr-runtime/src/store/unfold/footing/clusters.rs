@@ -11,7 +11,7 @@
 use crate::ids::{ProductionId, SymbolId, SymbolKind, TerminalId};
 use crate::notation::{Level, Precedence};
 use crate::store::Store;
-use crate::util::{fingerprint, sort_by_cached_key};
+use crate::util::{PutAll, fingerprint, sort_by_cached_key};
 use alloc::{sync::Arc, vec::Vec};
 use hashbrown::{HashMap, HashSet};
 use smallvec::SmallVec;
@@ -134,7 +134,7 @@ impl Drawing<'_> {
         let mut own = Vec::new();
         let mut parts = Vec::new();
         for &id in &productions {
-            parts.extend(self.parts(id, &mut own));
+            parts.put_all(self.parts(id, &mut own));
         }
         Cluster { productions, own, blueprint: Some(parts.into()) }
     }

@@ -3,6 +3,7 @@
 use super::clusters::{Blueprint, Cluster};
 use crate::ids::{NonterminalId, ProductionId, SymbolId, TerminalId};
 use crate::store::{RecordedStage, Store};
+use crate::util::Gather;
 use alloc::{sync::Arc, vec::Vec};
 use hashbrown::{HashMap, HashSet};
 
@@ -37,7 +38,7 @@ impl Model {
             RecordedStage::Reduce(old) => RecordedStage::Reduce(production(old)),
             RecordedStage::Widen(old) => RecordedStage::Widen(production(old)),
         };
-        self.stages.iter().map(rename).collect()
+        self.stages.iter().map(rename).gather()
     }
 }
 
@@ -149,7 +150,7 @@ impl Copies {
             let taken = taken.entry(blueprint).or_default();
             if *taken + ORIGINALS < self.families[blueprint].count {
                 *taken += 1;
-                spare.extend(&cluster.productions);
+                spare.extend_from_slice(&cluster.productions);
             }
         }
         spare

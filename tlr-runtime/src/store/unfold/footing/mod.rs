@@ -28,6 +28,7 @@ use super::recipe::{Stage, last_terminal};
 use crate::ids::{ProductionId, TerminalId};
 use crate::notation::Level;
 use crate::store::{Journal, RecordedStage, Store};
+use crate::util::{Gather, PutAll};
 use alloc::vec::Vec;
 use clusters::{Cluster, clusters, stands_alone};
 use copies::Copies;
@@ -57,7 +58,7 @@ struct Difference {
 
 impl Difference {
     fn new(store: &Store, journal: &Journal) -> Self {
-        Self { added: journal.added(store).collect(), removed: journal.removed().collect() }
+        Self { added: journal.added(store).gather(), removed: journal.removed().gather() }
     }
 }
 
@@ -96,10 +97,10 @@ impl Treatment {
                 }
             }
             if is_unfolded {
-                treatment.unfolded.extend(store.ingredients(id));
+                treatment.unfolded.put_all(store.ingredients(id));
             }
             if is_delayed {
-                treatment.delayed.extend(store.ingredients(id));
+                treatment.delayed.put_all(store.ingredients(id));
             }
         }
         treatment
@@ -116,7 +117,7 @@ impl Footing {
             let production = &store.productions[id];
             match production.attributes.level {
                 Level::Fixed(_) | Level::Borrowed(_) => is_delicate = true,
-                Level::OfLastTerminal => weighed.extend(last_terminal(&production.body)),
+                Level::OfLastTerminal => weighed.put_all(last_terminal(&production.body)),
                 Level::None => {}
             }
         }
@@ -132,7 +133,7 @@ impl Footing {
             let mut delayed = cluster.productions.iter().filter(|id| treatment.delayed.contains(*id));
             delayed.all(|&id| cluster.own.contains(&store.productions[id].head.into()))
         });
-        let copies = Copies::among(all, store, &treatment.unfolded, &aside.iter().copied().collect());
+        let copies = Copies::among(all, store, &treatment.unfolded, &aside.iter().copied().gather());
         for cluster in copies.all() {
             footing.claim(cluster, copies.is_unfolded(cluster));
         }
@@ -142,7 +143,7 @@ impl Footing {
     fn claim(&mut self, copy: &Cluster, is_unfolded: bool) {
         self.near.claim(&copy.own);
         if is_unfolded {
-            self.weighed.extend(copy.own.iter().filter_map(|symbol| symbol.terminal()));
+            self.weighed.put_all(copy.own.iter().filter_map(|symbol| symbol.terminal()));
         }
     }
 
@@ -179,7 +180,7 @@ impl Footing {
         if !self.bears_precedence(store, journal) || !self.bears_removals(store, &difference) {
             return None;
         }
-        Some(self.new_copies(store, &difference.added)?.iter().filter_map(|copy| self.unfolded(copy)).collect())
+        Some(self.new_copies(store, &difference.added)?.iter().filter_map(|copy| self.unfolded(copy)).gather())
     }
 
     fn unfolded(&self, copy: &Cluster) -> Option<UnfoldedCopy> {
@@ -188,7 +189,7 @@ impl Footing {
 
     /// The copies among these productions that are to be unfolded.
     pub(super) fn unfolded_among(&self, productions: &[ProductionId]) -> Vec<UnfoldedCopy> {
-        productions.iter().filter_map(|&id| self.unfolded(self.copies.led_by(id)?)).collect()
+        productions.iter().filter_map(|&id| self.unfolded(self.copies.led_by(id)?)).gather()
     }
 
     fn bears_precedence(&self, store: &Store, journal: &Journal) -> bool {
@@ -245,7 +246,11 @@ impl Footing {
     /// Those of the `candidates` that could all be taken out of the grammar without the search noticing.
     pub(super) fn spare(&self, store: &Store, candidates: &[ProductionId]) -> Vec<ProductionId> {
         let mut spare = self.copies.spare(candidates);
-        spare.extend(candidates.iter().filter(|&&id| !self.copies.has(id) && self.is_now_far_or_name(store, id)));
+        for &id in candidates {
+            if !self.copies.has(id) && self.is_now_far_or_name(store, id) {
+                spare.push(id);
+            }
+        }
         spare
     }
 }

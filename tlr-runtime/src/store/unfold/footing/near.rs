@@ -33,10 +33,18 @@ impl Near {
         }
         let followers = relations.after(&divided);
         let mut heads = relations.before(&followers);
-        heads.extend(&followers);
-        heads.extend(&divided);
-        let nameless = followers.iter().copied().filter(|&symbol| relations.is_nullable(symbol)).collect();
-        let symbols = relations.leading_to(&divided | &followers);
+        let mut nameless = Symbols::new();
+        let mut involved = divided;
+        for &symbol in &followers {
+            involved.insert(symbol);
+            if relations.is_nullable(symbol) {
+                nameless.insert(symbol);
+            }
+        }
+        for &symbol in &involved {
+            heads.insert(symbol);
+        }
+        let symbols = relations.leading_to(involved);
         Self { symbols, heads, nameless }
     }
 
@@ -57,8 +65,10 @@ impl Near {
 
     /// Keeps other productions away from the symbols of a copy, which would then no longer be its own.
     pub fn claim(&mut self, own: &[SymbolId]) {
-        for set in [&mut self.symbols, &mut self.heads, &mut self.nameless] {
-            set.extend(own);
+        for &symbol in own {
+            self.symbols.insert(symbol);
+            self.heads.insert(symbol);
+            self.nameless.insert(symbol);
         }
     }
 
@@ -71,12 +81,21 @@ impl Near {
                 self.symbols.insert(word.into());
             }
         }
-        let terminals = journal.terminals().filter(|&(id, _)| !store.terminals[id].live);
-        let nonterminals = journal.nonterminals().filter(|&(id, _)| !store.nonterminals[id].live);
-        for gone in terminals.map(|(id, _)| SymbolId::from(id)).chain(nonterminals.map(|(id, _)| id.into())) {
-            for set in [&mut self.symbols, &mut self.heads, &mut self.nameless] {
-                set.remove(&gone);
+        for (id, _) in journal.terminals() {
+            if !store.terminals[id].live {
+                self.forget(id.into());
             }
         }
+        for (id, _) in journal.nonterminals() {
+            if !store.nonterminals[id].live {
+                self.forget(id.into());
+            }
+        }
+    }
+
+    fn forget(&mut self, symbol: SymbolId) {
+        self.symbols.remove(&symbol);
+        self.heads.remove(&symbol);
+        self.nameless.remove(&symbol);
     }
 }

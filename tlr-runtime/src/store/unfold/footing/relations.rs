@@ -2,7 +2,7 @@
 
 use crate::ids::{NonterminalId, ProductionId, SymbolId, SymbolKind, TerminalId};
 use crate::store::Store;
-use crate::util::{Adjacency, IndexVec};
+use crate::util::{Adjacency, Gather, IndexVec, PutAll};
 use alloc::vec::Vec;
 use hashbrown::HashSet;
 
@@ -52,7 +52,7 @@ impl<'s> Relations<'s> {
             uses_of_nonterminals: Adjacency::new(store.nonterminals.len(), &nonterminals),
             nullable: IndexVec::filled(false, store.nonterminals.len()),
         };
-        relations.find_nullable(by_head.into_iter().map(|(_, id)| id).collect());
+        relations.find_nullable(by_head.into_iter().map(|(_, id)| id).gather());
         relations
     }
 
@@ -61,7 +61,7 @@ impl<'s> Relations<'s> {
             let head = self.store.productions[id].head;
             if !self.nullable[head] && self.are_nullable(self.body(id)) {
                 self.nullable[head] = true;
-                pending.extend(self.uses(head.into()).iter().map(|&(user, _)| user));
+                pending.put_all(self.uses(head.into()).iter().map(|&(user, _)| user));
             }
         }
     }
@@ -116,7 +116,7 @@ impl<'s> Relations<'s> {
         let mut next = Symbols::new();
         for &symbol in &ending_in_one {
             for &(id, place) in self.uses(symbol) {
-                next.extend(self.first_of(&self.body(id)[place + 1..]));
+                next.put_all(self.first_of(&self.body(id)[place + 1..]).iter().copied());
             }
         }
         if self.store.starts.iter().any(|&start| ending_in_one.contains(&SymbolId::from(start))) {
@@ -124,7 +124,7 @@ impl<'s> Relations<'s> {
         }
         close(next, &|symbol, found| {
             for &id in self.productions_of(symbol) {
-                found.extend(self.first_of(self.body(id)));
+                found.extend_from_slice(self.first_of(self.body(id)));
             }
         })
     }
@@ -141,15 +141,15 @@ impl<'s> Relations<'s> {
         let mut previous = Symbols::new();
         for &symbol in &beginning_with_one {
             for &(id, place) in self.uses(symbol) {
-                previous.extend(self.last_of(&self.body(id)[..place]));
+                previous.put_all(self.last_of(&self.body(id)[..place]).iter().copied());
             }
         }
         if symbols.contains(&SymbolId::from(TerminalId::END)) {
-            previous.extend(self.store.starts.iter().map(|&start| SymbolId::from(start)));
+            previous.put_all(self.store.starts.iter().map(|&start| SymbolId::from(start)));
         }
         close(previous, &|symbol, found| {
             for &id in self.productions_of(symbol) {
-                found.extend(self.last_of(self.body(id)));
+                found.extend_from_slice(self.last_of(self.body(id)));
             }
         })
     }

@@ -8,7 +8,7 @@ use super::sets::Sets;
 use crate::limits::{Budget, LimitExceeded};
 use crate::tables::Head;
 use crate::tables::incremental::trie::{Label, Prefix, Trie};
-use crate::util::{Idx, bits, sort_and_dedup};
+use crate::util::{Gather, Idx, PutAll, bits, sort_and_dedup};
 use alloc::{rc::Rc, vec, vec::Vec};
 use hashbrown::{HashMap, HashSet};
 use smallvec::SmallVec;
@@ -65,12 +65,12 @@ impl<'c> Company<'c> {
             for next in callers.into_iter().filter_map(|caller| step_back(self.trie, [caller, beside])) {
                 match self.answer(next) {
                     Some(known) => have_met |= known,
-                    None => pending.extend(seen.insert(next).then_some(next)),
+                    None => pending.put_all(seen.insert(next).then_some(next)),
                 }
             }
         }
         if !have_met {
-            self.known.extend(seen.into_iter().map(|pair| (pair, false)));
+            self.known.put_all(seen.into_iter().map(|pair| (pair, false)));
         }
         self.known.insert(start, have_met);
         Ok(have_met)
@@ -106,7 +106,7 @@ impl<'c> Company<'c> {
         let mut kernel = vec![prefix];
         if trie[prefix].is_root() {
             let ancestors = self.ancestors(trie[prefix].head);
-            found.extend(bits::members(&ancestors.heads).map(|head| trie.root(Head::new(head))));
+            found.put_all(bits::members(&ancestors.heads).map(|head| trie.root(Head::new(head))));
             kernel = self.callers(&ancestors, None, budget)?;
         }
         for one in kernel {
@@ -134,12 +134,12 @@ impl<'c> Company<'c> {
             budget.spend(alike.len())?;
             let calls =
                 |&prefix: &Prefix| trie[prefix].calls().any(|(head, _)| bits::contains(&of.heads, head.index()));
-            return Ok(alike.all().filter(calls).filter(is_reached).collect());
+            return Ok(alike.all().filter(calls).filter(is_reached).gather());
         }
         budget.spend(of.calls)?;
         let calls = bits::members(&of.heads).flat_map(|head| trie.uses(Head::new(head).into()).later());
         let callers = calls.map(|after| trie[after].parent).filter(is_reached);
-        Ok(callers.filter(|&caller| label.is_none_or(|label| trie[caller].label == label)).collect())
+        Ok(callers.filter(|&caller| label.is_none_or(|label| trie[caller].label == label)).gather())
     }
 
     pub fn ancestors(&mut self, head: Head) -> Rc<Ancestors> {
@@ -153,7 +153,7 @@ impl<'c> Company<'c> {
                     bits::insert(&mut found.heads, head.index());
                     let uses = trie.uses(head.into());
                     found.calls += uses.len() - uses.leading.len();
-                    pending.extend(uses.leading.iter().map(|&prefix| trie[prefix].head));
+                    pending.put_all(uses.leading.iter().map(|&prefix| trie[prefix].head));
                 }
             }
             Rc::new(found)

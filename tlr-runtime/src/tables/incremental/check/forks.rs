@@ -9,7 +9,7 @@ use crate::limits::{Budget, Limit, LimitExceeded};
 use crate::tables::Head;
 use crate::tables::incremental::closures::{Closure, Closures};
 use crate::tables::incremental::trie::{Prefix, Trie};
-use crate::util::{Idx, bits, sort};
+use crate::util::{Gather, Idx, bits, sort};
 use alloc::vec::Vec;
 use hashbrown::HashSet;
 use smallvec::SmallVec;
@@ -66,7 +66,7 @@ impl<'f> Forks<'f> {
 
     fn empties(&mut self, head: Head) -> SmallVec<[Prefix; 4]> {
         let closure = self.closures.of(self.trie, head);
-        self.trie.empties(&self.closures[closure]).collect()
+        self.trie.empties(&self.closures[closure]).gather()
     }
 
     /// Begins the forks that part at `prefix`.
@@ -98,7 +98,7 @@ impl<'f> Forks<'f> {
 
     /// One path stays at `prefix`, and the other is at any root of `closure`.
     pub fn meet_roots(&mut self, prefix: Prefix, closure: Closure, budget: &mut Budget) -> Result<(), LimitExceeded> {
-        let empties: SmallVec<[Prefix; 4]> = self.trie.empties(&self.closures[closure]).collect();
+        let empties: SmallVec<[Prefix; 4]> = self.trie.empties(&self.closures[closure]).gather();
         for empty in empties {
             self.end_beside(empty, prefix);
         }

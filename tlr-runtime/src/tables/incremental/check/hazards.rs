@@ -5,7 +5,7 @@ use crate::limits::{Budget, LimitExceeded};
 use crate::tables::incremental::edit::Step;
 use crate::tables::incremental::trie::{Prefix, Trie};
 use crate::tables::{Column, Head};
-use crate::util::{Idx, Paged, bits, sort};
+use crate::util::{Gather, Idx, Paged, PutAll, bits, sort};
 use alloc::vec::Vec;
 use smallvec::SmallVec;
 
@@ -118,14 +118,14 @@ impl Hazards {
                 let head = trie[ending].head;
                 (is_changed || stirred.is_reranked || stirred.is_followed(head)) && stirred.meets(sets.follow(head))
             };
-            found.extend(met.endings(with_ranked).filter(is_stirred).map(|ending| Hazard { ending, rival }));
+            found.put_all(met.endings(with_ranked).filter(is_stirred).map(|ending| Hazard { ending, rival }));
         };
 
         let mut shifters = SmallVec::<[(Prefix, bool); 8]>::new();
         for column in bits::members(&stirred.columns) {
             let uses = trie.uses(Column::new(column).into());
             budget.spend(uses.len())?;
-            shifters.extend(uses.all().map(|prefix| (trie[prefix].parent, bits::contains(&trie.decisive, column))));
+            shifters.put_all(uses.all().map(|prefix| (trie[prefix].parent, bits::contains(&trie.decisive, column))));
         }
         sort(&mut shifters);
         shifters.dedup_by_key(|(prefix, _)| *prefix);
@@ -151,7 +151,7 @@ impl Hazards {
     ) -> Result<Vec<Hazard>, LimitExceeded> {
         budget.spend(self.of_reductions.len())?;
         let pairs = self.of_reductions.iter().filter(|pair| pair.iter().any(|&it| stirred.is_followed(trie[it].head)));
-        Ok(pairs.map(|&[ending, other]| Hazard { ending, rival: Rival::Reduction(other) }).collect())
+        Ok(pairs.map(|&[ending, other]| Hazard { ending, rival: Rival::Reduction(other) }).gather())
     }
 
     /// Forgets the hazards of what the trie's transaction has removed.

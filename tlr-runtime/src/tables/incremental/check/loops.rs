@@ -4,6 +4,7 @@ use super::Doubt;
 use crate::limits::Budget;
 use crate::tables::Head;
 use crate::tables::incremental::trie::{Prefix, Trie};
+use crate::util::PutAll;
 use hashbrown::HashSet;
 use smallvec::SmallVec;
 
@@ -42,7 +43,7 @@ pub(super) fn check(trie: &Trie, prefix: Prefix, budget: &mut Budget) -> Result<
         }
         for (next, child) in trie.past_nothing(trie.root(chain.last)).flat_map(|before| trie[before].calls()) {
             budget.spend(4)?;
-            pending.extend(Some(chain.through(trie, next, child)).filter(|&longer| seen.insert(longer)));
+            pending.put_all(Some(chain.through(trie, next, child)).filter(|&longer| seen.insert(longer)));
         }
     }
     Ok(())

@@ -31,7 +31,7 @@ use super::edit::Step;
 use super::trie::{Prefix, Trie};
 use crate::limits::{Budget, Limit, LimitExceeded, Limits};
 use crate::tables::{Column, Weight};
-use crate::util::{Idx, bits};
+use crate::util::{Gather, Idx, PutAll, bits};
 use alloc::vec::Vec;
 use company::Company;
 use forks::{Forks, Found};
@@ -182,8 +182,7 @@ impl QuickCheck {
                 _ => {}
             }
         }
-        let called: smallvec::SmallVec<[_; 8]> =
-            added.prefixes.iter().filter_map(|&it| trie[it].label.head()).collect();
+        let called: smallvec::SmallVec<[_; 8]> = added.prefixes.iter().filter_map(|&it| trie[it].label.head()).gather();
         self.sets.reach(trie, called.into_iter(), &mut added);
         added
     }
@@ -207,7 +206,7 @@ impl QuickCheck {
             forks.end_at_old_prefix(prefix, company, budget)?;
         }
         let mut found = forks.follow(budget)?;
-        found.hazards.extend(added.reweighed.iter().flat_map(|&prefix| self.hazards.with_shifts(prefix)));
+        found.hazards.put_all(added.reweighed.iter().flat_map(|&prefix| self.hazards.with_shifts(prefix)));
         for &column in &added.reranked {
             stirred.rerank(column);
         }

@@ -11,6 +11,7 @@ use super::sets::Stirred;
 use crate::limits::{Budget, LimitExceeded};
 use crate::tables::Head;
 use crate::tables::incremental::trie::Prefix;
+use crate::util::PutAll;
 use alloc::vec::Vec;
 use hashbrown::HashSet;
 
@@ -98,7 +99,7 @@ impl Forks<'_> {
         while let Some(caller) = pending.pop() {
             for (head, _) in trie[caller].calls().filter(|&(_, after)| !trie[after].is_new) {
                 budget.spend(4)?;
-                pending.extend(before.insert(head).then(|| trie.root(head)));
+                pending.put_all(before.insert(head).then(|| trie.root(head)));
             }
         }
 
@@ -111,7 +112,7 @@ impl Forks<'_> {
                 self.sets.stir_call(trie, (head, after), stirred);
             } else if seen.insert(head) {
                 roots.push(trie.root(head));
-                calls.extend(trie[trie.root(head)].calls());
+                calls.put_all(trie[trie.root(head)].calls());
             }
         }
         Ok(roots)

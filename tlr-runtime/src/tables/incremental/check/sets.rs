@@ -6,7 +6,7 @@ use crate::limits::{Budget, LimitExceeded};
 use crate::tables::incremental::edit::Step;
 use crate::tables::incremental::trie::{Prefix, Trie};
 use crate::tables::{Column, Head};
-use crate::util::{Idx, IndexVec, bits};
+use crate::util::{Gather, Idx, IndexVec, PutAll, bits};
 use alloc::{collections::VecDeque, vec, vec::Vec};
 use core::ops::Range;
 use smallvec::SmallVec;
@@ -178,7 +178,7 @@ impl Sets {
 
     /// Notes that these heads are reached, and adds to `added` all that had not been.
     pub fn reach(&mut self, trie: &Trie, heads: impl Iterator<Item = Head>, added: &mut Additions) {
-        let mut pending: SmallVec<[Head; 8]> = heads.collect();
+        let mut pending: SmallVec<[Head; 8]> = heads.gather();
         while let Some(head) = pending.pop() {
             if self.is_reached(head) {
                 continue;
@@ -187,8 +187,8 @@ impl Sets {
             self.reached.push(head);
             for prefix in trie.descendants(trie.root(head), |_| true) {
                 added.prefixes.push(prefix);
-                added.endings.extend(trie[prefix].ending.map(|_| prefix));
-                pending.extend(trie[prefix].label.head());
+                added.endings.put_all(trie[prefix].ending.map(|_| prefix));
+                pending.put_all(trie[prefix].label.head());
             }
         }
     }
@@ -253,7 +253,7 @@ impl Sets {
 
     /// A head's new lookahead is also that of whatever can end it.
     pub fn spread_to_ends(&self, stirred: &mut Stirred, budget: &mut Budget) -> Result<(), LimitExceeded> {
-        let mut pending: SmallVec<[Head; 16]> = bits::members(&stirred.followed).map(Head::new).collect();
+        let mut pending: SmallVec<[Head; 16]> = bits::members(&stirred.followed).map(Head::new).gather();
         while let Some(head) = pending.pop() {
             budget.spend(self.ends.of(head).len())?;
             for &last in self.ends.of(head) {
