@@ -10,10 +10,9 @@ use crate::parser::{Closures, Delta, Library, Options, Parser, SendDelta, Sendab
 use crate::stack::Stack;
 use crate::store::SettingId;
 use crate::trees::Trees;
-use crate::util::{IndexVec, PutAll, index};
+use crate::util::{IndexVec, Map, PutAll, index};
 use alloc::{boxed::Box, sync::Arc, vec::Vec};
 use core::fmt;
-use hashbrown::HashMap;
 
 index!(ModuleId);
 
@@ -30,7 +29,7 @@ struct Module<L: for<'a> Language<'a>> {
 
 struct Modules<L: for<'a> Language<'a>> {
     list: IndexVec<ModuleId, Module<L>>,
-    owners: HashMap<SettingId, ModuleId>,
+    owners: Map<SettingId, ModuleId>,
 }
 
 /// A grammar and the modules that extend it, with their actions: immutable, cheap to clone, and
@@ -69,7 +68,7 @@ impl<L: for<'a> Language<'a>> DialectBuilder<L> {
     fn of(grammar: &Grammar) -> Self {
         let mut engine = Box::new(Engine::new(&Snapshot::of(grammar), L::tables().is_some()));
         engine.generator = Some(&GENERATOR);
-        let modules = Modules { list: IndexVec::default(), owners: HashMap::new() };
+        let modules = Modules { list: IndexVec::default(), owners: Map::new() };
         Self { engine, stack: Stack::default(), modules }.options(Options::new())
     }
 

@@ -9,9 +9,8 @@ use super::matcher::{Matcher, cases_of, only};
 use super::regexes::{RegexState, Regexes};
 use super::trie::{Trie, TrieNode};
 use super::{Accept, OwnedDfa, ROW_HEADER};
-use crate::util::{Cell, Gather, Idx, IndexVec, PutAll, SliceInterner, index, sort_ids, to_cells};
+use crate::util::{Cell, Gather, Idx, IndexVec, Map, SliceInterner, index, sort_ids, to_cells};
 use alloc::vec::Vec;
-use hashbrown::HashMap;
 use regex_syntax::hir::ClassUnicode;
 
 index!(ListId);
@@ -40,14 +39,14 @@ struct Words {
     trie: Trie,
     roots: Nodes,
     /// For each trie, what each of its characters matches.
-    sets: [HashMap<char, ClassUnicode>; 2],
+    sets: [Map<char, ClassUnicode>; 2],
 }
 
 impl Words {
     fn new(tokens: &[(Matcher, Accept)]) -> Self {
         let mut trie = Trie::new();
         let roots = [trie.add_root(), trie.add_root()];
-        let mut sets = [HashMap::new(), HashMap::new()];
+        let mut sets = [Map::new(), Map::new()];
         for ((matcher, _), place) in tokens.iter().zip(0..) {
             let (side, word, set): (_, _, fn(char) -> ClassUnicode) = match matcher {
                 Matcher::Exact(word) => (0, word, only),
@@ -56,7 +55,7 @@ impl Words {
             };
             trie.insert(roots[side], word, place);
             for character in word.chars() {
-                sets[side].entry(character).or_insert_with(|| set(character));
+                sets[side].get_or_insert_with(character, || set(character));
             }
         }
         Self { trie, roots, sets }
@@ -75,14 +74,14 @@ struct Product<'p> {
     /// The place among the tokens of each regex.
     regex_places: Vec<u32>,
     trie: &'p Trie,
-    letters_of: [HashMap<char, Vec<Letter>>; 2],
+    letters_of: [Map<char, Vec<Letter>>; 2],
     /// What each letter is to the regexes, which tell fewer apart.
     coarse: IndexVec<Letter, Letter>,
     ascii_letters: usize,
     templates: IndexVec<RegexState, Template>,
     /// The regex states come first, each with no word.
     states: Vec<(RegexState, Nodes)>,
-    offsets: HashMap<(RegexState, Nodes), u32>,
+    offsets: Map<(RegexState, Nodes), u32>,
     rows: Vec<Cell>,
     matches: SliceInterner<ListId, u32>,
     wide: SliceInterner<ListId, u32>,
@@ -102,13 +101,15 @@ impl Product<'_> {
         let Words { trie, roots, sets } = &Words::new(tokens);
         let mut all_sets: Vec<_> = regexes.sets.iter().gather();
         for sets in sets {
-            all_sets.put_all(sets.values());
+            for (_, set) in sets.entries() {
+                all_sets.push(set);
+            }
         }
         let alphabet = Alphabet::new(&all_sets);
-        let mut letters_of = [HashMap::new(), HashMap::new()];
+        let mut letters_of = [Map::new(), Map::new()];
         for side in 0..2 {
-            for (&character, set) in &sets[side] {
-                letters_of[side].insert(character, alphabet.letters(set));
+            for (character, set) in sets[side].entries() {
+                letters_of[side].insert(*character, alphabet.letters(set));
             }
         }
         let mut product = Product {
@@ -121,7 +122,7 @@ impl Product<'_> {
             ascii_letters: alphabet.ascii_letters(),
             templates: IndexVec::default(),
             states: regexes.rows.ids().map(|state| (state, NO_WORD)).gather(),
-            offsets: HashMap::new(),
+            offsets: Map::new(),
             rows: Vec::new(),
             matches: SliceInterner::with_capacity(tokens.len()),
             wide: SliceInterner::with_capacity(8),
@@ -148,7 +149,7 @@ impl Product<'_> {
         if nodes == NO_WORD {
             return (state.index() * stride) as u32;
         }
-        *self.offsets.entry((state, nodes)).or_insert_with(|| {
+        *self.offsets.get_or_insert_with((state, nodes), || {
             self.states.push((state, nodes));
             ((self.states.len() - 1) * stride) as u32
         })

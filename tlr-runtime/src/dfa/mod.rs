@@ -22,9 +22,8 @@ pub use plan::{OtherBytes, PlannedState, ScannerPlan};
 pub use run::ByteSet;
 
 use crate::ids::TerminalId;
-use crate::util::{Cell, Gather, Idx, PutAll, bits, index, sort_and_dedup};
+use crate::util::{Cell, Gather, Idx, PutAll, Set, bits, index, sort_and_dedup};
 use alloc::vec::Vec;
-use hashbrown::HashSet;
 
 /// A run that goes this many bytes past a match is worth remembering.
 pub(crate) const LONG_RUN: usize = 32;
@@ -221,7 +220,7 @@ impl<'d> Dfa<'d> {
         let ranges: &[[Cell; 2]] = self.letters.as_chunks().0;
         let mut letters: Vec<_> = ranges.iter().map(|range| u32::from_le_bytes(range[1])).gather();
         sort_and_dedup(&mut letters);
-        let mut seen = HashSet::new();
+        let mut seen = Set::new();
         let mut states = Vec::from([DfaState(self.start)]);
         let mut visited = 0;
         while let Some(&state) = states.get(visited) {

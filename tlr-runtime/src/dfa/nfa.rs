@@ -2,7 +2,7 @@
 
 use super::alphabet::{Alphabet, Letter};
 use super::matcher::characters;
-use crate::util::{Idx, IndexVec, index, sort_ids};
+use crate::util::{Idx, IndexVec, Map, index, sort_ids};
 use alloc::vec::Vec;
 use regex_syntax::hir::{Hir, HirKind, Repetition};
 
@@ -36,7 +36,7 @@ impl Nfa {
             alphabet,
             nodes: IndexVec::default(),
             letter_sets: IndexVec::default(),
-            sets_of_classes: hashbrown::HashMap::new(),
+            sets_of_classes: Map::new(),
             most_nodes: bytes / size_of::<NfaNode>(),
         };
         for letter in alphabet.samples.ids() {
@@ -74,7 +74,7 @@ struct NfaBuilder<'b> {
     /// The first are the single letters, in their order.
     letter_sets: IndexVec<LetterSet, Vec<Letter>>,
     /// By the address of the class, so that the copies in `\w{1,100}` share one set.
-    sets_of_classes: hashbrown::HashMap<usize, LetterSet>,
+    sets_of_classes: Map<usize, LetterSet>,
     most_nodes: usize,
 }
 
@@ -99,8 +99,8 @@ impl NfaBuilder<'_> {
                 Some(next)
             }
             HirKind::Class(class) => {
-                let known = self.sets_of_classes.entry(core::ptr::from_ref(class).addr());
-                let set = *known.or_insert_with(|| self.letter_sets.add(self.alphabet.letters(&characters(class))));
+                let new_set = || self.letter_sets.add(self.alphabet.letters(&characters(class)));
+                let set = *self.sets_of_classes.get_or_insert_with(core::ptr::from_ref(class).addr(), new_set);
                 self.add(NfaNode::Read(set, next))
             }
             HirKind::Capture(capture) => self.compile(&capture.sub, next),

@@ -5,9 +5,8 @@
 
 use super::keywords::{self, Keyword};
 use super::{Accept, Dfa, DfaState, Matcher, build_dfa};
-use crate::util::{Gather, Idx, sort_by_key};
+use crate::util::{Gather, Idx, Map, sort_by_key};
 use alloc::{string::String, vec, vec::Vec};
-use hashbrown::HashMap;
 use regex_syntax::hir::literal::Extractor;
 
 /// Code for more would take the compiler longer than it gains.
@@ -110,12 +109,12 @@ impl Dfa<'_> {
 
     fn planned_states(self, hosts: &[DfaState]) -> Option<Vec<PlannedState>> {
         let mut rows = vec![self.start as usize];
-        let mut numbers = HashMap::new();
+        let mut numbers = Map::new();
         numbers.insert(rows[0], 0);
         let mut states = Vec::new();
         while let Some(&row) = rows.get(states.len()) {
             let mut number = |row: usize| {
-                *numbers.entry(row).or_insert_with(|| {
+                *numbers.get_or_insert_with(row, || {
                     rows.push(row);
                     rows.len() - 1
                 })
@@ -161,12 +160,12 @@ fn minimised(states: Vec<PlannedState>) -> Vec<PlannedState> {
             },
             ..*state
         };
-        let mut numbers = HashMap::new();
+        let mut numbers = Map::new();
         let mut merged = Vec::new();
         let mut finer = Vec::new();
         for state in &states {
             let state = in_classes(state);
-            let number = *numbers.entry(state.clone()).or_insert(merged.len());
+            let number = *numbers.get_or_insert_with(state.clone(), || merged.len());
             if number == merged.len() {
                 merged.push(state);
             }

@@ -5,7 +5,7 @@
 use super::alphabet::{Alphabet, Letter};
 use super::matcher::{characters, only};
 use super::nfa::{Nfa, NfaNode, NfaState};
-use crate::util::{Gather, Idx, IndexVec, SliceInterner, index, sort_by};
+use crate::util::{Gather, IndexVec, SliceInterner, index, sort_by};
 use alloc::{string::String, vec::Vec};
 use regex_syntax::hir::{ClassUnicode, Hir, HirKind};
 

@@ -1,8 +1,7 @@
 //! The trie of a grammar's keywords.
 
-use crate::util::{IndexVec, index};
+use crate::util::{IndexVec, Map, index};
 use alloc::vec::Vec;
-use hashbrown::HashMap;
 
 index!(
     /// Node 0 has no children, and stands for text that no word begins with.
@@ -18,12 +17,12 @@ pub(super) struct Branches {
 
 pub(super) struct Trie {
     pub nodes: IndexVec<TrieNode, Branches>,
-    edges: HashMap<(TrieNode, char), TrieNode>,
+    edges: Map<(TrieNode, char), TrieNode>,
 }
 
 impl Trie {
     pub fn new() -> Self {
-        Self { nodes: IndexVec::filled(Branches::default(), 1), edges: HashMap::new() }
+        Self { nodes: IndexVec::filled(Branches::default(), 1), edges: Map::new() }
     }
 
     pub fn add_root(&mut self) -> TrieNode {
@@ -34,7 +33,7 @@ impl Trie {
         let mut node = root;
         for character in word.chars() {
             let parent = node;
-            node = *self.edges.entry((parent, character)).or_insert_with(|| {
+            node = *self.edges.get_or_insert_with((parent, character), || {
                 let child = self.nodes.add(Branches::default());
                 self.nodes[parent].children.push((character, child));
                 child

@@ -3,8 +3,8 @@
 use crate::error::{Expected, ExpectedSet, Roll};
 use crate::grammar::Grammar;
 use crate::layout::{ClassId, Moves};
+use crate::util::Map;
 use alloc::collections::BTreeSet;
-use hashbrown::HashMap;
 
 /// A class with fewer members is listed outright.
 const CROWD: usize = 32;
@@ -18,7 +18,7 @@ struct Roster {
 
 /// A roster is made at the first error that expects its class, and follows each change from then on.
 #[derive(Default)]
-pub(super) struct Rosters(HashMap<ClassId, Roster>);
+pub(super) struct Rosters(Map<ClassId, Roster>);
 
 impl Rosters {
     /// Adds the members of `class` to `set`.
@@ -31,7 +31,7 @@ impl Rosters {
             }
             return;
         }
-        let roster = self.0.entry(class).or_insert_with(|| {
+        let roster = self.0.get_or_insert_with(class, || {
             let mut sorted = BTreeSet::new();
             let mut roll = Roll::default();
             for member in members {

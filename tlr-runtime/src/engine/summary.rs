@@ -9,11 +9,10 @@ use crate::layout::{ClassId, ShapeId, ShapeKey};
 use crate::limits::LimitExceeded;
 use crate::stack::{Probe, Stack};
 use crate::tables::{Push, State, States};
-use crate::util::{Gather, sort, sort_by_key};
+use crate::util::{Gather, Map, Set, sort, sort_by_key};
 
 use alloc::string::ToString;
 use alloc::{format, vec, vec::Vec};
-use hashbrown::{HashMap, HashSet};
 
 /// What input can begin with: a class of terminals, or a nonterminal that has no productions yet.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -25,21 +24,21 @@ enum Beginning {
 /// It works on shapes and classes, so declared names add nothing to its cost.
 struct Beginnings<'g> {
     grammar: &'g Grammar,
-    shapes_of: HashMap<NonterminalId, Vec<(ShapeId, &'g ShapeKey)>>,
-    fillers: HashMap<ShapeId, Vec<ClassId>>,
-    nullable: HashSet<NonterminalId>,
+    shapes_of: Map<NonterminalId, Vec<(ShapeId, &'g ShapeKey)>>,
+    fillers: Map<ShapeId, Vec<ClassId>>,
+    nullable: Set<NonterminalId>,
 }
 
 impl<'g> Beginnings<'g> {
     fn new(grammar: &'g Grammar) -> Self {
         let sharing = grammar.sharing();
-        let mut all = Self { grammar, shapes_of: HashMap::new(), fillers: HashMap::new(), nullable: HashSet::new() };
+        let mut all = Self { grammar, shapes_of: Map::new(), fillers: Map::new(), nullable: Set::new() };
         for (id, key) in sharing.shapes_in_use() {
-            all.shapes_of.entry(key.head).or_default().push((id, key));
+            all.shapes_of.get_or_default(key.head).push((id, key));
         }
         for (class, _) in sharing.classes_in_use() {
             for &shape in sharing.filled_by(class) {
-                all.fillers.entry(shape).or_default().push(class);
+                all.fillers.get_or_default(shape).push(class);
             }
         }
         let mut has_grown = true;
@@ -56,7 +55,7 @@ impl<'g> Beginnings<'g> {
     /// Ascending.
     fn of(&self, head: NonterminalId) -> Vec<Beginning> {
         let mut found = Vec::new();
-        let mut seen = HashSet::new();
+        let mut seen = Set::new();
         let mut pending = vec![head];
         while let Some(head) = pending.pop() {
             if self.grammar.store().nonterminals[head].is_open() {
@@ -102,7 +101,7 @@ impl<'g> Beginnings<'g> {
 
 impl Engine {
     /// Each thing that can come next, with the states that it would begin in. Empty symbols make several.
-    fn arrivals(&mut self, stack: &Stack) -> Result<HashMap<Beginning, Vec<State>>, LimitExceeded> {
+    fn arrivals(&mut self, stack: &Stack) -> Result<Map<Beginning, Vec<State>>, LimitExceeded> {
         let grammar = self.grammar.clone();
         let mut beginnings = Vec::new();
         for (class, member) in grammar.sharing().classes_in_use() {
@@ -116,7 +115,7 @@ impl Engine {
             }
         }
         self.probing(|prober, _| {
-            let mut arrivals = HashMap::new();
+            let mut arrivals = Map::new();
             for &(beginning, column) in &beginnings {
                 if let Some(probe) = prober.make_ready(&Probe::new(stack, stack.depth()), column)? {
                     let places = probe.kept.min(stack.depth() - 1)..probe.depth();
@@ -142,7 +141,7 @@ impl Engine {
         &mut self,
         head: NonterminalId,
         firsts: &[Beginning],
-        arrivals: &HashMap<Beginning, Vec<State>>,
+        arrivals: &Map<Beginning, Vec<State>>,
     ) -> Result<bool, LimitExceeded> {
         let mut distinct = Vec::new();
         for first in firsts {
@@ -190,7 +189,7 @@ impl Engine {
             }
         }
         let mut rest = ExpectedSet::default();
-        for &beginning in arrivals.keys() {
+        for &(beginning, _) in arrivals.entries() {
             match beginning {
                 Beginning::Class(class) => self.caches.rosters.list(&grammar, class, &mut rest),
                 Beginning::Open(open) => rest.add(Expected::Open(store.name(open.into()))),

@@ -3,9 +3,8 @@
 //! A language may have a hundred thousand names, and its input as many errors. So an error keeps a
 //! large class of terminals as a shared [`Roll`], and lists it only when it is asked to.
 
-use crate::util::{PutAll, sort};
+use crate::util::{PutAll, Set, sort};
 use alloc::{boxed::Box, format, string::String, sync::Arc, vec::Vec};
-use hashbrown::HashSet;
 use once_cell::race::OnceBox;
 
 /// How many a message names, if there are at least two more.
@@ -64,7 +63,7 @@ impl Roll {
     }
 
     fn add_members_to(&self, all: &mut Vec<Expected>) {
-        let mut seen = HashSet::new();
+        let mut seen = Set::new();
         let mut roll = self;
         while let Some(entry) = &roll.0 {
             if seen.insert(&entry.member) && entry.joins {

@@ -6,9 +6,8 @@
 
 use super::Names;
 use crate::tables::{Automaton, CoreId, Item, Rival, RuleId, SymbolNumber};
-use crate::util::{Gather, IndexVec, PutAll, index};
+use crate::util::{Gather, IndexVec, Map, PutAll, Set, index};
 use alloc::{collections::VecDeque, format, string::String, vec, vec::Vec};
-use hashbrown::{HashMap, HashSet};
 
 const MOST_SYMBOLS_READ: usize = 12;
 const MOST_STACKS_BY_REDUCING: usize = 48;
@@ -39,7 +38,7 @@ pub(super) struct Ambiguity {
 struct Search<'s> {
     automaton: &'s Automaton,
     entries: IndexVec<Link, Entry>,
-    spines: HashMap<(Option<Spine>, CoreId), Spine>,
+    spines: Map<(Option<Spine>, CoreId), Spine>,
 }
 
 /// `effort` is how many more steps this and later searches may take.
@@ -52,7 +51,7 @@ pub(super) fn find(
     effort: &mut usize,
 ) -> Option<Ambiguity> {
     let automaton = names.automaton;
-    let mut search = Search { automaton, entries: IndexVec::default(), spines: HashMap::new() };
+    let mut search = Search { automaton, entries: IndexVec::default(), spines: Map::new() };
     let mut top = None;
     for &core in stack {
         top = Some(search.add(top, core, automaton.entered_by(core).unwrap_or(SymbolNumber::DONE), None));
@@ -62,7 +61,7 @@ pub(super) fn find(
 
     let allowed = *effort / 2;
     let mut spent = 0;
-    let mut seen = HashSet::new();
+    let mut seen = Set::new();
     let mut queue = VecDeque::from([(first, second, 0)]);
     let mut found = None;
     while let Some((first, second, read)) = queue.pop_front().filter(|_| spent < allowed && found.is_none()) {
@@ -104,7 +103,7 @@ impl Search<'_> {
         reduced: Option<(RuleId, Vec<Link>)>,
     ) -> Link {
         let unused = Spine(self.spines.len() as u32);
-        let spine = *self.spines.entry((below.map(|below| self.entries[below].spine), core)).or_insert(unused);
+        let spine = *self.spines.get_or_insert_with((below.map(|below| self.entries[below].spine), core), || unused);
         self.entries.add(Entry { below, core, spine, sym, reduced })
     }
 

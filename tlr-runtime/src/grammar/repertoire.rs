@@ -9,9 +9,8 @@ use crate::ids::{SymbolId, TerminalId};
 use crate::layout::{ClassId, Moves, ShapeKey, Sharing};
 use crate::store::{Journal, Store};
 use crate::tables::SymbolNumber;
-use crate::util::{Gather, fingerprint, sort};
+use crate::util::{Gather, Map, fingerprint, sort};
 use alloc::{boxed::Box, sync::Arc, vec::Vec};
-use hashbrown::HashMap;
 
 /// A kind with more members is one of declared names, which close nothing.
 const MOST_RARE: usize = 8;
@@ -22,13 +21,13 @@ pub(crate) struct Repertoire {
     pub kinds: Vec<Vec<TerminalId>>,
     /// The members of the small kinds.
     pub rare: Vec<TerminalId>,
-    kind_of: HashMap<ClassId, usize>,
+    kind_of: Map<ClassId, usize>,
 }
 
 /// For each class, a hash of all the places where it can stand.
-fn places_of_classes(store: &Store, sharing: &Sharing) -> HashMap<ClassId, u64> {
+fn places_of_classes(store: &Store, sharing: &Sharing) -> Map<ClassId, u64> {
     let in_use = store.symbols_in_use();
-    let mut places = HashMap::new();
+    let mut places = Map::new();
     let mut add_rule = |key: &ShapeKey, filler: ClassId| {
         let head = store.as_written(key.head.into());
         if store.term(head).form().is_some() && !in_use.contains(&head) {
@@ -43,7 +42,7 @@ fn places_of_classes(store: &Store, sharing: &Sharing) -> HashMap<ClassId, u64> 
         }
         for (place, &symbol) in key.body.iter().enumerate() {
             if let Some(terminal) = symbol.terminal() {
-                let sum: &mut u64 = places.entry(class(terminal)).or_default();
+                let sum: &mut u64 = places.get_or_default(class(terminal));
                 *sum = sum.wrapping_add(fingerprint((place, whole.wrapping_sub(part(place, symbol)))));
             }
         }
@@ -63,12 +62,12 @@ impl Repertoire {
     fn new(store: &Store, sharing: &Sharing) -> Self {
         let places = places_of_classes(store, sharing);
         let mut repertoire = Self::default();
-        let mut kinds = HashMap::new();
+        let mut kinds = Map::new();
         let terminals = store.terminals_as_written();
         for &terminal in &terminals {
             let class = sharing.class_of(terminal);
             let behaviour = (places.get(&class).copied(), store.terminals[terminal].precedence);
-            let kind = *kinds.entry(behaviour).or_insert_with(|| {
+            let kind = *kinds.get_or_insert_with(behaviour, || {
                 repertoire.kinds.push(Vec::new());
                 repertoire.kinds.len() - 1
             });

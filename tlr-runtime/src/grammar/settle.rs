@@ -11,9 +11,8 @@ use crate::limits::{Budget, Limit, LimitExceeded, Limits};
 use crate::store::{Delay, Delayed, Journal, ScopeEnds, Store};
 use crate::tables::{Automaton, Clashes, Item, Reductions, Skeleton, Version};
 use crate::tables::{find_clashes, find_occurrences, uses_after};
-use crate::util::{Gather, Idx, PutAll, SortedIds, sort};
+use crate::util::{Gather, Idx, PutAll, Set, SortedIds, sort};
 use alloc::{sync::Arc, vec::Vec};
-use hashbrown::HashSet;
 
 /// How many times the grammar is unfolded and checked again.
 const MOST_ROUNDS: usize = 24;
@@ -170,7 +169,7 @@ impl Settling<'_> {
 
     /// The conflicts of the written grammar, less those that unfolding settled.
     fn report(&self, mut findings: Findings, automaton: &Automaton, unsettled: &Unsettled, limits: Limits) -> Reason {
-        let described: HashSet<_> = unsettled.productions.iter().map(|&id| self.store.describe(id)).gather();
+        let described: Set<_> = unsettled.productions.iter().map(|&id| self.store.describe(id)).gather();
         let remains = |cited: &[Option<Cited>]| {
             cited.iter().flatten().next().is_none_or(|it| described.contains(it.production()))
         };
@@ -319,7 +318,7 @@ impl Settling<'_> {
             let candidates = if is_begun { &waits_elsewhere } else { &can_wait };
             for item in occurrence.reductions() {
                 if candidates.has(item) {
-                    chosen.entry((occurrence.core, item)).or_default().push(occurrence.column);
+                    chosen.get_or_default((occurrence.core, item)).push(occurrence.column);
                     chosen_items.push(item);
                 }
             }

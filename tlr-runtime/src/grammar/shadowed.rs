@@ -8,9 +8,8 @@ use crate::limits::{Limit, Limits};
 use crate::notation::{Kind, Precedence, Scanning, Term};
 use crate::store::{Store, Terminal};
 use crate::tables::Automaton;
-use crate::util::{Gather, sort_by_key};
+use crate::util::{Gather, Map, sort_by_key};
 use alloc::vec::Vec;
-use hashbrown::HashMap;
 
 /// A grammar with more is mostly names, which are then left out.
 const MOST_TERMINALS: usize = 2048;
@@ -56,7 +55,7 @@ impl Rivalry<'_> {
     fn shadowed(&self, dfa: Dfa) -> Vec<(Term, Term)> {
         let store = self.grammar.store();
         // For each token, `None` once it is known to win on some text.
-        let mut winners = HashMap::<TerminalId, Option<TerminalId>>::new();
+        let mut winners = Map::<TerminalId, Option<TerminalId>>::new();
         for state in dfa.reachable_states() {
             let matching: Vec<_> = dfa.matches(state).filter(|&id| !has_hook(&store.terminals[id])).gather();
             for (place, &token) in matching.iter().enumerate() {

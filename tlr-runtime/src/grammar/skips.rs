@@ -5,9 +5,8 @@ use crate::ids::TerminalId;
 use crate::limits::{Limit, Limits};
 use crate::notation::{Scanning, Term};
 use crate::store::{Store, Terminal};
-use crate::util::{Gather, PutAll};
+use crate::util::{Gather, PutAll, Set};
 use alloc::{vec, vec::Vec};
-use hashbrown::HashSet;
 
 /// Each such token, with the skipped text that can outrun it. The other ways of scanning let such a
 /// token take text everywhere, which does not go unnoticed.
@@ -45,7 +44,7 @@ fn rival(store: &Store, dfa: Dfa, token: TerminalId) -> Option<TerminalId> {
 
 /// With those that it begins from.
 fn reached(dfa: Dfa, mut states: Vec<DfaState>) -> Vec<DfaState> {
-    let mut seen: HashSet<_> = states.iter().copied().gather();
+    let mut seen: Set<_> = states.iter().copied().gather();
     let mut next = 0;
     while let Some(&state) = states.get(next) {
         states.put_all(dfa.successors(state).filter(|&successor| seen.insert(successor)));

@@ -11,11 +11,10 @@ use crate::notation::{Associativity, Term};
 use crate::span::Location;
 use crate::store::Store;
 use crate::tables::{Automaton, RuleId, unfinishable_rules, unusable_rules};
-use crate::util::{Adjacency, Gather, Idx, IndexVec, PutAll, SortedIds};
+use crate::util::{Adjacency, Gather, Idx, IndexVec, Map, PutAll, Set, SortedIds};
 use alloc::vec::Vec;
 use alloc::{borrow::Cow, sync::Arc};
 use core::fmt;
-use hashbrown::{HashMap, HashSet};
 
 /// A part of a grammar that no input can use, unless a delta makes use of it, or that is unlikely
 /// to mean what its author thinks.
@@ -146,7 +145,7 @@ impl Grammar {
         let productions = SortedIds::new(productions);
         // An unfolded production is unusable only if all that was made of it is.
         let store = self.store();
-        let mut used_elsewhere = HashSet::new();
+        let mut used_elsewhere = Set::new();
         if store.is_unfolded() {
             for (id, _) in store.laid_out() {
                 if !productions.has(id) {
@@ -221,12 +220,12 @@ fn endless(store: &Store) -> Vec<ProductionId> {
 }
 
 fn mixed_levels(store: &Store) -> Vec<Warning> {
-    let mut levels = HashMap::<u32, Vec<(Term, Associativity)>>::new();
+    let mut levels = Map::<u32, Vec<(Term, Associativity)>>::new();
     let mut mixed = Vec::new();
     for (_, terminal) in store.live_terminals() {
         let Some(precedence) = terminal.precedence else { continue };
         let Some(associativity) = precedence.associativity() else { continue };
-        let operators = levels.entry(precedence.level()).or_default();
+        let operators = levels.get_or_default(precedence.level());
         if terminal.mentions > 0 && operators.iter().all(|&(_, other)| other != associativity) {
             operators.push((terminal.term.clone(), associativity));
             if operators.len() > 1 {

@@ -10,9 +10,8 @@ use crate::limits::{Budget, LimitExceeded};
 use crate::notation::Level;
 use crate::store::{Journal, Store};
 use crate::tables::{Column, Head, Label, RuleId, SymbolNumber, Trie};
-use crate::util::{Gather, sort_ids};
+use crate::util::{Gather, Map, sort_ids};
 use alloc::vec::Vec;
-use hashbrown::HashMap;
 use smallvec::SmallVec;
 
 /// What takes a binding back. The columns of new classes go when the classes do.
@@ -40,8 +39,8 @@ pub(crate) struct Edited<'e> {
 struct Succession {
     emptied: SmallVec<[ClassId; 4]>,
     filled: SmallVec<[ClassId; 4]>,
-    heirs: HashMap<ClassId, ClassId>,
-    forebears: HashMap<ClassId, ClassId>,
+    heirs: Map<ClassId, ClassId>,
+    forebears: Map<ClassId, ClassId>,
 }
 
 impl Binding {

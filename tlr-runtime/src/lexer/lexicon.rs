@@ -4,10 +4,9 @@ use crate::dfa::{Accept, Dfa, fold_case};
 use crate::ids::TerminalId;
 use crate::notation::Kind;
 use crate::store::{Store, Terminal};
-use crate::util::{Gather, Name, bits, sort_by_key};
+use crate::util::{Gather, Map, Name, bits, sort_by_key};
 use alloc::{string::String, vec, vec::Vec};
 use core::ops::Range;
-use hashbrown::HashMap;
 use smallvec::SmallVec;
 
 /// The filters in front of the store's map of literals only grow: a stale entry costs a look-up.
@@ -25,11 +24,11 @@ pub(crate) struct Lexicon {
     contested: u64,
     /// By first byte, how many of `rivals` can upset the DFA's choice there.
     upset: [u32; 256],
-    rivals: HashMap<TerminalId, Rival>,
+    rivals: Map<TerminalId, Rival>,
     /// The rivals that have a DFA of their own.
     regexes: Vec<TerminalId>,
     /// The caseless rivals, by their folded text.
-    caseless: HashMap<Name, SmallVec<[TerminalId; 1]>>,
+    caseless: Map<Name, SmallVec<[TerminalId; 1]>>,
     /// The lengths of those texts, shortest first.
     caseless_lengths: Vec<usize>,
     /// The terminals that are verbatim or have no regex, best first.
@@ -54,9 +53,9 @@ impl Default for Lexicon {
             settled_from: [0; 256],
             contested: 0,
             upset: [0; 256],
-            rivals: HashMap::new(),
+            rivals: Map::new(),
             regexes: Vec::new(),
-            caseless: HashMap::new(),
+            caseless: Map::new(),
             caseless_lengths: Vec::new(),
             modal: Vec::new(),
         }
@@ -177,7 +176,7 @@ impl Lexicon {
             self.upset[byte] += 1;
         }
         if let Some(folded) = &rival.folded {
-            self.caseless.entry(folded.clone()).or_default().push(id);
+            self.caseless.get_or_default(folded.clone()).push(id);
             if let Err(place) = self.caseless_lengths.binary_search(&folded.len()) {
                 self.caseless_lengths.insert(place, folded.len());
             }

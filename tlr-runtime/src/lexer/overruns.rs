@@ -7,9 +7,8 @@
 use crate::dfa::{Dfa, DfaState, LONG_RUN};
 use crate::ids::TerminalId;
 use crate::store::Birth;
-use crate::util::PutAll;
+use crate::util::{Map, PutAll};
 use alloc::{sync::Arc, vec::Vec};
-use hashbrown::HashMap;
 use smallvec::SmallVec;
 
 /// A state is noted once in so many bytes.
@@ -36,7 +35,7 @@ impl Found {
 /// For one text. A DFA is known by the birth of its token.
 #[derive(Default)]
 pub(crate) struct Overruns {
-    known: HashMap<(Birth, usize, DfaState), Arc<Found>>,
+    known: Map<(Birth, usize, DfaState), Arc<Found>>,
     furthest: usize,
 }
 
@@ -61,7 +60,7 @@ impl Overruns {
         mut on_match: impl FnMut(usize),
     ) -> Found {
         if !self.covers(start) && !self.known.is_empty() {
-            self.known = HashMap::new();
+            self.known = Map::new();
         }
         let mut found = Found::default();
         let mut noted = Vec::new();

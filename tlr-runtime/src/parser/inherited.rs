@@ -6,9 +6,9 @@
 use super::{Closures, Threading};
 use crate::language::Language;
 use crate::store::SettingId;
+use crate::util::Map;
 use alloc::sync::Arc;
 use core::cell::RefCell;
-use hashbrown::HashMap;
 
 pub(crate) trait Library<'a, L: Language<'a>, M: Threading>: Send + Sync {
     /// Reports the closures of `setting`, and all others that are written with them.
@@ -17,7 +17,7 @@ pub(crate) trait Library<'a, L: Language<'a>, M: Threading>: Send + Sync {
 
 pub(super) struct Inherited<'a, L: Language<'a>, M: Threading> {
     library: Arc<dyn Library<'a, L, M> + 'a>,
-    written: RefCell<HashMap<SettingId, Closures<'a, L, M>>>,
+    written: RefCell<Map<SettingId, Closures<'a, L, M>>>,
 }
 
 impl<'a, L: Language<'a>, M: Threading> Inherited<'a, L, M> {

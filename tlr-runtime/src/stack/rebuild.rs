@@ -4,9 +4,8 @@ use super::{Graph, Node, NodeId, Stack};
 use crate::ids::SymbolId;
 use crate::limits::{LimitExceeded, Limits};
 use crate::tables::{Action, Automaton, Follows, Push, State, States, StatesBy, SymbolNumber, Table, Vouched};
-use crate::util::{Gather, IndexVec};
+use crate::util::{Gather, IndexVec, Map};
 use alloc::{sync::Arc, vec, vec::Vec};
-use hashbrown::HashMap;
 
 /// The new state of each node of the frozen stack.
 pub(crate) type Rebuilt = IndexVec<NodeId, State>;
@@ -79,7 +78,7 @@ impl Stack {
     fn rebuild_entries(&mut self, start: State, new: &mut NewTables) -> Result<Result<Rebuilt, usize>, LimitExceeded> {
         let mut graph = Graph::default();
         let mut rebuilt = Rebuilt::default();
-        let mut split = HashMap::new();
+        let mut split = Map::new();
         let follows = Follows::default();
         let mut states = Vec::with_capacity(self.depth());
         let mut state = start;
@@ -92,7 +91,7 @@ impl Stack {
             }
             states.push(state);
             graph.push(entry.symbol, |nodes, _| {
-                *split.entry((old, state)).or_insert_with(|| {
+                *split.get_or_insert_with((old, state), || {
                     rebuilt.push(state);
                     nodes.insert(Node { state: self.graph.nodes[old].state, entries: 0 })
                 })

@@ -10,10 +10,9 @@ use crate::ids::{NonterminalId, ProductionId, SymbolId, TerminalId};
 use crate::limits::{Budget, Limit};
 use crate::notation::{Attributes, Definition, Edit, Kind, Production, Slot, Spelled, Term};
 use crate::span::Origin;
-use crate::util::{Gather, Name};
+use crate::util::{Gather, Name, Set};
 use alloc::string::{String, ToString};
 use alloc::{format, vec::Vec};
-use hashbrown::HashSet;
 
 pub(super) type Result<T = ()> = core::result::Result<T, GrammarError>;
 
@@ -120,9 +119,13 @@ impl Store {
         if self.is_template(name) {
             return malformed(Parameters, format!("{term} needs arguments, as in {term}<…>")).about(name);
         }
-        let known = self.heads.keys().chain(self.tokens.keys()).filter(|known| self.symbol(known).is_some());
-        let names = known.filter_map(Term::name).map(Name::as_str).filter(|&known| known != "error");
-        let advice = match closest(name, names) {
+        let mut names = Vec::new();
+        for (known, _) in self.named_symbols() {
+            if known != "error" {
+                names.push(known.as_str());
+            }
+        }
+        let advice = match closest(name, names.into_iter()) {
             Some(similar) => format!("did you mean {}?", Spelled(similar)),
             None => "give it a production, or declare it as a token or an open nonterminal".to_string(),
         };
@@ -131,8 +134,8 @@ impl Store {
 }
 
 /// The tokens that a section both removes and declares, which gives them a new definition.
-pub(super) fn replaced_tokens(edits: &[Edit]) -> HashSet<&Term> {
-    let mut removed = HashSet::new();
+pub(super) fn replaced_tokens(edits: &[Edit]) -> Set<&Term> {
+    let mut removed = Set::new();
     for edit in edits {
         if let Edit::RemoveTerminal(term, _) = edit
             && !term.is_literal()

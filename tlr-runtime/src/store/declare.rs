@@ -77,7 +77,7 @@ impl Store {
 
     /// Makes a live record for a nonterminal that has none. An initial one keeps its type.
     pub(super) fn create_nonterminal(&mut self, term: &Term, slot: Slot, journal: &mut Journal) -> NonterminalId {
-        let id = *self.heads.entry(term.clone()).or_insert_with(|| {
+        let id = *self.heads.get_or_insert_with(term.clone(), || {
             self.nonterminals.insert(Nonterminal {
                 term: term.clone(),
                 live: false,
@@ -166,7 +166,7 @@ impl Editor<'_> {
         self.turn += 1;
         let is_initial = self.store.is_initial_terminal(id);
         if is_initial {
-            self.store.originals.entry(id).or_insert_with(|| self.store.terminals[id].clone());
+            self.store.originals.get_or_insert_with(id, || self.store.terminals[id].clone());
         }
         let terminal = self.store.change_terminal(id, self.journal);
         terminal.pattern = pattern.cloned().map(Arc::new);

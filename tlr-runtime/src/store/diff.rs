@@ -4,9 +4,8 @@ use super::{Journal, Store, Terminal};
 use crate::ids::{ProductionId, SymbolId, TerminalId};
 use crate::notation::{Boundary, Edit, Form, Production, Slot, Term};
 use crate::span::Origin;
-use crate::util::{Gather, Name, PutAll, sort_by_key};
+use crate::util::{Gather, Map, Name, PutAll, Set, sort_by_key};
 use alloc::vec::Vec;
-use hashbrown::{HashMap, HashSet};
 
 const NOWHERE: Origin = Origin::Unknown;
 
@@ -71,11 +70,24 @@ impl Store {
         // What is to mean something else is taken away first, with all that uses it.
         let mut edits = Vec::new();
         let changed = self.names_changed_in(target);
-        let uses_changed = |production: &mut Production| production.names().any(|name| changed.contains(name));
-        edits.put_all(from.extract_if(.., uses_changed).map(Edit::Remove));
         let mut old_templates: Vec<_> = self.templates().cloned().gather();
-        edits.put_all(old_templates.extract_if(.., uses_changed).map(Edit::Remove));
-        edits.put_all(self.symbols_missing_from(target).filter(|edit| is_about(edit, &changed)));
+        for productions in [&mut from, &mut old_templates] {
+            for production in core::mem::take(productions) {
+                if production.has_one_of(&changed) {
+                    edits.push(Edit::Remove(production));
+                } else {
+                    productions.push(production);
+                }
+            }
+        }
+        let mut later_removals = Vec::new();
+        for removal in self.symbols_missing_from(target) {
+            if is_about(&removal, &changed) {
+                edits.push(removal);
+            } else {
+                later_removals.push(removal);
+            }
+        }
         if !edits.is_empty() {
             edits.push(Edit::Boundary(Boundary::Then));
         }
@@ -87,7 +99,7 @@ impl Store {
                 edits.push(Edit::Nonterminal(name.clone(), slot, NOWHERE));
             }
         }
-        edits.put_all(self.symbols_missing_from(target).filter(|edit| !is_about(edit, &changed)));
+        edits.append(&mut later_removals);
         production_edits(from, to, differs, &mut edits);
         production_edits(old_templates, target.templates().cloned().gather(), differs, &mut edits);
         edits
@@ -95,22 +107,21 @@ impl Store {
 
     /// The rules with parameters that `target` writes otherwise or that use one, and the names
     /// that it gives to another kind of thing.
-    fn names_changed_in(&self, target: &Store) -> HashSet<Name> {
+    fn names_changed_in(&self, target: &Store) -> Set<Name> {
         let rules = |store: &Store, name: &Name| -> Vec<_> {
             let templates = store.templates().filter(|template| template.head == *name);
             templates.map(|it| (it.parameters.clone(), it.body.clone(), it.attributes.clone())).gather()
         };
         let heads = self.templates().map(|template| &template.head);
-        let mut changed: HashSet<_> = heads.filter(|name| rules(self, name) != rules(target, name)).cloned().gather();
-        for term in self.tokens.keys().chain(self.heads.keys()) {
-            let (Some(name), Some(symbol)) = (term.name(), self.symbol(term)) else { continue };
+        let mut changed: Set<_> = heads.filter(|name| rules(self, name) != rules(target, name)).cloned().gather();
+        for (name, symbol) in self.named_symbols() {
             let is_other_kind = |other: SymbolId| other.terminal().is_some() != symbol.terminal().is_some();
-            if target.is_template(name) || target.symbol(term).is_some_and(is_other_kind) {
+            if target.is_template(name) || target.symbol(&Term::named(name)).is_some_and(is_other_kind) {
                 changed.insert(name.clone());
             }
         }
-        let uses_changed = |template: &&Production, changed: &HashSet<Name>| {
-            !changed.contains(&template.head) && template.names().any(|name| changed.contains(name))
+        let uses_changed = |template: &&Production, changed: &Set<Name>| {
+            !changed.contains(&template.head) && template.has_one_of(changed)
         };
         while let Some(user) = self.templates().find(|template| uses_changed(template, &changed)) {
             changed.insert(user.head.clone());
@@ -138,36 +149,46 @@ impl Store {
         terminal_edits(Some(&self.terminals[TerminalId::ERROR]), &target.terminals[TerminalId::ERROR], false, edits);
     }
 
-    fn symbols_missing_from(&self, target: &Store) -> impl Iterator<Item = Edit> {
-        let needed = self.symbols_of_protected();
-        let terminals = self.live_terminals().filter(move |(id, terminal)| {
-            target.terminal(&terminal.term).is_none() && !needed.contains(&SymbolId::from(*id))
-        });
-        let added = self.nonterminals.pairs().filter(|&(id, known)| known.live && !self.is_initial_nonterminal(id));
-        let names = added.filter_map(|(_, known)| known.term.name());
-        let nonterminals = names.filter(|name| target.nonterminal_named(name).is_none());
-        (terminals.map(|(_, terminal)| Edit::RemoveTerminal(terminal.term.clone(), NOWHERE)))
-            .chain(nonterminals.map(|name| Edit::RemoveNonterminal(name.clone(), NOWHERE)))
-    }
-
-    fn symbols_of_protected(&self) -> HashSet<SymbolId> {
-        let protected = self.live_productions().map(|(id, _)| id).filter(|&id| self.is_protected(id));
-        protected.flat_map(|id| self.symbols_used_by(id)).gather()
+    fn symbols_missing_from(&self, target: &Store) -> Vec<Edit> {
+        let mut needed = Set::new();
+        for (id, _) in self.live_productions() {
+            if self.is_protected(id) {
+                needed.put_all(self.symbols_used_by(id));
+            }
+        }
+        let mut removals = Vec::new();
+        for (id, terminal) in self.live_terminals() {
+            if target.terminal(&terminal.term).is_none() && !needed.contains(&SymbolId::from(id)) {
+                removals.push(Edit::RemoveTerminal(terminal.term.clone(), NOWHERE));
+            }
+        }
+        for (id, nonterminal) in self.nonterminals.pairs() {
+            let Some(name) = nonterminal.term.name() else { continue };
+            if nonterminal.live && !self.is_initial_nonterminal(id) && target.nonterminal_named(name).is_none() {
+                removals.push(Edit::RemoveNonterminal(name.clone(), NOWHERE));
+            }
+        }
+        removals
     }
 }
 
 impl Production {
-    /// Its head, and every name in its body.
-    fn names(&self) -> impl Iterator<Item = &Name> {
-        let in_body = self.terms().filter_map(|term| match term.form() {
-            Some(Form::Instance(name, _)) => Some(name),
-            _ => term.name(),
-        });
-        in_body.chain([&self.head])
+    /// Whether one of the names is its head, or is in its body.
+    fn has_one_of(&self, names: &Set<Name>) -> bool {
+        for term in self.terms() {
+            let name = match term.form() {
+                Some(Form::Instance(name, _)) => Some(name),
+                _ => term.name(),
+            };
+            if name.is_some_and(|name| names.contains(name)) {
+                return true;
+            }
+        }
+        names.contains(&self.head)
     }
 }
 
-fn is_about(removal: &Edit, names: &HashSet<Name>) -> bool {
+fn is_about(removal: &Edit, names: &Set<Name>) -> bool {
     match removal {
         Edit::RemoveTerminal(term, _) => Term::name(term).is_some_and(|name| names.contains(name)),
         Edit::RemoveNonterminal(name, _) => names.contains(name),
@@ -204,9 +225,15 @@ fn production_edits(
     edits: &mut Vec<Edit>,
 ) {
     if from.is_empty() || to.is_empty() {
-        return edits.put_all(to.into_iter().map(Edit::Add).chain(from.into_iter().map(Edit::Remove)));
+        for added in to {
+            edits.push(Edit::Add(added));
+        }
+        for removed in from {
+            edits.push(Edit::Remove(removed));
+        }
+        return;
     }
-    let mut unmatched: HashMap<_, _> = from.iter().map(|production| (production.identity(), production)).gather();
+    let mut unmatched: Map<_, _> = from.iter().map(|production| (production.identity(), production)).gather();
     for production in &to {
         match unmatched.remove(&production.identity()) {
             None => edits.push(Edit::Add(production.clone())),
@@ -214,6 +241,9 @@ fn production_edits(
             Some(_) => {}
         }
     }
-    let removed = from.iter().filter(|production| unmatched.contains_key(&production.identity()));
-    edits.put_all(removed.cloned().map(Edit::Remove));
+    for production in &from {
+        if unmatched.contains_key(&production.identity()) {
+            edits.push(Edit::Remove(production.clone()));
+        }
+    }
 }

@@ -4,11 +4,10 @@ use super::{ProductionId, Store, SymbolId, Terminal, TerminalId};
 use crate::dfa::fold_case;
 use crate::notation::{Definition, Edit, Edits, Kind, Production};
 use crate::span::Origin;
-use crate::util::{Gather, Name, PutAll, sort_by_cached_key, sort_by_key};
+use crate::util::{Gather, Map, Name, PutAll, sort_by_cached_key, sort_by_key};
 use alloc::string::{String, ToString};
 use alloc::vec::Vec;
 use core::fmt::Write;
-use hashbrown::HashMap;
 
 impl Store {
     /// The symbol as messages and traces write it.
@@ -48,9 +47,9 @@ impl Store {
             Kind::Caseless(text) => Some(text.chars().map(fold_case).gather::<String>()),
             _ => None,
         };
-        let mut spellings = HashMap::<String, usize>::new();
+        let mut spellings = Map::<String, usize>::new();
         for text in self.live_terminals().filter_map(|(_, terminal)| folded(terminal)) {
-            *spellings.entry(text).or_default() += 1;
+            *spellings.get_or_default(text) += 1;
         }
         let in_use = self.symbols_in_use();
         let mut declared = Vec::new();

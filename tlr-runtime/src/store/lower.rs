@@ -8,9 +8,8 @@ use crate::ids::{NonterminalId, ProductionId, SymbolId};
 use crate::limits::Limit;
 use crate::notation::{Attributes, Form, Kind, Production, Slot, Term};
 use crate::span::Origin;
-use crate::util::{Gather, PutAll};
+use crate::util::{Gather, Map, PutAll};
 use alloc::{format, vec, vec::Vec};
-use hashbrown::HashMap;
 
 /// A body, with the attributes and the place of the rule with parameters that it comes from.
 type Alternative = (Vec<Term>, Attributes, Option<Origin>);
@@ -173,16 +172,18 @@ impl Editor<'_> {
             let inner = store.nonterminals[id].alternatives.iter().flat_map(|&production| store.helpers_in(production));
             inner.filter(|&helper| with_initial || !store.is_initial_nonterminal(helper))
         };
-        let mut outside_mentions = HashMap::<NonterminalId, u32>::new();
+        let mut outside_mentions = Map::<NonterminalId, u32>::new();
         let mut order = Vec::new();
         while let Some(id) = candidates.pop() {
-            if store.nonterminals[id].live && outside_mentions.try_insert(id, store.nonterminals[id].mentions).is_ok() {
+            if store.nonterminals[id].live && outside_mentions.insert(id, store.nonterminals[id].mentions).is_none() {
                 order.push(id);
                 candidates.put_all(parts(id));
             }
         }
         for inner in order.iter().flat_map(|&id| parts(id)) {
-            outside_mentions.entry(inner).and_modify(|mentions| *mentions -= 1);
+            if let Some(mentions) = outside_mentions.get_mut(&inner) {
+                *mentions -= 1;
+            }
         }
         let mut used: Vec<_> = order.iter().copied().filter(|id| outside_mentions[id] > 0).gather();
         while let Some(id) = used.pop() {

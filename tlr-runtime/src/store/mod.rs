@@ -17,6 +17,7 @@ mod usage;
 
 pub(crate) use apply::{Editor, Purpose, TokenCompiler};
 pub(crate) use diff::Direction;
+use hashbrown::HashMap;
 pub(crate) use history::{Checkpoint, History, Scope, SettingId};
 pub(crate) use journal::{Journal, Step};
 use templates::Template;
@@ -27,10 +28,9 @@ use crate::dfa::{Hooks, OwnedDfa};
 use crate::ids::{NonterminalId, ProductionId, SymbolId, SymbolKind, TerminalId};
 use crate::notation::{Attributes, Kind, Pattern, Precedence, Production, Scanning, Slot, Term};
 use crate::span::Origin;
-use crate::util::{Gather, IdTable, Idx, Name, Paged, PutAll, sort_by_key};
+use crate::util::{Gather, IdTable, Idx, Map, Name, Paged, PutAll, Set, sort_by_key};
 use alloc::{sync::Arc, vec::Vec};
 use core::cmp::Reverse;
-use hashbrown::{HashMap, HashSet};
 use smallvec::SmallVec;
 
 pub(crate) type Body = SmallVec<[SymbolId; 4]>;
@@ -181,13 +181,14 @@ pub(crate) struct Store {
     unfolding: unfold::Unfolding,
     /// Counts sections of edits.
     pub generation: u64,
+    /// The scanner asks this for each word.
     literals: HashMap<Name, TerminalId>,
-    tokens: HashMap<Term, TerminalId>,
-    heads: HashMap<Term, NonterminalId>,
+    tokens: Map<Term, TerminalId>,
+    heads: Map<Term, NonterminalId>,
     by_content: IdTable<ProductionId>,
     initial: Initial,
     /// The initial tokens that deltas have redefined, as they were.
-    originals: HashMap<TerminalId, Terminal>,
+    originals: Map<TerminalId, Terminal>,
 }
 
 impl Store {
@@ -236,7 +237,7 @@ impl Store {
     fn symbols_used_by(&self, id: ProductionId) -> SmallVec<[SymbolId; 8]> {
         let mut symbols = SmallVec::from_slice(&[self.productions[id].head.into()]);
         let mut pending = SmallVec::<[ProductionId; 4]>::from_slice(&[id]);
-        let mut seen = HashSet::new();
+        let mut seen = Set::new();
         while let Some(id) = pending.pop() {
             symbols.put_all(self.productions[id].body.iter().copied().filter(|&it| self.term(it).form().is_none()));
             for helper in self.helpers_in(id).filter(|&helper| seen.insert(helper)) {
@@ -291,6 +292,26 @@ impl Store {
     pub fn symbol(&self, term: &Term) -> Option<SymbolId> {
         let nonterminal = if term.is_literal() { None } else { self.nonterminal(term) };
         nonterminal.map(SymbolId::from).or_else(|| self.terminal(term).map(SymbolId::from))
+    }
+
+    /// The tokens and nonterminals that have a name.
+    fn named_symbols(&self) -> Vec<(&Name, SymbolId)> {
+        let mut named = Vec::new();
+        for (term, id) in self.tokens.entries() {
+            if let Some(name) = term.name()
+                && self.terminals[*id].live
+            {
+                named.push((name, (*id).into()));
+            }
+        }
+        for (term, id) in self.heads.entries() {
+            if let Some(name) = term.name()
+                && self.nonterminals[*id].live
+            {
+                named.push((name, (*id).into()));
+            }
+        }
+        named
     }
 
     pub fn term(&self, symbol: SymbolId) -> &Term {

@@ -2,9 +2,8 @@
 
 use super::Store;
 use crate::notation::{Boundary, Edit, Production, Term, sections};
-use crate::util::{Gather, Name, PutAll};
+use crate::util::{Gather, Map, Name, PutAll};
 use alloc::vec::Vec;
-use hashbrown::HashMap;
 
 /// A production's identity, in one module or in none.
 type Key = (Option<Name>, Name, Vec<Name>, Vec<Term>);
@@ -14,7 +13,7 @@ impl Store {
         let places: Vec<_> =
             sections(list).map(|it| (it.module.cloned(), it.offset..it.offset + it.edits.len())).gather();
         // What earlier sections have added or removed.
-        let mut presence = HashMap::<Key, bool>::new();
+        let mut presence = Map::<Key, bool>::new();
         for (module, range) in places {
             let is_last = range.end == list.len();
             let mut changed = Vec::new();

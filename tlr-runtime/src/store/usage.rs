@@ -2,15 +2,14 @@
 
 use super::{Store, Terminal};
 use crate::ids::{SymbolId, SymbolKind, TerminalId};
-use crate::util::{Gather, sort_by_key};
+use crate::util::{Gather, Set, sort_by_key};
 use alloc::vec::Vec;
-use hashbrown::HashSet;
 
 impl Store {
     /// The symbols in the bodies of the written productions and of their helpers. A helper of the initial
     /// grammar outlives its uses, so not all that is mentioned is in use.
-    pub fn symbols_in_use(&self) -> HashSet<SymbolId> {
-        let mut in_use = HashSet::new();
+    pub fn symbols_in_use(&self) -> Set<SymbolId> {
+        let mut in_use = Set::new();
         let mut pending: Vec<_> = self.live_productions().map(|(id, _)| id).filter(|&id| self.is_written(id)).gather();
         while let Some(id) = pending.pop() {
             for &symbol in &self.productions[id].body {
@@ -25,7 +24,7 @@ impl Store {
     /// The terminals that the written productions use, in an order that the printed grammar shows: tokens by
     /// rank, operators by level, and otherwise as the productions first have them.
     pub fn terminals_as_written(&self) -> Vec<TerminalId> {
-        let mut seen = HashSet::new();
+        let mut seen = Set::new();
         let mut terminals = Vec::new();
         let mut helpers = Vec::new();
         for written in self.written() {

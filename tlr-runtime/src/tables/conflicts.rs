@@ -9,7 +9,7 @@ use super::skeleton::Resolution;
 use super::witness::shortest_stack;
 use super::{Automaton, Column, CoreId, Item, RuleId, SymbolNumber, loops};
 use crate::limits::{Budget, LimitExceeded};
-use crate::util::{Gather, Idx, PutAll, bits, sort_by_key};
+use crate::util::{Gather, Idx, Map, PutAll, bits, sort_by_key};
 use alloc::{sync::Arc, vec::Vec};
 use smallvec::SmallVec;
 
@@ -89,7 +89,7 @@ impl Occurrence {
     }
 }
 
-type Set = SmallVec<[u64; 4]>;
+type ColumnSet = SmallVec<[u64; 4]>;
 
 pub(crate) fn find_clashes(automaton: &Arc<Automaton>, budget: &mut Budget) -> Result<Clashes, LimitExceeded> {
     search(automaton, MOST_CAUSES, budget)
@@ -110,7 +110,7 @@ fn search(automaton: &Arc<Automaton>, most_causes: usize, budget: &mut Budget) -
     let follow = automaton.follow_sets(budget)?;
     let mut suspects = Vec::new();
     let mut completed = Vec::new();
-    let approximate = &|item| Set::from_slice(&follow[automaton.head_of(item)]);
+    let approximate = &|item| ColumnSet::from_slice(&follow[automaton.head_of(item)]);
     for core in automaton.cores() {
         let first = suspects.len();
         completed.clear();
@@ -143,13 +143,13 @@ fn confirm(
 ) -> Result<(), LimitExceeded> {
     let lookaheads = &Lookaheads::new(automaton, suspects, budget)?;
     let mut causes = Vec::<(Cause, Vec<Occurrence>)>::new();
-    let mut places = hashbrown::HashMap::new();
+    let mut places = Map::new();
     for group in suspects.chunk_by(|a, b| a.0 == b.0) {
         let core = group[0].0;
         let items: Vec<_> = group.iter().map(|&(_, item)| item).gather();
         each_conflict(automaton, core, &items, &|item| lookaheads.of(core, item), budget, &mut |found| {
             let cause = cause(automaton, found);
-            let place = *places.entry(cause).or_insert(causes.len());
+            let place = *places.get_or_insert_with(cause, || causes.len());
             if place == causes.len() {
                 causes.push((cause, Vec::new()));
             }
@@ -303,7 +303,7 @@ fn each_conflict(
     automaton: &Automaton,
     core: CoreId,
     items: &[Item],
-    lookahead: &dyn Fn(Item) -> Set,
+    lookahead: &dyn Fn(Item) -> ColumnSet,
     budget: &mut Budget,
     report: &mut dyn FnMut(Occurrence),
 ) -> Result<(), LimitExceeded> {
@@ -311,7 +311,7 @@ fn each_conflict(
     if shifts.is_empty() && items.len() < 2 {
         return Ok(());
     }
-    let mut survivors = SmallVec::<[(Item, Set); 2]>::new();
+    let mut survivors = SmallVec::<[(Item, ColumnSet); 2]>::new();
     for &reduction in items {
         budget.spend(shifts.len() + (1 + survivors.len()) * automaton.words)?;
         let weight = automaton.rules[automaton.rule_of[reduction]].weight;

@@ -3,9 +3,8 @@
 
 use super::{Automaton, Column, CoreId, Head, Item};
 use crate::limits::{Budget, LimitExceeded};
-use crate::util::{Adjacency, BitMatrix, Idx, PutAll, bits};
+use crate::util::{Adjacency, BitMatrix, Idx, PutAll, Set, bits};
 use alloc::vec;
-use hashbrown::HashSet;
 use smallvec::SmallVec;
 
 pub(super) struct Sources<'a> {
@@ -83,7 +82,7 @@ impl<'a> Sources<'a> {
     ) -> Result<bool, LimitExceeded> {
         let automaton = self.automaton;
         let mut own = vec![0; automaton.words];
-        let mut seen = HashSet::new();
+        let mut seen = Set::new();
         let mut pending = vec![(core, item)];
         while let Some((core, item)) = pending.pop() {
             budget.spend(8 + automaton.kernel(core).len())?;

@@ -3,12 +3,11 @@
 use super::lookahead::Lookaheads;
 use super::{Automaton, Column, CoreId, Item};
 use crate::limits::{Budget, LimitExceeded};
-use crate::util::{Idx, IndexVec, SortedIds, bits};
+use crate::util::{Idx, IndexVec, Map, SortedIds, bits};
 use alloc::vec::Vec;
-use hashbrown::HashMap;
 
 /// For each completed item of a core, the lookaheads that matter.
-pub(crate) type Reductions = HashMap<(CoreId, Item), Vec<Column>>;
+pub(crate) type Reductions = Map<(CoreId, Item), Vec<Column>>;
 
 /// The items that have just passed the head of one of those reductions, and can go on with one of its lookaheads.
 pub(crate) fn uses_after(
@@ -19,7 +18,7 @@ pub(crate) fn uses_after(
     let predecessors = automaton.predecessors();
     // For each core that a reduction leads to, the lookaheads that it comes with.
     let mut arrivals = IndexVec::<CoreId, Vec<u64>>::filled(Vec::new(), automaton.core_count());
-    for (&(core, item), columns) in reductions {
+    for &((core, item), ref columns) in reductions.entries() {
         let (origins, work) = predecessors.nodes_below(core, automaton.dot(item));
         budget.spend(work)?;
         for &origin in &origins {

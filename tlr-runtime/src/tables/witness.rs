@@ -7,9 +7,8 @@
 use super::lookahead::Lookaheads;
 use super::{Column, CoreId, Item};
 use crate::limits::{Budget, LimitExceeded};
-use crate::util::{Idx, bits};
+use crate::util::{Idx, Set, bits};
 use alloc::{vec, vec::Vec};
-use hashbrown::HashSet;
 use smallvec::{SmallVec, smallvec};
 
 /// The kernel item that must still supply the terminal, or `None` once it is supplied.
@@ -48,7 +47,7 @@ pub(super) fn shortest_stack(
     };
 
     let mut visits = Vec::new();
-    let mut seen = HashSet::new();
+    let mut seen = Set::new();
     let mut enter = |visits: &mut Vec<Visit>, core, items: [Option<Item>; 2], distance, next| {
         let firsts = suppliers(core, items[0]);
         let seconds = suppliers(core, items[1]);

@@ -4,9 +4,8 @@ use super::{Label, LabelId, Link, Record, RecordId, Tree};
 use crate::ids::{ProductionId, TerminalId};
 use crate::span::Span;
 use crate::store::{Revision, Store};
-use crate::util::Idx;
+use crate::util::{Idx, Map};
 use alloc::vec::Vec;
-use hashbrown::HashMap;
 
 /// The nodes of one symbol on the parser's stack. A repetition or a group has any number.
 #[derive(Clone, Copy)]
@@ -20,7 +19,7 @@ pub(crate) struct Subtrees {
 pub struct TreeBuilder {
     pub(crate) tree: Tree,
     symbols: Vec<Subtrees>,
-    label_ids: HashMap<Label, LabelId>,
+    label_ids: Map<Label, LabelId>,
     of_terminals: Recent<TerminalId, LabelId>,
     /// A repetition's or a group's production has no label.
     of_productions: Recent<ProductionId, Option<LabelId>>,
@@ -56,7 +55,7 @@ impl Default for TreeBuilder {
 
 impl TreeBuilder {
     fn intern(&mut self, label: Label) -> LabelId {
-        *self.label_ids.entry(label).or_insert_with_key(|label| self.tree.labels.add(label.clone()))
+        *self.label_ids.get_or_insert_with(label.clone(), || self.tree.labels.add(label))
     }
 
     #[cold]

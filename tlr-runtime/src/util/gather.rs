@@ -3,10 +3,10 @@
 //! The standard ones reserve room and fold, for which the compiler generates a dozen functions at every call. These
 //! need only `next`. Use the standard ones where a profile shows that it pays, or where spare room would be kept.
 
-use super::IndexVec;
+use super::{IndexVec, Map, Set};
 use alloc::{collections::VecDeque, string::String, vec::Vec};
 use core::hash::Hash;
-use hashbrown::{HashMap, HashSet};
+
 use smallvec::SmallVec;
 
 pub(crate) trait PutAll<T> {
@@ -62,13 +62,13 @@ impl<T> PutAll<T> for VecDeque<T> {
     }
 }
 
-impl<T: Eq + Hash> PutAll<T> for HashSet<T> {
+impl<T: Eq + Hash> PutAll<T> for Set<T> {
     fn put(&mut self, item: T) {
         self.insert(item);
     }
 }
 
-impl<K: Eq + Hash, V> PutAll<(K, V)> for HashMap<K, V> {
+impl<K: Eq + Hash, V> PutAll<(K, V)> for Map<K, V> {
     fn put(&mut self, (key, value): (K, V)) {
         self.insert(key, value);
     }

@@ -30,10 +30,7 @@ impl<I: Idx, T: Copy + Eq + Hash> SliceInterner<I, T> {
     }
 
     /// Forgets all but the first `len` slices.
-    pub fn truncate(&mut self, len: usize)
-    where
-        I: PartialEq,
-    {
+    pub fn truncate(&mut self, len: usize) {
         for id in (len..self.len()).map(I::new) {
             self.table.remove(&self.elements[self.range(id)], id);
         }

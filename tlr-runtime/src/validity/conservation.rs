@@ -64,7 +64,8 @@ pub(crate) fn list(
 ) -> Vec<(String, usize)> {
     let Some(mut function) = ConservationFunction::new(staged, stack, Scored::All) else { return Vec::new() };
     let values = function.holding(held).remembering(enclosures).by_production(staged.grammar.sharing());
-    let mut list: Vec<_> = values.into_iter().map(|(id, value)| (staged.grammar.store().describe(id), value)).gather();
+    let mut list: Vec<_> =
+        values.entries().iter().map(|&(id, value)| (staged.grammar.store().describe(id), value)).gather();
     sort(&mut list);
     list
 }

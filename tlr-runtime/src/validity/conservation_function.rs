@@ -12,10 +12,9 @@ use crate::ids::{ProductionId, SymbolId, TerminalId};
 use crate::layout::{Binding, ClassId, ShapeId, Sharing};
 use crate::stack::{NodeId, Stack};
 use crate::tables::{Head, Kernels, Label, Prefix, RuleId, State, Trie};
-use crate::util::{Adjacency, Gather, Idx, IndexVec, PutAll, bits};
+use crate::util::{Adjacency, Gather, Idx, IndexVec, Map, PutAll, Set, SortedIds, bits};
 use alloc::{vec, vec::Vec};
 use core::cell::RefCell;
-use hashbrown::{HashMap, HashSet};
 use smallvec::SmallVec;
 
 #[derive(Clone, Copy, Debug)]
@@ -34,7 +33,7 @@ enum Filling {
 }
 
 #[derive(Default)]
-pub(super) struct Scores(HashMap<(ShapeId, Filling), Score>);
+pub(super) struct Scores(Map<(ShapeId, Filling), Score>);
 
 impl Scores {
     /// `filler` is the terminal in the production's hole, with its class before the delta.
@@ -44,9 +43,9 @@ impl Scores {
         one.into_iter().chain(any).copied().max_by_key(|score| score.value)
     }
 
-    pub fn by_production(&self, sharing: &Sharing) -> HashMap<ProductionId, usize> {
-        let mut values = HashMap::new();
-        for (&(shape, filling), score) in &self.0 {
+    pub fn by_production(&self, sharing: &Sharing) -> Map<ProductionId, usize> {
+        let mut values = Map::new();
+        for &((shape, filling), score) in self.0.entries() {
             let filled = |&terminal: &TerminalId| sharing.filled(shape, terminal.into());
             let productions: Vec<_> = match filling {
                 Filling::One(terminal) => filled(&terminal).into_iter().gather(),
@@ -54,7 +53,7 @@ impl Scores {
                 Filling::Any(class) => sharing.members(class).iter().filter_map(filled).gather(),
             };
             for production in productions {
-                let value = values.entry(production).or_insert(0);
+                let value = values.get_or_insert_with(production, || 0);
                 *value = score.value.max(*value);
             }
         }
@@ -62,14 +61,14 @@ impl Scores {
     }
 
     fn raise(&mut self, key: (ShapeId, Filling), score: Score) {
-        let best = self.0.entry(key).or_insert(score);
+        let best = self.0.get_or_insert_with(key, || score);
         if score.value > best.value {
             *best = score;
         }
     }
 
     fn include(&mut self, other: &Self) {
-        for (&key, &score) in &other.0 {
+        for &(key, score) in other.0.entries() {
             self.raise(key, score);
         }
     }
@@ -131,7 +130,7 @@ pub(super) struct ConservationFunction<'f> {
     below: Adjacency<NodeId, NodeId>,
     top: Label,
     /// The rules that are scored, under each of their prefixes, unless all are.
-    scored: Option<HashMap<Prefix, SmallVec<[RuleId; 2]>>>,
+    scored: Option<Map<Prefix, SmallVec<[RuleId; 2]>>>,
     /// With `None`, only the stack is conserved.
     lookahead: Option<Lookahead>,
 }
@@ -147,17 +146,17 @@ fn old_label(staged: Staged, symbol: SymbolId) -> Option<Label> {
     staged.old_number(symbol).map(|number| staged.grammar.binding().label(number))
 }
 
-fn removed_rules(staged: Staged, trie: &Trie) -> HashMap<Prefix, SmallVec<[RuleId; 2]>> {
+fn removed_rules(staged: Staged, trie: &Trie) -> Map<Prefix, SmallVec<[RuleId; 2]>> {
     let end_of = |id: ProductionId| {
         let production = &staged.grammar.store().productions[id];
         let body: Option<SmallVec<[Label; 8]>> = production.body.iter().map(|&it| old_label(staged, it)).collect();
         trie.find(old_label(staged, production.head.into())?.head()?, &body?)
     };
-    let mut rules = HashMap::<_, SmallVec<_>>::new();
-    for end in staged.journal.lost().filter_map(end_of).gather::<HashSet<_>>() {
+    let mut rules = Map::<_, SmallVec<_>>::new();
+    for &end in SortedIds::new(staged.journal.lost().filter_map(end_of).gather()).iter() {
         let Some(ending) = trie[end].ending else { continue };
         for prefix in core::iter::successors(Some(end), |&it| (!trie[it].is_root()).then_some(trie[it].parent)) {
-            rules.entry(prefix).or_default().push(ending.rule);
+            rules.get_or_default(prefix).push(ending.rule);
         }
     }
     rules
@@ -204,7 +203,7 @@ impl<'f> ConservationFunction<'f> {
                 wanted.pop();
                 continue;
             }
-            let mut walk = Walk::new(self, Places::Positions, goto.under, HashSet::new());
+            let mut walk = Walk::new(self, Places::Positions, goto.under, Set::new());
             walk.run(Task::Encloses(goto));
             let unknown: Vec<_> = walk.deferred.iter().filter(|&&lower| known.get(lower).is_none()).gather();
             if unknown.is_empty() {
@@ -225,7 +224,7 @@ impl<'f> ConservationFunction<'f> {
     fn walk(&self, places: Places, floor: usize) -> Walk<'_> {
         let top = self.top_goto(places);
         if self.lookahead.is_none() {
-            let mut walk = Walk::new(self, places, floor, HashSet::new());
+            let mut walk = Walk::new(self, places, floor, Set::new());
             walk.run(Task::Encloses(top));
             return walk;
         }
@@ -241,8 +240,9 @@ impl<'f> ConservationFunction<'f> {
     }
 
     /// The gotos that the top rises to, and from which the lookahead can be reached.
-    fn leading_to_lookahead(&self, places: Places, may_lead: &dyn Fn(Goto) -> bool) -> HashSet<Goto> {
-        let mut risen_from = HashMap::<Goto, Vec<Goto>>::from([(self.top_goto(places), Vec::new())]);
+    fn leading_to_lookahead(&self, places: Places, may_lead: &dyn Fn(Goto) -> bool) -> Set<Goto> {
+        let mut risen_from = Map::<Goto, Vec<Goto>>::new();
+        risen_from.insert(self.top_goto(places), Vec::new());
         let mut pending = vec![self.top_goto(places)];
         let mut joins = Vec::new();
         while let Some(goto) = pending.pop() {
@@ -257,11 +257,11 @@ impl<'f> ConservationFunction<'f> {
                     if !risen_from.contains_key(&parent) {
                         pending.push(parent);
                     }
-                    risen_from.entry(parent).or_default().push(goto);
+                    risen_from.get_or_default(parent).push(goto);
                 }
             }
         }
-        let mut leading = HashSet::new();
+        let mut leading = Set::new();
         while let Some(goto) = joins.pop() {
             if leading.insert(goto) {
                 joins.extend_from_slice(&risen_from[&goto]);
@@ -341,21 +341,21 @@ struct Walk<'w> {
     /// What encloses a symbol below this place is deferred, and not scored.
     floor: usize,
     deferred: Vec<Goto>,
-    leading: HashSet<Goto>,
-    seen: HashSet<Task>,
+    leading: Set<Goto>,
+    seen: Set<Task>,
     pending: Vec<Task>,
     scores: Scores,
 }
 
 impl<'w> Walk<'w> {
-    fn new(function: &'w ConservationFunction<'w>, places: Places, floor: usize, leading: HashSet<Goto>) -> Self {
+    fn new(function: &'w ConservationFunction<'w>, places: Places, floor: usize, leading: Set<Goto>) -> Self {
         Self {
             function,
             places,
             floor,
             deferred: Vec::new(),
             leading,
-            seen: HashSet::new(),
+            seen: Set::new(),
             pending: Vec::new(),
             scores: Scores::default(),
         }

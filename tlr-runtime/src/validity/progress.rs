@@ -11,9 +11,8 @@ use crate::layout::{Binding, BoundRule};
 use crate::limits::{LimitExceeded, Limits};
 use crate::stack::{NodeId, Probe, Rebuilt, Run, Stack};
 use crate::tables::{Action, Follows, State, States, SymbolNumber, Table};
-use crate::util::PutAll;
+use crate::util::{PutAll, Set};
 use alloc::vec;
-use hashbrown::HashSet;
 
 /// Runs of reductions are nearly always shorter than this.
 pub(crate) const SHORT_RUN: usize = 32;
@@ -163,7 +162,7 @@ impl Comparison<'_, '_> {
     /// so on the stack. This keeps a delta at each step of a long unwinding from being quadratic.
     fn act_alike(&mut self) -> Result<bool, LimitExceeded> {
         let below = self.stack.graph.below();
-        let mut seen = HashSet::<(NodeId, NonterminalId)>::new();
+        let mut seen = Set::<(NodeId, NonterminalId)>::new();
         let under_top = self.stack.graph.path[self.stack.depth() - 2];
         let mut pending = vec![(under_top, self.sides.map(|side| side.top))];
         while let Some((node, mut symbols)) = pending.pop() {

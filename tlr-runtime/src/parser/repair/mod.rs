@@ -14,10 +14,9 @@ use crate::limits::{Limit, LimitExceeded};
 use crate::notation::Slot;
 use crate::stack::{Probe, Stack};
 use crate::tables::{Action, State, Vouched};
-use crate::util::{Gather, PutAll, sort_by_cached_key};
+use crate::util::{Gather, PutAll, Set, sort_by_cached_key};
 use alloc::string::{String, ToString};
 use alloc::{format, vec::Vec};
-use hashbrown::HashSet;
 use search::{Search, Step};
 
 const MOST_REPORTED: usize = 3;
@@ -85,7 +84,7 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> Run<'_, 'a, L, 
             all.put_all(self.searching(&closers, |search, stack| search.completion(Probe::new(stack, stack.depth())))?);
         }
         if let Some(error) = error {
-            let mut said = HashSet::new();
+            let mut said = Set::new();
             let repairs = all.iter().map(|steps| self.describe(steps)).filter(|repair| said.insert(repair.to_string()));
             error.help.repairs = repairs.take(MOST_REPORTED).gather::<Vec<_>>();
         }

@@ -10,10 +10,9 @@ use crate::limits::LimitExceeded;
 use crate::parser::source::{Accepts, Ahead, Peeked};
 use crate::stack::{Contents, Probe, Prober, Taken};
 use crate::tables::States;
-use crate::util::{Gather, PutAll};
+use crate::util::{Gather, Map, PutAll, Set};
 use alloc::{vec, vec::Vec};
 use core::cmp::Reverse;
-use hashbrown::{HashMap, HashSet};
 
 const SHIFTS_TO_SUCCEED: u8 = 3;
 /// A repair that gets this many tokens on is as good as any.
@@ -123,7 +122,7 @@ impl Search<'_, '_> {
     /// The best repairs, which get equally far. There are none if the steps run out.
     pub fn repairs(&mut self, from: Probe, at: Ahead) -> Found<Vec<Vec<Step>>> {
         let mut nodes = vec![Node { probe: from, at: Some(at), shifts: 0, came: None }];
-        let mut seen = HashSet::new();
+        let mut seen = Set::new();
         let mut level = 0..1;
         let mut successes = Vec::new();
         let mut is_new = |node: &Node| {
@@ -149,7 +148,7 @@ impl Search<'_, '_> {
             }
             level = first..nodes.len();
         }
-        let mut known = HashMap::new();
+        let mut known = Map::new();
         let mut ranked = Vec::new();
         for last in successes {
             if ranked.is_empty() || !self.is_spent() {
@@ -161,7 +160,7 @@ impl Search<'_, '_> {
     }
 
     /// Most repairs soon lead to the same stack, and `known` has how far each stack at each place got.
-    fn reach(&mut self, node: &Node, known: &mut HashMap<(Contents, Ahead), Reach>) -> Found<Reach> {
+    fn reach(&mut self, node: &Node, known: &mut Map<(Contents, Ahead), Reach>) -> Found<Reach> {
         let mut probe = node.probe.clone();
         let mut at = node.at;
         let mut passed = Vec::new();
@@ -207,7 +206,7 @@ impl Search<'_, '_> {
 
     fn close<'s>(&mut self, from: Probe<'s>) -> Found<Option<(Probe<'s>, Vec<Step>)>> {
         let depth = self.open_depth(from.clone())?;
-        let mut seen = HashSet::new();
+        let mut seen = Set::new();
         let mut nodes = vec![Node { probe: from, at: None, shifts: 0, came: None }];
         let mut index = 0;
         while index < nodes.len() && !self.is_spent() {

@@ -8,8 +8,8 @@ use super::facts::{Claim, FactId, SettingId, Value};
 use super::pile::Pile;
 use super::{BASE, History};
 use crate::notation::ChangeNumber;
+use crate::util::Set;
 use alloc::vec::Vec;
-use hashbrown::HashSet;
 
 #[derive(Clone, Default)]
 pub(super) struct Compaction {
@@ -40,7 +40,7 @@ impl History {
         for number in undone {
             self.release(number);
         }
-        let mut fixed = HashSet::new();
+        let mut fixed = Set::new();
         fixed.insert(BASE);
         for (&number, change) in &self.changes {
             if change.is_in_force && change.module.is_none() && !change.is_held() {
@@ -50,7 +50,7 @@ impl History {
         if fixed.len() > 1 {
             let checkpoints = [Some(self.baseline.first_change), Some(self.input.first_change), oldest_scope];
             let era = |number| checkpoints.iter().flatten().filter(|&&first| first <= number).count();
-            let mut disowned = HashSet::new();
+            let mut disowned = Set::new();
             for fact in self.facts.facts.ids() {
                 self.compact_fact(fact, &fixed, &era, &mut disowned);
             }
@@ -73,9 +73,9 @@ impl History {
     fn compact_fact(
         &mut self,
         fact: FactId,
-        fixed: &HashSet<ChangeNumber>,
+        fixed: &Set<ChangeNumber>,
         era: &dyn Fn(ChangeNumber) -> usize,
-        disowned: &mut HashSet<SettingId>,
+        disowned: &mut Set<SettingId>,
     ) {
         let facts = &mut self.facts;
         if facts.facts[fact].dormant > 0 || facts.facts[fact].stack.len() < 2 {

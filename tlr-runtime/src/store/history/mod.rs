@@ -19,12 +19,11 @@ use super::apply::Result;
 use super::{Editor, Journal, Step, Store};
 use crate::ids::ProductionId;
 use crate::notation::{Attached, Boundary, ChangeNumber, Edits, Production, Term, Ticket, Undo, sections};
-use crate::util::{Gather, Idx, IndexVec, Name, PutAll};
+use crate::util::{Gather, Idx, IndexVec, Map, Name, PutAll};
 use alloc::collections::BTreeMap;
 use alloc::collections::btree_map::Entry;
 use alloc::{sync::Arc, vec::Vec};
 use facts::{FactId, Facts};
-use hashbrown::HashMap;
 use smallvec::SmallVec;
 
 /// Owns the settings that the history found in the store.
@@ -69,12 +68,12 @@ impl Change {
 struct Mark {
     first_change: ChangeNumber,
     /// The earlier changes that have been undone or redone since, each as it was.
-    switched: HashMap<ChangeNumber, (Ticket, bool)>,
+    switched: Map<ChangeNumber, (Ticket, bool)>,
 }
 
 impl Default for Mark {
     fn default() -> Self {
-        Self { first_change: FIRST, switched: HashMap::new() }
+        Self { first_change: FIRST, switched: Map::new() }
     }
 }
 
@@ -98,7 +97,7 @@ pub(crate) struct History {
     facts: Facts,
     changes: BTreeMap<ChangeNumber, Change>,
     /// For each module that is loaded, its changes in force, oldest first.
-    modules: HashMap<Name, Vec<ChangeNumber>>,
+    modules: Map<Name, Vec<ChangeNumber>>,
     last_change: ChangeNumber,
     /// The last change before the open transaction.
     last_settled: ChangeNumber,
@@ -186,7 +185,7 @@ impl History {
         }
         if let Some(checkpoint) = checkpoint {
             if let Some(mark) = self.mark_of(checkpoint) {
-                self.switch_all(&Undo(mark.switched.values().cloned().gather()));
+                self.switch_all(&Undo(mark.switched.entries().iter().map(|(_, at_mark)| at_mark.clone()).gather()));
             }
             let later: Vec<_> = self.changes.range(self.first_after(checkpoint)..).map(|(&number, _)| number).gather();
             for &number in later.iter().rev() {
@@ -257,7 +256,7 @@ impl History {
             let Some(change) = self.changes.get_mut(&number) else { continue };
             let was_in_force = change.was_in_force.take().unwrap_or(change.is_in_force);
             for mark in [&mut self.baseline, &mut self.input].into_iter().filter(|mark| number < mark.first_change) {
-                let (_, at_mark) = mark.switched.entry(number).or_insert_with(|| (change.ticket.clone(), was_in_force));
+                let (_, at_mark) = mark.switched.get_or_insert_with(number, || (change.ticket.clone(), was_in_force));
                 if *at_mark == change.is_in_force {
                     mark.switched.remove(&number);
                 }

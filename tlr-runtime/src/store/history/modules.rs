@@ -8,29 +8,28 @@ use crate::notation::{ChangeNumber, Edit, Edits, Precedence, Production, Spelled
 use crate::span::Origin;
 use crate::store::apply::{Result, malformed, replaced_tokens};
 use crate::store::{Editor, Store};
-use crate::util::{Gather, Name, sort_by_key};
+use crate::util::{Gather, Map, Name, Set, sort_by_key};
 use alloc::string::{String, ToString};
 use alloc::{format, vec::Vec};
-use hashbrown::{HashMap, HashSet};
 
 /// For each module of one delta, the names that it exports.
 pub(super) struct Exports<'e> {
-    names: HashMap<&'e Name, HashMap<&'e Name, Origin>>,
-    checked: HashSet<Name>,
+    names: Map<&'e Name, Map<&'e Name, Origin>>,
+    checked: Set<Name>,
 }
 
 impl<'e> Exports<'e> {
     pub fn of(delta: &'e Edits) -> Self {
-        let mut names = HashMap::<_, HashMap<_, _>>::new();
+        let mut names = Map::<_, Map<_, _>>::new();
         for section in sections(&delta.list) {
             let Some(module) = section.module else { continue };
             for edit in section.edits {
                 if let Edit::Export(name, origin) = edit {
-                    names.entry(module).or_default().insert(name, *origin);
+                    names.get_or_default(module).insert(name, *origin);
                 }
             }
         }
-        Self { names, checked: HashSet::new() }
+        Self { names, checked: Set::new() }
     }
 }
 
@@ -58,17 +57,17 @@ impl History {
         if exports.checked.insert(module.clone())
             && let Some(exported) = exported
         {
-            let mut exported: Vec<_> = exported.iter().gather();
+            let mut exported: Vec<_> = exported.entries().to_vec();
             sort_by_key(&mut exported, |&(name, _)| name);
             for (name, origin) in exported {
-                guard.check_export(name).map_err(|error| error.at(*origin))?;
+                guard.check_export(name).map_err(|error| error.at(origin))?;
             }
         }
-        let mut introduced = HashSet::new();
+        let mut introduced = Set::new();
         for edit in edits {
             if let Edit::Nonterminal(name, ..) | Edit::Add(Production { head: name, .. }) = edit
                 && !store.has_name(name)
-                && !exported.is_some_and(|exported| exported.contains_key(name))
+                && !exported.is_some_and(|exported| exported.contains_key(&name))
             {
                 introduced.insert(name);
             }
@@ -86,7 +85,7 @@ impl History {
     }
 
     pub(super) fn set_part_of(&mut self, module: Name, number: ChangeNumber, is_in_force: bool) {
-        let parts = self.modules.entry(module.clone()).or_default();
+        let parts = self.modules.get_or_default(module.clone());
         match parts.binary_search(&number) {
             Err(place) if is_in_force => parts.insert(place, number),
             Ok(place) if !is_in_force => _ = parts.remove(place),
@@ -183,7 +182,7 @@ impl<'g> Guard<'g> {
         Ok(())
     }
 
-    fn check(&self, edit: &Edit, replaced: &HashSet<&Term>) -> Result {
+    fn check(&self, edit: &Edit, replaced: &Set<&Term>) -> Result {
         let is_present = |value: &Value| !value.is_absent();
         match edit {
             Edit::Add(added) => self.check_addition(added)?,

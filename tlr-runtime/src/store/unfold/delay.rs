@@ -5,10 +5,9 @@ use crate::ids::{NonterminalId, ProductionId};
 use crate::limits::{Budget, Limit, LimitExceeded};
 use crate::notation::Level;
 use crate::store::{Body, Journal, Store};
-use crate::util::SortedIds;
+use crate::util::{Map, SortedIds};
 
 use alloc::{vec, vec::Vec};
-use hashbrown::HashMap;
 
 /// How many times the productions of one nonterminal can be divided.
 const MOST_RESTS: usize = 8;
@@ -36,7 +35,7 @@ pub(crate) enum Delayed {
 }
 
 /// What can stand in place of each divided nonterminal.
-type Ways = HashMap<NonterminalId, Vec<Recipe>>;
+type Ways = Map<NonterminalId, Vec<Recipe>>;
 
 impl Store {
     /// Whether the uses of its head can be unfolded without dividing the head's productions again.
@@ -84,7 +83,7 @@ impl Store {
         let mut undivided = Vec::new();
         for &id in productions.iter() {
             let head = self.productions[id].head;
-            ways.entry(head).or_default();
+            ways.get_or_default(head);
             if !self.is_delayed(id) {
                 undivided.push(head);
             }
@@ -97,13 +96,13 @@ impl Store {
         }
 
         let mut unfolded = Vec::new();
-        let mut makers = HashMap::<(NonterminalId, Body), usize>::new();
+        let mut makers = Map::<(NonterminalId, Body), usize>::new();
         for places in sites.chunk_by(|a, b| a.0 == b.0) {
             let id = moved.get(&places[0].0).copied().unwrap_or(places[0].0);
             let Some(variants) = self.variants(id, places, &ways, room, budget)? else { return Ok(Delayed::OutOfRoom) };
             if variants.iter().all(|variant| self.is_sound(id, variant)) {
                 for variant in &variants {
-                    *makers.entry((self.productions[id].head, body(variant))).or_default() += 1;
+                    *makers.get_or_default((self.productions[id].head, body(variant))) += 1;
                 }
                 unfolded.push((id, variants));
             }
@@ -130,7 +129,7 @@ impl Store {
         heads: &SortedIds<NonterminalId>,
         delayed: &SortedIds<ProductionId>,
         journal: &mut Journal,
-    ) -> HashMap<ProductionId, ProductionId> {
+    ) -> Map<ProductionId, ProductionId> {
         let mut others = Vec::new();
         for (id, production) in self.laid_out() {
             if heads.has(production.head) && !delayed.has(id) {
@@ -141,7 +140,7 @@ impl Store {
             let rest = self.add_rest(head, journal);
             self.lay_recipe(head, Recipe::from_slice(&[Stage::Take(rest.into())]), journal);
         }
-        let mut moved = HashMap::new();
+        let mut moved = Map::new();
         for id in others {
             self.lift(id, journal);
             moved.insert(id, self.lay_recipe(self.last_rest(self.productions[id].head), self.recipe(id), journal));

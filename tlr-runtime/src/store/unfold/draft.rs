@@ -5,9 +5,8 @@ use super::{Store, Unlaid};
 use crate::ids::ProductionId;
 use crate::limits::Budget;
 use crate::store::Journal;
-use crate::util::Gather;
+use crate::util::{Gather, Set};
 use alloc::{sync::Arc, vec::Vec};
-use hashbrown::HashSet;
 
 pub(crate) struct Completion {
     /// Those of the productions that were set aside which the unfolding does not depend on.
@@ -19,7 +18,7 @@ impl Store {
     /// The productions that the unfolding in force did not depend on, before the open transaction.
     pub fn spare_productions(&self, journal: &Journal) -> Vec<ProductionId> {
         let Some(footing) = &self.unfolding.footing else { return Vec::new() };
-        let added: HashSet<_> = journal.added(self).gather();
+        let added: Set<_> = journal.added(self).gather();
         let mut old = self.live_production_ids();
         old.retain(|id| !added.contains(id));
         footing.spare(self, &old)

@@ -7,10 +7,9 @@ use crate::ids::{NonterminalId, ProductionId, SymbolId, SymbolKind, TerminalId};
 use crate::limits::Budget;
 use crate::notation::Term;
 use crate::store::{Body, Journal, StoredProduction};
-use crate::util::{PutAll, SortedIds};
+use crate::util::{Map, PutAll, Set, SortedIds};
 
 use alloc::vec::Vec;
-use hashbrown::{HashMap, HashSet};
 
 /// Each production is its recipe and then its head. A nonterminal has its number, and how
 /// many rests down from that it is.
@@ -30,8 +29,8 @@ pub(crate) struct Record {
     epoch: u64,
     /// Empty if no conflict was unfolded.
     stages: Vec<RecordedStage>,
-    symbols: HashMap<SymbolId, Term>,
-    productions: HashMap<ProductionId, (NonterminalId, Body)>,
+    symbols: Map<SymbolId, Term>,
+    productions: Map<ProductionId, (NonterminalId, Body)>,
 }
 
 impl Record {
@@ -129,8 +128,8 @@ impl Store {
     pub fn lay_out_as(&mut self, stages: &[RecordedStage], journal: &mut Journal) {
         let steps_before = journal.layout.len();
         let wanted = self.recipes_of(stages, journal);
-        let mut kept = HashSet::new();
-        let mut outermost = HashSet::new();
+        let mut kept = Set::new();
+        let mut outermost = Set::new();
         for (head, recipe) in &wanted {
             kept.put_all(self.twin(*head, recipe).filter(|&id| self.recipe(id) == *recipe));
             outermost.put_all(recipe.last().and_then(|stage| stage.reduced()));
@@ -168,10 +167,10 @@ impl Store {
 
     /// Drops those rests of the `owners` that the record does not have.
     fn drop_rests_beyond(&mut self, stages: &[RecordedStage], owners: Vec<NonterminalId>, journal: &mut Journal) {
-        let mut depths = HashMap::<u32, u32>::new();
+        let mut depths = Map::<u32, u32>::new();
         for &stage in stages {
             if let RecordedStage::Nonterminal(owner, depth) | RecordedStage::Head(owner, depth) = stage {
-                let deepest = depths.entry(owner).or_default();
+                let deepest = depths.get_or_default(owner);
                 *deepest = depth.max(*deepest);
             }
         }

@@ -2,10 +2,9 @@
 
 use super::trie::{Prefix, Trie};
 use crate::tables::Head;
-use crate::util::{Idx, bits, index};
+use crate::util::{Idx, Map, bits, index};
 use alloc::vec::Vec;
 use core::ops::Index;
-use hashbrown::HashMap;
 use smallvec::SmallVec;
 
 index!(
@@ -18,7 +17,7 @@ index!(
 pub(super) struct Closures {
     words: Vec<u64>,
     stride: usize,
-    of_head: HashMap<Head, Closure>,
+    of_head: Map<Head, Closure>,
     pending: Vec<Head>,
 }
 

@@ -8,9 +8,8 @@
 use super::trie::{Edge, Label, Trie};
 use crate::limits::{Budget, LimitExceeded};
 use crate::tables::Head;
-use crate::util::{Gather, Idx, IndexVec, PutAll, sort_by_key};
+use crate::util::{Gather, Idx, IndexVec, PutAll, Set, sort_by_key};
 use alloc::{collections::VecDeque, vec::Vec};
-use hashbrown::HashSet;
 use smallvec::SmallVec;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -44,7 +43,7 @@ impl Derivations {
 
     /// Those that have the property now and did not before the open transaction.
     pub fn gained(&self) -> impl Iterator<Item = Head> {
-        let mut seen = HashSet::new();
+        let mut seen = Set::new();
         let firsts = self.before.iter().filter(move |(head, _)| seen.insert(*head));
         firsts.filter(|&&(head, rank)| rank == UNRANKED && self.holds(head)).map(|&(head, _)| head)
     }

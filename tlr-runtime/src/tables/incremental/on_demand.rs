@@ -9,9 +9,9 @@ use super::trie::{Label, Trie};
 use crate::limits::{Limit, LimitExceeded, Limits};
 use crate::tables::skeleton::Resolution;
 use crate::tables::{Action, Column, RuleId, State, States, SymbolNumber, Vouched};
+use crate::util::Set;
 use alloc::{boxed::Box, sync::Arc};
 use core::cell::{Cell, RefCell};
-use hashbrown::HashSet;
 use smallvec::SmallVec;
 
 /// A question to the stack that takes more steps than this has gone deep.
@@ -164,7 +164,7 @@ impl OnDemand {
                 continue;
             }
             for next in kernels.rises(state).iter().map(risen) {
-                if seen.get_or_insert_with(HashSet::new).insert(next) {
+                if seen.get_or_insert_with(Set::new).insert(next) {
                     pending.push(next);
                 }
             }

@@ -11,9 +11,8 @@
 use super::{Entry, ListId, Merged, read};
 use crate::tables::follows::Origin;
 use crate::tables::{Action, Follows, RuleId, State, States, SymbolNumber};
-use crate::util::{Cell, Gather, Idx, PutAll, bits};
+use crate::util::{Cell, Gather, Idx, Map, PutAll, Set, bits};
 use alloc::{sync::Arc, vec, vec::Vec};
-use hashbrown::{HashMap, HashSet};
 use smallvec::SmallVec;
 
 /// This near the top, asking again is cheaper than remembering.
@@ -38,7 +37,7 @@ struct Profile<'m> {
 #[derive(Default)]
 struct Seen {
     first: SmallVec<[Origin; 32]>,
-    others: HashSet<Origin>,
+    others: Set<Origin>,
 }
 
 impl Seen {
@@ -102,7 +101,7 @@ impl<'m> Merged<'m> {
 
     /// The same search for all columns at once. It remembers each answer on the way.
     fn all_following(&self, stack: &dyn States, follows: &Follows, wanted: Origin) -> Arc<[u64]> {
-        let mut read_sets = HashMap::new();
+        let mut read_sets = Map::new();
         let mut pending = Vec::new();
         let mut origin = wanted;
         loop {
@@ -118,7 +117,7 @@ impl<'m> Merged<'m> {
                 continue;
             }
             let inherited: Vec<_> = self.rises(origin, profile).filter_map(|rise| follows.get(rise)).gather();
-            let mut columns = read_sets.entry(state).or_insert_with(|| self.read_set(state, profile)).clone();
+            let mut columns = read_sets.get_or_insert_with(state, || self.read_set(state, profile)).clone();
             for set in &inherited {
                 bits::union(&mut columns, set);
             }

@@ -7,9 +7,8 @@ use super::Usable;
 use crate::limits::{Budget, LimitExceeded};
 use crate::tables::skeleton::Resolution;
 use crate::tables::{Automaton, Collection, Column, RuleId, StateId, SymbolNumber};
-use crate::util::{Idx, IndexVec, bits};
+use crate::util::{Idx, IndexVec, Map, Set, bits};
 use alloc::{sync::Arc, vec, vec::Vec};
-use hashbrown::{HashMap, HashSet};
 
 /// Hashing is most of the work, and takes so many steps.
 const WORK_OF_A_FACT: usize = 8;
@@ -38,20 +37,20 @@ enum Fact {
 
 struct Search {
     collection: Collection,
-    facts: HashSet<Fact>,
+    facts: Set<Fact>,
     pending: Vec<Fact>,
-    below: HashMap<Node, Vec<Node>>,
-    poppings: HashMap<Node, Vec<Popping>>,
+    below: Map<Node, Vec<Node>>,
+    poppings: Map<Node, Vec<Popping>>,
     is_usable: Usable,
 }
 
 pub(super) fn usable_rules(automaton: &Arc<Automaton>, budget: &mut Budget) -> Result<Usable, LimitExceeded> {
     let mut search = Search {
         collection: Collection::new(automaton.clone()),
-        facts: HashSet::new(),
+        facts: Set::new(),
         pending: Vec::new(),
-        below: HashMap::new(),
-        poppings: HashMap::new(),
+        below: Map::new(),
+        poppings: Map::new(),
         is_usable: IndexVec::filled(false, automaton.rules.len()),
     };
     for start in 0..automaton.starts.len() {
@@ -75,7 +74,7 @@ impl Search {
         match fact {
             Fact::Reached(node) => self.act(node, budget),
             Fact::StandsOn { upper, lower } => {
-                self.below.entry(upper).or_default().push(lower);
+                self.below.get_or_default(upper).push(lower);
                 for popping in self.poppings.get(&upper).cloned().unwrap_or_default() {
                     self.learn(Fact::Pops(lower, popping), budget)?;
                 }
@@ -87,7 +86,7 @@ impl Search {
             }
             Fact::Pops(node, popping) => {
                 let popping = Popping { left: popping.left - 1, ..popping };
-                self.poppings.entry(node).or_default().push(popping);
+                self.poppings.get_or_default(node).push(popping);
                 for lower in self.below.get(&node).cloned().unwrap_or_default() {
                     self.learn(Fact::Pops(lower, popping), budget)?;
                 }

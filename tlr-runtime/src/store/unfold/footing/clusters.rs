@@ -11,9 +11,8 @@
 use crate::ids::{ProductionId, SymbolId, SymbolKind, TerminalId};
 use crate::notation::{Level, Precedence};
 use crate::store::Store;
-use crate::util::{PutAll, fingerprint, sort_by_cached_key};
+use crate::util::{Map, PutAll, Set, fingerprint, sort_by_cached_key};
 use alloc::{sync::Arc, vec::Vec};
-use hashbrown::{HashMap, HashSet};
 use smallvec::SmallVec;
 
 /// A symbol that occurs more often belongs to the language, and not to one cluster.
@@ -73,15 +72,20 @@ pub(super) fn stands_alone(store: &Store, id: ProductionId) -> bool {
 }
 
 /// For each symbol that only these productions have, and seldom, those that have it.
-fn own_symbols(store: &Store, productions: &[ProductionId]) -> HashMap<SymbolId, SmallVec<[ProductionId; 4]>> {
-    let mut users = HashMap::<_, SmallVec<_>>::with_capacity(productions.len());
+fn own_symbols(store: &Store, productions: &[ProductionId]) -> Map<SymbolId, SmallVec<[ProductionId; 4]>> {
+    let mut users = Map::<_, SmallVec<_>>::new();
     for &id in productions {
         for symbol in symbols(store, id).filter(|&symbol| occurrences(store, symbol) <= MOST_OCCURRENCES) {
-            users.entry(symbol).or_default().push(id);
+            users.get_or_default(symbol).push(id);
         }
     }
-    users.retain(|&symbol, users| users.len() == occurrences(store, symbol) as usize);
-    users
+    let mut own = Map::new();
+    for (symbol, users) in users.into_entries() {
+        if users.len() == occurrences(store, symbol) as usize {
+            own.insert(symbol, users);
+        }
+    }
+    own
 }
 
 /// Divides productions into clusters, and gives those that are wanted. With `has_exact_levels` a blueprint has the
@@ -94,7 +98,7 @@ pub(super) fn clusters(
 ) -> Vec<Cluster> {
     let own = own_symbols(store, productions);
     let drawing = Drawing { store, is_own: &|symbol| own.contains_key(&symbol), has_exact_levels };
-    let mut is_placed = HashSet::with_capacity(productions.len());
+    let mut is_placed = Set::new();
     let mut clusters = Vec::new();
     let mut members = Vec::new();
     let mut pending = Vec::new();
@@ -147,8 +151,8 @@ impl Drawing<'_> {
     }
 
     /// `own` has the own symbols that have occurred so far.
-    fn parts(&self, id: ProductionId, own: &mut Vec<SymbolId>) -> SmallVec<[Part; 8]> {
-        let mut parts = SmallVec::new();
+    fn parts(&self, id: ProductionId, own: &mut Vec<SymbolId>) -> Vec<Part> {
+        let mut parts = Vec::new();
         for symbol in symbols(self.store, id) {
             if !(self.is_own)(symbol) {
                 parts.push(Part::Shared(symbol));

@@ -3,9 +3,8 @@
 use super::clusters::{Blueprint, Cluster};
 use crate::ids::{NonterminalId, ProductionId, SymbolId, TerminalId};
 use crate::store::{RecordedStage, Store};
-use crate::util::Gather;
+use crate::util::{Gather, Map, Set};
 use alloc::{sync::Arc, vec::Vec};
-use hashbrown::{HashMap, HashSet};
 
 /// How many clusters of a blueprint the search must see.
 const ORIGINALS: usize = 2;
@@ -44,9 +43,9 @@ impl Model {
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Copies {
-    families: HashMap<Blueprint, Family>,
+    families: Map<Blueprint, Family>,
     /// Under each of its productions.
-    clusters: HashMap<ProductionId, Arc<Cluster>>,
+    clusters: Map<ProductionId, Arc<Cluster>>,
 }
 
 impl Copies {
@@ -54,18 +53,21 @@ impl Copies {
     pub fn among(
         clusters: Vec<Cluster>,
         store: &Store,
-        unfolded: &HashSet<ProductionId>,
-        aside: &HashSet<ProductionId>,
+        unfolded: &Set<ProductionId>,
+        aside: &Set<ProductionId>,
     ) -> Self {
-        let mut by_blueprint = HashMap::<Blueprint, Vec<Cluster>>::new();
+        let mut by_blueprint = Map::<Blueprint, Vec<Cluster>>::new();
         for cluster in clusters {
             if let Some(blueprint) = cluster.blueprint.clone() {
-                by_blueprint.entry(blueprint).or_default().push(cluster);
+                by_blueprint.get_or_default(blueprint).push(cluster);
             }
         }
-        let has_one_of = |cluster: &Cluster, set: &HashSet<_>| cluster.productions.iter().any(|id| set.contains(id));
+        let has_one_of = |cluster: &Cluster, set: &Set<_>| cluster.productions.iter().any(|id| set.contains(id));
         let mut copies = Self::default();
-        for (blueprint, alike) in by_blueprint.into_iter().filter(|(_, alike)| alike.len() >= ORIGINALS) {
+        for (blueprint, alike) in by_blueprint.into_entries() {
+            if alike.len() < ORIGINALS {
+                continue;
+            }
             let mut searched = alike.iter().filter(|cluster| !has_one_of(cluster, aside));
             let original = searched.next().filter(|cluster| has_one_of(cluster, unfolded));
             if searched.any(|other| has_one_of(other, unfolded) != original.is_some()) {
@@ -76,14 +78,20 @@ impl Copies {
                 Arc::new(Model { cluster: cluster.clone(), stages })
             });
             copies.families.insert(blueprint, Family { count: 0, model });
-            alike.into_iter().for_each(|cluster| copies.insert(cluster));
+            for cluster in alike {
+                copies.insert(cluster);
+            }
         }
         copies
     }
 
     /// Each once.
     pub fn all(&self) -> impl Iterator<Item = &Cluster> {
-        self.clusters.iter().filter(|&(&id, cluster)| cluster.productions[0] == id).map(|(_, cluster)| &**cluster)
+        self.clusters
+            .entries()
+            .iter()
+            .filter(|(id, cluster)| cluster.productions[0] == *id)
+            .map(|(_, cluster)| &**cluster)
     }
 
     pub fn has(&self, id: ProductionId) -> bool {
@@ -138,16 +146,16 @@ impl Copies {
 
     /// As many whole clusters among the `candidates` as leave the originals, the last first.
     pub fn spare(&self, candidates: &[ProductionId]) -> Vec<ProductionId> {
-        let mut seen = HashMap::<ProductionId, usize>::new();
-        let mut taken = HashMap::<&Blueprint, usize>::new();
+        let mut seen = Map::<ProductionId, usize>::new();
+        let mut taken = Map::<&Blueprint, usize>::new();
         let mut spare = Vec::new();
         for cluster in candidates.iter().rev().filter_map(|id| self.clusters.get(id)) {
-            let members = seen.entry(cluster.productions[0]).or_default();
+            let members = seen.get_or_default(cluster.productions[0]);
             *members += 1;
             let Some(blueprint) = cluster.blueprint.as_ref().filter(|_| *members == cluster.productions.len()) else {
                 continue;
             };
-            let taken = taken.entry(blueprint).or_default();
+            let taken = taken.get_or_default(blueprint);
             if *taken + ORIGINALS < self.families[blueprint].count {
                 *taken += 1;
                 spare.extend_from_slice(&cluster.productions);

@@ -28,18 +28,17 @@ use super::recipe::{Stage, last_terminal};
 use crate::ids::{ProductionId, TerminalId};
 use crate::notation::Level;
 use crate::store::{Journal, RecordedStage, Store};
-use crate::util::{Gather, PutAll};
+use crate::util::{Gather, Map, PutAll, Set};
 use alloc::vec::Vec;
 use clusters::{Cluster, clusters, stands_alone};
 use copies::Copies;
-use hashbrown::{HashMap, HashSet};
 use near::Near;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Footing {
     is_delicate: bool,
     /// The terminals whose precedence could make it delicate.
-    weighed: HashSet<TerminalId>,
+    weighed: Set<TerminalId>,
     near: Near,
     copies: Copies,
 }
@@ -66,8 +65,8 @@ impl Difference {
 #[derive(Default)]
 struct Treatment {
     /// Those that are delayed, and those into which a delayed one is written.
-    unfolded: HashSet<ProductionId>,
-    delayed: HashSet<ProductionId>,
+    unfolded: Set<ProductionId>,
+    delayed: Set<ProductionId>,
     shares_lists: bool,
 }
 
@@ -112,8 +111,8 @@ impl Footing {
     pub(super) fn new(store: &Store, aside: &[ProductionId]) -> Self {
         let treatment = Treatment::of(store);
         let mut is_delicate = treatment.shares_lists;
-        let mut weighed = HashSet::new();
-        for &id in &treatment.delayed {
+        let mut weighed = Set::new();
+        for &id in treatment.delayed.iter() {
             let production = &store.productions[id];
             match production.attributes.level {
                 Level::Fixed(_) | Level::Borrowed(_) => is_delicate = true,
@@ -204,11 +203,11 @@ impl Footing {
         if removed.is_empty() {
             return true;
         }
-        let mut lost_mentions = HashMap::<TerminalId, i32>::new();
+        let mut lost_mentions = Map::<TerminalId, i32>::new();
         for (ids, step) in [(removed, 1), (added, -1)] {
             for &id in ids {
                 for word in store.productions[id].body.iter().filter_map(|symbol| symbol.terminal()) {
-                    *lost_mentions.entry(word).or_default() += step;
+                    *lost_mentions.get_or_default(word) += step;
                 }
             }
         }

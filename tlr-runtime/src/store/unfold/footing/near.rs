@@ -35,13 +35,13 @@ impl Near {
         let mut heads = relations.before(&followers);
         let mut nameless = Symbols::new();
         let mut involved = divided;
-        for &symbol in &followers {
+        for &symbol in followers.iter() {
             involved.insert(symbol);
             if relations.is_nullable(symbol) {
                 nameless.insert(symbol);
             }
         }
-        for &symbol in &involved {
+        for &symbol in involved.iter() {
             heads.insert(symbol);
         }
         let symbols = relations.leading_to(involved);

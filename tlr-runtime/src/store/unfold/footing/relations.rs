@@ -2,11 +2,10 @@
 
 use crate::ids::{NonterminalId, ProductionId, SymbolId, SymbolKind, TerminalId};
 use crate::store::Store;
-use crate::util::{Adjacency, Gather, IndexVec, PutAll};
+use crate::util::{Adjacency, Gather, IndexVec, PutAll, Set};
 use alloc::vec::Vec;
-use hashbrown::HashSet;
 
-pub(super) type Symbols = HashSet<SymbolId>;
+pub(super) type Symbols = Set<SymbolId>;
 
 pub(super) struct Relations<'s> {
     store: &'s Store,
@@ -20,7 +19,7 @@ pub(super) struct Relations<'s> {
 /// Adds all that `neighbours` leads to.
 fn close(mut set: Symbols, neighbours: &dyn Fn(SymbolId, &mut Vec<SymbolId>)) -> Symbols {
     let mut pending = Vec::new();
-    for &symbol in &set {
+    for &symbol in set.iter() {
         neighbours(symbol, &mut pending);
     }
     while let Some(symbol) = pending.pop() {
@@ -114,7 +113,7 @@ impl<'s> Relations<'s> {
             }
         });
         let mut next = Symbols::new();
-        for &symbol in &ending_in_one {
+        for &symbol in ending_in_one.iter() {
             for &(id, place) in self.uses(symbol) {
                 next.put_all(self.first_of(&self.body(id)[place + 1..]).iter().copied());
             }
@@ -139,7 +138,7 @@ impl<'s> Relations<'s> {
             }
         });
         let mut previous = Symbols::new();
-        for &symbol in &beginning_with_one {
+        for &symbol in beginning_with_one.iter() {
             for &(id, place) in self.uses(symbol) {
                 previous.put_all(self.last_of(&self.body(id)[..place]).iter().copied());
             }

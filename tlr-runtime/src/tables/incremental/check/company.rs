@@ -8,9 +8,8 @@ use super::sets::Sets;
 use crate::limits::{Budget, LimitExceeded};
 use crate::tables::Head;
 use crate::tables::incremental::trie::{Label, Prefix, Trie};
-use crate::util::{Gather, Idx, PutAll, bits, sort_and_dedup};
+use crate::util::{Idx, Map, PutAll, Set, bits, sort_and_dedup};
 use alloc::{rc::Rc, vec, vec::Vec};
-use hashbrown::{HashMap, HashSet};
 use smallvec::SmallVec;
 
 /// The heads that predict one head, itself among them.
@@ -21,7 +20,8 @@ pub(super) struct Ancestors {
 }
 
 /// Steps back over the same symbols, until the two are one or either is a root. `None` if they part.
-pub(super) fn step_back(trie: &Trie, [mut one, mut other]: [Prefix; 2]) -> Option<[Prefix; 2]> {
+pub(super) fn step_back(trie: &Trie, pair: [Prefix; 2]) -> Option<[Prefix; 2]> {
+    let [mut one, mut other] = pair;
     while one != other && !trie[one].is_root() && !trie[other].is_root() {
         if trie[one].label != trie[other].label {
             return None;
@@ -35,13 +35,13 @@ pub(super) fn step_back(trie: &Trie, [mut one, mut other]: [Prefix; 2]) -> Optio
 pub(super) struct Company<'c> {
     trie: &'c Trie,
     sets: &'c Sets,
-    known: HashMap<[Prefix; 2], bool>,
-    ancestors: HashMap<Head, Rc<Ancestors>>,
+    known: Map<[Prefix; 2], bool>,
+    ancestors: Map<Head, Rc<Ancestors>>,
 }
 
 impl<'c> Company<'c> {
     pub fn new(trie: &'c Trie, sets: &'c Sets) -> Self {
-        Self { trie, sets, known: HashMap::new(), ancestors: HashMap::new() }
+        Self { trie, sets, known: Map::new(), ancestors: Map::new() }
     }
 
     pub fn share_a_state(&mut self, one: Prefix, other: Prefix, budget: &mut Budget) -> Result<bool, LimitExceeded> {
@@ -50,8 +50,8 @@ impl<'c> Company<'c> {
         if let Some(known) = self.answer(start) {
             return Ok(known);
         }
-        let mut seen = HashSet::new();
-        let mut pending = SmallVec::<[_; 8]>::from_slice(&[start]);
+        let mut seen = Set::new();
+        let mut pending = vec![start];
         let mut have_met = false;
         while !have_met && let Some([one, other]) = pending.pop() {
             budget.spend(8)?;
@@ -62,15 +62,19 @@ impl<'c> Company<'c> {
                 continue;
             }
             let callers = self.callers(&ancestors, Some(self.trie[beside].label), budget)?;
-            for next in callers.into_iter().filter_map(|caller| step_back(self.trie, [caller, beside])) {
+            for &caller in &callers {
+                let Some(next) = step_back(self.trie, [caller, beside]) else { continue };
                 match self.answer(next) {
                     Some(known) => have_met |= known,
-                    None => pending.put_all(seen.insert(next).then_some(next)),
+                    None if seen.insert(next) => pending.push(next),
+                    None => {}
                 }
             }
         }
         if !have_met {
-            self.known.put_all(seen.into_iter().map(|pair| (pair, false)));
+            for &pair in seen.iter() {
+                self.known.insert(pair, false);
+            }
         }
         self.known.insert(start, have_met);
         Ok(have_met)
@@ -129,17 +133,29 @@ impl<'c> Company<'c> {
         budget: &mut Budget,
     ) -> Result<Vec<Prefix>, LimitExceeded> {
         let trie = self.trie;
-        let is_reached = |&prefix: &Prefix| self.sets.is_reached(trie[prefix].head);
-        if let Some(alike) = label.map(|label| trie.uses(label)).filter(|alike| alike.len() < of.calls) {
+        let mut callers = Vec::new();
+        if let Some(alike) = label.map(|label| trie.uses(label))
+            && alike.len() < of.calls
+        {
             budget.spend(alike.len())?;
-            let calls =
-                |&prefix: &Prefix| trie[prefix].calls().any(|(head, _)| bits::contains(&of.heads, head.index()));
-            return Ok(alike.all().filter(calls).filter(is_reached).gather());
+            for prefix in alike.all() {
+                let calls_one = trie[prefix].calls().any(|(head, _)| bits::contains(&of.heads, head.index()));
+                if calls_one && self.sets.is_reached(trie[prefix].head) {
+                    callers.push(prefix);
+                }
+            }
+            return Ok(callers);
         }
         budget.spend(of.calls)?;
-        let calls = bits::members(&of.heads).flat_map(|head| trie.uses(Head::new(head).into()).later());
-        let callers = calls.map(|after| trie[after].parent).filter(is_reached);
-        Ok(callers.filter(|&caller| label.is_none_or(|label| trie[caller].label == label)).gather())
+        for head in bits::members(&of.heads) {
+            for after in trie.uses(Head::new(head).into()).later() {
+                let caller = trie[after].parent;
+                if self.sets.is_reached(trie[caller].head) && label.is_none_or(|label| trie[caller].label == label) {
+                    callers.push(caller);
+                }
+            }
+        }
+        Ok(callers)
     }
 
     pub fn ancestors(&mut self, head: Head) -> Rc<Ancestors> {
@@ -147,7 +163,7 @@ impl<'c> Company<'c> {
         let sets = self.sets;
         let find = || {
             let mut found = Ancestors { heads: vec![0; bits::words_for(trie.heads.len())], calls: 0 };
-            let mut pending = SmallVec::<[Head; 16]>::from_slice(&[head]);
+            let mut pending = SmallVec::<[Head; 8]>::from_slice(&[head]);
             while let Some(head) = pending.pop() {
                 if sets.is_reached(head) && !bits::contains(&found.heads, head.index()) {
                     bits::insert(&mut found.heads, head.index());
@@ -158,6 +174,6 @@ impl<'c> Company<'c> {
             }
             Rc::new(found)
         };
-        self.ancestors.entry(head).or_insert_with(find).clone()
+        self.ancestors.get_or_insert_with(head, find).clone()
     }
 }

@@ -9,9 +9,8 @@ use crate::limits::{Budget, Limit, LimitExceeded};
 use crate::tables::Head;
 use crate::tables::incremental::closures::{Closure, Closures};
 use crate::tables::incremental::trie::{Prefix, Trie};
-use crate::util::{Gather, Idx, bits, sort};
+use crate::util::{Gather, Idx, Set, bits, sort};
 use alloc::vec::Vec;
-use hashbrown::HashSet;
 use smallvec::SmallVec;
 
 /// Where the two paths stand.
@@ -26,7 +25,7 @@ pub(super) struct Forks<'f> {
     pub trie: &'f Trie,
     pub sets: &'f Sets,
     pub closures: Closures,
-    seen: HashSet<Pair>,
+    seen: Set<Pair>,
     pending: Vec<Pair>,
     found: Found,
 }
@@ -41,7 +40,7 @@ pub(super) struct Found {
 impl<'f> Forks<'f> {
     pub fn new(trie: &'f Trie, sets: &'f Sets) -> Self {
         let closures = Closures::new(trie);
-        Self { trie, sets, closures, seen: HashSet::new(), pending: Vec::new(), found: Found::default() }
+        Self { trie, sets, closures, seen: Set::new(), pending: Vec::new(), found: Found::default() }
     }
 
     pub fn report(&mut self, ending: Prefix, rival: Rival) {

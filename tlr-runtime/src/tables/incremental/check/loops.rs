@@ -4,8 +4,7 @@ use super::Doubt;
 use crate::limits::Budget;
 use crate::tables::Head;
 use crate::tables::incremental::trie::{Prefix, Trie};
-use crate::util::PutAll;
-use hashbrown::HashSet;
+use crate::util::{PutAll, Set};
 use smallvec::SmallVec;
 
 /// A chain of rules, each of which can begin with the next one's head.
@@ -33,7 +32,7 @@ pub(super) fn check(trie: &Trie, prefix: Prefix, budget: &mut Budget) -> Result<
     let Some(corner) = trie[prefix].label.head().filter(|_| trie.is_corner(prefix)) else { return Ok(()) };
     let first = Chain { last: head, is_hidden: false, is_alone: true }.through(trie, corner, prefix);
     let mut pending = SmallVec::<[Chain; 8]>::from_slice(&[first]);
-    let mut seen = HashSet::new();
+    let mut seen = Set::new();
     while let Some(chain) = pending.pop() {
         if chain.last == head {
             if chain.is_hidden || chain.is_alone {

@@ -31,11 +31,10 @@ use super::edit::Step;
 use super::trie::{Prefix, Trie};
 use crate::limits::{Budget, Limit, LimitExceeded, Limits};
 use crate::tables::{Column, Weight};
-use crate::util::{Gather, Idx, PutAll, bits};
+use crate::util::{Gather, Idx, PutAll, Set, bits};
 use alloc::vec::Vec;
 use company::Company;
 use forks::{Forks, Found};
-use hashbrown::HashSet;
 use hazards::{Hazard, Hazards, Rival};
 use sets::{Sets, Stirred};
 use witness::Witness;
@@ -170,7 +169,7 @@ impl QuickCheck {
 
     fn additions(&mut self, trie: &Trie) -> Additions {
         let mut added = Additions::default();
-        let mut cleared = HashSet::new();
+        let mut cleared = Set::new();
         let is_seen = |prefix: Prefix| self.sets.was_reached(trie[prefix].head);
         for &step in &trie.steps {
             match step {

@@ -11,9 +11,8 @@ use super::sets::Stirred;
 use crate::limits::{Budget, LimitExceeded};
 use crate::tables::Head;
 use crate::tables::incremental::trie::Prefix;
-use crate::util::PutAll;
+use crate::util::{PutAll, Set};
 use alloc::vec::Vec;
-use hashbrown::HashSet;
 
 impl Forks<'_> {
     /// `child` is new, and its parent is not.
@@ -39,21 +38,30 @@ impl Forks<'_> {
             stirred.shifters.push(parent);
             return Ok(());
         };
-        for ending in known.endings_beside(parent).chain(trie[parent].ending.map(|_| parent)) {
+        for ending in known.endings_beside(parent) {
             self.report(ending, Rival::Beginning(called));
+        }
+        if trie[parent].ending.is_some() {
+            self.report(parent, Rival::Beginning(called));
         }
 
         if trie[parent].is_root() {
             let roots = self.newly_predicted(called, child, stirred, budget)?;
-            let edges = roots.iter().flat_map(|&root| &trie[root].edges);
-            for &(label, _) in edges.clone().filter(|edge| edge.0.head().is_none()) {
-                stirred.add_column(label.column());
+            let mut edges = Vec::new();
+            for &root in &roots {
+                edges.extend_from_slice(&trie[root].edges);
+            }
+            for &(label, _) in &edges {
+                if label.head().is_none() {
+                    stirred.add_column(label.column());
+                }
             }
             // An empty rule matters to all of them.
             if roots.iter().all(|&root| trie[root].ending.is_none()) {
-                return edges
-                    .clone()
-                    .try_for_each(|&(_, opening)| self.pair_with_twins(opening, parent, company, budget));
+                for &(_, opening) in &edges {
+                    self.pair_with_twins(opening, parent, company, budget)?;
+                }
+                return Ok(());
             }
         }
         let closure = self.closures.of(trie, called);
@@ -94,22 +102,28 @@ impl Forks<'_> {
     ) -> Result<Vec<Prefix>, LimitExceeded> {
         let trie = self.trie;
         let parent = self.trie[child].parent;
-        let mut before: HashSet<Head> = HashSet::from([trie[parent].head]);
+        let mut before = Set::new();
+        before.insert(trie[parent].head);
         let mut pending = alloc::vec![parent];
         while let Some(caller) = pending.pop() {
-            for (head, _) in trie[caller].calls().filter(|&(_, after)| !trie[after].is_new) {
+            for (head, after) in trie[caller].calls() {
+                if trie[after].is_new {
+                    continue;
+                }
                 budget.spend(4)?;
-                pending.put_all(before.insert(head).then(|| trie.root(head)));
+                if before.insert(head) {
+                    pending.push(trie.root(head));
+                }
             }
         }
 
-        let mut seen = HashSet::new();
+        let mut seen = Set::new();
         let mut roots = Vec::new();
         let mut calls = alloc::vec![(called, child)];
         while let Some((head, after)) = calls.pop() {
             budget.spend(4)?;
             if before.contains(&head) {
-                self.sets.stir_call(trie, (head, after), stirred);
+                self.sets.stir_call(trie, head, after, stirred);
             } else if seen.insert(head) {
                 roots.push(trie.root(head));
                 calls.put_all(trie[trie.root(head)].calls());

@@ -6,7 +6,7 @@ use crate::limits::{Budget, LimitExceeded};
 use crate::tables::incremental::edit::Step;
 use crate::tables::incremental::trie::{Prefix, Trie};
 use crate::tables::{Column, Head};
-use crate::util::{Gather, Idx, IndexVec, PutAll, bits};
+use crate::util::{Gather, Idx, IndexVec, Map, PutAll, bits};
 use alloc::{collections::VecDeque, vec, vec::Vec};
 use core::ops::Range;
 use smallvec::SmallVec;
@@ -22,12 +22,12 @@ enum Reach {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Set {
+enum SetOf {
     First(Head),
     Follow(Head),
 }
 
-impl Set {
+impl SetOf {
     fn row(self) -> usize {
         match self {
             Self::First(head) => 2 * head.index(),
@@ -41,7 +41,7 @@ impl Set {
 enum Source {
     Column(Column),
     /// These words of another set.
-    Words(Set, Range<usize>),
+    Words(SetOf, Range<usize>),
 }
 
 #[derive(Clone, Debug, Default)]
@@ -55,7 +55,7 @@ pub(super) struct Sets {
     pub called_together: Relation,
     /// What the open transaction has done: the heads that it reached, and each word as it was.
     reached: Vec<Head>,
-    overwritten: Vec<(Set, usize, u64)>,
+    overwritten: Vec<(SetOf, usize, u64)>,
 }
 
 /// Where a hazard that was cleared may have to be cleared again.
@@ -69,7 +69,7 @@ pub(super) struct Stirred {
     /// The heads that may begin with a new shift.
     widened: Vec<u64>,
     /// The old prefixes that have a new shift.
-    pub shifters: SmallVec<[Prefix; 2]>,
+    pub shifters: SmallVec<[Prefix; 4]>,
     /// Some shifts have another precedence.
     pub is_reranked: bool,
     /// A new column may be a lookahead in an old fork where no old one was: a head is called in
@@ -120,18 +120,18 @@ fn hull(one: &Range<usize>, other: &Range<usize>) -> Range<usize> {
 }
 
 impl Sets {
-    fn row(&self, set: Set) -> &[u64] {
+    fn row(&self, set: SetOf) -> &[u64] {
         &self.words[set.row() * self.stride..][..self.stride]
     }
 
     #[inline]
     pub fn first(&self, head: Head) -> &[u64] {
-        self.row(Set::First(head))
+        self.row(SetOf::First(head))
     }
 
     #[inline]
     pub fn follow(&self, head: Head) -> &[u64] {
-        self.row(Set::Follow(head))
+        self.row(SetOf::Follow(head))
     }
 
     /// One word of FIRST of what can come after `prefix` in its rules.
@@ -187,7 +187,9 @@ impl Sets {
             self.reached.push(head);
             for prefix in trie.descendants(trie.root(head), |_| true) {
                 added.prefixes.push(prefix);
-                added.endings.put_all(trie[prefix].ending.map(|_| prefix));
+                if trie[prefix].ending.is_some() {
+                    added.endings.push(prefix);
+                }
                 pending.put_all(trie[prefix].label.head());
             }
         }
@@ -240,7 +242,7 @@ impl Sets {
     }
 
     /// Notes that the head that `prefix` ends in has, in a new place, all that can follow it there.
-    pub fn stir_call(&self, trie: &Trie, (head, prefix): (Head, Prefix), stirred: &mut Stirred) {
+    pub fn stir_call(&self, trie: &Trie, head: Head, prefix: Prefix, stirred: &mut Stirred) {
         bits::insert(&mut stirred.followed, head.index());
         stirred.is_unprecedented = true;
         for word in 0..self.stride {
@@ -253,7 +255,7 @@ impl Sets {
 
     /// A head's new lookahead is also that of whatever can end it.
     pub fn spread_to_ends(&self, stirred: &mut Stirred, budget: &mut Budget) -> Result<(), LimitExceeded> {
-        let mut pending: SmallVec<[Head; 16]> = bits::members(&stirred.followed).map(Head::new).gather();
+        let mut pending: SmallVec<[Head; 8]> = bits::members(&stirred.followed).map(Head::new).gather();
         while let Some(head) = pending.pop() {
             budget.spend(self.ends.of(head).len())?;
             for &last in self.ends.of(head) {
@@ -268,7 +270,7 @@ impl Sets {
 
     fn forget(&mut self, head: Head) {
         self.reach[head] = Reach::Never;
-        self.words[Set::First(head).row() * self.stride..][..2 * self.stride].fill(0);
+        self.words[SetOf::First(head).row() * self.stride..][..2 * self.stride].fill(0);
     }
 
     pub fn commit(&mut self, trie: &Trie) {
@@ -317,13 +319,13 @@ struct Growth<'g> {
     sets: &'g mut Sets,
     trie: &'g Trie,
     stirred: Stirred,
-    queue: VecDeque<Set>,
+    queue: VecDeque<SetOf>,
     /// By row, the words in which each set of the queue has grown.
-    waiting: hashbrown::HashMap<usize, Range<usize>>,
+    waiting: Map<usize, Range<usize>>,
 }
 
 impl Growth<'_> {
-    fn whole(&self, set: Set) -> Source {
+    fn whole(&self, set: SetOf) -> Source {
         Source::Words(set, 0..self.sets.stride)
     }
 
@@ -331,14 +333,14 @@ impl Growth<'_> {
         let trie = self.trie;
         for &prefix in added.prefixes.iter().filter(|&&prefix| !trie[prefix].is_root()) {
             let label = trie[prefix].label;
-            let source = label.head().map_or_else(|| Source::Column(label.column()), |it| self.whole(Set::First(it)));
+            let source = label.head().map_or_else(|| Source::Column(label.column()), |it| self.whole(SetOf::First(it)));
             self.read(prefix, &source);
         }
         for &ending in &added.endings {
             let head = trie[ending].head;
             for last in trie.before_nothing(ending).filter_map(|before| trie[before].label.head()) {
                 self.sets.ends.insert(head, last);
-                self.add(Set::Follow(last), &self.whole(Set::Follow(head)));
+                self.add(SetOf::Follow(last), &self.whole(SetOf::Follow(head)));
             }
         }
     }
@@ -348,14 +350,14 @@ impl Growth<'_> {
         let trie = self.trie;
         for before in trie.before_nothing(trie[prefix].parent).map(|before| &trie[before]) {
             match before.label.head() {
-                Some(head) => self.add(Set::Follow(head), source),
-                None if before.is_root() => self.add(Set::First(before.head), source),
+                Some(head) => self.add(SetOf::Follow(head), source),
+                None if before.is_root() => self.add(SetOf::First(before.head), source),
                 None => {}
             }
         }
     }
 
-    fn add(&mut self, to: Set, source: &Source) {
+    fn add(&mut self, to: SetOf, source: &Source) {
         match *source {
             Source::Column(column) => self.add_word(to, column.index() / 64, 1 << (column.index() % 64)),
             Source::Words(from, _) if from == to => {}
@@ -368,24 +370,24 @@ impl Growth<'_> {
     }
 
     #[inline(always)]
-    fn add_word(&mut self, to: Set, word: usize, columns: u64) {
+    fn add_word(&mut self, to: SetOf, word: usize, columns: u64) {
         let before = self.sets.words[to.row() * self.sets.stride + word];
         if columns & !before != 0 {
             self.overwrite(to, word, before, columns & !before);
         }
     }
 
-    fn overwrite(&mut self, to: Set, word: usize, before: u64, new: u64) {
+    fn overwrite(&mut self, to: SetOf, word: usize, before: u64, new: u64) {
         let was_empty = before == 0 && self.sets.row(to).iter().all(|&columns| columns == 0);
         self.sets.words[to.row() * self.sets.stride + word] = before | new;
-        let words = self.waiting.entry(to.row()).or_insert_with(|| {
+        let words = self.waiting.get_or_insert_with(to.row(), || {
             self.queue.push_back(to);
             0..0
         });
         *words = hull(words, &(word..word + 1));
-        let (Set::First(head) | Set::Follow(head)) = to;
+        let (SetOf::First(head) | SetOf::Follow(head)) = to;
         if self.sets.was_reached(head) {
-            if to == Set::Follow(head) {
+            if to == SetOf::Follow(head) {
                 bits::insert(&mut self.stirred.followed, head.index());
                 self.stirred.is_unprecedented |= was_empty;
             }
@@ -401,7 +403,7 @@ impl Growth<'_> {
             let cost = words.len().div_ceil(4);
             let source = Source::Words(set, words);
             match set {
-                Set::First(head) => {
+                SetOf::First(head) => {
                     let uses = trie.uses(head.into());
                     budget.spend(cost * (uses.leading.len() + uses.after_head.len()))?;
                     for &prefix in uses.leading.iter().chain(&uses.after_head) {
@@ -411,11 +413,11 @@ impl Growth<'_> {
                         }
                     }
                 }
-                Set::Follow(head) => {
+                SetOf::Follow(head) => {
                     budget.spend(cost * self.sets.ends.of(head).len())?;
                     for place in 0..self.sets.ends.of(head).len() {
                         let last = self.sets.ends.of(head)[place];
-                        self.add(Set::Follow(last), &source);
+                        self.add(SetOf::Follow(last), &source);
                     }
                 }
             }

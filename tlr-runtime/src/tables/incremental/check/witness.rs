@@ -14,9 +14,8 @@ use crate::tables::incremental::closures::Closures;
 use crate::tables::incremental::trie::{Prefix, Trie};
 use crate::tables::skeleton::Resolution;
 use crate::tables::{Column, Head, Weight};
-use crate::util::{Idx, bits};
+use crate::util::{Idx, Map, bits};
 use alloc::vec::Vec;
-use hashbrown::HashMap;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 struct Path {
@@ -45,7 +44,7 @@ pub(super) struct Witness<'w> {
     trie: &'w Trie,
     sets: &'w Sets,
     /// The columns that each pair has been tried with. A search that succeeds is the last.
-    tried: HashMap<([Path; 2], usize), u64>,
+    tried: Map<([Path; 2], usize), u64>,
     pending: Vec<([Path; 2], Lookaheads)>,
     company: Company<'w>,
     closures: Closures,
@@ -55,7 +54,7 @@ impl<'w> Witness<'w> {
     pub fn new(trie: &'w Trie, sets: &'w Sets) -> Self {
         let company = Company::new(trie, sets);
         let closures = Closures::new(trie);
-        Self { trie, sets, tried: HashMap::new(), pending: Vec::new(), company, closures }
+        Self { trie, sets, tried: Map::new(), pending: Vec::new(), company, closures }
     }
 
     /// Succeeds if the hazard is no conflict, on any column or on those that are stirred.
@@ -151,7 +150,7 @@ impl<'w> Witness<'w> {
         if paths[1] < paths[0] {
             paths.swap(0, 1);
         }
-        let tried = self.tried.entry((paths, wanted.word)).or_default();
+        let tried = self.tried.get_or_default((paths, wanted.word));
         wanted.columns &= !*tried;
         *tried |= wanted.columns;
         if wanted.columns != 0 {
