@@ -9,7 +9,7 @@ use crate::notation::Edit;
 use crate::parser::{Closures, Delta, Library, Options, Parser, SendDelta, Sendable, Threading};
 use crate::stack::Stack;
 use crate::store::SettingId;
-use crate::trees::Trees;
+use crate::tree_parser::Trees;
 use crate::util::{IndexVec, Map, PutAll, index};
 use alloc::{boxed::Box, sync::Arc, vec::Vec};
 use core::fmt;

@@ -71,7 +71,7 @@ mod store;
 mod tables;
 pub mod text;
 mod tree;
-mod trees;
+mod tree_parser;
 mod util;
 mod validity;
 mod values;
@@ -100,7 +100,7 @@ pub use save::LoadError;
 pub use span::{Location, Locator, Span};
 pub use tables::TableForm;
 pub use tree::{Node, Tree, Visit};
-pub use trees::{Lexeme, Trees};
+pub use tree_parser::{Lexeme, Trees};
 pub use values::{Handle, Reduction, Symbol, Text, UnitSymbol, Valued, Values, parts};
 
 /// For generated code, `tlr-macros` and `tlr-cli`, whose versions are pinned to this crate's.

@@ -3,7 +3,7 @@
 //! This is the only module that knows of bincode.
 
 use crate::error::GrammarError;
-use crate::grammar::{Grammar, Source};
+use crate::grammar::{Authorship, Grammar};
 use crate::language::Language;
 use crate::limits::{Limit, LimitExceeded, Limits};
 use crate::parser::{Delta, Threading};
@@ -108,7 +108,7 @@ impl Grammar {
     /// Loads what [`to_bytes`](Self::to_bytes) saved, and checks it as if it were new. Whatever a parser
     /// held under some limits loads under the same ones.
     pub fn from_bytes(bytes: &[u8], limits: &Limits) -> Result<Self, LoadError> {
-        Self::read_from(Self::saved_text(bytes, limits)?, Source::Saved, limits).map_err(LoadError::Invalid)
+        Self::read_from(Self::saved_text(bytes, limits)?, Authorship::Saved, limits).map_err(LoadError::Invalid)
     }
 
     /// The text of a saved grammar, unchecked. The places in a [`LoadError::Invalid`] are places in it, so a
@@ -156,7 +156,7 @@ impl<'a, L: Language<'a>, M: Threading> Serialize for Delta<'a, L, M> {
 /// With the default limits.
 impl<'de> Deserialize<'de> for Grammar {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        Self::read_from(&String::deserialize(deserializer)?, Source::Saved, &Limits::new())
+        Self::read_from(&String::deserialize(deserializer)?, Authorship::Saved, &Limits::new())
             .map_err(serde::de::Error::custom)
     }
 }

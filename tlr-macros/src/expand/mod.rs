@@ -121,7 +121,7 @@ impl Grammar<'_> {
         let arguments = generics.arguments();
         let bounded = generics.bounded();
         let uses = generics.markers();
-        let all_are_quick = (0..self.compilation.layout.rules.len()).all(|rule| self.call_of(rule) != Call::NotQuick);
+        let all_are_quick = (0..self.compilation.layout.rules.len()).all(|rule| self.call_of(rule) != Call::Leaves);
         let is_fixed = self.machines().next().is_none() && all_are_quick && self.settings.descriptions.is_empty();
         let insertions = self.insertions();
         let take_output =

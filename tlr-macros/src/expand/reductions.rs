@@ -51,7 +51,7 @@ impl Grammar<'_> {
     }
 
     pub(super) fn call_of(&self, reduction: usize) -> Call {
-        self.numbered(reduction).map_or(Call::NotQuick, |rule| rule.call())
+        self.numbered(reduction).map_or(Call::Leaves, |rule| rule.call())
     }
 
     /// The method of `Language` that the form of the tables calls for.
@@ -88,7 +88,7 @@ impl Grammar<'_> {
     /// Each arm moves the stack too, with its length and head as constants.
     fn reduce(&self) -> Result<TokenStream> {
         let arms = self.arms(|rule, code| {
-            let is_transformative = rule.call() == Call::NotQuick;
+            let is_transformative = rule.call() == Call::Leaves;
             let [len, head] = [rule.table_rule.body.len(), rule.table_rule.head].map(number);
             let places = code.to_string().contains("__places").then(|| quote!(let __places = __frame.places(#len);));
             quote!(if __frame.can_reduce(#len, #is_transformative) => { #places #code __frame.reduced(#len, #head); true })

@@ -141,7 +141,7 @@ impl Rule<'_> {
         };
         let is_chain = !matches!(self.root.made, Made::By(LaidOut { is_chain: false, .. }, _));
         if self.root.any(&is_transformative) {
-            Call::NotQuick
+            Call::Leaves
         } else if is_chain && self.kept().is_some() {
             Call::PassesOn
         } else {

@@ -337,7 +337,7 @@ impl<'a, L: Language<'a>, H, M: Threading> Added<'_, 'a, L, H, M> {
     }
 }
 
-impl<'a, M: Threading> Added<'_, 'a, crate::trees::Trees, (), M> {
+impl<'a, M: Threading> Added<'_, 'a, crate::tree_parser::Trees, (), M> {
     /// Makes it transformative. The parser's one machine serves it.
     pub fn transformative(self) -> Self {
         self.change(|production, _| production.attributes.transformative = true)

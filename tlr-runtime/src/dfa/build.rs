@@ -7,7 +7,7 @@
 use super::alphabet::{Alphabet, Letter};
 use super::matcher::{Matcher, cases_of, only};
 use super::regexes::{RegexState, Regexes};
-use super::trie::{Trie, TrieNode};
+use super::trie::{TrieNode, WordTrie};
 use super::{Accept, OwnedDfa, ROW_HEADER};
 use crate::util::{Cell, Gather, Idx, IndexVec, Map, SliceInterner, index, sort_ids, to_cells};
 use alloc::vec::Vec;
@@ -35,16 +35,16 @@ const NO_WORD: Nodes = [TrieNode(0); 2];
 /// From each letter to the next that is listed, the offset of one target.
 type Runs = Vec<(Letter, u32)>;
 
-struct Words {
-    trie: Trie,
+struct WordTries {
+    trie: WordTrie,
     roots: Nodes,
     /// For each trie, what each of its characters matches.
     sets: [Map<char, ClassUnicode>; 2],
 }
 
-impl Words {
+impl WordTries {
     fn new(tokens: &[(Matcher, Accept)]) -> Self {
-        let mut trie = Trie::new();
+        let mut trie = WordTrie::new();
         let roots = [trie.add_root(), trie.add_root()];
         let mut sets = [Map::new(), Map::new()];
         for ((matcher, _), place) in tokens.iter().zip(0..) {
@@ -63,7 +63,7 @@ impl Words {
 }
 
 /// The transitions of a regex state, over the product's letters.
-struct Template {
+struct RegexRow {
     ascii: Vec<Cell>,
     wide: Runs,
 }
@@ -73,12 +73,12 @@ struct Product<'p> {
     regexes: &'p Regexes,
     /// The place among the tokens of each regex.
     regex_places: Vec<u32>,
-    trie: &'p Trie,
+    trie: &'p WordTrie,
     letters_of: [Map<char, Vec<Letter>>; 2],
     /// What each letter is to the regexes, which tell fewer apart.
     coarse: IndexVec<Letter, Letter>,
     ascii_letters: usize,
-    templates: IndexVec<RegexState, Template>,
+    templates: IndexVec<RegexState, RegexRow>,
     /// The regex states come first, each with no word.
     states: Vec<(RegexState, Nodes)>,
     offsets: Map<(RegexState, Nodes), u32>,
@@ -98,7 +98,7 @@ impl Product<'_> {
             }
         }
         let regexes = &Regexes::new(&hirs, bytes)?;
-        let Words { trie, roots, sets } = &Words::new(tokens);
+        let WordTries { trie, roots, sets } = &WordTries::new(tokens);
         let mut all_sets: Vec<_> = regexes.sets.iter().gather();
         for sets in sets {
             for (_, set) in sets.entries() {
@@ -155,9 +155,9 @@ impl Product<'_> {
         })
     }
 
-    fn template(&self, state: RegexState) -> Template {
+    fn template(&self, state: RegexState) -> RegexRow {
         let next = &self.regexes.rows[state].next;
-        let mut template = Template { ascii: Vec::with_capacity(self.ascii_letters), wide: Runs::new() };
+        let mut template = RegexRow { ascii: Vec::with_capacity(self.ascii_letters), wide: Runs::new() };
         for (letter, &coarse) in self.coarse.pairs() {
             let target = (next[coarse].index() * self.stride()) as u32;
             if letter.index() < self.ascii_letters {

@@ -15,7 +15,7 @@ index!(
 );
 
 #[derive(Clone)]
-pub(super) struct Row {
+pub(super) struct RegexTransitions {
     /// The places among the regexes of those that match here, ascending.
     pub matches: Vec<u32>,
     pub next: IndexVec<Letter, RegexState>,
@@ -25,7 +25,7 @@ pub(super) struct Regexes {
     pub alphabet: Alphabet,
     /// The distinct sets of characters in the regexes.
     pub sets: Vec<ClassUnicode>,
-    pub rows: IndexVec<RegexState, Row>,
+    pub rows: IndexVec<RegexState, RegexTransitions>,
     pub start: RegexState,
 }
 
@@ -66,7 +66,11 @@ fn add_sets(hir: &Hir, sets: &mut Vec<ClassUnicode>) {
 }
 
 /// The rows, and the start.
-fn determinize(mut nfa: Nfa, alphabet: &Alphabet, bytes: usize) -> Option<(IndexVec<RegexState, Row>, RegexState)> {
+fn determinize(
+    mut nfa: Nfa,
+    alphabet: &Alphabet,
+    bytes: usize,
+) -> Option<(IndexVec<RegexState, RegexTransitions>, RegexState)> {
     let letters = alphabet.samples.len();
     // The finished automaton has a cell for each letter of ASCII, and packs the others.
     let bytes_of_a_row = letters.max(4 * (alphabet.ascii_letters() + 1));
@@ -79,7 +83,7 @@ fn determinize(mut nfa: Nfa, alphabet: &Alphabet, bytes: usize) -> Option<(Index
     let mut rows = IndexVec::default();
     let mut targets = IndexVec::<Letter, Vec<NfaState>>::filled(Vec::new(), letters);
     while rows.len() < subsets.len() {
-        let mut row = Row { matches: Vec::new(), next: IndexVec::filled(RegexState(0), letters) };
+        let mut row = RegexTransitions { matches: Vec::new(), next: IndexVec::filled(RegexState(0), letters) };
         for &state in &subsets[rows.next_id()] {
             match nfa.nodes[state] {
                 NfaNode::Read(set, next) => {
@@ -107,9 +111,12 @@ fn determinize(mut nfa: Nfa, alphabet: &Alphabet, bytes: usize) -> Option<(Index
 }
 
 /// Makes one state of those that have the same matches and transitions.
-fn merge_equal_rows(rows: IndexVec<RegexState, Row>, start: RegexState) -> (IndexVec<RegexState, Row>, RegexState) {
+fn merge_equal_rows(
+    rows: IndexVec<RegexState, RegexTransitions>,
+    start: RegexState,
+) -> (IndexVec<RegexState, RegexTransitions>, RegexState) {
     let mut distinct = SliceInterner::<RegexState, u32>::with_capacity(rows.len());
-    let mut merged = IndexVec::<RegexState, Row>::default();
+    let mut merged = IndexVec::<RegexState, RegexTransitions>::default();
     let mut numbers = IndexVec::<RegexState, RegexState>::default();
     let mut key = Vec::new();
     for row in rows.iter() {

@@ -15,12 +15,12 @@ pub(super) struct Branches {
     pub ends: Vec<u32>,
 }
 
-pub(super) struct Trie {
+pub(super) struct WordTrie {
     pub nodes: IndexVec<TrieNode, Branches>,
     edges: Map<(TrieNode, char), TrieNode>,
 }
 
-impl Trie {
+impl WordTrie {
     pub fn new() -> Self {
         Self { nodes: IndexVec::filled(Branches::default(), 1), edges: Map::new() }
     }

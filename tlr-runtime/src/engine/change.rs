@@ -18,7 +18,7 @@ use crate::validity::{Configuration, Staged, conservation, malformed, progress};
 use alloc::{boxed::Box, sync::Arc, vec::Vec};
 
 #[derive(Clone, Copy)]
-pub(crate) enum Change<'c> {
+pub(crate) enum Request<'c> {
     /// The delta of the machine that ran for this span.
     Machine(&'c Edits, Span),
     /// A delta applied between parses.
@@ -53,7 +53,7 @@ pub(crate) struct Refused {
 }
 
 /// How the staged grammar is laid out.
-enum Layout {
+enum TableFit {
     /// So that the tables in force still fit.
     Fitting,
     Changed,
@@ -62,7 +62,7 @@ enum Layout {
 }
 
 /// Which tables serve the staged grammar.
-enum Plan {
+enum TablePlan {
     /// Those in force.
     NameLike,
     /// Those in force, which have been edited.
@@ -92,12 +92,12 @@ pub(super) struct Verdict {
 impl Engine {
     pub(super) fn make_change(
         &mut self,
-        change: Change,
+        change: Request,
         at: &mut Configuration,
         report: Option<Direction>,
     ) -> Result<Accepted, Refused> {
         let was_allowed = self.allows(at.stack, at.lookahead.terminal);
-        if let Change::Machine(..) = change {
+        if let Request::Machine(..) = change {
             self.unfoldings.record(self.grammar.store());
         }
         let before = cfg!(debug_assertions).then(|| self.census(at));
@@ -110,7 +110,7 @@ impl Engine {
 
     fn try_change(
         &mut self,
-        change: Change,
+        change: Request,
         at: &mut Configuration,
         was_allowed: bool,
         report: Option<Direction>,
@@ -129,7 +129,7 @@ impl Engine {
             }
             Err(reason) => {
                 // Tables that passed their check may be wanted again.
-                if let Plan::Structural(successor) = plan
+                if let TablePlan::Structural(successor) = plan
                     && let Successor { version, table: Some(table), .. } = *successor
                 {
                     self.spare.put(Some(version), table);
@@ -155,7 +155,7 @@ impl Engine {
         at: &mut Configuration,
         report: Option<Direction>,
     ) -> Result<Accepted, Refused> {
-        let outcome = self.change(Change::ScopeEnd(&scopes, span), at, report);
+        let outcome = self.change(Request::ScopeEnd(&scopes, span), at, report);
         if outcome.is_err() {
             self.scopes.reopen(scopes);
         }
@@ -164,9 +164,9 @@ impl Engine {
 
     /// Makes the edits, as one open transaction, if they are well formed. Returns what would undo
     /// them, and how they are laid out.
-    fn stage(&mut self, change: Change, at: &Configuration, budget: &mut Budget) -> Result<(Undo, Layout), Reason> {
+    fn stage(&mut self, change: Request, at: &Configuration, budget: &mut Budget) -> Result<(Undo, TableFit), Reason> {
         let declared = match change {
-            Change::Machine(_, span) => Some(Origin::Declared { span, input: at.input.number }),
+            Request::Machine(_, span) => Some(Origin::Declared { span, input: at.input.number }),
             _ => None,
         };
         let purpose = Purpose::Change { is_typed: self.is_typed, declared };
@@ -174,9 +174,9 @@ impl Engine {
             &mut Editor::new(self.grammar.store_mut(), &mut self.journal, budget, purpose, TokenCompiler::FULL);
         let history = Arc::make_mut(&mut self.history);
         let edited = match change {
-            Change::Machine(edits, _) | Change::Setup(edits) => history.apply(edits, editor),
-            Change::ScopeEnd(scopes, _) => history.end(scopes, None, editor),
-            Change::Rewind(scopes, checkpoint) => history.end(scopes, Some(checkpoint), editor),
+            Request::Machine(edits, _) | Request::Setup(edits) => history.apply(edits, editor),
+            Request::ScopeEnd(scopes, _) => history.end(scopes, None, editor),
+            Request::Rewind(scopes, checkpoint) => history.end(scopes, Some(checkpoint), editor),
         };
         if edited.is_ok() {
             editor.collect_helpers_beside_inline();
@@ -186,51 +186,51 @@ impl Engine {
         let tables_fit = self.grammar.follow(&self.journal, &mut self.moves);
         let undo = edited.map_err(GrammarError::into_reason)?;
         malformed::check_values(self.staged(), at.stack).map_err(Reason::Malformed)?;
-        if self.mode.strict && matches!(change, Change::Machine(..)) {
+        if self.mode.strict && matches!(change, Request::Machine(..)) {
             malformed::check_strictness(self.staged()).map_err(Reason::Malformed)?;
         }
         let layout = match unfolded {
-            Ok(()) if tables_fit => Layout::Fitting,
-            Ok(()) => Layout::Changed,
-            Err(reason) => Layout::Refused(reason),
+            Ok(()) if tables_fit => TableFit::Fitting,
+            Ok(()) => TableFit::Changed,
+            Err(reason) => TableFit::Refused(reason),
         };
         Ok((undo, layout))
     }
 
     fn plan_and_check(
         &mut self,
-        change: Change,
-        layout: Layout,
+        change: Request,
+        layout: TableFit,
         at: &mut Configuration,
         was_allowed: bool,
         budget: &mut Budget,
-    ) -> (Plan, Verdict) {
-        let is_counted = usize::from(!matches!(change, Change::Rewind(..)));
+    ) -> (TablePlan, Verdict) {
+        let is_counted = usize::from(!matches!(change, Request::Rewind(..)));
         let mut plan = match layout {
-            Layout::Fitting => Plan::NameLike,
-            Layout::Refused(reason) => {
+            TableFit::Fitting => TablePlan::NameLike,
+            TableFit::Refused(reason) => {
                 self.statistics.fallbacks += is_counted;
-                Plan::Impossible(reason)
+                TablePlan::Impossible(reason)
             }
-            Layout::Changed => {
-                if let Some(verdict) = self.check_quickly(change, at, was_allowed, budget) {
+            TableFit::Changed => {
+                if let Some(verdict) = self.change_in_place(change, at, was_allowed, budget) {
                     self.statistics.quick_checks += is_counted;
-                    return (Plan::Edited, verdict);
+                    return (TablePlan::Edited, verdict);
                 }
-                if let Change::Rewind(_, Checkpoint::Baseline | Checkpoint::Input) = change {
+                if let Request::Rewind(_, Checkpoint::Baseline | Checkpoint::Input) = change {
                     let next = Next { lookahead: at.lookahead, is_held: false };
-                    return (Plan::Unchecked, Verdict { next, rebuilt: Ok(None) });
+                    return (TablePlan::Unchecked, Verdict { next, rebuilt: Ok(None) });
                 }
                 self.statistics.fallbacks += is_counted;
                 let whole = self.check_wholly(change, at.input, budget);
-                whole.map_or_else(Plan::Impossible, |successor| Plan::Structural(Box::new(successor)))
+                whole.map_or_else(TablePlan::Impossible, |successor| TablePlan::Structural(Box::new(successor)))
             }
         };
         let verdict = self.check(change, &mut plan, at, was_allowed);
         (plan, verdict)
     }
 
-    fn check_wholly(&mut self, change: Change, input: Input, budget: &mut Budget) -> Result<Successor, Reason> {
+    fn check_wholly(&mut self, change: Request, input: Input, budget: &mut Budget) -> Result<Successor, Reason> {
         let until = self.until(change);
         self.whole_tables(|engine, layout| {
             engine.statistics.grammars_checked += 1;
@@ -269,8 +269,8 @@ impl Engine {
         }
     }
 
-    fn check(&mut self, change: Change, plan: &mut Plan, at: &mut Configuration, was_allowed: bool) -> Verdict {
-        if matches!(plan, Plan::NameLike) && !self.moves_a_terminal_on(at.stack) {
+    fn check(&mut self, change: Request, plan: &mut TablePlan, at: &mut Configuration, was_allowed: bool) -> Verdict {
+        if matches!(plan, TablePlan::NameLike) && !self.moves_a_terminal_on(at.stack) {
             // Every state on the stack stays, and each production that is gone has a counterpart
             // in its class. Unless the lookahead is held and has moved, every check passes.
             let next = self.look_again(change, at, was_allowed, &|terminal| self.allows(at.stack, terminal));
@@ -280,9 +280,9 @@ impl Engine {
         }
         at.stack.freeze();
         let (successor, conflict) = match plan {
-            Plan::NameLike | Plan::Edited | Plan::Unchecked => (None, None),
-            Plan::Structural(successor) => (Some(&mut **successor), None),
-            Plan::Impossible(reason) => (None, Some(reason.clone())),
+            TablePlan::NameLike | TablePlan::Edited | TablePlan::Unchecked => (None, None),
+            TablePlan::Structural(successor) => (Some(&mut **successor), None),
+            TablePlan::Impossible(reason) => (None, Some(reason.clone())),
         };
         let Some(conflict) = conflict else { return self.check_stack(change, successor, at, was_allowed) };
         let next = self.look_again(change, at, was_allowed, &|_| true);
@@ -296,7 +296,7 @@ impl Engine {
     /// Rebuilds the frozen stack, and checks conservation and progress.
     fn check_stack(
         &mut self,
-        change: Change,
+        change: Request,
         successor: Option<&mut Successor>,
         at: &mut Configuration,
         was_allowed: bool,
@@ -341,12 +341,12 @@ impl Engine {
         Verdict { next, rebuilt: checked }
     }
 
-    fn check_conservation(&self, change: Change, at: &Configuration, next: Next, viable: bool) -> Result<(), Reason> {
+    fn check_conservation(&self, change: Request, at: &Configuration, next: Next, viable: bool) -> Result<(), Reason> {
         let applies = match change {
-            Change::Machine(..) => true,
+            Request::Machine(..) => true,
             // A scope may take with it productions that could have enclosed it, as none of them does.
-            Change::ScopeEnd(..) => !viable,
-            Change::Setup(_) | Change::Rewind(..) => false,
+            Request::ScopeEnd(..) => !viable,
+            Request::Setup(_) | Request::Rewind(..) => false,
         };
         if !applies || self.mode.progress_only {
             return Ok(());
@@ -357,12 +357,12 @@ impl Engine {
     /// Scans under the staged grammar. `accepts` says what the parser then allows.
     pub(super) fn look_again(
         &self,
-        change: Change,
+        change: Request,
         at: &Configuration,
         was_allowed: bool,
         accepts: &dyn Fn(TerminalId) -> bool,
     ) -> Next {
-        let is_machine = matches!(change, Change::Machine(..));
+        let is_machine = matches!(change, Request::Machine(..));
         let is_fixed = (self.mode.strict && is_machine) || at.lookahead.terminal == TerminalId::ERROR;
         let lookahead = match at.input.cursor {
             Some(cursor) if !is_fixed => cursor.rescan(&self.grammar.scanner(), accepts),
@@ -371,15 +371,15 @@ impl Engine {
         Next { lookahead, is_held: is_machine && was_allowed && lookahead == at.lookahead }
     }
 
-    fn commit(&mut self, change: Change, plan: Plan, rebuilt: Option<Rebuilt>, at: &mut Configuration) {
-        let is_counted = !matches!(change, Change::Rewind(..));
+    fn commit(&mut self, change: Request, plan: TablePlan, rebuilt: Option<Rebuilt>, at: &mut Configuration) {
+        let is_counted = !matches!(change, Request::Rewind(..));
         self.statistics.changes += usize::from(is_counted);
-        self.statistics.structural_changes += usize::from(is_counted && !matches!(plan, Plan::NameLike));
+        self.statistics.structural_changes += usize::from(is_counted && !matches!(plan, TablePlan::NameLike));
         match plan {
-            Plan::Edited => self.commit_attempt(),
-            Plan::Unchecked => self.outline_anew(),
-            Plan::Structural(successor) => self.put_in_force(*successor),
-            Plan::NameLike | Plan::Impossible(_) => {}
+            TablePlan::Edited => self.commit_attempt(),
+            TablePlan::Unchecked => self.outline_anew(),
+            TablePlan::Structural(successor) => self.put_in_force(*successor),
+            TablePlan::NameLike | TablePlan::Impossible(_) => {}
         }
         if let Some(rebuilt) = &rebuilt {
             at.stack.adopt(rebuilt);
@@ -391,25 +391,25 @@ impl Engine {
         }
         self.caches.shortcuts.forget_closures();
         self.caches.rosters.follow(&self.grammar, &self.moves);
-        if let Change::ScopeEnd(_, scope) = change {
+        if let Request::ScopeEnd(_, scope) = change {
             self.retired.remember(store, &self.journal, scope, at.input.number);
         }
         Arc::make_mut(&mut self.history).commit(&self.journal, self.scopes.oldest());
         self.grammar.commit(&mut self.journal, &mut self.moves);
     }
 
-    fn refuse(&mut self, change: Change, at: &mut Configuration, reason: Reason, is_held: bool) -> Refused {
+    fn refuse(&mut self, change: Request, at: &mut Configuration, reason: Reason, is_held: bool) -> Refused {
         let edits = self.net_edits(Direction::Forward);
         let (statements, span) = match change {
-            Change::Machine(delta, span) => (Edit::statements(&delta.list), Some(span)),
-            Change::Setup(delta) => (Edit::statements(&delta.list), None),
-            Change::ScopeEnd(_, span) => (Edit::statements(&edits), Some(span)),
-            Change::Rewind(..) => (Edit::statements(&edits), None),
+            Request::Machine(delta, span) => (Edit::statements(&delta.list), Some(span)),
+            Request::Setup(delta) => (Edit::statements(&delta.list), None),
+            Request::ScopeEnd(_, span) => (Edit::statements(&edits), Some(span)),
+            Request::Rewind(..) => (Edit::statements(&edits), None),
         };
         self.roll_back();
         at.stack.thaw_top();
         let location = span.zip(at.input.cursor).map(|(span, cursor)| cursor.locate(span));
-        let refusal = Refusal::new(reason, statements, location, matches!(change, Change::ScopeEnd(..)));
+        let refusal = Refusal::new(reason, statements, location, matches!(change, Request::ScopeEnd(..)));
         Refused { refusal, is_held, edits }
     }
 

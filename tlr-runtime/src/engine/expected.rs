@@ -26,10 +26,10 @@ impl Engine {
 
     #[inline(always)]
     pub fn action(&mut self, stack: &Stack, terminal: TerminalId, vouched: Vouched) -> Result<Action, LimitExceeded> {
-        // The compiled reductions tell twins apart by their states, so each must take its own column.
+        // The compiled reductions tell the members of a class apart by their states, so each must take its own column.
         let binding = self.grammar.binding();
         let store = self.grammar.store();
-        let column = match binding.is_pristine && store.is_initial_terminal(terminal) {
+        let column = match binding.has_compiled_numbers && store.is_initial_terminal(terminal) {
             true => SymbolNumber(binding.first_column().0 + terminal.0),
             false => self.grammar.column(terminal),
         };

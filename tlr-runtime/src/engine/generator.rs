@@ -4,7 +4,7 @@
 //! grammar. So a program with a fixed grammar links none of them.
 
 use super::Engine;
-use super::change::{Accepted, Change, Refused};
+use super::change::{Accepted, Refused, Request};
 use crate::ids::TerminalId;
 use crate::limits::{LimitExceeded, Limits};
 use crate::stack::Stack;
@@ -17,7 +17,7 @@ use alloc::{string::String, vec::Vec};
 type Conserved = [Vec<(String, usize)>; 2];
 
 pub(crate) struct Generator {
-    change: fn(&mut Engine, Change, &mut Configuration, Option<Direction>) -> Result<Accepted, Refused>,
+    change: fn(&mut Engine, Request, &mut Configuration, Option<Direction>) -> Result<Accepted, Refused>,
     begin_input: fn(&mut Engine, bool, &mut Stack),
     abandon_input: fn(&mut Engine, bool, &mut Stack),
     conserved: fn(&mut Engine, &mut Stack, TerminalId) -> Conserved,
@@ -42,7 +42,7 @@ impl Engine {
     /// Makes the change if it is valid. Otherwise nothing changes.
     pub fn change(
         &mut self,
-        change: Change,
+        change: Request,
         at: &mut Configuration,
         report: Option<Direction>,
     ) -> Result<Accepted, Refused> {

@@ -6,8 +6,8 @@ mod change;
 mod expected;
 mod form;
 mod generator;
+mod in_place;
 mod invariants;
-mod quick;
 mod retired;
 mod rewind;
 mod rosters;
@@ -18,7 +18,7 @@ mod summary;
 mod unfoldings;
 mod versions;
 
-pub(crate) use change::{Accepted, Change, Next};
+pub(crate) use change::{Accepted, Next, Request};
 pub(crate) use generator::{GENERATOR, Generator};
 pub(crate) use scopes::Scopes;
 pub(crate) use shortcuts::{ClosureStep, ShortcutKey, Shortcuts};
@@ -91,7 +91,7 @@ pub(crate) struct Engine {
     /// The open transaction.
     journal: Journal,
     moves: Moves,
-    attempt: Option<quick::Attempt>,
+    attempt: Option<in_place::Attempt>,
     /// Tables that are made on demand are replaced by whole ones after so many steps.
     patience: usize,
     /// What such tables have spent on asking far down the stack, and is not yet paid off.
@@ -156,7 +156,7 @@ impl Engine {
     /// Whether the compiled tables and lexer serve just as they are.
     #[inline(always)]
     pub fn is_as_compiled(&self) -> bool {
-        self.grammar.binding().is_pristine && (self.grammar.is(&self.start.initial) || self.history.is_empty())
+        self.grammar.binding().has_compiled_numbers && (self.grammar.is(&self.start.initial) || self.history.is_empty())
     }
 
     /// Within one input, it is another number whenever the grammar is another.

@@ -1,6 +1,6 @@
 //! What happens to the grammar between parses.
 
-use super::{Accepted, Change, Engine};
+use super::{Accepted, Engine, Request};
 use crate::dfa::AnyHook;
 use crate::error::Refusal;
 use crate::explain::Input;
@@ -17,7 +17,7 @@ impl Engine {
     /// Makes a change on an empty stack, with no input.
     fn between_parses(
         &mut self,
-        change: Change,
+        change: Request,
         stack: &mut Stack,
         report: Option<Direction>,
     ) -> Result<Accepted, Refusal> {
@@ -29,7 +29,7 @@ impl Engine {
 
     /// Changes the grammar that every later parse begins with.
     pub fn set_up(&mut self, delta: &Edits, stack: &mut Stack) -> Result<Accepted, Refusal> {
-        let accepted = self.between_parses(Change::Setup(delta), stack, Some(Direction::Backward))?;
+        let accepted = self.between_parses(Request::Setup(delta), stack, Some(Direction::Backward))?;
         History::mark(&mut self.history, Checkpoint::Baseline);
         self.unfoldings = Default::default();
         Ok(accepted)
@@ -54,7 +54,7 @@ impl Engine {
         let Some(oldest) = self.scopes.oldest().filter(|_| keep_grammar) else { return self.scopes.clear() };
         let scopes = self.scopes.close_all();
         for since in [self.history.next_change(), oldest] {
-            if self.between_parses(Change::Rewind(&scopes, Checkpoint::Change(since)), stack, None).is_ok() {
+            if self.between_parses(Request::Rewind(&scopes, Checkpoint::Change(since)), stack, None).is_ok() {
                 return;
             }
         }
@@ -70,7 +70,7 @@ impl Engine {
         }
         // That grammar has passed the user's limits before.
         let limits = core::mem::replace(&mut self.limits, Limits::highest());
-        let rewound = self.between_parses(Change::Rewind(&[], checkpoint), stack, None);
+        let rewound = self.between_parses(Request::Rewind(&[], checkpoint), stack, None);
         self.limits = limits;
         rewound.expect("the grammar was valid at the checkpoint");
     }
@@ -79,7 +79,7 @@ impl Engine {
     /// the grammar's indexes, which is dear if it is mostly names.
     fn is_cheaper_to_reset(&self) -> bool {
         let has_initial_tables = self.grammar.has_tables_of(&self.start.grammar)
-            && (self.grammar.version().is_some() || self.grammar.binding().is_pristine);
+            && (self.grammar.version().is_some() || self.grammar.binding().has_compiled_numbers);
         let is_mostly_names =
             self.start.grammar.store().productions.len() > 256 + 4 * self.start.grammar.sharing().shape_count();
         !has_initial_tables && !is_mostly_names

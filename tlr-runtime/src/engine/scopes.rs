@@ -10,7 +10,7 @@ use smallvec::SmallVec;
 type Heads = SmallVec<[NonterminalId; 4]>;
 
 /// The scopes that were opened inside one stack symbol, which are a range of changes.
-struct Group {
+struct ScopesAt {
     position: usize,
     first: ChangeNumber,
 }
@@ -20,7 +20,7 @@ pub(crate) struct Scopes {
     /// For each set of nonterminals that ends a scope, its scopes, oldest first.
     open: Vec<(Heads, Vec<Scope>)>,
     /// By rising position. Each has a scope, or a group above it has.
-    groups: Vec<Group>,
+    groups: Vec<ScopesAt>,
     /// After the first change of every scope so far.
     next: ChangeNumber,
 }
@@ -35,7 +35,7 @@ impl Scopes {
     /// Opens a scope inside the symbol at `position`, the top of the stack.
     pub fn open(&mut self, position: usize, until: Heads, scope: Scope) {
         if self.groups.last().is_none_or(|group| group.position < position) {
-            self.groups.push(Group { position, first: scope.since });
+            self.groups.push(ScopesAt { position, first: scope.since });
         }
         let known = self.open.iter().position(|(heads, _)| *heads == until);
         let place = known.unwrap_or_else(|| {
@@ -89,7 +89,7 @@ impl Scopes {
             }
         }
         if some_stay {
-            self.groups.push(Group { position, first });
+            self.groups.push(ScopesAt { position, first });
         }
         newest_first(closed)
     }

@@ -2,7 +2,7 @@
 //!
 //! A grammar that comes back is neither checked nor searched again, so its unfolding comes from a record.
 
-use super::{Change, Engine};
+use super::{Engine, Request};
 use crate::error::{GrammarError, Reason};
 use crate::explain::{Input, unlaid};
 use crate::grammar::Case;
@@ -29,20 +29,20 @@ impl Unfoldings {
 
 impl Engine {
     /// The nonterminals at which a staged change is to end.
-    pub(super) fn until(&self, change: Change) -> SmallVec<[NonterminalId; 2]> {
-        let Change::Machine(edits, _) = change else { return SmallVec::new() };
+    pub(super) fn until(&self, change: Request) -> SmallVec<[NonterminalId; 2]> {
+        let Request::Machine(edits, _) = change else { return SmallVec::new() };
         edits.until.iter().filter_map(|name| self.grammar.store().nonterminal_named(name)).gather()
     }
 
-    pub(super) fn lay_out(&mut self, change: Change, input: Input, budget: &mut Budget) -> Result<(), GrammarError> {
+    pub(super) fn lay_out(&mut self, change: Request, input: Input, budget: &mut Budget) -> Result<(), GrammarError> {
         // Only an unfolded grammar is laid out by where scopes end, and most changes are of names.
         let until = if self.grammar.store().is_unfolded() { self.until(change) } else { SmallVec::new() };
         let scope_ends = |head| until.contains(&head) || self.scopes.last_until(head);
         let store = self.grammar.store_mut();
         let mut outcome = store.lay_out(&mut self.journal, &until, &scope_ends, budget);
         let record = match change {
-            Change::Rewind(_, Checkpoint::Baseline) => self.unfoldings.baseline.as_mut(),
-            Change::Rewind(_, Checkpoint::Input) => self.unfoldings.input.as_mut(),
+            Request::Rewind(_, Checkpoint::Baseline) => self.unfoldings.baseline.as_mut(),
+            Request::Rewind(_, Checkpoint::Input) => self.unfoldings.input.as_mut(),
             _ => None,
         };
         if let Some(record) = record {
@@ -53,7 +53,12 @@ impl Engine {
 
     /// Searches again if the staged change touches what the unfolding rests on.
     #[inline]
-    pub(super) fn unfold_if_needed(&mut self, change: Change, input: Input, budget: &mut Budget) -> Result<(), Reason> {
+    pub(super) fn unfold_if_needed(
+        &mut self,
+        change: Request,
+        input: Input,
+        budget: &mut Budget,
+    ) -> Result<(), Reason> {
         if self.grammar.store_mut().keep_unfolding(&mut self.journal) {
             return Ok(());
         }

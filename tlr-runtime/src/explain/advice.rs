@@ -4,7 +4,7 @@ use super::Names;
 use super::conflict::Choice;
 use crate::error::{Advice, Cited};
 use crate::notation::{Form, Term};
-use crate::tables::trials::{Change, Remaining, Trials};
+use crate::tables::trials::{Remaining, Trial, Trials};
 use crate::tables::{Column, Rival, RuleId, SymbolNumber};
 use crate::util::{Gather, PutAll};
 use alloc::string::String;
@@ -26,7 +26,7 @@ pub(super) struct Adviser<'a, 't> {
 }
 
 impl Adviser<'_, '_> {
-    fn settles(&mut self, change: &Change) -> bool {
+    fn settles(&mut self, change: &Trial) -> bool {
         let is_target = |left: &Remaining| left.rules.iter().any(|&rule| self.targets.contains(&(rule, left.column)));
         matches!(self.trials.after(change), Ok(Some(remaining)) if !remaining.iter().any(is_target))
             && self.trials.spoils_a_rule(change) == Ok(false)
@@ -59,7 +59,7 @@ impl Adviser<'_, '_> {
         let next = automaton.column(choice.next);
         let mut operators = vec![operator];
         operators.put_all((next != operator && automaton.columns[next].is_none()).then_some(next));
-        self.settles(&Change::Rank(&operators, SOME_LEVEL)).then_some(())?;
+        self.settles(&Trial::Rank(&operators, SOME_LEVEL)).then_some(())?;
         let all: Vec<_> = operators.iter().map(|&it| self.names.symbol(automaton.sym(it))).gather();
         let name = all[0].clone();
         Some(match automaton.columns[operator] {
@@ -79,7 +79,7 @@ impl Adviser<'_, '_> {
     /// What to mark `%shift`, if that works.
     fn yielding(&mut self, choice: &Choice) -> Option<String> {
         let ending = self.names.automaton.rule_of[choice.reduction];
-        self.production_to_mark(choice).filter(|_| choice.rival == Rival::Shift && self.settles(&Change::Yield(ending)))
+        self.production_to_mark(choice).filter(|_| choice.rival == Rival::Shift && self.settles(&Trial::Yield(ending)))
     }
 
     fn shift(&mut self, choice: &Choice) -> Option<(Advice, String)> {
@@ -108,12 +108,12 @@ impl Adviser<'_, '_> {
             }
             // It must also bring no conflict of its own.
             let is_ours = |rule: &RuleId| mentions_one(*rule) || self.targets.iter().any(|(target, _)| target == rule);
-            let Ok(Some(left)) = self.trials.after(&Change::Inline(&rules)) else { return false };
+            let Ok(Some(left)) = self.trials.after(&Trial::Inline(&rules)) else { return false };
             if left.iter().any(|it| it.rules.iter().any(is_ours)) {
                 return false;
             }
             let was_there = |before: Vec<Remaining>| left.iter().all(|it| before.contains(it));
-            left.is_empty() || self.trials.after(&Change::Remove(&[])).ok().flatten().is_some_and(was_there)
+            left.is_empty() || self.trials.after(&Trial::Remove(&[])).ok().flatten().is_some_and(was_there)
         };
         let chosen = choices.into_iter().find(|chosen| works(chosen))?;
         let list = chosen.iter().map(|(_, cited)| format!("`{}`", cited.production())).gather::<Vec<_>>().join(" and ");

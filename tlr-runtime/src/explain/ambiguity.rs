@@ -21,7 +21,7 @@ index!(
     Spine
 );
 
-struct Entry {
+struct SpineEntry {
     below: Option<Link>,
     core: CoreId,
     spine: Spine,
@@ -35,9 +35,9 @@ pub(super) struct Ambiguity {
     pub trees: [String; 2],
 }
 
-struct Search<'s> {
+struct AmbiguitySearch<'s> {
     automaton: &'s Automaton,
-    entries: IndexVec<Link, Entry>,
+    entries: IndexVec<Link, SpineEntry>,
     spines: Map<(Option<Spine>, CoreId), Spine>,
 }
 
@@ -51,7 +51,7 @@ pub(super) fn find(
     effort: &mut usize,
 ) -> Option<Ambiguity> {
     let automaton = names.automaton;
-    let mut search = Search { automaton, entries: IndexVec::default(), spines: Map::new() };
+    let mut search = AmbiguitySearch { automaton, entries: IndexVec::default(), spines: Map::new() };
     let mut top = None;
     for &core in stack {
         top = Some(search.add(top, core, automaton.entered_by(core).unwrap_or(SymbolNumber::DONE), None));
@@ -94,7 +94,7 @@ pub(super) fn find(
     Some(search.describe(names, found?))
 }
 
-impl Search<'_> {
+impl AmbiguitySearch<'_> {
     fn add(
         &mut self,
         below: Option<Link>,
@@ -104,7 +104,7 @@ impl Search<'_> {
     ) -> Link {
         let unused = Spine(self.spines.len() as u32);
         let spine = *self.spines.get_or_insert_with((below.map(|below| self.entries[below].spine), core), || unused);
-        self.entries.add(Entry { below, core, spine, sym, reduced })
+        self.entries.add(SpineEntry { below, core, spine, sym, reduced })
     }
 
     fn goto(&self, top: Link, sym: SymbolNumber) -> Option<CoreId> {

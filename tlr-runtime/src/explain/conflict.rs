@@ -3,7 +3,7 @@
 use super::{Names, ambiguity};
 use crate::error::{Advice, Cited, Wording};
 use crate::ids::TerminalId;
-use crate::tables::{Automaton, Clash, Column, CoreId, Ending, Item, Rival, RuleId, SymbolNumber};
+use crate::tables::{Automaton, Clash, Column, CoreId, Endlessness, Item, Rival, RuleId, SymbolNumber};
 use crate::util::{Gather, PutAll};
 use alloc::string::{String, ToString};
 use alloc::{format, vec, vec::Vec};
@@ -41,14 +41,14 @@ impl<'c> Choice<'c> {
 }
 
 impl Names<'_> {
-    pub(super) fn endless(&self, ending: Ending, first: RuleId, cited: &[Option<Cited>]) -> Wording {
+    pub(super) fn endless(&self, ending: Endlessness, first: RuleId, cited: &[Option<Cited>]) -> Wording {
         let head = self.head(first);
         let (title, fix) = match ending {
-            Ending::Cycle => (
+            Endlessness::Cycle => (
                 format!("{head} can consist of nothing but itself, so one input has endless trees"),
                 "break the cycle, or do not repeat what can be empty",
             ),
-            Ending::HiddenLeftRecursion => (
+            Endlessness::HiddenLeftRecursion => (
                 format!("{head} can begin with itself after empty symbols, so the parser would never stop"),
                 "make the symbols before it match some text, or move them",
             ),
@@ -59,7 +59,7 @@ impl Names<'_> {
             title,
             details: lines.join("\n"),
             fix: fix.into(),
-            ambiguous: ending == Ending::Cycle,
+            ambiguous: ending == Endlessness::Cycle,
         }
     }
 

@@ -24,7 +24,7 @@ const MOST_NAMED: usize = 4;
 pub(crate) type UnfoldingHelps = Arc<dyn Fn() -> bool + Send + Sync + RefUnwindSafe + UnwindSafe>;
 
 /// A clash, with the user's productions for its rules.
-pub(crate) struct Cause {
+pub(crate) struct CitedClash {
     clash: Clash,
     rules: Vec<RuleId>,
     pub cited: Vec<Option<Cited>>,
@@ -33,7 +33,7 @@ pub(crate) struct Cause {
     refuses_level: bool,
 }
 
-impl Cause {
+impl CitedClash {
     fn cites(&self, production: &Cited) -> bool {
         self.cited.iter().flatten().any(|cited| cited == production)
     }
@@ -55,9 +55,9 @@ enum Blame {
     Shared,
 }
 
-struct Group {
+struct ConflictGroup {
     /// The example is first.
-    causes: Vec<Cause>,
+    causes: Vec<CitedClash>,
     /// With the causes that have no example.
     count: usize,
     leaders: Vec<Cited>,
@@ -66,7 +66,7 @@ struct Group {
 
 /// The conflicts of one layout of a grammar.
 pub(crate) struct Findings {
-    pub causes: Vec<Cause>,
+    pub causes: Vec<CitedClash>,
     /// For each cause that has no example, the production that could end.
     pub left_out: Vec<ProductionId>,
     /// The limit that the search for an unfolding ran into.
@@ -88,7 +88,7 @@ impl Citations<'_> {
             };
             let (cited, can_inline) = rules.iter().map(|&rule| (self.cite(rule), self.can_inline(rule))).unzip();
             let refuses_level = rules.first().is_some_and(|&rule| self.refuses_level(rule));
-            Cause { clash: clash.clone(), rules, cited, can_inline, refuses_level }
+            CitedClash { clash: clash.clone(), rules, cited, can_inline, refuses_level }
         };
         Findings {
             causes: clashes.causes.iter().map(cause).gather(),
@@ -136,19 +136,20 @@ impl Findings {
         found.iter().filter(|it| is_near(it) || !has_near).filter_map(|&(_, rule)| self.written[rule]).gather()
     }
 
-    fn groups(&mut self, culprits: Vec<Cited>, added: Vec<Cited>) -> Vec<Group> {
+    fn groups(&mut self, culprits: Vec<Cited>, added: Vec<Cited>) -> Vec<ConflictGroup> {
         let mut causes = core::mem::take(&mut self.causes);
         let mut groups = Vec::new();
-        let group = |mut causes: Vec<Cause>, leaders: Vec<Cited>, blame| {
-            let length = |cause: &Cause| if let Clash::Choice { stack, .. } = &cause.clash { stack.len() } else { 0 };
+        let group = |mut causes: Vec<CitedClash>, leaders: Vec<Cited>, blame| {
+            let length =
+                |cause: &CitedClash| if let Clash::Choice { stack, .. } = &cause.clash { stack.len() } else { 0 };
             sort_by_key(&mut causes, |cause| {
                 (!leaders.first().is_some_and(|it| cause.cites(it)), !cause.stands_alone(), length(cause))
             });
-            Group { count: causes.len(), causes, leaders, blame }
+            ConflictGroup { count: causes.len(), causes, leaders, blame }
         };
         if !culprits.is_empty() {
             let count = causes.len() + core::mem::take(&mut self.left_out).len();
-            return vec![Group { count, ..group(causes, culprits, Blame::Proven) }];
+            return vec![ConflictGroup { count, ..group(causes, culprits, Blame::Proven) }];
         }
         if !added.is_empty() {
             let cited: Vec<_> = causes.iter().flat_map(|cause| cause.cited.iter().flatten()).cloned().gather();
@@ -160,7 +161,7 @@ impl Findings {
             return groups;
         }
         loop {
-            let is_with = |cause: &Cause, production: &Cited| !cause.stands_alone() && cause.cites(production);
+            let is_with = |cause: &CitedClash, production: &Cited| !cause.stands_alone() && cause.cites(production);
             let share = |production: &&Cited| causes.iter().filter(|cause| is_with(cause, production)).count();
             let most_shared = causes.iter().flat_map(|cause| cause.cited.iter().flatten()).max_by_key(share);
             let Some(leader) = most_shared.filter(|production| share(production) > 1).cloned() else { break };
@@ -184,9 +185,9 @@ impl Findings {
         limits: Limits,
     ) -> Vec<Conflict> {
         let mut groups = self.groups(culprits, added);
-        let place = |group: &Group| group.causes[0].cited.iter().flatten().next().map(Cited::written);
+        let place = |group: &ConflictGroup| group.causes[0].cited.iter().flatten().next().map(Cited::written);
         sort_by_key(&mut groups, |group| (Reverse(group.count), place(group)));
-        let summaries: Vec<_> = groups.iter().map(Group::summary).gather();
+        let summaries: Vec<_> = groups.iter().map(ConflictGroup::summary).gather();
         let Self { glossary, skeleton, left_out, unfolding_stopped_at, .. } = self;
         let report = Arc::new(Report::deferred(move || {
             let automaton =
@@ -212,7 +213,7 @@ impl Findings {
     }
 }
 
-impl Group {
+impl ConflictGroup {
     fn summary(&self) -> (ConflictKind, Vec<Cited>, Vec<Cited>) {
         let example = &self.causes[0];
         let kind = match example.clash {
@@ -275,7 +276,7 @@ impl Group {
         let wording = adviser.names.choice(choice, &example.cited, effort);
         // No input reaches such a conflict, so a choice by precedence takes nothing from the language.
         let is_unreachable = !wording.fix.is_empty();
-        let target = |cause: &Cause| {
+        let target = |cause: &CitedClash| {
             if let Clash::Choice { column, .. } = cause.clash { Some((cause.rules[0], column)) } else { None }
         };
         adviser.targets = self.causes.iter().filter_map(target).gather();

@@ -64,7 +64,7 @@ pub enum Call {
     /// It only passes on the value of its one nonterminal.
     PassesOn,
     /// It is transformative, or not compiled.
-    NotQuick,
+    Leaves,
 }
 
 impl Tables {
@@ -105,7 +105,7 @@ impl Tables {
         match self.calls.get(reduction as usize) {
             Some(&call) if call == Call::Runs as u8 => Call::Runs,
             Some(&call) if call == Call::PassesOn as u8 => Call::PassesOn,
-            _ => Call::NotQuick,
+            _ => Call::Leaves,
         }
     }
 

@@ -1,7 +1,7 @@
 //! Ways of reading a grammar that only the command line needs.
 
 use super::Grammar;
-use super::load::{Loading, Source};
+use super::load::{Authorship, Loading};
 use crate::error::GrammarError;
 use crate::limits::{Budget, Limits};
 use crate::notation::{Definition, Edit, Level, read_definition};
@@ -22,7 +22,7 @@ pub fn read_translated(
         *origin = origin.written().and_then(|written| locate(written.span())).map_or(Origin::Unknown, Origin::Written);
     }
     borrow_levels(&mut definition);
-    Grammar::load(&definition, Source::Written, limits)
+    Grammar::load(&definition, Authorship::Written, limits)
 }
 
 /// A grammar that may have conflicts, for counting and drawing its states. It must not parse.

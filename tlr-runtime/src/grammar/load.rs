@@ -29,14 +29,14 @@ const LIMITS_FOR_A_PART: usize = 4;
 
 /// Where the text of a grammar comes from.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Source {
+pub(crate) enum Authorship {
     Written,
     /// A parser held it. Each statement may have been a change of its own, with the limits to itself.
     #[cfg(feature = "save")]
     Saved,
 }
 
-impl Source {
+impl Authorship {
     fn budget(self, definition: &Definition, limits: &Limits, limits_for_a_portion: usize) -> Budget {
         let statements = definition.edits.list.len();
         let more = if self == Self::Written { statements / STATEMENTS_FOR_A_LIMIT } else { statements };
@@ -116,10 +116,10 @@ impl Loading {
 
     /// Checks a grammar in the way that it could have grown: its older part is unfolded, and the quick check
     /// sees to the rest. The part is doubled until that works. Its states are then made on demand.
-    fn checked_in_parts(mut self, source: Source, budget: &mut Budget) -> Result<InForce, Failure> {
-        let case = Case { has_all_the_room: source != Source::Written, ..Case::of_reading(Occasion::Trial) };
+    fn checked_in_parts(mut self, source: Authorship, budget: &mut Budget) -> Result<InForce, Failure> {
+        let case = Case { has_all_the_room: source != Authorship::Written, ..Case::of_reading(Occasion::Trial) };
         let separable = self.store.separable_productions();
-        if let Some((binding, outline)) = self.quickly_checked(budget) {
+        if let Some((binding, outline)) = self.passing_quick_check(budget) {
             return Ok(self.finish(binding, TableSource::Outline(outline)));
         }
         let mut conflict_of_a_part = None;
@@ -144,13 +144,13 @@ impl Loading {
                 return Ok(self.finish(binding, TableSource::Outline(Outline::new(trie))));
             }
             let is_new = self.journal.layout().len() > steps_before;
-            if is_new && let Some((binding, outline)) = self.quickly_checked(budget) {
+            if is_new && let Some((binding, outline)) = self.passing_quick_check(budget) {
                 return Ok(self.finish(binding, TableSource::Outline(outline)));
             }
         }
     }
 
-    fn quickly_checked(&self, budget: &mut Budget) -> Option<(Binding, Outline)> {
+    fn passing_quick_check(&self, budget: &mut Budget) -> Option<(Binding, Outline)> {
         let (binding, trie) = Binding::with_trie(&self.store, &self.sharing);
         Some((binding, budget.portion(|budget| Outline::checked(trie, budget))?))
     }
@@ -188,17 +188,17 @@ impl InForce {
         definition: &Definition,
         limits: &Limits,
     ) -> Result<(Self, Arc<Automaton>), GrammarError> {
-        let budget = &mut Source::Written.budget(definition, limits, 1);
+        let budget = &mut Authorship::Written.budget(definition, limits, 1);
         let helps = || unfolding_helps(definition, *limits);
         let checked = Loading::read(definition, budget)?.checked(true, Occasion::Grammar(&helps), budget);
         checked.map_err(|failure| GrammarError::new(failure.reason))
     }
 
     /// With tables of some kind, if it is LR(1).
-    fn checked(definition: &Definition, source: Source, limits: &Limits) -> Result<Self, GrammarError> {
+    fn checked(definition: &Definition, source: Authorship, limits: &Limits) -> Result<Self, GrammarError> {
         let loading = Loading::read(definition, &mut source.budget(definition, limits, 1))?;
         let helps = || unfolding_helps(definition, *limits);
-        let budget = &mut Source::Written.budget(definition, limits, 1);
+        let budget = &mut Authorship::Written.budget(definition, limits, 1);
         let whole = match loading.checked(false, Occasion::Grammar(&helps), budget) {
             Ok((in_force, _)) => return Ok(in_force),
             Err(failure) => failure,
@@ -262,10 +262,10 @@ impl InForce {
 }
 
 impl Grammar {
-    pub(super) fn load(definition: &Definition, source: Source, limits: &Limits) -> Result<Self, GrammarError> {
+    pub(super) fn load(definition: &Definition, source: Authorship, limits: &Limits) -> Result<Self, GrammarError> {
         let mut in_force = InForce::checked(definition, source, limits)?;
         let dfa = match in_force.build_dfa(definition, &in_force.matchers(&[])?, limits) {
-            Err(_) if source != Source::Written => in_force.build_separate_dfas(definition, limits)?,
+            Err(_) if source != Authorship::Written => in_force.build_separate_dfas(definition, limits)?,
             dfa => dfa?,
         };
         Ok(Self::loaded(in_force, dfa))

@@ -18,7 +18,7 @@ pub use compile::{CellAction, Compilation, LaidOut, Layout, RuleStage, TableRule
 pub use compiled::{Call, Compiled, Tables};
 pub use foreign::{Undecided, read_translated, read_unchecked, undecided};
 pub use inspect::{CompiledSize, compiled_size};
-pub(crate) use load::Source;
+pub(crate) use load::Authorship;
 pub(crate) use settle::Case;
 pub(crate) use tables::OpenEdit;
 pub use warnings::Warning;
@@ -77,10 +77,10 @@ impl Grammar {
     ///
     /// [`str::parse`] does the same with the default limits.
     pub fn read(text: &str, limits: &Limits) -> Result<Self, GrammarError> {
-        Self::read_from(text, Source::Written, limits)
+        Self::read_from(text, Authorship::Written, limits)
     }
 
-    pub(crate) fn read_from(text: &str, source: Source, limits: &Limits) -> Result<Self, GrammarError> {
+    pub(crate) fn read_from(text: &str, source: Authorship, limits: &Limits) -> Result<Self, GrammarError> {
         Self::load(&read_definition(text, limits)?, source, limits).map_err(|error| error.narrowed(text))
     }
 

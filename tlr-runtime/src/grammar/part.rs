@@ -17,14 +17,14 @@ const MOST_GUESSES: usize = 4;
 const LEAST_SHARE: usize = 8;
 
 /// The unfolding of the whole grammar, provided that this is LR(1) with it.
-pub(super) struct Found {
+pub(super) struct FoundUnfolding {
     stages: Vec<RecordedStage>,
     footing: Option<Arc<Footing>>,
     /// It is known to be, as nothing was set aside.
     pub is_checked: bool,
 }
 
-impl Found {
+impl FoundUnfolding {
     pub fn lay_out(&self, store: &mut Store, journal: &mut Journal) {
         store.lay_out_as(&self.stages, journal);
         journal.note_new_layout(self.footing.clone());
@@ -37,7 +37,7 @@ pub(super) fn search_a_part(
     mut aside: Vec<ProductionId>,
     case: Case,
     budget: &mut Budget,
-) -> Result<Found, Failure> {
+) -> Result<FoundUnfolding, Failure> {
     let mut conflict_of_a_part = None;
     for _ in 0..MOST_GUESSES {
         if aside.len() * LEAST_SHARE < store.production_count() {
@@ -45,7 +45,7 @@ pub(super) fn search_a_part(
         }
         match search(store, &aside, case, budget) {
             Ok((draft, Completion { spare, footing })) if spare.len() == aside.len() => {
-                return Ok(Found { stages: draft.recorded_stages(), footing, is_checked: false });
+                return Ok(FoundUnfolding { stages: draft.recorded_stages(), footing, is_checked: false });
             }
             Ok((_, completion)) => aside = completion.spare,
             Err(failure) if failure.bound.is_some() => return Err(failure),
@@ -57,7 +57,7 @@ pub(super) fn search_a_part(
     }
     // The verdict is that of the whole grammar, if that can be had.
     match search(store, &[], case, budget) {
-        Ok((draft, _)) => Ok(Found { stages: draft.recorded_stages(), footing: None, is_checked: true }),
+        Ok((draft, _)) => Ok(FoundUnfolding { stages: draft.recorded_stages(), footing: None, is_checked: true }),
         Err(failure) if failure.bound.is_some() => Err(conflict_of_a_part.unwrap_or(failure)),
         Err(failure) => Err(failure),
     }

@@ -73,7 +73,7 @@ impl Grammar {
         }
     }
 
-    /// For whole tables. Which columns are twins depends on the binding as well as the skeleton, so
+    /// For whole tables. Which columns act alike depends on the binding as well as the skeleton, so
     /// the outline of the initial layout is kept apart.
     fn lazy_outline(&self) -> (&LazyOutline, &Skeleton) {
         match (self.version(), &*self.initial) {

@@ -74,7 +74,7 @@ pub(crate) struct Binding {
     pub unshared: bool,
     /// Besides that, deltas have only given names to open nonterminals. So each initial terminal
     /// can use its own column, and each rule is the compiled reduction of its number.
-    pub is_pristine: bool,
+    pub has_compiled_numbers: bool,
 }
 
 impl Binding {
@@ -83,7 +83,7 @@ impl Binding {
     pub fn unshared(store: &Store, sharing: &Sharing) -> (Self, Skeleton) {
         let (mut binding, mut skeleton) = Self::with_heads(store, sharing, store.nonterminals.ids().gather());
         binding.unshared = true;
-        binding.is_pristine = true;
+        binding.has_compiled_numbers = true;
         skeleton.columns = store.terminals.iter().map(|terminal| terminal.precedence).gather();
         for terminal in store.terminals.ids().rev().filter(|&terminal| sharing.class_of(terminal) != ClassId::UNUSED) {
             binding.columns[sharing.class_of(terminal)] = Some(skeleton.sym(Column(terminal.0)));
@@ -284,10 +284,10 @@ impl Binding {
         column == self.unused || self.openings.binary_search_by_key(&column, |opening| opening.placeholder).is_ok()
     }
 
-    /// Keeps [`Self::is_pristine`] true to its word, at the commit of a change.
+    /// Keeps [`Self::has_compiled_numbers`] true to its word, at the commit of a change.
     pub fn note_change(&mut self, store: &Store, sharing: &Sharing, journal: &Journal, moves: &Moves) {
         let is_name = |terminal| !store.is_initial_terminal(terminal) && self.is_of_names(sharing.class_of(terminal));
-        self.is_pristine = self.is_pristine
+        self.has_compiled_numbers = self.has_compiled_numbers
             && moves.reclassified().all(|(terminal, _)| is_name(terminal))
             && !journal.removed().any(|id| store.is_initial_production(id));
     }

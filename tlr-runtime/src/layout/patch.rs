@@ -18,7 +18,7 @@ use smallvec::SmallVec;
 pub(crate) struct Patch {
     first_column: SymbolNumber,
     unshared: bool,
-    is_pristine: bool,
+    has_compiled_numbers: bool,
     rule_count: usize,
     heads: SmallVec<[(NonterminalId, Option<Head>); 2]>,
     classes: SmallVec<[(RuleId, ClassId); 2]>,
@@ -55,7 +55,7 @@ impl Binding {
         let patch = Patch {
             first_column: self.first_column(),
             unshared: core::mem::take(&mut self.unshared),
-            is_pristine: core::mem::take(&mut self.is_pristine),
+            has_compiled_numbers: core::mem::take(&mut self.has_compiled_numbers),
             rule_count: self.rules.len(),
             heads: SmallVec::new(),
             classes: SmallVec::new(),
@@ -80,7 +80,7 @@ impl Binding {
         }
         self.move_columns(patch.first_column);
         self.unshared = patch.unshared;
-        self.is_pristine = patch.is_pristine;
+        self.has_compiled_numbers = patch.has_compiled_numbers;
     }
 
     pub(super) fn move_columns(&mut self, to: SymbolNumber) {

@@ -24,7 +24,7 @@ pub(crate) struct Lexicon {
     contested: u64,
     /// By first byte, how many of `rivals` can upset the DFA's choice there.
     upset: [u32; 256],
-    rivals: Map<TerminalId, Rival>,
+    rivals: Map<TerminalId, Contender>,
     /// The rivals that have a DFA of their own.
     regexes: Vec<TerminalId>,
     /// The caseless rivals, by their folded text.
@@ -37,7 +37,7 @@ pub(crate) struct Lexicon {
 
 /// A terminal whose matches the DFA gets wrong, and no filter of literals finds.
 #[derive(Clone, Debug)]
-struct Rival {
+struct Contender {
     first_bytes: [u64; 4],
     folded: Option<Name>,
 }
@@ -69,7 +69,7 @@ fn signature(text: &[u8]) -> (usize, u64) {
     ((byte(0) + 9 * byte(text.len() / 2) + 37 * byte(text.len() - 1)) % 256, 1 << (text.len() % 64))
 }
 
-impl Rival {
+impl Contender {
     fn caseless(text: &str) -> Self {
         let folded = Name::from(text.chars().map(fold_case).gather::<alloc::string::String>());
         // Some ASCII letters have another case outside ASCII.
@@ -121,7 +121,7 @@ impl Lexicon {
         for id in terminals {
             match &store.terminals[id].term.0 {
                 Kind::Literal(text) => self.add_literal(text, dfa),
-                Kind::Caseless(text) => self.add_rival(id, Rival::caseless(text)),
+                Kind::Caseless(text) => self.add_rival(id, Contender::caseless(text)),
                 _ => {}
             }
         }
@@ -139,7 +139,7 @@ impl Lexicon {
                 _ => {
                     self.follow_mode(store, id);
                     self.remove_rival(id);
-                    if let Some(rival) = Rival::of(terminal, is_initial) {
+                    if let Some(rival) = Contender::of(terminal, is_initial) {
                         self.add_rival(id, rival);
                         if terminal.live && terminal.dfa.is_some() {
                             self.regexes.push(id);
@@ -170,7 +170,7 @@ impl Lexicon {
         self.settled_from[first] = self.settled_from[first].max(text.len().try_into().unwrap_or(NEVER_SETTLED));
     }
 
-    fn add_rival(&mut self, id: TerminalId, rival: Rival) {
+    fn add_rival(&mut self, id: TerminalId, rival: Contender) {
         self.contested = u64::MAX;
         for byte in bits::members(&rival.first_bytes) {
             self.upset[byte] += 1;
@@ -185,7 +185,7 @@ impl Lexicon {
     }
 
     fn remove_rival(&mut self, id: TerminalId) {
-        let Some(Rival { first_bytes, folded }) = self.rivals.remove(&id) else { return };
+        let Some(Contender { first_bytes, folded }) = self.rivals.remove(&id) else { return };
         for byte in bits::members(&first_bytes) {
             self.upset[byte] -= 1;
         }

@@ -16,14 +16,14 @@ const SPACING: usize = 16;
 
 /// What a DFA finds from one place on.
 #[derive(Clone, Default)]
-pub(super) struct Found {
+pub(super) struct DfaRun {
     /// The end of each terminal's longest match.
     pub matches: SmallVec<[(TerminalId, usize); 4]>,
     /// The text ended while some token could go on.
     pub is_cut_off: bool,
 }
 
-impl Found {
+impl DfaRun {
     fn add(&mut self, terminal: TerminalId, end: usize) {
         match self.matches.iter_mut().find(|(other, _)| *other == terminal) {
             Some((_, longest)) => *longest = end,
@@ -35,7 +35,7 @@ impl Found {
 /// For one text. A DFA is known by the birth of its token.
 #[derive(Default)]
 pub(crate) struct Overruns {
-    known: Map<(Birth, usize, DfaState), Arc<Found>>,
+    known: Map<(Birth, usize, DfaState), Arc<DfaRun>>,
     furthest: usize,
 }
 
@@ -58,11 +58,11 @@ impl Overruns {
         start: usize,
         watched: usize,
         mut on_match: impl FnMut(usize),
-    ) -> Found {
+    ) -> DfaRun {
         if !self.covers(start) && !self.known.is_empty() {
             self.known = Map::new();
         }
-        let mut found = Found::default();
+        let mut found = DfaRun::default();
         let mut noted = Vec::new();
         let mut previous = start;
         for (state, end) in dfa.walk(text, start) {

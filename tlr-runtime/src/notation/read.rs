@@ -14,7 +14,7 @@ use alloc::{format, string::ToString, vec::Vec};
 type Result<T> = core::result::Result<T, GrammarError>;
 
 pub(crate) fn read_definition(text: &str, limits: &Limits) -> Result<Definition> {
-    let mut reader = Reader::new(text, limits)?;
+    let mut reader = NotationReader::new(text, limits)?;
     let mut definition = Definition::default();
     while *reader.peek() != Token::End {
         if reader.keyword("start") {
@@ -39,7 +39,7 @@ pub(crate) fn read_definition(text: &str, limits: &Limits) -> Result<Definition>
 }
 
 pub(crate) fn read_deltas(text: &str, limits: &Limits) -> Result<Vec<Edits>> {
-    let mut reader = Reader::new(text, limits)?;
+    let mut reader = NotationReader::new(text, limits)?;
     let mut deltas = Vec::new();
     while *reader.peek() != Token::End {
         deltas.push(reader.delta()?);
@@ -48,12 +48,12 @@ pub(crate) fn read_deltas(text: &str, limits: &Limits) -> Result<Vec<Edits>> {
 }
 
 pub(crate) fn read_term(text: &str) -> Result<Term> {
-    let mut reader = Reader::new(text, &Limits::new())?;
+    let mut reader = NotationReader::new(text, &Limits::new())?;
     let term = reader.term(0)?.ok_or_else(|| reader.expected("a symbol"))?;
     if *reader.peek() == Token::End { Ok(term) } else { Err(reader.expected("the end of the term")) }
 }
 
-struct Reader<'t> {
+struct NotationReader<'t> {
     text: &'t str,
     tokens: Vec<(Token, Span)>,
     next: usize,
@@ -61,7 +61,7 @@ struct Reader<'t> {
     limits: Limits,
 }
 
-impl<'t> Reader<'t> {
+impl<'t> NotationReader<'t> {
     fn new(text: &'t str, limits: &Limits) -> Result<Self> {
         limits.check(Limit::FileBytes, text.len()).map_err(|exceeded| GrammarError::limit(exceeded, None))?;
         Ok(Self { text, tokens: tokenize(text)?, next: 0, locator: LineCounter::default(), limits: *limits })

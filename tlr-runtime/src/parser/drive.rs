@@ -1,7 +1,7 @@
 //! Gives each step of a parse to the loop that can take it.
 
 use super::fixed::peek;
-use super::general::{Outcome, Run};
+use super::general::{GeneralLoop, Outcome};
 use super::source::{Feed, Source, users_error};
 use super::transformer::Transformer;
 use super::{Failures, Parser, Threading};
@@ -21,14 +21,14 @@ pub(super) type Resumed<'a, L> = Outcome<'a, L, Option<Lookahead>>;
 /// Where the grammar has no machines, a parser is given these loops only by what needs them. So a program
 /// that just parses does not compile them, and links no engine and no reader of grammars.
 pub(super) struct Linked<'a, L: Language<'a>, M: Threading> {
-    general_loop: GeneralLoop<'a, L, M>,
-    pub changed_loop: ChangedLoop<'a, L, M>,
+    general_loop: GeneralLoopFn<'a, L, M>,
+    pub changed_loop: ChangedLoopFn<'a, L, M>,
 }
 
-type GeneralLoop<'a, L, M> =
+type GeneralLoopFn<'a, L, M> =
     fn(&mut Parser<'a, L, M>, &mut dyn Feed<'a, L>, Errors<'_, 'a, L>, Option<Lookahead>) -> Resumed<'a, L>;
 
-type ChangedLoop<'a, L, M> =
+type ChangedLoopFn<'a, L, M> =
     fn(&mut Parser<'a, L, M>, &mut dyn Feed<'a, L>, Option<Lookahead>) -> Outcome<'a, L, Lookahead>;
 
 impl<'a, L: Language<'a>, M: Threading> Parser<'a, L, M> {
@@ -45,11 +45,11 @@ impl<'a, L: Language<'a>, M: Threading> Parser<'a, L, M> {
         &'r mut self,
         source: &'r mut S,
         errors: Errors<'r, 'a, L>,
-    ) -> Run<'r, 'a, L, S, M> {
+    ) -> GeneralLoop<'r, 'a, L, S, M> {
         let Self {
             storage, context, stack, position, machines, observer, options, transformer, generator, input, ..
         } = self;
-        Run {
+        GeneralLoop {
             transformer: Transformer::get(transformer, options, *generator),
             stack,
             storage,
@@ -89,7 +89,7 @@ impl<'a, L: Language<'a>, M: Threading> Parser<'a, L, M> {
         let mut known = None;
         self.position.piece_began = Some(self.progress());
         loop {
-            let look = self.run_quickly(source, known)?;
+            let look = self.run_quick_loop(source, known)?;
             known = Some(look);
             if self.stack.entries.make_room() {
                 continue;
@@ -114,7 +114,7 @@ impl<'a, L: Language<'a>, M: Threading> Parser<'a, L, M> {
     }
 
     /// Whether the quick loop has found the lookahead, and taken no step for it.
-    pub(super) fn has_only_glanced(&mut self) -> bool {
+    pub(super) fn has_only_guessed(&mut self) -> bool {
         self.position.piece_began.take() == Some(self.progress()) || self.stack.top().symbol.terminal().is_some()
     }
 
@@ -143,11 +143,11 @@ impl<'a, L: Language<'a>, M: Threading> Parser<'a, L, M> {
         errors: Errors<'_, 'a, L>,
         look: Option<Lookahead>,
     ) -> Resumed<'a, L> {
-        let is_glanced = self.has_only_glanced();
+        let is_guess = self.has_only_guessed();
         let mut run = self.general(source, errors);
         run.look = look.unwrap_or(run.look);
         // A hook or another reading of the text may give a token that is allowed.
-        if look.is_none() || (is_glanced && run.action()? == Action::Error) {
+        if look.is_none() || (is_guess && run.action()? == Action::Error) {
             run.scan();
         }
         if look.is_some_and(|look| look != run.look) {

@@ -19,10 +19,10 @@ impl<'a, L: Language<'a>, M: Threading> Parser<'a, L, M> {
     #[cold]
     pub(super) fn step_fixed<S: Source<'a, L>>(&mut self, source: &mut S, look: Lookahead) -> Resumed<'a, L> {
         let tables = L::tables().expect("a fixed grammar is compiled");
-        let is_glanced = self.has_only_glanced();
+        let is_guess = self.has_only_guessed();
         let allows = |terminal| allows(tables, &self.stack, terminal);
         // A hook or another reading of the text may give a token that is allowed.
-        if is_glanced && !allows(look.terminal) {
+        if is_guess && !allows(look.terminal) {
             let other = source.rescan(&tables.terminals, &allows);
             if other != look {
                 return Ok(Some(other));

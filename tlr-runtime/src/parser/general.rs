@@ -17,7 +17,7 @@ use crate::tables::{Action, RuleId, State, Vouched};
 use crate::validity::Configuration;
 use alloc::vec::Vec;
 
-pub(super) struct Run<'r, 'a, L: Language<'a>, S: ?Sized, M: Threading> {
+pub(super) struct GeneralLoop<'r, 'a, L: Language<'a>, S: ?Sized, M: Threading> {
     pub transformer: &'r mut Transformer<'a, L, M>,
     pub stack: &'r mut Stack,
     pub storage: &'r mut Storage<L::Stacks>,
@@ -62,7 +62,7 @@ impl Cursor for Mended<'_> {
 
 pub(super) type Outcome<'a, L, T = ()> = Result<T, Error<<L as Language<'a>>::Error>>;
 
-impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> Run<'_, 'a, L, S, M> {
+impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> GeneralLoop<'_, 'a, L, S, M> {
     pub fn error(&self, kind: ErrorKind<L::Error>, span: Span) -> Error<L::Error> {
         Error::with_causes(kind, self.source.locate(span), L::causes)
     }

@@ -10,7 +10,7 @@ mod fixed;
 mod general;
 mod inherited;
 mod options;
-mod quick;
+mod quick_loop;
 mod recovery;
 mod repair;
 mod replay;

@@ -1,7 +1,7 @@
 //! Syntax errors, and going on after them through the `error` symbol.
 
 use super::diagnosis::Diagnosis;
-use super::general::{Outcome, Run};
+use super::general::{GeneralLoop, Outcome};
 use super::source::{Feed, words_of};
 use super::{Event, Failures, Threading};
 use crate::error::{Error, ErrorKind, Expected, SyntaxError};
@@ -20,7 +20,7 @@ fn without_article(words: &str) -> String {
     ["a ", "an ", "the "].iter().find_map(|article| words.strip_prefix(article)).unwrap_or(words).into()
 }
 
-impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> Run<'_, 'a, L, S, M> {
+impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> GeneralLoop<'_, 'a, L, S, M> {
     fn syntax_error(&mut self) -> Outcome<'a, L, SyntaxError> {
         let expected = self.transformer.engine.expected(self.stack);
         let expected = self.within(expected)?;

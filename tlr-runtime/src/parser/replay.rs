@@ -1,7 +1,7 @@
 //! Reduces an unfolded production, by the reductions that the written grammar would have made.
 
 use super::Threading;
-use super::general::{Outcome, Run};
+use super::general::{GeneralLoop, Outcome};
 use super::source::Feed;
 use crate::language::Language;
 use crate::span::Span;
@@ -10,7 +10,7 @@ use crate::store::Stage;
 use crate::values::{Aside, discard, widen};
 use smallvec::SmallVec;
 
-impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> Run<'_, 'a, L, S, M> {
+impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> GeneralLoop<'_, 'a, L, S, M> {
     /// The handle begins at `base`. An action takes its values from the top, so those of the symbols
     /// after the first reduction are set aside until their turn.
     #[inline(never)]

@@ -67,7 +67,7 @@ impl<'p, 'a, L: Language<'a>, T, M: Threading> Session<'p, 'a, L, T, M> {
         if !parser.running {
             return Err(Error::new(ErrorKind::Ended, self.end));
         }
-        let mut guard = Guard { parser, survives: false };
+        let mut guard = AbandonOnDrop { parser, survives: false };
         let result = step(guard.parser);
         guard.survives = result.as_ref().err().is_none_or(|error| matches!(error.kind(), ErrorKind::Syntax(_)));
         result
@@ -181,12 +181,12 @@ impl<'p, 'a, L: Language<'a>, T, M: Threading> Session<'p, 'a, L, T, M> {
 }
 
 /// Ends the parse after a step that failed or panicked.
-struct Guard<'g, 'a, L: Language<'a>, M: Threading> {
+struct AbandonOnDrop<'g, 'a, L: Language<'a>, M: Threading> {
     parser: &'g mut Parser<'a, L, M>,
     survives: bool,
 }
 
-impl<'a, L: Language<'a>, M: Threading> Drop for Guard<'_, 'a, L, M> {
+impl<'a, L: Language<'a>, M: Threading> Drop for AbandonOnDrop<'_, 'a, L, M> {
     fn drop(&mut self) {
         if !self.survives {
             self.parser.abandon();

@@ -2,7 +2,7 @@
 
 use super::inherited::{Inherited, Library};
 use super::{Closures, Delta, Event, Observer, Options, Threading};
-use crate::engine::{Accepted, Change, Engine, Generator, Next, Snapshot};
+use crate::engine::{Accepted, Engine, Generator, Next, Request, Snapshot};
 use crate::error::Refusal;
 use crate::grammar::Grammar;
 use crate::ids::ProductionId;
@@ -140,7 +140,7 @@ impl<'a, L: Language<'a>, M: Threading> Transformer<'a, L, M> {
             let next = Next { lookahead: at.lookahead, is_held: true };
             Ok(Accepted { next, undo: Undo::default(), edits: Vec::new() })
         } else {
-            self.engine.change(Change::Machine(&delta.edits, span), at, wants_inverse.then_some(Direction::Backward))
+            self.engine.change(Request::Machine(&delta.edits, span), at, wants_inverse.then_some(Direction::Backward))
         };
         let is_held = outcome.as_ref().map_or_else(|refused| refused.is_held, |accepted| accepted.next.is_held);
         let result = outcome.map_err(|refused| refused.refusal).map(|Accepted { next, undo, edits }| {

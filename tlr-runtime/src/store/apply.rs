@@ -1,6 +1,6 @@
 //! Applies one section of edits to the store, refusing those that are malformed.
 
-use super::{Birth, Body, Initial, Journal, Role, Step, Store, StoredProduction, Terminal};
+use super::{Birth, Body, InitialCounts, Journal, Role, Step, Store, StoredProduction, Terminal};
 use crate::dfa::AnyHook;
 use crate::error::MalformedKind::{
     NameClash, NoStart, NoSuchProduction, Parameters, ProductionExists, Protected, TypeMismatch, Unbound, UnknownSymbol,
@@ -104,7 +104,7 @@ impl Store {
             .map(|(term, words, _)| (term.clone(), words.clone()))
             .gather::<Vec<_>>()
             .into();
-        store.initial = Initial {
+        store.initial = InitialCounts {
             terminals: store.terminals.len(),
             nonterminals: store.nonterminals.len(),
             productions: store.productions.len(),

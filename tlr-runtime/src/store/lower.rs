@@ -57,8 +57,8 @@ impl Editor<'_> {
             self.store.nonterminals[head].leaves_marks = leaves_marks;
             for (place, (terms, attributes, written)) in self.alternatives(&term)?.into_iter().enumerate() {
                 let body = self.lower_body(&terms)?;
-                if let Some(twin) = self.store.find(head, &body) {
-                    return Err(malformed(ProductionExists, format!("`{}` occurs twice", self.store.describe(twin))));
+                if let Some(other) = self.store.find(head, &body) {
+                    return Err(malformed(ProductionExists, format!("`{}` occurs twice", self.store.describe(other))));
                 }
                 let role = if leaves_marks { Role::Mark(place as u32) } else { self.role_of_instance(head, &body)? };
                 let origin = written.filter(|_| self.is_loading()).unwrap_or(user.origin);

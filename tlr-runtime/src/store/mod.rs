@@ -157,7 +157,7 @@ pub(crate) struct StoredProduction {
 
 /// How many of each the initial grammar has. Their numbers are never released.
 #[derive(Clone, Copy, Debug, Default)]
-struct Initial {
+struct InitialCounts {
     terminals: usize,
     nonterminals: usize,
     productions: usize,
@@ -186,7 +186,7 @@ pub(crate) struct Store {
     tokens: Map<Term, TerminalId>,
     heads: Map<Term, NonterminalId>,
     by_content: IdTable<ProductionId>,
-    initial: Initial,
+    initial: InitialCounts,
     /// The initial tokens that deltas have redefined, as they were.
     originals: Map<TerminalId, Terminal>,
 }

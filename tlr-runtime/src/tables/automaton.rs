@@ -178,7 +178,7 @@ impl Automaton {
 
 /// A prediction's items that pass one symbol.
 #[derive(Clone)]
-struct Opening {
+struct PredictedMove {
     sym: SymbolNumber,
     items: Range<u32>,
     /// Where they lead when no kernel item passes the same symbol.
@@ -195,7 +195,7 @@ struct Builder<'g> {
     edges: Vec<(SymbolNumber, CoreId)>,
     root_sets: SliceInterner<PredictionId, Head>,
     openings_of: IndexVec<PredictionId, Range<usize>>,
-    openings: Vec<Opening>,
+    openings: Vec<PredictedMove>,
     opening_items: Vec<Item>,
     /// Most kernels are one item, and need no hashing to be found again.
     lone: IndexVec<Item, Option<CoreId>>,
@@ -263,7 +263,7 @@ impl<'g> Builder<'g> {
             self.predictions.push(self.predictor.predict(&self.roots, &mut self.opening_items, budget)?);
             for items in self.opening_items[start..].chunk_by(|&a, &b| grammar.after[a] == grammar.after[b]) {
                 let range = start as u32..(start + items.len()) as u32;
-                self.openings.push(Opening { sym: grammar.after[items[0]], items: range, target: None });
+                self.openings.push(PredictedMove { sym: grammar.after[items[0]], items: range, target: None });
                 start += items.len();
             }
             self.openings_of.push(first_opening..self.openings.len());

@@ -26,7 +26,7 @@ pub(crate) enum Rival {
 
 /// Why the parser could go on reducing for ever.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Ending {
+pub(crate) enum Endlessness {
     Cycle,
     HiddenLeftRecursion,
 }
@@ -43,7 +43,7 @@ pub(crate) enum Clash {
         /// The operator whose lack of a precedence is the cause, if that is the cause.
         unranked: Option<Column>,
     },
-    Endless(Ending, Vec<RuleId>),
+    Endless(Endlessness, Vec<RuleId>),
 }
 
 #[derive(Debug, Default)]
@@ -64,7 +64,7 @@ impl Clashes {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-enum Cause {
+enum Culprit {
     Operator(Column),
     Rule(RuleId),
     Pair(RuleId, RuleId),
@@ -104,7 +104,7 @@ pub(crate) fn find_occurrences(automaton: &Arc<Automaton>, budget: &mut Budget) 
 fn search(automaton: &Arc<Automaton>, most_causes: usize, budget: &mut Budget) -> Result<Clashes, LimitExceeded> {
     let mut clashes = Clashes::default();
     if let Some(rules) = loops::cycle(automaton) {
-        clashes.causes.push(Clash::Endless(Ending::Cycle, rules));
+        clashes.causes.push(Clash::Endless(Endlessness::Cycle, rules));
         return Ok(clashes);
     }
     let follow = automaton.follow_sets(budget)?;
@@ -129,7 +129,7 @@ fn search(automaton: &Arc<Automaton>, most_causes: usize, budget: &mut Budget) -
     if clashes.occurrences.is_empty()
         && let Some(rules) = loops::hidden_left_recursion(automaton, budget)?
     {
-        clashes.causes.push(Clash::Endless(Ending::HiddenLeftRecursion, rules));
+        clashes.causes.push(Clash::Endless(Endlessness::HiddenLeftRecursion, rules));
     }
     Ok(clashes)
 }
@@ -142,7 +142,7 @@ fn confirm(
     budget: &mut Budget,
 ) -> Result<(), LimitExceeded> {
     let lookaheads = &Lookaheads::new(automaton, suspects, budget)?;
-    let mut causes = Vec::<(Cause, Vec<Occurrence>)>::new();
+    let mut causes = Vec::<(Culprit, Vec<Occurrence>)>::new();
     let mut places = Map::new();
     for group in suspects.chunk_by(|a, b| a.0 == b.0) {
         let core = group[0].0;
@@ -204,12 +204,12 @@ fn first_real(
 /// `None` if all the occurrences are effects of merging.
 fn best_example(
     lookaheads: &Lookaheads,
-    cause: Cause,
+    cause: Culprit,
     occurrences: &[Occurrence],
     budget: &mut Budget,
 ) -> Result<Option<Clash>, LimitExceeded> {
     let automaton = lookaheads.automaton;
-    let unranked = if let Cause::Operator(operator) = cause { Some(operator) } else { None };
+    let unranked = if let Culprit::Operator(operator) = cause { Some(operator) } else { None };
     let mut best = None;
     let mut best_rank = (true, true, usize::MAX);
     let mut tried = 0;
@@ -258,8 +258,8 @@ impl Automaton {
 }
 
 /// An operator's lack of precedence is plainest where it meets itself.
-fn shows_well(automaton: &Automaton, cause: Cause, found: &Occurrence) -> bool {
-    let Cause::Operator(operator) = cause else { return true };
+fn shows_well(automaton: &Automaton, cause: Culprit, found: &Occurrence) -> bool {
+    let Culprit::Operator(operator) = cause else { return true };
     found.column == operator && last_column(automaton, automaton.rule_of[found.reduction]) == Some(operator)
 }
 
@@ -269,30 +269,30 @@ pub(super) fn last_column(automaton: &Automaton, rule: RuleId) -> Option<Column>
 }
 
 /// Blames an operator where the conflict is between two uses of operators, and else the rule.
-fn cause(automaton: &Automaton, found: Occurrence) -> Cause {
+fn cause(automaton: &Automaton, found: Occurrence) -> Culprit {
     let rule = automaton.rule_of[found.reduction];
     if let Rival::Reduce(other) = found.rival {
         let other = automaton.rule_of[other];
-        return Cause::Pair(rule.min(other), rule.max(other));
+        return Culprit::Pair(rule.min(other), rule.max(other));
     }
     let is_ranked = automaton.rules[rule].weight.level.is_some();
     let is_second = |&&item: &&Item| automaton.after[item] == automaton.sym(found.column) && automaton.dot(item) == 1;
     let mut operators = automaton.kernel(found.core).iter().filter(is_second);
     let ends_in_operand = automaton.body(rule).last().is_some_and(|&last| automaton.as_head(last).is_some());
     if is_ranked && ends_in_operand && operators.clone().next().is_some() {
-        return Cause::Operator(found.column);
+        return Culprit::Operator(found.column);
     }
     let continues_operand = |&item: &Item| {
         automaton.head_of(item) == automaton.rules[rule].head
             && automaton.after[item.previous()] == automaton.head_of(item).into()
     };
     if !operators.any(continues_operand) {
-        return Cause::Rule(rule);
+        return Culprit::Rule(rule);
     }
     match last_column(automaton, rule) {
-        _ if is_ranked => Cause::Operator(found.column),
-        Some(operator) if automaton.columns[operator].is_none() => Cause::Operator(operator),
-        _ => Cause::Rule(rule),
+        _ if is_ranked => Culprit::Operator(found.column),
+        Some(operator) if automaton.columns[operator].is_none() => Culprit::Operator(operator),
+        _ => Culprit::Rule(rule),
     }
 }
 

@@ -10,7 +10,7 @@ use smallvec::SmallVec;
 
 /// A nonterminal that stands on the entry at a position.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) struct Origin {
+pub(super) struct HeadAt {
     pub position: usize,
     pub head: Head,
 }
@@ -27,13 +27,13 @@ impl Follows {
         self.0.borrow_mut().truncate(position);
     }
 
-    pub(super) fn get(&self, origin: Origin) -> Option<Arc<[u64]>> {
+    pub(super) fn get(&self, origin: HeadAt) -> Option<Arc<[u64]>> {
         let positions = self.0.borrow();
         let (_, columns) = positions.get(origin.position)?.iter().find(|(head, _)| *head == origin.head)?;
         Some(columns.clone())
     }
 
-    pub(super) fn set(&self, origin: Origin, columns: Arc<[u64]>) {
+    pub(super) fn set(&self, origin: HeadAt, columns: Arc<[u64]>) {
         let mut positions = self.0.borrow_mut();
         if positions.len() <= origin.position {
             positions.resize_with(origin.position + 1, SmallVec::new);

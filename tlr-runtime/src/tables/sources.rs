@@ -14,7 +14,7 @@ pub(super) struct Sources<'a> {
     always_after: BitMatrix<Head>,
 }
 
-enum Next {
+enum Continuation {
     Found,
     /// What this item inherits does not matter.
     Skip,
@@ -50,9 +50,9 @@ impl<'a> Sources<'a> {
             return Ok(true);
         }
         let lacks = |own: &[u64], inherits: bool| match (bits::contains(own, column.index()), inherits) {
-            (true, _) => Next::Skip,
-            (false, true) => Next::Inherit,
-            (false, false) => Next::Found,
+            (true, _) => Continuation::Skip,
+            (false, true) => Continuation::Inherit,
+            (false, false) => Continuation::Found,
         };
         Ok(!self.search(core, item, lacks, budget)?)
     }
@@ -66,8 +66,8 @@ impl<'a> Sources<'a> {
         budget: &mut Budget,
     ) -> Result<bool, LimitExceeded> {
         let has_other = |own: &[u64], _| match own.iter().zip(columns).any(|(own, known)| own & !known != 0) {
-            true => Next::Found,
-            false => Next::Inherit,
+            true => Continuation::Found,
+            false => Continuation::Inherit,
         };
         self.search(core, item, has_other, budget)
     }
@@ -77,7 +77,7 @@ impl<'a> Sources<'a> {
         &self,
         core: CoreId,
         item: Item,
-        visit: impl Fn(&[u64], bool) -> Next,
+        visit: impl Fn(&[u64], bool) -> Continuation,
         budget: &mut Budget,
     ) -> Result<bool, LimitExceeded> {
         let automaton = self.automaton;
@@ -95,9 +95,9 @@ impl<'a> Sources<'a> {
                 inherited.clear();
             }
             match visit(&own, !inherited.is_empty()) {
-                Next::Found => return Ok(true),
-                Next::Skip => continue,
-                Next::Inherit => {}
+                Continuation::Found => return Ok(true),
+                Continuation::Skip => continue,
+                Continuation::Inherit => {}
             }
             for place in inherited.into_iter().filter(|&place| seen.insert((core, place))) {
                 let earlier = automaton.kernel(core)[place].previous();

@@ -1,6 +1,8 @@
 //! The parse table in any form. All act as the canonical LR(1) table does.
 
-use super::{Action, Automaton, Dense, Entry, Head, Label, Merged, OnDemand, State, States, SymbolNumber, Vouched};
+use super::{
+    Action, Automaton, Dense, Head, Label, Merged, MergedEntry, OnDemand, State, States, SymbolNumber, Vouched,
+};
 use crate::limits::{LimitExceeded, Limits};
 use crate::util::{Cell, Idx};
 use alloc::sync::Arc;
@@ -150,8 +152,8 @@ impl Table {
         match self {
             Self::Dense(dense) => Some(dense.peek(state, symbol)),
             Self::Merged(cells) => match cells.open().entry(state, symbol) {
-                Entry::Plain(action) => Some(action),
-                Entry::Contested(_) => None,
+                MergedEntry::Plain(action) => Some(action),
+                MergedEntry::Contested(_) => None,
             },
             Self::OnDemand(table) => table.action_anywhere(state, symbol),
         }

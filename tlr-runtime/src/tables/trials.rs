@@ -13,7 +13,7 @@ const MOST_USES_INLINED: usize = 4;
 /// A rule whose removal cuts off more rules than this is a part of the grammar's frame, and no culprit.
 const MOST_RULES_CUT_OFF: usize = 3;
 
-pub(crate) enum Change<'c> {
+pub(crate) enum Trial<'c> {
     Remove(&'c [RuleId]),
     /// Each terminal that has no associativity becomes `left`, on this level if it has none.
     Rank(&'c [Column], u32),
@@ -66,32 +66,32 @@ impl Trials<'_> {
     }
 
     /// The new skeleton, and the old rule that each of its rules comes from.
-    fn changed(&self, change: &Change) -> Option<(Skeleton, IndexVec<RuleId, RuleId>)> {
+    fn changed(&self, change: &Trial) -> Option<(Skeleton, IndexVec<RuleId, RuleId>)> {
         let old = self.skeleton;
         let mut new = Skeleton { rules: IndexVec::default(), after: IndexVec::default(), ..old.clone() };
-        if let Change::Rank(columns, level) = change {
+        if let Trial::Rank(columns, level) = change {
             for &column in columns.iter().filter(|&&it| old.columns[it].is_none_or(|it| it.associativity().is_none())) {
                 new.columns[column] = Some(Precedence::left(old.columns[column].map_or(*level, Precedence::level)));
             }
         }
         let mut origins = IndexVec::default();
         let mut is_removed = IndexVec::<RuleId, _>::filled(false, old.rules.len());
-        if let Change::Remove(rules) | Change::Inline(rules) = change {
+        if let Trial::Remove(rules) | Trial::Inline(rules) = change {
             rules.iter().for_each(|&rule| is_removed[rule] = true);
         }
         for (id, rule) in old.rules.pairs().filter(|&(id, _)| !is_removed[id]) {
             let weight = match change {
-                Change::Rank(columns, _) => {
+                Trial::Rank(columns, _) => {
                     let last = last_column(self.automaton, id).filter(|last| columns.contains(last));
                     Weight {
                         level: rule.weight.level.or(last.and_then(|last| Some(new.columns[last]?.level()))),
                         ..rule.weight
                     }
                 }
-                Change::Yield(yielding) => Weight { yields: rule.weight.yields || *yielding == id, ..rule.weight },
+                Trial::Yield(yielding) => Weight { yields: rule.weight.yields || *yielding == id, ..rule.weight },
                 _ => rule.weight,
             };
-            let bodies = if let Change::Inline(rules) = change {
+            let bodies = if let Trial::Inline(rules) = change {
                 self.written_out(old.body(id), rules)?
             } else {
                 vec![old.body(id).into()]
@@ -105,7 +105,7 @@ impl Trials<'_> {
     }
 
     /// The conflicts after a change. `None` if it cannot be made, or makes the parser loop.
-    pub fn after(&mut self, change: &Change) -> Result<Option<Vec<Remaining>>, LimitExceeded> {
+    pub fn after(&mut self, change: &Trial) -> Result<Option<Vec<Remaining>>, LimitExceeded> {
         let Some((skeleton, origins)) = self.changed(change) else { return Ok(None) };
         self.budget.spend(16 * self.skeleton.after.len())?;
         let automaton = Arc::new(Automaton::new(skeleton, &mut self.budget)?);
@@ -120,16 +120,16 @@ impl Trials<'_> {
     }
 
     /// Whether a change of precedence leaves a rule that can never be finished, and could be before.
-    pub fn spoils_a_rule(&mut self, change: &Change) -> Result<bool, LimitExceeded> {
+    pub fn spoils_a_rule(&mut self, change: &Trial) -> Result<bool, LimitExceeded> {
         let after = self.unfinishable_after(change)?;
         if after.is_empty() {
             return Ok(false);
         }
-        let before = self.unfinishable_after(&Change::Remove(&[]))?;
+        let before = self.unfinishable_after(&Trial::Remove(&[]))?;
         Ok(after.iter().any(|rule| !before.contains(rule)))
     }
 
-    fn unfinishable_after(&mut self, change: &Change) -> Result<Vec<RuleId>, LimitExceeded> {
+    fn unfinishable_after(&mut self, change: &Trial) -> Result<Vec<RuleId>, LimitExceeded> {
         let Some((skeleton, origins)) = self.changed(change) else { return Ok(Vec::new()) };
         let automaton = Arc::new(Automaton::new(skeleton, &mut self.budget)?);
         let rules = unfinishable_rules(&automaton, &mut self.budget)?;
@@ -180,7 +180,7 @@ impl Trials<'_> {
         let mut found = Vec::new();
         let mut pending = vec![suspects];
         let mut look = |range: &[RuleId]| -> Result<bool, LimitExceeded> {
-            if self.after(&Change::Remove(range))?.is_none_or(|remaining| remaining.iter().any(counts)) {
+            if self.after(&Trial::Remove(range))?.is_none_or(|remaining| remaining.iter().any(counts)) {
                 return Ok(false);
             }
             if let &[rule] = range {

@@ -14,7 +14,7 @@ use smallvec::{SmallVec, smallvec};
 /// The kernel item that must still supply the terminal, or `None` once it is supplied.
 type Owed = Option<u32>;
 
-struct Visit {
+struct Waypoint {
     core: CoreId,
     owed: [Owed; 2],
     distance: usize,
@@ -48,14 +48,14 @@ pub(super) fn shortest_stack(
 
     let mut visits = Vec::new();
     let mut seen = Set::new();
-    let mut enter = |visits: &mut Vec<Visit>, core, items: [Option<Item>; 2], distance, next| {
+    let mut enter = |visits: &mut Vec<Waypoint>, core, items: [Option<Item>; 2], distance, next| {
         let firsts = suppliers(core, items[0]);
         let seconds = suppliers(core, items[1]);
         for &first in &firsts {
             for &second in &seconds {
                 let owed = [first, second];
                 if seen.insert((core, owed)) {
-                    visits.push(Visit { core, owed, distance, next });
+                    visits.push(Waypoint { core, owed, distance, next });
                 }
             }
         }
@@ -65,7 +65,7 @@ pub(super) fn shortest_stack(
 
     let mut best: Option<(usize, usize)> = None;
     let mut index = 0;
-    while let Some(&Visit { core, owed, distance, .. }) = visits.get(index) {
+    while let Some(&Waypoint { core, owed, distance, .. }) = visits.get(index) {
         if best.is_some_and(|(length, _)| distance >= length) {
             break;
         }

@@ -83,7 +83,7 @@ struct Goto {
 
 /// What a place is.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Places {
+enum StackPlaces {
     /// A node of the stack's graph, whose paths include the stack.
     Nodes,
     Positions,
@@ -132,10 +132,10 @@ pub(super) struct ConservationFunction<'f> {
     /// The rules that are scored, under each of their prefixes, unless all are.
     scored: Option<Map<Prefix, SmallVec<[RuleId; 2]>>>,
     /// With `None`, only the stack is conserved.
-    lookahead: Option<Lookahead>,
+    lookahead: Option<HeldLookahead>,
 }
 
-struct Lookahead {
+struct HeldLookahead {
     terminal: TerminalId,
     label: Label,
     /// The heads that can begin with it.
@@ -180,30 +180,30 @@ impl<'f> ConservationFunction<'f> {
     pub fn holding(&mut self, held: Option<TerminalId>) -> &Self {
         self.lookahead = held.and_then(|terminal| {
             let label = old_label(self.staged, terminal.into())?;
-            Some(Lookahead { terminal, label, suppliers: self.trie.beginning_with(label.column()) })
+            Some(HeldLookahead { terminal, label, suppliers: self.trie.beginning_with(label.column()) })
         });
         self
     }
 
     /// At least the exact scores, in time that does not grow with the stack's depth.
     pub fn upper_bound(&self) -> Scores {
-        self.walk(Places::Nodes, 0).scores
+        self.walk(StackPlaces::Nodes, 0).scores
     }
 
     pub fn exact(&self) -> Scores {
-        self.walk(Places::Positions, 0).scores
+        self.walk(StackPlaces::Positions, 0).scores
     }
 
     /// The exact scores, without walking the part of the stack that `known` covers.
     pub fn remembering(&self, known: &mut Enclosures) -> Scores {
-        let Walk { mut scores, deferred, .. } = self.walk(Places::Positions, self.stack.depth() - 2);
+        let Walk { mut scores, deferred, .. } = self.walk(StackPlaces::Positions, self.stack.depth() - 2);
         let mut wanted = deferred.clone();
         while let Some(&goto) = wanted.last() {
             if known.get(goto).is_some() {
                 wanted.pop();
                 continue;
             }
-            let mut walk = Walk::new(self, Places::Positions, goto.under, Set::new());
+            let mut walk = Walk::new(self, StackPlaces::Positions, goto.under, Set::new());
             walk.run(Task::Encloses(goto));
             let unknown: Vec<_> = walk.deferred.iter().filter(|&&lower| known.get(lower).is_none()).gather();
             if unknown.is_empty() {
@@ -221,15 +221,15 @@ impl<'f> ConservationFunction<'f> {
         scores
     }
 
-    fn walk(&self, places: Places, floor: usize) -> Walk<'_> {
+    fn walk(&self, places: StackPlaces, floor: usize) -> Walk<'_> {
         let top = self.top_goto(places);
         if self.lookahead.is_none() {
             let mut walk = Walk::new(self, places, floor, Set::new());
             walk.run(Task::Encloses(top));
             return walk;
         }
-        let mut leading = self.leading_to_lookahead(Places::Nodes, &|_| true);
-        if places == Places::Positions {
+        let mut leading = self.leading_to_lookahead(StackPlaces::Nodes, &|_| true);
+        if places == StackPlaces::Positions {
             let may_lead =
                 |goto: Goto| leading.contains(&Goto { under: self.node(places, goto.under).index(), ..goto });
             leading = self.leading_to_lookahead(places, &may_lead);
@@ -240,7 +240,7 @@ impl<'f> ConservationFunction<'f> {
     }
 
     /// The gotos that the top rises to, and from which the lookahead can be reached.
-    fn leading_to_lookahead(&self, places: Places, may_lead: &dyn Fn(Goto) -> bool) -> Set<Goto> {
+    fn leading_to_lookahead(&self, places: StackPlaces, may_lead: &dyn Fn(Goto) -> bool) -> Set<Goto> {
         let mut risen_from = Map::<Goto, Vec<Goto>>::new();
         risen_from.insert(self.top_goto(places), Vec::new());
         let mut pending = vec![self.top_goto(places)];
@@ -273,7 +273,7 @@ impl<'f> ConservationFunction<'f> {
     /// Where the prefix leads by each symbol that can begin with the lookahead.
     fn supplied(&self, prefix: Prefix) -> impl Iterator<Item = Prefix> {
         let node = &self.trie[prefix];
-        self.lookahead.iter().flat_map(move |Lookahead { label, suppliers, .. }| {
+        self.lookahead.iter().flat_map(move |HeldLookahead { label, suppliers, .. }| {
             let calls = node.calls().filter(|(head, _)| bits::contains(suppliers, head.index()));
             calls.map(|(_, child)| child).chain(node.child(*label))
         })
@@ -291,18 +291,18 @@ impl<'f> ConservationFunction<'f> {
         }
     }
 
-    fn top_goto(&self, places: Places) -> Goto {
+    fn top_goto(&self, places: StackPlaces) -> Goto {
         let position = self.stack.depth() - 2;
-        let under = if places == Places::Nodes { self.stack.graph.path[position].index() } else { position };
+        let under = if places == StackPlaces::Nodes { self.stack.graph.path[position].index() } else { position };
         Goto { under, symbol: self.top }
     }
 
-    fn node(&self, places: Places, place: usize) -> NodeId {
-        if places == Places::Nodes { NodeId::new(place) } else { self.stack.graph.path[place] }
+    fn node(&self, places: StackPlaces, place: usize) -> NodeId {
+        if places == StackPlaces::Nodes { NodeId::new(place) } else { self.stack.graph.path[place] }
     }
 
     /// The items whose dot has just passed the goto's symbol.
-    fn items(&self, places: Places, goto: Goto) -> SmallVec<[Prefix; 4]> {
+    fn items(&self, places: StackPlaces, goto: Goto) -> SmallVec<[Prefix; 4]> {
         let kernels = &mut *self.kernels.borrow_mut();
         let from = self.cores[self.node(places, goto.under)];
         let core = from.and_then(|from| kernels.goto(self.trie, from, goto.symbol));
@@ -310,12 +310,12 @@ impl<'f> ConservationFunction<'f> {
     }
 
     /// Where the head of one of the goto's items would stand.
-    fn parents(&self, places: Places, goto: Goto, item: Prefix) -> Vec<Goto> {
+    fn parents(&self, places: StackPlaces, goto: Goto, item: Prefix) -> Vec<Goto> {
         let symbol = self.trie[item].head.into();
         let steps = self.trie[item].len as usize - 1;
         match places {
-            Places::Positions => vec![Goto { under: goto.under - steps, symbol }],
-            Places::Nodes => {
+            StackPlaces::Positions => vec![Goto { under: goto.under - steps, symbol }],
+            StackPlaces::Nodes => {
                 let (nodes, _) = self.below.nodes_below(NodeId::new(goto.under), steps);
                 nodes.into_iter().map(|node| Goto { under: node.index(), symbol }).gather()
             }
@@ -337,7 +337,7 @@ enum Task {
 
 struct Walk<'w> {
     function: &'w ConservationFunction<'w>,
-    places: Places,
+    places: StackPlaces,
     /// What encloses a symbol below this place is deferred, and not scored.
     floor: usize,
     deferred: Vec<Goto>,
@@ -348,7 +348,7 @@ struct Walk<'w> {
 }
 
 impl<'w> Walk<'w> {
-    fn new(function: &'w ConservationFunction<'w>, places: Places, floor: usize, leading: Set<Goto>) -> Self {
+    fn new(function: &'w ConservationFunction<'w>, places: StackPlaces, floor: usize, leading: Set<Goto>) -> Self {
         Self {
             function,
             places,
@@ -384,7 +384,7 @@ impl<'w> Walk<'w> {
     /// The goto's items, without the augmented one, each with the position where it begins.
     fn items(&self, goto: Goto) -> impl Iterator<Item = (Prefix, Option<usize>)> + use<'w> {
         let trie = self.function.trie;
-        let has_positions = self.places == Places::Positions;
+        let has_positions = self.places == StackPlaces::Positions;
         let written = self.function.items(self.places, goto).into_iter().filter(|&item| !trie.is_goal(trie[item].head));
         written.map(move |item| (item, has_positions.then(|| goto.under + 2 - trie[item].len as usize)))
     }

@@ -206,7 +206,7 @@ impl Writer<'_> {
                         passed.push(pattern);
                     }
                 }
-                Agreed::Reduce(rule) if self.grammar.call_of(rule) != Call::NotQuick => {
+                Agreed::Reduce(rule) if self.grammar.call_of(rule) != Call::Leaves => {
                     let reducing = reductions.entry(rule).or_default();
                     reducing.terminals.push(pattern);
                     reducing.may_be_refused |= may_be_refused;

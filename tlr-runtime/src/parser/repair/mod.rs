@@ -2,7 +2,7 @@
 
 mod search;
 
-use super::general::{Outcome, Run};
+use super::general::{GeneralLoop, Outcome};
 use super::source::Feed;
 use super::{Event, Threading};
 use crate::error::{Expected, Mend, Repair, SyntaxError, excerpt};
@@ -17,7 +17,7 @@ use crate::tables::{Action, State, Vouched};
 use crate::util::{Gather, PutAll, Set, sort_by_cached_key};
 use alloc::string::{String, ToString};
 use alloc::{format, vec::Vec};
-use search::{Search, Step};
+use search::{RepairSearch, RepairStep};
 
 const MOST_REPORTED: usize = 3;
 /// An input of nothing but errors must not cost the whole limit at each. A parse may spend so many times
@@ -27,9 +27,9 @@ const STEPS_PER_BYTE: usize = 100;
 /// Before the end of input, skipping drops at most so many symbols of the stack.
 const DEEPEST_SKIP: usize = 16;
 
-pub(super) struct Plan(Vec<Step>);
+pub(super) struct RepairPlan(Vec<RepairStep>);
 
-impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> Run<'_, 'a, L, S, M> {
+impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> GeneralLoop<'_, 'a, L, S, M> {
     /// One terminal of each kind that has one whose value can be made. Closers come first, and words last.
     fn insertable(&self, closers: &[Expected]) -> Vec<TerminalId> {
         let grammar = self.transformer.engine.grammar();
@@ -55,7 +55,7 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> Run<'_, 'a, L, 
     fn searching<T>(
         &mut self,
         closers: &[Expected],
-        search: impl FnOnce(&mut Search, &Stack) -> Result<T, LimitExceeded>,
+        search: impl FnOnce(&mut RepairSearch, &Stack) -> Result<T, LimitExceeded>,
     ) -> Outcome<'a, L, T> {
         let limit = self.options.limits.get(Limit::RepairSteps);
         let earned = (FULL_SEARCHES * limit).saturating_add(self.position.read_to.saturating_mul(STEPS_PER_BYTE));
@@ -66,7 +66,7 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> Run<'_, 'a, L, 
         let found = transformer.engine.probing(|prober, grammar| {
             let scanner = grammar.scanner();
             let peek = &mut |at, accepts: &dyn Fn(TerminalId) -> bool| source.look_at(at, &scanner, accepts);
-            let found = search(&mut Search { prober, peek, insertable, is_doubled, last_step }, stack);
+            let found = search(&mut RepairSearch { prober, peek, insertable, is_doubled, last_step }, stack);
             position.repair_steps += prober.steps;
             found
         });
@@ -74,7 +74,7 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> Run<'_, 'a, L, 
     }
 
     /// Searches, and tells `error` what was found.
-    pub fn plan_repair(&mut self, error: Option<&mut SyntaxError>) -> Outcome<'a, L, Option<Plan>> {
+    pub fn plan_repair(&mut self, error: Option<&mut SyntaxError>) -> Outcome<'a, L, Option<RepairPlan>> {
         self.transformer.engine.reform_if_due(self.stack);
         let here = self.source.current();
         let closers = error.as_ref().map(|it| it.help.closers.clone()).unwrap_or_default();
@@ -88,10 +88,10 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> Run<'_, 'a, L, 
             let repairs = all.iter().map(|steps| self.describe(steps)).filter(|repair| said.insert(repair.to_string()));
             error.help.repairs = repairs.take(MOST_REPORTED).gather::<Vec<_>>();
         }
-        Ok(all.into_iter().next().map(Plan))
+        Ok(all.into_iter().next().map(RepairPlan))
     }
 
-    fn describe(&self, steps: &[Step]) -> Repair {
+    fn describe(&self, steps: &[RepairStep]) -> Repair {
         const MOST_SAID: usize = 8;
         let grammar = self.transformer.engine.grammar();
         let store = grammar.store();
@@ -106,11 +106,11 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> Run<'_, 'a, L, 
         let mut after = String::new();
         for step in steps {
             match *step {
-                Step::Insert(terminal) => {
+                RepairStep::Insert(terminal) => {
                     mends.push(Mend::Insert(Expected::terminal(store, terminal), at));
                     words.push(format!("insert {}{}", name(terminal), core::mem::take(&mut after)));
                 }
-                Step::Delete(look) => {
+                RepairStep::Delete(look) => {
                     let text = self.source.text(look.span()).filter(|text| !text.is_empty());
                     mends.push(Mend::Delete(look.span()));
                     words.push(format!(
@@ -119,7 +119,7 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> Run<'_, 'a, L, 
                     ));
                     after.clear();
                 }
-                Step::Keep(look) => {
+                RepairStep::Keep(look) => {
                     let text = self.source.text(look.span()).filter(|text| !text.is_empty());
                     after = format!(
                         " after {}",
@@ -137,17 +137,17 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> Run<'_, 'a, L, 
     }
 
     /// Says whether the parser got past the error. A machine may change what the plan relied on.
-    pub fn carry_out(&mut self, Plan(steps): &Plan) -> Outcome<'a, L, bool> {
-        debug_assert!(steps.iter().any(|step| !matches!(step, Step::Keep(_))), "a repair mends something");
+    pub fn carry_out(&mut self, RepairPlan(steps): &RepairPlan) -> Outcome<'a, L, bool> {
+        debug_assert!(steps.iter().any(|step| !matches!(step, RepairStep::Keep(_))), "a repair mends something");
         let mut has_moved = false;
-        let last_mend = steps.iter().rposition(|step| !matches!(step, Step::Keep(_))).unwrap_or_default();
+        let last_mend = steps.iter().rposition(|step| !matches!(step, RepairStep::Keep(_))).unwrap_or_default();
         for step in &steps[..=last_mend] {
             let is_done = match *step {
-                Step::Insert(terminal) => self.insert(terminal)?,
-                Step::Delete(_) => self.delete()?,
-                Step::Keep(_) => self.keep()?,
+                RepairStep::Insert(terminal) => self.insert(terminal)?,
+                RepairStep::Delete(_) => self.delete()?,
+                RepairStep::Keep(_) => self.keep()?,
             };
-            has_moved |= is_done && !matches!(step, Step::Insert(_));
+            has_moved |= is_done && !matches!(step, RepairStep::Insert(_));
             if !is_done {
                 break;
             }

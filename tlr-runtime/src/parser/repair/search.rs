@@ -22,7 +22,7 @@ const PRICE_OF_A_NODE: usize = 8;
 const STATES_FOR_A_STEP: usize = 4;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Step {
+pub(super) enum RepairStep {
     Insert(TerminalId),
     Delete(Lookahead),
     /// The source's token is taken as it is.
@@ -30,25 +30,25 @@ pub(super) enum Step {
 }
 
 #[derive(Clone)]
-struct Node<'s> {
+struct Candidate<'s> {
     probe: Probe<'s>,
     /// `None` once nothing more can be seen, or the input is accepted.
     at: Option<Ahead>,
     shifts: u8,
-    came: Option<(usize, Step)>,
+    came: Option<(usize, RepairStep)>,
 }
 
-impl Node<'_> {
+impl Candidate<'_> {
     fn price(&self) -> usize {
         PRICE_OF_A_NODE + (self.probe.depth() - self.probe.kept) / STATES_FOR_A_STEP
     }
 }
 
 /// How far a parse gets. `None` is greater than any place.
-type Reach = Reverse<Option<Reverse<Ahead>>>;
-const ALL_THE_WAY: Reach = Reverse(None);
+type Distance = Reverse<Option<Reverse<Ahead>>>;
+const ALL_THE_WAY: Distance = Reverse(None);
 
-pub(super) struct Search<'r, 'p> {
+pub(super) struct RepairSearch<'r, 'p> {
     pub prober: &'r mut Prober<'p>,
     pub peek: &'r mut dyn FnMut(Ahead, Accepts) -> Option<Peeked>,
     /// The likeliest first.
@@ -59,16 +59,16 @@ pub(super) struct Search<'r, 'p> {
     pub last_step: usize,
 }
 
-type Found<T> = Result<T, LimitExceeded>;
+type Searched<T> = Result<T, LimitExceeded>;
 
-fn steps_to(nodes: &[Node], last: usize) -> Vec<Step> {
+fn steps_to(nodes: &[Candidate], last: usize) -> Vec<RepairStep> {
     let mut steps: Vec<_> =
         core::iter::successors(nodes[last].came, |&(before, _)| nodes[before].came).map(|it| it.1).gather();
     steps.reverse();
     steps
 }
 
-impl Search<'_, '_> {
+impl RepairSearch<'_, '_> {
     fn is_spent(&self) -> bool {
         self.prober.steps >= self.last_step
     }
@@ -79,7 +79,7 @@ impl Search<'_, '_> {
     }
 
     /// The stack after the source's token, and that token. Where no more can be seen, it has no next.
-    fn keep<'s>(&mut self, probe: &Probe<'s>, at: Option<Ahead>) -> Found<Option<(Probe<'s>, Peeked)>> {
+    fn keep<'s>(&mut self, probe: &Probe<'s>, at: Option<Ahead>) -> Searched<Option<(Probe<'s>, Peeked)>> {
         let unseen = Peeked { look: Lookahead::empty(TerminalId::NONE, 0), next: None };
         let Some(peeked) = self.look(probe, at) else { return Ok(Some((probe.clone(), unseen))) };
         Ok(match self.prober.take(probe, peeked.look.terminal)? {
@@ -90,7 +90,7 @@ impl Search<'_, '_> {
     }
 
     /// Whether the parse goes on from here as it is.
-    pub fn goes_on(&mut self, mut probe: Probe, at: Ahead) -> Found<bool> {
+    pub fn goes_on(&mut self, mut probe: Probe, at: Ahead) -> Searched<bool> {
         let mut at = Some(at);
         for _ in 0..SHIFTS_TO_SUCCEED {
             let Some((after, peeked)) = self.keep(&probe, at)? else { return Ok(false) };
@@ -101,32 +101,46 @@ impl Search<'_, '_> {
     }
 
     /// What one insertion or deletion makes of a node.
-    fn mend<'s>(&mut self, node: &Node<'s>, index: usize) -> Found<Vec<Node<'s>>> {
+    fn mend<'s>(&mut self, node: &Candidate<'s>, index: usize) -> Searched<Vec<Candidate<'s>>> {
         let mut mended = Vec::new();
         // Deleting and then inserting is the same as the other way round.
-        for &terminal in self.insertable.iter().filter(|_| !matches!(node.came, Some((_, Step::Delete(_))))) {
+        for &terminal in self.insertable.iter().filter(|_| !matches!(node.came, Some((_, RepairStep::Delete(_))))) {
             if let Taken::Shifted(probe) = self.prober.take(&node.probe, terminal)? {
-                mended.push(Node { probe, at: node.at, shifts: 0, came: Some((index, Step::Insert(terminal))) });
+                mended.push(Candidate {
+                    probe,
+                    at: node.at,
+                    shifts: 0,
+                    came: Some((index, RepairStep::Insert(terminal))),
+                });
             }
         }
         if let Some(Peeked { look, next }) =
             self.look(&node.probe, node.at).filter(|it| it.look.terminal != TerminalId::END)
         {
-            let deleted =
-                Node { probe: node.probe.clone(), at: next, shifts: 0, came: Some((index, Step::Delete(look))) };
+            let deleted = Candidate {
+                probe: node.probe.clone(),
+                at: next,
+                shifts: 0,
+                came: Some((index, RepairStep::Delete(look))),
+            };
             mended.insert(if self.is_doubled { 0 } else { mended.len() }, deleted);
         }
         Ok(mended)
     }
 
     /// The best repairs, which get equally far. There are none if the steps run out.
-    pub fn repairs(&mut self, from: Probe, at: Ahead) -> Found<Vec<Vec<Step>>> {
-        let mut nodes = vec![Node { probe: from, at: Some(at), shifts: 0, came: None }];
+    pub fn repairs(&mut self, from: Probe, at: Ahead) -> Searched<Vec<Vec<RepairStep>>> {
+        let mut nodes = vec![Candidate { probe: from, at: Some(at), shifts: 0, came: None }];
         let mut seen = Set::new();
         let mut level = 0..1;
         let mut successes = Vec::new();
-        let mut is_new = |node: &Node| {
-            seen.insert((node.probe.contents(), node.at, node.shifts, matches!(node.came, Some((_, Step::Delete(_))))))
+        let mut is_new = |node: &Candidate| {
+            seen.insert((
+                node.probe.contents(),
+                node.at,
+                node.shifts,
+                matches!(node.came, Some((_, RepairStep::Delete(_)))),
+            ))
         };
         while successes.is_empty() && !level.is_empty() && !self.is_spent() {
             let first = nodes.len();
@@ -142,7 +156,7 @@ impl Search<'_, '_> {
                         successes.put_all(succeeds.then_some(last));
                         nodes.push(node);
                         let Some((probe, Peeked { look, next: at })) = kept else { break };
-                        node = Node { probe, at, shifts, came: Some((last, Step::Keep(look))) };
+                        node = Candidate { probe, at, shifts, came: Some((last, RepairStep::Keep(look))) };
                     }
                 }
             }
@@ -160,7 +174,7 @@ impl Search<'_, '_> {
     }
 
     /// Most repairs soon lead to the same stack, and `known` has how far each stack at each place got.
-    fn reach(&mut self, node: &Node, known: &mut Map<(Contents, Ahead), Reach>) -> Found<Reach> {
+    fn reach(&mut self, node: &Candidate, known: &mut Map<(Contents, Ahead), Distance>) -> Searched<Distance> {
         let mut probe = node.probe.clone();
         let mut at = node.at;
         let mut passed = Vec::new();
@@ -180,7 +194,7 @@ impl Search<'_, '_> {
     }
 
     /// Insertions that end the input, however many that takes: again and again, the fewest that close something.
-    pub fn completion(&mut self, mut probe: Probe) -> Found<Option<Vec<Step>>> {
+    pub fn completion(&mut self, mut probe: Probe) -> Searched<Option<Vec<RepairStep>>> {
         let mut steps = Vec::new();
         while !matches!(self.prober.take(&probe, TerminalId::END)?, Taken::Accepted) {
             let Some((closed, more)) = self.close(probe)? else { return Ok(None) };
@@ -191,7 +205,7 @@ impl Search<'_, '_> {
     }
 
     /// How deep the stack is once what is complete on it has been reduced.
-    fn open_depth(&mut self, mut probe: Probe) -> Found<usize> {
+    fn open_depth(&mut self, mut probe: Probe) -> Searched<usize> {
         const MOST_REDUCTIONS: usize = 32;
         let mut least = probe.depth();
         for _ in 0..MOST_REDUCTIONS {
@@ -204,10 +218,10 @@ impl Search<'_, '_> {
         Ok(least)
     }
 
-    fn close<'s>(&mut self, from: Probe<'s>) -> Found<Option<(Probe<'s>, Vec<Step>)>> {
+    fn close<'s>(&mut self, from: Probe<'s>) -> Searched<Option<(Probe<'s>, Vec<RepairStep>)>> {
         let depth = self.open_depth(from.clone())?;
         let mut seen = Set::new();
-        let mut nodes = vec![Node { probe: from, at: None, shifts: 0, came: None }];
+        let mut nodes = vec![Candidate { probe: from, at: None, shifts: 0, came: None }];
         let mut index = 0;
         while index < nodes.len() && !self.is_spent() {
             for node in self.mend(&nodes[index], index)?.into_iter().filter(|node| seen.insert(node.probe.contents())) {

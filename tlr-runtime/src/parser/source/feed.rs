@@ -30,9 +30,9 @@ pub(crate) trait Feed<'a, L: Language<'a>>: Cursor {
     ) -> Result<(), L::Error>;
 
     /// See [`Shifter::begin`].
-    fn glance_in_place(&mut self, changed: ChangedTokens) -> Lookahead;
+    fn guess_in_place(&mut self, changed: ChangedTokens) -> Lookahead;
 
-    /// See [`Shifter::shift_quickly`].
+    /// See [`Shifter::shift_and_guess`].
     fn shift_in_place(
         &mut self,
         look: Lookahead,
@@ -100,7 +100,7 @@ impl<'a, L: Language<'a>, S: Source<'a, L>> Feed<'a, L> for S {
         self.push_value(token, look, storage, context)
     }
 
-    fn glance_in_place(&mut self, changed: ChangedTokens) -> Lookahead {
+    fn guess_in_place(&mut self, changed: ChangedTokens) -> Lookahead {
         let (token, look) = self.begin(None, Some(changed));
         self.put_back(token);
         look
@@ -114,7 +114,7 @@ impl<'a, L: Language<'a>, S: Source<'a, L>> Feed<'a, L> for S {
         context: &mut L::Context,
     ) -> Result<Lookahead, Error<L::Error>> {
         let current = (self.take(), look);
-        let (token, look) = self.shift_quickly(current, Some(changed), storage, context)?;
+        let (token, look) = self.shift_and_guess(current, Some(changed), storage, context)?;
         self.put_back(token);
         Ok(look)
     }

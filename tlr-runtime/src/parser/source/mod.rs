@@ -54,7 +54,7 @@ pub(super) trait Source<'a, L: Language<'a>>: Cursor {
 
     /// What `token` is, if the parser can accept that; `changed` has the terminals that deltas
     /// added. Where finding out is not quick, it is [`TerminalId::NONE`], on which no table acts.
-    fn glance(&self, token: &Self::Token, changed: Option<&Scanner>) -> Lookahead;
+    fn guess(&self, token: &Self::Token, changed: Option<&Scanner>) -> Lookahead;
 
     /// Takes it out of the token.
     fn input(&self, token: &mut Self::Token, look: Lookahead) -> Option<Self::Input>;
@@ -208,7 +208,7 @@ impl<'a, L: Language<'a>> Source<'a, L> for NoSource {
         Ok(())
     }
 
-    fn glance(&self, (): &(), _: Option<&Scanner>) -> Lookahead {
+    fn guess(&self, (): &(), _: Option<&Scanner>) -> Lookahead {
         end(self.location.span().end, self.is_last)
     }
 

@@ -21,11 +21,11 @@ pub(in crate::parser) trait Shifter<'a, L: Language<'a>>: Cursor {
     /// See [`Source::Token`].
     type Held;
 
-    /// Takes the current token out. It is glanced at, unless its lookahead is known.
+    /// Takes the current token out. Its lookahead is guessed, unless it is known.
     fn begin(&mut self, look: Option<Lookahead>, changed: Option<ChangedTokens>) -> (Self::Held, Lookahead);
 
-    /// Pushes the token's value, and glances at the next.
-    fn shift_quickly(
+    /// Pushes the token's value, and guesses the next lookahead.
+    fn shift_and_guess(
         &mut self,
         current: (Self::Held, Lookahead),
         changed: Option<ChangedTokens>,
@@ -44,12 +44,12 @@ impl<'a, L: Language<'a>, S: Source<'a, L>> Shifter<'a, L> for S {
     #[inline(always)]
     fn begin(&mut self, look: Option<Lookahead>, changed: Option<ChangedTokens>) -> (S::Token, Lookahead) {
         let token = self.take();
-        let look = look.unwrap_or_else(|| self.glance(&token, changed.map(|changed| changed.scanner)));
+        let look = look.unwrap_or_else(|| self.guess(&token, changed.map(|changed| changed.scanner)));
         (token, look)
     }
 
     #[inline(always)]
-    fn shift_quickly(
+    fn shift_and_guess(
         &mut self,
         (token, look): (S::Token, Lookahead),
         changed: Option<ChangedTokens>,
@@ -69,7 +69,7 @@ impl<'a, L: Language<'a>, S: Source<'a, L>> Shifter<'a, L> for S {
             }
         }
         let token = self.next(Some(look.end))?;
-        let look = self.glance(&token, changed.map(|changed| changed.scanner));
+        let look = self.guess(&token, changed.map(|changed| changed.scanner));
         Ok((token, look))
     }
 
@@ -90,11 +90,11 @@ impl<'a, L: Language<'a>> Shifter<'a, L> for dyn Feed<'a, L> + '_ {
 
     #[inline(always)]
     fn begin(&mut self, look: Option<Lookahead>, changed: Option<ChangedTokens>) -> ((), Lookahead) {
-        ((), look.unwrap_or_else(|| self.glance_in_place(changed.expect("the grammar has changed"))))
+        ((), look.unwrap_or_else(|| self.guess_in_place(changed.expect("the grammar has changed"))))
     }
 
     #[inline(always)]
-    fn shift_quickly(
+    fn shift_and_guess(
         &mut self,
         ((), look): ((), Lookahead),
         changed: Option<ChangedTokens>,

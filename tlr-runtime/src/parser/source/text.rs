@@ -207,7 +207,7 @@ impl<'a, 'i, L: ReadsText<'a, 'i>> Source<'a, L> for TextSource<'i> {
     }
 
     #[inline(always)]
-    fn glance(&self, &from: &usize, changed: Option<&Scanner>) -> Lookahead {
+    fn guess(&self, &from: &usize, changed: Option<&Scanner>) -> Lookahead {
         let is_modal = match changed {
             Some(scanner) => !scanner.lexicon.modal().is_empty(),
             None => L::tables().is_some_and(|tables| !tables.terminals.modal.is_empty()),

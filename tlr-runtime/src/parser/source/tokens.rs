@@ -73,7 +73,7 @@ impl<T> Fetched<T> {
 }
 
 /// An item of the iterator. A failure has no token.
-type Item<T, E> = (Fetched<T>, Option<E>);
+type Waiting<T, E> = (Fetched<T>, Option<E>);
 
 pub(crate) struct TokenSource<'a, L: Language<'a>, T, I> {
     tokens: I,
@@ -85,7 +85,7 @@ pub(crate) struct TokenSource<'a, L: Language<'a>, T, I> {
     failure: Option<L::Error>,
     /// Where the last failure was. One that makes no headway on it may repeat for ever.
     failed_at: Option<Span>,
-    waiting: VecDeque<Item<T, L::Error>>,
+    waiting: VecDeque<Waiting<T, L::Error>>,
 }
 
 impl<'a, L: ReadsTokens<'a, T>, T, I> TokenSource<'a, L, T, I> {
@@ -189,7 +189,7 @@ impl<'a, L: ReadsTokens<'a, T>, T, I: Iterator<Item: IntoToken<T, L::Error>>> So
     }
 
     #[inline(always)]
-    fn glance(&self, token: &Fetched<T>, changed: Option<&Scanner>) -> Lookahead {
+    fn guess(&self, token: &Fetched<T>, changed: Option<&Scanner>) -> Lookahead {
         let Some(value) = &token.token else { return self.without_token(token.span) };
         let spelling = L::spelling(value);
         let literal = match (spelling.and_then(L::literal), spelling, changed) {

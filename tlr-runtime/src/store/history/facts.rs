@@ -54,7 +54,7 @@ pub(super) struct Kept {
 
 /// What a terminal matches, and which ties it wins.
 #[derive(Clone)]
-pub(super) struct Definition {
+pub(super) struct TerminalDefinition {
     pub pattern: Option<Arc<Pattern>>,
     pub dfa: Option<Arc<OwnedDfa>>,
     pub is_redefined: bool,
@@ -75,7 +75,7 @@ pub(super) enum Claim {
 pub(super) enum Value {
     Absent,
     Production(Arc<Kept>),
-    Terminal(Definition, Claim),
+    Terminal(TerminalDefinition, Claim),
     Level(Precedence),
     Nonterminal(Slot),
     Hook(AnyHook),
@@ -85,7 +85,7 @@ impl Value {
     pub fn of_terminal(terminal: &Terminal, claim: Claim) -> Self {
         let Terminal { pattern, dfa, is_redefined, born, .. } = terminal;
         let definition =
-            Definition { pattern: pattern.clone(), dfa: dfa.clone(), is_redefined: *is_redefined, born: *born };
+            TerminalDefinition { pattern: pattern.clone(), dfa: dfa.clone(), is_redefined: *is_redefined, born: *born };
         Self::Terminal(definition, claim)
     }
 

@@ -65,13 +65,13 @@ impl Change {
 }
 
 #[derive(Clone)]
-struct Mark {
+struct SinceCheckpoint {
     first_change: ChangeNumber,
     /// The earlier changes that have been undone or redone since, each as it was.
     switched: Map<ChangeNumber, (Ticket, bool)>,
 }
 
-impl Default for Mark {
+impl Default for SinceCheckpoint {
     fn default() -> Self {
         Self { first_change: FIRST, switched: Map::new() }
     }
@@ -101,8 +101,8 @@ pub(crate) struct History {
     last_change: ChangeNumber,
     /// The last change before the open transaction.
     last_settled: ChangeNumber,
-    baseline: Mark,
-    input: Mark,
+    baseline: SinceCheckpoint,
+    input: SinceCheckpoint,
     /// Facts that the store could not follow, as a rule with parameters cannot change while it is
     /// in use. Each later undoing tries them again.
     unsettled: Vec<FactId>,
@@ -321,7 +321,7 @@ impl History {
         mark.switched.clear();
     }
 
-    fn mark_of(&self, checkpoint: Checkpoint) -> Option<&Mark> {
+    fn mark_of(&self, checkpoint: Checkpoint) -> Option<&SinceCheckpoint> {
         match checkpoint {
             Checkpoint::Baseline => Some(&self.baseline),
             Checkpoint::Input => Some(&self.input),

@@ -52,7 +52,7 @@ impl History {
     /// Applies a section as a part of `module`.
     pub(super) fn load(&mut self, module: &Name, edits: &[Edit], exports: &mut Exports, editor: &mut Editor) -> Result {
         let store = &*editor.store;
-        let guard = Guard { history: self, store, module };
+        let guard = ModuleGuard { history: self, store, module };
         let exported = exports.names.get(module);
         if exports.checked.insert(module.clone())
             && let Some(exported) = exported
@@ -108,7 +108,7 @@ impl History {
 }
 
 /// Refuses the edits of one module that would change the meaning of what is not its own.
-struct Guard<'g> {
+struct ModuleGuard<'g> {
     history: &'g History,
     store: &'g Store,
     module: &'g Name,
@@ -123,7 +123,7 @@ enum Author<'a> {
     Other(&'a Name),
 }
 
-impl<'g> Guard<'g> {
+impl<'g> ModuleGuard<'g> {
     fn author_of(&self, change: ChangeNumber) -> Author<'g> {
         match self.history.changes.get(&change).and_then(|change| change.module.as_ref()) {
             None => Author::Grammar,

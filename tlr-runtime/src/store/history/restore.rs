@@ -4,7 +4,7 @@
 //! later change removed. Such a symbol *lingers*: it is in the grammar for as long as it is used.
 
 use super::History;
-use super::facts::{About, Definition, FactId, Kept, SettingId, Subject, Value};
+use super::facts::{About, FactId, Kept, SettingId, Subject, TerminalDefinition, Value};
 use crate::error::{GrammarError, MalformedKind, Reason};
 use crate::ids::{SymbolId, SymbolKind};
 use crate::notation::{Slot, Term};
@@ -159,7 +159,7 @@ impl Editor<'_> {
         self.idle_symbols.push(symbol);
     }
 
-    fn bring_terminal(&mut self, term: &Term, definition: &Definition) -> Result {
+    fn bring_terminal(&mut self, term: &Term, definition: &TerminalDefinition) -> Result {
         let id = match self.store.terminal(term) {
             Some(id) => id,
             None => self.revive_terminal(term)?,

@@ -194,6 +194,6 @@ impl Store {
     /// It is not if it is too large, or if another production has its body, which shows the grammar to be ambiguous.
     fn is_sound(&self, site: ProductionId, variant: &Recipe) -> bool {
         variant.iter().filter_map(|stage| stage.reduced()).count() <= MOST_INGREDIENTS
-            && self.twin(self.productions[site].head, variant).is_none_or(|twin| twin == site)
+            && self.find_laid_out(self.productions[site].head, variant).is_none_or(|other| other == site)
     }
 }

@@ -127,9 +127,9 @@ impl Store {
             false => alloc::vec![self.recipe(id)],
         };
         for recipe in recipes {
-            if let Some(twin) = self.twin(head, &recipe) {
-                let ways = [self.ingredients(twin).gather(), recipe.iter().filter_map(|it| it.reduced()).gather()];
-                return Err(Unlaid::Ambiguous { body: self.productions[twin].body.clone(), ways });
+            if let Some(other) = self.find_laid_out(head, &recipe) {
+                let ways = [self.ingredients(other).gather(), recipe.iter().filter_map(|it| it.reduced()).gather()];
+                return Err(Unlaid::Ambiguous { body: self.productions[other].body.clone(), ways });
             }
             budget.limits.check(Limit::Productions, self.productions.occupied()).map_err(GrammarError::from)?;
             self.lay_recipe(head, recipe, journal);

@@ -156,11 +156,11 @@ impl Store {
     }
 
     /// The laid-out production that has this head, and the body that the recipe gives.
-    fn twin(&self, head: NonterminalId, recipe: &[Stage]) -> Option<ProductionId> {
+    fn find_laid_out(&self, head: NonterminalId, recipe: &[Stage]) -> Option<ProductionId> {
         self.find_where(head, &recipe::body(recipe), |id| self.productions[id].is_laid_out)
     }
 
-    /// Lays out what the recipe gives, which must have no twin.
+    /// Lays out what the recipe gives, which must not be laid out yet.
     fn lay_recipe(&mut self, head: NonterminalId, recipe: Recipe, journal: &mut Journal) -> ProductionId {
         let outermost = recipe.last().and_then(|stage| stage.reduced());
         let is_as_written = |&id: &ProductionId| self.productions[id].head == head && self.recipe(id) == recipe;
@@ -197,7 +197,9 @@ impl Store {
     fn steps_to_rests(&self, owner: NonterminalId) -> Vec<ProductionId> {
         let mut steps = Vec::new();
         for holder in self.rests(owner) {
-            steps.put_all(self.rests(holder).skip(1).filter_map(|rest| self.twin(holder, &[Stage::Take(rest.into())])));
+            steps.put_all(
+                self.rests(holder).skip(1).filter_map(|rest| self.find_laid_out(holder, &[Stage::Take(rest.into())])),
+            );
         }
         steps
     }

@@ -35,7 +35,7 @@ pub(super) fn body(recipe: &[Stage]) -> Body {
 
 /// Where a production gets its level.
 #[derive(Clone, Copy)]
-enum Source {
+enum LevelSource {
     Terminal(TerminalId),
     Stated(Level),
 }
@@ -66,7 +66,7 @@ impl Store {
     /// That of the outermost production. If that has neither a level nor a terminal, it takes that
     /// of the last shorthand or inline production in it, as if that were written in its place.
     pub(super) fn level_of(&self, recipe: &[Stage]) -> Level {
-        let mut lent = alloc::vec::Vec::<Option<Source>>::new();
+        let mut lent = alloc::vec::Vec::<Option<LevelSource>>::new();
         let mut source = None;
         for &stage in recipe {
             let Stage::Reduce(id) = stage else {
@@ -81,15 +81,15 @@ impl Store {
                 inner = inner.or(lent.pop().flatten());
             }
             source = match production.attributes.level {
-                Level::OfLastTerminal => last_terminal(&production.body).map(Source::Terminal).or(inner),
-                stated => Some(Source::Stated(stated)),
+                Level::OfLastTerminal => last_terminal(&production.body).map(LevelSource::Terminal).or(inner),
+                stated => Some(LevelSource::Stated(stated)),
             };
             lent.push(source.filter(|_| production.attributes.inline || self.is_of_shorthand(id)));
         }
         match (source, last_terminal(&body(recipe))) {
-            (Some(Source::Stated(level)), _) => level,
-            (Some(Source::Terminal(terminal)), Some(last)) if terminal == last => Level::OfLastTerminal,
-            (Some(Source::Terminal(terminal)), _) => self.terminals[terminal]
+            (Some(LevelSource::Stated(level)), _) => level,
+            (Some(LevelSource::Terminal(terminal)), Some(last)) if terminal == last => Level::OfLastTerminal,
+            (Some(LevelSource::Terminal(terminal)), _) => self.terminals[terminal]
                 .precedence
                 .map_or(Level::None, |precedence| Level::Borrowed(precedence.level())),
             (None, Some(_)) => Level::None,

@@ -131,7 +131,7 @@ impl Store {
         let mut kept = Set::new();
         let mut outermost = Set::new();
         for (head, recipe) in &wanted {
-            kept.put_all(self.twin(*head, recipe).filter(|&id| self.recipe(id) == *recipe));
+            kept.put_all(self.find_laid_out(*head, recipe).filter(|&id| self.recipe(id) == *recipe));
             outermost.put_all(recipe.last().and_then(|stage| stage.reduced()));
         }
         let mut divided = Vec::new();
@@ -155,7 +155,7 @@ impl Store {
             }
         }
         for (head, recipe) in wanted {
-            if self.twin(head, &recipe).is_none() {
+            if self.find_laid_out(head, &recipe).is_none() {
                 self.lay_recipe(head, recipe, journal);
             }
         }

@@ -9,19 +9,19 @@ use smallvec::SmallVec;
 
 index!(
     /// A set of heads.
-    Closure
+    PredictedSet
 );
 
 /// Each is found when it is first asked for. They hold while the trie stays as it is.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Closures {
+pub(super) struct PredictedSets {
     words: Vec<u64>,
     stride: usize,
-    of_head: Map<Head, Closure>,
+    of_head: Map<Head, PredictedSet>,
     pending: Vec<Head>,
 }
 
-impl Closures {
+impl PredictedSets {
     pub fn new(trie: &Trie) -> Self {
         Self { stride: bits::words_for(trie.heads.len()), ..Self::default() }
     }
@@ -40,13 +40,13 @@ impl Closures {
         self.words.len() * 8
     }
 
-    fn add(&mut self) -> Closure {
-        let closure = Closure::new(self.words.len());
+    fn add(&mut self) -> PredictedSet {
+        let closure = PredictedSet::new(self.words.len());
         self.words.resize(self.words.len() + self.stride, 0);
         closure
     }
 
-    pub fn of(&mut self, trie: &Trie, head: Head) -> Closure {
+    pub fn of(&mut self, trie: &Trie, head: Head) -> PredictedSet {
         if let Some(&known) = self.of_head.get(&head) {
             return known;
         }
@@ -67,8 +67,8 @@ impl Closures {
     }
 
     /// All that some prefixes predict, if that is anything.
-    pub fn after(&mut self, trie: &Trie, prefixes: &[Prefix]) -> Option<Closure> {
-        let mut parts = SmallVec::<[Closure; 4]>::new();
+    pub fn after(&mut self, trie: &Trie, prefixes: &[Prefix]) -> Option<PredictedSet> {
+        let mut parts = SmallVec::<[PredictedSet; 4]>::new();
         for &prefix in prefixes {
             for (head, _) in trie[prefix].calls() {
                 if !parts.last().is_some_and(|&last| bits::contains(&self[last], head.index())) {
@@ -88,11 +88,11 @@ impl Closures {
     }
 }
 
-impl Index<Closure> for Closures {
+impl Index<PredictedSet> for PredictedSets {
     type Output = [u64];
 
     #[inline(always)]
-    fn index(&self, closure: Closure) -> &[u64] {
+    fn index(&self, closure: PredictedSet) -> &[u64] {
         &self.words[closure.index()..][..self.stride]
     }
 }

@@ -18,16 +18,16 @@ pub(super) enum Property {
     Nullable,
 }
 
-type Rank = u64;
+type FoundAt = u64;
 /// That of a head without the property.
-const UNRANKED: Rank = Rank::MAX;
+const UNRANKED: FoundAt = FoundAt::MAX;
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Derivations {
-    ranks: IndexVec<Head, Rank>,
-    next: Rank,
+    ranks: IndexVec<Head, FoundAt>,
+    next: FoundAt,
     /// The ranks that the open transaction has overwritten.
-    before: Vec<(Head, Rank)>,
+    before: Vec<(Head, FoundAt)>,
 }
 
 impl Derivations {
@@ -48,7 +48,7 @@ impl Derivations {
         firsts.filter(|&&(head, rank)| rank == UNRANKED && self.holds(head)).map(|&(head, _)| head)
     }
 
-    fn set(&mut self, head: Head, rank: Rank) {
+    fn set(&mut self, head: Head, rank: FoundAt) {
         self.before.push((head, core::mem::replace(&mut self.ranks[head], rank)));
     }
 
@@ -130,7 +130,7 @@ impl Trie {
         head: Head,
         property: Property,
         found: &Derivations,
-        bound: Rank,
+        bound: FoundAt,
         budget: &mut Budget,
     ) -> Result<bool, LimitExceeded> {
         let start = [(Label::NONE, self.root(head))];

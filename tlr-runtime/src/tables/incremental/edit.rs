@@ -12,7 +12,7 @@ use alloc::vec::Vec;
 use smallvec::SmallVec;
 
 #[derive(Clone, Copy, Debug)]
-pub(super) enum Step {
+pub(super) enum TrieEdit {
     AddedHead(Head),
     AddedColumn(Column),
     RetiredHead(Head),
@@ -68,7 +68,7 @@ impl Trie {
         self.nodes.insert(Node { head, parent: root, label: Label::NONE, len: 0, edges, ending: None, is_new: true });
         self.heads.insert(HeadRecord { root, ..HeadRecord::default() });
         self.emptied.resize(bits::words_for(self.heads.len()), 0);
-        self.steps.push(Step::AddedHead(head));
+        self.steps.push(TrieEdit::AddedHead(head));
         head
     }
 
@@ -76,23 +76,23 @@ impl Trie {
         let column = self.columns.insert(ColumnRecord::default());
         self.decisive.resize(bits::words_for(self.columns.len()), 0);
         self.rank(column, precedence);
-        self.steps.push(Step::AddedColumn(column));
+        self.steps.push(TrieEdit::AddedColumn(column));
         column
     }
 
     /// It must have no rules and no uses left once the trie has settled.
     pub fn retire_head(&mut self, head: Head) {
-        self.steps.push(Step::RetiredHead(head));
+        self.steps.push(TrieEdit::RetiredHead(head));
     }
 
     /// It must have no uses left once the trie has settled.
     pub fn retire_column(&mut self, column: Column) {
-        self.steps.push(Step::RetiredColumn(column));
+        self.steps.push(TrieEdit::RetiredColumn(column));
     }
 
     /// The weights of the rules that it [rules](Self::ruled_by) are left to the caller.
     pub fn set_precedence(&mut self, column: Column, precedence: Option<Precedence>) {
-        self.steps.push(Step::Reranked(column, self.precedence(column)));
+        self.steps.push(TrieEdit::Reranked(column, self.precedence(column)));
         self.rank(column, precedence);
     }
 
@@ -116,13 +116,13 @@ impl Trie {
     pub fn remove_rule(&mut self, head: Head, body: &[Label]) {
         let prefix = self.find(head, body).expect("the trie has every rule of the tables");
         let ending = self.set_ending(prefix, None).expect("the trie has every rule of the tables");
-        self.steps.push(Step::Cleared(prefix, ending));
+        self.steps.push(TrieEdit::Cleared(prefix, ending));
     }
 
     /// Gives the rule that ends at `prefix` another weight, and so a new number.
     pub fn reweigh(&mut self, prefix: Prefix, weight: Weight) -> RuleId {
         let ending = self.set_ending(prefix, None).expect("a rule ends there");
-        self.steps.push(Step::Cleared(prefix, ending));
+        self.steps.push(TrieEdit::Cleared(prefix, ending));
         self.end(prefix, weight, false)
     }
 
@@ -134,7 +134,7 @@ impl Trie {
                 let child =
                     self.nodes.insert(Node { head, parent: prefix, label, len, edges, ending: None, is_new: true });
                 self.link(child);
-                self.steps.push(Step::Linked(child));
+                self.steps.push(TrieEdit::Linked(child));
                 child
             });
         }
@@ -144,9 +144,9 @@ impl Trie {
     fn end(&mut self, prefix: Prefix, weight: Weight, is_placeholder: bool) -> RuleId {
         let rule = self.free_rules.pop().unwrap_or(self.next_rule);
         self.next_rule = self.next_rule.max(RuleId(rule.0 + 1));
-        let twin = self.set_ending(prefix, Some(Ending { rule, weight, is_placeholder }));
-        debug_assert!(twin.is_none());
-        self.steps.push(Step::Ended(prefix));
+        let replaced = self.set_ending(prefix, Some(Ending { rule, weight, is_placeholder }));
+        debug_assert!(replaced.is_none());
+        self.steps.push(TrieEdit::Ended(prefix));
         rule
     }
 
@@ -194,12 +194,12 @@ impl Trie {
         let mut gainers = SmallVec::<[Head; 4]>::new();
         for place in 0..self.steps.len() {
             match self.steps[place] {
-                Step::Cleared(prefix, _) => {
+                TrieEdit::Cleared(prefix, _) => {
                     losers.push(self[prefix].head);
                     self.prune(prefix);
                 }
-                Step::Ended(prefix) => gainers.push(self[prefix].head),
-                Step::AddedHead(head) => gainers.push(head),
+                TrieEdit::Ended(prefix) => gainers.push(self[prefix].head),
+                TrieEdit::AddedHead(head) => gainers.push(head),
                 _ => {}
             }
         }
@@ -207,7 +207,7 @@ impl Trie {
             sort_ids(heads);
             heads.dedup();
         }
-        let may_vanish = |step: &Step| matches!(*step, Step::Ended(end) if self.has_no_terminal(end));
+        let may_vanish = |step: &TrieEdit| matches!(*step, TrieEdit::Ended(end) if self.has_no_terminal(end));
         let hopefuls = if self.steps.iter().any(may_vanish) { &gainers[..] } else { &[] };
         self.derive(Property::Nullable, &losers, hopefuls, budget)?;
         self.derive(Property::Productive, &losers, &gainers, budget)?;
@@ -227,7 +227,7 @@ impl Trie {
             && self[parent].child(label) == Some(prefix)
         {
             self.unlink(prefix);
-            self.steps.push(Step::Unlinked(prefix));
+            self.steps.push(TrieEdit::Unlinked(prefix));
             prefix = parent;
         }
     }
@@ -236,13 +236,13 @@ impl Trie {
         let mut steps = core::mem::take(&mut self.steps);
         for step in steps.drain(..) {
             match step {
-                Step::AddedHead(head) => self.nodes[self.heads[head].root].is_new = false,
-                Step::Linked(prefix) => self.nodes[prefix].is_new = false,
-                Step::RetiredHead(head) => self.release_head(head),
-                Step::RetiredColumn(column) => self.columns.release(column),
-                Step::Unlinked(prefix) => self.nodes.release(prefix),
-                Step::Cleared(_, ending) => self.free_rules.push(ending.rule),
-                Step::AddedColumn(_) | Step::Reranked(..) | Step::Ended(_) => {}
+                TrieEdit::AddedHead(head) => self.nodes[self.heads[head].root].is_new = false,
+                TrieEdit::Linked(prefix) => self.nodes[prefix].is_new = false,
+                TrieEdit::RetiredHead(head) => self.release_head(head),
+                TrieEdit::RetiredColumn(column) => self.columns.release(column),
+                TrieEdit::Unlinked(prefix) => self.nodes.release(prefix),
+                TrieEdit::Cleared(_, ending) => self.free_rules.push(ending.rule),
+                TrieEdit::AddedColumn(_) | TrieEdit::Reranked(..) | TrieEdit::Ended(_) => {}
             }
         }
         self.steps = steps;
@@ -253,20 +253,20 @@ impl Trie {
     pub(super) fn roll_back(&mut self) {
         while let Some(step) = self.steps.pop() {
             match step {
-                Step::AddedHead(head) => self.release_head(head),
-                Step::AddedColumn(column) => self.columns.release(column),
-                Step::Reranked(column, precedence) => self.rank(column, precedence),
-                Step::Linked(prefix) => {
+                TrieEdit::AddedHead(head) => self.release_head(head),
+                TrieEdit::AddedColumn(column) => self.columns.release(column),
+                TrieEdit::Reranked(column, precedence) => self.rank(column, precedence),
+                TrieEdit::Linked(prefix) => {
                     self.unlink(prefix);
                     self.nodes.release(prefix);
                 }
-                Step::Unlinked(prefix) => self.link(prefix),
-                Step::Ended(prefix) => {
+                TrieEdit::Unlinked(prefix) => self.link(prefix),
+                TrieEdit::Ended(prefix) => {
                     let ending = self.set_ending(prefix, None);
                     self.free_rules.put_all(ending.map(|ending| ending.rule));
                 }
-                Step::Cleared(prefix, ending) => drop(self.set_ending(prefix, Some(ending))),
-                Step::RetiredHead(_) | Step::RetiredColumn(_) => {}
+                TrieEdit::Cleared(prefix, ending) => drop(self.set_ending(prefix, Some(ending))),
+                TrieEdit::RetiredHead(_) | TrieEdit::RetiredColumn(_) => {}
             }
         }
         self.productive.roll_back();

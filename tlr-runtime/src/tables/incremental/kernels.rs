@@ -1,7 +1,7 @@
 //! The LR(0) automaton of a trie, built one transition at a time. A state is a set of prefixes.
 
-use super::closures::{Closure, Closures};
-use super::edit::Step;
+use super::closures::{PredictedSet, PredictedSets};
+use super::edit::TrieEdit;
 use super::trie::{Label, Prefix, Trie};
 use crate::tables::{Head, RuleId, State, Weight};
 use crate::util::{Gather, Idx, IndexVec, PutAll, SliceInterner, bits, sort_by_key, sort_ids};
@@ -21,15 +21,15 @@ pub(super) struct Rise {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Reduction {
+pub(super) struct WholeRule {
     pub rule: RuleId,
     pub weight: Weight,
     pub rise: Rise,
 }
 
 #[derive(Clone, Debug)]
-struct Profile {
-    predicted: Option<Closure>,
+struct StateFacts {
+    predicted: Option<PredictedSet>,
     predicts_empty: bool,
     /// It was one prefix with no edges, as half of all states are.
     was_leaf: bool,
@@ -41,10 +41,10 @@ struct Profile {
 #[derive(Clone, Debug)]
 pub(crate) struct Kernels {
     kernels: SliceInterner<State, Prefix>,
-    profiles: IndexVec<State, Profile>,
-    reductions: Vec<Reduction>,
+    profiles: IndexVec<State, StateFacts>,
+    reductions: Vec<WholeRule>,
     rises: Vec<Rise>,
-    closures: Closures,
+    closures: PredictedSets,
     transitions: HashMap<(State, Label), Option<State>>,
     /// No transition on a higher one is remembered.
     highest_label: Label,
@@ -60,7 +60,7 @@ impl Kernels {
             profiles: IndexVec::default(),
             reductions: Vec::with_capacity(ROOM),
             rises: Vec::with_capacity(ROOM),
-            closures: Closures::new(trie),
+            closures: PredictedSets::new(trie),
             transitions: HashMap::with_capacity(3 * ROOM),
             highest_label: Label(0),
             scratch: Vec::new(),
@@ -78,9 +78,9 @@ impl Kernels {
         let mut extended = SmallVec::<[Label; 4]>::new();
         for &step in &trie.steps {
             match step {
-                Step::Linked(prefix) if !trie[trie[prefix].parent].is_new => extended.push(trie[prefix].label),
-                Step::Ended(prefix) if !trie[prefix].is_new => return false,
-                Step::Cleared(..) | Step::RetiredHead(_) | Step::RetiredColumn(_) => return false,
+                TrieEdit::Linked(prefix) if !trie[trie[prefix].parent].is_new => extended.push(trie[prefix].label),
+                TrieEdit::Ended(prefix) if !trie[prefix].is_new => return false,
+                TrieEdit::Cleared(..) | TrieEdit::RetiredHead(_) | TrieEdit::RetiredColumn(_) => return false,
                 _ => {}
             }
         }
@@ -119,7 +119,7 @@ impl Kernels {
     }
 
     pub(super) fn bytes(&self) -> usize {
-        self.kernels.bytes() + self.closures.bytes() + self.len() * size_of::<Profile>()
+        self.kernels.bytes() + self.closures.bytes() + self.len() * size_of::<StateFacts>()
     }
 
     pub fn kernel(&self, state: State) -> &[Prefix] {
@@ -128,7 +128,7 @@ impl Kernels {
 
     /// The rules that are whole in the state, the predicted ones too. The highest priority is first.
     #[inline]
-    pub(super) fn reductions(&self, state: State) -> &[Reduction] {
+    pub(super) fn reductions(&self, state: State) -> &[WholeRule] {
         let Range { start, end } = self.profiles[state].reductions;
         &self.reductions[start as usize..end as usize]
     }
@@ -185,7 +185,7 @@ impl Kernels {
         }
         let rise = |prefix: Prefix| Rise { len: trie[prefix].len, head: trie[prefix].head };
         let reduction = |prefix: Prefix| {
-            trie[prefix].ending.map(|ending| Reduction { rule: ending.rule, weight: ending.weight, rise: rise(prefix) })
+            trie[prefix].ending.map(|ending| WholeRule { rule: ending.rule, weight: ending.weight, rise: rise(prefix) })
         };
         let first_reduction = self.reductions.len() as u32;
         let first_rise = self.rises.len() as u32;
@@ -199,7 +199,7 @@ impl Kernels {
             self.reductions.put_all(trie.empties(&self.closures[closure]).filter_map(reduction));
         }
         sort_by_key(&mut self.reductions[first_reduction as usize..], |it| core::cmp::Reverse(it.weight.priority));
-        self.profiles.push(Profile {
+        self.profiles.push(StateFacts {
             predicted,
             was_leaf: matches!(kernel, &[only] if trie[only].edges.is_empty()),
             predicts_empty: self.reductions.len() > first_empty,

@@ -4,7 +4,7 @@
 //! terminal in its lookahead is asked of the stack. Precedence is weighed when the choice comes up.
 
 use super::Kernels;
-use super::kernels::{Reduction, Rise};
+use super::kernels::{Rise, WholeRule};
 use super::trie::{Label, Trie};
 use crate::limits::{Limit, LimitExceeded, Limits};
 use crate::tables::skeleton::Resolution;
@@ -131,7 +131,7 @@ impl OnDemand {
 
     /// What happens if this one has, unless that makes no difference.
     #[inline]
-    fn against(&self, reduction: &Reduction, shift: Action, terminal: Label) -> Option<Action> {
+    fn against(&self, reduction: &WholeRule, shift: Action, terminal: Label) -> Option<Action> {
         let resolution = match shift {
             Action::Error => Resolution::Reduce,
             _ => reduction.weight.against(self.trie.precedence(terminal.column())),

@@ -5,7 +5,7 @@
 //! branch that leaves every other node as it was.
 
 use super::derivations::Derivations;
-use super::edit::Step;
+use super::edit::TrieEdit;
 use crate::notation::Precedence;
 use crate::tables::{Column, Head, RuleId, SymbolNumber, Weight};
 use crate::util::{Idx, Paged, PutAll, bits, index};
@@ -162,7 +162,7 @@ pub(crate) struct Trie {
     pub(super) productive: Derivations,
     pub(super) nullable: Derivations,
     /// The open transaction.
-    pub(super) steps: Vec<Step>,
+    pub(super) steps: Vec<TrieEdit>,
 }
 
 impl Index<Prefix> for Trie {

@@ -8,8 +8,8 @@
 //! A state's *profile* is a list: the number of a list that is the set of columns which it reads
 //! and does not plainly shift, and then its rises, each a length beside a head.
 
-use super::{Entry, ListId, Merged, read};
-use crate::tables::follows::Origin;
+use super::{ListId, Merged, MergedEntry, read};
+use crate::tables::follows::HeadAt;
 use crate::tables::{Action, Follows, RuleId, State, States, SymbolNumber};
 use crate::util::{Cell, Gather, Idx, Map, PutAll, Set, bits};
 use alloc::{sync::Arc, vec, vec::Vec};
@@ -36,12 +36,12 @@ struct Profile<'m> {
 /// Most searches are too short to be worth a hash table.
 #[derive(Default)]
 struct Seen {
-    first: SmallVec<[Origin; 32]>,
-    others: Set<Origin>,
+    first: SmallVec<[HeadAt; 32]>,
+    others: Set<HeadAt>,
 }
 
 impl Seen {
-    fn insert(&mut self, origin: Origin) -> bool {
+    fn insert(&mut self, origin: HeadAt) -> bool {
         if self.first.contains(&origin) {
             return false;
         }
@@ -56,11 +56,11 @@ impl Seen {
 impl<'m> Merged<'m> {
     pub fn action(&self, stack: &dyn States, symbol: SymbolNumber, vouched: Vouched) -> Action {
         match self.entry(stack.top_state(), symbol) {
-            Entry::Plain(Action::Reduce(rule)) if vouched == Vouched::No && !self.has(stack, rule, symbol) => {
+            MergedEntry::Plain(Action::Reduce(rule)) if vouched == Vouched::No && !self.has(stack, rule, symbol) => {
                 Action::Error
             }
-            Entry::Plain(action) => action,
-            Entry::Contested(contest) => self.decide(stack, contest, symbol),
+            MergedEntry::Plain(action) => action,
+            MergedEntry::Contested(contest) => self.decide(stack, contest, symbol),
         }
     }
 
@@ -68,8 +68,8 @@ impl<'m> Merged<'m> {
         let (rivals, otherwise) = self.list(contest).as_chunks::<2>();
         let winner = rivals.iter().find(|rival| self.has(stack, RuleId(read(*rival, 0)), symbol));
         match self.codes.decode(winner.map_or(read(otherwise, 0), |rival| read(rival, 1))) {
-            Entry::Plain(action) => action,
-            Entry::Contested(_) => unreachable!("a contest holds actions"),
+            MergedEntry::Plain(action) => action,
+            MergedEntry::Contested(_) => unreachable!("a contest holds actions"),
         }
     }
 
@@ -78,7 +78,7 @@ impl<'m> Merged<'m> {
         let (follows, shared) = stack.follows();
         let deep = shared.min(stack.depth().saturating_sub(NEAR));
         let (length, head) = self.rule(rule);
-        let mut pending = SmallVec::<[Origin; 8]>::from_elem(Origin { position: stack.depth() - 1 - length, head }, 1);
+        let mut pending = SmallVec::<[HeadAt; 8]>::from_elem(HeadAt { position: stack.depth() - 1 - length, head }, 1);
         let mut seen = Seen::default();
         while let Some(origin) = pending.pop() {
             if origin.position < deep {
@@ -100,7 +100,7 @@ impl<'m> Merged<'m> {
     }
 
     /// The same search for all columns at once. It remembers each answer on the way.
-    fn all_following(&self, stack: &dyn States, follows: &Follows, wanted: Origin) -> Arc<[u64]> {
+    fn all_following(&self, stack: &dyn States, follows: &Follows, wanted: HeadAt) -> Arc<[u64]> {
         let mut read_sets = Map::new();
         let mut pending = Vec::new();
         let mut origin = wanted;
@@ -127,17 +127,18 @@ impl<'m> Merged<'m> {
     }
 
     fn profile(&self, state: State) -> Profile<'m> {
-        let Some(Entry::Contested(list)) = self.combed(state, self.width).map(|code| self.codes.decode(code)) else {
+        let Some(MergedEntry::Contested(list)) = self.combed(state, self.width).map(|code| self.codes.decode(code))
+        else {
             return Profile::default();
         };
         let list = self.list(list);
         Profile { also_reads: self.list(ListId(read(list, 0))), rises: &list[1..] }
     }
 
-    fn rises(&self, from: Origin, profile: Profile<'m>) -> impl Iterator<Item = Origin> {
+    fn rises(&self, from: HeadAt, profile: Profile<'m>) -> impl Iterator<Item = HeadAt> {
         profile.rises.iter().map(move |&rise| {
             let (length, head) = self.length_and_head(rise);
-            Origin { position: from.position + 1 - length, head }
+            HeadAt { position: from.position + 1 - length, head }
         })
     }
 
@@ -145,7 +146,7 @@ impl<'m> Merged<'m> {
         let column = symbol.index() - self.heads;
         let word = profile.also_reads.get(column / 32).map_or(0, |&word| u32::from_le_bytes(word));
         word >> (column % 32) & 1 != 0
-            || matches!(self.entry(state, symbol), Entry::Plain(Action::Shift(_) | Action::Accept))
+            || matches!(self.entry(state, symbol), MergedEntry::Plain(Action::Shift(_) | Action::Accept))
     }
 
     fn read_set(&self, state: State, profile: Profile) -> Vec<u64> {

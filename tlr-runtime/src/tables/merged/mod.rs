@@ -35,7 +35,7 @@ const SET_BITS: u32 = 12;
 
 /// What a cell holds, before the stack is asked.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Entry {
+pub(crate) enum MergedEntry {
     Plain(Action),
     /// Pairs of a rule and the code to take if that rule has the lookahead; then the code for
     /// when none has.
@@ -54,25 +54,25 @@ struct Codes {
 }
 
 impl Codes {
-    fn encode(self, entry: Entry) -> u32 {
+    fn encode(self, entry: MergedEntry) -> u32 {
         let error = self.states + self.rules;
         match entry {
-            Entry::Plain(Action::Shift(state)) => state.0,
-            Entry::Plain(Action::Reduce(rule)) => self.states + rule.0,
-            Entry::Plain(Action::Error) => error,
-            Entry::Plain(Action::Accept) => error + 1,
-            Entry::Contested(list) => error + 2 + list.0,
+            MergedEntry::Plain(Action::Shift(state)) => state.0,
+            MergedEntry::Plain(Action::Reduce(rule)) => self.states + rule.0,
+            MergedEntry::Plain(Action::Error) => error,
+            MergedEntry::Plain(Action::Accept) => error + 1,
+            MergedEntry::Contested(list) => error + 2 + list.0,
         }
     }
 
     #[inline(always)]
-    fn decode(self, code: u32) -> Entry {
-        let Some(rule) = code.checked_sub(self.states) else { return Entry::Plain(Action::Shift(State(code))) };
+    fn decode(self, code: u32) -> MergedEntry {
+        let Some(rule) = code.checked_sub(self.states) else { return MergedEntry::Plain(Action::Shift(State(code))) };
         match rule.checked_sub(self.rules) {
-            None => Entry::Plain(Action::Reduce(RuleId(rule))),
-            Some(0) => Entry::Plain(Action::Error),
-            Some(1) => Entry::Plain(Action::Accept),
-            Some(past) => Entry::Contested(ListId(past - 2)),
+            None => MergedEntry::Plain(Action::Reduce(RuleId(rule))),
+            Some(0) => MergedEntry::Plain(Action::Error),
+            Some(1) => MergedEntry::Plain(Action::Accept),
+            Some(past) => MergedEntry::Contested(ListId(past - 2)),
         }
     }
 }
@@ -158,7 +158,7 @@ impl<'m> Merged<'m> {
 
     /// Each source is a branch, so that the processor can go on with a default before the others are read.
     #[inline(always)]
-    pub fn entry(&self, state: State, symbol: SymbolNumber) -> Entry {
+    pub fn entry(&self, state: State, symbol: SymbolNumber) -> MergedEntry {
         if let Some(code) = self.combed(state, symbol.index()) {
             return self.codes.decode(code);
         }
@@ -167,10 +167,10 @@ impl<'m> Merged<'m> {
         let column = symbol.index() - self.heads;
         let word = read(self.sets, set * (self.width - self.heads).div_ceil(32) + column / 32);
         if word >> (column % 32) & 1 != 0 {
-            return Entry::Plain(Action::Shift(State(read(self.usual, symbol.index()))));
+            return MergedEntry::Plain(Action::Shift(State(read(self.usual, symbol.index()))));
         }
         let rule = defaults >> SET_BITS;
-        Entry::Plain(if rule < self.codes.rules { Action::Reduce(RuleId(rule)) } else { Action::Error })
+        MergedEntry::Plain(if rule < self.codes.rules { Action::Reduce(RuleId(rule)) } else { Action::Error })
     }
 
     /// The state after a reduction to `head`. It is meaningless if `state` has no such edge.

@@ -2,7 +2,7 @@
 
 use super::comb::displace;
 use super::row::{Exception, Row, Rows};
-use super::{Codes, Entry, ListId, SET_BITS, symbol_bits};
+use super::{Codes, ListId, MergedEntry, SET_BITS, symbol_bits};
 use crate::limits::{Budget, Limit, LimitExceeded, Limits};
 use crate::tables::{Action, Automaton, CoreId, SymbolNumber};
 use crate::util::{Cell, Gather, Idx, IndexVec, SliceInterner, bits, index, sort_and_dedup, sort_by_number, to_cells};
@@ -71,7 +71,7 @@ impl<'a> Packer<'a> {
         for exception in &row.exceptions {
             bits::insert(&mut excepted, exception.column.index());
             let entry = self.entry(exception);
-            if entry != Entry::Plain(row.default) {
+            if entry != MergedEntry::Plain(row.default) {
                 cells.push(self.beside(self.codes.encode(entry), automaton.sym(exception.column).index())?);
             }
         }
@@ -101,27 +101,27 @@ impl<'a> Packer<'a> {
             }
         }
         if let Some(profile) = self.profile(core, &shifts)? {
-            cells.push(self.beside(self.codes.encode(Entry::Contested(profile)), automaton.width())?);
+            cells.push(self.beside(self.codes.encode(MergedEntry::Contested(profile)), automaton.width())?);
         }
 
         sort_by_number(&mut cells, &|cell| (cell & ((1 << self.symbol_bits) - 1)).into());
-        let default = self.codes.encode(Entry::Plain(row.default)) - self.codes.states;
+        let default = self.codes.encode(MergedEntry::Plain(row.default)) - self.codes.states;
         let defaults = self.join(default, set.map_or(0, SetId::index), SET_BITS)?;
         self.states.push((self.rows.intern(&cells).0, defaults));
         Ok(())
     }
 
-    fn entry(&mut self, exception: &Exception) -> Entry {
+    fn entry(&mut self, exception: &Exception) -> MergedEntry {
         if exception.rivals.is_empty() {
-            return Entry::Plain(exception.otherwise);
+            return MergedEntry::Plain(exception.otherwise);
         }
-        let code = |action: Action| self.codes.encode(Entry::Plain(action));
+        let code = |action: Action| self.codes.encode(MergedEntry::Plain(action));
         let mut contest = Vec::new();
         for &(rule, action) in &exception.rivals {
             contest.extend_from_slice(&[rule.0, code(action)]);
         }
         contest.push(code(exception.otherwise));
-        Entry::Contested(self.lists.intern(&contest).0)
+        MergedEntry::Contested(self.lists.intern(&contest).0)
     }
 
     /// `None` if the columns take less room as cells, or no more sets can be numbered.

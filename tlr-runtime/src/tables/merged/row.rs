@@ -33,13 +33,13 @@ pub(super) struct Row {
 }
 
 /// A completed item, with its LALR(1) lookahead if that was needed.
-struct Reduction {
+struct Completed {
     item: Item,
     rule: RuleId,
     lookahead: Option<SmallVec<[u64; 4]>>,
 }
 
-impl Reduction {
+impl Completed {
     fn may_have(&self, column: Column) -> bool {
         self.lookahead.as_ref().is_none_or(|set| bits::contains(set, column.index()))
     }
@@ -73,7 +73,7 @@ impl<'a> Rows<'a> {
     pub fn row(&self, core: CoreId, budget: &mut Budget) -> Result<Row, LimitExceeded> {
         let automaton = self.automaton;
         let is_doubtful = self.doubtful.binary_search(&core).is_ok();
-        let reduction = |item| Reduction {
+        let reduction = |item| Completed {
             item,
             rule: automaton.rule_of[item],
             lookahead: is_doubtful.then(|| self.lookaheads.of(core, item)),
@@ -103,9 +103,9 @@ impl<'a> Rows<'a> {
     }
 
     /// Those that may have the column, the highest priority first.
-    fn candidates<'r>(&self, reductions: &'r [Reduction], column: Column) -> SmallVec<[&'r Reduction; 4]> {
+    fn candidates<'r>(&self, reductions: &'r [Completed], column: Column) -> SmallVec<[&'r Completed; 4]> {
         let mut candidates: SmallVec<_> = reductions.iter().filter(|it| it.may_have(column)).gather();
-        sort_by_key(&mut candidates, |it: &&Reduction| {
+        sort_by_key(&mut candidates, |it: &&Completed| {
             core::cmp::Reverse(self.automaton.rules[it.rule].weight.priority)
         });
         candidates
@@ -114,7 +114,7 @@ impl<'a> Rows<'a> {
     fn against_shift(
         &self,
         core: CoreId,
-        reductions: &[Reduction],
+        reductions: &[Completed],
         column: Column,
         target: CoreId,
         budget: &mut Budget,
@@ -140,7 +140,7 @@ impl<'a> Rows<'a> {
     fn between_reductions(
         &self,
         core: CoreId,
-        reductions: &[Reduction],
+        reductions: &[Completed],
         exceptions: &mut Vec<Exception>,
         budget: &mut Budget,
     ) -> Result<(), LimitExceeded> {

@@ -21,7 +21,7 @@ pub(super) enum Gotos {
 pub(super) fn usable_rules(automaton: &Automaton, gotos: Gotos, budget: &mut Budget) -> Result<Usable, LimitExceeded> {
     let entered_by_head = |core| Some((automaton.as_head(automaton.entered_by(core)?)?, core));
     let after_head = Adjacency::new(automaton.heads, &automaton.cores().filter_map(entered_by_head).gather::<Vec<_>>());
-    let mut search = Search {
+    let mut search = Estimate {
         automaton,
         sources: Sources::new(automaton, budget)?,
         ends_before: BitMatrix::new(automaton.heads, automaton.words, budget)?,
@@ -35,7 +35,7 @@ pub(super) fn usable_rules(automaton: &Automaton, gotos: Gotos, budget: &mut Bud
     let mut pending: Vec<_> = (0..automaton.starts.len()).map(CoreId::new).gather();
     while let Some(core) = pending.pop() {
         is_pending[core] = false;
-        let Moves { targets, ended } = search.visit(core, budget)?;
+        let Visited { targets, ended } = search.visit(core, budget)?;
         let mut schedule = |core: CoreId| {
             if !core::mem::replace(&mut is_pending[core], true) {
                 pending.push(core);
@@ -57,7 +57,7 @@ pub(super) fn usable_rules(automaton: &Automaton, gotos: Gotos, budget: &mut Bud
     Ok(search.is_usable)
 }
 
-struct Search<'s> {
+struct Estimate<'s> {
     automaton: &'s Automaton,
     sources: Sources<'s>,
     ends_before: BitMatrix<Head>,
@@ -65,21 +65,21 @@ struct Search<'s> {
 }
 
 #[derive(Default)]
-struct Moves {
+struct Visited {
     targets: Vec<CoreId>,
     /// The heads that can now end before more lookaheads.
     ended: Vec<Head>,
 }
 
-impl Search<'_> {
-    fn visit(&mut self, core: CoreId, budget: &mut Budget) -> Result<Moves, LimitExceeded> {
+impl Estimate<'_> {
+    fn visit(&mut self, core: CoreId, budget: &mut Budget) -> Result<Visited, LimitExceeded> {
         let automaton = self.automaton;
         budget.spend(automaton.edges(core).len() + automaton.words)?;
         let lookaheads = match automaton.entered_by(core).and_then(|symbol| automaton.as_head(symbol)) {
             Some(head) => self.ends_before[head].to_vec(),
             None => vec![u64::MAX; automaton.words],
         };
-        let mut moves = Moves::default();
+        let mut moves = Visited::default();
         if bits::members(&lookaheads).next().is_none() {
             return Ok(moves);
         }

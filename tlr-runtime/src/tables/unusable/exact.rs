@@ -14,7 +14,7 @@ use alloc::{sync::Arc, vec, vec::Vec};
 const WORK_OF_A_FACT: usize = 8;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-struct Node {
+struct StackNode {
     state: StateId,
     /// `None` after a shift, when any can come.
     lookahead: Option<Column>,
@@ -29,23 +29,23 @@ struct Popping {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Fact {
-    Reached(Node),
-    StandsOn { upper: Node, lower: Node },
-    Pops(Node, Popping),
+enum Finding {
+    Reached(StackNode),
+    StandsOn { upper: StackNode, lower: StackNode },
+    Pops(StackNode, Popping),
 }
 
-struct Search {
+struct ExactSearch {
     collection: Collection,
-    facts: Set<Fact>,
-    pending: Vec<Fact>,
-    below: Map<Node, Vec<Node>>,
-    poppings: Map<Node, Vec<Popping>>,
+    facts: Set<Finding>,
+    pending: Vec<Finding>,
+    below: Map<StackNode, Vec<StackNode>>,
+    poppings: Map<StackNode, Vec<Popping>>,
     is_usable: Usable,
 }
 
 pub(super) fn usable_rules(automaton: &Arc<Automaton>, budget: &mut Budget) -> Result<Usable, LimitExceeded> {
-    let mut search = Search {
+    let mut search = ExactSearch {
         collection: Collection::new(automaton.clone()),
         facts: Set::new(),
         pending: Vec::new(),
@@ -54,7 +54,7 @@ pub(super) fn usable_rules(automaton: &Arc<Automaton>, budget: &mut Budget) -> R
         is_usable: IndexVec::filled(false, automaton.rules.len()),
     };
     for start in 0..automaton.starts.len() {
-        search.learn(Fact::Reached(Node { state: StateId::new(start), lookahead: None }), budget)?;
+        search.learn(Finding::Reached(StackNode { state: StateId::new(start), lookahead: None }), budget)?;
     }
     while let Some(fact) = search.pending.pop() {
         search.follow(fact, budget)?;
@@ -62,33 +62,33 @@ pub(super) fn usable_rules(automaton: &Arc<Automaton>, budget: &mut Budget) -> R
     Ok(search.is_usable)
 }
 
-impl Search {
-    fn learn(&mut self, fact: Fact, budget: &mut Budget) -> Result<(), LimitExceeded> {
+impl ExactSearch {
+    fn learn(&mut self, fact: Finding, budget: &mut Budget) -> Result<(), LimitExceeded> {
         if self.facts.insert(fact) {
             self.pending.push(fact);
         }
         budget.spend(WORK_OF_A_FACT)
     }
 
-    fn follow(&mut self, fact: Fact, budget: &mut Budget) -> Result<(), LimitExceeded> {
+    fn follow(&mut self, fact: Finding, budget: &mut Budget) -> Result<(), LimitExceeded> {
         match fact {
-            Fact::Reached(node) => self.act(node, budget),
-            Fact::StandsOn { upper, lower } => {
+            Finding::Reached(node) => self.act(node, budget),
+            Finding::StandsOn { upper, lower } => {
                 self.below.get_or_default(upper).push(lower);
                 for popping in self.poppings.get(&upper).cloned().unwrap_or_default() {
-                    self.learn(Fact::Pops(lower, popping), budget)?;
+                    self.learn(Finding::Pops(lower, popping), budget)?;
                 }
-                self.learn(Fact::Reached(upper), budget)
+                self.learn(Finding::Reached(upper), budget)
             }
-            Fact::Pops(node, Popping { rule, lookahead, left: 0 }) => {
+            Finding::Pops(node, Popping { rule, lookahead, left: 0 }) => {
                 let head = self.collection.automaton.rules[rule].head;
                 self.push(node, head.into(), Some(lookahead), budget)
             }
-            Fact::Pops(node, popping) => {
+            Finding::Pops(node, popping) => {
                 let popping = Popping { left: popping.left - 1, ..popping };
                 self.poppings.get_or_default(node).push(popping);
                 for lower in self.below.get(&node).cloned().unwrap_or_default() {
-                    self.learn(Fact::Pops(lower, popping), budget)?;
+                    self.learn(Finding::Pops(lower, popping), budget)?;
                 }
                 Ok(())
             }
@@ -97,7 +97,7 @@ impl Search {
 
     fn push(
         &mut self,
-        lower: Node,
+        lower: StackNode,
         symbol: SymbolNumber,
         lookahead: Option<Column>,
         budget: &mut Budget,
@@ -107,11 +107,11 @@ impl Search {
         };
         budget.spend(WORK_OF_A_FACT * self.collection.automaton.kernel(core).len())?;
         let (state, _) = self.collection.successor(lower.state, core, &budget.limits)?;
-        self.learn(Fact::StandsOn { upper: Node { state, lookahead }, lower }, budget)
+        self.learn(Finding::StandsOn { upper: StackNode { state, lookahead }, lower }, budget)
     }
 
     /// Does all that the parser may do with `node` on top.
-    fn act(&mut self, node: Node, budget: &mut Budget) -> Result<(), LimitExceeded> {
+    fn act(&mut self, node: StackNode, budget: &mut Budget) -> Result<(), LimitExceeded> {
         let automaton = self.collection.automaton.clone();
         let core = self.collection.core(node.state);
         let mut reductions = Vec::new();
@@ -139,7 +139,7 @@ impl Search {
                 if resolution != Resolution::Neither && (priority.is_none() || priority == highest) {
                     self.is_usable[rule] = true;
                     let popping = Popping { rule, lookahead: column, left: automaton.rules[rule].len };
-                    self.learn(Fact::Pops(node, popping), budget)?;
+                    self.learn(Finding::Pops(node, popping), budget)?;
                 }
             }
         }

@@ -21,7 +21,7 @@ const MOST_OCCURRENCES: u32 = 8;
 const MOST_PRODUCTIONS: usize = 64;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Part {
+pub(super) enum BlueprintPart {
     Shared(SymbolId),
     /// The own symbols are numbered as they first occur.
     OwnWord(usize, Option<Precedence>),
@@ -37,7 +37,7 @@ pub(super) enum Part {
     },
 }
 
-pub(super) type Blueprint = Arc<[Part]>;
+pub(super) type Blueprint = Arc<[BlueprintPart]>;
 
 #[derive(Clone, Debug)]
 pub(super) struct Cluster {
@@ -151,11 +151,11 @@ impl Drawing<'_> {
     }
 
     /// `own` has the own symbols that have occurred so far.
-    fn parts(&self, id: ProductionId, own: &mut Vec<SymbolId>) -> Vec<Part> {
+    fn parts(&self, id: ProductionId, own: &mut Vec<SymbolId>) -> Vec<BlueprintPart> {
         let mut parts = Vec::new();
         for symbol in symbols(self.store, id) {
             if !(self.is_own)(symbol) {
-                parts.push(Part::Shared(symbol));
+                parts.push(BlueprintPart::Shared(symbol));
                 continue;
             }
             let number = own.iter().position(|&other| other == symbol).unwrap_or_else(|| {
@@ -163,8 +163,10 @@ impl Drawing<'_> {
                 own.len() - 1
             });
             parts.push(match symbol.terminal() {
-                Some(word) => Part::OwnWord(number, self.store.terminals[word].precedence.map(|it| self.rank(it))),
-                None => Part::OwnNonterminal { number, is_shorthand: self.store.term(symbol).is_shorthand() },
+                Some(word) => {
+                    BlueprintPart::OwnWord(number, self.store.terminals[word].precedence.map(|it| self.rank(it)))
+                }
+                None => BlueprintPart::OwnNonterminal { number, is_shorthand: self.store.term(symbol).is_shorthand() },
             });
         }
         let attributes = &self.store.productions[id].attributes;
@@ -172,7 +174,7 @@ impl Drawing<'_> {
             Level::Fixed(_) if !self.has_exact_levels => Level::Fixed(0),
             level => level,
         };
-        parts.push(Part::EndOfProduction {
+        parts.push(BlueprintPart::EndOfProduction {
             transformative: attributes.transformative,
             level,
             yields: attributes.yields,

@@ -3,11 +3,11 @@
 //! Two paths that come to predict the same head are one from there on, and are not followed: any
 //! fork further on has a beginning of its own.
 
-use super::hazards::{Hazard, Rival};
+use super::hazards::{Hazard, OtherEnd};
 use super::sets::Sets;
 use crate::limits::{Budget, Limit, LimitExceeded};
 use crate::tables::Head;
-use crate::tables::incremental::closures::{Closure, Closures};
+use crate::tables::incremental::closures::{PredictedSet, PredictedSets};
 use crate::tables::incremental::trie::{Prefix, Trie};
 use crate::util::{Gather, Idx, Set, bits, sort};
 use alloc::vec::Vec;
@@ -24,14 +24,14 @@ enum Pair {
 pub(super) struct Forks<'f> {
     pub trie: &'f Trie,
     pub sets: &'f Sets,
-    pub closures: Closures,
+    pub closures: PredictedSets,
     seen: Set<Pair>,
     pending: Vec<Pair>,
-    found: Found,
+    found: ForkEnds,
 }
 
 #[derive(Default)]
-pub(super) struct Found {
+pub(super) struct ForkEnds {
     pub hazards: Vec<Hazard>,
     /// Heads that the kernel of one state has edges on.
     pub called_together: Vec<[Head; 2]>,
@@ -39,14 +39,16 @@ pub(super) struct Found {
 
 impl<'f> Forks<'f> {
     pub fn new(trie: &'f Trie, sets: &'f Sets) -> Self {
-        let closures = Closures::new(trie);
-        Self { trie, sets, closures, seen: Set::new(), pending: Vec::new(), found: Found::default() }
+        let closures = PredictedSets::new(trie);
+        Self { trie, sets, closures, seen: Set::new(), pending: Vec::new(), found: ForkEnds::default() }
     }
 
-    pub fn report(&mut self, ending: Prefix, rival: Rival) {
+    pub fn report(&mut self, ending: Prefix, rival: OtherEnd) {
         self.found.hazards.push(match rival {
-            Rival::Reduction(other) if other == ending => return,
-            Rival::Reduction(other) if other > ending => Hazard { ending: other, rival: Rival::Reduction(ending) },
+            OtherEnd::Reduction(other) if other == ending => return,
+            OtherEnd::Reduction(other) if other > ending => {
+                Hazard { ending: other, rival: OtherEnd::Reduction(ending) }
+            }
             _ => Hazard { ending, rival },
         });
     }
@@ -72,7 +74,7 @@ impl<'f> Forks<'f> {
     pub fn part_at(&mut self, prefix: Prefix, budget: &mut Budget) -> Result<(), LimitExceeded> {
         let node = &self.trie[prefix];
         if node.ending.is_some() && !node.edges.is_empty() {
-            self.report(prefix, Rival::Shift(prefix));
+            self.report(prefix, OtherEnd::Shift(prefix));
         }
         self.meet_predicted(prefix, prefix, budget)?;
         for (place, (head, _)) in node.calls().enumerate() {
@@ -89,14 +91,19 @@ impl<'f> Forks<'f> {
         let Some(closure) = self.closures.after(self.trie, &[caller]) else { return Ok(()) };
         if self.trie[prefix].ending.is_some() {
             for (head, _) in self.trie[caller].calls() {
-                self.report(prefix, Rival::Beginning(head));
+                self.report(prefix, OtherEnd::Beginning(head));
             }
         }
         self.meet_roots(prefix, closure, budget)
     }
 
     /// One path stays at `prefix`, and the other is at any root of `closure`.
-    pub fn meet_roots(&mut self, prefix: Prefix, closure: Closure, budget: &mut Budget) -> Result<(), LimitExceeded> {
+    pub fn meet_roots(
+        &mut self,
+        prefix: Prefix,
+        closure: PredictedSet,
+        budget: &mut Budget,
+    ) -> Result<(), LimitExceeded> {
         let empties: SmallVec<[Prefix; 4]> = self.trie.empties(&self.closures[closure]).gather();
         for empty in empties {
             self.end_beside(empty, prefix);
@@ -106,21 +113,21 @@ impl<'f> Forks<'f> {
 
     /// A rule ends at `ending`, in a state that has `prefix`.
     pub fn end_beside(&mut self, ending: Prefix, prefix: Prefix) {
-        self.report(ending, Rival::Shift(prefix));
+        self.report(ending, OtherEnd::Shift(prefix));
         if self.trie[prefix].ending.is_some() {
-            self.report(ending, Rival::Reduction(prefix));
+            self.report(ending, OtherEnd::Reduction(prefix));
         }
     }
 
     /// A rule ends at `ending`, in a state that predicts `head`.
     pub fn end_before(&mut self, ending: Prefix, head: Head) {
-        self.report(ending, Rival::Beginning(head));
+        self.report(ending, OtherEnd::Beginning(head));
         for empty in self.empties(head) {
-            self.report(ending, Rival::Reduction(empty));
+            self.report(ending, OtherEnd::Reduction(empty));
         }
     }
 
-    fn share_edges(&mut self, prefix: Prefix, closure: Closure, budget: &mut Budget) -> Result<(), LimitExceeded> {
+    fn share_edges(&mut self, prefix: Prefix, closure: PredictedSet, budget: &mut Budget) -> Result<(), LimitExceeded> {
         let trie = self.trie;
         let mut pairs = SmallVec::<[(Prefix, Prefix); 8]>::new();
         budget.spend(2 * trie[prefix].edges.len())?;
@@ -159,7 +166,7 @@ impl<'f> Forks<'f> {
     }
 
     /// Goes on with every fork that has been begun.
-    pub fn follow(mut self, budget: &mut Budget) -> Result<Found, LimitExceeded> {
+    pub fn follow(mut self, budget: &mut Budget) -> Result<ForkEnds, LimitExceeded> {
         while let Some(pair) = self.pending.pop() {
             budget.spend(16)?;
             match pair {
@@ -178,8 +185,8 @@ impl<'f> Forks<'f> {
         let (narrow, wide) = if trie[one].edges.len() < trie[other].edges.len() { (one, other) } else { (other, one) };
         budget.spend(trie[narrow].edges.len())?;
         for &(label, child) in &trie[narrow].edges {
-            if let Some(twin) = trie[wide].child(label) {
-                self.pair(child, twin);
+            if let Some(alike) = trie[wide].child(label) {
+                self.pair(child, alike);
             }
         }
         for (prefix, beside) in [(one, other), (other, one)] {

@@ -1,8 +1,8 @@
 //! The ends of all the forks that have been found, kept by what they could shift.
 
-use super::sets::{Sets, Stirred};
+use super::sets::{Dirty, Sets};
 use crate::limits::{Budget, LimitExceeded};
-use crate::tables::incremental::edit::Step;
+use crate::tables::incremental::edit::TrieEdit;
 use crate::tables::incremental::trie::{Prefix, Trie};
 use crate::tables::{Column, Head};
 use crate::util::{Gather, Idx, Paged, PutAll, bits, sort};
@@ -11,7 +11,7 @@ use smallvec::SmallVec;
 
 /// What else a state could do where a rule ends.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(super) enum Rival {
+pub(super) enum OtherEnd {
     /// Shift along an edge of this prefix.
     Shift(Prefix),
     /// Shift something that this head begins with.
@@ -22,7 +22,7 @@ pub(super) enum Rival {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) struct Hazard {
     pub ending: Prefix,
-    pub rival: Rival,
+    pub rival: OtherEnd,
 }
 
 /// The endings that one rival meets. Those with a level are kept apart, since an operator with an
@@ -46,7 +46,7 @@ impl Met {
 /// A hazard as it is filed. If the rule's weight changes it may be filed both ways.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 struct Filed {
-    rival: Rival,
+    rival: OtherEnd,
     is_ranked: bool,
 }
 
@@ -63,7 +63,7 @@ pub(super) struct Hazards {
 impl Hazards {
     pub fn insert(&mut self, trie: &Trie, Hazard { ending, rival }: Hazard) {
         let is_ranked = trie[ending].ending.is_some_and(|ending| ending.weight.level.is_some());
-        let filed = Filed { rival, is_ranked: is_ranked && !matches!(rival, Rival::Reduction(_)) };
+        let filed = Filed { rival, is_ranked: is_ranked && !matches!(rival, OtherEnd::Reduction(_)) };
         let known = self.of_ending.grown(ending);
         if known.contains(&filed) {
             return;
@@ -71,18 +71,18 @@ impl Hazards {
         known.push(filed);
         self.filed.push((ending, filed));
         match rival {
-            Rival::Shift(prefix) => self.of_shift.grown(prefix).list(is_ranked).push(ending),
-            Rival::Beginning(head) => self.of_beginning.grown(head).list(is_ranked).push(ending),
-            Rival::Reduction(other) => self.of_reductions.push([ending, other]),
+            OtherEnd::Shift(prefix) => self.of_shift.grown(prefix).list(is_ranked).push(ending),
+            OtherEnd::Beginning(head) => self.of_beginning.grown(head).list(is_ranked).push(ending),
+            OtherEnd::Reduction(other) => self.of_reductions.push([ending, other]),
         }
     }
 
     fn remove(&mut self, ending: Prefix, filed: Filed) {
         remove_last(&mut self.of_ending[ending], filed);
         match filed.rival {
-            Rival::Shift(prefix) => remove_last(self.of_shift[prefix].list(filed.is_ranked), ending),
-            Rival::Beginning(head) => remove_last(self.of_beginning[head].list(filed.is_ranked), ending),
-            Rival::Reduction(other) => {
+            OtherEnd::Shift(prefix) => remove_last(self.of_shift[prefix].list(filed.is_ranked), ending),
+            OtherEnd::Beginning(head) => remove_last(self.of_beginning[head].list(filed.is_ranked), ending),
+            OtherEnd::Reduction(other) => {
                 if let Some(place) = self.of_reductions.iter().rposition(|&pair| pair == [ending, other]) {
                     self.of_reductions.swap_remove(place);
                 }
@@ -98,31 +98,31 @@ impl Hazards {
     /// The hazards between this ending and shifts.
     pub fn with_shifts(&self, ending: Prefix) -> impl Iterator<Item = Hazard> {
         let rivals = self.of_ending.get(ending).into_iter().flatten().map(|filed| filed.rival);
-        rivals.filter(|rival| !matches!(rival, Rival::Reduction(_))).map(move |rival| Hazard { ending, rival })
+        rivals.filter(|rival| !matches!(rival, OtherEnd::Reduction(_))).map(move |rival| Hazard { ending, rival })
     }
 
     /// Those with a shift that may have become conflicts.
-    pub fn with_stirred_shifts(
+    pub fn with_dirty_shifts(
         &self,
         trie: &Trie,
         sets: &Sets,
-        stirred: &Stirred,
+        dirty: &Dirty,
         budget: &mut Budget,
     ) -> Result<Vec<Hazard>, LimitExceeded> {
         let mut found = Vec::new();
-        if stirred.words.is_empty() {
+        if dirty.words.is_empty() {
             return Ok(found);
         }
         let mut offer = |met: &Met, rival, is_changed: bool, with_ranked| {
-            let is_stirred = |&ending: &Prefix| {
+            let is_dirty = |&ending: &Prefix| {
                 let head = trie[ending].head;
-                (is_changed || stirred.is_reranked || stirred.is_followed(head)) && stirred.meets(sets.follow(head))
+                (is_changed || dirty.is_reranked || dirty.is_followed(head)) && dirty.meets(sets.follow(head))
             };
-            found.put_all(met.endings(with_ranked).filter(is_stirred).map(|ending| Hazard { ending, rival }));
+            found.put_all(met.endings(with_ranked).filter(is_dirty).map(|ending| Hazard { ending, rival }));
         };
 
         let mut shifters = SmallVec::<[(Prefix, bool); 8]>::new();
-        for column in bits::members(&stirred.columns) {
+        for column in bits::members(&dirty.columns) {
             let uses = trie.uses(Column::new(column).into());
             budget.spend(uses.len())?;
             shifters.put_all(uses.all().map(|prefix| (trie[prefix].parent, bits::contains(&trie.decisive, column))));
@@ -131,27 +131,27 @@ impl Hazards {
         shifters.dedup_by_key(|(prefix, _)| *prefix);
         for (prefix, is_decisive) in shifters {
             if let Some(met) = self.of_shift.get(prefix) {
-                offer(met, Rival::Shift(prefix), stirred.shifters.contains(&prefix), !is_decisive);
+                offer(met, OtherEnd::Shift(prefix), dirty.shifters.contains(&prefix), !is_decisive);
             }
         }
 
         budget.spend(self.of_beginning.len())?;
-        for (head, met) in self.of_beginning.pairs().filter(|&(head, _)| stirred.meets(sets.first(head))) {
-            offer(met, Rival::Beginning(head), stirred.is_widened(head), true);
+        for (head, met) in self.of_beginning.pairs().filter(|&(head, _)| dirty.meets(sets.first(head))) {
+            offer(met, OtherEnd::Beginning(head), dirty.is_widened(head), true);
         }
         Ok(found)
     }
 
     /// Those of two reductions that may have.
-    pub fn with_stirred_reductions(
+    pub fn with_dirty_reductions(
         &self,
         trie: &Trie,
-        stirred: &Stirred,
+        dirty: &Dirty,
         budget: &mut Budget,
     ) -> Result<Vec<Hazard>, LimitExceeded> {
         budget.spend(self.of_reductions.len())?;
-        let pairs = self.of_reductions.iter().filter(|pair| pair.iter().any(|&it| stirred.is_followed(trie[it].head)));
-        Ok(pairs.map(|&[ending, other]| Hazard { ending, rival: Rival::Reduction(other) }).gather())
+        let pairs = self.of_reductions.iter().filter(|pair| pair.iter().any(|&it| dirty.is_followed(trie[it].head)));
+        Ok(pairs.map(|&[ending, other]| Hazard { ending, rival: OtherEnd::Reduction(other) }).gather())
     }
 
     /// Forgets the hazards of what the trie's transaction has removed.
@@ -159,11 +159,11 @@ impl Hazards {
         self.filed.clear();
         for &step in &trie.steps {
             match step {
-                Step::Cleared(prefix, _) if trie[prefix].ending.is_none() => self.forget_ending(prefix),
-                Step::Unlinked(prefix) => self.forget_rival(Rival::Shift(prefix)),
-                Step::RetiredHead(head) => {
-                    self.forget_rival(Rival::Shift(trie.root(head)));
-                    self.forget_rival(Rival::Beginning(head));
+                TrieEdit::Cleared(prefix, _) if trie[prefix].ending.is_none() => self.forget_ending(prefix),
+                TrieEdit::Unlinked(prefix) => self.forget_rival(OtherEnd::Shift(prefix)),
+                TrieEdit::RetiredHead(head) => {
+                    self.forget_rival(OtherEnd::Shift(trie.root(head)));
+                    self.forget_rival(OtherEnd::Beginning(head));
                 }
                 _ => {}
             }
@@ -175,15 +175,15 @@ impl Hazards {
             self.remove(ending, filed);
         }
         while let Some(&[other, _]) = self.of_reductions.iter().rfind(|pair| pair[1] == ending) {
-            self.remove(other, Filed { rival: Rival::Reduction(ending), is_ranked: false });
+            self.remove(other, Filed { rival: OtherEnd::Reduction(ending), is_ranked: false });
         }
     }
 
-    fn forget_rival(&mut self, rival: Rival) {
+    fn forget_rival(&mut self, rival: OtherEnd) {
         let met = match rival {
-            Rival::Shift(prefix) => self.of_shift.get(prefix),
-            Rival::Beginning(head) => self.of_beginning.get(head),
-            Rival::Reduction(_) => None,
+            OtherEnd::Shift(prefix) => self.of_shift.get(prefix),
+            OtherEnd::Beginning(head) => self.of_beginning.get(head),
+            OtherEnd::Reduction(_) => None,
         };
         let Met { ranked, unranked } = met.cloned().unwrap_or_default();
         for (endings, is_ranked) in [(ranked, true), (unranked, false)] {

@@ -27,16 +27,16 @@ mod seeds;
 mod sets;
 mod witness;
 
-use super::edit::Step;
+use super::edit::TrieEdit;
 use super::trie::{Prefix, Trie};
 use crate::limits::{Budget, Limit, LimitExceeded, Limits};
 use crate::tables::{Column, Weight};
 use crate::util::{Gather, Idx, PutAll, Set, bits};
 use alloc::vec::Vec;
 use company::Company;
-use forks::{Forks, Found};
-use hazards::{Hazard, Hazards, Rival};
-use sets::{Sets, Stirred};
+use forks::{ForkEnds, Forks};
+use hazards::{Hazard, Hazards, OtherEnd};
+use sets::{Dirty, Sets};
 use witness::Witness;
 
 /// The grammar may have a conflict, or finding out would take too long.
@@ -72,7 +72,7 @@ impl QuickCheck {
         let budget = &mut Budget::new(&Limits::highest().with(Limit::Work, 1_000_000 + 4096 * trie.size()));
         // The whole check allows two reductions one lookahead only if a shift can beat one of them.
         let can_lose = |prefix: Prefix| trie[prefix].ending.is_some_and(|it| it.weight != Weight::default());
-        let is_in_doubt = |hazard: Hazard| matches!(hazard.rival, Rival::Reduction(other) if can_lose(other) || can_lose(hazard.ending));
+        let is_in_doubt = |hazard: Hazard| matches!(hazard.rival, OtherEnd::Reduction(other) if can_lose(other) || can_lose(hazard.ending));
         Self::from_nothing(trie, &|prefix| trie[prefix].len > 1, &is_in_doubt, budget)
     }
 
@@ -125,28 +125,28 @@ impl QuickCheck {
         for prefix in added.prefixes.iter().copied().chain(ending_anew.filter(|&it| !self.sets.is_fresh(trie, it))) {
             loops::check(trie, prefix, budget)?;
         }
-        let mut stirred = self.sets.grow(trie, &added, budget)?;
+        let mut dirty = self.sets.grow(trie, &added, budget)?;
 
-        let found = self.follow_new_forks(trie, &added, &mut stirred, budget)?;
+        let found = self.follow_new_forks(trie, &added, &mut dirty, budget)?;
         let found = self.take_in(found);
         let mut witness = Witness::new(trie, &self.sets);
         for &hazard in &found {
             witness.clear(hazard, None, budget)?;
         }
-        self.sets.spread_to_ends(&mut stirred, budget)?;
-        for hazard in self.hazards.with_stirred_shifts(trie, &self.sets, &stirred, budget)? {
-            witness.clear(hazard, Some(&stirred), budget)?;
+        self.sets.spread_to_ends(&mut dirty, budget)?;
+        for hazard in self.hazards.with_dirty_shifts(trie, &self.sets, &dirty, budget)? {
+            witness.clear(hazard, Some(&dirty), budget)?;
         }
         for &step in &trie.steps {
-            if let Step::AddedColumn(column) = step
-                && !stirred.is_unprecedented
+            if let TrieEdit::AddedColumn(column) = step
+                && !dirty.is_unprecedented
                 && self.adds_no_choice_of_rules(trie, column)
             {
-                stirred.remove_column(column);
+                dirty.remove_column(column);
             }
         }
-        for hazard in self.hazards.with_stirred_reductions(trie, &stirred, budget)? {
-            witness.clear(hazard, Some(&stirred), budget)?;
+        for hazard in self.hazards.with_dirty_reductions(trie, &dirty, budget)? {
+            witness.clear(hazard, Some(&dirty), budget)?;
         }
         for hazard in found {
             self.hazards.insert(trie, hazard);
@@ -155,7 +155,7 @@ impl QuickCheck {
     }
 
     /// Whether two reductions at the ends of an old fork can have this new column only if they had
-    /// an old one. That is so if its one use has an old twin, which is a lookahead wherever it is.
+    /// an old one. That is so if its one use branches off beside an old terminal, which is a lookahead wherever it is.
     /// It is also so if only new prefixes read it: it then follows the fork's head, as others did.
     fn adds_no_choice_of_rules(&self, trie: &Trie, column: Column) -> bool {
         let uses = trie.uses(column.into());
@@ -164,7 +164,7 @@ impl QuickCheck {
         if self.sets.is_fresh(trie, parent) {
             return trie.before_nothing(parent).all(|before| trie[before].is_new && !trie[before].is_root());
         }
-        trie[parent].edges.iter().any(|&(label, twin)| label.head().is_none() && !trie[twin].is_new)
+        trie[parent].edges.iter().any(|&(label, alike)| label.head().is_none() && !trie[alike].is_new)
     }
 
     fn additions(&mut self, trie: &Trie) -> Additions {
@@ -173,11 +173,11 @@ impl QuickCheck {
         let is_seen = |prefix: Prefix| self.sets.was_reached(trie[prefix].head);
         for &step in &trie.steps {
             match step {
-                Step::Linked(prefix) if is_seen(prefix) => added.prefixes.push(prefix),
-                Step::Cleared(prefix, _) if trie[prefix].ending.is_some() => drop(cleared.insert(prefix)),
-                Step::Ended(prefix) if is_seen(prefix) && cleared.contains(&prefix) => added.reweighed.push(prefix),
-                Step::Ended(prefix) if is_seen(prefix) => added.endings.push(prefix),
-                Step::Reranked(column, _) if !decides(trie, column) => added.reranked.push(column),
+                TrieEdit::Linked(prefix) if is_seen(prefix) => added.prefixes.push(prefix),
+                TrieEdit::Cleared(prefix, _) if trie[prefix].ending.is_some() => drop(cleared.insert(prefix)),
+                TrieEdit::Ended(prefix) if is_seen(prefix) && cleared.contains(&prefix) => added.reweighed.push(prefix),
+                TrieEdit::Ended(prefix) if is_seen(prefix) => added.endings.push(prefix),
+                TrieEdit::Reranked(column, _) if !decides(trie, column) => added.reranked.push(column),
                 _ => {}
             }
         }
@@ -190,15 +190,15 @@ impl QuickCheck {
         &self,
         trie: &Trie,
         added: &Additions,
-        stirred: &mut Stirred,
+        dirty: &mut Dirty,
         budget: &mut Budget,
-    ) -> Result<Found, Doubt> {
+    ) -> Result<ForkEnds, Doubt> {
         let mut forks = Forks::new(trie, &self.sets);
         let company = &mut Company::new(trie, &self.sets);
         for &prefix in &added.prefixes {
             forks.part_at(prefix, budget)?;
             if !trie[prefix].is_root() && !self.sets.is_fresh(trie, trie[prefix].parent) {
-                forks.pass_new_edge(prefix, &self.hazards, company, stirred, budget)?;
+                forks.pass_new_edge(prefix, &self.hazards, company, dirty, budget)?;
             }
         }
         for &prefix in added.endings.iter().filter(|&&prefix| !self.sets.is_fresh(trie, prefix)) {
@@ -207,12 +207,12 @@ impl QuickCheck {
         let mut found = forks.follow(budget)?;
         found.hazards.put_all(added.reweighed.iter().flat_map(|&prefix| self.hazards.with_shifts(prefix)));
         for &column in &added.reranked {
-            stirred.rerank(column);
+            dirty.rerank(column);
         }
         Ok(found)
     }
 
-    fn take_in(&mut self, found: Found) -> Vec<Hazard> {
+    fn take_in(&mut self, found: ForkEnds) -> Vec<Hazard> {
         for [one, other] in found.called_together {
             self.sets.called_together.insert(one, other);
             self.sets.called_together.insert(other, one);

@@ -6,8 +6,8 @@
 
 use super::company::Company;
 use super::forks::Forks;
-use super::hazards::{Hazards, Rival};
-use super::sets::Stirred;
+use super::hazards::{Hazards, OtherEnd};
+use super::sets::Dirty;
 use crate::limits::{Budget, LimitExceeded};
 use crate::tables::Head;
 use crate::tables::incremental::trie::Prefix;
@@ -21,45 +21,45 @@ impl Forks<'_> {
         child: Prefix,
         known: &Hazards,
         company: &mut Company,
-        stirred: &mut Stirred,
+        dirty: &mut Dirty,
         budget: &mut Budget,
     ) -> Result<(), LimitExceeded> {
         let trie = self.trie;
         let parent = trie[child].parent;
-        self.pair_with_twins(child, parent, company, budget)?;
+        self.pair_with_alike(child, parent, company, budget)?;
         if trie[parent].ending.is_some() {
-            self.report(parent, Rival::Shift(parent));
+            self.report(parent, OtherEnd::Shift(parent));
         }
         if trie[parent].is_root() {
-            stirred.widen(&company.ancestors(trie[parent].head).heads);
+            dirty.widen(&company.ancestors(trie[parent].head).heads);
         }
         let Some(called) = trie[child].label.head() else {
-            stirred.add_column(trie[child].label.column());
-            stirred.shifters.push(parent);
+            dirty.add_column(trie[child].label.column());
+            dirty.shifters.push(parent);
             return Ok(());
         };
         for ending in known.endings_beside(parent) {
-            self.report(ending, Rival::Beginning(called));
+            self.report(ending, OtherEnd::Beginning(called));
         }
         if trie[parent].ending.is_some() {
-            self.report(parent, Rival::Beginning(called));
+            self.report(parent, OtherEnd::Beginning(called));
         }
 
         if trie[parent].is_root() {
-            let roots = self.newly_predicted(called, child, stirred, budget)?;
+            let roots = self.newly_predicted(called, child, dirty, budget)?;
             let mut edges = Vec::new();
             for &root in &roots {
                 edges.extend_from_slice(&trie[root].edges);
             }
             for &(label, _) in &edges {
                 if label.head().is_none() {
-                    stirred.add_column(label.column());
+                    dirty.add_column(label.column());
                 }
             }
             // An empty rule matters to all of them.
             if roots.iter().all(|&root| trie[root].ending.is_none()) {
                 for &(_, opening) in &edges {
-                    self.pair_with_twins(opening, parent, company, budget)?;
+                    self.pair_with_alike(opening, parent, company, budget)?;
                 }
                 return Ok(());
             }
@@ -75,7 +75,7 @@ impl Forks<'_> {
     }
 
     /// The edge into `child` can be taken wherever `from` stands. So can others on the same symbol.
-    fn pair_with_twins(
+    fn pair_with_alike(
         &mut self,
         child: Prefix,
         from: Prefix,
@@ -83,9 +83,9 @@ impl Forks<'_> {
         budget: &mut Budget,
     ) -> Result<(), LimitExceeded> {
         let trie = self.trie;
-        for twin in trie.uses(trie[child].label).all().filter(|&twin| twin != child) {
-            if self.sets.is_reached(trie[twin].head) && company.share_a_state(from, trie[twin].parent, budget)? {
-                self.pair(child, twin);
+        for alike in trie.uses(trie[child].label).all().filter(|&alike| alike != child) {
+            if self.sets.is_reached(trie[alike].head) && company.share_a_state(from, trie[alike].parent, budget)? {
+                self.pair(child, alike);
             }
         }
         Ok(())
@@ -97,7 +97,7 @@ impl Forks<'_> {
         &mut self,
         called: Head,
         child: Prefix,
-        stirred: &mut Stirred,
+        dirty: &mut Dirty,
         budget: &mut Budget,
     ) -> Result<Vec<Prefix>, LimitExceeded> {
         let trie = self.trie;
@@ -123,7 +123,7 @@ impl Forks<'_> {
         while let Some((head, after)) = calls.pop() {
             budget.spend(4)?;
             if before.contains(&head) {
-                self.sets.stir_call(trie, head, after, stirred);
+                self.sets.mark_call(trie, head, after, dirty);
             } else if seen.insert(head) {
                 roots.push(trie.root(head));
                 calls.put_all(trie[trie.root(head)].calls());

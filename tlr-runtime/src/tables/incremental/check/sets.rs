@@ -3,7 +3,7 @@
 use super::Additions;
 use super::relation::Relation;
 use crate::limits::{Budget, LimitExceeded};
-use crate::tables::incremental::edit::Step;
+use crate::tables::incremental::edit::TrieEdit;
 use crate::tables::incremental::trie::{Prefix, Trie};
 use crate::tables::{Column, Head};
 use crate::util::{Gather, Idx, IndexVec, Map, PutAll, bits};
@@ -38,7 +38,7 @@ impl SetOf {
 
 /// Columns to be added to a set.
 #[derive(Clone)]
-enum Source {
+enum NewColumns {
     Column(Column),
     /// These words of another set.
     Words(SetOf, Range<usize>),
@@ -59,7 +59,7 @@ pub(super) struct Sets {
 }
 
 /// Where a hazard that was cleared may have to be cleared again.
-pub(super) struct Stirred {
+pub(super) struct Dirty {
     /// Only these can be the lookahead of such a conflict.
     pub columns: Vec<u64>,
     /// The words of `columns` that are not empty lie here.
@@ -77,7 +77,7 @@ pub(super) struct Stirred {
     pub is_unprecedented: bool,
 }
 
-impl Stirred {
+impl Dirty {
     fn add(&mut self, word: usize, columns: u64) {
         if columns != 0 {
             self.columns[word] |= columns;
@@ -195,11 +195,11 @@ impl Sets {
         }
     }
 
-    pub fn grow(&mut self, trie: &Trie, added: &Additions, budget: &mut Budget) -> Result<Stirred, LimitExceeded> {
+    pub fn grow(&mut self, trie: &Trie, added: &Additions, budget: &mut Budget) -> Result<Dirty, LimitExceeded> {
         let heads = vec![0; bits::words_for(trie.heads.len())];
         let columns = vec![0; self.stride];
         let shifters = SmallVec::new();
-        let stirred = Stirred {
+        let dirty = Dirty {
             columns,
             words: 0..0,
             followed: heads.clone(),
@@ -208,59 +208,59 @@ impl Sets {
             is_reranked: false,
             is_unprecedented: false,
         };
-        let mut growth = Growth { sets: self, trie, stirred, queue: VecDeque::new(), waiting: Default::default() };
+        let mut growth = Growth { sets: self, trie, dirty, queue: VecDeque::new(), waiting: Default::default() };
         growth.seed(added);
         growth.finish(budget)?;
-        let mut stirred = growth.stirred;
+        let mut dirty = growth.dirty;
 
         // Though a head could be followed by a column before, it may be so in a new place.
         for &prefix in added.prefixes.iter().filter(|&&prefix| !trie[prefix].is_root()) {
-            if self.stir_before(trie, trie[prefix].parent, &mut stirred) {
+            if self.mark_before(trie, trie[prefix].parent, &mut dirty) {
                 match trie[prefix].label.head() {
-                    Some(head) => stir_all(self.first(head), &mut stirred),
-                    None => stirred.add_column(trie[prefix].label.column()),
+                    Some(head) => mark_all(self.first(head), &mut dirty),
+                    None => dirty.add_column(trie[prefix].label.column()),
                 }
             }
         }
         for &ending in &added.endings {
-            if self.stir_before(trie, ending, &mut stirred) {
-                stir_all(self.follow(trie[ending].head), &mut stirred);
+            if self.mark_before(trie, ending, &mut dirty) {
+                mark_all(self.follow(trie[ending].head), &mut dirty);
             }
         }
-        Ok(stirred)
+        Ok(dirty)
     }
 
-    /// Stirs the heads on old edges that can stand last in `prefix`. Says whether there are any.
-    fn stir_before(&self, trie: &Trie, prefix: Prefix, stirred: &mut Stirred) -> bool {
+    /// Marks the heads on old edges that can stand last in `prefix`. Says whether there are any.
+    fn mark_before(&self, trie: &Trie, prefix: Prefix, dirty: &mut Dirty) -> bool {
         let old = trie.before_nothing(prefix).filter(|&before| !self.is_fresh(trie, before));
         let mut found = false;
         for head in old.filter_map(|before| trie[before].label.head()) {
-            bits::insert(&mut stirred.followed, head.index());
+            bits::insert(&mut dirty.followed, head.index());
             found = true;
         }
         found
     }
 
     /// Notes that the head that `prefix` ends in has, in a new place, all that can follow it there.
-    pub fn stir_call(&self, trie: &Trie, head: Head, prefix: Prefix, stirred: &mut Stirred) {
-        bits::insert(&mut stirred.followed, head.index());
-        stirred.is_unprecedented = true;
+    pub fn mark_call(&self, trie: &Trie, head: Head, prefix: Prefix, dirty: &mut Dirty) {
+        bits::insert(&mut dirty.followed, head.index());
+        dirty.is_unprecedented = true;
         for word in 0..self.stride {
-            stirred.add(word, self.read_after(trie, prefix, word));
+            dirty.add(word, self.read_after(trie, prefix, word));
         }
         if trie.can_end(prefix) {
-            stir_all(self.follow(trie[prefix].head), stirred);
+            mark_all(self.follow(trie[prefix].head), dirty);
         }
     }
 
     /// A head's new lookahead is also that of whatever can end it.
-    pub fn spread_to_ends(&self, stirred: &mut Stirred, budget: &mut Budget) -> Result<(), LimitExceeded> {
-        let mut pending: SmallVec<[Head; 8]> = bits::members(&stirred.followed).map(Head::new).gather();
+    pub fn spread_to_ends(&self, dirty: &mut Dirty, budget: &mut Budget) -> Result<(), LimitExceeded> {
+        let mut pending: SmallVec<[Head; 8]> = bits::members(&dirty.followed).map(Head::new).gather();
         while let Some(head) = pending.pop() {
             budget.spend(self.ends.of(head).len())?;
             for &last in self.ends.of(head) {
-                if !stirred.is_followed(last) {
-                    bits::insert(&mut stirred.followed, last.index());
+                if !dirty.is_followed(last) {
+                    bits::insert(&mut dirty.followed, last.index());
                     pending.push(last);
                 }
             }
@@ -282,12 +282,12 @@ impl Sets {
         self.overwritten.clear();
         for &step in &trie.steps {
             match step {
-                Step::RetiredHead(head) => {
+                TrieEdit::RetiredHead(head) => {
                     self.forget(head);
                     self.ends.forget(head);
                     self.called_together.forget(head);
                 }
-                Step::RetiredColumn(column) => {
+                TrieEdit::RetiredColumn(column) => {
                     for set in self.words.chunks_mut(self.stride) {
                         bits::remove(set, column.index());
                     }
@@ -309,31 +309,32 @@ impl Sets {
     }
 }
 
-fn stir_all(columns: &[u64], stirred: &mut Stirred) {
+fn mark_all(columns: &[u64], dirty: &mut Dirty) {
     for (word, &set) in columns.iter().enumerate() {
-        stirred.add(word, set);
+        dirty.add(word, set);
     }
 }
 
 struct Growth<'g> {
     sets: &'g mut Sets,
     trie: &'g Trie,
-    stirred: Stirred,
+    dirty: Dirty,
     queue: VecDeque<SetOf>,
     /// By row, the words in which each set of the queue has grown.
     waiting: Map<usize, Range<usize>>,
 }
 
 impl Growth<'_> {
-    fn whole(&self, set: SetOf) -> Source {
-        Source::Words(set, 0..self.sets.stride)
+    fn whole(&self, set: SetOf) -> NewColumns {
+        NewColumns::Words(set, 0..self.sets.stride)
     }
 
     fn seed(&mut self, added: &Additions) {
         let trie = self.trie;
         for &prefix in added.prefixes.iter().filter(|&&prefix| !trie[prefix].is_root()) {
             let label = trie[prefix].label;
-            let source = label.head().map_or_else(|| Source::Column(label.column()), |it| self.whole(SetOf::First(it)));
+            let source =
+                label.head().map_or_else(|| NewColumns::Column(label.column()), |it| self.whole(SetOf::First(it)));
             self.read(prefix, &source);
         }
         for &ending in &added.endings {
@@ -346,7 +347,7 @@ impl Growth<'_> {
     }
 
     /// The last symbol of `prefix` can begin with these columns.
-    fn read(&mut self, prefix: Prefix, source: &Source) {
+    fn read(&mut self, prefix: Prefix, source: &NewColumns) {
         let trie = self.trie;
         for before in trie.before_nothing(trie[prefix].parent).map(|before| &trie[before]) {
             match before.label.head() {
@@ -357,11 +358,11 @@ impl Growth<'_> {
         }
     }
 
-    fn add(&mut self, to: SetOf, source: &Source) {
+    fn add(&mut self, to: SetOf, source: &NewColumns) {
         match *source {
-            Source::Column(column) => self.add_word(to, column.index() / 64, 1 << (column.index() % 64)),
-            Source::Words(from, _) if from == to => {}
-            Source::Words(from, ref words) => {
+            NewColumns::Column(column) => self.add_word(to, column.index() / 64, 1 << (column.index() % 64)),
+            NewColumns::Words(from, _) if from == to => {}
+            NewColumns::Words(from, ref words) => {
                 for word in words.clone() {
                     self.add_word(to, word, self.sets.words[from.row() * self.sets.stride + word]);
                 }
@@ -388,11 +389,11 @@ impl Growth<'_> {
         let (SetOf::First(head) | SetOf::Follow(head)) = to;
         if self.sets.was_reached(head) {
             if to == SetOf::Follow(head) {
-                bits::insert(&mut self.stirred.followed, head.index());
-                self.stirred.is_unprecedented |= was_empty;
+                bits::insert(&mut self.dirty.followed, head.index());
+                self.dirty.is_unprecedented |= was_empty;
             }
             self.sets.overwritten.push((to, word, before));
-            self.stirred.add(word, new);
+            self.dirty.add(word, new);
         }
     }
 
@@ -401,7 +402,7 @@ impl Growth<'_> {
         while let Some(set) = self.queue.pop_front() {
             let words = self.waiting.remove(&set.row()).unwrap_or_default();
             let cost = words.len().div_ceil(4);
-            let source = Source::Words(set, words);
+            let source = NewColumns::Words(set, words);
             match set {
                 SetOf::First(head) => {
                     let uses = trie.uses(head.into());
@@ -409,7 +410,7 @@ impl Growth<'_> {
                     for &prefix in uses.leading.iter().chain(&uses.after_head) {
                         if self.sets.is_reached(trie[prefix].head) {
                             self.read(prefix, &source);
-                            self.sets.stir_before(trie, trie[prefix].parent, &mut self.stirred);
+                            self.sets.mark_before(trie, trie[prefix].parent, &mut self.dirty);
                         }
                     }
                 }

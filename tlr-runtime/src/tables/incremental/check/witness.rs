@@ -7,10 +7,10 @@
 
 use super::Doubt;
 use super::company::{Company, step_back};
-use super::hazards::{Hazard, Rival};
-use super::sets::{Sets, Stirred};
+use super::hazards::{Hazard, OtherEnd};
+use super::sets::{Dirty, Sets};
 use crate::limits::{Budget, LimitExceeded};
-use crate::tables::incremental::closures::Closures;
+use crate::tables::incremental::closures::PredictedSets;
 use crate::tables::incremental::trie::{Prefix, Trie};
 use crate::tables::skeleton::Resolution;
 use crate::tables::{Column, Head, Weight};
@@ -35,7 +35,7 @@ impl Path {
 
 /// Lookaheads are searched for one word of a set at a time.
 #[derive(Clone, Copy)]
-struct Lookaheads {
+struct WordOfColumns {
     word: usize,
     columns: u64,
 }
@@ -45,45 +45,45 @@ pub(super) struct Witness<'w> {
     sets: &'w Sets,
     /// The columns that each pair has been tried with. A search that succeeds is the last.
     tried: Map<([Path; 2], usize), u64>,
-    pending: Vec<([Path; 2], Lookaheads)>,
+    pending: Vec<([Path; 2], WordOfColumns)>,
     company: Company<'w>,
-    closures: Closures,
+    closures: PredictedSets,
 }
 
 impl<'w> Witness<'w> {
     pub fn new(trie: &'w Trie, sets: &'w Sets) -> Self {
         let company = Company::new(trie, sets);
-        let closures = Closures::new(trie);
+        let closures = PredictedSets::new(trie);
         Self { trie, sets, tried: Map::new(), pending: Vec::new(), company, closures }
     }
 
-    /// Succeeds if the hazard is no conflict, on any column or on those that are stirred.
-    pub fn clear(&mut self, hazard: Hazard, only: Option<&Stirred>, budget: &mut Budget) -> Result<(), Doubt> {
+    /// Succeeds if the hazard is no conflict, on any column or on those that are dirty.
+    pub fn clear(&mut self, hazard: Hazard, only: Option<&Dirty>, budget: &mut Budget) -> Result<(), Doubt> {
         let trie = self.trie;
         let sets = self.sets;
         let Some(ending) = trie[hazard.ending].ending else { return Ok(()) };
         let other = match hazard.rival {
-            Rival::Shift(prefix) => Path::free(prefix),
-            Rival::Beginning(head) => Path::free(trie.root(head)),
-            Rival::Reduction(prefix) if trie[prefix].ending.is_some() => Path::waiting(prefix),
-            Rival::Reduction(_) => return Ok(()),
+            OtherEnd::Shift(prefix) => Path::free(prefix),
+            OtherEnd::Beginning(head) => Path::free(trie.root(head)),
+            OtherEnd::Reduction(prefix) if trie[prefix].ending.is_some() => Path::waiting(prefix),
+            OtherEnd::Reduction(_) => return Ok(()),
         };
         let follow = sets.follow(trie[hazard.ending].head);
-        let words = only.map_or(0..trie.decisive.len(), |stirred| stirred.words.clone());
+        let words = only.map_or(0..trie.decisive.len(), |dirty| dirty.words.clone());
         budget.spend(1 + words.len() / 4)?;
         for word in words {
-            let possible = follow[word] & only.map_or(u64::MAX, |stirred| stirred.columns[word]);
+            let possible = follow[word] & only.map_or(u64::MAX, |dirty| dirty.columns[word]);
             let columns = match hazard.rival {
                 _ if possible == 0 => continue,
-                Rival::Shift(at) => self.undecided(ending.weight, word, possible, || trie[at].shifts_in(word)),
-                Rival::Beginning(head) => {
+                OtherEnd::Shift(at) => self.undecided(ending.weight, word, possible, || trie[at].shifts_in(word)),
+                OtherEnd::Beginning(head) => {
                     let columns = self.undecided(ending.weight, word, possible, || sets.first(head)[word]);
                     if columns == 0 { 0 } else { columns & self.first_shifts(head, word, budget)? }
                 }
-                Rival::Reduction(_) => possible,
+                OtherEnd::Reduction(_) => possible,
             };
             if columns != 0
-                && self.search([Path::waiting(hazard.ending), other], Lookaheads { word, columns }, budget)?
+                && self.search([Path::waiting(hazard.ending), other], WordOfColumns { word, columns }, budget)?
             {
                 return Err(Doubt);
             }
@@ -117,7 +117,7 @@ impl<'w> Witness<'w> {
         Ok(bits::members(heads).fold(0, |set, head| set | self.trie[self.trie.root(Head::new(head))].shifts_in(word)))
     }
 
-    fn search(&mut self, paths: [Path; 2], wanted: Lookaheads, budget: &mut Budget) -> Result<bool, LimitExceeded> {
+    fn search(&mut self, paths: [Path; 2], wanted: WordOfColumns, budget: &mut Budget) -> Result<bool, LimitExceeded> {
         let mut is_found = self.offer(paths, wanted, budget)?;
         while !is_found && let Some((paths, wanted)) = self.pending.pop() {
             is_found = self.climb(paths, wanted, budget)?;
@@ -129,7 +129,7 @@ impl<'w> Witness<'w> {
     fn offer(
         &mut self,
         mut paths: [Path; 2],
-        mut wanted: Lookaheads,
+        mut wanted: WordOfColumns,
         budget: &mut Budget,
     ) -> Result<bool, LimitExceeded> {
         for path in paths.iter().filter(|path| path.waits) {
@@ -161,7 +161,12 @@ impl<'w> Witness<'w> {
 
     /// Takes one of the paths up from its root. Where one root predicts the other the paths may part
     /// at the upper one, so that one must not climb past it.
-    fn climb(&mut self, mut paths: [Path; 2], wanted: Lookaheads, budget: &mut Budget) -> Result<bool, LimitExceeded> {
+    fn climb(
+        &mut self,
+        mut paths: [Path; 2],
+        wanted: WordOfColumns,
+        budget: &mut Budget,
+    ) -> Result<bool, LimitExceeded> {
         let trie = self.trie;
         let readiness = |path: Path| (trie[path.at].is_root(), path.waits);
         if readiness(paths[1]) > readiness(paths[0]) {
@@ -196,7 +201,7 @@ impl<'w> Witness<'w> {
         &mut self,
         head: Head,
         other: Path,
-        wanted: Lookaheads,
+        wanted: WordOfColumns,
         budget: &mut Budget,
     ) -> Result<bool, LimitExceeded> {
         let trie = self.trie;
@@ -208,8 +213,8 @@ impl<'w> Witness<'w> {
                 continue;
             }
             budget.spend(4)?;
-            let read = Lookaheads { columns: wanted.columns & sets.read_after(trie, after, wanted.word), ..wanted };
-            let unread = Lookaheads { columns: wanted.columns & !read.columns, ..wanted };
+            let read = WordOfColumns { columns: wanted.columns & sets.read_after(trie, after, wanted.word), ..wanted };
+            let unread = WordOfColumns { columns: wanted.columns & !read.columns, ..wanted };
             if self.offer([Path::free(caller), other], read, budget)?
                 || (trie.can_end(after) && self.offer([Path::waiting(caller), other], unread, budget)?)
             {

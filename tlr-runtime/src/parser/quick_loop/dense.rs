@@ -36,7 +36,7 @@ impl Reducer for DenseReducer<'_> {
             }
             let rule = !cell as u32;
             if IS_CHANGED
-                && changed.is_some_and(|changed| !changed.is_pristine)
+                && changed.is_some_and(|changed| !changed.has_compiled_numbers)
                 && let Some(step) = self.shortcuts.closure(rule)
                 && top.can_pop(step.len as usize)
             {
@@ -46,7 +46,8 @@ impl Reducer for DenseReducer<'_> {
                 continue;
             }
             // As long as the rules are the compiled ones, nothing needs to be looked up for them.
-            let bound = changed.filter(|changed| !changed.is_pristine).map(|changed| changed.production(rule, top));
+            let bound =
+                changed.filter(|changed| !changed.has_compiled_numbers).map(|changed| changed.production(rule, top));
             if let Some(tables) = L::tables() {
                 let reduction = match bound {
                     None => rule,
@@ -120,7 +121,8 @@ fn find_shortcut(
     let mut symbol = None;
     let passes_on = |number: u32, rule: &BoundRule| {
         let written = || Some(tables.reduction_of(changed.sharing.sole(rule.shape)?));
-        (if changed.is_pristine { Some(number) } else { written() }).is_some_and(|it| tables.call(it) == Call::PassesOn)
+        (if changed.has_compiled_numbers { Some(number) } else { written() })
+            .is_some_and(|it| tables.call(it) == Call::PassesOn)
     };
     while let number = !cell_at(cells, state, column) as u32
         && let Some(rule) = changed.binding.rules.get(number as usize).filter(|rule| passes_on(number, rule))

@@ -29,10 +29,10 @@ use merged::{MergedReducer, Trail};
 use top::Top;
 
 /// Why a value could not be made, and of what input.
-type Failure<E> = Box<(ErrorKind<E>, Span)>;
+type ValueFailure<E> = Box<(ErrorKind<E>, Span)>;
 
 /// The state that the lookahead is to be shifted to, or `None` at a step that is not for this loop.
-type Reduced<E> = Result<Option<State>, Failure<E>>;
+type Reduced<E> = Result<Option<State>, ValueFailure<E>>;
 
 /// What makes values.
 struct Semantics<'s, 'a, L: Language<'a>, M: Threading> {
@@ -44,7 +44,7 @@ struct Semantics<'s, 'a, L: Language<'a>, M: Threading> {
 
 impl<'a, L: Language<'a>, M: Threading> Semantics<'_, 'a, L, M> {
     #[inline(always)]
-    fn complete(&mut self, id: ProductionId, places: Places<'_>) -> Result<(), Failure<L::Error>> {
+    fn complete(&mut self, id: ProductionId, places: Places<'_>) -> Result<(), ValueFailure<L::Error>> {
         let transformer = self.transformer.expect("a changed grammar has an engine");
         transformer.complete(id, self.storage, self.context, places).map_err(|kind| Box::new((*kind, places.whole())))
     }
@@ -59,7 +59,7 @@ impl<'a, L: Language<'a>, M: Threading> Semantics<'_, 'a, L, M> {
     }
 
     #[inline(always)]
-    fn run_closure(&mut self, step: ClosureStep, places: Places<'_>) -> Result<(), Failure<L::Error>> {
+    fn run_closure(&mut self, step: ClosureStep, places: Places<'_>) -> Result<(), ValueFailure<L::Error>> {
         let transformer = self.transformer.expect("a changed grammar has an engine");
         let ran = transformer.run_closure((step.production, Some(step.setting)), self.storage, self.context, &places);
         ran.map_err(|kind| Box::new((*kind, places.whole())))
@@ -83,7 +83,7 @@ trait Reducer: Sized {
 }
 
 /// The parts of a parser that the loop changes, besides the stack.
-struct Quick<'q, 'a, L: Language<'a>> {
+struct LoopState<'q, 'a, L: Language<'a>> {
     storage: &'q mut Storage<L::Stacks>,
     context: &'q mut L::Context,
     position: &'q mut Position,
@@ -91,10 +91,10 @@ struct Quick<'q, 'a, L: Language<'a>> {
     next_scope: ChangeNumber,
 }
 
-impl<'a, L: Language<'a>> Quick<'_, 'a, L> {
+impl<'a, L: Language<'a>> LoopState<'_, 'a, L> {
     #[inline(always)]
-    fn again(&mut self) -> Quick<'_, 'a, L> {
-        Quick { storage: self.storage, context: self.context, position: self.position, ..*self }
+    fn again(&mut self) -> LoopState<'_, 'a, L> {
+        LoopState { storage: self.storage, context: self.context, position: self.position, ..*self }
     }
 }
 
@@ -115,7 +115,7 @@ impl<'a, L: Language<'a>, M: Threading> Parser<'a, L, M> {
     ///
     /// A lookahead that the loop finds itself is the token only if the state allows it.
     #[inline(always)]
-    pub(super) fn run_quickly<S: Source<'a, L>>(
+    pub(super) fn run_quick_loop<S: Source<'a, L>>(
         &mut self,
         source: &mut S,
         look: Option<Lookahead>,
@@ -126,8 +126,8 @@ impl<'a, L: Language<'a>, M: Threading> Parser<'a, L, M> {
         if !self.transformer.get().is_some_and(is_changed) {
             let (deepest, next_scope) = self.bounds();
             let Self { storage, context, stack, position, shortcuts, .. } = self;
-            let quick = Quick::<L> { storage, context, position, deepest, next_scope };
-            return run_compiled::<L, M>(quick, (stack, shortcuts), source, look);
+            let loop_state = LoopState::<L> { storage, context, position, deepest, next_scope };
+            return run_compiled::<L, M>(loop_state, (stack, shortcuts), source, look);
         }
         if !L::IS_FIXED {
             return self.run_changed(source, look);
@@ -149,10 +149,10 @@ impl<'a, L: Language<'a>, M: Threading> Parser<'a, L, M> {
     ) -> Result<Lookahead, Error<L::Error>> {
         let (deepest, next_scope) = self.bounds();
         let Self { storage, context, stack, position, transformer, .. } = self;
-        let quick = Quick::<L> { storage, context, position, deepest, next_scope };
+        let loop_state = LoopState::<L> { storage, context, position, deepest, next_scope };
         let transformer = transformer.get_mut().expect("a changed grammar has an engine");
         let mut shortcuts = core::mem::take(transformer.engine.shortcuts());
-        let stopped = run_by_form(quick, stack, (transformer, &mut shortcuts), source, look);
+        let stopped = run_by_form(loop_state, stack, (transformer, &mut shortcuts), source, look);
         *transformer.engine.shortcuts() = shortcuts;
         let (look, _) = stopped?;
         match transformer.engine.finish_goto(stack) {
@@ -164,7 +164,7 @@ impl<'a, L: Language<'a>, M: Threading> Parser<'a, L, M> {
 
 #[inline(never)]
 fn run_compiled<'a, L: Language<'a>, M: Threading>(
-    mut quick: Quick<'_, 'a, L>,
+    mut loop_state: LoopState<'_, 'a, L>,
     (stack, shortcuts): (&mut Stack, &mut Shortcuts),
     source: &mut impl Source<'a, L>,
     mut look: Option<Lookahead>,
@@ -174,25 +174,25 @@ fn run_compiled<'a, L: Language<'a>, M: Threading>(
     if L::IS_MERGED {
         let trail = &mut Trail::default();
         let reducer = MergedReducer::new(Merged::open(cells), (&stack.graph, &stack.follows), trail, shortcuts);
-        return Ok(run::<L, M, false>(quick, &mut stack.entries, running(false), reducer, source, look)?.0);
+        return Ok(run::<L, M, false>(loop_state, &mut stack.entries, running(false), reducer, source, look)?.0);
     }
     let mut follows_code = false;
     loop {
         let reducer = DenseReducer { cells, shortcuts };
         let (stopped_at, block) =
-            run::<L, M, false>(quick.again(), &mut stack.entries, running(follows_code), reducer, source, look)?;
+            run::<L, M, false>(loop_state.again(), &mut stack.entries, running(follows_code), reducer, source, look)?;
         if !L::HAS_CODE {
             return Ok(stopped_at);
         }
         let Some(block) = block else { return Ok(stopped_at) };
-        look = Some(code::run(quick.again(), &mut stack.entries, source, (block, stopped_at))?);
+        look = Some(code::run(loop_state.again(), &mut stack.entries, source, (block, stopped_at))?);
         follows_code = true;
     }
 }
 
 #[inline(always)]
 fn run_by_form<'a, L: Language<'a>, M: Threading>(
-    quick: Quick<'_, 'a, L>,
+    loop_state: LoopState<'_, 'a, L>,
     stack: &mut Stack,
     (transformer, shortcuts): (&Transformer<'a, L, M>, &mut Shortcuts),
     source: &mut (impl Shifter<'a, L> + ?Sized),
@@ -204,17 +204,17 @@ fn run_by_form<'a, L: Language<'a>, M: Threading>(
         sharing: grammar.sharing(),
         scanner: grammar.scanner(),
         floor: transformer.engine.scopes.floor().max(stack.frozen() + 1),
-        is_pristine: grammar.binding().is_pristine,
+        has_compiled_numbers: grammar.binding().has_compiled_numbers,
     };
     match transformer.engine.table() {
         Table::Dense(dense) => {
             let reducer = DenseReducer { cells: dense.cells(), shortcuts };
-            run_apart(quick, &mut stack.entries, (changed, transformer), reducer, source, look)
+            run_apart(loop_state, &mut stack.entries, (changed, transformer), reducer, source, look)
         }
         Table::Merged(cells) => {
             let trail = &mut Trail::default();
             let reducer = MergedReducer::new(cells.open(), (&stack.graph, &stack.follows), trail, shortcuts);
-            run_apart(quick, &mut stack.entries, (changed, transformer), reducer, source, look)
+            run_apart(loop_state, &mut stack.entries, (changed, transformer), reducer, source, look)
         }
         Table::OnDemand(_) => {
             let tokens = ChangedTokens { engine: &transformer.engine, scanner: &changed.scanner };
@@ -228,7 +228,7 @@ fn run_by_form<'a, L: Language<'a>, M: Threading>(
 /// Each loop is a function of its own, so that it has the registers to itself.
 #[inline(never)]
 fn run_apart<'a, L: Language<'a>, M: Threading>(
-    quick: Quick<'_, 'a, L>,
+    loop_state: LoopState<'_, 'a, L>,
     entries: &mut Entries,
     (changed, transformer): (Changed, &Transformer<'a, L, M>),
     reducer: impl Reducer,
@@ -236,12 +236,12 @@ fn run_apart<'a, L: Language<'a>, M: Threading>(
     look: Option<Lookahead>,
 ) -> Stopped<L::Error> {
     let running = Running { changed: Some(&changed), transformer: Some(transformer), follows_code: false };
-    run::<L, M, true>(quick, entries, running, reducer, source, look)
+    run::<L, M, true>(loop_state, entries, running, reducer, source, look)
 }
 
 #[inline(always)]
 fn run<'a, L: Language<'a>, M: Threading, const IS_CHANGED: bool>(
-    Quick { storage, context, position, deepest, next_scope }: Quick<'_, 'a, L>,
+    LoopState { storage, context, position, deepest, next_scope }: LoopState<'_, 'a, L>,
     entries: &mut Entries,
     Running { changed, transformer, follows_code }: Running<'_, 'a, L, M>,
     mut reducer: impl Reducer,
@@ -292,7 +292,7 @@ fn run<'a, L: Language<'a>, M: Threading, const IS_CHANGED: bool>(
         top.symbol = terminal.into();
         top.read_to = top.look.end;
         shifted_to = top.position;
-        (token, top.look) = source.shift_quickly((token, top.look), tokens, storage, context)?;
+        (token, top.look) = source.shift_and_guess((token, top.look), tokens, storage, context)?;
     }
 
     reducer.finish();
@@ -307,7 +307,7 @@ fn run<'a, L: Language<'a>, M: Threading, const IS_CHANGED: bool>(
 }
 
 #[cold]
-fn users_failure<E>((error, span): (E, Span)) -> Failure<E> {
+fn users_failure<E>((error, span): (E, Span)) -> ValueFailure<E> {
     Box::new((ErrorKind::User(error), span))
 }
 

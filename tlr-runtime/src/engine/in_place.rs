@@ -4,7 +4,7 @@
 //! On any doubt the edit is taken back, and the change goes to the whole check.
 
 use super::Engine;
-use super::change::{Change, Verdict, check_fresh_look};
+use super::change::{Request, Verdict, check_fresh_look};
 use crate::grammar::OpenEdit;
 use crate::limits::Budget;
 use crate::stack::{NewTables, Run};
@@ -35,9 +35,9 @@ struct Before {
 
 impl Engine {
     /// `None` leaves the tables as they were. Otherwise the attempt is open.
-    pub(super) fn check_quickly(
+    pub(super) fn change_in_place(
         &mut self,
-        change: Change,
+        change: Request,
         at: &mut Configuration,
         was_allowed: bool,
         budget: &mut Budget,
@@ -54,9 +54,9 @@ impl Engine {
         verdict
     }
 
-    fn ask_old_tables(&mut self, change: Change, at: &Configuration, was_allowed: bool) -> Option<Before> {
+    fn ask_old_tables(&mut self, change: Request, at: &Configuration, was_allowed: bool) -> Option<Before> {
         let mut before = Before { run: None, conserves: [true; 2] };
-        if !matches!(change, Change::Machine(..)) {
+        if !matches!(change, Request::Machine(..)) {
             return Some(before);
         }
         let lookahead = was_allowed.then_some(at.lookahead.terminal);
@@ -98,7 +98,7 @@ impl Engine {
 
     fn check_edited(
         &mut self,
-        change: Change,
+        change: Request,
         at: &mut Configuration,
         was_allowed: bool,
         before: &Before,

@@ -2,7 +2,7 @@
 //!
 //! It begins and ends on an ordinary stack, and leaves every unusual step to the table.
 
-use super::Quick;
+use super::LoopState;
 use crate::error::Error;
 use crate::ids::TerminalId;
 use crate::language::{Language, Reader};
@@ -60,7 +60,7 @@ impl<'a, L: Language<'a>, S: Source<'a, L>> Reader for Reading<'_, 'a, L, S> {
         self.read_to = self.look.end;
         match self.source.next(Some(self.read_to)) {
             Ok(token) => {
-                self.look = self.source.glance(&token, None);
+                self.look = self.source.guess(&token, None);
                 self.token = token;
             }
             Err(error) => {
@@ -79,16 +79,16 @@ fn keep<E>(failure: &mut Option<E>, error: E) {
 
 #[inline(never)]
 pub(super) fn run<'a, L: Language<'a>, S: Source<'a, L>>(
-    quick: Quick<'_, 'a, L>,
+    loop_state: LoopState<'_, 'a, L>,
     entries: &mut Entries,
     source: &mut S,
     (block, look): (u16, Lookahead),
 ) -> Result<Lookahead, Error<L::Error>> {
-    let mut room = Room { top: entries.len() - 1, entries: entries.room(quick.deepest), shifted_to: 0 };
+    let mut room = Room { top: entries.len() - 1, entries: entries.room(loop_state.deepest), shifted_to: 0 };
     let mut failure = None;
     let mut reading =
-        Reading { token: source.take(), source, look, read_to: quick.position.read_to, failure: &mut failure };
-    let ran = S::run_code(block, &mut room, &mut reading, quick.storage, quick.context);
+        Reading { token: source.take(), source, look, read_to: loop_state.position.read_to, failure: &mut failure };
+    let ran = S::run_code(block, &mut room, &mut reading, loop_state.storage, loop_state.context);
     let Reading { source, mut token, look, read_to, failure } = reading;
     ran.map_err(|failure| users_error::<L>(source, failure))?;
     failure.take().map_or(Ok(()), Err)?;
@@ -96,7 +96,7 @@ pub(super) fn run<'a, L: Language<'a>, S: Source<'a, L>>(
     entries.set_depth(top + 1);
     if shifted_to > 0 {
         S::move_token(source, &mut token, read_to);
-        quick.position.arrive(read_to, shifted_to + 1, quick.next_scope);
+        loop_state.position.arrive(read_to, shifted_to + 1, loop_state.next_scope);
     }
     source.put_back(token);
     Ok(look)

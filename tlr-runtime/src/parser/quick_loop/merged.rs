@@ -33,14 +33,14 @@ impl Default for Work {
 }
 
 #[derive(Clone, Copy, Default)]
-pub(super) struct Step {
+pub(super) struct TrailStep {
     work: Work,
     len: u32,
     /// For an empty production, what the entry under its head held before.
     overwritten: (State, SymbolId),
 }
 
-pub(super) type Trail = [Step; LONGEST_TRAIL];
+pub(super) type Trail = [TrailStep; LONGEST_TRAIL];
 
 pub(super) struct MergedReducer<'m> {
     table: Merged<'m>,
@@ -87,7 +87,7 @@ impl Reducer for MergedReducer<'_> {
                 return Ok(None);
             }
             let mut position = from.0;
-            for &Step { work, len, .. } in &self.trail[..steps] {
+            for &TrailStep { work, len, .. } in &self.trail[..steps] {
                 let handle_end = position;
                 position = position + 1 - len as usize;
                 if len == 0 {
@@ -142,8 +142,8 @@ impl<'m> MergedReducer<'m> {
         let mut steps = 0;
         for _ in 0..LONGEST_TRAIL {
             let action = match self.table.entry(top.state, symbol) {
-                tables::Entry::Plain(action) => action,
-                tables::Entry::Contested(_) => self.ask(top, symbol),
+                tables::MergedEntry::Plain(action) => action,
+                tables::MergedEntry::Contested(_) => self.ask(top, symbol),
             };
             let rule = match action {
                 Action::Reduce(rule) => rule,
@@ -151,9 +151,9 @@ impl<'m> MergedReducer<'m> {
                 Action::Accept | Action::Error => return (steps, End::Leave),
             };
             let (len, head) = self.table.rule(rule);
-            let call_of = |reduction| tables.map_or(Call::NotQuick, |tables| tables.call(reduction));
+            let call_of = |reduction| tables.map_or(Call::Leaves, |tables| tables.call(reduction));
             let (work, call, nonterminal) =
-                match changed.filter(|it| !it.is_pristine || call_of(rule.0) == Call::NotQuick) {
+                match changed.filter(|it| !it.has_compiled_numbers || call_of(rule.0) == Call::Leaves) {
                     None => (Work::Compiled(rule.0), call_of(rule.0), NonterminalId(head.0)),
                     Some(changed) => {
                         let production = changed.production(rule.0, top).filter(|&(id, _)| changed.is_plain(id));
@@ -162,7 +162,7 @@ impl<'m> MergedReducer<'m> {
                         (Work::Production(id), if passes_on { Call::PassesOn } else { Call::Runs }, bound.head)
                     }
                 };
-            if call == Call::NotQuick || !top.can_pop(len) {
+            if call == Call::Leaves || !top.can_pop(len) {
                 return (steps, End::Leave);
             }
             if let (Call::PassesOn, None, Some(tables)) = (call, changed, tables) {
@@ -207,7 +207,7 @@ fn find_shortcut(
     (below, mut head): (State, Head),
     symbol: SymbolNumber,
 ) -> (State, SymbolId) {
-    while let tables::Entry::Plain(Action::Reduce(rule)) = table.entry(table.goto(below, head), symbol)
+    while let tables::MergedEntry::Plain(Action::Reduce(rule)) = table.entry(table.goto(below, head), symbol)
         && tables.call(rule.0) == Call::PassesOn
     {
         head = table.rule(rule).1;
@@ -233,7 +233,7 @@ fn ask(
 /// Takes back what the trail wrote to the entries. It ended at `position`. Returns the lowest
 /// position that it had changed.
 #[cold]
-fn restore(room: &mut [Entry], mut position: usize, trail: &[Step]) -> usize {
+fn restore(room: &mut [Entry], mut position: usize, trail: &[TrailStep]) -> usize {
     let mut lowest = position;
     for step in trail.iter().rev() {
         lowest = lowest.min(position);

@@ -16,14 +16,14 @@ pub(super) struct Changed<'c> {
     pub scanner: Scanner<'c>,
     /// A handle that begins below this would thaw an entry or might end a scope.
     pub floor: usize,
-    pub is_pristine: bool,
+    pub has_compiled_numbers: bool,
 }
 
 impl<'c> Changed<'c> {
     #[inline(always)]
     pub fn column(&self, tables: Option<&Tables>, terminal: TerminalId) -> usize {
         match tables {
-            Some(tables) if self.is_pristine && terminal.index() < tables.terminal_slots.len() => {
+            Some(tables) if self.has_compiled_numbers && terminal.index() < tables.terminal_slots.len() => {
                 tables.column(terminal).index()
             }
             _ => self.binding.column(self.sharing.class_of(terminal)).index(),
