@@ -205,7 +205,9 @@ impl<'a, L: Language<'a>, M: Threading> Delta<'a, L, M> {
         for edit in self.edits.list.drain(..) {
             let is_needed = uses_it(&edit);
             list.push(edit);
-            list.put_all(is_needed.then(|| Edit::Hook(name.into(), hook)));
+            if is_needed {
+                list.push(Edit::Hook(name.into(), hook));
+            }
         }
         self.edits.list = list;
         self.push(Edit::Hook(name.into(), hook))

@@ -270,7 +270,11 @@ impl Engine {
     }
 
     fn check(&mut self, change: Request, plan: &mut TablePlan, at: &mut Configuration, was_allowed: bool) -> Verdict {
-        if matches!(plan, TablePlan::NameLike) && !self.moves_a_terminal_on(at.stack) {
+        let is_name_like = matches!(plan, TablePlan::NameLike);
+        if is_name_like && self.moves.reclassified().any(|(_, old)| old != ClassId::UNUSED) {
+            at.stack.freeze_if_deep();
+        }
+        if is_name_like && !self.moves_a_terminal_on(at.stack) {
             // Every state on the stack stays, and each production that is gone has a counterpart
             // in its class. Unless the lookahead is held and has moved, every check passes.
             let next = self.look_again(change, at, was_allowed, &|terminal| self.allows(at.stack, terminal));
@@ -289,7 +293,7 @@ impl Engine {
         Verdict { next, rebuilt: self.check_conservation(change, at, next, true).and(Err(conflict)) }
     }
 
-    fn moves_a_terminal_on(&self, stack: &mut Stack) -> bool {
+    fn moves_a_terminal_on(&self, stack: &Stack) -> bool {
         self.moves.reclassified().any(|(terminal, old)| old != ClassId::UNUSED && stack.holds(terminal))
     }
 

@@ -73,7 +73,7 @@ impl Engine {
         let Self { grammar, table, limits, .. } = self;
         let rule = &|rule: RuleId| grammar.binding().rules[rule].length_and_head();
         let column = &|terminal| grammar.column_of_kind(terminal);
-        ask(&mut Prober::new(table, (rule, column), &grammar.lookahead_columns(), limits), grammar)
+        ask(&mut Prober::new(table, rule, column, &grammar.lookahead_columns(), limits), grammar)
     }
 
     /// It takes time in proportion to the classes of terminals, however many members they have.
@@ -138,7 +138,7 @@ impl Engine {
                     return Ok(Some(OnlyWayOn { rules, has_machine, ends_scope }));
                 }
             }
-            probe.reduce(&mut self.table, rule.length_and_head(), &self.limits)?;
+            probe.reduce(&mut self.table, rule.len as usize, rule.goto, &self.limits)?;
         }
         Ok(None)
     }

@@ -71,15 +71,23 @@ impl Engine {
         self.patience = price_of_whole_tables(&self.grammar);
     }
 
-    /// Whether this change should go to the whole check. Canonical states need not ask the stack,
-    /// so changes far down a right-recursive list are cheaper that way.
-    pub(super) fn pays_off_deep_questions(&mut self) -> bool {
+    pub(super) fn count_deep_steps(&mut self) {
         if let Table::OnDemand(table) = &self.table {
             self.deep_steps += table.take_deep_steps();
         }
-        let left = self.deep_steps.checked_sub(price_of_whole_tables(&self.grammar));
-        self.deep_steps = left.unwrap_or(self.deep_steps);
-        left.is_some()
+    }
+
+    /// Whether questions far down the stack have cost as much as whole tables would. Canonical states need not ask
+    /// the stack, so changes far down a right-recursive list are cheaper that way.
+    pub(super) fn are_whole_tables_due(&self) -> bool {
+        self.deep_steps >= price_of_whole_tables(&self.grammar)
+    }
+
+    /// Sets the price of whole tables against what those questions have cost.
+    pub(super) fn pay_for_whole_tables(&mut self) {
+        if let Some(left) = self.deep_steps.checked_sub(price_of_whole_tables(&self.grammar)) {
+            self.deep_steps = left;
+        }
     }
 
     /// If the automaton is dearer than the work so far, it is tried again after as much more.
@@ -103,7 +111,8 @@ impl Engine {
         };
         if let Ok(Ok(rebuilt)) = stack.rebuild(new) {
             stack.adopt(&rebuilt);
-            self.pays_off_deep_questions();
+            self.count_deep_steps();
+            self.pay_for_whole_tables();
             self.put_in_force(Successor { binding, version, table: Some(table) });
             self.caches.forget_tables();
         }

@@ -29,8 +29,7 @@ enum Replaced {
 struct Before {
     /// The reductions before the lookahead, if it may be held.
     run: Option<Run>,
-    /// Whether all is sure to be conserved, if the lookahead is held and if it is not.
-    conserves: [bool; 2],
+    conserved: conservation::SurelyConserved,
 }
 
 impl Engine {
@@ -42,7 +41,9 @@ impl Engine {
         was_allowed: bool,
         budget: &mut Budget,
     ) -> Option<Verdict> {
-        if self.pays_off_deep_questions() {
+        self.count_deep_steps();
+        if self.are_whole_tables_due() {
+            self.pay_for_whole_tables();
             return None;
         }
         at.stack.freeze();
@@ -55,20 +56,20 @@ impl Engine {
     }
 
     fn ask_old_tables(&mut self, change: Request, at: &Configuration, was_allowed: bool) -> Option<Before> {
-        let mut before = Before { run: None, conserves: [true; 2] };
+        let mut before = Before { run: None, conserved: conservation::SurelyConserved::ALWAYS };
         if !matches!(change, Request::Machine(..)) {
             return Some(before);
         }
         let lookahead = was_allowed.then_some(at.lookahead.terminal);
         if !self.mode.progress_only {
-            before.conserves = conservation::is_sure(self.staged(), at.stack, lookahead);
+            before.conserved = conservation::surely_conserved(self.staged(), at.stack, lookahead);
         }
         if let Some(lookahead) = lookahead {
             let binding = self.grammar.binding();
             let column = self.staged().old_number(lookahead.into())?;
             // The whole check compares longer runs without making them.
             let most = progress::SHORT_RUN.max(binding.rules.len());
-            before.run = Some(progress::run(at.stack, &mut self.table, (binding, column), most, &self.limits).ok()??);
+            before.run = Some(progress::run(at.stack, &mut self.table, binding, column, most, &self.limits).ok()??);
         }
         Some(before)
     }
@@ -116,15 +117,16 @@ impl Engine {
         let stack = at.stack.restated(&rebuilt, &follows);
         let accepts = |terminal| self.table.allows(&stack, self.grammar.column(terminal));
         let next = self.look_again(change, at, was_allowed, &accepts);
-        if !before.conserves[usize::from(!next.is_held)] {
+        let is_conserved = if next.is_held { before.conserved.if_held } else { before.conserved.after_a_fresh_look };
+        if !is_conserved {
             return None;
         }
         let mut checked = Ok(());
         if let Some(old) = before.run.filter(|_| next.is_held) {
             let column = self.grammar.column(next.lookahead.terminal);
             let new =
-                progress::run(&stack, &mut self.table, (binding, column), old.reductions + 1, &self.limits).ok()??;
-            checked = progress::compare(self.staged(), next.lookahead.terminal, [old, new]);
+                progress::run(&stack, &mut self.table, binding, column, old.reductions + 1, &self.limits).ok()??;
+            checked = progress::compare(self.staged(), next.lookahead.terminal, old, new);
         }
         drop(stack);
         Some(Verdict { next, rebuilt: checked.and_then(|()| check_fresh_look(next, at)).map(|()| Some(rebuilt)) })

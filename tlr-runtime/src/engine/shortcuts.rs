@@ -6,7 +6,6 @@
 use crate::ids::{NonterminalId, ProductionId, SymbolId};
 use crate::store::SettingId;
 use crate::tables::{State, SymbolNumber};
-use crate::util::PutAll;
 use alloc::vec::Vec;
 
 const SLOTS: usize = 2048;
@@ -57,7 +56,9 @@ impl Shortcuts {
     pub fn set(&mut self, key: ShortcutKey, arrival: (State, SymbolId)) -> (State, SymbolId) {
         self.slots.resize(SLOTS, Default::default());
         let (old, _) = core::mem::replace(&mut self.slots[key.slot()], (key, arrival));
-        self.filled.put_all((old == ShortcutKey::default()).then(|| key.slot()));
+        if old == ShortcutKey::default() {
+            self.filled.push(key.slot());
+        }
         arrival
     }
 
@@ -70,7 +71,10 @@ impl Shortcuts {
     pub fn set_closure(&mut self, rule: u32, step: ClosureStep) {
         let rule = rule as usize;
         self.closures.resize(self.closures.len().max(rule + 1), None);
-        self.rules_with_closures.put_all(self.closures[rule].replace(step).is_none().then_some(rule));
+        if self.closures[rule].is_none() {
+            self.rules_with_closures.push(rule);
+        }
+        self.closures[rule] = Some(step);
     }
 
     /// Needed after every change.

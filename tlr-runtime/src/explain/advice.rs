@@ -6,7 +6,7 @@ use crate::error::{Advice, Cited};
 use crate::notation::{Form, Term};
 use crate::tables::trials::{Remaining, Trial, Trials};
 use crate::tables::{Column, Rival, RuleId, SymbolNumber};
-use crate::util::{Gather, PutAll};
+use crate::util::Gather;
 use alloc::string::String;
 use alloc::{format, vec, vec::Vec};
 
@@ -58,8 +58,12 @@ impl Adviser<'_, '_> {
         let operator = choice.unranked?;
         let next = automaton.column(choice.next);
         let mut operators = vec![operator];
-        operators.put_all((next != operator && automaton.columns[next].is_none()).then_some(next));
-        self.settles(&Trial::Rank(&operators, SOME_LEVEL)).then_some(())?;
+        if next != operator && automaton.columns[next].is_none() {
+            operators.push(next);
+        }
+        if !self.settles(&Trial::Rank(&operators, SOME_LEVEL)) {
+            return None;
+        }
         let all: Vec<_> = operators.iter().map(|&it| self.names.symbol(automaton.sym(it))).gather();
         let name = all[0].clone();
         Some(match automaton.columns[operator] {

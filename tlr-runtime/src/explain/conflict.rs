@@ -77,8 +77,8 @@ impl Names<'_> {
             }
             (Rival::Reduce(_), _) => format!("at {next}, the parser cannot tell which of two productions it has read"),
         };
-        if let Some(overruled) = self.automaton.overruled_on(choice.stack) {
-            return self.unreachable(title, cited, overruled);
+        if let Some((rule, symbol)) = self.automaton.overruled_on(choice.stack) {
+            return self.unreachable(title, cited, rule, symbol);
         }
         let example = choice.symbols.iter().flat_map(|&sym| self.example(sym));
         let mut example: Vec<_> = example.chain(["•".into()]).gather();
@@ -104,7 +104,7 @@ impl Names<'_> {
     }
 
     /// No input leads there, so there is no example.
-    fn unreachable(&self, title: String, cited: &[Option<Cited>], (rule, symbol): (RuleId, SymbolNumber)) -> Wording {
+    fn unreachable(&self, title: String, cited: &[Option<Cited>], rule: RuleId, symbol: SymbolNumber) -> Wording {
         let body: String = self.automaton.body(rule).iter().map(|&it| format!(" {}", self.symbol(it))).gather();
         let production = format!("`{} ->{body}`", self.head(rule));
         let symbol = self.symbol(symbol);

@@ -40,7 +40,8 @@ impl<'n> Names<'n> {
                         LONGEST_EXPANSION
                     }),
                 });
-                let (length, head) = (length.sum::<Option<usize>>(), automaton.rules[rule].head);
+                let length = length.sum::<Option<usize>>();
+                let head = automaton.rules[rule].head;
                 if let Some(length) = length.filter(|&length| length <= LONGEST_EXPANSION)
                     && self.shortest[head].is_none_or(|(best, _)| length < best)
                 {

@@ -20,7 +20,8 @@ impl Broken {
     pub(crate) fn new(
         store: &Store,
         id: ProductionId,
-        (value, necessity): (usize, Necessity),
+        value: usize,
+        necessity: Necessity,
         read: Option<Span>,
         lookahead: Option<TerminalId>,
         input: Input,

@@ -38,6 +38,11 @@ impl CitedClash {
         self.cited.iter().flatten().any(|cited| cited == production)
     }
 
+    /// Whether it can be in a group that this production leads.
+    fn shares(&self, production: &Cited) -> bool {
+        !self.stands_alone() && self.cites(production)
+    }
+
     /// Whether its report already names its whole cause.
     fn stands_alone(&self) -> bool {
         !matches!(self.clash, Clash::Choice { unranked: None, .. })
@@ -80,13 +85,15 @@ pub(crate) struct Findings {
 impl Citations<'_> {
     pub(crate) fn findings(&self, clashes: &Clashes, skeleton: Skeleton) -> Findings {
         let cause = |clash: &Clash| {
-            let rules: Vec<_> = match (clash, Choice::of(clash, self.automaton)) {
+            let rules = match (clash, Choice::of(clash, self.automaton)) {
                 (Clash::Endless(_, rules), _) => rules.clone(),
-                (_, choice) => {
-                    choice.iter().flat_map(|it| [it.reduction, it.other]).map(|it| self.automaton.rule_of[it]).gather()
+                (_, Some(choice)) => {
+                    vec![self.automaton.rule_of[choice.reduction], self.automaton.rule_of[choice.other]]
                 }
+                (_, None) => Vec::new(),
             };
-            let (cited, can_inline) = rules.iter().map(|&rule| (self.cite(rule), self.can_inline(rule))).unzip();
+            let cited = rules.iter().map(|&rule| self.cite(rule)).gather();
+            let can_inline = rules.iter().map(|&rule| self.can_inline(rule)).gather();
             let refuses_level = rules.first().is_some_and(|&rule| self.refuses_level(rule));
             CitedClash { clash: clash.clone(), rules, cited, can_inline, refuses_level }
         };
@@ -105,6 +112,34 @@ impl Citations<'_> {
     }
 }
 
+fn take_those(causes: &mut Vec<CitedClash>, is_wanted: &dyn Fn(&CitedClash) -> bool) -> Vec<CitedClash> {
+    let mut taken = Vec::new();
+    for cause in core::mem::take(causes) {
+        if is_wanted(&cause) {
+            taken.push(cause);
+        } else {
+            causes.push(cause);
+        }
+    }
+    taken
+}
+
+/// The last of the productions that the most causes share, if any two share one.
+fn most_shared(causes: &[CitedClash]) -> Option<Cited> {
+    let mut best = None;
+    let mut most = 2;
+    for cause in causes {
+        for production in cause.cited.iter().flatten() {
+            let share = causes.iter().filter(|cause| cause.shares(production)).count();
+            if share >= most {
+                most = share;
+                best = Some(production);
+            }
+        }
+    }
+    best.cloned()
+}
+
 fn trial_budget(limits: &Limits) -> Budget {
     Budget::new(&limits.with(Limit::Work, limits.get(Limit::Work).saturating_mul(TRIALS_PER_CHECK)))
 }
@@ -121,8 +156,14 @@ impl Findings {
         let mut weights = IndexVec::<RuleId, usize>::filled(0, automaton.rules.len());
         for cause in &self.causes {
             let Clash::Choice { stack, .. } = &cause.clash else { return Vec::new() };
-            let under_way = stack.iter().flat_map(|&core| automaton.kernel(core)).map(|&item| automaton.rule_of[item]);
-            under_way.chain(cause.rules.iter().copied()).for_each(|rule| weights[rule] += 1);
+            for &core in stack {
+                for &item in automaton.kernel(core) {
+                    weights[automaton.rule_of[item]] += 1;
+                }
+            }
+            for &rule in &cause.rules {
+                weights[rule] += 1;
+            }
         }
         let mut suspects: Vec<_> = self.skeleton.rules.ids().filter(|&rule| self.written[rule].is_some()).gather();
         sort_by_key(&mut suspects, |&rule| Reverse((weights[rule], rule)));
@@ -152,26 +193,26 @@ impl Findings {
             return vec![ConflictGroup { count, ..group(causes, culprits, Blame::Proven) }];
         }
         if !added.is_empty() {
-            let cited: Vec<_> = causes.iter().flat_map(|cause| cause.cited.iter().flatten()).cloned().gather();
-            for leader in added.iter().filter(|it| added.len() > 1 && cited.contains(it)) {
-                let own: Vec<_> = causes.extract_if(.., |cause| cause.cites(leader)).gather();
-                groups.put_all((!own.is_empty()).then(|| group(own, vec![leader.clone()], Blame::Added)));
+            if added.len() > 1 {
+                for leader in &added {
+                    let own = take_those(&mut causes, &|cause| cause.cites(leader));
+                    if !own.is_empty() {
+                        groups.push(group(own, vec![leader.clone()], Blame::Added));
+                    }
+                }
             }
-            groups.put_all((!causes.is_empty()).then(|| group(causes, added, Blame::Added)));
+            if !causes.is_empty() {
+                groups.push(group(causes, added, Blame::Added));
+            }
             return groups;
         }
-        loop {
-            let is_with = |cause: &CitedClash, production: &Cited| !cause.stands_alone() && cause.cites(production);
-            let share = |production: &&Cited| causes.iter().filter(|cause| is_with(cause, production)).count();
-            let most_shared = causes.iter().flat_map(|cause| cause.cited.iter().flatten()).max_by_key(share);
-            let Some(leader) = most_shared.filter(|production| share(production) > 1).cloned() else { break };
-            groups.push(group(
-                causes.extract_if(.., |cause| is_with(cause, &leader)).gather(),
-                vec![leader],
-                Blame::Shared,
-            ));
+        while let Some(leader) = most_shared(&causes) {
+            let own = take_those(&mut causes, &|cause| cause.shares(&leader));
+            groups.push(group(own, vec![leader], Blame::Shared));
         }
-        groups.put_all(causes.into_iter().map(|cause| group(vec![cause], Vec::new(), Blame::Shared)));
+        for cause in causes {
+            groups.push(group(vec![cause], Vec::new(), Blame::Shared));
+        }
         groups
     }
 
@@ -280,14 +321,14 @@ impl ConflictGroup {
             if let Clash::Choice { column, .. } = cause.clash { Some((cause.rules[0], column)) } else { None }
         };
         adviser.targets = self.causes.iter().filter_map(target).gather();
-        let ending = example
-            .rules
-            .iter()
-            .zip(&example.cited)
-            .zip(&example.can_inline)
-            .take(if choice.rival == Rival::Shift { 1 } else { 2 });
-        let inlinable: Vec<_> =
-            ending.filter_map(|((&rule, cited), &can)| Some((rule, cited.as_ref().filter(|_| can)?))).gather();
+        let mut inlinable = Vec::new();
+        for place in 0..if choice.rival == Rival::Shift { 1 } else { 2 } {
+            if let Some(cited) = &example.cited[place]
+                && example.can_inline[place]
+            {
+                inlinable.push((example.rules[place], cited));
+            }
+        }
         let choice = &Choice { unranked: choice.unranked.filter(|_| !example.refuses_level), ..choice.clone() };
         let (advice, fix) = adviser.fix(choice, wording.ambiguous || is_unreachable, &inlinable).unwrap_or_else(|| {
             match &self.leaders[..] {

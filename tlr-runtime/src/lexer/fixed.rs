@@ -127,7 +127,7 @@ impl Vocabulary for FixedTerminals {
     }
 
     fn candidates(&self, text: &str, start: usize, overruns: &mut Overruns) -> Candidates {
-        let found = overruns.run((self.dfa, Birth::default()), text, start, start, |_| {});
+        let found = overruns.run(self.dfa, Birth::default(), text, start, start, |_| {});
         let candidate = |(terminal, end)| Candidate { terminal, end, is_unclosed: false };
         let mut list: SmallVec<[Candidate; 8]> = found.matches.into_iter().map(candidate).gather();
         run_hooks(self, &mut list, text, start);

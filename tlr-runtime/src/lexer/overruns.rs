@@ -53,7 +53,8 @@ impl Overruns {
     /// Runs `dfa` from `start`. `on_match` is given each end of a match, at least up to `watched`.
     pub(super) fn run(
         &mut self,
-        (dfa, born): (Dfa, Birth),
+        dfa: Dfa,
+        born: Birth,
         text: &str,
         start: usize,
         watched: usize,

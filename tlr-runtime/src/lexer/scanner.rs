@@ -88,7 +88,7 @@ impl Vocabulary for Scanner<'_> {
             offer_literal(start + len);
         }
         let watched = start + lexicon.longest_literal();
-        let found = overruns.run((self.dfa, Birth::default()), text, start, watched, offer_literal);
+        let found = overruns.run(self.dfa, Birth::default(), text, start, watched, offer_literal);
         let mut is_cut_off = found.is_cut_off;
         for (terminal, end) in found.matches.into_iter().filter(|&(id, _)| !store.terminals[id].is_redefined) {
             offer(terminal, end);
@@ -96,7 +96,7 @@ impl Vocabulary for Scanner<'_> {
         for &terminal in lexicon.regexes() {
             let record = &store.terminals[terminal];
             let Some(dfa) = record.dfa.as_deref() else { continue };
-            let found = overruns.run((dfa.view(), record.born), text, start, start, |_| {});
+            let found = overruns.run(dfa.view(), record.born, text, start, start, |_| {});
             is_cut_off |= found.is_cut_off;
             if let Some(&(_, end)) = found.matches.first() {
                 offer(terminal, end);

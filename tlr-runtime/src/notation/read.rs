@@ -298,7 +298,9 @@ impl<'t> NotationReader<'t> {
         loop {
             let body = self.sequence(0)?;
             if *self.peek() == Token::Mark("->") {
-                self.next -= usize::from(!body.is_empty());
+                if !body.is_empty() {
+                    self.next -= 1;
+                }
                 return Err(self.error(format!("a `;` is missing after the production of {}", Spelled(&head))));
             }
             let attributes =

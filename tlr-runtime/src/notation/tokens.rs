@@ -55,7 +55,9 @@ pub fn comments(text: &str) -> Vec<Span> {
     let mut rest = text.trim_start();
     while let Some((token, len)) = rest.chars().next().and_then(|first| next_token(rest, first).ok()) {
         let start = text.len() - rest.len();
-        comments.put_all(token.is_none().then(|| Span::from(start..start + len)));
+        if token.is_none() {
+            comments.push(Span::from(start..start + len));
+        }
         rest = rest[len..].trim_start();
     }
     comments

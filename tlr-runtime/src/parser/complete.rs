@@ -24,7 +24,7 @@ impl<'a, L: Language<'a>, M: Threading> Transformer<'a, L, M> {
     ) -> Completed<L::Error> {
         let store = self.engine.grammar().store();
         if let Some(tree) = L::tree(&mut storage.typed) {
-            tree.reduce((store, self.engine.revision()), id, places.whole());
+            tree.reduce(store, self.engine.revision(), id, places.whole());
             return Ok(());
         }
         match store.productions[id].role {
@@ -34,7 +34,7 @@ impl<'a, L: Language<'a>, M: Threading> Transformer<'a, L, M> {
                 return result.map_err(|(error, _)| ErrorKind::User(error).into());
             }
             Role::Closure => {
-                return self.run_closure((id, self.engine.history().closures_of(id)), storage, context, &places);
+                return self.run_closure(id, self.engine.history().closures_of(id), storage, context, &places);
             }
             Role::Mark(mark) => storage.marks.push(mark),
             Role::Pass => {}
@@ -46,7 +46,8 @@ impl<'a, L: Language<'a>, M: Threading> Transformer<'a, L, M> {
     #[inline(always)]
     pub fn run_closure(
         &self,
-        (id, setting): (ProductionId, Option<SettingId>),
+        id: ProductionId,
+        setting: Option<SettingId>,
         storage: &mut Storage<L::Stacks>,
         context: &mut L::Context,
         places: &Places<'_>,

@@ -1,7 +1,7 @@
 //! What a syntax error says besides the expected set: what would close the open construct, and which
 //! word may be misspelt. It asks only the table and the lexer, so it serves compiled ones as they are.
 
-use super::source::{Ahead, Words};
+use super::source::{Ahead, Peek};
 use crate::error::{Expected, Opening, SyntaxError, excerpt};
 use crate::ids::TerminalId;
 use crate::lexer::{Cursor, Lookahead, Vocabulary};
@@ -76,8 +76,8 @@ fn neighbours(word: &str) -> Vec<String> {
 }
 
 impl Diagnosis<'_, '_> {
-    pub fn add_to(mut self, error: &mut SyntaxError, source: &mut dyn Words) -> Result<(), LimitExceeded> {
-        self.add_closers(error, source.cursor())?;
+    pub fn add_to(mut self, error: &mut SyntaxError, source: &mut dyn Peek) -> Result<(), LimitExceeded> {
+        self.add_closers(error, source)?;
         if error.hint.is_none() {
             error.help.misspelling = self.misspelling(source)?;
         }
@@ -150,14 +150,10 @@ impl Diagnosis<'_, '_> {
     }
 
     /// The word here, or else one on the stack that was taken for a name.
-    fn misspelling(&mut self, source: &mut dyn Words) -> Result<Option<[String; 2]>, LimitExceeded> {
+    fn misspelling(&mut self, source: &mut dyn Peek) -> Result<Option<[String; 2]>, LimitExceeded> {
         let depth = self.stack.depth();
         for position in (depth.saturating_sub(DEEPEST_WORD).max(1)..depth + 1).rev() {
-            let word = if position == depth {
-                source.spelling_of(self.look)
-            } else {
-                source.cursor().text(self.span_at(position))
-            };
+            let word = if position == depth { source.spelling(self.look) } else { source.text(self.span_at(position)) };
             let Some(word) = word.filter(|word| WORD_LENGTHS.contains(&word.len())) else { continue };
             let word = String::from(word);
             if let Some(meant) = self.keyword_meant_by(&word, position, source)? {
@@ -172,19 +168,19 @@ impl Diagnosis<'_, '_> {
         &mut self,
         word: &str,
         position: usize,
-        source: &mut dyn Words,
+        source: &mut dyn Peek,
     ) -> Result<Option<String>, LimitExceeded> {
         if !word.starts_with(char::is_alphabetic) || !word.chars().all(is_in_word) {
             return Ok(None);
         }
-        let own = source.word_as_terminal(word, self.vocabulary);
+        let own = source.terminal_of(word, self.vocabulary);
         if own.is_some_and(|own| self.is_keyword(word, own, source)) {
             return Ok(None);
         }
         let from = Probe::new(self.stack, position);
         let mut tried = 0;
         for meant in neighbours(word) {
-            let Some(terminal) = source.word_as_terminal(&meant, self.vocabulary) else { continue };
+            let Some(terminal) = source.terminal_of(&meant, self.vocabulary) else { continue };
             if Some(terminal) == own
                 || !self.prober.allows(&from, terminal)
                 || !self.is_keyword(&meant, terminal, source)
@@ -203,8 +199,8 @@ impl Diagnosis<'_, '_> {
     }
 
     /// A name is still that terminal with more letters after it, and a keyword is not.
-    fn is_keyword(&self, word: &str, terminal: TerminalId, source: &dyn Words) -> bool {
-        source.word_as_terminal(&format!("{word}zq"), self.vocabulary) != Some(terminal)
+    fn is_keyword(&self, word: &str, terminal: TerminalId, source: &dyn Peek) -> bool {
+        source.terminal_of(&format!("{word}zq"), self.vocabulary) != Some(terminal)
     }
 
     /// With `terminal` in place of the symbol at `position`.
@@ -212,7 +208,7 @@ impl Diagnosis<'_, '_> {
         &mut self,
         position: usize,
         mut terminal: TerminalId,
-        source: &mut dyn Words,
+        source: &mut dyn Peek,
     ) -> Result<bool, LimitExceeded> {
         let mut probe = Probe::new(self.stack, position);
         let mut next = Some(Ahead(self.span_at(position).end));
@@ -223,7 +219,7 @@ impl Diagnosis<'_, '_> {
                 taken => return Ok(!matches!(taken, Taken::Refused)),
             }
             let accepts = &|terminal| self.prober.allows(&probe, terminal);
-            let Some(peeked) = next.and_then(|at| source.look_at(at, self.vocabulary, accepts)) else { break };
+            let Some(peeked) = next.and_then(|at| source.peek(at, self.vocabulary, accepts)) else { break };
             terminal = peeked.look.terminal;
             next = peeked.next;
             is_last = peeked.look.start >= self.look.start;

@@ -1,10 +1,10 @@
 //! Gives each step of a parse to the loop that can take it.
 
 use super::fixed::peek;
-use super::general::{GeneralLoop, Outcome};
+use super::general::GeneralLoop;
 use super::source::{Feed, Source, users_error};
 use super::transformer::Transformer;
-use super::{Failures, Parser, Threading};
+use super::{Failures, Outcome, Parser, Resumed, Threading};
 use crate::error::Error;
 use crate::ids::{SymbolId, TerminalId};
 use crate::language::Language;
@@ -15,8 +15,14 @@ use alloc::vec::Vec;
 /// Where syntax errors go, if the parse recovers from them.
 pub(super) type Errors<'e, 'a, L> = Option<&'e mut Vec<Error<<L as Language<'a>>::Error>>>;
 
-/// The lookahead for the quick loop to go on with, or `None` once the source is used up.
-pub(super) type Resumed<'a, L> = Outcome<'a, L, Option<Lookahead>>;
+/// Where the quick loop has left a step to a slower one.
+#[derive(Clone, Copy)]
+struct Handover {
+    /// `None` if the slower loop is to take all steps.
+    look: Option<Lookahead>,
+    /// No table has acted on that lookahead, so the text may have another reading.
+    is_guess: bool,
+}
 
 /// Where the grammar has no machines, a parser is given these loops only by what needs them. So a program
 /// that just parses does not compile them, and links no engine and no reader of grammars.
@@ -26,7 +32,7 @@ pub(super) struct Linked<'a, L: Language<'a>, M: Threading> {
 }
 
 type GeneralLoopFn<'a, L, M> =
-    fn(&mut Parser<'a, L, M>, &mut dyn Feed<'a, L>, Errors<'_, 'a, L>, Option<Lookahead>) -> Resumed<'a, L>;
+    fn(&mut Parser<'a, L, M>, &mut dyn Feed<'a, L>, Errors<'_, 'a, L>, Handover) -> Resumed<'a, L>;
 
 type ChangedLoopFn<'a, L, M> =
     fn(&mut Parser<'a, L, M>, &mut dyn Feed<'a, L>, Option<Lookahead>) -> Outcome<'a, L, Lookahead>;
@@ -35,7 +41,7 @@ impl<'a, L: Language<'a>, M: Threading> Parser<'a, L, M> {
     pub(super) fn link_loops(&mut self) {
         if L::IS_FIXED {
             self.linked = Some(Linked {
-                general_loop: |parser, source, errors, look| parser.run_generally(source, errors, look),
+                general_loop: |parser, source, errors, handover| parser.run_generally(source, errors, handover),
                 changed_loop: |parser, source, look| parser.run_changed(source, look),
             });
         }
@@ -74,7 +80,7 @@ impl<'a, L: Language<'a>, M: Threading> Parser<'a, L, M> {
         }
         self.take_steps(source, errors)?;
         let committed = source.commit(None, &mut self.storage, &mut self.context);
-        committed.map_err(|failure| users_error::<L>(source, failure))
+        committed.map_err(|(error, span)| users_error::<L>(source, error, span))
     }
 
     /// The quick loop takes every step that it can.
@@ -114,8 +120,8 @@ impl<'a, L: Language<'a>, M: Threading> Parser<'a, L, M> {
     }
 
     /// Whether the quick loop has found the lookahead, and taken no step for it.
-    pub(super) fn has_only_guessed(&mut self) -> bool {
-        self.position.piece_began.take() == Some(self.progress()) || self.stack.top().symbol.terminal().is_some()
+    fn has_only_guessed(&self) -> bool {
+        self.position.piece_began == Some(self.progress()) || self.stack.top().symbol.terminal().is_some()
     }
 
     #[inline(always)]
@@ -125,25 +131,26 @@ impl<'a, L: Language<'a>, M: Threading> Parser<'a, L, M> {
         errors: Errors<'_, 'a, L>,
         look: Option<Lookahead>,
     ) -> Resumed<'a, L> {
+        let is_guess = self.has_only_guessed();
+        self.position.piece_began = None;
+        let handover = Handover { look, is_guess };
         if !L::IS_FIXED {
-            return self.run_generally(source, errors, look);
+            return self.run_generally(source, errors, handover);
         }
         match &self.linked {
-            Some(Linked { general_loop, .. }) => general_loop(self, source, errors, look),
-            None => self.step_fixed(source, look.expect("an observer brings the general loop")),
+            Some(Linked { general_loop, .. }) => general_loop(self, source, errors, handover),
+            None => self.step_fixed(source, look.expect("an observer brings the general loop"), is_guess),
         }
     }
 
-    /// Takes the step at which the quick loop left `look`, and all others until there are whole
-    /// tables for that loop. With `None` it takes all steps.
+    /// Takes the step that the quick loop has left, and all others until there are whole tables for that loop.
     #[inline(always)]
     fn run_generally<S: Feed<'a, L> + ?Sized>(
         &mut self,
         source: &mut S,
         errors: Errors<'_, 'a, L>,
-        look: Option<Lookahead>,
+        Handover { look, is_guess }: Handover,
     ) -> Resumed<'a, L> {
-        let is_guess = self.has_only_guessed();
         let mut run = self.general(source, errors);
         run.look = look.unwrap_or(run.look);
         // A hook or another reading of the text may give a token that is allowed.
@@ -154,7 +161,7 @@ impl<'a, L: Language<'a>, M: Threading> Parser<'a, L, M> {
             return Ok(Some(run.look));
         }
         while run.step()? {
-            if look.is_some() && !run.source.is_ahead() && run.transformer.engine.has_whole_tables() {
+            if look.is_some() && !run.source.has_waiting() && run.transformer.engine.has_whole_tables() {
                 return Ok(Some(run.look));
             }
         }

@@ -1,8 +1,7 @@
 //! Beginning, driving and ending one parse.
 
-use super::general::Outcome;
 use super::source::{IntoToken, Source, TextSource, TokenSource};
-use super::{Failures, Local, Parser, Position, Session, Threading};
+use super::{Failures, Local, Outcome, Parser, Position, Session, Threading};
 use crate::error::{Error, ErrorKind, Malformed, MalformedKind};
 use crate::language::{Language, ReadsText, ReadsTokens, Storage};
 use crate::notation::{Spelled, Term};

@@ -1,9 +1,8 @@
 //! The steps that the quick loop leaves, for a grammar that nothing changes. They need only static data.
 
 use super::diagnosis::Diagnosis;
-use super::drive::Resumed;
-use super::source::{Feed, Source, Words, words_of};
-use super::{Parser, Threading};
+use super::source::{Feed, Peek, Source};
+use super::{Parser, Resumed, Threading};
 use crate::error::{Error, ErrorKind, Expected, ExpectedSet, SyntaxError};
 use crate::grammar::Tables;
 use crate::ids::TerminalId;
@@ -17,9 +16,14 @@ use alloc::{string::ToString, vec::Vec};
 
 impl<'a, L: Language<'a>, M: Threading> Parser<'a, L, M> {
     #[cold]
-    pub(super) fn step_fixed<S: Source<'a, L>>(&mut self, source: &mut S, look: Lookahead) -> Resumed<'a, L> {
+    pub(super) fn step_fixed<S: Source<'a, L>>(
+        &mut self,
+        source: &mut S,
+        look: Lookahead,
+        is_guess: bool,
+    ) -> Resumed<'a, L> {
         let tables = L::tables().expect("a fixed grammar is compiled");
-        let is_guess = self.has_only_guessed();
+
         let allows = |terminal| allows(tables, &self.stack, terminal);
         // A hook or another reading of the text may give a token that is allowed.
         if is_guess && !allows(look.terminal) {
@@ -33,11 +37,11 @@ impl<'a, L: Language<'a>, M: Threading> Parser<'a, L, M> {
             Action::Error if source.is_paused(look) => return Ok(None),
             Action::Error => {
                 source.show_unexpected(&mut self.context);
-                let name = tables.terminals.expected(look.terminal).to_string();
-                let mut error = source.unexpected(look, &tables.terminals, name, expected(tables, &self.stack));
-                let place = (&self.stack, look, self.position.read_to);
-                let diagnosed = diagnose(tables, &self.options.limits, place, &mut error, &mut words_of(source));
-                diagnosed.map_or_else(ErrorKind::Limit, |()| ErrorKind::Syntax(error))
+                let read_to = self.position.read_to;
+                match syntax_error(tables, &self.options.limits, &self.stack, look, read_to, source.as_peek_mut()) {
+                    Ok(error) => ErrorKind::Syntax(error),
+                    Err(exceeded) => ErrorKind::Limit(exceeded),
+                }
             }
             // Nothing else keeps the quick loop from one of these.
             Action::Shift(_) | Action::Reduce(_) => ErrorKind::Limit(self.options.limits.exceeded(Limit::StackDepth)),
@@ -56,22 +60,25 @@ fn allows(tables: &Tables, stack: &Stack, terminal: TerminalId) -> bool {
     tables.table().allows(stack, tables.column(terminal))
 }
 
-fn diagnose(
+fn syntax_error(
     tables: &Tables,
     limits: &Limits,
-    (stack, look, read_to): (&Stack, Lookahead, usize),
-    error: &mut SyntaxError,
-    source: &mut dyn Words,
-) -> Result<(), LimitExceeded> {
+    stack: &Stack,
+    look: Lookahead,
+    read_to: usize,
+    source: &mut dyn Peek,
+) -> Result<SyntaxError, LimitExceeded> {
+    let vocabulary = &tables.terminals;
+    let name = &|terminal| vocabulary.expected(terminal);
+    let mut error = source.unexpected(look, vocabulary, name(look.terminal).to_string(), expected(tables, stack));
     let table = &mut tables.table();
     let rule = &|rule| tables.rule(rule);
     let column = &|terminal| tables.column(terminal);
     let lookaheads: Vec<_> = tables.lookaheads.iter().map(|&column| SymbolNumber(column)).gather();
-    let prober = &mut Prober::new(table, (rule, column), &lookaheads, limits);
-    let vocabulary = &tables.terminals;
-    let name = &|terminal| tables.terminals.expected(terminal);
+    let prober = &mut Prober::new(table, rule, column, &lookaheads, limits);
     let terminals: &Vec<_> = &tables.closers.iter().map(|&terminal| TerminalId(terminal)).gather();
-    Diagnosis { prober, stack, vocabulary, name, terminals, look, read_to }.add_to(error, source)
+    Diagnosis { prober, stack, vocabulary, name, terminals, look, read_to }.add_to(&mut error, source)?;
+    Ok(error)
 }
 
 fn expected(tables: &Tables, stack: &Stack) -> ExpectedSet {

@@ -3,7 +3,7 @@
 use super::complete::unbound;
 use super::source::{Feed, keep_token};
 use super::transformer::Transformer;
-use super::{Event, Machine, Observer, Options, Position, Threading, Transform};
+use super::{Event, Machine, Observer, Options, Outcome, Position, Threading, Transform};
 use crate::error::{Error, ErrorKind};
 use crate::explain::Input;
 use crate::ids::{NonterminalId, ProductionId, SymbolId, TerminalId};
@@ -11,7 +11,7 @@ use crate::language::{Language, Storage};
 use crate::lexer::{Cursor, Lookahead, Vocabulary};
 use crate::limits::{Limit, LimitExceeded};
 use crate::span::{Location, Span};
-use crate::stack::{Entry, Places, Stack};
+use crate::stack::{Entry, Gap, Places, Stack};
 use crate::store::{Stage, Store};
 use crate::tables::{Action, RuleId, State, Vouched};
 use crate::validity::Configuration;
@@ -60,8 +60,6 @@ impl Cursor for Mended<'_> {
     }
 }
 
-pub(super) type Outcome<'a, L, T = ()> = Result<T, Error<<L as Language<'a>>::Error>>;
-
 impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> GeneralLoop<'_, 'a, L, S, M> {
     pub fn error(&self, kind: ErrorKind<L::Error>, span: Span) -> Error<L::Error> {
         Error::with_causes(kind, self.source.locate(span), L::causes)
@@ -97,7 +95,7 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> GeneralLoop<'_,
     pub fn step(&mut self) -> Outcome<'a, L, bool> {
         match self.action()? {
             Action::Shift(state) => {
-                self.shift_and_pass(state)?;
+                self.shift_and_advance(state)?;
             }
             Action::Reduce(rule) => {
                 self.vouched = Vouched::Yes;
@@ -112,7 +110,7 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> GeneralLoop<'_,
                 self.emit(|_| Event::Accept);
                 return Ok(false);
             }
-            Action::Error if self.source.waits_at(self.look) => return Ok(false),
+            Action::Error if self.source.is_paused(self.look) => return Ok(false),
             Action::Error => match self.take_only_way_on() {
                 Ok(true) => {}
                 Ok(false) => self.fail_or_recover()?,
@@ -123,28 +121,29 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> GeneralLoop<'_,
     }
 
     #[inline(always)]
-    pub fn shift_and_pass(&mut self, state: State) -> Outcome<'a, L> {
+    pub fn shift_and_advance(&mut self, state: State) -> Outcome<'a, L> {
         let look = self.look;
         let failure = self.shift(state)?;
         self.transformer.engine.reform_if_due(self.stack);
         if let Some(error) = failure {
             return self.token_failed(error, look);
         }
-        self.source.pass(look.end)?;
+        self.source.advance(Some(look.end))?;
         self.scan();
         Ok(())
     }
 
     #[inline(always)]
-    pub fn push(&mut self, state: State, symbol: SymbolId, [before, start]: [usize; 2]) -> Outcome<'a, L> {
+    pub fn push(&mut self, state: State, symbol: SymbolId, gap: Gap) -> Outcome<'a, L> {
+        let [before, start] = gap;
         self.within(self.options.limits.check(Limit::StackDepth, self.stack.depth()))?;
         self.stack.entries.push(Entry { state, symbol, start, before });
         Ok(())
     }
 
     #[inline(always)]
-    pub fn settle_on(&mut self, look: Lookahead) -> Outcome<'a, L> {
-        let settled = self.source.settle_on(look, self.storage, self.context);
+    pub fn commit(&mut self, look: Lookahead) -> Outcome<'a, L> {
+        let settled = self.source.commit(Some(look), self.storage, self.context);
         settled.map_err(|(error, span)| self.error(ErrorKind::User(error), span))
     }
 
@@ -152,15 +151,15 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> GeneralLoop<'_,
     #[inline(always)]
     fn shift(&mut self, state: State) -> Outcome<'a, L, Option<L::Error>> {
         let look = self.look;
-        self.settle_on(look)?;
+        self.commit(look)?;
         self.push(state, look.terminal.into(), [self.position.read_to, look.start])?;
         self.position.arrive(look.end, self.stack.depth(), self.transformer.engine.scopes.next_number());
         self.emit(|store| Event::Shift { terminal: store.name(look.terminal.into()), span: look.span() });
         if L::tables().is_some() && self.transformer.engine.grammar().store().is_initial_terminal(look.terminal) {
-            return Ok(self.source.shift(look, self.storage, self.context).err());
+            return Ok(self.source.push_value_in_place(look, self.storage, self.context).err());
         }
-        let text = || self.source.spelling_of(look);
-        keep_token::<L>(&self.transformer.engine, (look.terminal, look.span()), text, self.storage);
+        let text = || self.source.spelling(look);
+        keep_token::<L>(&self.transformer.engine, look, text, self.storage);
         Ok(None)
     }
 
@@ -209,7 +208,7 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> GeneralLoop<'_,
     /// Where the text before the symbol at `position` ends, and where that symbol begins. The
     /// lookahead comes after the top.
     #[inline(always)]
-    pub fn gap_before(&self, position: usize) -> [usize; 2] {
+    pub fn gap_before(&self, position: usize) -> Gap {
         Places::new(&self.stack.entries, [self.position.read_to, self.look.start]).gap_before(position)
     }
 
@@ -241,10 +240,10 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> GeneralLoop<'_,
         self.vouched = Vouched::No;
         // Older scopes are finite in number. One opened at this token could be opened again.
         let is_charged = newest.since >= self.position.first_new_scope;
-        let cursor = &Mended { source: self.source.as_cursor(), inserted: self.inserted };
+        let cursor = &Mended { source: self.source.as_peek(), inserted: self.inserted };
         let mut at = self.position.configuration(self.stack, cursor, self.input, self.look);
         at.may_look_afresh |= !is_charged;
-        self.look = self.transformer.end_scopes((closed, span), &mut at, self.observer)?.lookahead;
+        self.look = self.transformer.end_scopes(closed, span, &mut at, self.observer)?.lookahead;
         if is_charged {
             self.position.charge_fresh_look();
         }
@@ -263,10 +262,10 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> GeneralLoop<'_,
         self.vouched = Vouched::No;
         let since = Span { start: self.position.transformed_to, end: span.end };
         self.position.transformed_to = span.end;
-        let cursor = &Mended { source: self.source.as_cursor(), inserted: self.inserted };
+        let cursor = &Mended { source: self.source.as_peek(), inserted: self.inserted };
         let mut at = self.position.configuration(self.stack, cursor, self.input, self.look);
         at.may_look_afresh |= paid;
-        let mut transform = Transform::new(self.transformer, at, self.context, self.observer, [span, since]);
+        let mut transform = Transform::new(self.transformer, at, self.context, self.observer, span, since);
         let ran = match (added, registered) {
             (Some(machine), _) => machine(self.storage, &mut transform),
             (None, Some(machine)) => machine(self.storage, &mut transform),

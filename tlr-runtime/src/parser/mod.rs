@@ -40,6 +40,7 @@ use crate::error::{Error, Refusal};
 use crate::grammar::Grammar;
 use crate::ids::SymbolId;
 use crate::language::{Language, ReadsText, ReadsTokens, Storage};
+use crate::lexer::Lookahead;
 use crate::notation::{ChangeNumber, Edits};
 use crate::span::Span;
 use crate::stack::Stack;
@@ -47,6 +48,9 @@ use crate::util::LateBox;
 use alloc::{boxed::Box, sync::Arc, vec::Vec};
 use transformer::Transformer;
 
+type Outcome<'a, L, T = ()> = Result<T, Error<<L as Language<'a>>::Error>>;
+/// The lookahead for the quick loop to go on with, or `None` once the source is used up.
+type Resumed<'a, L> = Outcome<'a, L, Option<Lookahead>>;
 type Machine<'a, L, M> = Box<<M as Threading>::Machine<'a, L>>;
 type Observer<'a, M> = Box<<M as Threading>::Observer<'a>>;
 

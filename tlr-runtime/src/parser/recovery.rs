@@ -1,9 +1,9 @@
 //! Syntax errors, and going on after them through the `error` symbol.
 
 use super::diagnosis::Diagnosis;
-use super::general::{GeneralLoop, Outcome};
-use super::source::{Feed, words_of};
-use super::{Event, Failures, Threading};
+use super::general::GeneralLoop;
+use super::source::Feed;
+use super::{Event, Failures, Outcome, Threading};
 use crate::error::{Error, ErrorKind, Expected, SyntaxError};
 use crate::explain::Input;
 use crate::ids::TerminalId;
@@ -28,7 +28,7 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> GeneralLoop<'_,
         let store = grammar.store();
         let described = store.description(store.term(self.look.terminal.into()));
         let name = described.map_or_else(|| store.name(self.look.terminal.into()), |words| without_article(words));
-        let mut error = self.source.unexpected(self.look, &grammar.scanner(), name, expected);
+        let mut error = self.source.as_peek().unexpected(self.look, &grammar.scanner(), name, expected);
         error.hint = self.scope_hint();
         let summary = self.transformer.engine.summary(self.stack);
         error.help.summary = self.within(summary)?;
@@ -39,20 +39,20 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> GeneralLoop<'_,
             let vocabulary = &grammar.scanner();
             let name = &|terminal| Expected::terminal(grammar.store(), terminal);
             Diagnosis { prober, stack, vocabulary, name, terminals, look: *look, read_to: position.read_to }
-                .add_to(&mut error, &mut words_of(*source))
+                .add_to(&mut error, source.as_peek_mut())
         });
         self.within(diagnosed).map(|()| error)
     }
 
     fn scope_hint(&self) -> Option<String> {
-        let input = Input { cursor: Some(self.source.as_cursor()), number: self.input };
+        let input = Input { cursor: Some(self.source.as_peek()), number: self.input };
         let hint = |text: &str, token| self.transformer.engine.scope_hint(text, token, input);
-        let spelling = self.source.spelling_of(self.look);
-        let here = self.source.rest_from(self.look.start).or(spelling);
+        let spelling = self.source.spelling(self.look);
+        let here = self.source.text_from(self.look.start).or(spelling);
         // A word that is out of scope may have been read as a name, just before the error.
         let mut recent = self.stack.entries[1..].iter().rev().take(2);
         here.and_then(|text| hint(text, spelling.map_or(0, str::len)))
-            .or_else(|| recent.find_map(|entry| hint(self.source.rest_from(entry.start)?, 0)))
+            .or_else(|| recent.find_map(|entry| hint(self.source.text_from(entry.start)?, 0)))
     }
 
     /// Keeps an error that takes up `bytes`, or fails with it if the parse does not recover.
@@ -73,7 +73,7 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> GeneralLoop<'_,
     #[cold]
     pub fn fail_or_recover(&mut self) -> Outcome<'a, L> {
         let span = self.look.span();
-        let failure = self.source.failure();
+        let failure = self.source.take_failure();
         let is_echo = self.position.just_recovered;
         let repairs = self.options.repair && self.errors.is_some();
         let mut plan = None;
@@ -88,7 +88,7 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> GeneralLoop<'_,
         } else if !is_echo {
             let mut syntax = self.syntax_error()?;
             plan = if repairs { self.plan_repair(Some(&mut syntax))? } else { None };
-            self.source.reject(self.context);
+            self.source.show_unexpected(self.context);
             self.keep_as_value(&syntax);
             self.emit(|_| Event::SyntaxError { error: syntax.clone(), span });
             let bytes = syntax.bytes();
@@ -102,7 +102,7 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> GeneralLoop<'_,
             return Ok(());
         }
         debug_assert!(
-            !is_echo || !self.source.waits_at(self.look),
+            !is_echo || !self.source.is_paused(self.look),
             "a second recovery at one place has a token to drop"
         );
         // The last recovery ended at this token and did not get past it, so this one must drop it.
@@ -159,11 +159,11 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> GeneralLoop<'_,
         }
         if self.options.repair && L::insert(look.terminal.0, self.storage) {
             self.report(error, 0)?;
-            return self.source.pass(look.end).map(|()| self.scan());
+            return self.source.advance(Some(look.end)).map(|()| self.scan());
         }
         self.position.lost_from = Some(self.gap_before(self.stack.depth() - 1));
         self.stack.truncate(self.stack.depth() - 1);
-        self.source.pass(look.end)?;
+        self.source.advance(Some(look.end))?;
         self.scan();
         self.recover_from_failure(error)
     }
@@ -171,23 +171,23 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> GeneralLoop<'_,
     /// Says whether there was a token to drop.
     pub fn discard_token(&mut self) -> Outcome<'a, L, bool> {
         let look = self.look;
-        if look.terminal == TerminalId::END || self.source.waits_at(look) {
+        if look.terminal == TerminalId::END || self.source.is_paused(look) {
             return Ok(false);
         }
-        self.settle_on(look)?;
-        if let Some(failure) = self.source.failure() {
+        self.commit(look)?;
+        if let Some(failure) = self.source.take_failure() {
             self.report(self.error(ErrorKind::User(failure), look.span()), 0)?;
         }
         if let Some(tree) = L::tree(&mut self.storage.typed).filter(|_| self.options.repair) {
-            tree.note_dropped(look.span(), self.source.spelling_of(look).unwrap_or_default());
+            tree.note_dropped(look.span(), self.source.spelling(look).unwrap_or_default());
         }
         self.emit(|_| Event::Discard { span: look.span() });
-        self.source.reject(self.context);
+        self.source.show_unexpected(self.context);
         if let Some((_, error)) = self.storage.errors.last_mut() {
             error.help.dropped.push(look.span());
         }
         self.position.arrive(look.end, self.stack.depth(), self.transformer.engine.scopes.next_number());
-        self.source.pass(look.end)?;
+        self.source.advance(Some(look.end))?;
         self.scan();
         Ok(true)
     }
@@ -228,7 +228,7 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> GeneralLoop<'_,
         let engine = &self.transformer.engine;
         if self.stack.top().symbol == TerminalId::ERROR.into() && self.stack.top().start == start {
             tree.pop();
-            tree.leaf((engine.grammar().store(), engine.revision()), TerminalId::ERROR, text, span);
+            tree.leaf(engine.grammar().store(), engine.revision(), TerminalId::ERROR, text, span);
         } else if span.start < span.end {
             tree.note_dropped(span, text);
         }
@@ -282,7 +282,7 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> GeneralLoop<'_,
         self.scan();
         let allowed = loop {
             // The next piece of a session may go on from here. If it does not, this `error` is extended.
-            if self.source.waits_at(self.look) {
+            if self.source.is_paused(self.look) {
                 break true;
             }
             self.transformer.engine.reform_if_due(self.stack);
@@ -303,7 +303,7 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> GeneralLoop<'_,
             // An attempt that failed is popped again. Copying its text at each place would be quadratic.
             let text = self.source.text(span).filter(|_| allowed).unwrap_or_default();
             let engine = &self.transformer.engine;
-            tree.leaf((engine.grammar().store(), engine.revision()), TerminalId::ERROR, text, span);
+            tree.leaf(engine.grammar().store(), engine.revision(), TerminalId::ERROR, text, span);
         }
         Ok(allowed)
     }

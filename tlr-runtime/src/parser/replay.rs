@@ -1,8 +1,8 @@
 //! Reduces an unfolded production, by the reductions that the written grammar would have made.
 
-use super::Threading;
-use super::general::{GeneralLoop, Outcome};
+use super::general::GeneralLoop;
 use super::source::Feed;
+use super::{Outcome, Threading};
 use crate::language::Language;
 use crate::span::Span;
 use crate::stack::{Entry, Places};

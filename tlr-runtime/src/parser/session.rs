@@ -1,9 +1,8 @@
 //! The push interface.
 
 use super::drive::Errors;
-use super::general::Outcome;
 use super::source::{NoSource, Scanned, Source, TextSource, TokenSource};
-use super::{Local, Parser, Recovered, StartingAt, Threading};
+use super::{Local, Outcome, Parser, Recovered, StartingAt, Threading};
 use crate::engine::Engine;
 use crate::error::{Error, ErrorKind, Expected};
 use crate::grammar::Grammar;

@@ -36,7 +36,8 @@ impl<'t, 'a, L: Language<'a>, M: Threading> Transform<'t, 'a, L, M> {
         at: Configuration<'t>,
         context: &'t mut L::Context,
         observer: &'t mut Option<Observer<'a, M>>,
-        [span, since]: [Span; 2],
+        span: Span,
+        since: Span,
     ) -> Self {
         let delta = core::mem::replace(&mut transformer.spare_delta, Delta::empty());
         Self { delta, transformer, at, context, observer, span, since, tried: false, looked_afresh: false }
@@ -53,7 +54,7 @@ impl<'t, 'a, L: Language<'a>, M: Threading> Transform<'t, 'a, L, M> {
     }
 
     fn apply(&mut self, wants_inverse: bool) -> Result<Delta<'a, L, M>, Refusal> {
-        let result = self.transformer.transform((&self.delta, self.span), &mut self.at, self.observer, wants_inverse);
+        let result = self.transformer.transform(&self.delta, self.span, &mut self.at, self.observer, wants_inverse);
         self.tried = true;
         self.delta.clear();
         let Transformed { next, inverse } = result?;

@@ -128,7 +128,8 @@ impl<'a, L: Language<'a>, M: Threading> Transformer<'a, L, M> {
     /// Applies the delta of the machine that ran for `span`, and opens its scope if it has one.
     pub fn transform(
         &mut self,
-        (delta, span): (&Delta<'a, L, M>, Span),
+        delta: &Delta<'a, L, M>,
+        span: Span,
         at: &mut Configuration,
         observer: &mut Option<Observer<'a, M>>,
         wants_inverse: bool,
@@ -160,7 +161,8 @@ impl<'a, L: Language<'a>, M: Threading> Transformer<'a, L, M> {
 
     pub fn end_scopes(
         &mut self,
-        (scopes, span): (Vec<Scope>, Span),
+        scopes: Vec<Scope>,
+        span: Span,
         at: &mut Configuration,
         observer: &mut Option<Observer<'a, M>>,
     ) -> Result<Next, Refusal> {

@@ -216,13 +216,17 @@ impl Stack {
         }
     }
 
-    pub(crate) fn holds(&mut self, terminal: TerminalId) -> bool {
+    /// Makes [`Self::holds`] cheap.
+    pub(crate) fn freeze_if_deep(&mut self) {
         // A shallow stack is quicker to search than to freeze.
         const SEARCHED: usize = 32;
         if self.depth() - self.graph.path.len() > SEARCHED {
             self.freeze();
             self.thaw_top();
         }
+    }
+
+    pub(crate) fn holds(&self, terminal: TerminalId) -> bool {
         self.frozen_terminals.get(terminal.index()).is_some_and(|&count| count > 0)
             || self.entries[self.graph.path.len()..].iter().any(|entry| entry.symbol == terminal.into())
     }

@@ -50,7 +50,8 @@ impl<'s> Probe<'s> {
     pub fn reduce(
         &mut self,
         table: &mut Table,
-        (len, head): (usize, SymbolNumber),
+        len: usize,
+        head: SymbolNumber,
         limits: &Limits,
     ) -> Result<(), LimitExceeded> {
         let depth = self.depth() - len;
@@ -102,7 +103,10 @@ impl<'s> Probe<'s> {
         let mut vouched = Vouched::No;
         for reductions in 0..most {
             match table.peek(&self, column, vouched) {
-                Action::Reduce(rule) => self.reduce(table, length_and_head(rule), limits)?,
+                Action::Reduce(rule) => {
+                    let (len, head) = length_and_head(rule);
+                    self.reduce(table, len, head, limits)?;
+                }
                 last => return Ok(Some(Run { reductions, shifts: last != Action::Error })),
             }
             vouched = Vouched::Yes;

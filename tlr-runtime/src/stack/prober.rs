@@ -33,7 +33,8 @@ pub(crate) enum Taken<'s> {
 impl<'p> Prober<'p> {
     pub fn new(
         table: &'p mut Table,
-        (rule, column): (Rules<'p>, Columns<'p>),
+        rule: Rules<'p>,
+        column: Columns<'p>,
         lookaheads: &'p [SymbolNumber],
         limits: &'p Limits,
     ) -> Self {
@@ -62,7 +63,8 @@ impl<'p> Prober<'p> {
                 return Ok(None);
             }
             self.steps += 1;
-            probe.reduce(self.table, (self.rule)(rule), self.limits)?;
+            let (len, head) = (self.rule)(rule);
+            probe.reduce(self.table, len, head, self.limits)?;
             action = self.table.peek(&probe, column, Vouched::Yes);
         }
         Ok((action != Action::Error).then_some(probe))
@@ -84,8 +86,8 @@ impl<'p> Prober<'p> {
             Action::Reduce(rule) => Some((self.rule)(rule)),
             _ => None,
         };
-        let Some(rule) = self.lookaheads.iter().find_map(reduction) else { return Ok(None) };
-        probe.reduce(self.table, rule, self.limits)?;
-        Ok(Some(rule.0))
+        let Some((len, head)) = self.lookaheads.iter().find_map(reduction) else { return Ok(None) };
+        probe.reduce(self.table, len, head, self.limits)?;
+        Ok(Some(len))
     }
 }

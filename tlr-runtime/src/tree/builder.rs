@@ -47,9 +47,21 @@ impl<K: Idx + PartialEq, V: Copy> Recent<K, V> {
 
 impl Default for TreeBuilder {
     fn default() -> Self {
-        let (records, labels, far_spans, texts, input, dropped, symbols, label_ids) = Default::default();
-        let tree = Tree { records, labels, far_spans, texts, input, dropped };
-        Self { tree, symbols, label_ids, of_terminals: Recent(Vec::new()), of_productions: Recent(Vec::new()) }
+        let tree = Tree {
+            records: Default::default(),
+            labels: Default::default(),
+            far_spans: Default::default(),
+            texts: Default::default(),
+            input: Default::default(),
+            dropped: Default::default(),
+        };
+        Self {
+            tree,
+            symbols: Default::default(),
+            label_ids: Map::new(),
+            of_terminals: Recent(Vec::new()),
+            of_productions: Recent(Vec::new()),
+        }
     }
 }
 
@@ -98,7 +110,7 @@ impl TreeBuilder {
     }
 
     #[inline]
-    pub(crate) fn leaf(&mut self, (store, now): (&Store, Revision), terminal: TerminalId, text: &str, span: Span) {
+    pub(crate) fn leaf(&mut self, store: &Store, now: Revision, terminal: TerminalId, text: &str, span: Span) {
         let label = self.of_terminals.get(terminal, now).unwrap_or_else(|| {
             let label = self.token_label(store, terminal, false);
             self.of_terminals.set(terminal, now, label)
@@ -119,7 +131,7 @@ impl TreeBuilder {
     }
 
     #[inline]
-    pub(crate) fn reduce(&mut self, (store, now): (&Store, Revision), id: ProductionId, span: Span) {
+    pub(crate) fn reduce(&mut self, store: &Store, now: Revision, id: ProductionId, span: Span) {
         let production = &store.productions[id];
         let mut all = self.nothing();
         for next in self.symbols.drain(self.symbols.len() - production.body.len()..) {

@@ -21,17 +21,26 @@ pub(crate) fn check(staged: Staged, at: &Configuration, held: Option<TerminalId>
     for (id, score) in without_counterpart(staged, &function.exact()) {
         let start = score.begun.map(|begun| at.stack.entries[begun].start.min(at.read_to));
         let read = start.map(|start| Span { start, end: at.read_to });
-        broken.push(Broken::new(store, id, (score.value, score.necessity), read, held, at.input));
+        broken.push(Broken::new(store, id, score.value, score.necessity, read, held, at.input));
     }
     if broken.is_empty() { Ok(()) } else { Err(Reason::NotConserved(broken)) }
 }
 
-/// Whether the check is sure to pass if `lookahead` is held, and if none is. The depth of the stack
-/// does not matter.
-pub(crate) fn is_sure(staged: Staged, stack: &Stack, lookahead: Option<TerminalId>) -> [bool; 2] {
-    let Some(mut function) = for_removals(staged, stack) else { return [true; 2] };
+/// When the check is sure to pass.
+pub(crate) struct SurelyConserved {
+    pub if_held: bool,
+    pub after_a_fresh_look: bool,
+}
+
+impl SurelyConserved {
+    pub const ALWAYS: Self = Self { if_held: true, after_a_fresh_look: true };
+}
+
+/// The depth of the stack does not matter.
+pub(crate) fn surely_conserved(staged: Staged, stack: &Stack, lookahead: Option<TerminalId>) -> SurelyConserved {
+    let Some(mut function) = for_removals(staged, stack) else { return SurelyConserved::ALWAYS };
     let mut passes = |held| without_counterpart(staged, &function.holding(held).upper_bound()).is_empty();
-    [lookahead.is_some() && passes(lookahead), passes(None)]
+    SurelyConserved { if_held: lookahead.is_some() && passes(lookahead), after_a_fresh_look: passes(None) }
 }
 
 fn for_removals<'f>(staged: Staged<'f>, stack: &'f Stack) -> Option<ConservationFunction<'f>> {

@@ -54,11 +54,11 @@ pub(crate) fn check(
     if runs.is_none() && !comparison.act_alike()? {
         runs = comparison.runs(usize::MAX)?;
     }
-    runs.map_or(Ok(()), |runs| compare(staged, lookahead, runs))
+    runs.map_or(Ok(()), |[old, new]| compare(staged, lookahead, old, new))
 }
 
 /// Holds the run on the lookahead after the delta to the one before it.
-pub(crate) fn compare(staged: Staged, lookahead: TerminalId, [old, new]: [Run; 2]) -> Result<(), Reason> {
+pub(crate) fn compare(staged: Staged, lookahead: TerminalId, old: Run, new: Run) -> Result<(), Reason> {
     if new.reductions > old.reductions || (old.shifts && !new.shifts) {
         let name = staged.grammar.store().name(lookahead.into());
         return Err(NoProgress::lookahead(name, old.reductions, new.shifts.then_some(new.reductions)).into());
@@ -70,7 +70,8 @@ pub(crate) fn compare(staged: Staged, lookahead: TerminalId, [old, new]: [Run; 2
 pub(crate) fn run(
     stack: &dyn States,
     table: &mut Table,
-    (binding, column): (&Binding, SymbolNumber),
+    binding: &Binding,
+    column: SymbolNumber,
     most: usize,
     limits: &Limits,
 ) -> Result<Option<Run>, LimitExceeded> {
@@ -119,7 +120,7 @@ impl Comparison<'_, '_> {
         let follows = Follows::default();
         let restated = stack.restated(rebuilt, &follows);
         let states: &dyn States = if side == OLD { stack } else { &restated };
-        run(states, self.table(side), (binding, lookahead), most, limits)
+        run(states, self.table(side), binding, lookahead, most, limits)
     }
 
     /// `None` if either has more than `most` reductions.

@@ -140,7 +140,9 @@ impl<'a, L: Language<'a>, V: Valued<'a, L>> Part<'a, L> for Symbol<V> {
     type Before<Tail> = (V::Value, Tail);
 
     fn assume(&self, assumed: &mut Vec<(Name, Slot)>) {
-        assumed.put_all(self.assumed.then(|| (self.name.clone(), V::SLOT)));
+        if self.assumed {
+            assumed.push((self.name.clone(), V::SLOT));
+        }
     }
 
     fn pop<Tail>(storage: &mut Storage<L::Stacks>, tail: Tail) -> (V::Value, Tail) {

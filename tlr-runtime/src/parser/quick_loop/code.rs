@@ -82,7 +82,8 @@ pub(super) fn run<'a, L: Language<'a>, S: Source<'a, L>>(
     loop_state: LoopState<'_, 'a, L>,
     entries: &mut Entries,
     source: &mut S,
-    (block, look): (u16, Lookahead),
+    block: u16,
+    look: Lookahead,
 ) -> Result<Lookahead, Error<L::Error>> {
     let mut room = Room { top: entries.len() - 1, entries: entries.room(loop_state.deepest), shifted_to: 0 };
     let mut failure = None;
@@ -90,7 +91,7 @@ pub(super) fn run<'a, L: Language<'a>, S: Source<'a, L>>(
         Reading { token: source.take(), source, look, read_to: loop_state.position.read_to, failure: &mut failure };
     let ran = S::run_code(block, &mut room, &mut reading, loop_state.storage, loop_state.context);
     let Reading { source, mut token, look, read_to, failure } = reading;
-    ran.map_err(|failure| users_error::<L>(source, failure))?;
+    ran.map_err(|(error, span)| users_error::<L>(source, error, span))?;
     failure.take().map_or(Ok(()), Err)?;
     let Room { top, shifted_to, .. } = room;
     entries.set_depth(top + 1);

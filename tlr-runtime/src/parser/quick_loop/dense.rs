@@ -104,7 +104,7 @@ impl DenseReducer<'_> {
         if let Some(arrival) = self.shortcuts.get(key) {
             return Some(arrival);
         }
-        let arrival = find_shortcut(self.cells, *changed, tables, [state, below], column)?;
+        let arrival = find_shortcut(self.cells, *changed, tables, state, below, column)?;
         Some(self.shortcuts.set(key, arrival))
     }
 }
@@ -115,7 +115,8 @@ fn find_shortcut(
     cells: &[Cell],
     changed: Changed,
     tables: &Tables,
-    [mut state, below]: [State; 2],
+    mut state: State,
+    below: State,
     column: usize,
 ) -> Option<(State, SymbolId)> {
     let mut symbol = None;

@@ -122,7 +122,8 @@ impl<'m> MergedReducer<'m> {
     #[inline(always)]
     pub fn new(
         table: Merged<'m>,
-        (graph, follows): (&'m Graph, &'m Follows),
+        graph: &'m Graph,
+        follows: &'m Follows,
         trail: &'m mut Trail,
         shortcuts: &'m mut Shortcuts,
     ) -> Self {
@@ -170,7 +171,7 @@ impl<'m> MergedReducer<'m> {
                     cell: (top.state.index() * self.table.width() + symbol.index()) as u32,
                     below: top.below,
                 };
-                let find = || find_shortcut((self.table, tables), (top.below, head), symbol);
+                let find = || find_shortcut(self.table, tables, top.below, head, symbol);
                 (top.state, top.symbol) = self.shortcuts.get(key).unwrap_or_else(|| self.shortcuts.set(key, find()));
                 continue;
             }
@@ -196,15 +197,17 @@ impl<'m> MergedReducer<'m> {
     #[inline(always)]
     fn ask(&mut self, top: &Top, symbol: SymbolNumber) -> Action {
         let lowest = core::mem::replace(&mut self.lowest, usize::MAX);
-        ask(self.table, (&top.room[..top.position], top.state), self.graph, (self.follows, lowest), symbol)
+        ask(self.table, &top.room[..top.position], top.state, self.graph, self.follows, lowest, symbol)
     }
 }
 
 /// The goto, and then the reductions that only pass its value on and need no question to the stack.
 #[cold]
 fn find_shortcut(
-    (table, tables): (Merged, &Tables),
-    (below, mut head): (State, Head),
+    table: Merged,
+    tables: &Tables,
+    below: State,
+    mut head: Head,
     symbol: SymbolNumber,
 ) -> (State, SymbolId) {
     while let tables::MergedEntry::Plain(Action::Reduce(rule)) = table.entry(table.goto(below, head), symbol)
@@ -219,9 +222,11 @@ fn find_shortcut(
 #[inline(never)]
 fn ask(
     table: Merged,
-    (under, top): (&[Entry], State),
+    under: &[Entry],
+    top: State,
     graph: &Graph,
-    (follows, lowest): (&Follows, usize),
+    follows: &Follows,
+    lowest: usize,
     symbol: SymbolNumber,
 ) -> Action {
     follows.forget_from(lowest);

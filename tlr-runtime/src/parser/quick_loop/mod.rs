@@ -61,7 +61,7 @@ impl<'a, L: Language<'a>, M: Threading> Semantics<'_, 'a, L, M> {
     #[inline(always)]
     fn run_closure(&mut self, step: ClosureStep, places: Places<'_>) -> Result<(), ValueFailure<L::Error>> {
         let transformer = self.transformer.expect("a changed grammar has an engine");
-        let ran = transformer.run_closure((step.production, Some(step.setting)), self.storage, self.context, &places);
+        let ran = transformer.run_closure(step.production, Some(step.setting), self.storage, self.context, &places);
         ran.map_err(|kind| Box::new((*kind, places.whole())))
     }
 }
@@ -127,7 +127,7 @@ impl<'a, L: Language<'a>, M: Threading> Parser<'a, L, M> {
             let (deepest, next_scope) = self.bounds();
             let Self { storage, context, stack, position, shortcuts, .. } = self;
             let loop_state = LoopState::<L> { storage, context, position, deepest, next_scope };
-            return run_compiled::<L, M>(loop_state, (stack, shortcuts), source, look);
+            return run_compiled::<L, M>(loop_state, stack, shortcuts, source, look);
         }
         if !L::IS_FIXED {
             return self.run_changed(source, look);
@@ -152,7 +152,7 @@ impl<'a, L: Language<'a>, M: Threading> Parser<'a, L, M> {
         let loop_state = LoopState::<L> { storage, context, position, deepest, next_scope };
         let transformer = transformer.get_mut().expect("a changed grammar has an engine");
         let mut shortcuts = core::mem::take(transformer.engine.shortcuts());
-        let stopped = run_by_form(loop_state, stack, (transformer, &mut shortcuts), source, look);
+        let stopped = run_by_form(loop_state, stack, transformer, &mut shortcuts, source, look);
         *transformer.engine.shortcuts() = shortcuts;
         let (look, _) = stopped?;
         match transformer.engine.finish_goto(stack) {
@@ -165,7 +165,8 @@ impl<'a, L: Language<'a>, M: Threading> Parser<'a, L, M> {
 #[inline(never)]
 fn run_compiled<'a, L: Language<'a>, M: Threading>(
     mut loop_state: LoopState<'_, 'a, L>,
-    (stack, shortcuts): (&mut Stack, &mut Shortcuts),
+    stack: &mut Stack,
+    shortcuts: &mut Shortcuts,
     source: &mut impl Source<'a, L>,
     mut look: Option<Lookahead>,
 ) -> Result<Lookahead, Error<L::Error>> {
@@ -173,7 +174,7 @@ fn run_compiled<'a, L: Language<'a>, M: Threading>(
     let running = |follows_code| Running::<L, M> { changed: None, transformer: None, follows_code };
     if L::IS_MERGED {
         let trail = &mut Trail::default();
-        let reducer = MergedReducer::new(Merged::open(cells), (&stack.graph, &stack.follows), trail, shortcuts);
+        let reducer = MergedReducer::new(Merged::open(cells), &stack.graph, &stack.follows, trail, shortcuts);
         return Ok(run::<L, M, false>(loop_state, &mut stack.entries, running(false), reducer, source, look)?.0);
     }
     let mut follows_code = false;
@@ -185,7 +186,7 @@ fn run_compiled<'a, L: Language<'a>, M: Threading>(
             return Ok(stopped_at);
         }
         let Some(block) = block else { return Ok(stopped_at) };
-        look = Some(code::run(loop_state.again(), &mut stack.entries, source, (block, stopped_at))?);
+        look = Some(code::run(loop_state.again(), &mut stack.entries, source, block, stopped_at)?);
         follows_code = true;
     }
 }
@@ -194,7 +195,8 @@ fn run_compiled<'a, L: Language<'a>, M: Threading>(
 fn run_by_form<'a, L: Language<'a>, M: Threading>(
     loop_state: LoopState<'_, 'a, L>,
     stack: &mut Stack,
-    (transformer, shortcuts): (&Transformer<'a, L, M>, &mut Shortcuts),
+    transformer: &Transformer<'a, L, M>,
+    shortcuts: &mut Shortcuts,
     source: &mut (impl Shifter<'a, L> + ?Sized),
     look: Option<Lookahead>,
 ) -> Stopped<L::Error> {
@@ -209,12 +211,12 @@ fn run_by_form<'a, L: Language<'a>, M: Threading>(
     match transformer.engine.table() {
         Table::Dense(dense) => {
             let reducer = DenseReducer { cells: dense.cells(), shortcuts };
-            run_apart(loop_state, &mut stack.entries, (changed, transformer), reducer, source, look)
+            run_apart(loop_state, &mut stack.entries, changed, transformer, reducer, source, look)
         }
         Table::Merged(cells) => {
             let trail = &mut Trail::default();
-            let reducer = MergedReducer::new(cells.open(), (&stack.graph, &stack.follows), trail, shortcuts);
-            run_apart(loop_state, &mut stack.entries, (changed, transformer), reducer, source, look)
+            let reducer = MergedReducer::new(cells.open(), &stack.graph, &stack.follows, trail, shortcuts);
+            run_apart(loop_state, &mut stack.entries, changed, transformer, reducer, source, look)
         }
         Table::OnDemand(_) => {
             let tokens = ChangedTokens { engine: &transformer.engine, scanner: &changed.scanner };
@@ -230,7 +232,8 @@ fn run_by_form<'a, L: Language<'a>, M: Threading>(
 fn run_apart<'a, L: Language<'a>, M: Threading>(
     loop_state: LoopState<'_, 'a, L>,
     entries: &mut Entries,
-    (changed, transformer): (Changed, &Transformer<'a, L, M>),
+    changed: Changed,
+    transformer: &Transformer<'a, L, M>,
     reducer: impl Reducer,
     source: &mut (impl Shifter<'a, L> + ?Sized),
     look: Option<Lookahead>,
@@ -275,7 +278,7 @@ fn run<'a, L: Language<'a>, M: Threading, const IS_CHANGED: bool>(
         };
         let reduced =
             reducer.reduce::<L, M, IS_CHANGED>(&mut top, column, changed, Semantics { storage, context, transformer });
-        let Some(next) = reduced.map_err(|failure| failed::<L>(source, *failure))? else { break };
+        let Some(next) = reduced.map_err(|failure| failed::<L>(source, failure))? else { break };
         if top.is_full() {
             break;
         }
@@ -292,7 +295,7 @@ fn run<'a, L: Language<'a>, M: Threading, const IS_CHANGED: bool>(
         top.symbol = terminal.into();
         top.read_to = top.look.end;
         shifted_to = top.position;
-        (token, top.look) = source.shift_and_guess((token, top.look), tokens, storage, context)?;
+        (token, top.look) = source.shift_and_guess(token, top.look, tokens, storage, context)?;
     }
 
     reducer.finish();
@@ -313,9 +316,7 @@ fn users_failure<E>((error, span): (E, Span)) -> ValueFailure<E> {
 
 /// Such an error ends the parse, so the loop need not write its registers back.
 #[cold]
-fn failed<'a, L: Language<'a>>(
-    source: &(impl Cursor + ?Sized),
-    (kind, span): (ErrorKind<L::Error>, Span),
-) -> Error<L::Error> {
+fn failed<'a, L: Language<'a>>(source: &(impl Cursor + ?Sized), failure: ValueFailure<L::Error>) -> Error<L::Error> {
+    let (kind, span) = *failure;
     Error::with_causes(kind, source.locate(span), L::causes)
 }

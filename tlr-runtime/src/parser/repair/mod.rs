@@ -2,9 +2,9 @@
 
 mod search;
 
-use super::general::{GeneralLoop, Outcome};
+use super::general::GeneralLoop;
 use super::source::Feed;
-use super::{Event, Threading};
+use super::{Event, Outcome, Threading};
 use crate::error::{Expected, Mend, Repair, SyntaxError, excerpt};
 use crate::grammar::Tables;
 use crate::ids::TerminalId;
@@ -65,7 +65,7 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> GeneralLoop<'_,
         let Self { transformer, source, stack, position, .. } = self;
         let found = transformer.engine.probing(|prober, grammar| {
             let scanner = grammar.scanner();
-            let peek = &mut |at, accepts: &dyn Fn(TerminalId) -> bool| source.look_at(at, &scanner, accepts);
+            let peek = &mut |at, accepts: &dyn Fn(TerminalId) -> bool| source.peek(at, &scanner, accepts);
             let found = search(&mut RepairSearch { prober, peek, insertable, is_doubled, last_step }, stack);
             position.repair_steps += prober.steps;
             found
@@ -76,7 +76,7 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> GeneralLoop<'_,
     /// Searches, and tells `error` what was found.
     pub fn plan_repair(&mut self, error: Option<&mut SyntaxError>) -> Outcome<'a, L, Option<RepairPlan>> {
         self.transformer.engine.reform_if_due(self.stack);
-        let here = self.source.current();
+        let here = self.source.here();
         let closers = error.as_ref().map(|it| it.help.closers.clone()).unwrap_or_default();
         let mut all =
             self.searching(&closers, |search, stack| search.repairs(Probe::new(stack, stack.depth()), here))?;
@@ -153,7 +153,7 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> GeneralLoop<'_,
             }
         }
         // Without this, one insertion could follow another for ever.
-        if has_moved || self.source.waits_at(self.look) {
+        if has_moved || self.source.is_paused(self.look) {
             return Ok(true);
         }
         let shifts = self.transformer.engine.would_shift(self.stack, self.stack.depth(), self.look.terminal);
@@ -189,7 +189,7 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> GeneralLoop<'_,
 
     fn keep(&mut self) -> Outcome<'a, L, bool> {
         let Some(state) = self.reduce_up_to_shift()? else { return Ok(false) };
-        self.shift_and_pass(state).map(|()| true)
+        self.shift_and_advance(state).map(|()| true)
     }
 
     fn insert(&mut self, terminal: TerminalId) -> Outcome<'a, L, bool> {
@@ -217,9 +217,9 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> GeneralLoop<'_,
     /// Drops tokens, and symbols of the stack, until the parse can go on. Says whether it can.
     pub fn skip(&mut self) -> Outcome<'a, L, bool> {
         self.scan();
-        while !self.source.waits_at(self.look) {
+        while !self.source.is_paused(self.look) {
             self.transformer.engine.reform_if_due(self.stack);
-            let here = self.source.current();
+            let here = self.source.here();
             let is_end = self.look.terminal == TerminalId::END;
             let depths = (1..=self.stack.depth()).rev().take(if is_end { usize::MAX } else { DEEPEST_SKIP });
             let found = self.searching(&[], |search, stack| {

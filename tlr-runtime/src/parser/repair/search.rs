@@ -153,7 +153,9 @@ impl RepairSearch<'_, '_> {
                         let last = nodes.len();
                         let kept = if succeeds { None } else { self.keep(&node.probe, node.at)? };
                         let shifts = node.shifts + 1;
-                        successes.put_all(succeeds.then_some(last));
+                        if succeeds {
+                            successes.push(last);
+                        }
                         nodes.push(node);
                         let Some((probe, Peeked { look, next: at })) = kept else { break };
                         node = Candidate { probe, at, shifts, came: Some((last, RepairStep::Keep(look))) };

@@ -1,96 +1,48 @@
-//! A source as the general loop uses it. Unlike [`Source`], this can be a trait object.
+//! A source with its current token left inside, as the general loop uses it.
 
-use super::{Accepts, Ahead, ChangedTokens, Committed, Peeked, Shifter, Source};
-use crate::error::{Error, ExpectedSet, SyntaxError, excerpt};
-use crate::ids::TerminalId;
+use super::{Advance, ChangedTokens, Peek, Shifter, Source};
+use crate::error::Error;
 use crate::language::{Language, Storage};
-use crate::lexer::{Cursor, Lookahead, Vocabulary};
-use alloc::{format, string::String};
+use crate::lexer::Lookahead;
 
-pub(crate) trait Feed<'a, L: Language<'a>>: Cursor {
-    fn as_cursor(&self) -> &dyn Cursor;
+/// Every [`Source`] is one. Unlike that, it can be a trait object.
+pub(in crate::parser) trait Feed<'a, L: Language<'a>>: Advance<'a, L> {
+    fn as_peek(&self) -> &dyn Peek;
 
-    /// Goes on to the token after the one that ends at `read_to`.
-    fn pass(&mut self, read_to: usize) -> Result<(), Error<L::Error>>;
+    fn as_peek_mut(&mut self) -> &mut dyn Peek;
 
-    /// See [`Source::commit`].
-    fn settle_on(
-        &mut self,
-        look: Lookahead,
-        storage: &mut Storage<L::Stacks>,
-        context: &mut L::Context,
-    ) -> Committed<L::Error>;
-
-    /// Pushes the current token's value.
-    fn shift(
+    /// [`Source::push_value`] for the current token.
+    fn push_value_in_place(
         &mut self,
         look: Lookahead,
         storage: &mut Storage<L::Stacks>,
         context: &mut L::Context,
     ) -> Result<(), L::Error>;
 
-    /// See [`Shifter::begin`].
+    /// [`Source::guess`] for the current token.
     fn guess_in_place(&mut self, changed: ChangedTokens) -> Lookahead;
 
-    /// See [`Shifter::shift_and_guess`].
-    fn shift_in_place(
+    /// [`Shifter::shift_and_guess`] for the current token.
+    fn shift_and_guess_in_place(
         &mut self,
         look: Lookahead,
         changed: ChangedTokens,
         storage: &mut Storage<L::Stacks>,
         context: &mut L::Context,
     ) -> Result<Lookahead, Error<L::Error>>;
-
-    fn spelling_of(&self, look: Lookahead) -> Option<&str>;
-
-    fn reject(&self, context: &mut L::Context);
-
-    fn current(&self) -> Ahead;
-
-    fn look_at(&mut self, at: Ahead, vocabulary: &dyn Vocabulary, accepts: Accepts) -> Option<Peeked>;
-
-    fn is_ahead(&self) -> bool;
-
-    fn failure(&mut self) -> Option<L::Error>;
-
-    fn word_as_terminal(&self, word: &str, vocabulary: &dyn Vocabulary) -> Option<TerminalId>;
-
-    fn waits_at(&self, look: Lookahead) -> bool;
-
-    fn rest_from(&self, offset: usize) -> Option<&str>;
-
-    /// The error for `look`, without a hint. `name` is for a token that has no text.
-    fn unexpected(
-        &self,
-        look: Lookahead,
-        vocabulary: &dyn Vocabulary,
-        name: String,
-        expected: ExpectedSet,
-    ) -> SyntaxError;
 }
 
 impl<'a, L: Language<'a>, S: Source<'a, L>> Feed<'a, L> for S {
-    fn as_cursor(&self) -> &dyn Cursor {
+    fn as_peek(&self) -> &dyn Peek {
+        self
+    }
+
+    fn as_peek_mut(&mut self) -> &mut dyn Peek {
         self
     }
 
     #[inline(always)]
-    fn pass(&mut self, read_to: usize) -> Result<(), Error<L::Error>> {
-        self.advance(Some(read_to))
-    }
-
-    #[inline(always)]
-    fn settle_on(
-        &mut self,
-        look: Lookahead,
-        storage: &mut Storage<L::Stacks>,
-        context: &mut L::Context,
-    ) -> Committed<L::Error> {
-        self.commit(Some(look), storage, context)
-    }
-
-    #[inline(always)]
-    fn shift(
+    fn push_value_in_place(
         &mut self,
         look: Lookahead,
         storage: &mut Storage<L::Stacks>,
@@ -106,87 +58,44 @@ impl<'a, L: Language<'a>, S: Source<'a, L>> Feed<'a, L> for S {
         look
     }
 
-    fn shift_in_place(
+    fn shift_and_guess_in_place(
         &mut self,
         look: Lookahead,
         changed: ChangedTokens,
         storage: &mut Storage<L::Stacks>,
         context: &mut L::Context,
     ) -> Result<Lookahead, Error<L::Error>> {
-        let current = (self.take(), look);
-        let (token, look) = self.shift_and_guess(current, Some(changed), storage, context)?;
+        let token = self.take();
+        let (token, look) = self.shift_and_guess(token, look, Some(changed), storage, context)?;
         self.put_back(token);
         Ok(look)
     }
+}
 
-    fn spelling_of(&self, look: Lookahead) -> Option<&str> {
-        self.spelling(look)
-    }
+/// The token stays in the source. Only a changed grammar is given one of these.
+impl<'a, L: Language<'a>> Shifter<'a, L> for dyn Feed<'a, L> + '_ {
+    type Held = ();
 
-    fn current(&self) -> Ahead {
-        self.here()
-    }
-
-    fn look_at(&mut self, at: Ahead, vocabulary: &dyn Vocabulary, accepts: Accepts) -> Option<Peeked> {
-        self.peek(at, vocabulary, accepts)
+    #[inline(always)]
+    fn begin(&mut self, look: Option<Lookahead>, changed: Option<ChangedTokens>) -> ((), Lookahead) {
+        ((), look.unwrap_or_else(|| self.guess_in_place(changed.expect("the grammar has changed"))))
     }
 
     #[inline(always)]
-    fn is_ahead(&self) -> bool {
-        self.has_waiting()
-    }
-
-    fn failure(&mut self) -> Option<L::Error> {
-        self.take_failure()
-    }
-
-    fn word_as_terminal(&self, word: &str, vocabulary: &dyn Vocabulary) -> Option<TerminalId> {
-        self.terminal_of(word, vocabulary)
-    }
-
-    fn reject(&self, context: &mut L::Context) {
-        self.show_unexpected(context);
-    }
-
-    fn waits_at(&self, look: Lookahead) -> bool {
-        self.is_paused(look)
-    }
-
-    fn rest_from(&self, offset: usize) -> Option<&str> {
-        self.text_from(offset)
-    }
-
-    fn unexpected(
-        &self,
+    fn shift_and_guess(
+        &mut self,
+        (): (),
         look: Lookahead,
-        vocabulary: &dyn Vocabulary,
-        name: String,
-        expected: ExpectedSet,
-    ) -> SyntaxError {
-        let is_unclosed = look.terminal == TerminalId::NONE && self.is_unclosed(vocabulary, look);
-        let found = describe(look.terminal, self.spelling(look), is_unclosed).unwrap_or(name);
-        SyntaxError {
-            found,
-            expected,
-            incomplete: look.terminal == TerminalId::END || is_unclosed,
-            hint: None,
-            is_invalid_token: look.terminal == TerminalId::NONE,
-            span: look.span(),
-            help: Default::default(),
-        }
+        changed: Option<ChangedTokens>,
+        storage: &mut Storage<L::Stacks>,
+        context: &mut L::Context,
+    ) -> Result<((), Lookahead), Error<L::Error>> {
+        Ok(((), self.shift_and_guess_in_place(look, changed.expect("the grammar has changed"), storage, context)?))
     }
-}
 
-fn describe(terminal: TerminalId, spelling: Option<&str>, is_unclosed: bool) -> Option<String> {
-    Some(match (terminal, spelling.filter(|text| !text.is_empty())) {
-        (TerminalId::END, _) => "end of input".into(),
-        (_, Some(text)) if is_unclosed => format!("end of input inside `{}`", excerpt(text)),
-        (TerminalId::NONE, Some(text)) if text.chars().all(|character| !character.is_ascii_graphic()) => {
-            let first = text.chars().next().unwrap_or_default();
-            format!("`{}` ({})", excerpt(text), first.escape_unicode())
-        }
-        (_, Some(text)) => format!("`{}`", excerpt(text)),
-        (TerminalId::NONE, None) => "token".into(),
-        (_, None) => return None,
-    })
+    fn suits_code(&self, _: Lookahead) -> bool {
+        false
+    }
+
+    fn end(&mut self, (): ()) {}
 }

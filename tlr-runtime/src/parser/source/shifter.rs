@@ -1,13 +1,11 @@
 //! A source as the quick loop uses it: inlined, or behind one call for each token.
 
-use super::{Feed, Source, users_error};
+use super::{Source, users_error};
 use crate::engine::Engine;
 use crate::error::Error;
-use crate::ids::TerminalId;
 use crate::language::{Language, Storage};
 use crate::lexer::{Cursor, Lookahead, Scanner};
 use crate::notation::Slot;
-use crate::span::Span;
 use crate::util::Idx;
 
 /// A grammar that is not as it was compiled.
@@ -27,7 +25,8 @@ pub(in crate::parser) trait Shifter<'a, L: Language<'a>>: Cursor {
     /// Pushes the token's value, and guesses the next lookahead.
     fn shift_and_guess(
         &mut self,
-        current: (Self::Held, Lookahead),
+        token: Self::Held,
+        look: Lookahead,
         changed: Option<ChangedTokens>,
         storage: &mut Storage<L::Stacks>,
         context: &mut L::Context,
@@ -51,21 +50,22 @@ impl<'a, L: Language<'a>, S: Source<'a, L>> Shifter<'a, L> for S {
     #[inline(always)]
     fn shift_and_guess(
         &mut self,
-        (token, look): (S::Token, Lookahead),
+        token: S::Token,
+        look: Lookahead,
         changed: Option<ChangedTokens>,
         storage: &mut Storage<L::Stacks>,
         context: &mut L::Context,
     ) -> Result<(S::Token, Lookahead), Error<L::Error>> {
-        self.commit(Some(look), storage, context).map_err(|failure| users_error::<L>(self, failure))?;
+        self.commit(Some(look), storage, context).map_err(|(error, span)| users_error::<L>(self, error, span))?;
         let is_compiled = L::tables().is_some_and(|tables| look.terminal.index() < tables.terminal_slots.len());
         match changed.filter(|_| !is_compiled) {
             Some(ChangedTokens { engine, .. }) => {
-                keep_token::<L>(engine, (look.terminal, look.span()), || self.spelling_in(&token, look), storage);
+                keep_token::<L>(engine, look, || self.spelling_in(&token, look), storage);
                 drop(token);
             }
             None => {
                 let pushed = self.push_value(token, look, storage, context);
-                pushed.map_err(|error| users_error::<L>(self, (error, look.span())))?;
+                pushed.map_err(|error| users_error::<L>(self, error, look.span()))?;
             }
         }
         let token = self.next(Some(look.end))?;
@@ -84,45 +84,18 @@ impl<'a, L: Language<'a>, S: Source<'a, L>> Shifter<'a, L> for S {
     }
 }
 
-/// The token stays in the source. Only a changed grammar is given one of these.
-impl<'a, L: Language<'a>> Shifter<'a, L> for dyn Feed<'a, L> + '_ {
-    type Held = ();
-
-    #[inline(always)]
-    fn begin(&mut self, look: Option<Lookahead>, changed: Option<ChangedTokens>) -> ((), Lookahead) {
-        ((), look.unwrap_or_else(|| self.guess_in_place(changed.expect("the grammar has changed"))))
-    }
-
-    #[inline(always)]
-    fn shift_and_guess(
-        &mut self,
-        ((), look): ((), Lookahead),
-        changed: Option<ChangedTokens>,
-        storage: &mut Storage<L::Stacks>,
-        context: &mut L::Context,
-    ) -> Result<((), Lookahead), Error<L::Error>> {
-        Ok(((), self.shift_in_place(look, changed.expect("the grammar has changed"), storage, context)?))
-    }
-
-    fn suits_code(&self, _: Lookahead) -> bool {
-        false
-    }
-
-    fn end(&mut self, (): ()) {}
-}
-
 /// For a token that has no compiled function.
 #[inline(always)]
 pub(crate) fn keep_token<'a, 't, L: Language<'a>>(
     engine: &Engine,
-    (terminal, span): (TerminalId, Span),
+    look: Lookahead,
     text: impl FnOnce() -> Option<&'t str>,
     storage: &mut Storage<L::Stacks>,
 ) {
     let store = engine.grammar().store();
     if let Some(tree) = L::tree(&mut storage.typed) {
-        tree.leaf((store, engine.revision()), terminal, text().unwrap_or_default(), span);
-    } else if store.terminals[terminal].slot == Slot::Text {
+        tree.leaf(store, engine.revision(), look.terminal, text().unwrap_or_default(), look.span());
+    } else if store.terminals[look.terminal].slot == Slot::Text {
         storage.texts.push(text().unwrap_or_default().into());
     }
 }

@@ -1,7 +1,7 @@
 //! Tokens from text, by the built-in lexer.
 
 use super::recalled::Recalled;
-use super::{Accepts, Ahead, Committed, Peeked, Source, end};
+use super::{Accepts, Advance, Ahead, Committed, Peek, Peeked, Source, end};
 use crate::dfa::{Accept, Dfa, ScanStates};
 use crate::error::Error;
 use crate::ids::TerminalId;
@@ -186,6 +186,83 @@ impl Cursor for TextSource<'_> {
     }
 }
 
+impl Peek for TextSource<'_> {
+    #[inline]
+    fn spelling(&self, look: Lookahead) -> Option<&str> {
+        self.text_in_piece(look.span())
+    }
+
+    #[inline]
+    fn is_paused(&self, look: Lookahead) -> bool {
+        look.terminal == TerminalId::NONE && look.start == look.end
+    }
+
+    fn is_unclosed(&self, vocabulary: &dyn Vocabulary, look: Lookahead) -> bool {
+        let start = look.start - self.offset;
+        start < self.text.len()
+            && look.end == self.offset + self.text.len()
+            && vocabulary.candidates(self.text, start, &mut self.overruns.borrow_mut()).is_unclosed()
+    }
+
+    fn here(&self) -> Ahead {
+        Ahead(self.offset + self.from)
+    }
+
+    fn peek(&mut self, at: Ahead, vocabulary: &dyn Vocabulary, accepts: Accepts) -> Option<Peeked> {
+        let (look, effects) = match at.0.checked_sub(self.offset) {
+            Some(from) => self.search(from, vocabulary, accepts),
+            None => self.search_earlier(at, vocabulary, accepts)?,
+        };
+        // What a hook would find after it has changed its state is not known.
+        let next = (effects.states.is_empty() && look.start < look.end).then_some(Ahead(look.end));
+        (!self.is_paused(look)).then_some(Peeked { look, next })
+    }
+
+    fn terminal_of(&self, word: &str, vocabulary: &dyn Vocabulary) -> Option<TerminalId> {
+        let plain = vocabulary.plain_token(word, 0);
+        if plain.terminal != TerminalId::NONE && vocabulary.is_live(plain.terminal) {
+            return (plain.span().range() == (0..word.len())).then_some(plain.terminal);
+        }
+        vocabulary.candidates(word, 0, &mut Overruns::default()).best_ending_at(word.len())
+    }
+
+    fn piece(&self) -> Option<&str> {
+        Some(self.text)
+    }
+
+    fn text_from(&self, offset: usize) -> Option<&str> {
+        match offset.checked_sub(self.offset) {
+            Some(from) => self.text.get(from..),
+            None => self.scanned.recalled.as_ref()?.text_from(offset),
+        }
+    }
+}
+
+impl<'a, 'i, L: ReadsText<'a, 'i>> Advance<'a, L> for TextSource<'i> {
+    #[inline(always)]
+    fn advance(&mut self, read_to: Option<usize>) -> Result<(), Error<L::Error>> {
+        self.from = Source::<L>::next(self, read_to)?;
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn commit(
+        &mut self,
+        look: Option<Lookahead>,
+        storage: &mut Storage<L::Stacks>,
+        context: &mut L::Context,
+    ) -> Committed<L::Error> {
+        if self.pending.get_mut().is_empty() {
+            return Ok(());
+        }
+        let skipped = self.take_effects(look);
+        if !L::tables().is_some_and(|tables| tables.has_skip_functions) {
+            return Ok(());
+        }
+        self.run_skip_functions::<L>(&skipped, storage, context)
+    }
+}
+
 impl<'a, 'i, L: ReadsText<'a, 'i>> Source<'a, L> for TextSource<'i> {
     /// Where to scan from.
     type Token = usize;
@@ -268,70 +345,5 @@ impl<'a, 'i, L: ReadsText<'a, 'i>> Source<'a, L> for TextSource<'i> {
     ) -> Result<(), L::Error> {
         let range = look.start - self.offset..look.end - self.offset;
         L::shift(look.terminal.0, self.text, range, storage, context, look.span())
-    }
-
-    #[inline(always)]
-    fn commit(
-        &mut self,
-        look: Option<Lookahead>,
-        storage: &mut Storage<L::Stacks>,
-        context: &mut L::Context,
-    ) -> Committed<L::Error> {
-        if self.pending.get_mut().is_empty() {
-            return Ok(());
-        }
-        let skipped = self.take_effects(look);
-        if !L::tables().is_some_and(|tables| tables.has_skip_functions) {
-            return Ok(());
-        }
-        self.run_skip_functions::<L>(&skipped, storage, context)
-    }
-
-    fn spelling(&self, look: Lookahead) -> Option<&str> {
-        self.text_in_piece(look.span())
-    }
-
-    fn is_paused(&self, look: Lookahead) -> bool {
-        look.terminal == TerminalId::NONE && look.start == look.end
-    }
-
-    fn is_unclosed(&self, vocabulary: &dyn Vocabulary, look: Lookahead) -> bool {
-        let start = look.start - self.offset;
-        start < self.text.len()
-            && look.end == self.offset + self.text.len()
-            && vocabulary.candidates(self.text, start, &mut self.overruns.borrow_mut()).is_unclosed()
-    }
-
-    fn here(&self) -> Ahead {
-        Ahead(self.offset + self.from)
-    }
-
-    fn peek(&mut self, at: Ahead, vocabulary: &dyn Vocabulary, accepts: Accepts) -> Option<Peeked> {
-        let (look, effects) = match at.0.checked_sub(self.offset) {
-            Some(from) => self.search(from, vocabulary, accepts),
-            None => self.search_earlier(at, vocabulary, accepts)?,
-        };
-        // What a hook would find after it has changed its state is not known.
-        let next = (effects.states.is_empty() && look.start < look.end).then_some(Ahead(look.end));
-        (!Source::<L>::is_paused(self, look)).then_some(Peeked { look, next })
-    }
-
-    fn terminal_of(&self, word: &str, vocabulary: &dyn Vocabulary) -> Option<TerminalId> {
-        let plain = vocabulary.plain_token(word, 0);
-        if plain.terminal != TerminalId::NONE && vocabulary.is_live(plain.terminal) {
-            return (plain.span().range() == (0..word.len())).then_some(plain.terminal);
-        }
-        vocabulary.candidates(word, 0, &mut Overruns::default()).best_ending_at(word.len())
-    }
-
-    fn piece(&self) -> Option<&str> {
-        Some(self.text)
-    }
-
-    fn text_from(&self, offset: usize) -> Option<&str> {
-        match offset.checked_sub(self.offset) {
-            Some(from) => self.text.get(from..),
-            None => self.scanned.recalled.as_ref()?.text_from(offset),
-        }
     }
 }

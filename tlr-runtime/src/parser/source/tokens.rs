@@ -1,6 +1,6 @@
 //! Tokens from another lexer.
 
-use super::{Accepts, Ahead, Peeked, Source, end};
+use super::{Accepts, Advance, Ahead, Peek, Peeked, Source, end};
 use crate::error::{Error, ErrorKind};
 use crate::ids::TerminalId;
 use crate::language::{Language, Reader, ReadsTokens, Storage};
@@ -162,6 +162,73 @@ impl<'a, L: ReadsTokens<'a, T>, T, I> Cursor for TokenSource<'a, L, T, I> {
     }
 }
 
+impl<'a, L: ReadsTokens<'a, T>, T, I: Iterator<Item: IntoToken<T, L::Error>>> Peek for TokenSource<'a, L, T, I> {
+    fn spelling(&self, _: Lookahead) -> Option<&str> {
+        L::spelling(self.current.token.as_ref()?)
+    }
+
+    fn peek(&mut self, Ahead(place): Ahead, vocabulary: &dyn Vocabulary, accepts: Accepts) -> Option<Peeked> {
+        if place > self.waiting.len() {
+            let at = self.waiting.back().map_or(&self.current, |(last, _)| last).span.end;
+            self.waiting.push_back(match self.tokens.next().map(IntoToken::into_token) {
+                None => (Fetched::nothing(at), None),
+                Some(Ok((token, span))) => (Fetched { token: Some(token), span }, None),
+                Some(Err((error, span))) => {
+                    (Fetched { token: None, span: span.unwrap_or((at..at).into()) }, Some(error))
+                }
+            });
+        }
+        let (Fetched { token, span }, is_failed) = match place.checked_sub(1).map(|place| &self.waiting[place]) {
+            Some((fetched, failure)) => (fetched, failure.is_some()),
+            None => (&self.current, self.is_failed),
+        };
+        match token {
+            Some(token) => {
+                Some(Peeked { look: Self::classify(token, *span, vocabulary, accepts), next: Some(Ahead(place + 1)) })
+            }
+            None => (self.is_last && !is_failed).then(|| Peeked { look: end(span.end, true), next: None }),
+        }
+    }
+
+    #[inline(always)]
+    fn has_waiting(&self) -> bool {
+        !self.waiting.is_empty()
+    }
+
+    fn terminal_of(&self, word: &str, vocabulary: &dyn Vocabulary) -> Option<TerminalId> {
+        L::literal(word).map(TerminalId).or_else(|| vocabulary.literal(word)).filter(|&it| vocabulary.is_live(it))
+    }
+
+    fn is_paused(&self, _: Lookahead) -> bool {
+        self.current.token.is_none() && !self.is_last && !self.is_failed
+    }
+}
+
+impl<'a, L: ReadsTokens<'a, T>, T, I: Iterator<Item: IntoToken<T, L::Error>>> Advance<'a, L>
+    for TokenSource<'a, L, T, I>
+{
+    #[inline(always)]
+    fn advance(&mut self, read_to: Option<usize>) -> Result<(), Error<L::Error>> {
+        self.is_failed = false;
+        self.current = match self.waiting.pop_front() {
+            None => self.next(read_to)?,
+            Some((fetched, None)) => fetched,
+            Some((fetched, Some(error))) => self.fail(error, fetched.span)?,
+        };
+        Ok(())
+    }
+
+    fn take_failure(&mut self) -> Option<L::Error> {
+        self.failure.take()
+    }
+
+    fn show_unexpected(&self, context: &mut L::Context) {
+        if let Some(token) = &self.current.token {
+            L::unexpected(token, context, self.current.span);
+        }
+    }
+}
+
 impl<'a, L: ReadsTokens<'a, T>, T, I: Iterator<Item: IntoToken<T, L::Error>>> Source<'a, L>
     for TokenSource<'a, L, T, I>
 {
@@ -235,66 +302,5 @@ impl<'a, L: ReadsTokens<'a, T>, T, I: Iterator<Item: IntoToken<T, L::Error>>> So
     ) -> Result<(), L::Error> {
         let Some(token) = token else { return Ok(()) };
         L::shift(look.terminal.0, token, storage, context, span)
-    }
-
-    fn spelling(&self, _: Lookahead) -> Option<&str> {
-        L::spelling(self.current.token.as_ref()?)
-    }
-
-    #[inline(always)]
-    fn advance(&mut self, read_to: Option<usize>) -> Result<(), Error<L::Error>> {
-        self.is_failed = false;
-        self.current = match self.waiting.pop_front() {
-            None => self.next(read_to)?,
-            Some((fetched, None)) => fetched,
-            Some((fetched, Some(error))) => self.fail(error, fetched.span)?,
-        };
-        Ok(())
-    }
-
-    fn peek(&mut self, Ahead(place): Ahead, vocabulary: &dyn Vocabulary, accepts: Accepts) -> Option<Peeked> {
-        if place > self.waiting.len() {
-            let at = self.waiting.back().map_or(&self.current, |(last, _)| last).span.end;
-            self.waiting.push_back(match self.tokens.next().map(IntoToken::into_token) {
-                None => (Fetched::nothing(at), None),
-                Some(Ok((token, span))) => (Fetched { token: Some(token), span }, None),
-                Some(Err((error, span))) => {
-                    (Fetched { token: None, span: span.unwrap_or((at..at).into()) }, Some(error))
-                }
-            });
-        }
-        let (Fetched { token, span }, is_failed) = match place.checked_sub(1).map(|place| &self.waiting[place]) {
-            Some((fetched, failure)) => (fetched, failure.is_some()),
-            None => (&self.current, self.is_failed),
-        };
-        match token {
-            Some(token) => {
-                Some(Peeked { look: Self::classify(token, *span, vocabulary, accepts), next: Some(Ahead(place + 1)) })
-            }
-            None => (self.is_last && !is_failed).then(|| Peeked { look: end(span.end, true), next: None }),
-        }
-    }
-
-    #[inline(always)]
-    fn has_waiting(&self) -> bool {
-        !self.waiting.is_empty()
-    }
-
-    fn take_failure(&mut self) -> Option<L::Error> {
-        self.failure.take()
-    }
-
-    fn terminal_of(&self, word: &str, vocabulary: &dyn Vocabulary) -> Option<TerminalId> {
-        L::literal(word).map(TerminalId).or_else(|| vocabulary.literal(word)).filter(|&it| vocabulary.is_live(it))
-    }
-
-    fn show_unexpected(&self, context: &mut L::Context) {
-        if let Some(token) = &self.current.token {
-            L::unexpected(token, context, self.current.span);
-        }
-    }
-
-    fn is_paused(&self, _: Lookahead) -> bool {
-        self.current.token.is_none() && !self.is_last && !self.is_failed
     }
 }

@@ -5,11 +5,12 @@
 //! symbols all rank lower, for then no argument runs in a circle. Otherwise only those that rank
 //! higher can depend on it, and they are examined anew.
 
+use super::ranks::{FoundAt, Ranks, UNRANKED};
 use super::trie::{Edge, Label, Trie};
 use crate::limits::{Budget, LimitExceeded};
 use crate::tables::Head;
-use crate::util::{Gather, Idx, IndexVec, PutAll, Set, sort_by_key};
-use alloc::{collections::VecDeque, vec::Vec};
+use crate::util::{Gather, Idx, PutAll, sort_by_key};
+use alloc::collections::VecDeque;
 use smallvec::SmallVec;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -18,53 +19,8 @@ pub(super) enum Property {
     Nullable,
 }
 
-type FoundAt = u64;
-/// That of a head without the property.
-const UNRANKED: FoundAt = FoundAt::MAX;
-
-#[derive(Clone, Debug, Default)]
-pub(super) struct Derivations {
-    ranks: IndexVec<Head, FoundAt>,
-    next: FoundAt,
-    /// The ranks that the open transaction has overwritten.
-    before: Vec<(Head, FoundAt)>,
-}
-
-impl Derivations {
-    #[inline]
-    pub fn holds(&self, head: Head) -> bool {
-        self.ranks[head] != UNRANKED
-    }
-
-    /// Those whose rank the open transaction has set.
-    pub fn changed(&self) -> impl Iterator<Item = Head> {
-        self.before.iter().map(|&(head, _)| head)
-    }
-
-    /// Those that have the property now and did not before the open transaction.
-    pub fn gained(&self) -> impl Iterator<Item = Head> {
-        let mut seen = Set::new();
-        let firsts = self.before.iter().filter(move |(head, _)| seen.insert(*head));
-        firsts.filter(|&&(head, rank)| rank == UNRANKED && self.holds(head)).map(|&(head, _)| head)
-    }
-
-    fn set(&mut self, head: Head, rank: FoundAt) {
-        self.before.push((head, core::mem::replace(&mut self.ranks[head], rank)));
-    }
-
-    pub fn commit(&mut self) {
-        self.before.clear();
-    }
-
-    pub fn roll_back(&mut self) {
-        while let Some((head, rank)) = self.before.pop() {
-            self.ranks[head] = rank;
-        }
-    }
-}
-
 impl Trie {
-    fn derivations(&mut self, property: Property) -> &mut Derivations {
+    fn derivations(&mut self, property: Property) -> &mut Ranks {
         if property == Property::Nullable { &mut self.nullable } else { &mut self.productive }
     }
 
@@ -78,7 +34,7 @@ impl Trie {
     ) -> Result<(), LimitExceeded> {
         let mut found = core::mem::take(self.derivations(property));
         found.ranks.resize(self.heads.len(), UNRANKED);
-        let outcome = self.rederive(property, &mut found, [losers, gainers], budget);
+        let outcome = self.rederive(property, &mut found, losers, gainers, budget);
         *self.derivations(property) = found;
         outcome
     }
@@ -86,8 +42,9 @@ impl Trie {
     fn rederive(
         &self,
         property: Property,
-        found: &mut Derivations,
-        [losers, gainers]: [&[Head]; 2],
+        found: &mut Ranks,
+        losers: &[Head],
+        gainers: &[Head],
         budget: &mut Budget,
     ) -> Result<(), LimitExceeded> {
         let mut pending: VecDeque<Head> = gainers.iter().copied().filter(|&head| !found.holds(head)).gather();
@@ -129,7 +86,7 @@ impl Trie {
         &self,
         head: Head,
         property: Property,
-        found: &Derivations,
+        found: &Ranks,
         bound: FoundAt,
         budget: &mut Budget,
     ) -> Result<bool, LimitExceeded> {

@@ -3,27 +3,13 @@
 //! The order is: remove rules, add rules, [`Trie::settle`], add placeholders.
 
 use super::derivations::Property;
-use super::trie::{ColumnRecord, Ending, HeadRecord, Label, Node, Prefix, Trie};
+use super::trie::{ColumnRecord, Ending, HeadRecord, Label, Node, Prefix, Trie, TrieEdit};
 use crate::limits::{Budget, LimitExceeded, Limits};
 use crate::notation::Precedence;
 use crate::tables::{Column, Head, RuleId, Skeleton, SymbolNumber, Weight};
 use crate::util::{Gather, Idx, PutAll, bits, sort_ids};
 use alloc::vec::Vec;
 use smallvec::SmallVec;
-
-#[derive(Clone, Copy, Debug)]
-pub(super) enum TrieEdit {
-    AddedHead(Head),
-    AddedColumn(Column),
-    RetiredHead(Head),
-    RetiredColumn(Column),
-    /// With the precedence that it had.
-    Reranked(Column, Option<Precedence>),
-    Linked(Prefix),
-    Unlinked(Prefix),
-    Ended(Prefix),
-    Cleared(Prefix, Ending),
-}
 
 impl Trie {
     /// The rules that `keeps` allows, and the heads that are open. Everything has the number that

@@ -1,8 +1,7 @@
 //! The LR(0) automaton of a trie, built one transition at a time. A state is a set of prefixes.
 
 use super::closures::{PredictedSet, PredictedSets};
-use super::edit::TrieEdit;
-use super::trie::{Label, Prefix, Trie};
+use super::trie::{Label, Prefix, Trie, TrieEdit};
 use crate::tables::{Head, RuleId, State, Weight};
 use crate::util::{Gather, Idx, IndexVec, PutAll, SliceInterner, bits, sort_by_key, sort_ids};
 use alloc::vec::Vec;

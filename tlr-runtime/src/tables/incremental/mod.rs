@@ -11,6 +11,7 @@ mod edit;
 mod kernels;
 mod on_demand;
 mod outline;
+mod ranks;
 mod trie;
 
 pub(crate) use kernels::Kernels;

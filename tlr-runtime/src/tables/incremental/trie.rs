@@ -4,8 +4,7 @@
 //! before the dot. So `E -> E • op E` is one node for a thousand operators, and a new rule is a new
 //! branch that leaves every other node as it was.
 
-use super::derivations::Derivations;
-use super::edit::TrieEdit;
+use super::ranks::Ranks;
 use crate::notation::Precedence;
 use crate::tables::{Column, Head, RuleId, SymbolNumber, Weight};
 use crate::util::{Idx, Paged, PutAll, bits, index};
@@ -145,6 +144,21 @@ pub(super) struct ColumnRecord {
     pub uses: Uses,
 }
 
+/// One step of a transaction.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum TrieEdit {
+    AddedHead(Head),
+    AddedColumn(Column),
+    RetiredHead(Head),
+    RetiredColumn(Column),
+    /// With the precedence that it had.
+    Reranked(Column, Option<Precedence>),
+    Linked(Prefix),
+    Unlinked(Prefix),
+    Ended(Prefix),
+    Cleared(Prefix, Ending),
+}
+
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Trie {
     pub(super) nodes: Paged<Prefix, Node>,
@@ -159,8 +173,8 @@ pub(crate) struct Trie {
     /// The columns that have a level and an associativity, which settle every choice against a
     /// rule that has a level.
     pub(super) decisive: Vec<u64>,
-    pub(super) productive: Derivations,
-    pub(super) nullable: Derivations,
+    pub(super) productive: Ranks,
+    pub(super) nullable: Ranks,
     /// The open transaction.
     pub(super) steps: Vec<TrieEdit>,
 }

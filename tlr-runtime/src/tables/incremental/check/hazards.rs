@@ -2,8 +2,7 @@
 
 use super::sets::{Dirty, Sets};
 use crate::limits::{Budget, LimitExceeded};
-use crate::tables::incremental::edit::TrieEdit;
-use crate::tables::incremental::trie::{Prefix, Trie};
+use crate::tables::incremental::trie::{Prefix, Trie, TrieEdit};
 use crate::tables::{Column, Head};
 use crate::util::{Gather, Idx, Paged, PutAll, bits, sort};
 use alloc::vec::Vec;

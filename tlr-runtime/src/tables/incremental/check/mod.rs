@@ -27,8 +27,7 @@ mod seeds;
 mod sets;
 mod witness;
 
-use super::edit::TrieEdit;
-use super::trie::{Prefix, Trie};
+use super::trie::{Prefix, Trie, TrieEdit};
 use crate::limits::{Budget, Limit, LimitExceeded, Limits};
 use crate::tables::{Column, Weight};
 use crate::util::{Gather, Idx, PutAll, Set, bits};

@@ -3,8 +3,7 @@
 use super::Additions;
 use super::relation::Relation;
 use crate::limits::{Budget, LimitExceeded};
-use crate::tables::incremental::edit::TrieEdit;
-use crate::tables::incremental::trie::{Prefix, Trie};
+use crate::tables::incremental::trie::{Prefix, Trie, TrieEdit};
 use crate::tables::{Column, Head};
 use crate::util::{Gather, Idx, IndexVec, Map, PutAll, bits};
 use alloc::{collections::VecDeque, vec, vec::Vec};

@@ -1,0 +1,99 @@
+//! Looking at a source without taking anything from it.
+
+use crate::error::{ExpectedSet, SyntaxError, excerpt};
+use crate::ids::TerminalId;
+use crate::lexer::{Cursor, Lookahead, Vocabulary};
+use alloc::{format, string::String};
+
+/// A token that is looked at ahead of its time.
+#[derive(Clone, Copy)]
+pub(crate) struct Peeked {
+    pub look: Lookahead,
+    /// Where the one after it is, if that can be seen.
+    pub next: Option<Ahead>,
+}
+
+/// A place in a source, at or after its current token. Later places are greater.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Ahead(pub usize);
+
+pub(crate) type Accepts<'a> = &'a dyn Fn(TerminalId) -> bool;
+
+/// It knows no language, so the diagnosis of errors is compiled once and not with every grammar.
+pub(crate) trait Peek: Cursor {
+    fn spelling(&self, look: Lookahead) -> Option<&str>;
+
+    /// The place of the current token.
+    fn here(&self) -> Ahead {
+        Ahead(0)
+    }
+
+    /// `None` where nothing more can be seen for now.
+    fn peek(&mut self, at: Ahead, vocabulary: &dyn Vocabulary, accepts: Accepts) -> Option<Peeked>;
+
+    /// Whether tokens that were peeked at are waiting. The quick loop does not know of them.
+    #[inline(always)]
+    fn has_waiting(&self) -> bool {
+        false
+    }
+
+    /// The terminal that a word would be.
+    fn terminal_of(&self, _word: &str, _: &dyn Vocabulary) -> Option<TerminalId> {
+        None
+    }
+
+    /// All of its text.
+    fn piece(&self) -> Option<&str> {
+        None
+    }
+
+    /// The text from `offset` on.
+    fn text_from(&self, _offset: usize) -> Option<&str> {
+        None
+    }
+
+    /// Whether this input is used up and more may follow.
+    fn is_paused(&self, look: Lookahead) -> bool;
+
+    /// Whether the text at `look`, which is no token, would begin one if more followed.
+    fn is_unclosed(&self, _: &dyn Vocabulary, _: Lookahead) -> bool {
+        false
+    }
+}
+
+impl dyn Peek + '_ {
+    /// The error for `look`, without a hint. `name` is for a token that has no text.
+    pub fn unexpected(
+        &self,
+        look: Lookahead,
+        vocabulary: &dyn Vocabulary,
+        name: String,
+        expected: ExpectedSet,
+    ) -> SyntaxError {
+        let is_unclosed = look.terminal == TerminalId::NONE && self.is_unclosed(vocabulary, look);
+        let found = describe(look.terminal, self.spelling(look), is_unclosed).unwrap_or(name);
+        SyntaxError {
+            found,
+            expected,
+            incomplete: look.terminal == TerminalId::END || is_unclosed,
+            hint: None,
+            is_invalid_token: look.terminal == TerminalId::NONE,
+            span: look.span(),
+            help: Default::default(),
+        }
+    }
+}
+
+fn describe(terminal: TerminalId, spelling: Option<&str>, is_unclosed: bool) -> Option<String> {
+    Some(match (terminal, spelling.filter(|text| !text.is_empty())) {
+        (TerminalId::END, _) => "end of input".into(),
+        (_, Some(text)) if is_unclosed => format!("end of input inside `{}`", excerpt(text)),
+        (TerminalId::NONE, Some(text)) if text.chars().all(|character| !character.is_ascii_graphic()) => {
+            let first = text.chars().next().unwrap_or_default();
+            format!("`{}` ({})", excerpt(text), first.escape_unicode())
+        }
+        (_, Some(text)) => format!("`{}`", excerpt(text)),
+        (TerminalId::NONE, None) => "token".into(),
+        (_, None) => return None,
+    })
+}
