@@ -3,6 +3,14 @@
 //! Two do if they are one, or if they end in the same symbol and their parents do. A root stands
 //! wherever a prefix does that has an edge on its head. So the search goes backwards from the two.
 //! For two roots it is known from the forks that have been followed.
+//!
+//! ```text
+//! S -> "a" X | "a" "b" "c";
+//! X -> "b";
+//! ```
+//!
+//! `X -> "b" •` and `S -> "a" "b" •` end in the same symbol. Their parents are the root of `X` and `S -> "a" •`,
+//! which has an edge on `X`. So they stand together.
 
 use super::sets::Sets;
 use crate::limits::{Budget, LimitExceeded};

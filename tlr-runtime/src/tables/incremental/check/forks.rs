@@ -2,6 +2,14 @@
 //!
 //! Two paths that come to predict the same head are one from there on, and are not followed: any
 //! fork further on has a beginning of its own.
+//!
+//! ```text
+//! S -> A "x" | B "y";
+//! A -> C "a";  B -> C "b";  C -> "c" | "c" "d";
+//! ```
+//!
+//! The paths through `A` and through `B` both predict `C`. They are followed past `C`, and not into it. The choice
+//! after `"c"` is a fork that parts inside `C`, and is found from there.
 
 use super::hazards::{Hazard, OtherEnd};
 use super::sets::Sets;
@@ -158,6 +166,7 @@ impl<'f> Forks<'f> {
     }
 
     /// Two closures can have an edge on one symbol only if both begin alike, or it derives nothing.
+/// With `A -> "a" C` and `B -> "b" C`, no path from `A` reads what one from `B` does.
     fn descend(&mut self, one: Head, other: Head) {
         let begin_alike = bits::common(self.sets.first(one), self.sets.first(other)).next().is_some();
         if one != other && (begin_alike || !(self.empties(one).is_empty() || self.empties(other).is_empty())) {

@@ -1,4 +1,12 @@
 //! The ends of all the forks that have been found, kept by what they could shift.
+//!
+//! ```text
+//! left 1 "+";
+//! E -> E "+" E | "n";
+//! ```
+//!
+//! The end of `E -> E "+" E` is filed under `E -> E •`, which stands beside it and shifts. `E -> E "*" E` gives that
+//! prefix a new edge, so only the endings that are filed there need be weighed against `"*"`.
 
 use super::sets::{Dirty, Sets};
 use crate::limits::{Budget, LimitExceeded};

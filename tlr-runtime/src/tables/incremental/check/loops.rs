@@ -1,4 +1,11 @@
 //! Finds the cycles and the hidden left recursion that pass through one prefix.
+//!
+//! The old grammar had neither, so a new one passes through something that was added.
+//!
+//! ```text
+//! A -> B | "a";  B -> A;             a cycle: nothing need stand beside `B`, nor beside `A`
+//! A -> N A "x" | "a";  N ->;         hidden left recursion: only an empty `N` stands before `A`
+//! ```
 
 use super::Doubt;
 use crate::limits::Budget;

@@ -5,15 +5,26 @@
 //! lookahead or ends in a rule that has it too. A lookahead is either read on a path, or it follows
 //! the head of the prefix where the paths part. Both stand in that one context, so FOLLOW is exact.
 //!
+//! ```text
+//! S -> A "z" | "a" "x" "y";
+//! A -> "a";
+//! ```
+//!
+//! Here two paths leave the root of `S` and read `"a"`. One ends in the rule of `A`, and the other can shift `"x"`.
+//! It is no conflict, since only `"z"` can follow that `A`.
+//!
 //! The two ends of a fork are a *hazard*, whatever its lookaheads. The old grammar had no conflict,
 //! so a new one needs one of two things:
 //!
-//! - A new edge or rule on a path. `forks` follows the forks through those to their hazards.
-//! - A new lookahead or shift at a hazard that is known. `sets` finds where those may be.
+//! - A new edge or rule on a path. `forks` follows the forks through those to their hazards. Above,
+//!   `A -> "a" "x"` would make the fork longer, and its new ends a hazard.
+//! - A new lookahead or shift at a hazard that is known. `sets` finds where those may be. Above,
+//!   `S -> A "x"` would give the old hazard the lookahead `"x"`, and so make it a conflict.
 //!
 //! `witness` then searches back from each such hazard for a fork that makes it a conflict. A
 //! removal needs no check, and leaves the sets too large. That is safe, as every fork has been
-//! cleared against the sets as they are kept.
+//! cleared against the sets as they are kept. Were `S -> A "z"` removed, `"z"` would stay in FOLLOW of `A`, and
+//! could at worst raise a needless doubt.
 //!
 //! Two reductions with one lookahead count as a conflict here, though a shift might beat one. So
 //! does hidden left recursion. A grammar that has either is left to the whole check.
@@ -156,6 +167,13 @@ impl QuickCheck {
     /// Whether two reductions at the ends of an old fork can have this new column only if they had
     /// an old one. That is so if its one use branches off beside an old terminal, which is a lookahead wherever it is.
     /// It is also so if only new prefixes read it: it then follows the fork's head, as others did.
+///
+/// ```text
+/// S -> A "x" | B "y";
+/// A -> "a";  B -> "a";
+/// ```
+///
+/// `S -> A "new"` branches off beside `"x"`. If both reductions could have `"new"`, both could have had `"x"`.
     fn adds_no_choice_of_rules(&self, trie: &Trie, column: Column) -> bool {
         let uses = trie.uses(column.into());
         let (Some(only), 1) = (uses.all().next(), uses.len()) else { return false };
@@ -231,7 +249,8 @@ impl QuickCheck {
 }
 
 /// Whether the column settles every choice against a rule that has a level. Whatever precedence it
-/// had before, it then leaves no choice open that was not.
+/// had before, it then leaves no choice open that was not: with `E -> E "+" E | "n"`, any level and
+/// associativity for `"+"` settles what `left 1 "+"` did.
 fn decides(trie: &Trie, column: Column) -> bool {
     bits::contains(&trie.decisive, column.index())
 }

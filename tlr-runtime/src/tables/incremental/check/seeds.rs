@@ -3,6 +3,14 @@
 //! Which prefixes stand in a state with an old one is not kept. They are looked for among the
 //! prefixes that end as it does. A root stands beside very many, so those that matter to it are
 //! looked for among the uses of the new symbols, which are mostly few.
+//!
+//! ```text
+//! S -> "a" X | "a" "b" "c";
+//! X -> "x";
+//! ```
+//!
+//! `X -> "b"` puts a new edge on the old root of `X`. A fork through that edge reads `"b"` on its other path too, and
+//! `"b"` has one other use. So the only question is whether that root stands beside `S -> "a" •`.
 
 use super::company::Company;
 use super::forks::Forks;

@@ -1,4 +1,14 @@
-//! FIRST and FOLLOW, grown from the new edges with a worklist, and a note of where they grew.
+//! FIRST and FOLLOW, grown from the new edges with a worklist, and a note of what is *dirty*: the heads and
+//! columns for which a hazard that was cleared must be cleared again.
+//!
+//! A head can be dirty though its FOLLOW has not grown:
+//!
+//! ```text
+//! S -> "p" A "x" | "q" A "y" | "q" "a" "x";
+//! A -> "a";
+//! ```
+//!
+//! `"x"` follows `A` already. `S -> "q" A "x"` lets it do so after `"q"`, where that is a conflict.
 
 use super::Additions;
 use super::relation::Relation;

@@ -4,6 +4,15 @@
 //! its head. A path *waits* while it has yet to find its lookahead, which it does where what comes
 //! after such a use can begin with it. The search succeeds when neither waits, or when the
 //! paths meet and the lookahead can follow there.
+//!
+//! ```text
+//! S -> "p" A "x" | "q" A "y" | "q" "a" "x";
+//! A -> "a";
+//! ```
+//!
+//! After `"q" "a"`, one path ends `A` and waits for `"x"`, which the other shifts. Both step back over `"a"`, and the
+//! first climbs to the uses of `A`. The use after `"p"` reads `"x"`, but is not beside the other path. The use after
+//! `"q"` is, but reads only `"y"`. So there is no conflict.
 
 use super::Doubt;
 use super::company::{Company, step_back};
