@@ -166,9 +166,13 @@ fn take_function(function: &mut ItemFn, module: &Option<TokenStream>) -> Result<
     let is_identity = matches!(parameters.as_deref(), Ok([Parameter::Value(_)])) && is_identity(function);
     // The grammar decides the signature, so its author cannot follow these lints.
     function.attrs.push(syn::parse_quote!(#[allow(clippy::too_many_arguments, clippy::needless_pass_by_value, clippy::needless_lifetimes)]));
-    function.attrs.extend(module.is_some().then(|| syn::parse_quote!(#[allow(private_interfaces)])));
+    if module.is_some() {
+        function.attrs.push(syn::parse_quote!(#[allow(private_interfaces)]));
+    }
     let has_empty_body = function.block.stmts.is_empty();
-    function.attrs.extend((is_identity || has_empty_body).then(|| syn::parse_quote!(#[allow(dead_code)])));
+    if is_identity || has_empty_body {
+        function.attrs.push(syn::parse_quote!(#[allow(dead_code)]));
+    }
 
     let unsafety = if let syn::Safety::Unsafe(token) = &function.sig.safety { Some(token.span) } else { None };
     if let Some(keyword) = function.sig.asyncness.map(|token| token.span).or(unsafety) {

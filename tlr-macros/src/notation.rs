@@ -74,7 +74,9 @@ impl Notation {
         }
         for (index, function) in order {
             function.tokens.iter().try_for_each(|token| notation.token_rule(token, settings))?;
-            function.rules.iter().try_for_each(|rule| notation.rule(rule, (index, function), &token_names))?;
+            for rule in &function.rules {
+                notation.rule(rule, index, function, &token_names)?;
+            }
         }
         let twice = token_names.iter().enumerate().find(|&(index, name)| token_names[..index].contains(name));
         twice.map_or(Ok(notation), |(_, name)| {
@@ -238,7 +240,7 @@ impl Notation {
         }
     }
 
-    fn rule(&mut self, rule: &Rule, (index, function): (usize, &Function), token_names: &[&Ident]) -> Result<()> {
+    fn rule(&mut self, rule: &Rule, index: usize, function: &Function, token_names: &[&Ident]) -> Result<()> {
         for body in &rule.alternatives {
             if let (Some(associativity), Some(level)) = (&rule.associativity, rule.level) {
                 let is_terminal = |token: &&TokenTree| match token {
@@ -292,7 +294,9 @@ fn term_spans(body: &[TokenTree]) -> Vec<Span> {
             continue;
         }
         let is_separator = ["**", "++"].iter().any(|list| marks.trim_end_matches('?').ends_with(list));
-        spans.extend((depth == 0 && !is_separator).then(|| token.span()));
+        if depth == 0 && !is_separator {
+            spans.push(token.span());
+        }
         marks.clear();
     }
     spans

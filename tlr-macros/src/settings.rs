@@ -5,7 +5,6 @@ use proc_macro2::{Span, TokenStream, TokenTree};
 use syn::ext::IdentExt;
 use syn::meta::ParseNestedMeta;
 use syn::parse::{ParseStream, Parser};
-use syn::punctuated::Punctuated;
 use syn::visit_mut::VisitMut;
 use syn::{Ident, LitInt, LitStr, Pat, Path, Result, Token, Type, parenthesized};
 use tlr_runtime::{Limit, Limits, TableForm};
@@ -79,7 +78,14 @@ pub struct Settings {
 fn list<T>(input: ParseStream, item: fn(ParseStream) -> Result<T>) -> Result<Vec<T>> {
     let inside;
     parenthesized!(inside in input);
-    Ok(Punctuated::<T, Token![,]>::parse_terminated_with(&inside, item)?.into_iter().collect())
+    let mut items = Vec::new();
+    while !inside.is_empty() {
+        items.push(item(&inside)?);
+        if !inside.is_empty() {
+            inside.parse::<Token![,]>()?;
+        }
+    }
+    Ok(items)
 }
 
 fn once<T: syn::parse::Parse>(place: &mut Option<T>, meta: &ParseNestedMeta) -> Result<()> {

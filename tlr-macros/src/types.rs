@@ -178,7 +178,9 @@ impl Types {
         for term in layout.terminals.iter().chain(&layout.nonterminals).filter(|term| !is_helper(term)) {
             if let Some(value) = reader.of(term) {
                 let slot = *by_text.entry(value.to_token_stream().to_string()).or_insert(slots.len());
-                slots.extend((slot == slots.len()).then_some(value));
+                if slot == slots.len() {
+                    slots.push(value);
+                }
                 slot_of.insert(term.clone(), slot);
             }
         }

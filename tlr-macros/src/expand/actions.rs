@@ -14,6 +14,18 @@ use tlr_runtime::Term;
 /// Code for the gap before each symbol of a body, and for the one after the last.
 pub(super) type Gaps<'g> = &'g dyn Fn(usize) -> TokenStream;
 
+/// A call of a user's function, for a token or a production.
+pub(super) struct FunctionCall<'c> {
+    pub function: &'c Function,
+    /// The variables that hold its arguments.
+    pub values: Vec<Ident>,
+    pub body: &'c [Term],
+    /// The stack that its result is for.
+    pub slot: Option<usize>,
+    /// Where a result of the wrong type is reported.
+    pub at: Span,
+}
+
 impl Grammar<'_> {
     /// `None` for a helper's production, which has no function.
     pub(super) fn written(&self, production: &LaidOut) -> Option<&Written> {
@@ -36,7 +48,8 @@ impl Grammar<'_> {
     /// Statements that leave the production's value in `__value`. Each of `values` comes with its term's place.
     pub(super) fn action(
         &self,
-        (production, written): (&LaidOut, &Written),
+        production: &LaidOut,
+        written: &Written,
         mut values: Vec<(usize, Ident)>,
         gap: Gaps,
     ) -> Result<TokenStream> {
@@ -85,7 +98,8 @@ impl Grammar<'_> {
             let span = between(0, len);
             quote!((#error, #span))
         };
-        code.extend(self.call(function, (values, &production.body), (head, written.head), &span_of, failure)?);
+        let call = FunctionCall { function, values, body: &production.body, slot: head, at: written.head };
+        code.extend(self.call(call, &span_of, failure)?);
         Ok(code)
     }
 
@@ -108,9 +122,7 @@ impl Grammar<'_> {
     /// is reported at `at`. `span_of` is also given how many values come before its parameter.
     pub(super) fn call(
         &self,
-        function: &Function,
-        (values, body): (Vec<Ident>, &[Term]),
-        (slot, at): (Option<usize>, Span),
+        FunctionCall { function, values, body, slot, at }: FunctionCall,
         span_of: &dyn Fn(SpanOf, usize) -> Result<TokenStream>,
         failure: impl Fn(TokenStream) -> TokenStream,
     ) -> Result<TokenStream> {

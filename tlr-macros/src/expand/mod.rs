@@ -105,7 +105,8 @@ impl Grammar<'_> {
     }
 
     fn value_marker(&self, slot: usize) -> TokenStream {
-        let (slot, value) = (number(slot), constant_marker(&self.types.slots[slot], &self.settings.generics));
+        let value = constant_marker(&self.types.slots[slot], &self.settings.generics);
+        let slot = number(slot);
         quote!(__TlrValue<#slot, #value>)
     }
 

@@ -55,8 +55,12 @@ impl Grammar<'_> {
         for (index, (term, span)) in terms.iter().zip(spans).enumerate() {
             let Popped { code, has_value } = self.pop(term, span)?;
             let value = format_ident!("__v{index}", span = Span::call_site().located_at(span));
-            statements.extend((!code.is_empty()).then(|| quote!(let #value = #code;)));
-            values.extend(has_value.then_some((index, value)));
+            if !code.is_empty() {
+                statements.push(quote!(let #value = #code;));
+            }
+            if has_value {
+                values.push((index, value));
+            }
         }
         Ok((statements.into_iter().rev().collect(), values))
     }

@@ -188,7 +188,9 @@ impl Rule<'_> {
         for (place, term) in table_rule.body.iter().enumerate().skip(first_popped).filter(|it| held[it.0].is_none()) {
             let Popped { code, has_value } = grammar.pop(term, self.span_of(root, place))?;
             let value = writer.variable();
-            pops.extend((!code.is_empty()).then(|| quote!(let #value = #code;)));
+            if !code.is_empty() {
+                pops.push(quote!(let #value = #code;));
+            }
             writer.taken[place] = has_value.then_some(value);
         }
         writer.code.extend(pops.into_iter().rev());
@@ -255,7 +257,7 @@ impl Writer<'_> {
             Some(written) => {
                 let values = values.into_iter().enumerate().filter_map(|(place, value)| Some((place, value?)));
                 let gap = |place: usize| (self.gap)(parts.get(place).map_or(part.covers.end, |it| it.covers.start));
-                let action = self.grammar.action((production, written), values.collect(), &gap)?;
+                let action = self.grammar.action(production, written, values.collect(), &gap)?;
                 self.code.extend(quote!(#action let #variable = __value;));
             }
             None => {

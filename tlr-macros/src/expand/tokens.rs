@@ -1,5 +1,6 @@
 //! The code that gives tokens their values, from text or from another lexer.
 
+use super::actions::FunctionCall;
 use super::code::Code;
 use super::{Grammar, number, stack};
 use crate::errors::all;
@@ -73,7 +74,9 @@ impl Grammar<'_> {
     /// Statements that leave the token's value in `__value`. They need `__span`, and `__text` or the pattern's bindings.
     fn token_call(
         &self,
-        (function, token, term): (&Function, &TokenRule, &Term),
+        function: &Function,
+        token: &TokenRule,
+        term: &Term,
         failure: fn(TokenStream) -> TokenStream,
     ) -> Result<TokenStream> {
         let values = match &token.matches {
@@ -97,7 +100,8 @@ impl Grammar<'_> {
             SpanOf::Whole | SpanOf::Between => Ok(quote!(__span)),
             SpanOf::Terms(.., at) => Err(Error::new(at, "a token has no parts; write `#[span]`")),
         };
-        self.call(function, (values, &[]), (self.types.slot(term), token.name.span()), &span_of, failure)
+        let call = FunctionCall { function, values, body: &[], slot: self.types.slot(term), at: token.name.span() };
+        self.call(call, &span_of, failure)
     }
 
     /// An expression that takes the lookahead from `__reader`, and gives its value.
@@ -105,7 +109,7 @@ impl Grammar<'_> {
         let Some((function, token, term)) = self.token_rules().find(|(.., term)| term == terminal) else {
             return Ok(quote!(::core::mem::drop(__reader.take())));
         };
-        let call = self.token_call((function, token, &term), |error| quote!((#error, __span)))?;
+        let call = self.token_call(function, token, &term, |error| quote!((#error, __span)))?;
         let value = match &token.matches {
             Matches::Regex(_) | Matches::Hook(_) => {
                 quote!(let __text = __reader.take().unwrap_or_default(); #call __value)
@@ -122,7 +126,7 @@ impl Grammar<'_> {
     }
 
     fn shift_arm(&self, function: &Function, token: &TokenRule, term: &Term) -> Result<TokenStream> {
-        let call = self.token_call((function, token, term), |error| error)?;
+        let call = self.token_call(function, token, term, |error| error)?;
         let terminal = self.terminal(term);
         let push = self.push(self.types.slot(term), &format_ident!("__value"));
         let Matches::Pattern(guarded) = &token.matches else {

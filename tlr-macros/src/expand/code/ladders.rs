@@ -30,9 +30,10 @@ impl Ladder {
         let goto = |below: usize, head| states.next(Row(below), head);
         let arrival = |below: usize, terminal: usize| {
             let mut top = goto(below, head)?;
-            (compilation.action(top.0, compilation.heads + terminal) != CellAction::Error
-                || compilation.nonassoc.contains(&terminal))
-            .then_some(())?;
+            let is_error = compilation.action(top.0, compilation.heads + terminal) == CellAction::Error;
+            if is_error && !compilation.nonassoc.contains(&terminal) {
+                return None;
+            }
             while let CellAction::Reduce(rule) = compilation.action(top.0, compilation.heads + terminal)
                 && passes_on.get(rule) == Some(&true)
             {
@@ -61,16 +62,21 @@ impl Ladder {
     }
 
     /// A function from the state below and the lookahead to the state and the block.
-    pub fn item(&self, (head, width): (usize, usize), blocks: &[Option<u16>]) -> TokenStream {
+    pub fn item(&self, head: usize, width: usize, blocks: &[Option<u16>]) -> TokenStream {
         let Self { classes, arrivals } = self;
-        let cell = |arrival: Option<Row>| {
-            let (row, block) = arrival.map_or((0, None), |Row(row)| (row as u16, blocks[row]));
-            [row, block.unwrap_or(u16::MAX)].map(u16::to_le_bytes)
-        };
-        let cells = (0..blocks.len()).flat_map(|below| arrivals.iter().flat_map(move |it| cell(it[below])).flatten());
-        let (cells, classes) = (Literal::byte_string(&cells.collect::<Vec<_>>()), Literal::byte_string(classes));
+        let mut cells = Vec::new();
+        for below in 0..blocks.len() {
+            for of_class in arrivals {
+                let (row, block) = of_class[below].map_or((0, None), |Row(row)| (row as u16, blocks[row]));
+                cells.extend_from_slice(&row.to_le_bytes());
+                cells.extend_from_slice(&block.unwrap_or(u16::MAX).to_le_bytes());
+            }
+        }
+        let cells = Literal::byte_string(&cells);
+        let classes = Literal::byte_string(classes);
         let name = function(head);
-        let [width, count] = [width, arrivals.len()].map(number);
+        let width = number(width);
+        let count = number(arrivals.len());
         let class =
             if arrivals.len() == 1 { quote!(0) } else { quote!(#classes[__terminal as ::core::primitive::usize]) };
         quote! {
@@ -83,6 +89,14 @@ impl Ladder {
     }
 
     pub fn reached_from(&self, below: &Rows) -> Rows {
-        self.arrivals.iter().flat_map(|arrivals| below.iter().filter_map(|row| arrivals[row.0])).collect()
+        let mut reached = Rows::new();
+        for of_class in &self.arrivals {
+            for row in below {
+                if let Some(arrival) = of_class[row.0] {
+                    reached.insert(arrival);
+                }
+            }
+        }
+        reached
     }
 }

@@ -16,7 +16,7 @@ use crate::expand::rules::{Outcome, Rule};
 use crate::expand::{Grammar, number};
 use proc_macro2::{Literal, TokenStream};
 use quote::{format_ident, quote};
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::{BTreeSet, HashMap};
 use syn::{Ident, Result};
 use tlr_runtime::__private::Call;
 use tlr_runtime::Term;
@@ -42,7 +42,7 @@ struct Writer<'w> {
     /// The number of the block that is being written, and the jumps so far.
     block: usize,
     jumps: BTreeSet<(Core, Core)>,
-    ladders: BTreeMap<usize, Ladder>,
+    ladders: HashMap<usize, Ladder>,
     /// The heads whose ladders the code reads.
     climbed: BTreeSet<usize>,
     branches: usize,
@@ -65,19 +65,18 @@ struct Reducing {
 
 impl Blocks {
     pub fn new(grammar: &Grammar, states: &States, scanner: Option<&Scanner>) -> Result<Self> {
-        let (cores, jumps, ladders, climbed, [block, branches, variables]) = Default::default();
         let mut writer = Writer {
             grammar,
             states,
             scanner: None,
             deepest_copy: DEEPEST_COPY,
-            cores,
-            block,
-            jumps,
-            ladders,
-            climbed,
-            branches,
-            variables,
+            cores: Vec::new(),
+            block: 0,
+            jumps: BTreeSet::new(),
+            ladders: HashMap::new(),
+            climbed: BTreeSet::new(),
+            branches: 0,
+            variables: 0,
         };
         // Drafts show how deep it can copy, and which blocks there are.
         while writer.blocks(Vec::new())?.is_none() {
@@ -94,7 +93,9 @@ impl Writer<'_> {
     /// `None` if copies make it too large.
     fn blocks(&mut self, order: Vec<Core>) -> Result<Option<Blocks>> {
         self.cores = order;
-        (self.jumps, self.climbed, self.branches) = Default::default();
+        self.jumps.clear();
+        self.climbed.clear();
+        self.branches = 0;
         let states = self.states;
         let compilation = self.grammar.compilation;
         for column in (0..compilation.heads).chain(self.terminals().map(|terminal| compilation.heads + terminal)) {
@@ -113,7 +114,7 @@ impl Writer<'_> {
         let block_of = |row| self.cores.iter().position(|&it| it == states.core(Row(row))).map(|block| block as u16);
         let of_states: Vec<_> = (0..compilation.cores.len()).map(block_of).collect();
         let ladders =
-            self.climbed.iter().map(|&head| self.ladders[&head].item((head, compilation.width), &of_states)).collect();
+            self.climbed.iter().map(|&head| self.ladders[&head].item(head, compilation.width, &of_states)).collect();
         Ok(Some(Blocks { code, of_states, ladders }))
     }
 
@@ -150,7 +151,7 @@ impl Writer<'_> {
             return self.act(Trace { first: 0, symbols, room: 0, copies: 0 }, Lookahead::Vouched);
         }
         let trace = Trace { first: 1, symbols: Vec::new(), room: 0, copies: 0 };
-        let shift = self.shift(trace, &quote!(__state), (rows, column))?;
+        let shift = self.shift(trace, &quote!(__state), rows, column)?;
         Ok(quote!(#shift return ::core::result::Result::Ok(());))
     }
 
@@ -186,7 +187,7 @@ impl Writer<'_> {
         let mut arms = quote!();
         let mut jumps = quote!();
         let mut passed = Vec::new();
-        let mut reductions = BTreeMap::<usize, Reducing>::new();
+        let mut reductions = HashMap::<usize, Reducing>::new();
         for terminal in self.terminals() {
             let column = self.grammar.compilation.heads + terminal;
             let pattern = number(terminal);
@@ -198,7 +199,7 @@ impl Writer<'_> {
                 Agreed::Shift(core) if !has_error => {
                     let mut longer = trace.clone();
                     if self.takes_in(core, &mut longer) {
-                        let shift = self.shift(longer, state, (self.states.after(rows, column), column))?;
+                        let shift = self.shift(longer, state, self.states.after(rows, column), column)?;
                         arms.extend(quote!(#pattern => { #shift }));
                     } else {
                         let jump = self.jump(core);
@@ -214,7 +215,9 @@ impl Writer<'_> {
                 _ => passed.push(pattern),
             }
         }
-        arms.extend((!passed.is_empty()).then(|| quote!(#(#passed)|* => {})));
+        if !passed.is_empty() {
+            arms.extend(quote!(#(#passed)|* => {}));
+        }
         arms.extend(self.reduction_arms(&trace, reductions, lookahead)?);
         let write_out = trace.write_out(self.grammar, true);
         Ok(quote! {
@@ -227,11 +230,11 @@ impl Writer<'_> {
     fn reduction_arms(
         &mut self,
         trace: &Trace,
-        reductions: BTreeMap<usize, Reducing>,
+        reductions: HashMap<usize, Reducing>,
         lookahead: Lookahead,
     ) -> Result<TokenStream> {
         let mut reductions: Vec<_> = reductions.into_iter().collect();
-        reductions.sort_by_key(|(_, reducing)| reducing.terminals.len());
+        reductions.sort_by_key(|(rule, reducing)| (reducing.terminals.len(), *rule));
         let mut arms = quote!();
         let count = reductions.len();
         let state = &trace.top().state;
@@ -258,7 +261,7 @@ impl Writer<'_> {
     }
 
     /// It falls through if the stack is full.
-    fn shift(&mut self, mut trace: Trace, from: &TokenStream, (rows, column): (Rows, usize)) -> Result<TokenStream> {
+    fn shift(&mut self, mut trace: Trace, from: &TokenStream, rows: Rows, column: usize) -> Result<TokenStream> {
         let before = trace.clone();
         let at = offset(trace.next_offset());
         let (find_state, state) = self.go(from, &rows, column);
@@ -314,12 +317,12 @@ impl Writer<'_> {
         };
         let column = rule.table_rule.head;
         let head = Symbol { rows: self.states.after(&below, column), state: quote!(), column, gap, value };
-        code.extend(self.enter(trace, (&below, &from), head)?);
+        code.extend(self.enter(trace, &below, &from, head)?);
         Ok(if len == 0 { before.with_room(code) } else { code })
     }
 
     /// Goes on with a nonterminal, whose state is still to be found from that `below` it.
-    fn enter(&mut self, mut trace: Trace, (below, from): (&Rows, &TokenStream), head: Symbol) -> Result<TokenStream> {
+    fn enter(&mut self, mut trace: Trace, below: &Rows, from: &TokenStream, head: Symbol) -> Result<TokenStream> {
         let grammar = self.grammar;
         let states = self.states;
         let column = head.column;

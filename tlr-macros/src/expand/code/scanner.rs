@@ -153,20 +153,22 @@ impl Scanner {
         for (first, way) in &self.ways {
             let function = format_ident!("__tlr_scan{first}");
             let terminals = Vec::from_iter(way.accepts.intersection(wanted));
-            ways.extend((!terminals.is_empty()).then(|| {
+            if !terminals.is_empty() {
                 let scan = quote! {
                     if let (__terminal @ (#(#terminals)|*), __end) = #function(__text, __at) {
                         __reader.advance_to(__terminal, __at, __end);
                         break;
                     }
                 };
-                (&way.first_bytes[..], scan)
-            }));
+                ways.push((&way.first_bytes[..], scan));
+            }
         }
         if ways.len() > MOST_WAYS_AT_A_SHIFT {
             return quote!(__reader.advance(););
         }
-        ways.extend(self.passes_spaces().then(|| (&b" "[..], quote!(__at += 1; continue;))));
+        if self.passes_spaces() {
+            ways.push((&b" "[..], quote!(__at += 1; continue;)));
+        }
         let branch = branch(&ways);
         quote! {
             let (__text, mut __at) = __reader.rest();

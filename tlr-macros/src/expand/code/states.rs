@@ -1,18 +1,18 @@
 //! The canonical table, read by cores. Code is written for a core, and the state stays a number.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::{BTreeSet, HashMap};
 use tlr_runtime::__private::{CellAction, Compilation};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Row(pub usize);
 
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Core(usize);
 
 pub type Rows = BTreeSet<Row>;
 
 /// What those of some states do that act on a terminal at all.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Agreed {
     NoneActs,
     Shift(Core),
@@ -33,13 +33,13 @@ pub struct CoreFacts {
 pub struct States<'c> {
     compilation: &'c Compilation,
     pub starts: Rows,
-    cores: BTreeMap<Core, CoreFacts>,
+    cores: HashMap<Core, CoreFacts>,
     predecessors: Vec<Rows>,
 }
 
 impl<'c> States<'c> {
     pub fn new(compilation: &'c Compilation, starts: usize) -> Self {
-        let mut cores = BTreeMap::<_, CoreFacts>::new();
+        let mut cores = HashMap::<_, CoreFacts>::new();
         let mut predecessors = vec![Rows::new(); compilation.cores.len()];
         for (row, &core) in compilation.cores.iter().enumerate() {
             cores.entry(Core(core)).or_default().rows.insert(Row(row));
@@ -52,7 +52,11 @@ impl<'c> States<'c> {
                 entered.predecessors.insert(Core(core));
             }
         }
-        Self { compilation, starts: (0..starts).map(Row).collect(), cores, predecessors }
+        let mut start_rows = Rows::new();
+        for row in 0..starts {
+            start_rows.insert(Row(row));
+        }
+        Self { compilation, starts: start_rows, cores, predecessors }
     }
 
     pub fn core_count(&self) -> usize {
@@ -68,7 +72,11 @@ impl<'c> States<'c> {
     }
 
     pub fn cores_of(&self, rows: &Rows) -> BTreeSet<Core> {
-        rows.iter().map(|&row| self.core(row)).collect()
+        let mut cores = BTreeSet::new();
+        for &row in rows {
+            cores.insert(self.core(row));
+        }
+        cores
     }
 
     pub fn next(&self, Row(row): Row, column: usize) -> Option<Row> {
@@ -76,26 +84,46 @@ impl<'c> States<'c> {
     }
 
     pub fn after(&self, rows: &Rows, column: usize) -> Rows {
-        rows.iter().filter_map(|&row| self.next(row, column)).collect()
+        let mut after = Rows::new();
+        for &row in rows {
+            if let Some(next) = self.next(row, column) {
+                after.insert(next);
+            }
+        }
+        after
     }
 
     /// The states that may lie `steps` entries under one of `rows`.
     pub fn under(&self, rows: &Rows, steps: usize) -> Rows {
-        (0..steps)
-            .fold(rows.clone(), |rows, _| rows.iter().flat_map(|row| &self.predecessors[row.0]).copied().collect())
+        let mut rows = rows.clone();
+        for _ in 0..steps {
+            let mut lower = Rows::new();
+            for row in &rows {
+                for &predecessor in &self.predecessors[row.0] {
+                    lower.insert(predecessor);
+                }
+            }
+            rows = lower;
+        }
+        rows
     }
 
     /// Also says whether any of them has an error there.
     pub fn agreed(&self, rows: &Rows, column: usize) -> (Agreed, bool) {
-        let of = |&Row(row): &Row| match self.compilation.action(row, column) {
-            CellAction::Error => Agreed::NoneActs,
-            CellAction::Go(next) => Agreed::Shift(self.core(Row(next))),
-            CellAction::Reduce(rule) => Agreed::Reduce(rule),
-            CellAction::Accept => Agreed::AskTheTable,
-        };
-        let mut actions: BTreeSet<_> = rows.iter().map(of).collect();
-        let has_error = actions.remove(&Agreed::NoneActs);
-        let first = actions.pop_first().unwrap_or(Agreed::NoneActs);
-        (if actions.is_empty() { first } else { Agreed::AskTheTable }, has_error)
+        let mut agreed = Agreed::NoneActs;
+        let mut has_error = false;
+        for &Row(row) in rows {
+            let action = match self.compilation.action(row, column) {
+                CellAction::Error => {
+                    has_error = true;
+                    continue;
+                }
+                CellAction::Go(next) => Agreed::Shift(self.core(Row(next))),
+                CellAction::Reduce(rule) => Agreed::Reduce(rule),
+                CellAction::Accept => Agreed::AskTheTable,
+            };
+            agreed = if agreed == Agreed::NoneActs || agreed == action { action } else { Agreed::AskTheTable };
+        }
+        (agreed, has_error)
     }
 }

@@ -77,13 +77,16 @@ impl Trace {
             let is_stored = with_top || at < top;
             let at = offset(at);
             code.extend(gap.iter().map(|gap| quote!(__room.set_gap(#at, #gap);)));
-            code.extend(is_stored.then(|| match column.checked_sub(grammar.compilation.heads).map(number) {
+            if !is_stored {
+                continue;
+            }
+            code.extend(match column.checked_sub(grammar.compilation.heads).map(number) {
                 Some(terminal) => quote!(__room.set_terminal(#at, #state, #terminal);),
                 None => {
                     let nonterminal = number(*column);
                     quote!(__room.set_nonterminal(#at, #state, #nonterminal);)
                 }
-            }));
+            });
         }
         let state = &self.top().state;
         let top = offset(top);

@@ -166,7 +166,7 @@ impl<'f> Forks<'f> {
     }
 
     /// Two closures can have an edge on one symbol only if both begin alike, or it derives nothing.
-/// With `A -> "a" C` and `B -> "b" C`, no path from `A` reads what one from `B` does.
+    /// With `A -> "a" C` and `B -> "b" C`, no path from `A` reads what one from `B` does.
     fn descend(&mut self, one: Head, other: Head) {
         let begin_alike = bits::common(self.sets.first(one), self.sets.first(other)).next().is_some();
         if one != other && (begin_alike || !(self.empties(one).is_empty() || self.empties(other).is_empty())) {

@@ -167,13 +167,13 @@ impl QuickCheck {
     /// Whether two reductions at the ends of an old fork can have this new column only if they had
     /// an old one. That is so if its one use branches off beside an old terminal, which is a lookahead wherever it is.
     /// It is also so if only new prefixes read it: it then follows the fork's head, as others did.
-///
-/// ```text
-/// S -> A "x" | B "y";
-/// A -> "a";  B -> "a";
-/// ```
-///
-/// `S -> A "new"` branches off beside `"x"`. If both reductions could have `"new"`, both could have had `"x"`.
+    ///
+    /// ```text
+    /// S -> A "x" | B "y";
+    /// A -> "a";  B -> "a";
+    /// ```
+    ///
+    /// `S -> A "new"` branches off beside `"x"`. If both reductions could have `"new"`, both could have had `"x"`.
     fn adds_no_choice_of_rules(&self, trie: &Trie, column: Column) -> bool {
         let uses = trie.uses(column.into());
         let (Some(only), 1) = (uses.all().next(), uses.len()) else { return false };
