@@ -19,17 +19,28 @@ pub fn cargo() -> Command {
     cargo
 }
 
-/// One of the workspace's binaries, built with optimisation only if this crate is.
-pub fn binary(name: &str) -> PathBuf {
-    static BUILT: OnceLock<Vec<PathBuf>> = OnceLock::new();
-    let built = BUILT.get_or_init(|| {
+/// Cargo's message for each thing that the workspace builds, with optimisation only if this crate has it.
+fn artifacts() -> &'static [Value] {
+    static BUILT: OnceLock<Vec<Value>> = OnceLock::new();
+    BUILT.get_or_init(|| {
         // With `--tests` the dependencies have the features that they had for this program, and are not built again.
         let profile: &[_] = if cfg!(debug_assertions) { &["--profile=test", "--tests"] } else { &["--release"] };
         let messages = output(cargo().args(["build", "--workspace", "--bins", "--message-format=json"]).args(profile));
-        let executable = |line| Some(serde_json::from_str::<Value>(line).ok()?["executable"].as_str()?.into());
-        messages.lines().filter_map(executable).collect()
-    });
-    built.iter().find(|path| path.file_stem() == Some(OsStr::new(name))).expect("the binary is built").clone()
+        messages.lines().map(|line| serde_json::from_str(line).expect("it is JSON")).collect()
+    })
+}
+
+/// One of the workspace's binaries.
+pub fn binary(name: &str) -> PathBuf {
+    let mut paths = artifacts().iter().filter_map(|artifact| artifact["executable"].as_str()).map(Path::new);
+    paths.find(|path| path.file_stem() == Some(OsStr::new(name))).expect("the binary is built").into()
+}
+
+/// One of the workspace's libraries. Of the runtime's two builds it is the tests', which has more features.
+pub fn library(name: &str) -> PathBuf {
+    let builds = artifacts().iter().filter(|it| it["target"]["name"] == name && it["executable"].is_null());
+    let build = builds.max_by_key(|it| it["features"].as_array().map(Vec::len)).expect("the library is built");
+    build["filenames"][0].as_str().expect("it has a file").into()
 }
 
 /// How a program ended. A signal has no status.

@@ -1,6 +1,41 @@
 //! Each misuse of the macro, with its message and its span.
+//!
+//! The files go to rustc with the crates that are already built. Through Cargo, all of those would be built again.
+
+use std::fs;
+use std::path::Path;
+use std::process::Command;
+use tlr_tests::programs::{files_under, in_repository, library, run};
+
+fn errors_of(file: &Path) -> String {
+    let package = in_repository("tests");
+    let output = tempfile::tempdir().unwrap();
+    let mut rustc = Command::new(Path::new(env!("CARGO")).with_file_name("rustc"));
+    rustc.current_dir(&package).arg(file.strip_prefix(&package).unwrap());
+    rustc.args(["--edition=2024", "--emit=metadata", "--color=never", "--diagnostic-width=140", "--verbose"]);
+    rustc.args(["-A", "dead_code", "--out-dir"]).arg(output.path());
+    for name in ["tlr_macros", "tlr_runtime"] {
+        rustc.arg("--extern").arg(format!("{name}={}", library(name).display()));
+    }
+    let dependencies = std::env::current_exe().unwrap().with_file_name("");
+    rustc.arg("-L").arg(format!("dependency={}", dependencies.display()));
+    let ended = run(&mut rustc, b"");
+    assert_eq!(ended.status, Some(1), "{} must not compile", file.display());
+    let (errors, _) = ended.err.split_once("\nerror: aborting due to").expect("rustc sums up");
+    errors.into()
+}
 
 #[test]
 fn misuses_are_reported_at_the_offending_token() {
-    trybuild::TestCases::new().compile_fail("tests/misuse/*.rs");
+    let files = files_under(&in_repository("tests/tests/misuse"), &["rs"]);
+    assert!(!files.is_empty());
+    for file in files {
+        let errors = errors_of(&file);
+        let snapshot = file.with_extension("stderr");
+        if std::env::var("INSTA_UPDATE").is_ok_and(|mode| mode == "always") {
+            fs::write(&snapshot, &errors).unwrap();
+        }
+        let expected = fs::read_to_string(&snapshot).unwrap();
+        assert!(errors == expected, "{} has changed to:\n{errors}", snapshot.display());
+    }
 }

@@ -30,7 +30,6 @@ mod metamath;
 mod modules;
 mod morph;
 mod notation;
-mod pile;
 mod prolog;
 mod properties;
 mod recovery;

@@ -49,3 +49,30 @@ impl<T> Deref for Pile<T> {
         &self.items[self.first..]
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::Pile;
+    use crate::util::fingerprint;
+    use alloc::vec::Vec;
+
+    #[test]
+    fn a_pile_acts_as_a_vector() {
+        let mut pile = Pile::default();
+        let mut vector = Vec::new();
+        for step in 0..5000u64 {
+            let choice = fingerprint((step, "place")) as usize;
+            // It grows at first, and then shrinks.
+            if vector.is_empty() || fingerprint((step, "grows")) % 100 < 70 - step / 125 {
+                let place = choice % (vector.len() + 1);
+                pile.insert(place, step);
+                vector.insert(place, step);
+            } else {
+                let place = choice % vector.len();
+                pile.remove(place);
+                vector.remove(place);
+            }
+            assert_eq!(*pile, vector);
+        }
+    }
+}
