@@ -1,5 +1,6 @@
 //! The parameters of a grammar: types, constants, and lifetimes that outlive the parser's own.
 
+use crate::leaves::Leaves;
 use proc_macro2::TokenStream;
 use quote::{ToTokens, quote};
 use syn::visit_mut::VisitMut;
@@ -20,13 +21,9 @@ pub fn is_declared(lifetime: &Lifetime) -> bool {
 }
 
 /// Renames the `'a` that a `for<'a>` binds, since generated code has one of its own.
-struct Unshadowed;
-
-impl VisitMut for Unshadowed {
-    fn visit_lifetime_mut(&mut self, lifetime: &mut Lifetime) {
-        if ["a", "i"].iter().any(|name| lifetime.ident == name) {
-            *lifetime = Lifetime::new(&format!("'__bound_{}", lifetime.ident), lifetime.span());
-        }
+fn unshadow(lifetime: &mut Lifetime) {
+    if lifetime.ident == "a" || lifetime.ident == "i" {
+        *lifetime = Lifetime::new(&format!("'__bound_{}", lifetime.ident), lifetime.span());
     }
 }
 
@@ -40,14 +37,14 @@ impl VisitMut for &Generics {
     fn visit_trait_bound_mut(&mut self, bound: &mut syn::TraitBound) {
         syn::visit_mut::visit_trait_bound_mut(self, bound);
         if shadows(&bound.lifetimes) {
-            Unshadowed.visit_trait_bound_mut(bound);
+            Leaves::Lifetimes(&mut unshadow).visit_trait_bound_mut(bound);
         }
     }
 
     fn visit_type_fn_ptr_mut(&mut self, function: &mut syn::TypeFnPtr) {
         syn::visit_mut::visit_type_fn_ptr_mut(self, function);
         if shadows(&function.lifetimes) {
-            Unshadowed.visit_type_fn_ptr_mut(function);
+            Leaves::Lifetimes(&mut unshadow).visit_type_fn_ptr_mut(function);
         }
     }
 
@@ -67,25 +64,26 @@ fn name(parameter: &GenericParam) -> &dyn ToTokens {
 }
 
 fn mentions_own_lifetime(bound: &syn::TypeParamBound) -> bool {
-    struct Finder(bool);
-    impl syn::visit::Visit<'_> for Finder {
-        fn visit_lifetime(&mut self, lifetime: &Lifetime) {
-            self.0 |= lifetime.ident == "a";
-        }
-    }
-    let mut finder = Finder(false);
-    syn::visit::Visit::visit_type_param_bound(&mut finder, bound);
-    finder.0
+    let mut mentions = false;
+    Leaves::Lifetimes(&mut |lifetime| mentions |= lifetime.ident == "a").visit_type_param_bound_mut(&mut bound.clone());
+    mentions
 }
 
 impl Generics {
-    pub fn new(mut parameters: Vec<GenericParam>) -> Self {
-        let lifetime = |it: &GenericParam| {
-            if let GenericParam::Lifetime(it) = it { Some(it.lifetime.ident.clone()) } else { None }
-        };
-        parameters.sort_by_key(|parameter| lifetime(parameter).is_none());
-        let generics = Self { parameters: Vec::new(), lifetimes: parameters.iter().filter_map(lifetime).collect() };
-        parameters.iter_mut().for_each(|parameter| (&generics).visit_generic_param_mut(parameter));
+    pub fn new(written: Vec<GenericParam>) -> Self {
+        let mut generics = Self::default();
+        let mut parameters = Vec::new();
+        for parameter in written {
+            if let GenericParam::Lifetime(declared) = &parameter {
+                generics.lifetimes.push(declared.lifetime.ident.clone());
+                parameters.insert(generics.lifetimes.len() - 1, parameter);
+            } else {
+                parameters.push(parameter);
+            }
+        }
+        for parameter in &mut parameters {
+            (&generics).visit_generic_param_mut(parameter);
+        }
         Self { parameters, ..generics }
     }
 
@@ -99,15 +97,9 @@ impl Generics {
 
     /// Whether the type names a parameter that is no lifetime.
     pub fn occur_in(&self, written: &Type) -> bool {
-        struct Finder<'g>(&'g Generics, bool);
-        impl syn::visit::Visit<'_> for Finder<'_> {
-            fn visit_ident(&mut self, word: &Ident) {
-                self.1 |= self.0.has(word);
-            }
-        }
-        let mut finder = Finder(self, false);
-        syn::visit::Visit::visit_type(&mut finder, written);
-        finder.1
+        let mut occurs = false;
+        Leaves::Words(&mut |word| occurs |= self.has(word)).visit_type_mut(&mut written.clone());
+        occurs
     }
 
     /// As arguments, each followed by a comma.

@@ -9,6 +9,7 @@ mod errors;
 mod expand;
 mod fragments;
 mod generics;
+mod leaves;
 mod lifetimes;
 mod module;
 mod notation;

@@ -1,6 +1,7 @@
 //! The lifetimes in users' types, as generated code must write them.
 
 use crate::generics::{Generics, is_declared};
+use crate::leaves::Leaves;
 use proc_macro2::Span;
 use quote::ToTokens;
 use syn::visit_mut::{self, VisitMut};
@@ -35,19 +36,13 @@ impl VisitMut for Lifetimes {
     }
 
     fn visit_parenthesized_generic_arguments_mut(&mut self, arguments: &mut syn::ParenthesizedGenericArguments) {
-        let mut named = NamedLifetimes(self);
-        visit_mut::visit_parenthesized_generic_arguments_mut(&mut named, arguments);
-    }
-}
-
-/// Inside `Fn(…)`, only a named lifetime comes from outside.
-struct NamedLifetimes<'l>(&'l mut Lifetimes);
-
-impl VisitMut for NamedLifetimes<'_> {
-    fn visit_lifetime_mut(&mut self, lifetime: &mut Lifetime) {
-        if lifetime.ident != "_" {
-            self.0.visit_lifetime_mut(lifetime);
-        }
+        // Inside `Fn(…)`, only a named lifetime comes from outside.
+        let mut rename = |lifetime: &mut Lifetime| {
+            if lifetime.ident != "_" {
+                self.visit_lifetime_mut(lifetime);
+            }
+        };
+        Leaves::Lifetimes(&mut rename).visit_parenthesized_generic_arguments_mut(arguments);
     }
 }
 
@@ -95,16 +90,13 @@ pub fn timeless_marker(written: &Type) -> Type {
 }
 
 fn without_lifetimes(written: &Type) -> Type {
-    struct Static;
-    impl VisitMut for Static {
-        fn visit_lifetime_mut(&mut self, lifetime: &mut Lifetime) {
-            if is_declared(lifetime) {
-                *lifetime = parse_quote!('static);
-            }
+    let mut make_static = |lifetime: &mut Lifetime| {
+        if is_declared(lifetime) {
+            *lifetime = parse_quote!('static);
         }
-    }
+    };
     let mut timeless = living_for("'static", written).0;
-    Static.visit_type_mut(&mut timeless);
+    Leaves::Lifetimes(&mut make_static).visit_type_mut(&mut timeless);
     timeless
 }
 

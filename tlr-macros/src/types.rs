@@ -63,13 +63,13 @@ impl Function {
 
     fn check(&self, settings: &Settings) -> Result<()> {
         struct Opaque(Option<Span>);
-        impl syn::visit::Visit<'_> for Opaque {
-            fn visit_type_impl_trait(&mut self, opaque: &syn::TypeImplTrait) {
+        impl VisitMut for Opaque {
+            fn visit_type_impl_trait_mut(&mut self, opaque: &mut syn::TypeImplTrait) {
                 self.0 = Some(opaque.impl_token.span);
             }
         }
         let mut opaque = Opaque(None);
-        syn::visit::Visit::visit_return_type(&mut opaque, &self.signature.output);
+        opaque.visit_return_type_mut(&mut self.signature.output.clone());
         if let Some(span) = opaque.0 {
             return Err(Error::new(span, "the parser stores this value, so its type must have a name; box it"));
         }
