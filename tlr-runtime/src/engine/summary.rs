@@ -4,18 +4,18 @@
 use super::Engine;
 use crate::error::{Expected, ExpectedSet, Summary};
 use crate::grammar::Grammar;
-use crate::ids::{NonterminalId, SymbolKind, TerminalId};
-use crate::layout::{ClassId, ShapeId, ShapeKey};
+use crate::ids::{NonterminalId, SymbolId, SymbolKind, TerminalId};
+use crate::layout::{ClassId, ShapeId};
 use crate::limits::LimitExceeded;
 use crate::stack::{Probe, Stack};
 use crate::tables::{Push, State, States};
-use crate::util::{Gather, Map, Set, sort, sort_by_key};
+use crate::util::{Adjacency, Gather, Idx, IndexVec, Map, sort_by_key, sort_by_number};
 
 use alloc::string::ToString;
 use alloc::{format, vec, vec::Vec};
 
 /// What input can begin with: a class of terminals, or a nonterminal that has no productions yet.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Beginning {
     Class(ClassId),
     Open(NonterminalId),
@@ -24,46 +24,53 @@ enum Beginning {
 /// It works on shapes and classes, so declared names add nothing to its cost.
 struct Beginnings<'g> {
     grammar: &'g Grammar,
-    shapes_of: Map<NonterminalId, Vec<(ShapeId, &'g ShapeKey)>>,
-    fillers: Map<ShapeId, Vec<ClassId>>,
-    nullable: Set<NonterminalId>,
+    shapes_of: Adjacency<NonterminalId, ShapeId>,
+    fillers: Adjacency<ShapeId, ClassId>,
+    nullable: IndexVec<NonterminalId, bool>,
 }
 
 impl<'g> Beginnings<'g> {
     fn new(grammar: &'g Grammar) -> Self {
         let sharing = grammar.sharing();
-        let mut all = Self { grammar, shapes_of: Map::new(), fillers: Map::new(), nullable: Set::new() };
-        for (id, key) in sharing.shapes_in_use() {
-            all.shapes_of.get_or_default(key.head).push((id, key));
-        }
+        let nonterminals = grammar.store().nonterminals.len();
+        let shapes: Vec<_> = sharing.shapes_in_use().map(|(id, key)| (key.head, id)).gather();
+        let mut fillers = Vec::new();
         for (class, _) in sharing.classes_in_use() {
             for &shape in sharing.filled_by(class) {
-                all.fillers.get_or_default(shape).push(class);
+                fillers.push((shape, class));
             }
         }
+        let mut nullable = IndexVec::filled(false, nonterminals);
         let mut has_grown = true;
-        while core::mem::take(&mut has_grown) {
-            for (_, key) in sharing.shapes_in_use() {
-                if key.body.iter().all(|symbol| symbol.nonterminal().is_some_and(|it| all.nullable.contains(&it))) {
-                    has_grown |= all.nullable.insert(key.head);
+        while has_grown {
+            has_grown = false;
+            for &(head, shape) in &shapes {
+                let is_nullable = |symbol: &SymbolId| symbol.nonterminal().is_some_and(|inner| nullable[inner]);
+                if !nullable[head] && sharing.key_of(shape).body.iter().all(is_nullable) {
+                    nullable[head] = true;
+                    has_grown = true;
                 }
             }
         }
-        all
+        let shape_numbers = shapes.last().map_or(0, |&(_, last)| last.index() + 1);
+        Self {
+            grammar,
+            shapes_of: Adjacency::new(nonterminals, &shapes),
+            fillers: Adjacency::new(shape_numbers, &fillers),
+            nullable,
+        }
     }
 
-    /// Ascending.
     fn of(&self, head: NonterminalId) -> Vec<Beginning> {
         let mut found = Vec::new();
-        let mut seen = Set::new();
+        let mut seen = IndexVec::filled(false, self.grammar.store().nonterminals.len());
         let mut pending = vec![head];
         while let Some(head) = pending.pop() {
             if self.grammar.store().nonterminals[head].is_open() {
                 found.push(Beginning::Open(head));
             }
-            let Some(shapes) = self.shapes_of.get(&head) else { continue };
-            for &(shape, key) in shapes {
-                for symbol in &key.body {
+            for &shape in &self.shapes_of[head] {
+                for symbol in &self.grammar.sharing().key_of(shape).body {
                     let inner = match symbol.kind() {
                         SymbolKind::Nonterminal(inner) => inner,
                         SymbolKind::Terminal(terminal) => {
@@ -71,16 +78,19 @@ impl<'g> Beginnings<'g> {
                             break;
                         }
                     };
-                    if seen.insert(inner) {
+                    if !core::mem::replace(&mut seen[inner], true) {
                         pending.push(inner);
                     }
-                    if !self.nullable.contains(&inner) {
+                    if !self.nullable[inner] {
                         break;
                     }
                 }
             }
         }
-        sort(&mut found);
+        sort_by_number(&mut found, &|beginning| match *beginning {
+            Beginning::Class(class) => class.0.into(),
+            Beginning::Open(open) => 1 << 32 | u64::from(open.0),
+        });
         found.dedup();
         found
     }
@@ -90,7 +100,7 @@ impl<'g> Beginnings<'g> {
         match terminal {
             TerminalId::ERROR => {}
             TerminalId::NONE => {
-                for &class in self.fillers.get(&shape).map_or(&[][..], Vec::as_slice) {
+                for &class in &self.fillers[shape] {
                     found.push(Beginning::Class(class));
                 }
             }

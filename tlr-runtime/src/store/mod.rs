@@ -377,7 +377,7 @@ impl Store {
     }
 
     pub fn live_productions(&self) -> impl Iterator<Item = (ProductionId, &StoredProduction)> {
-        self.productions.pairs().filter(|(_, production)| production.live)
+        self.productions.pairs_where(0, |production| production.live)
     }
 
     pub fn live_production_ids(&self) -> Vec<ProductionId> {
@@ -391,7 +391,7 @@ impl Store {
 
     /// Terminals that can occur in input.
     pub fn live_terminals(&self) -> impl Iterator<Item = (TerminalId, &Terminal)> {
-        self.terminals.pairs().skip(TerminalId::RESERVED).filter(|(_, terminal)| terminal.live)
+        self.terminals.pairs_where(TerminalId::RESERVED, |terminal| terminal.live)
     }
 }
 

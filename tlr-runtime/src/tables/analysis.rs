@@ -89,7 +89,11 @@ impl Analysis {
         }
         self.first.propagate(&flows, budget)?;
 
-        for (item, &sym) in skeleton.after.pairs().rev().filter(|(_, sym)| **sym != SymbolNumber::DONE) {
+        for item in skeleton.after.ids().rev() {
+            let sym = skeleton.after[item];
+            if sym == SymbolNumber::DONE {
+                continue;
+            }
             let Some(head) = skeleton.as_head(sym) else {
                 bits::insert(&mut self.rest_first[item], skeleton.column(sym).index());
                 self.rest_nullable[item] = false;

@@ -24,9 +24,10 @@ pub(crate) trait PutAll<T> {
 pub(crate) trait Gather: Iterator + Sized {
     /// Like `collect`.
     #[inline]
-    fn gather<C: PutAll<Self::Item> + Default>(self) -> C {
+    #[allow(clippy::while_let_on_iterator, reason = "`for` would compile `into_iter` for each iterator")]
+    fn gather<C: PutAll<Self::Item> + Default>(mut self) -> C {
         let mut all = C::default();
-        for item in self {
+        while let Some(item) = self.next() {
             all.put(item);
         }
         all

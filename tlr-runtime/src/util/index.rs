@@ -43,6 +43,32 @@ macro_rules! index {
 }
 pub(crate) use index;
 
+/// The indices below some length. As a range with a `map`, it would bring more code to each use.
+#[derive(Clone)]
+pub(crate) struct Ids<I>(core::ops::Range<usize>, PhantomData<fn(I)>);
+
+impl<I> Ids<I> {
+    pub(super) fn below(len: usize) -> Self {
+        Self(0..len, PhantomData)
+    }
+}
+
+impl<I: Idx> Iterator for Ids<I> {
+    type Item = I;
+
+    #[inline]
+    fn next(&mut self) -> Option<I> {
+        Some(I::new(self.0.next()?))
+    }
+}
+
+impl<I: Idx> DoubleEndedIterator for Ids<I> {
+    #[inline]
+    fn next_back(&mut self) -> Option<I> {
+        Some(I::new(self.0.next_back()?))
+    }
+}
+
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct IndexVec<I, T>(Vec<T>, PhantomData<fn(I)>);
 
@@ -63,12 +89,17 @@ impl<I: Idx, T> IndexVec<I, T> {
         I::new(self.0.len())
     }
 
-    pub fn ids(&self) -> impl DoubleEndedIterator<Item = I> + use<I, T> {
-        (0..self.0.len()).map(I::new)
+    pub fn ids(&self) -> Ids<I> {
+        Ids::below(self.0.len())
     }
 
-    pub fn pairs(&self) -> impl DoubleEndedIterator<Item = (I, &T)> + Clone {
-        self.0.iter().enumerate().map(|(index, value)| (I::new(index), value))
+    pub fn pairs(&self) -> impl Iterator<Item = (I, &T)> {
+        let mut index = 0;
+        core::iter::from_fn(move || {
+            let pair = (I::new(index), self.0.get(index)?);
+            index += 1;
+            Some(pair)
+        })
     }
 
     /// The element at `id`, after growing the vector to hold it.
@@ -86,12 +117,6 @@ impl<I: Idx, T> IndexVec<I, T> {
 impl<I, T> Default for IndexVec<I, T> {
     fn default() -> Self {
         Self(Vec::new(), PhantomData)
-    }
-}
-
-impl<I, T> FromIterator<T> for IndexVec<I, T> {
-    fn from_iter<It: IntoIterator<Item = T>>(values: It) -> Self {
-        Self(values.into_iter().collect(), PhantomData)
     }
 }
 

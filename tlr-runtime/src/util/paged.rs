@@ -1,6 +1,7 @@
 //! A vector whose clones share what none of them has changed.
 
 use super::Idx;
+use super::index::Ids;
 use alloc::{sync::Arc, vec::Vec};
 use core::marker::PhantomData;
 use core::ops::{Index, IndexMut};
@@ -64,16 +65,32 @@ impl<I: Idx, T: Clone> Paged<I, T> {
         &mut self[id]
     }
 
-    pub fn ids(&self) -> impl DoubleEndedIterator<Item = I> + Clone + use<I, T> {
-        (0..self.len).map(I::new)
+    pub fn ids(&self) -> Ids<I> {
+        Ids::below(self.len)
     }
 
-    pub fn pairs(&self) -> impl DoubleEndedIterator<Item = (I, &T)> + Clone {
-        self.ids().map(|id| (id, &self[id]))
+    pub fn pairs(&self) -> impl Iterator<Item = (I, &T)> {
+        self.pairs_where(0, |_| true)
     }
 
-    pub fn iter(&self) -> impl Iterator<Item = &T> + Clone {
-        self.ids().map(|id| &self[id])
+    /// Those from the place `first` on that are wanted.
+    pub fn pairs_where(&self, first: usize, is_wanted: impl Fn(&T) -> bool) -> impl Iterator<Item = (I, &T)> {
+        let mut next = first;
+        core::iter::from_fn(move || {
+            while next < self.len {
+                let id = I::new(next);
+                next += 1;
+                if is_wanted(&self[id]) {
+                    return Some((id, &self[id]));
+                }
+            }
+            None
+        })
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = &T> {
+        let mut ids = self.ids();
+        core::iter::from_fn(move || Some(&self[ids.next()?]))
     }
 }
 

@@ -1,7 +1,7 @@
 //! Stable sorts for the whole crate.
 //!
 //! The standard library's sorts are compiled anew for each type and each closure, and they are large. Here a short
-//! list is sorted by insertion, and a long one through its positions, so that the large code is compiled once.
+//! list is sorted by insertion, and a long one by merging its positions, which is the same code for every type.
 
 use super::Idx;
 use alloc::vec::Vec;
@@ -20,7 +20,7 @@ pub(crate) fn sort_by_key<T, K: Ord>(items: &mut [T], key: impl Fn(&T) -> K) {
 
 pub(crate) fn sort_by<T>(items: &mut [T], compare: &dyn Fn(&T, &T) -> Ordering) {
     if items.len() > SHORT {
-        let order = sorted_positions(items.len(), &|one, other| compare(&items[one], &items[other]));
+        let order = sorted_positions(items.len(), &|one, other| compare(&items[one], &items[other]).is_lt());
         return rearrange(items, order);
     }
     for next in 1..items.len() {
@@ -41,7 +41,7 @@ pub(crate) fn sort_by_cached_key<T, K: Ord>(items: &mut [T], key: impl Fn(&T) ->
     for item in &*items {
         keys.push(key(item));
     }
-    rearrange(items, sorted_positions(keys.len(), &|one, other| keys[one].cmp(&keys[other])));
+    rearrange(items, sorted_positions(keys.len(), &|one, other| keys[one] < keys[other]));
 }
 
 /// Quicker than the others on a long list, as it compares without a call.
@@ -49,16 +49,15 @@ pub(crate) fn sort_by_number<T>(items: &mut [T], key: &dyn Fn(&T) -> u64) {
     if items.len() <= SHORT {
         return sort_by(items, &|one, other| key(one).cmp(&key(other)));
     }
-    let mut keyed = Vec::with_capacity(items.len());
+    let mut keys = Vec::with_capacity(items.len());
     for item in &*items {
-        keyed.push(u128::from(key(item)) << 64 | keyed.len() as u128);
+        keys.push(key(item));
     }
-    keyed.sort_unstable();
-    let mut order = Vec::with_capacity(items.len());
-    for &number in &keyed {
-        order.push(number as u64 as usize);
-    }
-    rearrange(items, order);
+    rearrange(items, positions_by_number(&keys));
+}
+
+fn positions_by_number(keys: &[u64]) -> Vec<usize> {
+    merge_sort(keys.len(), |one, other| keys[one] < keys[other])
 }
 
 #[inline]
@@ -90,12 +89,40 @@ pub(crate) fn sort_and_dedup<I: Idx>(ids: &mut Vec<I>) {
     ids.truncate(kept);
 }
 
-fn sorted_positions(len: usize, compare: &dyn Fn(usize, usize) -> Ordering) -> Vec<usize> {
-    let mut order = Vec::with_capacity(len);
-    for position in 0..len {
-        order.push(position);
+fn sorted_positions(len: usize, is_less: &dyn Fn(usize, usize) -> bool) -> Vec<usize> {
+    merge_sort(len, is_less)
+}
+
+/// The positions below `len`, in order.
+fn merge_sort(len: usize, is_less: impl Fn(usize, usize) -> bool) -> Vec<usize> {
+    let mut order: Vec<usize> = (0..len).collect();
+    let mut left = Vec::with_capacity(len);
+    let mut width = 1;
+    while width < len {
+        let mut start = 0;
+        while start + width < len {
+            let middle = start + width;
+            let end = len.min(middle + width);
+            // Many lists are nearly sorted, and then most neighbours need no merging.
+            if is_less(order[middle], order[middle - 1]) {
+                left.clear();
+                left.extend_from_slice(&order[start..middle]);
+                let mut place = start;
+                let mut right = middle;
+                for &next in &left {
+                    while right < end && is_less(order[right], next) {
+                        order[place] = order[right];
+                        place += 1;
+                        right += 1;
+                    }
+                    order[place] = next;
+                    place += 1;
+                }
+            }
+            start = end;
+        }
+        width *= 2;
     }
-    order.sort_unstable_by(|&one, &other| compare(one, other).then(one.cmp(&other)));
     order
 }
 

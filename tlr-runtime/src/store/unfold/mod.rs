@@ -88,7 +88,7 @@ impl Store {
     }
 
     pub fn laid_out(&self) -> impl Iterator<Item = (ProductionId, &StoredProduction)> {
-        self.productions.pairs().filter(|(_, production)| production.is_laid_out)
+        self.productions.pairs_where(0, |production| production.is_laid_out)
     }
 
     /// The laid-out productions that have a written one in them, or are it.

@@ -15,7 +15,7 @@ use super::relation::Relation;
 use crate::limits::{Budget, LimitExceeded};
 use crate::tables::incremental::trie::{Prefix, Trie, TrieEdit};
 use crate::tables::{Column, Head};
-use crate::util::{Gather, Idx, IndexVec, Map, PutAll, bits};
+use crate::util::{Gather, Idx, IndexVec, PutAll, bits};
 use alloc::{collections::VecDeque, vec, vec::Vec};
 use core::ops::Range;
 use smallvec::SmallVec;
@@ -330,7 +330,7 @@ struct Growth<'g> {
     dirty: Dirty,
     queue: VecDeque<SetOf>,
     /// By row, the words in which each set of the queue has grown.
-    waiting: Map<usize, Range<usize>>,
+    waiting: hashbrown::HashMap<usize, Range<usize>>,
 }
 
 impl Growth<'_> {
@@ -390,7 +390,7 @@ impl Growth<'_> {
     fn overwrite(&mut self, to: SetOf, word: usize, before: u64, new: u64) {
         let was_empty = before == 0 && self.sets.row(to).iter().all(|&columns| columns == 0);
         self.sets.words[to.row() * self.sets.stride + word] = before | new;
-        let words = self.waiting.get_or_insert_with(to.row(), || {
+        let words = self.waiting.entry(to.row()).or_insert_with(|| {
             self.queue.push_back(to);
             0..0
         });
