@@ -120,6 +120,7 @@ pub mod __private {
     pub use crate::stack::{Gap, Places, Room, between, inside};
     pub use crate::store::RecordedStage;
     pub use crate::tables::{MOST_COMPILED_BYTES, dense_cell};
+    pub use crate::text::case::{OtherCases, other_cases, other_cases_in_ascii};
     pub use alloc::vec::Vec;
 
     pub const NO_TERMINAL: u32 = crate::ids::TerminalId::NONE.0;

@@ -81,6 +81,7 @@ impl Grammar<'_> {
         let width = compilation.width;
         let nonterminals = compilation.heads;
         let Compilation { is_merged, open, lookaheads, closers, .. } = compilation;
+        let other_cases = if compilation.has_wide_letters { quote!(other_cases) } else { quote!(other_cases_in_ascii) };
         let first_production = number(first_production(compilation));
         let unfolding = compilation.unfolding.iter().map(|stage| match stage {
             RecordedStage::Terminal(id) => quote!(Terminal(#id)),
@@ -123,6 +124,7 @@ impl Grammar<'_> {
                 insertable: &[#(#insertable),*],
                 lookaheads: &[#(#lookaheads),*],
                 closers: &[#(#closers),*],
+                other_cases: ::tlr_runtime::__private::#other_cases,
                 has_skip_functions: #has_skip_functions,
                 transformative: &[#(#transformative),*],
             };

@@ -18,6 +18,14 @@ impl Matcher {
         Self::Caseless(text.chars().map(fold_case).gather())
     }
 
+    /// Whether what it matches can have anything outside ASCII but white space.
+    pub fn has_wide_letters(&self) -> bool {
+        match self {
+            Self::Exact(word) | Self::Caseless(word) => !word.is_ascii(),
+            Self::Regex(hir) => has_wide_letters(hir),
+        }
+    }
+
     /// Parses a token's regex, or says what is wrong with it.
     pub fn regex(regex: &str) -> Result<Self, String> {
         let hir = regex_syntax::parse(regex).map_err(|error| match error {
@@ -96,6 +104,19 @@ fn matches_empty(hir: &Hir) -> bool {
         HirKind::Capture(capture) => matches_empty(&capture.sub),
         HirKind::Concat(parts) => parts.iter().all(matches_empty),
         HirKind::Alternation(alternatives) => alternatives.iter().any(matches_empty),
+    }
+}
+
+fn has_wide_letters(hir: &Hir) -> bool {
+    match hir.kind() {
+        HirKind::Literal(literal) => !literal.0.is_ascii(),
+        HirKind::Class(class) => {
+            let is_wide = |range: &ClassUnicodeRange| {
+                (range.start().max('\u{80}')..=range.end()).any(|character| !character.is_whitespace())
+            };
+            characters(class).ranges().iter().any(is_wide)
+        }
+        other => other.subs().iter().any(has_wide_letters),
     }
 }
 

@@ -83,6 +83,8 @@ pub struct Compilation {
     /// See [`Tables`](super::Tables).
     pub lookaheads: Vec<u32>,
     pub closers: Vec<u32>,
+    /// Some token can have a letter outside ASCII.
+    pub has_wide_letters: bool,
     pub dfa: OwnedDfa,
     /// The DFA's tokens, the best first.
     tokens: Vec<(Matcher, Accept)>,
@@ -179,6 +181,7 @@ pub fn compile(
         modal: grammar.scanner().lexicon.modal().iter().map(|terminal| terminal.0).gather(),
         lookaheads: grammar.lookahead_columns().iter().map(|column| column.0).gather(),
         closers: grammar.repertoire().rare.iter().map(|terminal| terminal.0).gather(),
+        has_wide_letters: tokens.iter().any(|(matcher, _)| matcher.has_wide_letters()),
         dfa,
         tokens,
     })

@@ -13,6 +13,7 @@ use crate::limits::Limits;
 use crate::notation::{Slot, read_definition};
 use crate::store::RecordedStage;
 use crate::tables::{Dense, Head, Merged, MergedCells, RuleId, State, SymbolNumber, Table, TableForm};
+use crate::text::case::OtherCases;
 use crate::util::{Cell, Idx};
 use alloc::{boxed::Box, sync::Arc};
 use once_cell::race::OnceBox;
@@ -51,6 +52,7 @@ pub struct Tables {
     /// For messages: a column for each kind of lookahead, and the terminals that may close something.
     pub lookaheads: &'static [u32],
     pub closers: &'static [u32],
+    pub other_cases: OtherCases,
     pub has_skip_functions: bool,
     /// Each transformative production with its machine, sorted.
     pub transformative: &'static [(u32, u32)],
@@ -77,7 +79,7 @@ impl Tables {
     }
 
     pub(crate) fn start_state(&self, start: usize) -> State {
-        self.table().start(start)
+        State::new(if self.is_merged { start } else { start * self.width })
     }
 
     #[inline(always)]

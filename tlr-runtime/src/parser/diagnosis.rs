@@ -9,6 +9,7 @@ use crate::limits::LimitExceeded;
 use crate::span::Span;
 use crate::stack::{Probe, Prober, Stack, Taken};
 use crate::tables::States;
+use crate::text::case::OtherCases;
 use crate::util::{Gather, PutAll, is_in_word, sort_by_key};
 use alloc::{format, string::String, vec::Vec};
 use core::cmp::Reverse;
@@ -31,6 +32,7 @@ pub(super) struct Diagnosis<'d, 'p> {
     pub name: &'d dyn Fn(TerminalId) -> Expected,
     /// Those that may close something, in the order that a message has them.
     pub terminals: &'d [TerminalId],
+    pub other_cases: OtherCases,
     pub look: Lookahead,
     pub read_to: usize,
 }
@@ -44,7 +46,7 @@ struct Closer {
 }
 
 /// The words that one slip makes `word` of: two letters swapped, one lost, one added, one wrong, or the case.
-fn neighbours(word: &str) -> Vec<String> {
+fn neighbours(word: &str, other_cases: OtherCases) -> Vec<String> {
     const ALPHABET: &str = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_";
     let letters: Vec<char> = word.chars().gather();
     let spliced = |at: usize, lost: usize, new: &[char]| {
@@ -60,8 +62,7 @@ fn neighbours(word: &str) -> Vec<String> {
     for at in 1..letters.len() {
         all.push(spliced(at - 1, 2, &[letters[at], letters[at - 1]]));
     }
-    all.push(word.to_lowercase());
-    all.push(word.to_uppercase());
+    all.put_all(other_cases(word));
     for at in 0..letters.len() {
         all.push(spliced(at, 1, &[]));
     }
@@ -179,7 +180,7 @@ impl Diagnosis<'_, '_> {
         }
         let from = Probe::new(self.stack, position);
         let mut tried = 0;
-        for meant in neighbours(word) {
+        for meant in neighbours(word, self.other_cases) {
             let Some(terminal) = source.terminal_of(&meant, self.vocabulary) else { continue };
             if Some(terminal) == own
                 || !self.prober.allows(&from, terminal)

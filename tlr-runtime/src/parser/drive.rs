@@ -1,6 +1,6 @@
 //! Gives each step of a parse to the loop that can take it.
 
-use super::fixed::peek;
+use super::fixed::with_compiled_table;
 use super::general::GeneralLoop;
 use super::source::{Feed, Source, users_error};
 use super::transformer::Transformer;
@@ -102,7 +102,9 @@ impl<'a, L: Language<'a>, M: Threading> Parser<'a, L, M> {
             }
             // The common ends of a parse need no engine, and so none is built for them.
             if let (Some(tables), None) = (L::tables(), self.transformer.get()) {
-                match peek(tables, &self.stack, look.terminal) {
+                match with_compiled_table::<L, _>(|table| {
+                    table.peek(&self.stack, tables.column(look.terminal), Vouched::No)
+                }) {
                     Action::Accept => return Ok(()),
                     Action::Error if source.is_paused(look) => return Ok(()),
                     _ => {}

@@ -12,6 +12,7 @@ use crate::lexer::Lookahead;
 use crate::limits::Limit;
 use crate::span::Span;
 use crate::tables::{Action, Vouched};
+use crate::text::case::other_cases;
 use crate::values::discard;
 use alloc::string::String;
 
@@ -38,8 +39,17 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> GeneralLoop<'_,
             let terminals = &grammar.repertoire().rare;
             let vocabulary = &grammar.scanner();
             let name = &|terminal| Expected::terminal(grammar.store(), terminal);
-            Diagnosis { prober, stack, vocabulary, name, terminals, look: *look, read_to: position.read_to }
-                .add_to(&mut error, source.as_peek_mut())
+            Diagnosis {
+                prober,
+                stack,
+                vocabulary,
+                name,
+                terminals,
+                other_cases,
+                look: *look,
+                read_to: position.read_to,
+            }
+            .add_to(&mut error, source.as_peek_mut())
         });
         self.within(diagnosed).map(|()| error)
     }

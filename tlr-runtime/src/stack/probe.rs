@@ -1,7 +1,7 @@
 //! Trying reductions without making them.
 
 use crate::limits::{LimitExceeded, Limits};
-use crate::tables::{Action, Follows, RuleId, State, States, SymbolNumber, Table, Vouched};
+use crate::tables::{Action, ActionTable, Follows, RuleId, State, States, SymbolNumber, Vouched};
 use smallvec::SmallVec;
 
 /// A stack that reductions can be tried on without changing the real one.
@@ -49,7 +49,7 @@ impl<'s> Probe<'s> {
 
     pub fn reduce(
         &mut self,
-        table: &mut Table,
+        table: &mut dyn ActionTable,
         len: usize,
         head: SymbolNumber,
         limits: &Limits,
@@ -79,7 +79,7 @@ impl<'s> Probe<'s> {
     /// will shift, unless `nonassoc` forbids that later.
     pub fn would_shift(
         self,
-        table: &mut Table,
+        table: &mut dyn ActionTable,
         length_and_head: &dyn Fn(RuleId) -> (usize, SymbolNumber),
         column: SymbolNumber,
         is_nonassoc: bool,
@@ -94,7 +94,7 @@ impl<'s> Probe<'s> {
     /// Reduces on `column` for as long as the tables say, or gives `None` after `most` reductions.
     pub fn run(
         mut self,
-        table: &mut Table,
+        table: &mut dyn ActionTable,
         length_and_head: &dyn Fn(RuleId) -> (usize, SymbolNumber),
         column: SymbolNumber,
         most: usize,

@@ -3,7 +3,7 @@
 use super::Probe;
 use crate::ids::TerminalId;
 use crate::limits::{LimitExceeded, Limits};
-use crate::tables::{Action, RuleId, SymbolNumber, Table, Vouched};
+use crate::tables::{Action, ActionTable, RuleId, SymbolNumber, Vouched};
 
 type Rules<'p> = &'p dyn Fn(RuleId) -> (usize, SymbolNumber);
 type Columns<'p> = &'p dyn Fn(TerminalId) -> SymbolNumber;
@@ -14,7 +14,7 @@ const LONGEST_RUN: usize = 2000;
 
 /// A table, whether it is compiled or in an engine.
 pub(crate) struct Prober<'p> {
-    table: &'p mut Table,
+    table: &'p mut dyn ActionTable,
     rule: Rules<'p>,
     column: Columns<'p>,
     /// One column of each kind, in an order that depends only on the grammar.
@@ -32,7 +32,7 @@ pub(crate) enum Taken<'s> {
 
 impl<'p> Prober<'p> {
     pub fn new(
-        table: &'p mut Table,
+        table: &'p mut dyn ActionTable,
         rule: Rules<'p>,
         column: Columns<'p>,
         lookaheads: &'p [SymbolNumber],

@@ -3,6 +3,7 @@
 //! It sees only a [`Skeleton`]: numbered symbols, with no names and no actions.
 
 mod action;
+mod action_table;
 mod analysis;
 mod automaton;
 mod canonical;
@@ -25,6 +26,7 @@ mod whole;
 mod witness;
 
 pub(crate) use action::{Action, State, States, StatesBy};
+pub(crate) use action_table::{ActionTable, CompleteDense};
 pub(crate) use analysis::Analysis;
 pub(crate) use automaton::{Automaton, CoreId};
 pub(crate) use canonical::{Collection, StateId};

@@ -130,7 +130,7 @@ impl Table {
 
     /// Whether the canonical state of `stack` has an action on the terminal.
     #[inline(always)]
-    pub fn allows(&self, stack: &impl States, symbol: SymbolNumber) -> bool {
+    pub fn allows(&self, stack: &dyn States, symbol: SymbolNumber) -> bool {
         match self {
             Self::Dense(dense) => dense.allows(stack.top_state(), symbol),
             Self::Merged(cells) => cells.action(stack, symbol, Vouched::No) != Action::Error,
@@ -139,7 +139,7 @@ impl Table {
     }
 
     /// The action, without building the target of a shift, which is then meaningless.
-    pub fn peek(&self, stack: &impl States, symbol: SymbolNumber, vouched: Vouched) -> Action {
+    pub fn peek(&self, stack: &dyn States, symbol: SymbolNumber, vouched: Vouched) -> Action {
         match self {
             Self::Dense(dense) => dense.peek(stack.top_state(), symbol),
             Self::Merged(cells) => cells.action(stack, symbol, vouched),
@@ -162,7 +162,7 @@ impl Table {
     #[inline(always)]
     pub fn action(
         &mut self,
-        stack: &impl States,
+        stack: &dyn States,
         symbol: SymbolNumber,
         vouched: Vouched,
         limits: &Limits,

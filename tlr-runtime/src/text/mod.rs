@@ -1,5 +1,7 @@
 //! Text files as people save them.
 
+pub(crate) mod case;
+
 #[cfg(all(feature = "std", not(target_os = "none")))]
 mod files;
 #[cfg(feature = "encodings")]
