@@ -61,7 +61,9 @@ fn assume(items: &mut Vec<Item>, predicate: &str, holds: bool) {
                 }
             }
         }
-        inner_items(item).into_iter().for_each(|inner| assume(inner, predicate, holds));
+        for inner in inner_items(item).into_iter() {
+            assume(inner, predicate, holds);
+        }
         true
     });
 }
@@ -71,7 +73,9 @@ pub fn fork(module: &mut ItemMod, attribute: &TokenStream) -> Option<TokenStream
     let predicate = first_predicate(&mut module.content.as_mut()?.1)?;
     let [with, without] = [true, false].map(|holds| {
         let mut module = module.clone();
-        module.content.iter_mut().for_each(|(_, items)| assume(items, &predicate.to_string(), holds));
+        for (_, items) in module.content.iter_mut() {
+            assume(items, &predicate.to_string(), holds);
+        }
         module
     });
     Some(quote! {

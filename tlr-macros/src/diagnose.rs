@@ -53,7 +53,9 @@ fn mentioned<'t>(term: &'t Term, names: &mut Vec<&'t Term>) {
     if let Kind::Compound(compound) = term.kind()
         && let Form::Instance(_, arguments) = &compound.form
     {
-        arguments.iter().for_each(|argument| mentioned(argument, names));
+        for argument in arguments.iter() {
+            mentioned(argument, names);
+        }
     }
 }
 
@@ -66,7 +68,9 @@ pub fn warnings(settings: &Settings, functions: &[Function], notation: &Notation
         if allowed.insert(term) {
             let productions =
                 layout.productions.iter().filter(|production| layout.nonterminals[production.head] == *term);
-            productions.flat_map(|production| &production.body).for_each(|term| mentioned(term, &mut pending));
+            for term in productions.flat_map(|production| &production.body) {
+                mentioned(term, &mut pending);
+            }
         }
     }
     let token_span = |term: &Term| {

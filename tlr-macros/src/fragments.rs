@@ -57,7 +57,9 @@ fn open_attribute(attribute: &mut Attribute) {
 /// Opens the attributes and signatures of the grammar's functions. Bodies are the compiler's.
 pub fn open_functions(items: &mut [Item]) {
     for item in items {
-        inner_items(item).into_iter().for_each(|inner| open_functions(inner));
+        for inner in inner_items(item).into_iter() {
+            open_functions(inner);
+        }
         if let Item::Fn(function) = item
             && function.attrs.iter().any(|attribute| is_of_the_grammar(&attribute.meta))
         {

@@ -160,7 +160,9 @@ fn grammar(written: &TokenStream, mut module: ItemMod) -> TokenStream {
 
 fn generate(mut settings: Settings, mut functions: Vec<module::Function>, items: &[Item]) -> syn::Result<TokenStream> {
     functions.extend(parts::functions(&mut settings)?);
-    functions.iter_mut().for_each(|function| (&settings.generics).visit_signature_mut(&mut function.signature));
+    for function in functions.iter_mut() {
+        (&settings.generics).visit_signature_mut(&mut function.signature);
+    }
     let settings = &settings;
     let functions = &functions[..];
     let notation = &notation::Notation::write(settings, functions)?;

@@ -73,7 +73,9 @@ impl Notation {
             order.sort_by_key(|(_, function)| function.rules.first().map(|rule| rule.head.span().unwrap().line()));
         }
         for (index, function) in order {
-            function.tokens.iter().try_for_each(|token| notation.token_rule(token, settings))?;
+            for token in function.tokens.iter() {
+                notation.token_rule(token, settings)?;
+            }
             for rule in &function.rules {
                 notation.rule(rule, index, function, &token_names)?;
             }
@@ -138,7 +140,9 @@ impl Notation {
                     return Err(Error::new(group.span_open(), message));
                 }
                 self.word("(", group.span_open());
-                group.stream().into_iter().try_for_each(|token| self.tree(&token))?;
+                for token in group.stream().into_iter() {
+                    self.tree(&token)?;
+                }
                 self.word(")", group.span_close());
             }
         }
@@ -148,7 +152,9 @@ impl Notation {
     /// `keyword tokens;`
     fn statement(&mut self, keyword: &str, span: Span, tokens: impl ToTokens) -> Result<()> {
         self.word(keyword, span);
-        tokens.into_token_stream().into_iter().try_for_each(|token| self.tree(&token))?;
+        for token in tokens.into_token_stream().into_iter() {
+            self.tree(&token)?;
+        }
         self.text.push(';');
         Ok(())
     }
@@ -174,12 +180,22 @@ impl Notation {
     }
 
     fn settings(&mut self, settings: &Settings) -> Result<()> {
-        settings.starts.iter().try_for_each(|start| self.statement("start", start.span(), start))?;
-        settings.scanning.iter().try_for_each(|mode| self.statement("scanning", mode.span(), mode))?;
-        settings.conflicts.iter().try_for_each(|way| self.statement("conflicts", way.span(), way))?;
-        settings.open.iter().try_for_each(|(name, _)| self.statement("nonterminals", name.span(), name))?;
-        let mut literals = settings.terminals.iter().chain(settings.literals.iter().map(|(literal, _)| literal));
-        literals.try_for_each(|literal| self.statement("terminals", literal.span(), literal))?;
+        for start in settings.starts.iter() {
+            self.statement("start", start.span(), start)?;
+        }
+        for mode in settings.scanning.iter() {
+            self.statement("scanning", mode.span(), mode)?;
+        }
+        for way in settings.conflicts.iter() {
+            self.statement("conflicts", way.span(), way)?;
+        }
+        for (name, _) in settings.open.iter() {
+            self.statement("nonterminals", name.span(), name)?;
+        }
+        let literals = settings.terminals.iter().chain(settings.literals.iter().map(|(literal, _)| literal));
+        for literal in literals {
+            self.statement("terminals", literal.span(), literal)?;
+        }
         for (symbol, words) in &settings.descriptions {
             self.statement("describe", symbol.span(), quote::quote!(#symbol #words))?;
         }
@@ -231,7 +247,10 @@ impl Notation {
                 self.word(" %if", parameter.span());
                 self.name(parameter);
                 self.word(&format!("{sign}="), sign.span());
-                term.iter().try_for_each(|token| self.tree(token))
+                for token in term.iter() {
+                    self.tree(token)?;
+                }
+                Ok(())
             }
             _ => Err(Error::new(
                 condition.first().map_or(span, TokenTree::span),
@@ -267,15 +286,27 @@ impl Notation {
                 terms: term_spans(body),
                 is_transformative,
             });
-            rule.inline.into_iter().for_each(|span| self.word("inline", span));
-            rule.transform.into_iter().for_each(|span| self.word("transform", span));
+            for span in rule.inline.into_iter() {
+                self.word("inline", span);
+            }
+            for span in rule.transform.into_iter() {
+                self.word("transform", span);
+            }
             self.name(&rule.head);
-            rule.parameters.iter().try_for_each(|token| self.tree(token))?;
+            for token in rule.parameters.iter() {
+                self.tree(token)?;
+            }
             self.word("->", head);
-            body.iter().try_for_each(|token| self.tree(token))?;
+            for token in body.iter() {
+                self.tree(token)?;
+            }
             let end = body.last().map_or(head, TokenTree::span);
-            rule.level.into_iter().for_each(|level| self.word(&format!(" %prec {level}"), end));
-            rule.conditions.iter().try_for_each(|condition| self.condition(condition, end))?;
+            for level in rule.level.into_iter() {
+                self.word(&format!(" %prec {level}"), end);
+            }
+            for condition in rule.conditions.iter() {
+                self.condition(condition, end)?;
+            }
             self.word(&format!(" => {};", spelled(&function.signature.ident)), end);
         }
         Ok(())

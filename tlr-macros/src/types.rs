@@ -246,7 +246,9 @@ fn error_type(settings: &Settings, functions: &[Function]) -> Type {
                 let mut types = arguments.args.iter_mut().filter_map(|argument| {
                     if let GenericArgument::Type(value) = argument { Some(value) } else { None }
                 });
-                types.next().into_iter().for_each(|success| *success = parse_quote!(()));
+                for success in types.next().into_iter() {
+                    *success = parse_quote!(());
+                }
                 if let Some(error) = types.next() {
                     return error.clone();
                 }

@@ -42,7 +42,9 @@ impl Grammar<'_> {
             .into_iter()
             .chain(&self.types.slots)
             .map(ToTokens::to_token_stream);
-        signatures.chain(settings).for_each(|tokens| add_words(tokens, &mut taken));
+        for tokens in signatures.chain(settings) {
+            add_words(tokens, &mut taken);
+        }
         taken
     }
 

@@ -228,7 +228,9 @@ impl Writer<'_> {
         let Grammar { types, compilation, .. } = self.grammar;
         let slot = match &part.made {
             Made::By(LaidOut { mark: Some(mark), .. }, parts) => {
-                parts.iter().try_for_each(|part| self.store(part, rule))?;
+                for part in parts.iter() {
+                    self.store(part, rule)?;
+                }
                 self.code.extend(quote!(__storage.marks.push(#mark);));
                 return Ok(());
             }

@@ -348,6 +348,9 @@ impl<'a, M: Threading> Added<'_, 'a, crate::tree_parser::Trees, (), M> {
 
 impl<'a, L: Language<'a>, H, M: Threading> core::fmt::Debug for Added<'_, 'a, L, H, M> {
     fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
-        self.delta.edits.list.last().iter().try_for_each(|edit| write!(f, "{edit}"))
+        if let Some(edit) = self.delta.edits.list.last() {
+            write!(f, "{edit}")?;
+        }
+        Ok(())
     }
 }

@@ -54,7 +54,9 @@ pub(super) fn place(keys: &[u64]) -> Option<(u64, Vec<u16>)> {
             let slot_of = |first: usize| slot(keys[first], multiplier, 1 << bits);
             if firsts.iter().all(|&first| core::mem::replace(&mut taken_in[slot_of(first)], attempt) != attempt) {
                 let mut slots = vec![0; 1 << bits];
-                firsts.iter().for_each(|&first| slots[slot_of(first)] = first as u16);
+                for &first in firsts.iter() {
+                    slots[slot_of(first)] = first as u16;
+                }
                 return Some((multiplier, slots));
             }
         }

@@ -22,7 +22,7 @@ pub use plan::{OtherBytes, PlannedState, ScannerPlan};
 pub use run::ByteSet;
 
 use crate::ids::TerminalId;
-use crate::util::{Cell, Gather, Idx, PutAll, Set, bits, index, sort_and_dedup};
+use crate::util::{Cell, Gather, Idx, Set, bits, index, sort_and_dedup};
 use alloc::vec::Vec;
 
 /// A run that goes this many bytes past a match is worth remembering.
@@ -117,8 +117,8 @@ impl OwnedDfa {
 
 impl<'d> Dfa<'d> {
     pub(crate) fn bytes(&self) -> usize {
-        let cells = [self.rows, self.first, self.matches, self.letters, self.wide];
-        self.classes.len() + cells.map(size_of_val).iter().sum::<usize>()
+        let cells = self.rows.len() + self.first.len() + self.matches.len() + self.letters.len() + self.wide.len();
+        self.classes.len() + cells * size_of::<Cell>()
     }
 
     #[inline(always)]
@@ -171,7 +171,7 @@ impl<'d> Dfa<'d> {
             }
             if next != 0 {
                 state = next;
-                end = end + 1;
+                end += 1;
             } else if !byte.is_ascii()
                 && let wide @ (1.., _) = self.step_wide(state, whole, end)
             {
@@ -224,8 +224,15 @@ impl<'d> Dfa<'d> {
         let mut states = Vec::from([DfaState(self.start)]);
         let mut visited = 0;
         while let Some(&state) = states.get(visited) {
-            let wide = letters.iter().map(|&letter| DfaState(run_of(self.wide_runs(state.index()), letter)));
-            states.put_all(self.successors(state).chain(wide).filter(|&next| next.0 != 0 && seen.insert(next)));
+            let mut successors: Vec<_> = self.successors(state).gather();
+            for &letter in &letters {
+                successors.push(DfaState(run_of(self.wide_runs(state.index()), letter)));
+            }
+            for &next in &successors {
+                if next.0 != 0 && seen.insert(next) {
+                    states.push(next);
+                }
+            }
             visited += 1;
         }
         states
@@ -239,8 +246,10 @@ impl<'d> Dfa<'d> {
     /// The bytes that a token may begin with.
     pub(crate) fn first_bytes(self) -> [u64; 4] {
         let mut set = [0, 0, u64::MAX, u64::MAX];
-        for byte in (0..0x80).filter(|&byte| self.first[byte] != [0; 4]) {
-            bits::insert(&mut set, byte);
+        for byte in 0..0x80 {
+            if self.first[byte] != [0; 4] {
+                bits::insert(&mut set, byte);
+            }
         }
         set
     }

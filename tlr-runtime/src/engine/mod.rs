@@ -184,7 +184,8 @@ impl Engine {
         let mut enclosures = core::mem::take(&mut self.caches.enclosures);
         enclosures.truncate(stack.take_unchanged());
         stack.freeze();
-        let lists = [held, None].map(|held| conservation::list(self.staged(), stack, held, &mut enclosures));
+        let mut list = |held| conservation::list(self.staged(), stack, held, &mut enclosures);
+        let lists = [list(held), list(None)];
         stack.thaw_top();
         self.caches.enclosures = enclosures;
         lists

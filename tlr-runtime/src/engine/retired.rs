@@ -26,7 +26,10 @@ impl Retired {
     /// Takes a word from each production that the end of `scope` removes.
     pub fn remember(&mut self, store: &Store, journal: &Journal, scope: Span, input: u32) {
         let ended = Origin::Declared { span: Span { start: scope.end.saturating_sub(1), end: scope.end }, input };
-        for id in journal.removed().filter(|&id| store.is_written(id)) {
+        for id in journal.removed() {
+            if !store.is_written(id) {
+                continue;
+            }
             let Some(text) = telling_word(store, id) else { continue };
             if self.0.len() == MOST_WORDS {
                 self.0.pop_front();

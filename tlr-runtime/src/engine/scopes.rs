@@ -3,7 +3,7 @@
 use crate::ids::NonterminalId;
 use crate::notation::ChangeNumber;
 use crate::store::Scope;
-use crate::util::{Gather, sort_by_key};
+use crate::util::sort_by_key;
 use alloc::vec::Vec;
 use smallvec::SmallVec;
 
@@ -102,7 +102,12 @@ impl Scopes {
 
     pub fn close_all(&mut self) -> Vec<Scope> {
         self.groups.clear();
-        newest_first(self.open.drain(..).flat_map(|(_, scopes)| scopes).gather())
+        let mut all = Vec::new();
+        for (_, scopes) in &mut self.open {
+            all.append(scopes);
+        }
+        self.open.clear();
+        newest_first(all)
     }
 
     pub fn clear(&mut self) {

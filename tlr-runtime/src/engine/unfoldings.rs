@@ -29,7 +29,7 @@ impl Unfoldings {
 
 impl Engine {
     /// The nonterminals at which a staged change is to end.
-    pub(super) fn until(&self, change: Request) -> SmallVec<[NonterminalId; 2]> {
+    pub(super) fn until(&self, change: Request) -> SmallVec<[NonterminalId; 4]> {
         let Request::Machine(edits, _) = change else { return SmallVec::new() };
         edits.until.iter().filter_map(|name| self.grammar.store().nonterminal_named(name)).gather()
     }

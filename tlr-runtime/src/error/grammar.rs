@@ -54,7 +54,9 @@ impl GrammarError {
     #[doc(hidden)]
     pub fn advising(mut self, fix: &dyn Fn(&Conflict) -> String) -> Self {
         if let Reason::Conflict(conflicts) = &mut self.0.0 {
-            conflicts.iter_mut().for_each(|conflict| *conflict = conflict.with_fix(fix(conflict)));
+            for conflict in conflicts.iter_mut() {
+                *conflict = conflict.with_fix(fix(conflict));
+            }
         }
         self
     }
@@ -78,7 +80,9 @@ impl From<LimitExceeded> for GrammarError {
 
 impl fmt::Display for GrammarError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.location().iter().try_for_each(|location| write!(f, "{location}: "))?;
+        if let Some(location) = self.location() {
+            write!(f, "{location}: ")?;
+        }
         self.reason().fmt(f)
     }
 }

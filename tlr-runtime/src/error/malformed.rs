@@ -1,7 +1,7 @@
 //! Grammars and deltas that do not make sense, whatever their tables would be.
 
 use crate::span::Location;
-use crate::util::{Gather, Name};
+use crate::util::{Name, PutAll};
 use alloc::{string::String, vec::Vec};
 use core::fmt;
 
@@ -89,7 +89,13 @@ impl fmt::Display for Malformed {
 
 /// The known name that `name` is most likely a misspelling of.
 pub(crate) fn closest<'k>(name: &str, known: impl Iterator<Item = &'k str>) -> Option<&'k str> {
-    let letters = |text: &str| text.chars().flat_map(char::to_lowercase).gather::<Vec<_>>();
+    let letters = |text: &str| {
+        let mut letters = Vec::new();
+        for letter in text.chars() {
+            letters.put_all(letter.to_lowercase());
+        }
+        letters
+    };
     let name = letters(name);
     // One letter wrong, missing or extra, or two swapped: all that differs is a short middle.
     let distance = |other: &str| {

@@ -14,7 +14,9 @@ pub struct Mismatch {
 impl fmt::Display for Mismatch {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str("the action")?;
-        self.production.iter().try_for_each(|production| write!(f, " of `{production}`"))?;
+        if let Some(production) = &self.production {
+            write!(f, " of `{production}`")?;
+        }
         write!(f, " asks for {}, but {}", self.wanted, self.found)
     }
 }

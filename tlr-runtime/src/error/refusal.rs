@@ -49,7 +49,10 @@ impl From<NoProgress> for Reason {
 }
 
 fn paragraphs(f: &mut fmt::Formatter<'_>, items: &[impl fmt::Display], gap: &str) -> fmt::Result {
-    items.iter().enumerate().try_for_each(|(index, item)| write!(f, "{}{item}", if index == 0 { "" } else { gap }))
+    for (index, item) in items.iter().enumerate() {
+        write!(f, "{}{item}", if index == 0 { "" } else { gap })?;
+    }
+    Ok(())
 }
 
 impl fmt::Display for Reason {
@@ -156,7 +159,9 @@ impl Refusal {
 
 impl fmt::Display for Refusal {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.location().iter().try_for_each(|location| write!(f, "{location}: "))?;
+        if let Some(location) = self.location() {
+            write!(f, "{location}: ")?;
+        }
         write!(f, "{}\n{}", self.title(), self.details())
     }
 }

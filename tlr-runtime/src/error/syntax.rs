@@ -148,7 +148,12 @@ impl fmt::Display for SyntaxError {
         if let Some(Opening { text, location }) = &self.help.opening {
             write!(f, "; {} would close the `{text}` at {location}", self.closer())?;
         }
-        self.notes().try_for_each(|note| write!(f, "; {note}"))?;
-        self.hint.iter().try_for_each(|hint| write!(f, "\nhint: {hint}"))
+        for note in self.notes() {
+            write!(f, "; {note}")?;
+        }
+        if let Some(hint) = &self.hint {
+            write!(f, "\nhint: {hint}")?;
+        }
+        Ok(())
     }
 }

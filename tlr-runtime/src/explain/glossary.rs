@@ -2,7 +2,7 @@
 
 use super::Input;
 use crate::error::Cited;
-use crate::ids::{ProductionId, TerminalId};
+use crate::ids::{NonterminalId, ProductionId, TerminalId};
 use crate::layout::{Binding, Sharing};
 use crate::notation::{Level, Term};
 use crate::store::Store;
@@ -67,9 +67,12 @@ impl<'s> Citations<'s> {
         }
         let mut terms: IndexVec<SymbolNumber, _> =
             terminals.iter().map(|it| it.map(|id| store.term(id.into()).clone())).gather();
-        let heads = binding.nonterminals.pairs().map(|(head, &nonterminal)| (head.into(), nonterminal));
-        for (symbol, nonterminal) in heads.chain(binding.openings.iter().map(|it| (it.placeholder, it.nonterminal))) {
-            terms[symbol] = Some(store.term(store.as_written(nonterminal.into())).clone());
+        let term_of = |nonterminal: NonterminalId| Some(store.term(store.as_written(nonterminal.into())).clone());
+        for (head, &nonterminal) in binding.nonterminals.pairs() {
+            terms[head.into()] = term_of(nonterminal);
+        }
+        for opening in &binding.openings {
+            terms[opening.placeholder] = term_of(opening.nonterminal);
         }
         Self { store, sharing, binding, input, automaton, glossary: Glossary { terms, terminals } }
     }

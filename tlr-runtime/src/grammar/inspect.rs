@@ -64,7 +64,7 @@ impl Grammar {
         let mut dot = String::from("digraph automaton {\n  rankdir=LR;\n  node [shape=box, fontname=monospace];\n");
         for state in (0..collection.len()).map(StateId::new) {
             let core = collection.core(state);
-            let empties = automaton.completed(core).filter(|&item| automaton.dot(item) == 0);
+
             let line = |item: Item| {
                 let mut lookahead = vec![0; automaton.words];
                 collection.add_lookahead(state, item, &mut lookahead);
@@ -72,7 +72,15 @@ impl Grammar {
                     bits::members(&lookahead).map(|column| names.symbol(automaton.sym(Column::new(column)))).gather();
                 escape(&format!("{}   [{}]", names.item(item), columns.join(" "))) + "\\l"
             };
-            let lines: String = automaton.kernel(core).iter().copied().chain(empties).map(line).gather();
+            let mut lines = String::new();
+            for &item in automaton.kernel(core) {
+                lines += &line(item);
+            }
+            for item in automaton.completed(core) {
+                if automaton.dot(item) == 0 {
+                    lines += &line(item);
+                }
+            }
             dot += &format!("  {0} [label=\"{0}\\n{lines}\"];\n", state.0);
             limits.check(crate::limits::Limit::FileBytes, dot.len())?;
         }

@@ -84,11 +84,6 @@ impl Repertoire {
         repertoire
     }
 
-    /// The first of each kind, after the two reserved terminals that can be a lookahead.
-    pub fn lookaheads(&self) -> impl Iterator<Item = TerminalId> {
-        [TerminalId::END, TerminalId::ERROR].into_iter().chain(self.kinds.iter().map(|members| members[0]))
-    }
-
     /// Whether a change has only added and removed names that it leaves out.
     pub(super) fn survives(&self, store: &Store, sharing: &Sharing, journal: &Journal, moves: &Moves) -> bool {
         let is_left_out = |word: TerminalId, class: ClassId| {
@@ -108,7 +103,8 @@ impl Repertoire {
         let added: Vec<_> = journal.added(store).gather();
         let removed: Vec<_> = journal.removed().gather();
         added.iter().all(|&id| store.is_newly_written(id, journal))
-            && added.iter().chain(&removed).all(is_name_left_out)
+            && added.iter().all(is_name_left_out)
+            && removed.iter().all(is_name_left_out)
             && moves
                 .reclassified()
                 .all(|(word, old)| old == ClassId::UNUSED || sharing.class_of(word) == ClassId::UNUSED)
@@ -137,7 +133,13 @@ impl Grammar {
             open.push((store.name(opening.nonterminal.into()), opening.placeholder));
         }
         sort(&mut open);
-        let terminals = self.repertoire().lookaheads().map(|terminal| self.column(terminal));
-        terminals.chain(open.into_iter().map(|(_, placeholder)| placeholder)).gather()
+        let mut columns = alloc::vec![self.column(TerminalId::END), self.column(TerminalId::ERROR)];
+        for members in &self.repertoire().kinds {
+            columns.push(self.column(members[0]));
+        }
+        for &(_, placeholder) in &open {
+            columns.push(placeholder);
+        }
+        columns
     }
 }

@@ -88,8 +88,10 @@ impl Rivalry<'_> {
             |core, terminal| automaton.goto(core, binding.column(self.grammar.sharing().class_of(terminal))).is_some();
         let is_sure = |&&rival: &&TerminalId| !store.terminals[rival].precedence.is_some_and(Precedence::is_nonassoc);
         let mut winner = None;
-        for core in automaton.cores().filter(|&core| is_shifted(core, token)) {
-            winner = Some(*better.iter().filter(is_sure).find(|&&rival| is_shifted(core, rival))?);
+        for core in automaton.cores() {
+            if is_shifted(core, token) {
+                winner = Some(*better.iter().filter(is_sure).find(|&&rival| is_shifted(core, rival))?);
+            }
         }
         winner
     }

@@ -5,7 +5,7 @@ use crate::ids::TerminalId;
 use crate::limits::{Limit, Limits};
 use crate::notation::{Scanning, Term};
 use crate::store::{Store, Terminal};
-use crate::util::{Gather, PutAll, Set};
+use crate::util::{Gather, Set};
 use alloc::{vec, vec::Vec};
 
 /// Each such token, with the skipped text that can outrun it. The other ways of scanning let such a
@@ -19,9 +19,12 @@ pub(super) fn outrun_tokens(store: &Store) -> Vec<(Term, Term)> {
     };
     let skips: Vec<_> = store.live_terminals().filter(|(_, terminal)| terminal.is_skip()).gather();
     let outrun = |token @ (id, terminal): (TerminalId, &Terminal)| {
-        let matcher =
-            |&(id, terminal): &(TerminalId, &Terminal)| Some((terminal.matcher().ok()??, terminal.accept(id)));
-        let matchers: Vec<_> = skips.iter().chain([&token]).filter_map(matcher).gather();
+        let mut matchers = Vec::new();
+        for &(id, terminal) in skips.iter().chain([&token]) {
+            if let Ok(Some(matcher)) = terminal.matcher() {
+                matchers.push((matcher, terminal.accept(id)));
+            }
+        }
         let dfa = build_dfa(&matchers, Limits::new().get(Limit::RegexBytes)).ok()?;
         let skip = rival(store, dfa.view(), id)?;
         Some((terminal.term.clone(), store.terminals[skip].term.clone()))
@@ -47,7 +50,11 @@ fn reached(dfa: Dfa, mut states: Vec<DfaState>) -> Vec<DfaState> {
     let mut seen: Set<_> = states.iter().copied().gather();
     let mut next = 0;
     while let Some(&state) = states.get(next) {
-        states.put_all(dfa.successors(state).filter(|&successor| seen.insert(successor)));
+        for successor in dfa.successors(state) {
+            if seen.insert(successor) {
+                states.push(successor);
+            }
+        }
         next += 1;
     }
     states

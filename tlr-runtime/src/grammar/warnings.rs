@@ -181,9 +181,11 @@ fn unreachable(store: &Store) -> Vec<Warning> {
         }
     }
     let mut warnings = Vec::new();
-    for (id, known) in store.nonterminals.pairs().filter(|&(id, known)| !is_reached[id] && known.term.form().is_none())
-    {
-        if let Some(&first) = productions[id].first() {
+    for (id, known) in store.nonterminals.pairs() {
+        if !is_reached[id]
+            && known.term.form().is_none()
+            && let Some(&first) = productions[id].first()
+        {
             warnings.push(Warning::Unreachable(known.term.clone(), store.productions[first].origin.written()));
         }
     }
@@ -196,9 +198,11 @@ fn endless(store: &Store) -> Vec<ProductionId> {
     let mut lacking = IndexVec::<ProductionId, usize>::filled(0, store.productions.len());
     for (id, production) in store.live_productions() {
         let nonterminals = production.body.iter().filter_map(|symbol| symbol.nonterminal());
-        for used in nonterminals.filter(|&used| !store.nonterminals[used].is_open()) {
-            uses.push((used, id));
-            lacking[id] += 1;
+        for used in nonterminals {
+            if !store.nonterminals[used].is_open() {
+                uses.push((used, id));
+                lacking[id] += 1;
+            }
         }
     }
     let uses = Adjacency::new(store.nonterminals.len(), &uses);

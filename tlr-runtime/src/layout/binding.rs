@@ -85,8 +85,10 @@ impl Binding {
         binding.unshared = true;
         binding.has_compiled_numbers = true;
         skeleton.columns = store.terminals.iter().map(|terminal| terminal.precedence).gather();
-        for terminal in store.terminals.ids().rev().filter(|&terminal| sharing.class_of(terminal) != ClassId::UNUSED) {
-            binding.columns[sharing.class_of(terminal)] = Some(skeleton.sym(Column(terminal.0)));
+        for terminal in store.terminals.ids().rev() {
+            if sharing.class_of(terminal) != ClassId::UNUSED {
+                binding.columns[sharing.class_of(terminal)] = Some(skeleton.sym(Column(terminal.0)));
+            }
         }
         let first_column = skeleton.sym(Column::END).0;
         for (id, production) in store.laid_out() {

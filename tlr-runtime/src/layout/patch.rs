@@ -107,8 +107,10 @@ impl Patcher<'_> {
         let Edited { store, sharing, journal, moves } = self.edited;
         let succession = self.assign_columns();
         let plain = sharing.changed_plain_shapes(moves);
-        for &shape in plain.iter().filter(|&&shape| sharing.shapes[shape].uses == 0) {
-            self.remove_rule(shape, ClassId::UNUSED);
+        for &shape in plain.iter() {
+            if sharing.shapes[shape].uses == 0 {
+                self.remove_rule(shape, ClassId::UNUSED);
+            }
         }
         for &class in &succession.emptied {
             self.vacate(class, succession.heirs.get(&class).copied());
@@ -121,8 +123,10 @@ impl Patcher<'_> {
         for (id, _) in journal.nonterminals() {
             self.follow_nonterminal(id, store.nonterminals[id].live || store.is_initial_nonterminal(id));
         }
-        for &shape in plain.iter().filter(|&&shape| sharing.shapes[shape].uses > 0) {
-            self.add_rule(shape, ClassId::UNUSED);
+        for &shape in plain.iter() {
+            if sharing.shapes[shape].uses > 0 {
+                self.add_rule(shape, ClassId::UNUSED);
+            }
         }
         for &class in &succession.filled {
             let inherited = succession.forebears.get(&class).map_or(&[][..], |&it| &sharing.classes[it].key.shapes);
@@ -138,7 +142,7 @@ impl Patcher<'_> {
 
     fn assign_columns(&mut self) -> Succession {
         let Edited { sharing, moves, .. } = self.edited;
-        let mut classes = SmallVec::<[ClassId; 8]>::from_slice(moves.classes());
+        let mut classes = SmallVec::<[ClassId; 4]>::from_slice(moves.classes());
         sort_ids(&mut classes);
         classes.dedup();
         let mut succession = Succession::default();
@@ -245,7 +249,7 @@ impl Patcher<'_> {
             return;
         }
         self.trie.set_precedence(column, precedence);
-        for prefix in self.trie.ruled_by(column).gather::<Vec<_>>() {
+        for prefix in self.trie.ruled_by(column) {
             let Some(ending) = self.trie[prefix].ending else { continue };
             let bound = self.binding.rules[ending.rule];
             let key = &sharing.shapes[bound.shape].key;

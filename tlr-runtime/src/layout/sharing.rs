@@ -317,7 +317,7 @@ impl Sharing {
         if let Some(known) = self.shape_ids.find(&key, |id| self.shapes[id].key == key) {
             return known;
         }
-        let terms: SmallVec<[_; 8]> = key.body.iter().map(|&symbol| store.term(symbol)).gather();
+        let terms: Vec<_> = key.body.iter().map(|&symbol| store.term(symbol)).gather();
         let fingerprint = fingerprint((store.term(key.head.into()), terms, key.level, key.yields))
             ^ key.priority.map_or(0, fingerprint);
         self.shape_ids.insert(&key, self.shapes.next_id());

@@ -8,7 +8,7 @@ use crate::error::Expected;
 use crate::ids::TerminalId;
 use crate::notation::{Kind, Precedence, Scanning};
 use crate::store::{Birth, Store};
-use crate::util::{Cell, Gather, Idx, IndexVec, PutAll, sort_by_key};
+use crate::util::{Cell, Gather, Idx, IndexVec, sort_by_key};
 use alloc::string::{String, ToString};
 use alloc::vec::Vec;
 use core::cmp::Reverse;
@@ -55,7 +55,8 @@ pub(crate) fn fixed_records(store: &Store) -> (Vec<Cell>, String) {
             flags |= NONASSOC;
         }
         texts += &text;
-        records.put_all([texts.len() as u32, ranks[id] << FLAG_BITS | flags].map(u32::to_le_bytes));
+        records.push((texts.len() as u32).to_le_bytes());
+        records.push((ranks[id] << FLAG_BITS | flags).to_le_bytes());
     }
     (records, texts)
 }
@@ -128,8 +129,8 @@ impl Vocabulary for FixedTerminals {
 
     fn candidates(&self, text: &str, start: usize, overruns: &mut Overruns) -> Candidates {
         let found = overruns.run(self.dfa, Birth::default(), text, start, start, |_| {});
-        let candidate = |(terminal, end)| Candidate { terminal, end, is_unclosed: false };
-        let mut list: SmallVec<[Candidate; 8]> = found.matches.into_iter().map(candidate).gather();
+        let candidate = |&(terminal, end): &(TerminalId, usize)| Candidate { terminal, end, is_unclosed: false };
+        let mut list: SmallVec<[Candidate; 8]> = found.matches.iter().map(candidate).gather();
         run_hooks(self, &mut list, text, start);
         sort_by_key(&mut list, |candidate| (Reverse(candidate.end), self.rank_and_flags(candidate.terminal)));
         Candidates { list, is_cut_off: found.is_cut_off }

@@ -28,7 +28,7 @@ pub(crate) struct Lexicon {
     /// The rivals that have a DFA of their own.
     regexes: Vec<TerminalId>,
     /// The caseless rivals, by their folded text.
-    caseless: Map<Name, SmallVec<[TerminalId; 1]>>,
+    caseless: Map<Name, SmallVec<[TerminalId; 4]>>,
     /// The lengths of those texts, shortest first.
     caseless_lengths: Vec<usize>,
     /// The terminals that are verbatim or have no regex, best first.
@@ -98,7 +98,9 @@ impl Lexicon {
     /// For an initial grammar.
     pub fn new(store: &Store) -> Self {
         let mut lexicon = Self::default();
-        store.terminals.ids().for_each(|id| lexicon.follow_mode(store, id));
+        for id in store.terminals.ids() {
+            lexicon.follow_mode(store, id);
+        }
         lexicon
     }
 
@@ -244,7 +246,7 @@ impl Lexicon {
                 let Some(next) = rest.next() else { return };
                 folded.push(fold_case(next));
             }
-            for &terminal in self.caseless.get(folded.as_str()).into_iter().flatten() {
+            for &terminal in self.caseless.get(folded.as_str()).map_or(&[][..], |terminals| terminals) {
                 found(terminal, text.len() - rest.as_str().len());
             }
         }

@@ -71,7 +71,9 @@ impl Overruns {
             if terminals.peek().is_some() {
                 on_match(end);
             }
-            terminals.for_each(|terminal| found.add(terminal, end));
+            for terminal in terminals {
+                found.add(terminal, end);
+            }
             found.is_cut_off = end == text.len();
             let is_noted = end / SPACING != previous / SPACING && end > watched.max(start + LONG_RUN);
             previous = end;
@@ -79,8 +81,10 @@ impl Overruns {
                 continue;
             }
             if let Some(rest) = self.known.get(&(born, end, state)) {
-                for &(terminal, longest) in rest.matches.iter().filter(|&&(_, longest)| longest > end) {
-                    found.add(terminal, longest);
+                for &(terminal, longest) in rest.matches.iter() {
+                    if longest > end {
+                        found.add(terminal, longest);
+                    }
                 }
                 found.is_cut_off = rest.is_cut_off;
                 break;

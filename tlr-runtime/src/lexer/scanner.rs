@@ -90,8 +90,10 @@ impl Vocabulary for Scanner<'_> {
         let watched = start + lexicon.longest_literal();
         let found = overruns.run(self.dfa, Birth::default(), text, start, watched, offer_literal);
         let mut is_cut_off = found.is_cut_off;
-        for (terminal, end) in found.matches.into_iter().filter(|&(id, _)| !store.terminals[id].is_redefined) {
-            offer(terminal, end);
+        for &(terminal, end) in &found.matches {
+            if !store.terminals[terminal].is_redefined {
+                offer(terminal, end);
+            }
         }
         for &terminal in lexicon.regexes() {
             let record = &store.terminals[terminal];

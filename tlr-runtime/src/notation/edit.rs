@@ -3,7 +3,7 @@
 use super::{Boundary, Name, Term};
 use crate::dfa::{AnyHook, Hooks};
 use crate::span::Origin;
-use crate::util::{Gather, PutAll};
+use crate::util::Gather;
 use alloc::{sync::Arc, vec::Vec};
 use smallvec::SmallVec;
 
@@ -171,7 +171,11 @@ impl Production {
         let mut pending: Vec<_> = self.body.iter().rev().gather();
         core::iter::from_fn(move || {
             let term = pending.pop()?;
-            pending.put_all(term.form().into_iter().flat_map(|form| form.parts().into_iter().rev()));
+            if let Some(form) = term.form() {
+                for &part in form.parts().iter().rev() {
+                    pending.push(part);
+                }
+            }
             Some(term)
         })
     }

@@ -115,7 +115,10 @@ impl Display for Production {
     fn fmt(&self, f: &mut Formatter<'_>) -> Result {
         Term::instance(&self.head, self.parameters.iter().map(|name| Term::named(name))).fmt(f)?;
         f.write_str(" ->")?;
-        self.body.iter().try_for_each(|term| write!(f, " {term}"))
+        for term in self.body.iter() {
+            write!(f, " {term}")?;
+        }
+        Ok(())
     }
 }
 
@@ -134,11 +137,16 @@ impl Display for WithAttributes<'_> {
         if *yields {
             f.write_str(" %shift")?;
         }
-        priority.iter().try_for_each(|priority| write!(f, " %priority {priority}"))?;
+        if let Some(priority) = priority {
+            write!(f, " %priority {priority}")?;
+        }
         for Condition { parameter, is_equal, term } in self.0.conditions() {
             write!(f, " %if {} {} {term}", Spelled(parameter), if *is_equal { "==" } else { "!=" })?;
         }
-        label.iter().try_for_each(|label| write!(f, " => {}", Spelled(label)))
+        if let Some(label) = label {
+            write!(f, " => {}", Spelled(label))?;
+        }
+        Ok(())
     }
 }
 
@@ -154,7 +162,9 @@ impl Display for Edit {
                     (_, Some(regex)) => write!(f, "token {term} = {}", regex_notation(regex))?,
                     (_, None) => write!(f, "token {term}")?,
                 }
-                pattern.hook.iter().try_for_each(|hook| write!(f, " using {}", Spelled(hook)))?;
+                if let Some(hook) = &pattern.hook {
+                    write!(f, " using {}", Spelled(hook))?;
+                }
                 f.write_str(if pattern.is_verbatim { " verbatim" } else { "" })
             }
             Self::Nonterminal(name, ..) => write!(f, "nonterminals {}", Spelled(name)),
@@ -185,7 +195,9 @@ impl Edit {
 impl Display for Edits {
     fn fmt(&self, f: &mut Formatter<'_>) -> Result {
         f.write_str(if self.until.is_empty() { "delta" } else { "delta until" })?;
-        self.until.iter().try_for_each(|name| write!(f, " {}", Spelled(name)))?;
+        for name in self.until.iter() {
+            write!(f, " {}", Spelled(name))?;
+        }
         f.write_str(" {")?;
         // Indenting without end would make the text quadratic in the depth.
         let line = |f: &mut Formatter<'_>, depth: usize| write!(f, "\n{:1$}", "", 4 * depth.min(8));

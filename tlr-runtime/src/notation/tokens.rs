@@ -132,7 +132,10 @@ fn regex(rest: &str) -> Result<(Name, usize), String> {
             '/' => return Ok((regex.into(), rest.len() - characters.as_str().len())),
             '\\' => match characters.next() {
                 Some('/') => regex.push('/'),
-                next => regex.put_all(['\\'].into_iter().chain(next)),
+                next => {
+                    regex.push('\\');
+                    regex.put_all(next);
+                }
             },
             character => regex.push(character),
         }

@@ -93,14 +93,21 @@ fn syntax_error(
 
 fn expected(tables: &Tables, table: &mut dyn ActionTable, stack: &Stack) -> ExpectedSet {
     let mut expected = ExpectedSet::default();
-    for terminal in tables.terminals.ids().filter(|&terminal| terminal != TerminalId::ERROR) {
-        let is_nonassoc = tables.terminals.is_nonassoc(terminal);
-        let probe = Probe::new(stack, stack.depth());
-        // A compiled table builds nothing, so no limit is met.
-        let shifts =
-            probe.would_shift(table, &|rule| tables.rule(rule), tables.column(terminal), is_nonassoc, &Limits::new());
-        if shifts == Ok(true) {
-            expected.add(tables.terminals.expected(terminal));
+    for terminal in tables.terminals.ids() {
+        if terminal != TerminalId::ERROR {
+            let is_nonassoc = tables.terminals.is_nonassoc(terminal);
+            let probe = Probe::new(stack, stack.depth());
+            // A compiled table builds nothing, so no limit is met.
+            let shifts = probe.would_shift(
+                table,
+                &|rule| tables.rule(rule),
+                tables.column(terminal),
+                is_nonassoc,
+                &Limits::new(),
+            );
+            if shifts == Ok(true) {
+                expected.add(tables.terminals.expected(terminal));
+            }
         }
     }
     let first_placeholder = tables.width - tables.open.len();

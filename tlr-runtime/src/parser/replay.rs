@@ -30,7 +30,9 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> GeneralLoop<'_,
                 Stage::Widen(step) => {
                     let store = self.transformer.engine.grammar().store();
                     widen::<L>(store, step, self.storage);
-                    written.last_mut().into_iter().for_each(|list| list.symbol = store.productions[step].head.into());
+                    if let Some(list) = written.last_mut() {
+                        list.symbol = store.productions[step].head.into();
+                    }
                     continue;
                 }
                 Stage::Take(_) => {
@@ -49,10 +51,9 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> GeneralLoop<'_,
             let store = self.transformer.engine.grammar().store();
             if completed.is_err() {
                 // A recovery must find no values of this handle.
-                written
-                    .iter()
-                    .rev()
-                    .for_each(|entry| discard::<L>(store, &[store.as_written(entry.symbol)], self.storage));
+                for entry in written.iter().rev() {
+                    discard::<L>(store, &[store.as_written(entry.symbol)], self.storage);
+                }
                 return completed;
             }
             written.push(Entry { before, start, symbol: store.productions[id].head.into(), ..Entry::default() });

@@ -4,7 +4,7 @@ use super::{ProductionId, Store, SymbolId, Terminal, TerminalId};
 use crate::dfa::fold_case;
 use crate::notation::{Definition, Edit, Edits, Kind, Production};
 use crate::span::Origin;
-use crate::util::{Gather, Map, Name, PutAll, sort_by_cached_key, sort_by_key};
+use crate::util::{Gather, Map, Name, sort_by_cached_key, sort_by_key};
 use alloc::string::{String, ToString};
 use alloc::vec::Vec;
 use core::fmt::Write;
@@ -66,22 +66,41 @@ impl Store {
     pub fn definition(&self) -> Definition {
         let nowhere = Origin::Unknown;
         let mut list = Vec::new();
-        let terminals = || self.live_terminals().map(|(_, terminal)| terminal);
+
         let mut declared = self.terminals_to_declare();
         sort_by_key(&mut declared, |terminal| terminal.rank());
         for terminal in declared {
             list.push(Edit::Terminal(terminal.term.clone(), terminal.pattern.as_deref().cloned(), nowhere));
         }
-        let open = self.nonterminals.iter().filter(|known| known.live && known.productions == 0);
-        let open = open.filter_map(|known| Some((known.term.name()?, known.slot)));
-        list.put_all(open.map(|(name, slot)| Edit::Nonterminal(name.clone(), Some(slot), nowhere)));
+        for nonterminal in self.nonterminals.iter() {
+            if nonterminal.live
+                && nonterminal.productions == 0
+                && let Some(name) = nonterminal.term.name()
+            {
+                list.push(Edit::Nonterminal(name.clone(), Some(nonterminal.slot), nowhere));
+            }
+        }
 
-        let ranked = terminals().chain([&self.terminals[TerminalId::ERROR]]);
-        let mut ranked: Vec<_> = ranked.filter_map(|terminal| Some((terminal.precedence?, &terminal.term))).gather();
+        let mut ranked = Vec::new();
+        // `error` can have a level too.
+        for terminal in self.terminals.iter() {
+            if terminal.live
+                && let Some(precedence) = terminal.precedence
+            {
+                ranked.push((precedence, &terminal.term));
+            }
+        }
         sort_by_cached_key(&mut ranked, |(precedence, term)| (precedence.level(), term.to_string()));
-        list.put_all(ranked.into_iter().map(|(level, term)| Edit::Precedence(term.clone(), Some(level), nowhere)));
+        for &(precedence, term) in &ranked {
+            list.push(Edit::Precedence(term.clone(), Some(precedence), nowhere));
+        }
 
-        list.put_all(self.written().map(|id| self.export(id)).chain(self.templates().cloned()).map(Edit::Add));
+        for id in self.written() {
+            list.push(Edit::Add(self.export(id)));
+        }
+        for template in self.templates() {
+            list.push(Edit::Add(template.clone()));
+        }
         let starts = self.starts.iter().map(|&start| (self.plain_name(start.into()), nowhere)).gather();
         let described = self.descriptions.iter().filter(|(term, _)| self.symbol(term).is_some());
         Definition {

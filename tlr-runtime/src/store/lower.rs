@@ -169,8 +169,15 @@ impl Editor<'_> {
     fn collect(&mut self, mut candidates: Vec<NonterminalId>, with_initial: bool) {
         let store = &*self.store;
         let parts = |id: NonterminalId| {
-            let inner = store.nonterminals[id].alternatives.iter().flat_map(|&production| store.helpers_in(production));
-            inner.filter(|&helper| with_initial || !store.is_initial_nonterminal(helper))
+            let mut helpers = Vec::new();
+            for &production in &store.nonterminals[id].alternatives {
+                for helper in store.helpers_in(production) {
+                    if with_initial || !store.is_initial_nonterminal(helper) {
+                        helpers.push(helper);
+                    }
+                }
+            }
+            helpers
         };
         let mut outside_mentions = Map::<NonterminalId, u32>::new();
         let mut order = Vec::new();
@@ -180,9 +187,11 @@ impl Editor<'_> {
                 candidates.put_all(parts(id));
             }
         }
-        for inner in order.iter().flat_map(|&id| parts(id)) {
-            if let Some(mentions) = outside_mentions.get_mut(&inner) {
-                *mentions -= 1;
+        for &id in &order {
+            for inner in parts(id) {
+                if let Some(mentions) = outside_mentions.get_mut(&inner) {
+                    *mentions -= 1;
+                }
             }
         }
         let mut used: Vec<_> = order.iter().copied().filter(|id| outside_mentions[id] > 0).gather();

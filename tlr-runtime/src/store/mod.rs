@@ -240,8 +240,10 @@ impl Store {
         let mut seen = Set::new();
         while let Some(id) = pending.pop() {
             symbols.put_all(self.productions[id].body.iter().copied().filter(|&it| self.term(it).form().is_none()));
-            for helper in self.helpers_in(id).filter(|&helper| seen.insert(helper)) {
-                pending.extend_from_slice(&self.nonterminals[helper].alternatives);
+            for helper in self.helpers_in(id) {
+                if seen.insert(helper) {
+                    pending.extend_from_slice(&self.nonterminals[helper].alternatives);
+                }
             }
         }
         symbols

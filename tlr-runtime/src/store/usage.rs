@@ -2,7 +2,7 @@
 
 use super::{Store, Terminal};
 use crate::ids::{SymbolId, SymbolKind, TerminalId};
-use crate::util::{Gather, Set, sort_by_key};
+use crate::util::{Set, sort_by_key};
 use alloc::vec::Vec;
 
 impl Store {
@@ -10,7 +10,8 @@ impl Store {
     /// grammar outlives its uses, so not all that is mentioned is in use.
     pub fn symbols_in_use(&self) -> Set<SymbolId> {
         let mut in_use = Set::new();
-        let mut pending: Vec<_> = self.live_productions().map(|(id, _)| id).filter(|&id| self.is_written(id)).gather();
+        let mut pending = self.live_production_ids();
+        pending.retain(|&id| self.is_written(id));
         while let Some(id) = pending.pop() {
             for &symbol in &self.productions[id].body {
                 if let (true, Some(helper)) = (in_use.insert(symbol), symbol.nonterminal()) {
@@ -30,12 +31,15 @@ impl Store {
         for written in self.written() {
             let mut productions = core::slice::from_ref(&written);
             loop {
-                let symbols = productions.iter().flat_map(|&id| &self.productions[id].body);
-                for &symbol in symbols.filter(|&&symbol| seen.insert(symbol)) {
-                    match symbol.kind() {
-                        SymbolKind::Terminal(TerminalId::ERROR) => {}
-                        SymbolKind::Terminal(terminal) => terminals.push(terminal),
-                        SymbolKind::Nonterminal(helper) => helpers.push(helper),
+                for &id in productions {
+                    for &symbol in &self.productions[id].body {
+                        if symbol == TerminalId::ERROR.into() || !seen.insert(symbol) {
+                            continue;
+                        }
+                        match symbol.kind() {
+                            SymbolKind::Terminal(terminal) => terminals.push(terminal),
+                            SymbolKind::Nonterminal(helper) => helpers.push(helper),
+                        }
                     }
                 }
                 let Some(helper) = helpers.pop() else { break };

@@ -5,7 +5,7 @@ use super::prediction::{Prediction, PredictionId, Predictor};
 use super::{Analysis, Head, Item, Skeleton, SymbolNumber};
 use crate::limits::{Budget, Limit, LimitExceeded};
 use crate::util::{
-    Adjacency, Gather, Idx, IndexVec, PutAll, SliceInterner, bits, index, sort_and_dedup, sort_by_number, sort_ids,
+    Adjacency, Idx, IndexVec, PutAll, SliceInterner, bits, index, sort_and_dedup, sort_by_number, sort_ids,
 };
 use alloc::vec::Vec;
 use core::ops::{Deref, Range};
@@ -107,16 +107,21 @@ impl Automaton {
     }
 
     /// The core's items with the dot at the end.
-    pub fn completed(&self, core: CoreId) -> impl Iterator<Item = Item> + Clone {
-        let kernel = self.kernel(core).iter().filter(|&&item| self.after[item] == SymbolNumber::DONE);
-        kernel.chain(&self.predictions[self.cores[core].prediction].empties).copied()
+    pub fn completed(&self, core: CoreId) -> impl Iterator<Item = Item> {
+        let mut kernel = self.kernel(core).iter();
+        let mut empties = self.predictions[self.cores[core].prediction].empties.iter();
+        core::iter::from_fn(move || {
+            kernel.find(|&&item| self.after[item] == SymbolNumber::DONE).or_else(|| empties.next()).copied()
+        })
     }
 
     /// Every nonterminal that can be reached from a start symbol.
     pub fn reachable_heads(&self) -> IndexVec<Head, bool> {
         let mut reachable = IndexVec::filled(false, self.heads);
-        for &head in self.predictions.iter().flat_map(Prediction::members) {
-            reachable[head] = true;
+        for prediction in self.predictions.iter() {
+            for &head in prediction.members() {
+                reachable[head] = true;
+            }
         }
         reachable
     }
@@ -165,7 +170,10 @@ impl Automaton {
 
     /// The cores of a shortest path from a start to `core`, both included.
     pub fn shortest_path(&self, core: CoreId) -> Vec<CoreId> {
-        let mut path: Vec<_> = core::iter::successors(Some(core), |&core| self.cores[core].parent).gather();
+        let mut path = alloc::vec![core];
+        while let Some(parent) = self.cores[path[path.len() - 1]].parent {
+            path.push(parent);
+        }
         path.reverse();
         path
     }
@@ -249,12 +257,17 @@ impl<'g> Builder<'g> {
 
     fn predict(&mut self, core: CoreId, budget: &mut Budget) -> Result<PredictionId, LimitExceeded> {
         let grammar = self.grammar;
-        let roots_after = self.kernels[core].iter().map(|&item| grammar.as_head(grammar.after[item]));
         self.roots.clear();
-        self.roots.put_all(roots_after.clone().flatten());
+        for &item in &self.kernels[core] {
+            if let Some(root) = grammar.as_head(grammar.after[item]) {
+                self.roots.push(root);
+            }
+        }
         sort_and_dedup(&mut self.roots);
-        let place = |root| self.roots.partition_point(|&other| other < root) as u32;
-        self.root_of.put_all(roots_after.map(|root| root.map(place)));
+        for &item in &self.kernels[core] {
+            let root = grammar.as_head(grammar.after[item]);
+            self.root_of.push(root.map(|root| self.roots.partition_point(|&other| other < root) as u32));
+        }
 
         let (prediction, new) = self.root_sets.intern(&self.roots);
         if new {

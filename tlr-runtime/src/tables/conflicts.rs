@@ -311,7 +311,7 @@ fn each_conflict(
     if shifts.is_empty() && items.len() < 2 {
         return Ok(());
     }
-    let mut survivors = SmallVec::<[(Item, ColumnSet); 2]>::new();
+    let mut survivors = Vec::<(Item, ColumnSet)>::new();
     for &reduction in items {
         budget.spend(shifts.len() + (1 + survivors.len()) * automaton.words)?;
         let weight = automaton.rules[automaton.rule_of[reduction]].weight;

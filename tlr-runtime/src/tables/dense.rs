@@ -56,7 +56,9 @@ impl Dense {
         let most_cells = SMALL.max(automaton.bytes()) / 4;
         let collection = Some(Collection::new(automaton));
         let mut table = Self { cells: Cow::Owned(Vec::new()), width, collection, most_cells };
-        (0..starts).for_each(|start| table.add_row(StateId::new(start)));
+        for start in 0..starts {
+            table.add_row(StateId::new(start));
+        }
         table
     }
 
@@ -207,7 +209,7 @@ impl Dense {
         }
         let mut items: SmallVec<[_; 4]> = automaton.completed(core).gather();
         sort_by_key(&mut items, |&item| automaton.rules[automaton.rule_of[item]].weight.priority);
-        for item in items {
+        for &item in &items {
             let rule = automaton.rule_of[item];
             let reduce = if automaton.is_augmented(rule) { ACCEPT } else { !(rule.0 as i32) };
             let mut lookahead = SmallVec::<[u64; 8]>::from_elem(0, automaton.words);

@@ -99,9 +99,11 @@ impl<'a> Sources<'a> {
                 Continuation::Skip => continue,
                 Continuation::Inherit => {}
             }
-            for place in inherited.into_iter().filter(|&place| seen.insert((core, place))) {
-                let earlier = automaton.kernel(core)[place].previous();
-                pending.put_all(self.predecessors[core].iter().map(|&before| (before, earlier)));
+            for place in inherited.into_iter() {
+                if seen.insert((core, place)) {
+                    let earlier = automaton.kernel(core)[place].previous();
+                    pending.put_all(self.predecessors[core].iter().map(|&before| (before, earlier)));
+                }
             }
         }
         Ok(false)

@@ -70,16 +70,23 @@ impl Trials<'_> {
         let old = self.skeleton;
         let mut new = Skeleton { rules: IndexVec::default(), after: IndexVec::default(), ..old.clone() };
         if let Trial::Rank(columns, level) = change {
-            for &column in columns.iter().filter(|&&it| old.columns[it].is_none_or(|it| it.associativity().is_none())) {
-                new.columns[column] = Some(Precedence::left(old.columns[column].map_or(*level, Precedence::level)));
+            for &column in columns.iter() {
+                if old.columns[column].is_none_or(|column| column.associativity().is_none()) {
+                    new.columns[column] = Some(Precedence::left(old.columns[column].map_or(*level, Precedence::level)));
+                }
             }
         }
         let mut origins = IndexVec::default();
         let mut is_removed = IndexVec::<RuleId, _>::filled(false, old.rules.len());
         if let Trial::Remove(rules) | Trial::Inline(rules) = change {
-            rules.iter().for_each(|&rule| is_removed[rule] = true);
+            for &rule in rules.iter() {
+                is_removed[rule] = true;
+            }
         }
-        for (id, rule) in old.rules.pairs().filter(|&(id, _)| !is_removed[id]) {
+        for (id, rule) in old.rules.pairs() {
+            if is_removed[id] {
+                continue;
+            }
             let weight = match change {
                 Trial::Rank(columns, _) => {
                     let last = last_column(self.automaton, id).filter(|last| columns.contains(last));
@@ -143,7 +150,9 @@ impl Trials<'_> {
         let heads_in = |rule| skeleton.body(rule).iter().filter_map(|&symbol| skeleton.as_head(symbol));
         let is_there = |rule: &RuleId| Some(*rule) != removed && rule.index() < skeleton.rules.len();
         let mut derives = IndexVec::filled(false, skeleton.heads);
-        self.automaton.open.iter().for_each(|&head| derives[head] = true);
+        for &head in self.automaton.open.iter() {
+            derives[head] = true;
+        }
         let mut has_grown = true;
         while core::mem::take(&mut has_grown) {
             self.budget.spend(skeleton.after.len())?;

@@ -9,7 +9,6 @@ use super::{Column, CoreId, Item};
 use crate::limits::{Budget, LimitExceeded};
 use crate::util::{Idx, Set, bits};
 use alloc::{vec, vec::Vec};
-use smallvec::{SmallVec, smallvec};
 
 /// The kernel item that must still supply the terminal, or `None` once it is supplied.
 type Owed = Option<u32>;
@@ -32,9 +31,9 @@ pub(super) fn shortest_stack(
 ) -> Result<Option<Vec<CoreId>>, LimitExceeded> {
     let automaton = lookaheads.automaton;
     let mut own = vec![0; automaton.words];
-    let mut suppliers = |core, item: Option<Item>| -> SmallVec<[Owed; 4]> {
-        let Some(item) = item else { return smallvec![None] };
-        let mut found = SmallVec::new();
+    let mut suppliers = |core, item: Option<Item>| -> Vec<Owed> {
+        let Some(item) = item else { return vec![None] };
+        let mut found = Vec::new();
         own.fill(0);
         automaton.lookahead_sources(core, item, &mut own, |place| {
             if bits::contains(lookaheads.of_kernel_item(core, place), column.index()) {
@@ -43,7 +42,7 @@ pub(super) fn shortest_stack(
         });
         // A start item's lookahead is the end of input, which nothing before it supplies.
         let at_start = automaton.depth(core) == 0 && !found.is_empty();
-        if at_start || bits::contains(&own, column.index()) { smallvec![None] } else { found }
+        if at_start || bits::contains(&own, column.index()) { vec![None] } else { found }
     };
 
     let mut visits = Vec::new();

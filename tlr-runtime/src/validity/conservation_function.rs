@@ -130,7 +130,7 @@ pub(super) struct ConservationFunction<'f> {
     below: Adjacency<NodeId, NodeId>,
     top: Label,
     /// The rules that are scored, under each of their prefixes, unless all are.
-    scored: Option<Map<Prefix, SmallVec<[RuleId; 2]>>>,
+    scored: Option<Map<Prefix, Vec<RuleId>>>,
     /// With `None`, only the stack is conserved.
     lookahead: Option<HeldLookahead>,
 }
@@ -146,13 +146,13 @@ fn old_label(staged: Staged, symbol: SymbolId) -> Option<Label> {
     staged.old_number(symbol).map(|number| staged.grammar.binding().label(number))
 }
 
-fn removed_rules(staged: Staged, trie: &Trie) -> Map<Prefix, SmallVec<[RuleId; 2]>> {
+fn removed_rules(staged: Staged, trie: &Trie) -> Map<Prefix, Vec<RuleId>> {
     let end_of = |id: ProductionId| {
         let production = &staged.grammar.store().productions[id];
         let body: Option<SmallVec<[Label; 8]>> = production.body.iter().map(|&it| old_label(staged, it)).collect();
         trie.find(old_label(staged, production.head.into())?.head()?, &body?)
     };
-    let mut rules = Map::<_, SmallVec<_>>::new();
+    let mut rules = Map::<_, Vec<_>>::new();
     for &end in SortedIds::new(staged.journal.lost().filter_map(end_of).gather()).iter() {
         let Some(ending) = trie[end].ending else { continue };
         for prefix in core::iter::successors(Some(end), |&it| (!trie[it].is_root()).then_some(trie[it].parent)) {
@@ -253,11 +253,13 @@ impl<'f> ConservationFunction<'f> {
                 if !self.trie.can_end(item) {
                     continue;
                 }
-                for parent in self.parents(places, goto, item).into_iter().filter(|&parent| may_lead(parent)) {
-                    if !risen_from.contains_key(&parent) {
-                        pending.push(parent);
+                for parent in self.parents(places, goto, item).into_iter() {
+                    if may_lead(parent) {
+                        if !risen_from.contains_key(&parent) {
+                            pending.push(parent);
+                        }
+                        risen_from.get_or_default(parent).push(goto);
                     }
-                    risen_from.get_or_default(parent).push(goto);
                 }
             }
         }
@@ -284,7 +286,7 @@ impl<'f> ConservationFunction<'f> {
         self.trie.past_nothing(item).any(|prefix| self.supplied(prefix).next().is_some())
     }
 
-    fn rules_through(&self, prefix: Prefix) -> SmallVec<[RuleId; 2]> {
+    fn rules_through(&self, prefix: Prefix) -> Vec<RuleId> {
         match &self.scored {
             Some(scored) => scored.get(&prefix).cloned().unwrap_or_default(),
             None => self.trie.descendants(prefix, |_| true).filter_map(|it| Some(self.trie[it].ending?.rule)).gather(),

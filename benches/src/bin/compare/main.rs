@@ -3,6 +3,7 @@
 
 mod changes;
 mod converted;
+mod first_build;
 mod forms;
 mod large;
 mod library;
@@ -18,7 +19,7 @@ use tlr_bench_report::{Unit, header, race, row, timed};
 use tlr_benches::growth::{Case, cases};
 use tlr_tests::programs::{cargo, output};
 
-const GROUPS: [(&str, fn()); 22] = [
+const GROUPS: [(&str, fn()); 23] = [
     ("json", || loops(&["json"], false)),
     ("statements", || loops(&["statements"], false)),
     ("lto", || loops(&["json", "statements", "lto"], true)),
@@ -34,6 +35,7 @@ const GROUPS: [(&str, fn()); 22] = [
     ("prolog", programs::prolog),
     ("metamath", programs::metamath),
     ("repair", repair::compare),
+    ("first-build", first_build::compare),
     ("rebuild", rebuild::compare),
     ("large", large::compare),
     ("python", sizes::python),

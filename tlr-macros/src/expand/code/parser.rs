@@ -330,7 +330,9 @@ impl Writer<'_> {
         let arrivals = ladder.reached_from(below);
         let cores = states.cores_of(&arrivals);
         let (Some(&only), 1) = (cores.first(), cores.len()) else {
-            cores.into_iter().for_each(|core| _ = self.number_of(core));
+            for core in cores.into_iter() {
+                _ = self.number_of(core);
+            }
             self.climbed.insert(column);
             trace.push(Symbol { state: quote!(__arrival.0), ..head });
             let climb = ladders::function(column);

@@ -79,7 +79,9 @@ fn branch(ways: &[(&[u8], TokenStream)]) -> TokenStream {
 impl<'w> Writer<'w> {
     fn new(states: &'w [PlannedState], order: &[usize]) -> Self {
         let mut entrances = vec![0; states.len()];
-        order.iter().flat_map(|&state| exits(states, state).into_keys()).for_each(|next| entrances[next] += 1);
+        for next in order.iter().flat_map(|&state| exits(states, state).into_keys()) {
+            entrances[next] += 1;
+        }
         let only_accepts = |state: &PlannedState| !state.has_keywords && state.next.iter().all(Option::is_none);
         let is_join = |&state: &usize| state == order[0] || (entrances[state] > 1 && !only_accepts(&states[state]));
         Self { states, joins: order.iter().copied().filter(is_join).collect() }

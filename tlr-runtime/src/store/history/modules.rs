@@ -140,12 +140,15 @@ impl<'g> ModuleGuard<'g> {
 
     /// Of those whose settings agree on the present value, another module if there is one, or else
     /// the first.
-    fn author(&self, about: About, agrees: impl Fn(&Value) -> bool) -> Author<'g> {
+    fn author(&self, about: About, agrees: &dyn Fn(&Value) -> bool) -> Author<'g> {
         let facts = &self.history.facts;
-        let settings = facts.find(about).into_iter().flat_map(|fact| facts.settings_of(fact));
+        let Some(fact) = facts.find(about) else { return Author::Grammar };
         let mut first = Author::Grammar;
         let mut other = None;
-        for setting in settings.take_while(|setting| agrees(&setting.value)) {
+        for setting in facts.settings_of(fact) {
+            if !agrees(&setting.value) {
+                break;
+            }
             first = self.author_of(setting.change);
             if let Author::Other(_) = first {
                 other = Some(first);
@@ -157,8 +160,8 @@ impl<'g> ModuleGuard<'g> {
     /// Who brought a symbol into the grammar.
     fn declarer(&self, about: About) -> Author<'g> {
         let facts = &self.history.facts;
-        let mut oldest_first = facts.find(about).into_iter().flat_map(|fact| facts.settings_of(fact).rev());
-        let declared = oldest_first.find(|setting| !setting.value.is_absent());
+        let Some(fact) = facts.find(about) else { return Author::Grammar };
+        let declared = facts.settings_of(fact).rev().find(|setting| !setting.value.is_absent());
         declared.map_or(Author::Grammar, |setting| self.author_of(setting.change))
     }
 
@@ -183,7 +186,7 @@ impl<'g> ModuleGuard<'g> {
     }
 
     fn check(&self, edit: &Edit, replaced: &Set<&Term>) -> Result {
-        let is_present = |value: &Value| !value.is_absent();
+        let is_present = &|value: &Value| !value.is_absent();
         match edit {
             Edit::Add(added) => self.check_addition(added)?,
             Edit::Replace(production) | Edit::Remove(production) => {
@@ -234,7 +237,7 @@ impl<'g> ModuleGuard<'g> {
     fn check_level(&self, term: &Term, new: Option<Precedence>) -> Result {
         let Some(terminal) = self.store.terminal(term).map(|id| &self.store.terminals[id]) else { return Ok(()) };
         let Some(old) = terminal.precedence.filter(|&old| Some(old) != new) else { return Ok(()) };
-        let author = self.author(About::Level(term), |value| matches!(value, Value::Level(level) if *level == old));
+        let author = self.author(About::Level(term), &|value| matches!(value, Value::Level(level) if *level == old));
         if author == Author::This || (author == Author::Grammar && terminal.mentions == 0) {
             return Ok(());
         }

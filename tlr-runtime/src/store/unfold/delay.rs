@@ -167,7 +167,9 @@ impl Store {
                 stage.taken().and_then(|symbol| symbol.nonterminal()).filter(|_| places.iter().any(|it| it.1 == place));
             place += usize::from(stage.taken().is_some());
             let Some(ways) = used.and_then(|head| ways.get(&head)) else {
-                variants.iter_mut().for_each(|variant| variant.push(stage));
+                for variant in variants.iter_mut() {
+                    variant.push(stage);
+                }
                 continue;
             };
             if is_as_written {

@@ -70,7 +70,9 @@ impl Store {
             }
             if let [only] = &ways[..] {
                 budget.spend(recipes.len() * only.len() * WORK_OF_A_STAGE)?;
-                recipes.iter_mut().for_each(|recipe| recipe.extend_from_slice(only));
+                for recipe in recipes.iter_mut() {
+                    recipe.extend_from_slice(only);
+                }
                 continue;
             }
             let mut longer = Vec::new();

@@ -53,13 +53,13 @@ impl Trie {
             if rank == UNRANKED || self.has_rule_below(loser, property, found, rank, budget)? {
                 continue;
             }
-            let mut doubtful = SmallVec::<[Head; 4]>::from_slice(&[loser]);
+            let mut doubtful = SmallVec::<[Head; 8]>::from_slice(&[loser]);
             if self.uses(loser.into()).len() > 0 {
                 budget.spend(found.ranks.len() / 4)?;
                 doubtful.put_all(found.ranks.ids().filter(|&head| (rank + 1..UNRANKED).contains(&found.ranks[head])));
                 sort_by_key(&mut doubtful, |&head| found.ranks[head]);
             }
-            for head in doubtful {
+            for &head in &doubtful {
                 found.set(head, UNRANKED);
                 pending.push_back(head);
             }

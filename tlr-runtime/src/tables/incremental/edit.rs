@@ -26,10 +26,12 @@ impl Trie {
             Some(head) => Label::from(head),
             None => skeleton.column(symbol).into(),
         };
-        for (id, rule) in skeleton.rules.pairs().filter(|&(id, _)| keeps(id)) {
-            trie.next_rule = id;
-            let body: SmallVec<[Label; 8]> = skeleton.body(id).iter().map(label).gather();
-            trie.add_rule(rule.head, &body, rule.weight);
+        for (id, rule) in skeleton.rules.pairs() {
+            if keeps(id) {
+                trie.next_rule = id;
+                let body: SmallVec<[Label; 8]> = skeleton.body(id).iter().map(label).gather();
+                trie.add_rule(rule.head, &body, rule.weight);
+            }
         }
         trie.next_rule = skeleton.rules.next_id();
         for &start in &skeleton.starts {
@@ -176,8 +178,8 @@ impl Trie {
     /// Cuts off the branches that lead to no rule, and finds which heads are productive and
     /// nullable. Returns those that may have become open.
     pub fn settle(&mut self, budget: &mut Budget) -> Result<Vec<Head>, LimitExceeded> {
-        let mut losers = SmallVec::<[Head; 4]>::new();
-        let mut gainers = SmallVec::<[Head; 4]>::new();
+        let mut losers = SmallVec::<[Head; 8]>::new();
+        let mut gainers = SmallVec::<[Head; 8]>::new();
         for place in 0..self.steps.len() {
             match self.steps[place] {
                 TrieEdit::Cleared(prefix, _) => {
@@ -197,7 +199,8 @@ impl Trie {
         let hopefuls = if self.steps.iter().any(may_vanish) { &gainers[..] } else { &[] };
         self.derive(Property::Nullable, &losers, hopefuls, budget)?;
         self.derive(Property::Productive, &losers, &gainers, budget)?;
-        Ok(gainers.into_iter().chain(self.productive.changed()).filter(|&head| !self.is_productive(head)).gather())
+        gainers.put_all(self.productive.changed());
+        Ok(gainers.iter().copied().filter(|&head| !self.is_productive(head)).gather())
     }
 
     fn has_no_terminal(&self, mut prefix: Prefix) -> bool {

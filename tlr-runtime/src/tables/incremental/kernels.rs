@@ -74,7 +74,7 @@ impl Kernels {
     /// Carries the states over the trie's open transaction, if that has only put new terminal edges
     /// on old prefixes. No state then loses its identity. Says whether it has.
     pub fn follow(&mut self, trie: &Trie) -> bool {
-        let mut extended = SmallVec::<[Label; 4]>::new();
+        let mut extended = SmallVec::<[Label; 8]>::new();
         for &step in &trie.steps {
             match step {
                 TrieEdit::Linked(prefix) if !trie[trie[prefix].parent].is_new => extended.push(trie[prefix].label),
@@ -144,8 +144,8 @@ impl Kernels {
     }
 
     pub(super) fn has_shifts(&self, trie: &Trie, state: State) -> bool {
-        let roots = self.predicted(state).map(|head| trie.root(head));
-        self.kernel(state).iter().copied().chain(roots).any(|prefix| trie[prefix].has_shifts())
+        self.kernel(state).iter().any(|&prefix| trie[prefix].has_shifts())
+            || self.predicted(state).any(|head| trie[trie.root(head)].has_shifts())
     }
 
     #[inline]
@@ -188,9 +188,11 @@ impl Kernels {
         };
         let first_reduction = self.reductions.len() as u32;
         let first_rise = self.rises.len() as u32;
-        for &prefix in kernel.iter().filter(|&&prefix| trie.can_end(prefix)) {
-            self.rises.push(rise(prefix));
-            self.reductions.put_all(reduction(prefix));
+        for &prefix in kernel.iter() {
+            if trie.can_end(prefix) {
+                self.rises.push(rise(prefix));
+                self.reductions.put_all(reduction(prefix));
+            }
         }
         let predicted = self.closures.after(trie, kernel);
         let first_empty = self.reductions.len();
@@ -221,7 +223,7 @@ impl Kernels {
         while let Some(&state) = states.get(next) {
             next += 1;
             let nullable: SmallVec<[Head; 8]> = self.predicted(state).filter(|&head| trie.is_nullable(head)).gather();
-            for head in nullable {
+            for &head in &nullable {
                 let target = self.goto(trie, state, head.into()).filter(|target| !states.contains(target));
                 let Some(target) = target else { continue };
                 if self.goto(trie, target, terminal).is_some() {

@@ -120,16 +120,20 @@ pub(super) struct Uses {
 
 impl Uses {
     pub fn later(&self) -> impl Iterator<Item = Prefix> {
-        self.after_head.iter().chain(&self.after_column).copied()
+        in_turn([&[], &self.after_head, &self.after_column])
     }
 
     pub fn all(&self) -> impl Iterator<Item = Prefix> {
-        self.leading.iter().copied().chain(self.later())
+        in_turn([&self.leading, &self.after_head, &self.after_column])
     }
 
     pub fn len(&self) -> usize {
         self.leading.len() + self.after_head.len() + self.after_column.len()
     }
+}
+
+fn in_turn(mut lists: [&[Prefix]; 3]) -> impl Iterator<Item = Prefix> {
+    core::iter::from_fn(move || lists.iter_mut().find_map(|list| list.split_off_first()).copied())
 }
 
 #[derive(Clone, Debug, Default)]
@@ -275,9 +279,9 @@ impl Trie {
         let mut pending = SmallVec::<[Label; 8]>::from_slice(&[column.into()]);
         while let Some(label) = pending.pop() {
             let uses = self.uses(label);
-            for &prefix in uses.leading.iter().chain(uses.after_head.iter().filter(|&&it| self.is_corner(it))) {
+            for prefix in in_turn([&uses.leading, &uses.after_head, &[]]) {
                 let head = self[prefix].head;
-                if !bits::contains(&heads, head.index()) {
+                if !bits::contains(&heads, head.index()) && self.is_corner(prefix) {
                     bits::insert(&mut heads, head.index());
                     pending.push(head.into());
                 }
@@ -287,9 +291,16 @@ impl Trie {
     }
 
     /// The ends of the rules whose last terminal is `column`.
-    pub fn ruled_by(&self, column: Column) -> impl Iterator<Item = Prefix> {
-        let after = |prefix| self.descendants(prefix, |label| label.head().is_some());
-        self.uses(column.into()).all().flat_map(after).filter(|&prefix| self[prefix].ending.is_some())
+    pub fn ruled_by(&self, column: Column) -> Vec<Prefix> {
+        let mut ends = Vec::new();
+        for used in self.uses(column.into()).all() {
+            for prefix in self.descendants(used, |label| label.head().is_some()) {
+                if self[prefix].ending.is_some() {
+                    ends.push(prefix);
+                }
+            }
+        }
+        ends
     }
 
     /// The roots with an empty rule, among those of a set of heads.
@@ -302,8 +313,10 @@ impl Trie {
     pub(super) fn each_opening(&self, heads: &[u64], label: Label, mut report: impl FnMut(Prefix)) {
         let leading = &self.uses(label).leading;
         if leading.len() <= 8 || leading.len() <= 4 * bits::count(heads) {
-            for &prefix in leading.iter().filter(|&&prefix| bits::contains(heads, self[prefix].head.index())) {
-                report(prefix);
+            for &prefix in leading.iter() {
+                if bits::contains(heads, self[prefix].head.index()) {
+                    report(prefix);
+                }
             }
         } else {
             for prefix in bits::members(heads).filter_map(|head| self[self.root(Head::new(head))].child(label)) {

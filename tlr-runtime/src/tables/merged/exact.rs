@@ -151,8 +151,10 @@ impl<'m> Merged<'m> {
 
     fn read_set(&self, state: State, profile: Profile) -> Vec<u64> {
         let mut set = vec![0; bits::words_for(self.width - self.heads)];
-        for symbol in (self.heads..self.width).filter(|&it| self.reads(state, profile, SymbolNumber::new(it))) {
-            bits::insert(&mut set, symbol - self.heads);
+        for symbol in self.heads..self.width {
+            if self.reads(state, profile, SymbolNumber::new(symbol)) {
+                bits::insert(&mut set, symbol - self.heads);
+            }
         }
         set
     }

@@ -16,13 +16,13 @@ use smallvec::SmallVec;
 pub(super) struct Exception {
     pub column: Column,
     /// What happens where one of these rules has the terminal in its lookahead.
-    pub rivals: SmallVec<[(RuleId, Action); 2]>,
+    pub rivals: Vec<(RuleId, Action)>,
     pub otherwise: Action,
 }
 
 impl Exception {
     fn plain(column: Column, action: Action) -> Self {
-        Self { column, rivals: SmallVec::new(), otherwise: action }
+        Self { column, rivals: Vec::new(), otherwise: action }
     }
 }
 
@@ -103,8 +103,8 @@ impl<'a> Rows<'a> {
     }
 
     /// Those that may have the column, the highest priority first.
-    fn candidates<'r>(&self, reductions: &'r [Completed], column: Column) -> SmallVec<[&'r Completed; 4]> {
-        let mut candidates: SmallVec<_> = reductions.iter().filter(|it| it.may_have(column)).gather();
+    fn candidates<'r>(&self, reductions: &'r [Completed], column: Column) -> Vec<&'r Completed> {
+        let mut candidates: Vec<_> = reductions.iter().filter(|it| it.may_have(column)).gather();
         sort_by_key(&mut candidates, |it: &&Completed| {
             core::cmp::Reverse(self.automaton.rules[it.rule].weight.priority)
         });
@@ -119,7 +119,7 @@ impl<'a> Rows<'a> {
         target: CoreId,
         budget: &mut Budget,
     ) -> Result<Option<Exception>, LimitExceeded> {
-        let mut rivals = SmallVec::<[_; 2]>::new();
+        let mut rivals = Vec::new();
         for reduction in self.candidates(reductions, column) {
             let action = match self.automaton.rules[reduction.rule].weight.against(self.automaton.columns[column]) {
                 Resolution::Reduce => Action::Reduce(reduction.rule),
@@ -155,7 +155,7 @@ impl<'a> Rows<'a> {
         for column in bits::members(&columns).map(Column::new) {
             budget.spend(reductions.len())?;
             let candidates = self.candidates(reductions, column).into_iter();
-            let rivals: SmallVec<_> = candidates.map(|it| (it.rule, Action::Reduce(it.rule))).gather();
+            let rivals: Vec<_> = candidates.map(|it| (it.rule, Action::Reduce(it.rule))).gather();
             exceptions.push(match rivals[..] {
                 [(_, only)] => Exception::plain(column, only),
                 _ => Exception { column, rivals, otherwise: Action::Error },

@@ -28,7 +28,9 @@ pub(super) fn usable_rules(automaton: &Automaton, gotos: Gotos, budget: &mut Bud
         is_usable: IndexVec::filled(false, automaton.rules.len()),
     };
     if gotos == Gotos::BeforeAnything {
-        (0..automaton.heads).for_each(|head| search.ends_before[Head::new(head)].fill(u64::MAX));
+        for head in 0..automaton.heads {
+            search.ends_before[Head::new(head)].fill(u64::MAX);
+        }
     }
     let mut is_reached = IndexVec::<CoreId, bool>::filled(false, automaton.core_count());
     let mut is_pending = is_reached.clone();
@@ -84,8 +86,10 @@ impl Estimate<'_> {
             return Ok(moves);
         }
         let mut shifted = lookaheads.clone();
-        for item in automaton.completed(core).filter(|&item| !automaton.is_augmented(automaton.rule_of[item])) {
-            if self.reduce(core, item, &lookaheads, &mut shifted, budget)? {
+        for item in automaton.completed(core) {
+            if !automaton.is_augmented(automaton.rule_of[item])
+                && self.reduce(core, item, &lookaheads, &mut shifted, budget)?
+            {
                 moves.ended.push(automaton.head_of(item));
             }
         }

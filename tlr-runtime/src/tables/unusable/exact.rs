@@ -115,12 +115,17 @@ impl ExactSearch {
         let automaton = self.collection.automaton.clone();
         let core = self.collection.core(node.state);
         let mut reductions = Vec::new();
-        for item in automaton.completed(core).filter(|&item| !automaton.is_augmented(automaton.rule_of[item])) {
-            let mut lookaheads = vec![0; automaton.words];
-            self.collection.add_lookahead(node.state, item, &mut lookaheads);
-            reductions.push((automaton.rule_of[item], lookaheads));
+        for item in automaton.completed(core) {
+            if !automaton.is_augmented(automaton.rule_of[item]) {
+                let mut lookaheads = vec![0; automaton.words];
+                self.collection.add_lookahead(node.state, item, &mut lookaheads);
+                reductions.push((automaton.rule_of[item], lookaheads));
+            }
         }
-        for column in automaton.columns.ids().filter(|&column| node.lookahead.is_none_or(|only| only == column)) {
+        for column in automaton.columns.ids() {
+            if node.lookahead.is_some_and(|only| only != column) {
+                continue;
+            }
             budget.spend(1 + reductions.len())?;
             let has_shift = automaton.goto(core, automaton.sym(column)).is_some();
             let mut rivals = Vec::new();

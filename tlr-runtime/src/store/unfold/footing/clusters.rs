@@ -49,9 +49,11 @@ pub(super) struct Cluster {
 }
 
 /// Its head, and then its body.
-fn symbols(store: &Store, id: ProductionId) -> impl Iterator<Item = SymbolId> {
+fn symbols(store: &Store, id: ProductionId) -> SmallVec<[SymbolId; 8]> {
     let production = &store.productions[id];
-    [production.head.into()].into_iter().chain(production.body.iter().copied())
+    let mut symbols = SmallVec::from_slice(&[production.head.into()]);
+    symbols.extend_from_slice(&production.body);
+    symbols
 }
 
 /// Some symbols are nobody's own, however seldom they occur.
@@ -68,15 +70,17 @@ fn occurrences(store: &Store, symbol: SymbolId) -> u32 {
 
 /// Whether it is sure to be a cluster by itself.
 pub(super) fn stands_alone(store: &Store, id: ProductionId) -> bool {
-    symbols(store, id).all(|symbol| !(2..=MOST_OCCURRENCES).contains(&occurrences(store, symbol)))
+    symbols(store, id).iter().all(|&symbol| !(2..=MOST_OCCURRENCES).contains(&occurrences(store, symbol)))
 }
 
 /// For each symbol that only these productions have, and seldom, those that have it.
 fn own_symbols(store: &Store, productions: &[ProductionId]) -> Map<SymbolId, SmallVec<[ProductionId; 4]>> {
     let mut users = Map::<_, SmallVec<_>>::new();
     for &id in productions {
-        for symbol in symbols(store, id).filter(|&symbol| occurrences(store, symbol) <= MOST_OCCURRENCES) {
-            users.get_or_default(symbol).push(id);
+        for &symbol in symbols(store, id).iter() {
+            if occurrences(store, symbol) <= MOST_OCCURRENCES {
+                users.get_or_default(symbol).push(id);
+            }
         }
     }
     let mut own = Map::new();

@@ -233,8 +233,10 @@ impl Footing {
             self.copies.remove(id);
         }
         self.near.follow(store, journal, &added);
-        for (gone, _) in journal.terminals().filter(|&(id, _)| !store.terminals[id].live) {
-            self.weighed.remove(&gone);
+        for (gone, _) in journal.terminals() {
+            if !store.terminals[gone].live {
+                self.weighed.remove(&gone);
+            }
         }
         for cluster in new_copies {
             self.claim(&cluster, self.copies.is_unfolded(&cluster));

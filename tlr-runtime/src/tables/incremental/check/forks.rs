@@ -137,13 +137,13 @@ impl<'f> Forks<'f> {
 
     fn share_edges(&mut self, prefix: Prefix, closure: PredictedSet, budget: &mut Budget) -> Result<(), LimitExceeded> {
         let trie = self.trie;
-        let mut pairs = SmallVec::<[(Prefix, Prefix); 8]>::new();
+        let mut pairs = Vec::new();
         budget.spend(2 * trie[prefix].edges.len())?;
         for &(label, child) in &trie[prefix].edges {
             trie.each_opening(&self.closures[closure], label, |other| pairs.push((child, other)));
         }
         budget.spend(pairs.len())?;
-        for (child, other) in pairs {
+        for &(child, other) in &pairs {
             self.pair(child, other);
         }
         Ok(())

@@ -46,7 +46,9 @@ impl Met {
     }
 
     fn endings(&self, with_ranked: bool) -> impl Iterator<Item = Prefix> {
-        self.unranked.iter().chain(if with_ranked { &self.ranked[..] } else { &[] }).copied()
+        let mut unranked = self.unranked.iter();
+        let mut ranked = if with_ranked { self.ranked.iter() } else { [].iter() };
+        core::iter::from_fn(move || unranked.next().or_else(|| ranked.next()).copied())
     }
 }
 
@@ -98,14 +100,18 @@ impl Hazards {
     }
 
     /// The endings that stand in some state with `prefix`.
-    pub fn endings_beside(&self, prefix: Prefix) -> impl Iterator<Item = Prefix> {
-        self.of_shift.get(prefix).into_iter().flat_map(|met| met.endings(true))
+    pub fn endings_beside(&self, prefix: Prefix) -> Vec<Prefix> {
+        self.of_shift.get(prefix).map_or(Vec::new(), |met| met.endings(true).gather())
     }
 
-    /// The hazards between this ending and shifts.
-    pub fn with_shifts(&self, ending: Prefix) -> impl Iterator<Item = Hazard> {
-        let rivals = self.of_ending.get(ending).into_iter().flatten().map(|filed| filed.rival);
-        rivals.filter(|rival| !matches!(rival, OtherEnd::Reduction(_))).map(move |rival| Hazard { ending, rival })
+    /// Adds the hazards between this ending and shifts.
+    pub fn add_those_with_shifts(&self, ending: Prefix, found: &mut Vec<Hazard>) {
+        let Some(filed) = self.of_ending.get(ending) else { return };
+        for &Filed { rival, .. } in filed {
+            if !matches!(rival, OtherEnd::Reduction(_)) {
+                found.push(Hazard { ending, rival });
+            }
+        }
     }
 
     /// Those with a shift that may have become conflicts.
@@ -121,30 +127,36 @@ impl Hazards {
             return Ok(found);
         }
         let mut offer = |met: &Met, rival, is_changed: bool, with_ranked| {
-            let is_dirty = |&ending: &Prefix| {
+            for ending in met.endings(with_ranked) {
                 let head = trie[ending].head;
-                (is_changed || dirty.is_reranked || dirty.is_followed(head)) && dirty.meets(sets.follow(head))
-            };
-            found.put_all(met.endings(with_ranked).filter(is_dirty).map(|ending| Hazard { ending, rival }));
+                if (is_changed || dirty.is_reranked || dirty.is_followed(head)) && dirty.meets(sets.follow(head)) {
+                    found.push(Hazard { ending, rival });
+                }
+            }
         };
 
-        let mut shifters = SmallVec::<[(Prefix, bool); 8]>::new();
+        let mut shifters = Vec::new();
         for column in bits::members(&dirty.columns) {
             let uses = trie.uses(Column::new(column).into());
             budget.spend(uses.len())?;
             shifters.put_all(uses.all().map(|prefix| (trie[prefix].parent, bits::contains(&trie.decisive, column))));
         }
         sort(&mut shifters);
-        shifters.dedup_by_key(|(prefix, _)| *prefix);
-        for (prefix, is_decisive) in shifters {
-            if let Some(met) = self.of_shift.get(prefix) {
+        let mut last = None;
+        for &(prefix, is_decisive) in &shifters {
+            // A prefix's first entry says whether all its dirty columns are decisive.
+            let is_first = last != Some(prefix);
+            last = Some(prefix);
+            if is_first && let Some(met) = self.of_shift.get(prefix) {
                 offer(met, OtherEnd::Shift(prefix), dirty.shifters.contains(&prefix), !is_decisive);
             }
         }
 
         budget.spend(self.of_beginning.len())?;
-        for (head, met) in self.of_beginning.pairs().filter(|&(head, _)| dirty.meets(sets.first(head))) {
-            offer(met, OtherEnd::Beginning(head), dirty.is_widened(head), true);
+        for (head, met) in self.of_beginning.pairs() {
+            if dirty.meets(sets.first(head)) {
+                offer(met, OtherEnd::Beginning(head), dirty.is_widened(head), true);
+            }
         }
         Ok(found)
     }
@@ -157,8 +169,13 @@ impl Hazards {
         budget: &mut Budget,
     ) -> Result<Vec<Hazard>, LimitExceeded> {
         budget.spend(self.of_reductions.len())?;
-        let pairs = self.of_reductions.iter().filter(|pair| pair.iter().any(|&it| dirty.is_followed(trie[it].head)));
-        Ok(pairs.map(|&[ending, other]| Hazard { ending, rival: OtherEnd::Reduction(other) }).gather())
+        let mut found = Vec::new();
+        for &[ending, other] in &self.of_reductions {
+            if dirty.is_followed(trie[ending].head) || dirty.is_followed(trie[other].head) {
+                found.push(Hazard { ending, rival: OtherEnd::Reduction(other) });
+            }
+        }
+        Ok(found)
     }
 
     /// Forgets the hazards of what the trie's transaction has removed.
@@ -193,10 +210,11 @@ impl Hazards {
             OtherEnd::Reduction(_) => None,
         };
         let Met { ranked, unranked } = met.cloned().unwrap_or_default();
-        for (endings, is_ranked) in [(ranked, true), (unranked, false)] {
-            for ending in endings.into_iter().rev() {
-                self.remove(ending, Filed { rival, is_ranked });
-            }
+        for &ending in ranked.iter().rev() {
+            self.remove(ending, Filed { rival, is_ranked: true });
+        }
+        for &ending in unranked.iter().rev() {
+            self.remove(ending, Filed { rival, is_ranked: false });
         }
     }
 

@@ -11,8 +11,7 @@ use super::Doubt;
 use crate::limits::Budget;
 use crate::tables::Head;
 use crate::tables::incremental::trie::{Prefix, Trie};
-use crate::util::{PutAll, Set};
-use smallvec::SmallVec;
+use crate::util::Set;
 
 /// A chain of rules, each of which can begin with the next one's head.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -38,7 +37,7 @@ pub(super) fn check(trie: &Trie, prefix: Prefix, budget: &mut Budget) -> Result<
     let head = trie[prefix].head;
     let Some(corner) = trie[prefix].label.head().filter(|_| trie.is_corner(prefix)) else { return Ok(()) };
     let first = Chain { last: head, is_hidden: false, is_alone: true }.through(trie, corner, prefix);
-    let mut pending = SmallVec::<[Chain; 8]>::from_slice(&[first]);
+    let mut pending = alloc::vec![first];
     let mut seen = Set::new();
     while let Some(chain) = pending.pop() {
         if chain.last == head {
@@ -47,9 +46,14 @@ pub(super) fn check(trie: &Trie, prefix: Prefix, budget: &mut Budget) -> Result<
             }
             continue;
         }
-        for (next, child) in trie.past_nothing(trie.root(chain.last)).flat_map(|before| trie[before].calls()) {
-            budget.spend(4)?;
-            pending.put_all(Some(chain.through(trie, next, child)).filter(|&longer| seen.insert(longer)));
+        for before in trie.past_nothing(trie.root(chain.last)) {
+            for (next, child) in trie[before].calls() {
+                budget.spend(4)?;
+                let longer = chain.through(trie, next, child);
+                if seen.insert(longer) {
+                    pending.push(longer);
+                }
+            }
         }
     }
     Ok(())

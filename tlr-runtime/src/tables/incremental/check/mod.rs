@@ -41,7 +41,7 @@ mod witness;
 use super::trie::{Prefix, Trie, TrieEdit};
 use crate::limits::{Budget, Limit, LimitExceeded, Limits};
 use crate::tables::{Column, Weight};
-use crate::util::{Gather, Idx, PutAll, Set, bits};
+use crate::util::{Gather, Idx, Set, bits};
 use alloc::vec::Vec;
 use company::Company;
 use forks::{ForkEnds, Forks};
@@ -102,10 +102,12 @@ impl QuickCheck {
         let mut check = Self::default();
         let mut all = Additions::default();
         check.sets.make_room(trie, budget)?;
-        check.sets.reach(trie, trie.goals.iter().copied(), &mut all);
+        check.sets.reach(trie, &trie.goals, &mut all);
         check.sets.grow(trie, &all, budget)?;
-        for &prefix in all.prefixes.iter().filter(|&&prefix| may_loop(prefix)) {
-            loops::check(trie, prefix, budget)?;
+        for &prefix in all.prefixes.iter() {
+            if may_loop(prefix) {
+                loops::check(trie, prefix, budget)?;
+            }
         }
         let mut forks = Forks::new(trie, &check.sets);
         for &prefix in &all.prefixes {
@@ -131,9 +133,15 @@ impl QuickCheck {
         if trie.nullable.gained().any(|head| self.sets.was_reached(head)) {
             return Err(Doubt);
         }
-        let ending_anew = added.endings.iter().flat_map(|&ending| trie.before_nothing(ending));
-        for prefix in added.prefixes.iter().copied().chain(ending_anew.filter(|&it| !self.sets.is_fresh(trie, it))) {
+        for &prefix in &added.prefixes {
             loops::check(trie, prefix, budget)?;
+        }
+        for &ending in &added.endings {
+            for prefix in trie.before_nothing(ending) {
+                if !self.sets.is_fresh(trie, prefix) {
+                    loops::check(trie, prefix, budget)?;
+                }
+            }
         }
         let mut dirty = self.sets.grow(trie, &added, budget)?;
 
@@ -199,7 +207,7 @@ impl QuickCheck {
             }
         }
         let called: smallvec::SmallVec<[_; 8]> = added.prefixes.iter().filter_map(|&it| trie[it].label.head()).gather();
-        self.sets.reach(trie, called.into_iter(), &mut added);
+        self.sets.reach(trie, &called, &mut added);
         added
     }
 
@@ -218,11 +226,15 @@ impl QuickCheck {
                 forks.pass_new_edge(prefix, &self.hazards, company, dirty, budget)?;
             }
         }
-        for &prefix in added.endings.iter().filter(|&&prefix| !self.sets.is_fresh(trie, prefix)) {
-            forks.end_at_old_prefix(prefix, company, budget)?;
+        for &prefix in added.endings.iter() {
+            if !self.sets.is_fresh(trie, prefix) {
+                forks.end_at_old_prefix(prefix, company, budget)?;
+            }
         }
         let mut found = forks.follow(budget)?;
-        found.hazards.put_all(added.reweighed.iter().flat_map(|&prefix| self.hazards.with_shifts(prefix)));
+        for &prefix in &added.reweighed {
+            self.hazards.add_those_with_shifts(prefix, &mut found.hazards);
+        }
         for &column in &added.reranked {
             dirty.rerank(column);
         }

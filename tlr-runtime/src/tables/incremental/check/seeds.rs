@@ -91,8 +91,11 @@ impl Forks<'_> {
         budget: &mut Budget,
     ) -> Result<(), LimitExceeded> {
         let trie = self.trie;
-        for alike in trie.uses(trie[child].label).all().filter(|&alike| alike != child) {
-            if self.sets.is_reached(trie[alike].head) && company.share_a_state(from, trie[alike].parent, budget)? {
+        for alike in trie.uses(trie[child].label).all() {
+            if alike != child
+                && self.sets.is_reached(trie[alike].head)
+                && company.share_a_state(from, trie[alike].parent, budget)?
+            {
                 self.pair(child, alike);
             }
         }

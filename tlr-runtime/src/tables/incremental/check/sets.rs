@@ -186,8 +186,8 @@ impl Sets {
     }
 
     /// Notes that these heads are reached, and adds to `added` all that had not been.
-    pub fn reach(&mut self, trie: &Trie, heads: impl Iterator<Item = Head>, added: &mut Additions) {
-        let mut pending: SmallVec<[Head; 8]> = heads.gather();
+    pub fn reach(&mut self, trie: &Trie, heads: &[Head], added: &mut Additions) {
+        let mut pending = SmallVec::<[Head; 8]>::from_slice(heads);
         while let Some(head) = pending.pop() {
             if self.is_reached(head) {
                 continue;
@@ -223,7 +223,10 @@ impl Sets {
         let mut dirty = growth.dirty;
 
         // Though a head could be followed by a column before, it may be so in a new place.
-        for &prefix in added.prefixes.iter().filter(|&&prefix| !trie[prefix].is_root()) {
+        for &prefix in added.prefixes.iter() {
+            if trie[prefix].is_root() {
+                continue;
+            }
             if self.mark_before(trie, trie[prefix].parent, &mut dirty) {
                 match trie[prefix].label.head() {
                     Some(head) => mark_all(self.first(head), &mut dirty),
@@ -340,11 +343,13 @@ impl Growth<'_> {
 
     fn seed(&mut self, added: &Additions) {
         let trie = self.trie;
-        for &prefix in added.prefixes.iter().filter(|&&prefix| !trie[prefix].is_root()) {
-            let label = trie[prefix].label;
-            let source =
-                label.head().map_or_else(|| NewColumns::Column(label.column()), |it| self.whole(SetOf::First(it)));
-            self.read(prefix, &source);
+        for &prefix in added.prefixes.iter() {
+            if !trie[prefix].is_root() {
+                let label = trie[prefix].label;
+                let source =
+                    label.head().map_or_else(|| NewColumns::Column(label.column()), |it| self.whole(SetOf::First(it)));
+                self.read(prefix, &source);
+            }
         }
         for &ending in &added.endings {
             let head = trie[ending].head;

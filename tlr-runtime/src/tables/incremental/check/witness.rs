@@ -216,7 +216,10 @@ impl<'w> Witness<'w> {
         let trie = self.trie;
         let sets = self.sets;
         budget.spend(trie.uses(head.into()).len())?;
-        for after in trie.uses(head.into()).all().filter(|&after| sets.is_reached(trie[after].head)) {
+        for after in trie.uses(head.into()).all() {
+            if !sets.is_reached(trie[after].head) {
+                continue;
+            }
             let caller = trie[after].parent;
             if step_back(trie, [caller, other.at]).is_none() {
                 continue;
