@@ -92,14 +92,25 @@ impl Limit {
 pub struct Limits([usize; Limit::ALL.len()]);
 
 impl Limits {
+    const DEFAULTS_AND_CEILINGS: (Self, Self) = {
+        let mut defaults = [0; Limit::ALL.len()];
+        let mut ceilings = defaults;
+        let mut index = 0;
+        while index < Limit::ALL.len() {
+            (defaults[index], ceilings[index]) = Limit::ALL[index].default_and_ceiling();
+            index += 1;
+        }
+        (Self(defaults), Self(ceilings))
+    };
+
     /// The defaults, which are far above what real languages need.
     pub fn new() -> Self {
-        Self(core::array::from_fn(|index| Limit::ALL[index].default_and_ceiling().0))
+        Self::DEFAULTS_AND_CEILINGS.0
     }
 
     /// For reading again what has already passed the user's limits.
     pub(crate) fn highest() -> Self {
-        Self(core::array::from_fn(|index| Limit::ALL[index].default_and_ceiling().1))
+        Self::DEFAULTS_AND_CEILINGS.1
     }
 
     /// Sets one limit. A value above what the implementation can hold is lowered to that.
@@ -119,6 +130,8 @@ impl Limits {
         if amount > self.get(limit) { Err(self.exceeded(limit)) } else { Ok(()) }
     }
 
+    #[cold]
+    #[inline(never)]
     pub(crate) fn exceeded(&self, limit: Limit) -> LimitExceeded {
         LimitExceeded { limit, value: self.get(limit), token: ShortName::default() }
     }

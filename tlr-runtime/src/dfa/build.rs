@@ -172,8 +172,8 @@ impl Product<'_> {
     /// The letters that go on in a trie, ascending, with where they lead.
     fn branches(&mut self, state: RegexState, nodes: Nodes) -> Runs {
         let mut children = Vec::<(Letter, Nodes)>::new();
-        for side in 0..2 {
-            for (character, child) in &self.trie.nodes[nodes[side]].children {
+        for (side, &node) in nodes.iter().enumerate() {
+            for (character, child) in &self.trie.nodes[node].children {
                 for &letter in &self.letters_of[side][character] {
                     let place = children.partition_point(|&(other, _)| other < letter);
                     if children.get(place).is_none_or(|&(other, _)| other != letter) {

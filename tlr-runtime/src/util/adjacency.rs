@@ -14,6 +14,7 @@ pub(crate) struct Adjacency<K, V> {
 
 impl<K: Idx, V: Copy + Default> Adjacency<K, V> {
     /// Groups `pairs` by key, keeping their order.
+    #[inline(never)]
     pub fn new(keys: usize, pairs: &[(K, V)]) -> Self {
         let mut starts = vec![0u32; keys + 2];
         for (key, _) in pairs {

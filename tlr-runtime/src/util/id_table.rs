@@ -51,6 +51,7 @@ impl HalfHash {
 }
 
 impl NumberTable {
+    #[inline(never)]
     pub fn with_capacity(capacity: usize) -> Self {
         Self { entries: HashTable::with_capacity(capacity), hasher: DefaultHashBuilder::default() }
     }
@@ -65,6 +66,21 @@ impl NumberTable {
         let &(number, _) =
             self.entries.find(hash.whole(), |&(number, other)| other == hash && is_it(number as usize))?;
         Some(number as usize)
+    }
+
+    /// The same, as one copy for all callers.
+    #[inline(never)]
+    pub fn find_apart(&self, hash: HalfHash, is_it: &dyn Fn(usize) -> bool) -> Option<usize> {
+        self.find(hash, is_it)
+    }
+
+    /// The number that `is_it`, or else `new`, which is then in the table.
+    #[inline(never)]
+    pub fn find_or_insert(&mut self, hash: HalfHash, is_it: &dyn Fn(usize) -> bool, new: usize) -> usize {
+        self.find(hash, is_it).unwrap_or_else(|| {
+            self.insert(hash, new);
+            new
+        })
     }
 
     pub fn insert(&mut self, hash: HalfHash, number: usize) {

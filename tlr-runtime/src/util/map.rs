@@ -18,7 +18,7 @@ pub(crate) struct Map<K, V> {
 
 impl<K, V> Default for Map<K, V> {
     fn default() -> Self {
-        Self { entries: Vec::new(), places: NumberTable::default() }
+        Self { entries: Vec::new(), places: NumberTable::with_capacity(0) }
     }
 }
 
@@ -50,7 +50,7 @@ impl<K: Hash + Eq, V> Map<K, V> {
         if self.entries.is_empty() {
             return None;
         }
-        self.places.find(self.places.hash(key), &|place| self.entries[place].0.borrow() == key)
+        self.places.find_apart(self.places.hash(key), &|place| self.entries[place].0.borrow() == key)
     }
 
     pub fn contains_key<Q: Hash + Eq + ?Sized>(&self, key: &Q) -> bool
@@ -75,11 +75,7 @@ impl<K: Hash + Eq, V> Map<K, V> {
     /// The key's place. If that is the end, the caller must push its entry.
     fn claim(&mut self, key: &K) -> usize {
         let hash = self.places.hash(key);
-        if let Some(place) = self.places.find(hash, &|place| self.entries[place].0 == *key) {
-            return place;
-        }
-        self.places.insert(hash, self.entries.len());
-        self.entries.len()
+        self.places.find_or_insert(hash, &|place| self.entries[place].0 == *key, self.entries.len())
     }
 
     /// Returns the value that the key had.

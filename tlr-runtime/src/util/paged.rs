@@ -8,11 +8,28 @@ use core::ops::{Index, IndexMut};
 
 const PAGE: usize = 16;
 
+#[derive(Debug)]
+struct Page<T>([T; PAGE]);
+
+impl<T> Page<T> {
+    /// Not inlined, or else an element's whole `clone` would be compiled once for each place on the page.
+    #[inline(never)]
+    fn from_fn(element: &dyn Fn(usize) -> T) -> Self {
+        Self(core::array::from_fn(element))
+    }
+}
+
+impl<T: Clone> Clone for Page<T> {
+    fn clone(&self) -> Self {
+        Self::from_fn(&|place| self.0[place].clone())
+    }
+}
+
 /// Like a [`Slab`](super::Slab), but a clone copies a page only when it first writes to it.
 #[derive(Clone, Debug)]
 pub(crate) struct Paged<I, T> {
     /// The last is filled up with copies of its first element.
-    pages: Vec<Arc<[T; PAGE]>>,
+    pages: Vec<Arc<Page<T>>>,
     len: usize,
     free: Vec<I>,
     id: PhantomData<fn(I)>,
@@ -38,7 +55,7 @@ impl<I: Idx, T: Clone> Paged<I, T> {
             self.len += 1;
         }
         if id.index() == self.pages.len() * PAGE {
-            self.pages.push(Arc::new(core::array::from_fn(|_| value.clone())));
+            self.pages.push(Arc::new(Page::from_fn(&|_| value.clone())));
         } else {
             self[id] = value;
         }
@@ -106,7 +123,7 @@ impl<I: Idx, T> Index<I> for Paged<I, T> {
     #[inline(always)]
     fn index(&self, id: I) -> &T {
         debug_assert!(id.index() < self.len);
-        &self.pages[id.index() / PAGE][id.index() % PAGE]
+        &self.pages[id.index() / PAGE].0[id.index() % PAGE]
     }
 }
 
@@ -114,6 +131,6 @@ impl<I: Idx, T: Clone> IndexMut<I> for Paged<I, T> {
     #[inline(always)]
     fn index_mut(&mut self, id: I) -> &mut T {
         debug_assert!(id.index() < self.len);
-        &mut Arc::make_mut(&mut self.pages[id.index() / PAGE])[id.index() % PAGE]
+        &mut Arc::make_mut(&mut self.pages[id.index() / PAGE]).0[id.index() % PAGE]
     }
 }

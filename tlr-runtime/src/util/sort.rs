@@ -18,6 +18,7 @@ pub(crate) fn sort_by_key<T, K: Ord>(items: &mut [T], key: impl Fn(&T) -> K) {
     sort_by(items, &|one, other| key(one).cmp(&key(other)));
 }
 
+#[inline(never)]
 pub(crate) fn sort_by<T>(items: &mut [T], compare: &dyn Fn(&T, &T) -> Ordering) {
     if items.len() > SHORT {
         let order = sorted_positions(items.len(), &|one, other| compare(&items[one], &items[other]).is_lt());
@@ -45,6 +46,7 @@ pub(crate) fn sort_by_cached_key<T, K: Ord>(items: &mut [T], key: impl Fn(&T) ->
 }
 
 /// Quicker than the others on a long list, as it compares without a call.
+#[inline(never)]
 pub(crate) fn sort_by_number<T>(items: &mut [T], key: &dyn Fn(&T) -> u64) {
     if items.len() <= SHORT {
         return sort_by(items, &|one, other| key(one).cmp(&key(other)));
@@ -89,6 +91,7 @@ pub(crate) fn sort_and_dedup<I: Idx>(ids: &mut Vec<I>) {
     ids.truncate(kept);
 }
 
+#[inline(never)]
 fn sorted_positions(len: usize, is_less: &dyn Fn(usize, usize) -> bool) -> Vec<usize> {
     merge_sort(len, is_less)
 }

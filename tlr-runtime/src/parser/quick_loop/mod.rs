@@ -278,7 +278,7 @@ fn run<'a, L: Language<'a>, M: Threading, const IS_CHANGED: bool>(
         };
         let reduced =
             reducer.reduce::<L, M, IS_CHANGED>(&mut top, column, changed, Semantics { storage, context, transformer });
-        let Some(next) = reduced.map_err(|failure| failed::<L>(source, failure))? else { break };
+        let Some(next) = reduced.map_err(|failure| failed::<L>(source, *failure))? else { break };
         if top.is_full() {
             break;
         }
@@ -316,7 +316,10 @@ fn users_failure<E>((error, span): (E, Span)) -> ValueFailure<E> {
 
 /// Such an error ends the parse, so the loop need not write its registers back.
 #[cold]
-fn failed<'a, L: Language<'a>>(source: &(impl Cursor + ?Sized), failure: ValueFailure<L::Error>) -> Error<L::Error> {
-    let (kind, span) = *failure;
+fn failed<'a, L: Language<'a>>(
+    source: &(impl Cursor + ?Sized),
+    failure: (ErrorKind<L::Error>, Span),
+) -> Error<L::Error> {
+    let (kind, span) = failure;
     Error::with_causes(kind, source.locate(span), L::causes)
 }
