@@ -77,7 +77,7 @@ impl Store {
 
     /// Makes a live record for a nonterminal that has none. An initial one keeps its type.
     pub(super) fn create_nonterminal(&mut self, term: &Term, slot: Slot, journal: &mut Journal) -> NonterminalId {
-        let id = *self.heads.get_or_insert_with(term.clone(), || {
+        let id = *self.heads.entry(term.clone()).or_insert_with(|| {
             self.nonterminals.insert(Nonterminal {
                 term: term.clone(),
                 live: false,

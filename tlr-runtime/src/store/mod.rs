@@ -181,10 +181,10 @@ pub(crate) struct Store {
     unfolding: unfold::Unfolding,
     /// Counts sections of edits.
     pub generation: u64,
-    /// The scanner asks this for each word.
+    // The scanner asks for each word, and a delta for each of its symbols.
     literals: HashMap<Name, TerminalId>,
-    tokens: Map<Term, TerminalId>,
-    heads: Map<Term, NonterminalId>,
+    tokens: HashMap<Term, TerminalId>,
+    heads: HashMap<Term, NonterminalId>,
     by_content: IdTable<ProductionId>,
     initial: InitialCounts,
     /// The initial tokens that deltas have redefined, as they were.
@@ -299,14 +299,14 @@ impl Store {
     /// The tokens and nonterminals that have a name.
     fn named_symbols(&self) -> Vec<(&Name, SymbolId)> {
         let mut named = Vec::new();
-        for (term, id) in self.tokens.entries() {
+        for (term, id) in &self.tokens {
             if let Some(name) = term.name()
                 && self.terminals[*id].live
             {
                 named.push((name, (*id).into()));
             }
         }
-        for (term, id) in self.heads.entries() {
+        for (term, id) in &self.heads {
             if let Some(name) = term.name()
                 && self.nonterminals[*id].live
             {

@@ -33,6 +33,9 @@ impl<I: Idx> IdTable<I> {
     }
 }
 
+/// So many things are quicker to compare than to hash.
+const FEW: usize = 6;
+
 /// A hash table is much code. This one is not generic, so it is compiled once for all that is built on it.
 #[derive(Clone, Debug, Default)]
 pub(super) struct NumberTable {
@@ -68,21 +71,42 @@ impl NumberTable {
         Some(number as usize)
     }
 
-    /// The same, as one copy for all callers.
+    /// For a table that has all the numbers below `len`, or is empty while they are few.
     #[inline(never)]
-    pub fn find_apart(&self, hash: HalfHash, is_it: &dyn Fn(usize) -> bool) -> Option<usize> {
-        self.find(hash, is_it)
+    pub fn find_among(
+        &self,
+        len: usize,
+        hash: &dyn Fn(&Self) -> HalfHash,
+        is_it: &dyn Fn(usize) -> bool,
+    ) -> Option<usize> {
+        if self.entries.is_empty() { (0..len).find(|&number| is_it(number)) } else { self.find(hash(self), is_it) }
     }
 
-    /// The number that `is_it`, or else `new`, which is then in the table.
+    /// The same, but if no number is it, `len` is added. `hash_of` that is the hash that is looked for.
     #[inline(never)]
-    pub fn find_or_insert(&mut self, hash: HalfHash, is_it: &dyn Fn(usize) -> bool, new: usize) -> usize {
+    pub fn find_or_add(
+        &mut self,
+        len: usize,
+        hash_of: &dyn Fn(&Self, usize) -> HalfHash,
+        is_it: &dyn Fn(usize) -> bool,
+    ) -> usize {
+        if self.entries.is_empty() {
+            if len < FEW {
+                return (0..len).find(|&number| is_it(number)).unwrap_or(len);
+            }
+            self.entries = HashTable::with_capacity(3 * FEW);
+            for number in 0..len {
+                self.insert(hash_of(self, number), number);
+            }
+        }
+        let hash = hash_of(self, len);
         self.find(hash, is_it).unwrap_or_else(|| {
-            self.insert(hash, new);
-            new
+            self.insert(hash, len);
+            len
         })
     }
 
+    #[inline]
     pub fn insert(&mut self, hash: HalfHash, number: usize) {
         self.entries.insert_unique(hash.whole(), (number as u32, hash), |&(_, hash)| hash.whole());
     }

@@ -13,12 +13,13 @@ use core::ops::Index;
 #[derive(Clone, Debug)]
 pub(crate) struct Map<K, V> {
     entries: Vec<(K, V)>,
+    /// Has all of the entries, or none while they are few.
     places: NumberTable,
 }
 
 impl<K, V> Default for Map<K, V> {
     fn default() -> Self {
-        Self { entries: Vec::new(), places: NumberTable::with_capacity(0) }
+        Self { entries: Vec::new(), places: NumberTable::default() }
     }
 }
 
@@ -47,10 +48,8 @@ impl<K: Hash + Eq, V> Map<K, V> {
     where
         K: Borrow<Q>,
     {
-        if self.entries.is_empty() {
-            return None;
-        }
-        self.places.find_apart(self.places.hash(key), &|place| self.entries[place].0.borrow() == key)
+        self.places
+            .find_among(self.entries.len(), &|places| places.hash(key), &|place| self.entries[place].0.borrow() == key)
     }
 
     pub fn contains_key<Q: Hash + Eq + ?Sized>(&self, key: &Q) -> bool
@@ -74,8 +73,10 @@ impl<K: Hash + Eq, V> Map<K, V> {
 
     /// The key's place. If that is the end, the caller must push its entry.
     fn claim(&mut self, key: &K) -> usize {
-        let hash = self.places.hash(key);
-        self.places.find_or_insert(hash, &|place| self.entries[place].0 == *key, self.entries.len())
+        let entries = &self.entries;
+        let key_at = |place: usize| entries.get(place).map_or(key, |entry| &entry.0);
+        self.places
+            .find_or_add(entries.len(), &|places, place| places.hash(key_at(place)), &|place| entries[place].0 == *key)
     }
 
     /// Returns the value that the key had.
@@ -105,9 +106,9 @@ impl<K: Hash + Eq, V> Map<K, V> {
 
     pub fn remove(&mut self, key: &K) -> Option<V> {
         let place = self.place(key)?;
-        self.places.remove(self.places.hash(key), place);
+        let was_in_table = self.places.remove(self.places.hash(key), place);
         let (_, value) = self.entries.swap_remove(place);
-        if place < self.entries.len() {
+        if was_in_table && place < self.entries.len() {
             let moved = self.places.hash(&self.entries[place].0);
             self.places.remove(moved, self.entries.len());
             self.places.insert(moved, place);
