@@ -45,35 +45,40 @@ struct Closer {
     is_opened: bool,
 }
 
-/// The words that one slip makes `word` of: two letters swapped, one lost, one added, one wrong, or the case.
-fn neighbours(word: &str, other_cases: OtherCases) -> Vec<String> {
+/// Visits the words that one slip makes `word` of: two letters swapped, the case, one lost, one added, or one wrong.
+fn each_neighbour(word: &str, other_cases: OtherCases, visit: &mut dyn FnMut(&str)) {
     const ALPHABET: &str = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_";
-    let letters: Vec<char> = word.chars().gather();
-    let spliced = |at: usize, lost: usize, new: &[char]| {
-        let mut spliced = String::with_capacity(word.len() + 1);
-        for part in &[&letters[..at], new, &letters[at + lost..]] {
-            for &letter in *part {
-                spliced.push(letter);
-            }
+    // Where each letter begins, and where the last ends.
+    let mut bounds: Vec<usize> = word.char_indices().map(|(at, _)| at).gather();
+    let letters = bounds.len();
+    bounds.push(word.len());
+    let part = |from: usize, to: usize| &word[bounds[from]..bounds[to]];
+    let mut neighbour = String::new();
+    let mut visit_joined = |parts: &[&str]| {
+        neighbour.clear();
+        for part in parts {
+            neighbour.push_str(part);
         }
-        spliced
+        visit(&neighbour);
     };
-    let mut all = Vec::new();
-    for at in 1..letters.len() {
-        all.push(spliced(at - 1, 2, &[letters[at], letters[at - 1]]));
+    for at in 1..letters {
+        visit_joined(&[part(0, at - 1), part(at, at + 1), part(at - 1, at), part(at + 1, letters)]);
     }
-    all.put_all(other_cases(word));
-    for at in 0..letters.len() {
-        all.push(spliced(at, 1, &[]));
+    for other in &other_cases(word) {
+        visit_joined(&[other]);
+    }
+    for at in 0..letters {
+        visit_joined(&[part(0, at), part(at + 1, letters)]);
     }
     for lost in 0..2 {
-        for at in 0..letters.len() + 1 - lost {
-            for letter in ALPHABET.chars() {
-                all.push(spliced(at, lost, &[letter]));
+        for at in 0..letters + 1 - lost {
+            let before = part(0, at);
+            let after = part(at + lost, letters);
+            for new in 0..ALPHABET.len() {
+                visit_joined(&[before, &ALPHABET[new..new + 1], after]);
             }
         }
     }
-    all
 }
 
 impl Diagnosis<'_, '_> {
@@ -179,21 +184,20 @@ impl Diagnosis<'_, '_> {
             return Ok(None);
         }
         let from = Probe::new(self.stack, position);
-        let mut tried = 0;
-        for meant in neighbours(word, self.other_cases) {
-            let Some(terminal) = source.terminal_of(&meant, self.vocabulary) else { continue };
-            if Some(terminal) == own
-                || !self.prober.allows(&from, terminal)
-                || !self.is_keyword(&meant, terminal, source)
+        let mut keywords = Vec::new();
+        each_neighbour(word, self.other_cases, &mut |meant| {
+            if keywords.len() < MOST_KEYWORDS_TRIED
+                && let Some(terminal) = source.terminal_of(meant, self.vocabulary)
+                && Some(terminal) != own
+                && self.prober.allows(&from, terminal)
+                && self.is_keyword(meant, terminal, source)
             {
-                continue;
+                keywords.push((terminal, String::from(meant)));
             }
-            if position == self.stack.depth() || self.gets_past_the_error(position, terminal, source)? {
-                return Ok(Some(meant));
-            }
-            tried += 1;
-            if tried == MOST_KEYWORDS_TRIED {
-                break;
+        });
+        for (terminal, meant) in &keywords {
+            if position == self.stack.depth() || self.gets_past_the_error(position, *terminal, source)? {
+                return Ok(Some(meant.clone()));
             }
         }
         Ok(None)
