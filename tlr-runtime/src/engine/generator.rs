@@ -25,7 +25,8 @@ pub(crate) struct Generator {
     pub(super) merge: fn(&Version, &Limits) -> Result<Table, LimitExceeded>,
 }
 
-pub(crate) static GENERATOR: Generator = Generator {
+/// As a `static`, it would have the whole engine compiled for the crate's own tests.
+pub(crate) const GENERATOR: Generator = Generator {
     change: Engine::make_change,
     begin_input: Engine::rewind_for_input,
     abandon_input: Engine::end_open_scopes,
