@@ -17,13 +17,19 @@ Atom: u32 = { r"[0-9]{1,9}" => <>.parse().unwrap(), "(" <Expr> ")" };
 fn readme_program() -> Crate {
     let readme = fs::read_to_string(in_repository("README.md")).expect("it exists");
     let (_, rest) = readme.split_once("```rust\n").expect("it has a program");
-    Crate::new("readme", rest.split_once("```").expect("the program ends").0)
+    // As the README says to. So it is the last commit that is measured.
+    let repository = format!("{{ git = \"file://{}\" }}", in_repository("").display());
+    let dependencies = format!("tlr-macros = {repository}\ntlr-runtime = {repository}\n");
+    Crate::depending_on(&dependencies, "readme", rest.split_once("```").expect("the program ends").0)
 }
 
 fn lalrpop_calculator() -> Crate {
-    let main = r#"lalrpop_util::lalrpop_mod!(calc); fn main() { println!("{:?}", calc::ExprParser::new().parse("1")) }"#;
+    let main =
+        r#"lalrpop_util::lalrpop_mod!(calc); fn main() { println!("{:?}", calc::ExprParser::new().parse("1")) }"#;
     let calculator = Crate::depending_on(LALRPOP, "calculator", main);
-    for (path, text) in [("build.rs", "fn main() { lalrpop::process_src().unwrap() }"), ("src/calc.lalrpop", CALCULATOR)] {
+    for (path, text) in
+        [("build.rs", "fn main() { lalrpop::process_src().unwrap() }"), ("src/calc.lalrpop", CALCULATOR)]
+    {
         fs::write(calculator.directory.join(path), text).expect("the file can be written");
     }
     calculator
