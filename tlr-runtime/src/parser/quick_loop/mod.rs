@@ -211,12 +211,12 @@ fn run_by_form<'a, L: Language<'a>, M: Threading>(
     match transformer.engine.table() {
         Table::Dense(dense) => {
             let reducer = DenseReducer { cells: dense.cells(), shortcuts };
-            run_apart(loop_state, &mut stack.entries, changed, transformer, reducer, source, look)
+            run_apart(loop_state, &mut stack.entries, &changed, transformer, reducer, source, look)
         }
         Table::Merged(cells) => {
             let trail = &mut Trail::default();
             let reducer = MergedReducer::new(cells.open(), &stack.graph, &stack.follows, trail, shortcuts);
-            run_apart(loop_state, &mut stack.entries, changed, transformer, reducer, source, look)
+            run_apart(loop_state, &mut stack.entries, &changed, transformer, reducer, source, look)
         }
         Table::OnDemand(_) => {
             let tokens = ChangedTokens { engine: &transformer.engine, scanner: &changed.scanner };
@@ -227,12 +227,13 @@ fn run_by_form<'a, L: Language<'a>, M: Threading>(
     }
 }
 
-/// Each loop is a function of its own, so that it has the registers to itself.
+/// Each loop is a function of its own, so that it has the registers to itself. It runs on its own copy of
+/// `changed`, whose fields the compiler can then keep in them.
 #[inline(never)]
 fn run_apart<'a, L: Language<'a>, M: Threading>(
     loop_state: LoopState<'_, 'a, L>,
     entries: &mut Entries,
-    changed: Changed,
+    &changed: &Changed,
     transformer: &Transformer<'a, L, M>,
     reducer: impl Reducer,
     source: &mut (impl Shifter<'a, L> + ?Sized),

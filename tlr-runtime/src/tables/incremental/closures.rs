@@ -2,9 +2,10 @@
 
 use super::trie::{Prefix, Trie};
 use crate::tables::Head;
-use crate::util::{Idx, Map, bits, index};
+use crate::util::{Idx, bits, index};
 use alloc::vec::Vec;
 use core::ops::Index;
+use hashbrown::HashMap;
 use smallvec::SmallVec;
 
 index!(
@@ -17,7 +18,7 @@ index!(
 pub(super) struct PredictedSets {
     words: Vec<u64>,
     stride: usize,
-    of_head: Map<Head, PredictedSet>,
+    of_head: HashMap<Head, PredictedSet>,
     pending: Vec<Head>,
 }
 

@@ -159,6 +159,7 @@ impl Kernels {
         }
     }
 
+    #[inline(never)]
     fn find_goto(&mut self, trie: &Trie, state: State, label: Label) -> Option<State> {
         let mut kernel = core::mem::take(&mut self.scratch);
         kernel.clear();

@@ -18,6 +18,7 @@ use crate::tables::{Column, Head};
 use crate::util::{Gather, Idx, IndexVec, PutAll, bits};
 use alloc::{collections::VecDeque, vec, vec::Vec};
 use core::ops::Range;
+use hashbrown::HashMap;
 use smallvec::SmallVec;
 
 /// Whether a start symbol has ever reached a head. Nothing is known of one that none has.
@@ -333,7 +334,7 @@ struct Growth<'g> {
     dirty: Dirty,
     queue: VecDeque<SetOf>,
     /// By row, the words in which each set of the queue has grown.
-    waiting: hashbrown::HashMap<usize, Range<usize>>,
+    waiting: HashMap<usize, Range<usize>>,
 }
 
 impl Growth<'_> {
