@@ -29,6 +29,11 @@ pub trait Language<'a>: Sized + 'a {
     #[doc(hidden)]
     const IS_FIXED: bool = false;
 
+    /// The grammar is compiled, and has machines or open nonterminals. So its compiled loop is ready for scopes and for
+    /// the names that deltas add.
+    #[doc(hidden)]
+    const TAKES_NAMES: bool = false;
+
     /// Generated code has `act` for merged tables, and else `reduce`.
     #[doc(hidden)]
     const IS_MERGED: bool = false;
@@ -119,7 +124,7 @@ pub trait ReadsText<'a, 'i>: Language<'a> {
     fn run_code(
         _block: u16,
         _: &mut Room<'_>,
-        _: &mut impl Reader<Input = &'i str>,
+        _: &mut impl Reader<'a, Self, Input = &'i str>,
         _: &mut Storage<Self::Stacks>,
         _: &mut Self::Context,
     ) -> Result<(), (Self::Error, Span)> {
@@ -145,7 +150,7 @@ pub trait ReadsTokens<'a, T>: Language<'a> {
     fn run_code(
         _block: u16,
         _: &mut Room<'_>,
-        _: &mut impl Reader<Input = T>,
+        _: &mut impl Reader<'a, Self, Input = T>,
         _: &mut Storage<Self::Stacks>,
         _: &mut Self::Context,
     ) -> Result<(), (Self::Error, Span)> {
@@ -192,11 +197,24 @@ pub trait ReadsTokens<'a, T>: Language<'a> {
 
 /// The input as a generated parser sees it.
 #[doc(hidden)]
-pub trait Reader {
+pub trait Reader<'a, L: Language<'a>> {
     /// What a token's function is given.
     type Input;
 
+    /// For a name of an open nonterminal, the number of its placeholder.
     fn terminal(&self) -> u32;
+
+    /// The number of a lookahead that is such a name.
+    fn name(&self) -> u32;
+
+    /// Whether reducing the name only makes a value. If so, [`reduce_name`](Self::reduce_name) can do it.
+    fn prepare_name(&mut self, name: u32) -> bool;
+
+    /// Says whether the action succeeded. If not, the code must return at once.
+    fn reduce_name(&mut self, gap: Gap, storage: &mut Storage<L::Stacks>, context: &mut L::Context) -> bool;
+
+    /// Whether no terminal that a delta added can beat the token at `start..end` of [`rest`](Self::rest).
+    fn is_uncontested(&self, start: usize, end: usize) -> bool;
 
     /// The gap before the lookahead.
     fn gap(&self) -> Gap;
@@ -223,6 +241,9 @@ pub trait Frame {
     fn places(&self, len: usize) -> Places<'_>;
 
     fn reduced(&mut self, len: usize, head: u32);
+
+    /// Makes a reduction that only passes a value on, and all of that kind that follow it. Says whether it could.
+    fn climb(&mut self, tables: &Tables) -> bool;
 }
 
 struct FunctionOnly<'p>(Places<'p>);
@@ -237,6 +258,10 @@ impl Frame for FunctionOnly<'_> {
     }
 
     fn reduced(&mut self, _: usize, _: u32) {}
+
+    fn climb(&mut self, _: &Tables) -> bool {
+        true
+    }
 }
 
 /// One copy of the grammar's functions serves all but the hottest loops.

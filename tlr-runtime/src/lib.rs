@@ -107,7 +107,9 @@ pub use values::{Handle, Reduction, Symbol, Text, UnitSymbol, Valued, Values, pa
 /// Nothing here is stable.
 #[doc(hidden)]
 pub mod __private {
-    pub use crate::dfa::{AnyHook, ByteSet, Dfa, Keyword, Keywords, OtherBytes, PlannedState, ScannerPlan};
+    pub use crate::dfa::{
+        AnyHook, ByteSet, Dfa, Keyword, Keywords, OtherBytes, PlannedState, ScannerPlan, end_of_run_in,
+    };
     pub use crate::error::Advice;
     pub use crate::error::causes::{Causes, OfAPointer, OfAnError, OfAnything, Probe};
     pub use crate::grammar::{

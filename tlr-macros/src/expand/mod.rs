@@ -78,6 +78,11 @@ impl Grammar<'_> {
         })
     }
 
+    /// See `Language::TAKES_NAMES`.
+    fn takes_names(&self) -> bool {
+        self.machines().next().is_some() || !self.compilation.open.is_empty()
+    }
+
     fn output(&self) -> Option<usize> {
         self.types.slot(&Term::named(&self.settings.starts[0].unraw().to_string()))
     }
@@ -124,6 +129,7 @@ impl Grammar<'_> {
         let uses = generics.markers();
         let all_are_quick = (0..self.compilation.layout.rules.len()).all(|rule| self.call_of(rule) != Call::Leaves);
         let is_fixed = self.machines().next().is_none() && all_are_quick && self.settings.descriptions.is_empty();
+        let takes_names = self.takes_names();
         let insertions = self.insertions();
         let take_output =
             self.output().map(stack).map(|stack| quote!(::tlr_runtime::__private::pop(&mut __storage.typed.#stack)));
@@ -145,6 +151,7 @@ impl Grammar<'_> {
                 type Error = #error;
                 type Stacks = __TlrStacks<'a, #arguments>;
                 const IS_FIXED: ::core::primitive::bool = #is_fixed;
+                const TAKES_NAMES: ::core::primitive::bool = #takes_names;
 
                 #[inline(always)]
                 fn tables() -> ::core::option::Option<&'static ::tlr_runtime::__private::Tables> {

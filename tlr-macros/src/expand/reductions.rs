@@ -5,12 +5,15 @@ use super::{Grammar, number};
 use crate::errors::all;
 use proc_macro2::{Literal, TokenStream};
 use quote::quote;
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use syn::Result;
 use tlr_runtime::__private::{Call, Compilation, RuleStage, TableRule};
 
 /// Without optimisation, a function's frame has room for the values of all its arms at once.
 const MOST_ARMS_IN_DEBUG: usize = 16;
+
+/// A ladder with so many more rungs is quicker to look up than to climb.
+const RUNGS_WORTH_A_LOOK_UP: usize = 2;
 
 /// The reductions that share some code, and all of their arm but its pattern.
 type Arm = (Vec<Literal>, TokenStream);
@@ -85,9 +88,29 @@ impl Grammar<'_> {
         Ok(arms)
     }
 
+    /// For each head, whether its value can be passed on so many times over.
+    fn feet_of_ladders(&self, rungs: usize) -> Vec<bool> {
+        let layout = &self.compilation.layout;
+        let passing: Vec<_> = (0..layout.rules.len()).filter(|&rule| self.call_of(rule) == Call::PassesOn).collect();
+        let mut is_foot = vec![true; self.compilation.heads];
+        for _ in 0..rungs {
+            let rules = passing.iter().map(|&rule| &layout.rules[rule]);
+            let feet: HashSet<_> = rules.filter(|rule| is_foot[rule.head]).map(|rule| &rule.body[0]).collect();
+            // The heads after the written ones are rests. They pass their values on to their nonterminals.
+            for (is_foot, nonterminal) in is_foot.iter_mut().zip(&layout.nonterminals) {
+                *is_foot = feet.contains(nonterminal);
+            }
+        }
+        is_foot
+    }
+
     /// Each arm moves the stack too, with its length and head as constants.
     fn reduce(&self) -> Result<TokenStream> {
+        let is_foot = self.feet_of_ladders(RUNGS_WORTH_A_LOOK_UP);
         let arms = self.arms(|rule, code| {
+            if rule.call() == Call::PassesOn && is_foot[rule.table_rule.head] {
+                return quote!(if __frame.can_reduce(1, false) => __frame.climb(&__TLR_TABLES),);
+            }
             let is_transformative = rule.call() == Call::Leaves;
             let [len, head] = [rule.table_rule.body.len(), rule.table_rule.head].map(number);
             let places = code.to_string().contains("__places").then(|| quote!(let __places = __frame.places(#len);));

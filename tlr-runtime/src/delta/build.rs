@@ -221,7 +221,7 @@ impl<'a, L: Language<'a>, M: Threading> Delta<'a, L, M> {
     /// Makes the delta last only until a production of `nonterminal` that encloses it is reduced.
     /// If several are given, the first to be reduced ends it. If none ever is, it stays.
     pub fn until(&mut self, nonterminal: impl Into<Term>) -> &mut Self {
-        self.edits.end_at(nonterminal.into().into_head_name());
+        self.edits.until.push(nonterminal.into().into_head_name());
         self
     }
 

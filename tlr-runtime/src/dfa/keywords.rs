@@ -29,9 +29,11 @@ pub struct Keywords {
 #[inline(always)]
 pub(super) fn key(text: &[u8], start: usize, end: usize) -> u64 {
     let len = end - start;
-    let bytes = text.get(start..).and_then(<[u8]>::first_chunk).copied().unwrap_or_else(|| padded(text, start));
-    let kept = (1 << (8 * len.min(BYTES_IN_KEY))) - 1;
-    u64::from_le_bytes(bytes) & kept | (len.min(u8::MAX.into()) as u64) << (8 * BYTES_IN_KEY)
+    let bytes = text.get(start..start.wrapping_add(8)).and_then(<[u8]>::first_chunk).copied();
+    let bytes = u64::from_le_bytes(bytes.unwrap_or_else(|| padded(text, start)));
+    // The bytes that are kept go to the top, and the others out. The lowest byte is then free.
+    let dropped = 8 - len.clamp(1, BYTES_IN_KEY);
+    bytes << (8 * dropped) | len.min(u8::MAX.into()) as u64
 }
 
 #[cold]

@@ -19,7 +19,7 @@ pub(crate) use hooks::{Hooks, ScanStates};
 pub use keywords::{Keyword, Keywords};
 pub(crate) use matcher::Matcher;
 pub use plan::{OtherBytes, PlannedState, ScannerPlan};
-pub use run::ByteSet;
+pub use run::{ByteSet, end_of_run_in};
 
 use crate::ids::TerminalId;
 use crate::util::{Cell, Gather, Idx, Set, bits, index, sort_and_dedup};

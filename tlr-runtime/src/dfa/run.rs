@@ -8,6 +8,26 @@ const CHUNK: usize = 2 * WORD;
 const LOW_BITS: u64 = u64::from_le_bytes([1; WORD]);
 const HIGH_BITS: u64 = LOW_BITS << 7;
 
+/// The end of a run of the bytes whose place in `members` is not zero. For a set with many edges, this is quicker
+/// than [`ByteSet`].
+#[inline(always)]
+#[doc(hidden)]
+pub fn end_of_run_in(members: &[u8; 256], text: &[u8], mut at: usize) -> usize {
+    let is_member = |byte: u8| members[usize::from(byte)] != 0;
+    while let Some(word) = text.get(at..at.wrapping_add(WORD)) {
+        for (place, &byte) in word.iter().enumerate() {
+            if !is_member(byte) {
+                return at + place;
+            }
+        }
+        at += WORD;
+    }
+    while text.get(at).is_some_and(|&byte| is_member(byte)) {
+        at += 1;
+    }
+    at
+}
+
 /// Generated code has constants, for which the tests are unrolled.
 #[doc(hidden)]
 pub struct ByteSet<const EDGES: usize> {

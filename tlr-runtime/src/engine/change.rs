@@ -11,9 +11,8 @@ use crate::limits::Budget;
 use crate::notation::{Edit, Edits, Undo};
 use crate::span::{Origin, Span};
 use crate::stack::{NewTables, Rebuilt, Stack};
-use crate::store::{Checkpoint, Direction, Editor, Purpose, Scope, TokenCompiler};
+use crate::store::{Checkpoint, Direction, Editor, Purpose, Role, Scope, TokenCompiler};
 use crate::tables::{Follows, Skeleton, Table, Version};
-use crate::util::{Gather, Name};
 use crate::validity::{Configuration, Staged, conservation, malformed, progress};
 use alloc::{boxed::Box, sync::Arc, vec::Vec};
 
@@ -116,6 +115,7 @@ impl Engine {
         report: Option<Direction>,
     ) -> Result<Accepted, Refused> {
         let budget = &mut Budget::new(&self.limits);
+        let since = self.history.next_change();
         let (undo, layout) = match self.stage(change, at, budget) {
             Ok(staged) => staged,
             Err(reason) => return Err(self.refuse(change, at, reason, was_allowed)),
@@ -125,6 +125,7 @@ impl Engine {
             Ok(rebuilt) => {
                 let edits = report.map(|direction| self.net_edits(direction)).unwrap_or_default();
                 self.commit(change, plan, rebuilt, at);
+                self.scopes.open(at.stack.depth() - 1, &self.until(change), since, &undo);
                 Ok(Accepted { next, undo, edits })
             }
             Err(reason) => {
@@ -136,14 +137,6 @@ impl Engine {
                 }
                 Err(self.refuse(change, at, reason, next.is_held))
             }
-        }
-    }
-
-    /// Makes what was just changed last until one of `until` is reduced around the stack's top.
-    pub fn open_scope(&mut self, stack: &Stack, until: &[Name], scope: Scope) {
-        if !until.is_empty() {
-            let heads = until.iter().filter_map(|name| self.grammar.store().nonterminal_named(name));
-            self.scopes.open(stack.depth() - 1, heads.gather(), scope);
         }
     }
 
@@ -367,12 +360,17 @@ impl Engine {
         accepts: &dyn Fn(TerminalId) -> bool,
     ) -> Next {
         let is_machine = matches!(change, Request::Machine(..));
-        let is_fixed = (self.mode.strict && is_machine) || at.lookahead.terminal == TerminalId::ERROR;
-        let lookahead = match at.input.cursor {
-            Some(cursor) if !is_fixed => cursor.rescan(&self.grammar.scanner(), accepts),
-            _ => at.lookahead,
-        };
+        let lookahead = if self.mode.strict && is_machine { at.lookahead } else { self.rescan(at, accepts) };
         Next { lookahead, is_held: is_machine && was_allowed && lookahead == at.lookahead }
+    }
+
+    pub(super) fn rescan(&self, at: &Configuration, accepts: &dyn Fn(TerminalId) -> bool) -> Lookahead {
+        match at.input.cursor {
+            Some(cursor) if at.lookahead.terminal != TerminalId::ERROR => {
+                cursor.rescan(&self.grammar.scanner(), accepts)
+            }
+            _ => at.lookahead,
+        }
     }
 
     fn commit(&mut self, change: Request, plan: TablePlan, rebuilt: Option<Rebuilt>, at: &mut Configuration) {
@@ -386,14 +384,17 @@ impl Engine {
             TablePlan::NameLike | TablePlan::Impossible(_) => {}
         }
         if let Some(rebuilt) = &rebuilt {
+            self.grammar.give_up_compiled_numbers();
             at.stack.adopt(rebuilt);
             at.stack.thaw_top();
         }
         let store = self.grammar.store();
-        if rebuilt.is_some() || self.journal.removed().any(|id| store.is_initial_production(id)) {
+        if rebuilt.is_some() || self.journal.removed().any(|id| matches!(store.productions[id].role, Role::Compiled(_)))
+        {
             self.caches.forget_tables();
         }
-        self.caches.shortcuts.forget_closures();
+        self.caches.shortcuts.forget_reductions();
+        self.caches.last_until.clear();
         self.caches.rosters.follow(&self.grammar, &self.moves);
         if let Request::ScopeEnd(_, scope) = change {
             self.retired.remember(store, &self.journal, scope, at.input.number);

@@ -1,7 +1,7 @@
 //! Chooses the form of the tables that are built at run time.
 //!
 //! A change of grammar leaves tables that are made on demand, which cost nothing to begin and are
-//! slow to run. Once the parser has spent on them what whole tables would cost, it builds those.
+//! slower to run. Once the parser has spent on them what whole tables would cost, it builds those.
 //! They begin as canonical states, which cost nothing until they are reached but multiply with the
 //! variety of the input. Once they take more room than the automaton does, the table is merged.
 //! Each step costs about as much as the work so far.
@@ -54,7 +54,7 @@ impl Engine {
     pub fn reform_if_due(&mut self, stack: &mut Stack) {
         match &self.table {
             Table::Dense(dense) if dense.is_overgrown() => self.merge(stack),
-            Table::OnDemand(table) if table.wear().steps > self.patience => self.make_whole(stack),
+            Table::OnDemand(table) if table.wear().total() > self.patience => self.make_whole(stack),
             _ => {}
         }
     }

@@ -5,8 +5,11 @@
 
 use super::Engine;
 use super::change::{Accepted, Refused, Request};
+use super::names::AddedName;
 use crate::ids::TerminalId;
 use crate::limits::{LimitExceeded, Limits};
+use crate::notation::Edits;
+use crate::span::Span;
 use crate::stack::Stack;
 use crate::store::Direction;
 use crate::tables::{Table, Version};
@@ -18,6 +21,7 @@ type Conserved = [Vec<(String, usize)>; 2];
 
 pub(crate) struct Generator {
     change: fn(&mut Engine, Request, &mut Configuration, Option<Direction>) -> Result<Accepted, Refused>,
+    add_name: fn(&mut Engine, &Edits, Span, &Configuration) -> Option<AddedName>,
     begin_input: fn(&mut Engine, bool, &mut Stack),
     abandon_input: fn(&mut Engine, bool, &mut Stack),
     conserved: fn(&mut Engine, &mut Stack, TerminalId) -> Conserved,
@@ -28,6 +32,7 @@ pub(crate) struct Generator {
 /// As a `static`, it would have the whole engine compiled for the crate's own tests.
 pub(crate) const GENERATOR: Generator = Generator {
     change: Engine::make_change,
+    add_name: Engine::join_class,
     begin_input: Engine::rewind_for_input,
     abandon_input: Engine::end_open_scopes,
     conserved: Engine::list_conserved,
@@ -48,6 +53,11 @@ impl Engine {
         report: Option<Direction>,
     ) -> Result<Accepted, Refused> {
         (self.generator().change)(self, change, at, report)
+    }
+
+    /// Applies the delta of the machine that ran for `span`, if it only adds a name.
+    pub fn add_name(&mut self, delta: &Edits, span: Span, at: &Configuration) -> Option<AddedName> {
+        (self.generator().add_name)(self, delta, span, at)
     }
 
     #[cold]

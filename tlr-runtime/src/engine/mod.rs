@@ -8,6 +8,7 @@ mod form;
 mod generator;
 mod in_place;
 mod invariants;
+mod names;
 mod retired;
 mod rewind;
 mod rosters;
@@ -21,7 +22,7 @@ mod versions;
 pub(crate) use change::{Accepted, Next, Request};
 pub(crate) use generator::{GENERATOR, Generator};
 pub(crate) use scopes::Scopes;
-pub(crate) use shortcuts::{ClosureStep, ShortcutKey, Shortcuts};
+pub(crate) use shortcuts::{Cells, Ladders, MemoKey, PlainReduction, Shortcuts, Work};
 pub(crate) use snapshot::Snapshot;
 
 use crate::grammar::Grammar;
@@ -66,6 +67,7 @@ struct Caches {
     shortcuts: Shortcuts,
     enclosures: Enclosures,
     rosters: rosters::Rosters,
+    last_until: names::LastUntil,
 }
 
 impl Caches {
@@ -92,7 +94,6 @@ pub(crate) struct Engine {
     journal: Journal,
     moves: Moves,
     attempt: Option<in_place::Attempt>,
-    /// Tables that are made on demand are replaced by whole ones after so many steps.
     patience: usize,
     /// What such tables have spent on asking far down the stack, and is not yet paid off.
     deep_steps: usize,
@@ -168,6 +169,17 @@ impl Engine {
     #[inline(always)]
     pub fn table(&self) -> &Table {
         &self.table
+    }
+
+    #[inline(always)]
+    pub fn limits(&self) -> &Limits {
+        &self.limits
+    }
+
+    /// Tables that are made on demand are replaced by whole ones after so many steps.
+    #[inline(always)]
+    pub fn patience(&self) -> usize {
+        self.patience
     }
 
     /// The quick loop borrows them.

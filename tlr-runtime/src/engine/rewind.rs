@@ -97,6 +97,7 @@ impl Engine {
         self.history = self.start.history.clone();
         self.caches.forget_tables();
         self.caches.rosters = Default::default();
+        self.caches.last_until.clear();
         self.unfoldings = Default::default();
         self.retired.clear();
         self.scopes.clear();

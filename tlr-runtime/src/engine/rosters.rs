@@ -2,6 +2,7 @@
 
 use crate::error::{Expected, ExpectedSet, Roll};
 use crate::grammar::Grammar;
+use crate::ids::TerminalId;
 use crate::layout::{ClassId, Moves};
 use crate::util::Map;
 use alloc::collections::BTreeSet;
@@ -52,6 +53,13 @@ impl Rosters {
             let member = Expected::terminal(grammar.store(), terminal);
             self.note(old, member.clone(), false);
             self.note(grammar.sharing().class_of(terminal), member, true);
+        }
+    }
+
+    /// Follows a name that was added without a transaction.
+    pub fn add(&mut self, grammar: &Grammar, class: ClassId, name: TerminalId) {
+        if !self.0.is_empty() {
+            self.note(class, Expected::terminal(grammar.store(), name), true);
         }
     }
 

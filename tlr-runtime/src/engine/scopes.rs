@@ -1,13 +1,13 @@
 //! The deltas that last until an enclosing production is reduced.
 
 use crate::ids::NonterminalId;
-use crate::notation::ChangeNumber;
+use crate::notation::{ChangeNumber, Undo};
 use crate::store::Scope;
 use crate::util::sort_by_key;
 use alloc::vec::Vec;
 use smallvec::SmallVec;
 
-type Heads = SmallVec<[NonterminalId; 4]>;
+pub(super) type Heads = SmallVec<[NonterminalId; 4]>;
 
 /// The scopes that were opened inside one stack symbol, which are a range of changes.
 struct ScopesAt {
@@ -32,25 +32,40 @@ impl Scopes {
         self.next
     }
 
-    /// Opens a scope inside the symbol at `position`, the top of the stack.
-    pub fn open(&mut self, position: usize, until: Heads, scope: Scope) {
-        if self.groups.last().is_none_or(|group| group.position < position) {
-            self.groups.push(ScopesAt { position, first: scope.since });
+    /// Opens a scope inside the symbol at `position`, the top of the stack, if it has an end and anything to undo.
+    pub(super) fn open(&mut self, position: usize, until: &[NonterminalId], since: ChangeNumber, undo: &Undo) {
+        if until.is_empty() || undo.0.is_empty() {
+            return;
         }
-        let known = self.open.iter().position(|(heads, _)| *heads == until);
+        if self.groups.last().is_none_or(|group| group.position < position) {
+            self.groups.push(ScopesAt { position, first: since });
+        }
+        let known = self.open.iter().position(|(heads, _)| **heads == *until);
         let place = known.unwrap_or_else(|| {
             self.open.retain(|(_, scopes)| !scopes.is_empty());
-            self.open.push((until, Vec::new()));
+            self.open.push((Heads::from_slice(until), Vec::new()));
             self.open.len() - 1
         });
-        self.next = ChangeNumber(scope.since.0 + 1);
-        self.open[place].1.push(scope);
+        self.next = ChangeNumber(since.0 + 1);
+        self.open[place].1.push(Scope { since, undo: undo.clone() });
     }
 
     /// No scope was opened inside the symbols from this position up.
     #[inline(always)]
     pub fn floor(&self) -> usize {
         self.groups.last().map_or(0, |group| group.position + 1)
+    }
+
+    /// Notes that reductions which end no scope have brought the floor down.
+    #[inline(always)]
+    pub fn sink_to(&mut self, floor: usize) {
+        let mut lowest = None;
+        while let Some(group) = self.groups.pop_if(|group| group.position >= floor) {
+            lowest = Some(group.first);
+        }
+        if let Some(first) = lowest.filter(|_| self.floor() < floor) {
+            self.groups.push(ScopesAt { position: floor - 1, first });
+        }
     }
 
     /// The first change of the oldest scope.

@@ -1,94 +1,144 @@
-//! What the quick loop remembers of a table: which rules run which closures, and where a
-//! run of reductions that only pass a value on ends.
+//! What the quick loop remembers of a table: what each rule does, where a run of reductions that only pass a
+//! value on ends, and the cells of a table that is made on demand.
 //!
 //! In a grammar with a nonterminal for each level of precedence, such runs are most of all steps.
 
 use crate::ids::{NonterminalId, ProductionId, SymbolId};
 use crate::store::SettingId;
-use crate::tables::{State, SymbolNumber};
-use alloc::vec::Vec;
+use crate::tables::{Action, RuleId, State, SymbolNumber};
+use crate::util::Idx;
+use alloc::{boxed::Box, vec, vec::Vec};
 
-const SLOTS: usize = 2048;
+const SLOTS: usize = 4096;
+/// A short input is over before the slots would have paid for themselves.
+const MISSES_WITHOUT_SLOTS: usize = 64;
 
-/// A run is decided by its first cell and by the state under the top.
+/// Two numbers that are not both zero.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
-pub(crate) struct ShortcutKey {
-    pub cell: u32,
-    pub below: State,
-}
+pub(crate) struct MemoKey(u64);
 
-impl ShortcutKey {
+impl MemoKey {
+    #[inline(always)]
+    pub fn new(number: u32, state: State) -> Self {
+        Self(u64::from(number) << 32 | u64::from(state.0))
+    }
+
     #[inline(always)]
     fn slot(self) -> usize {
-        let mixed = (self.cell ^ self.below.0.rotate_left(11)).wrapping_mul(0x9e37_79b1);
-        (mixed >> (u32::BITS - SLOTS.ilog2())) as usize
+        (self.0.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (u64::BITS - SLOTS.ilog2())) as usize
     }
 }
 
-/// A rule that stands for one production, whose value a closure makes.
+/// A cache of fixed size, in which a key has two neighbouring slots to choose from.
+#[derive(Default)]
+pub(crate) struct Memo<T> {
+    slots: Option<Box<[(MemoKey, T); SLOTS]>>,
+    /// The slots to empty, so that a change of grammar pays only for what was used.
+    filled: Vec<u16>,
+    early_misses: usize,
+}
+
+impl<T: Copy + Default> Memo<T> {
+    #[inline(always)]
+    pub fn get(&self, key: MemoKey) -> Option<T> {
+        let slots = self.slots.as_deref()?;
+        let (first, second) = (&slots[key.slot()], &slots[key.slot() ^ 1]);
+        if first.0 == key {
+            Some(first.1)
+        } else if second.0 == key {
+            Some(second.1)
+        } else {
+            None
+        }
+    }
+
+    #[cold]
+    pub fn set(&mut self, key: MemoKey, value: T) -> T {
+        if self.early_misses < MISSES_WITHOUT_SLOTS {
+            self.early_misses += 1;
+            return value;
+        }
+        let empty = || vec![Default::default(); SLOTS].try_into().ok().expect("it has that length");
+        let slots = self.slots.get_or_insert_with(empty);
+        let slot = if slots[key.slot()].0 == MemoKey::default() { key.slot() } else { key.slot() ^ 1 };
+        if core::mem::replace(&mut slots[slot], (key, value)).0 == MemoKey::default() {
+            self.filled.push(slot as u16);
+        }
+        value
+    }
+
+    fn clear(&mut self) {
+        if let Some(slots) = &mut self.slots {
+            for slot in self.filled.drain(..) {
+                slots[usize::from(slot)].0 = MemoKey::default();
+            }
+        }
+    }
+}
+
+/// Where a ladder ends, by its first cell and the state under the top.
+pub(crate) type Ladders = Memo<(State, SymbolId)>;
+
+/// By symbol and state, what a table that is made on demand does. `None` if that depends on the stack.
+pub(crate) type Cells = Memo<Option<Action>>;
+
+/// What makes the value of a reduction.
+#[derive(Clone, Copy, Default)]
+pub(crate) enum Work {
+    /// The compiled reduction with this number.
+    Compiled(u32),
+    /// Nothing: the one symbol's value is the head's.
+    #[default]
+    PassesOn,
+    Closure(ProductionId, SettingId),
+    /// Whatever the production's role says, or the tree's builder.
+    Production(ProductionId),
+}
+
+/// A reduction that the quick loop can make: one function gives its value.
 #[derive(Clone, Copy)]
-pub(crate) struct ClosureStep {
-    pub production: ProductionId,
-    pub setting: SettingId,
+pub(crate) struct PlainReduction {
+    pub work: Work,
     pub len: u32,
     pub goto: SymbolNumber,
     pub head: NonterminalId,
+    /// The production, if it is transformative.
+    pub machine: Option<ProductionId>,
 }
 
-/// The runs are in a direct-mapped cache. No reduction is in cell 0, so an empty slot matches no run.
 #[derive(Default)]
 pub(crate) struct Shortcuts {
-    slots: Vec<(ShortcutKey, (State, SymbolId))>,
-    /// The slots to empty, so that a change of grammar pays only for what was used.
-    filled: Vec<usize>,
-    /// By rule.
-    closures: Vec<Option<ClosureStep>>,
-    rules_with_closures: Vec<usize>,
+    pub ladders: Ladders,
+    pub cells: Cells,
+    /// By rule, for those that stand for one production.
+    reductions: Vec<Option<PlainReduction>>,
+    known_rules: Vec<RuleId>,
 }
 
 impl Shortcuts {
     #[inline(always)]
-    pub fn get(&self, key: ShortcutKey) -> Option<(State, SymbolId)> {
-        self.slots.get(key.slot()).filter(|slot| slot.0 == key).map(|slot| slot.1)
+    pub fn reduction(&self, rule: RuleId) -> Option<PlainReduction> {
+        *self.reductions.get(rule.index())?
     }
 
     #[cold]
-    pub fn set(&mut self, key: ShortcutKey, arrival: (State, SymbolId)) -> (State, SymbolId) {
-        self.slots.resize(SLOTS, Default::default());
-        let (old, _) = core::mem::replace(&mut self.slots[key.slot()], (key, arrival));
-        if old == ShortcutKey::default() {
-            self.filled.push(key.slot());
-        }
-        arrival
+    pub fn set_reduction(&mut self, rule: RuleId, reduction: PlainReduction) {
+        self.reductions.resize(self.reductions.len().max(rule.index() + 1), None);
+        self.reductions[rule.index()] = Some(reduction);
+        self.known_rules.push(rule);
     }
 
-    #[inline(always)]
-    pub fn closure(&self, rule: u32) -> Option<ClosureStep> {
-        *self.closures.get(rule as usize)?
-    }
-
-    #[cold]
-    pub fn set_closure(&mut self, rule: u32, step: ClosureStep) {
-        let rule = rule as usize;
-        self.closures.resize(self.closures.len().max(rule + 1), None);
-        if self.closures[rule].is_none() {
-            self.rules_with_closures.push(rule);
-        }
-        self.closures[rule] = Some(step);
-    }
-
-    /// Needed after every change.
-    pub fn forget_closures(&mut self) {
-        for rule in self.rules_with_closures.drain(..) {
-            self.closures[rule] = None;
+    /// Needed when a rule may stand for other productions.
+    pub fn forget_reductions(&mut self) {
+        for rule in self.known_rules.drain(..) {
+            self.reductions[rule.index()] = None;
         }
     }
 
-    /// Needed when the tables are others, and when a production of the initial grammar has gone.
+    /// Needed when the tables are others, and when a production with a compiled function has gone.
     pub fn clear(&mut self) {
-        self.forget_closures();
-        for slot in self.filled.drain(..) {
-            self.slots[slot] = Default::default();
-        }
+        self.forget_reductions();
+        self.ladders.clear();
+        self.cells.clear();
     }
 }

@@ -87,7 +87,19 @@ impl Tables {
         SymbolNumber::new(self.nonterminals + terminal.index())
     }
 
+    /// Whether it is one of the initial grammar's.
+    #[inline(always)]
+    pub(crate) fn has(&self, terminal: TerminalId) -> bool {
+        terminal.index() < self.terminal_slots.len()
+    }
+
+    #[inline(always)]
+    pub(crate) fn is_placeholder(&self, column: usize) -> bool {
+        column >= self.nonterminals + self.terminal_slots.len()
+    }
+
     /// Its length and head.
+    #[inline(always)]
     pub(crate) fn rule(&self, rule: RuleId) -> (usize, SymbolNumber) {
         if self.is_merged {
             let (len, head) = Merged::open(self.cells).rule(rule);

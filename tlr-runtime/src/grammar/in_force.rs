@@ -7,11 +7,11 @@ use super::settle::{Case, Occasion, Settling};
 use super::tables::TableSource;
 use crate::dfa::Dfa;
 use crate::error::Reason;
-use crate::ids::TerminalId;
-use crate::layout::{Binding, Moves, Sharing};
+use crate::ids::{ProductionId, TerminalId};
+use crate::layout::{Binding, ClassId, Moves, ShapeId, Sharing};
 use crate::lexer::{Lexicon, Scanner};
 use crate::limits::Budget;
-use crate::store::{Journal, Store};
+use crate::store::{Journal, NewWord, Store, StoredProduction};
 use crate::tables::{Skeleton, SymbolNumber, Version};
 use crate::util::Gather;
 use alloc::{sync::Arc, vec::Vec};
@@ -82,6 +82,24 @@ impl Grammar {
         same_nonterminals && sharing.changed_plain_shapes(moves).is_empty() && binding.absorb(sharing, moves)
     }
 
+    /// Adds a new word to a class, without a transaction.
+    pub(crate) fn add_name(
+        &mut self,
+        word: &NewWord,
+        production: StoredProduction,
+        shape: ShapeId,
+        class: ClassId,
+    ) -> (TerminalId, ProductionId) {
+        let (InForce { store, sharing, lexicon, repertoire, .. }, dfa) = self.parts_mut();
+        let (terminal, id) = store.add_word(word, production);
+        sharing.add_name(terminal, id, shape, class);
+        lexicon.update(store, dfa, core::iter::once(terminal));
+        if repertoire.get().is_some_and(|it| !it.survives_name(store, sharing, id)) {
+            *repertoire = OnceBox::new();
+        }
+        (terminal, id)
+    }
+
     /// Unfolds the store's open transaction as reading it from nothing would. It is still to be checked.
     pub(crate) fn unfold_anew(&mut self, journal: &mut Journal, case: Case, budget: &mut Budget) -> Result<(), Reason> {
         let store = self.store_mut();
@@ -117,9 +135,14 @@ impl Grammar {
         old
     }
 
+    /// For a stack whose states were rebuilt by the columns of classes. The compiled reductions cannot read it.
+    pub(crate) fn give_up_compiled_numbers(&mut self) {
+        self.parts_mut().0.binding.has_compiled_numbers = false;
+    }
+
     pub(crate) fn commit(&mut self, journal: &mut Journal, moves: &mut Moves) {
         let (in_force, _) = self.parts_mut();
-        in_force.binding.note_change(&in_force.store, &in_force.sharing, journal, moves);
+        in_force.binding.note_change(&in_force.store, journal, moves);
         if in_force.repertoire.get().is_some_and(|it| !it.survives(&in_force.store, &in_force.sharing, journal, moves))
         {
             in_force.repertoire = OnceBox::new();

@@ -5,7 +5,7 @@
 //! either can stand wherever the other does.
 
 use super::Grammar;
-use crate::ids::{SymbolId, TerminalId};
+use crate::ids::{ProductionId, SymbolId, TerminalId};
 use crate::layout::{ClassId, Moves, ShapeKey, Sharing};
 use crate::store::{Journal, Store};
 use crate::tables::SymbolNumber;
@@ -58,6 +58,11 @@ fn places_of_classes(store: &Store, sharing: &Sharing) -> Map<ClassId, u64> {
     places
 }
 
+fn only_terminal(store: &Store, id: ProductionId) -> Option<TerminalId> {
+    let mut terminals = store.productions[id].body.iter().filter_map(|symbol| symbol.terminal());
+    terminals.next().filter(|_| terminals.next().is_none())
+}
+
 impl Repertoire {
     fn new(store: &Store, sharing: &Sharing) -> Self {
         let places = places_of_classes(store, sharing);
@@ -84,19 +89,26 @@ impl Repertoire {
         repertoire
     }
 
+    fn leaves_out(&self, store: &Store, sharing: &Sharing, word: TerminalId, class: ClassId) -> bool {
+        let is_listed = |&kind: &usize| self.kinds[kind].len() <= MOST_RARE || self.kinds[kind].contains(&word);
+        store.terminals[word].term.is_literal()
+            && !sharing.members(class).is_empty()
+            && !self.kind_of.get(&class).is_none_or(is_listed)
+    }
+
+    /// Whether it leaves out a new word, which has joined a class by this production.
+    pub(super) fn survives_name(&self, store: &Store, sharing: &Sharing, id: ProductionId) -> bool {
+        only_terminal(store, id).is_some_and(|word| self.leaves_out(store, sharing, word, sharing.class_of(word)))
+    }
+
     /// Whether a change has only added and removed names that it leaves out.
     pub(super) fn survives(&self, store: &Store, sharing: &Sharing, journal: &Journal, moves: &Moves) -> bool {
-        let is_left_out = |word: TerminalId, class: ClassId| {
-            let is_listed = |&kind: &usize| self.kinds[kind].len() <= MOST_RARE || self.kinds[kind].contains(&word);
-            store.terminals[word].term.is_literal()
-                && !sharing.members(class).is_empty()
-                && !self.kind_of.get(&class).is_none_or(is_listed)
-        };
         let is_name_left_out = |&id: &_| {
-            let mut words = store.productions[id].body.iter().filter_map(|symbol| symbol.terminal());
-            let (Some(word), None) = (words.next(), words.next()) else { return false };
+            let Some(word) = only_terminal(store, id) else { return false };
             match (moves.old_class(word), sharing.class_of(word)) {
-                (Some(ClassId::UNUSED), class) | (Some(class), ClassId::UNUSED) => is_left_out(word, class),
+                (Some(ClassId::UNUSED), class) | (Some(class), ClassId::UNUSED) => {
+                    self.leaves_out(store, sharing, word, class)
+                }
                 _ => false,
             }
         };

@@ -72,8 +72,8 @@ pub(crate) struct Binding {
     pub openings: Vec<Opening>,
     /// Columns are numbered as terminals are.
     pub unshared: bool,
-    /// Besides that, deltas have only given names to open nonterminals. So each initial terminal
-    /// can use its own column, and each rule is the compiled reduction of its number.
+    /// Besides that, deltas have only added and removed names. So each initial terminal can use its own column, and
+    /// each rule is the compiled reduction of its number unless its handle holds an added terminal.
     pub has_compiled_numbers: bool,
 }
 
@@ -287,10 +287,9 @@ impl Binding {
     }
 
     /// Keeps [`Self::has_compiled_numbers`] true to its word, at the commit of a change.
-    pub fn note_change(&mut self, store: &Store, sharing: &Sharing, journal: &Journal, moves: &Moves) {
-        let is_name = |terminal| !store.is_initial_terminal(terminal) && self.is_of_names(sharing.class_of(terminal));
+    pub fn note_change(&mut self, store: &Store, journal: &Journal, moves: &Moves) {
         self.has_compiled_numbers = self.has_compiled_numbers
-            && moves.reclassified().all(|(terminal, _)| is_name(terminal))
+            && moves.reclassified().all(|(terminal, _)| !store.is_initial_terminal(terminal))
             && !journal.removed().any(|id| store.is_initial_production(id));
     }
 

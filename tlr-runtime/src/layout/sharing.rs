@@ -6,11 +6,11 @@
 //! swapping two of them maps the grammar onto itself, so no table can tell them apart.
 
 use crate::ids::{NonterminalId, ProductionId, SymbolId, TerminalId};
-use crate::notation::{Level, Precedence};
-use crate::store::{Body, Journal, Store};
+use crate::notation::{Attributes, Level, Precedence};
+use crate::store::{Body, Journal, NewWord, Store};
 use crate::util::{Gather, IdTable, IndexVec, Paged, PutAll, fingerprint, index, sort_and_dedup, sort_ids};
 use alloc::vec::Vec;
-use smallvec::SmallVec;
+use smallvec::{SmallVec, smallvec};
 
 index!(ShapeId);
 index!(ClassId);
@@ -28,6 +28,12 @@ pub(crate) struct ShapeKey {
     pub level: Level,
     pub yields: bool,
     pub priority: Option<u32>,
+}
+
+impl ShapeKey {
+    fn new(head: NonterminalId, body: Body, attributes: &Attributes) -> Self {
+        Self { head, body, level: attributes.level, yields: attributes.yields, priority: attributes.priority }
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -193,6 +199,12 @@ impl Sharing {
         }
     }
 
+    /// A production that has the terminal in its hole.
+    #[inline]
+    pub fn first_filled_by(&self, terminal: TerminalId) -> Option<ProductionId> {
+        self.fillers[terminal].fills.first().map(|&(_, production)| production)
+    }
+
     /// The terminal in the production's hole.
     pub fn filler(&self, store: &Store, production: ProductionId) -> Option<TerminalId> {
         store.productions[production].body[self.shapes[self.shape_of[production]].hole? as usize].terminal()
@@ -240,6 +252,23 @@ impl Sharing {
                 }
             }
         }
+    }
+
+    /// The shape and the class that a new word would join, if both are there.
+    pub fn place_for(&self, word: &NewWord) -> Option<(ShapeId, ClassId)> {
+        let key = ShapeKey::new(word.head, Body::from_slice(&word.body), &word.written.attributes);
+        let shape = self.shape_ids.find(&key, |id| self.shapes[id].key == key)?;
+        let key = ClassKey { pinned: None, precedence: word.precedence, shapes: smallvec![shape] };
+        Some((shape, self.class_ids.find(&key, |id| self.classes[id].key == key)?))
+    }
+
+    /// Puts a new word in [its place](Self::place_for), without a transaction.
+    pub fn add_name(&mut self, word: TerminalId, production: ProductionId, shape: ShapeId, class: ClassId) {
+        *self.shape_of.grown(production) = shape;
+        self.count_use(shape, production, true);
+        self.fillers.grown(word).fills.push((shape, production));
+        self.class_of.grown(word);
+        self.enrol(word, class);
     }
 
     /// The shapes without a hole whose production has come or gone.
@@ -307,13 +336,7 @@ impl Sharing {
         if let Some(hole) = hole {
             body[hole as usize] = TerminalId::NONE.into();
         }
-        let key = ShapeKey {
-            head: production.head,
-            body,
-            level: production.attributes.level,
-            yields: production.attributes.yields,
-            priority: production.attributes.priority,
-        };
+        let key = ShapeKey::new(production.head, body, &production.attributes);
         if let Some(known) = self.shape_ids.find(&key, |id| self.shapes[id].key == key) {
             return known;
         }
@@ -324,24 +347,28 @@ impl Sharing {
         self.shapes.insert(Shape { key, hole, uses: 0, was_used: false, productions: 0, fingerprint })
     }
 
-    fn link(&mut self, store: &Store, production: ProductionId, linked: bool, moves: &mut Moves) {
-        let count = |counter: &mut u32| *counter = if linked { *counter + 1 } else { *counter - 1 };
-        let id = self.shape_of[production];
+    fn count_use(&mut self, id: ShapeId, production: ProductionId, linked: bool) {
         let shape = &mut self.shapes[id];
-        count(&mut shape.uses);
+        shape.uses = if linked { shape.uses + 1 } else { shape.uses - 1 };
         shape.productions ^= production.0;
         *self.sole.grown(id) = if shape.uses == 1 { ProductionId(shape.productions) } else { Self::SEVERAL };
+    }
+
+    fn link(&mut self, store: &Store, production: ProductionId, linked: bool, moves: &mut Moves) {
+        let id = self.shape_of[production];
+        self.count_use(id, production, linked);
+        let hole = self.shapes[id].hole;
         moves.shapes.push(id);
         for (at, symbol) in store.productions[production].body.iter().enumerate() {
             let Some(terminal) = symbol.terminal() else { continue };
             let filler = &mut self.fillers[terminal];
-            if shape.hole == Some(at as u32) {
+            if hole == Some(at as u32) {
                 match filler.fills.binary_search_by_key(&id, |fill| fill.0) {
                     Ok(place) => drop(filler.fills.remove(place)),
                     Err(place) => filler.fills.insert(place, (id, production)),
                 }
             } else {
-                count(&mut filler.pins);
+                filler.pins = if linked { filler.pins + 1 } else { filler.pins - 1 };
                 if filler.pins != u32::from(linked) {
                     continue;
                 }

@@ -9,19 +9,33 @@ use alloc::{string::String, vec, vec::Vec};
 use core::ops::Range;
 use smallvec::SmallVec;
 
+/// By first byte, a bit for the length and last byte of each match of the DFA that an added terminal may beat.
+#[derive(Clone, Debug)]
+pub(crate) struct Suspects([u64; 256]);
+
+impl Suspects {
+    pub const NONE: Self = Self([0; 256]);
+
+    /// Whether the text at `start..end` is one.
+    #[inline(always)]
+    pub fn include(&self, text: &[u8], start: usize, end: usize) -> bool {
+        // Most tokens are cleared by their first byte.
+        let bits = self.0[usize::from(text[start])];
+        bits != 0 && bits & signature(text, start, end) != 0
+    }
+}
+
 /// The filters in front of the store's map of literals only grow: a stale entry costs a look-up.
 #[derive(Clone, Debug)]
 pub(crate) struct Lexicon {
-    /// By a hash of three of their bytes, a bit for each length of an added literal.
-    lengths: [u64; 256],
+    suspects: Suspects,
     longest_literal: usize,
     /// By first byte, the lengths of added literals that the DFA does not match whole, longest
     /// first. Any other literal, such as a name, can win only where the DFA's match ends with it.
     beyond_dfa: Vec<Vec<usize>>,
     /// By first byte, how long a match of the DFA must be for nothing but such a name to beat it.
     settled_from: [u8; 256],
-    /// A bit for each terminal of the DFA, modulo 64, that an added one may beat.
-    contested: u64,
+
     /// By first byte, how many of `rivals` can upset the DFA's choice there.
     upset: [u32; 256],
     rivals: Map<TerminalId, Contender>,
@@ -47,11 +61,11 @@ const NEVER_SETTLED: u8 = u8::MAX;
 impl Default for Lexicon {
     fn default() -> Self {
         Self {
-            lengths: [0; 256],
+            suspects: Suspects::NONE,
             longest_literal: 0,
             beyond_dfa: Vec::new(),
             settled_from: [0; 256],
-            contested: 0,
+
             upset: [0; 256],
             rivals: Map::new(),
             regexes: Vec::new(),
@@ -62,11 +76,10 @@ impl Default for Lexicon {
     }
 }
 
-/// A place in [`Lexicon::lengths`], and a bit of it.
+/// A bit of [`Suspects`], for the text at `start..end`.
 #[inline(always)]
-fn signature(text: &[u8]) -> (usize, u64) {
-    let byte = |at: usize| usize::from(text[at]);
-    ((byte(0) + 9 * byte(text.len() / 2) + 37 * byte(text.len() - 1)) % 256, 1 << (text.len() % 64))
+fn signature(text: &[u8], start: usize, end: usize) -> u64 {
+    1 << ((usize::from(text[end - 1]) + 8 * (end - start)) % 64)
 }
 
 impl Contender {
@@ -153,19 +166,18 @@ impl Lexicon {
     }
 
     fn add_literal(&mut self, text: &str, dfa: Dfa) {
-        let (place, bit) = signature(text.as_bytes());
-        self.lengths[place] |= bit;
+        let first = usize::from(text.as_bytes()[0]);
+        self.suspects.0[first] |= signature(text.as_bytes(), 0, text.len());
         self.longest_literal = self.longest_literal.max(text.len());
         let (accept, len) = dfa.longest(text, 0);
-        self.contested |= 1 << (accept.0 % 64);
+
         if accept != Accept::NOTHING && len == text.len() {
             return;
         }
-        self.contested = u64::MAX;
+        self.suspects.0[first] = u64::MAX;
         if self.beyond_dfa.is_empty() {
             self.beyond_dfa = vec![Vec::new(); 256];
         }
-        let first = usize::from(text.as_bytes()[0]);
         if let Err(place) = self.beyond_dfa[first].binary_search_by(|other| text.len().cmp(other)) {
             self.beyond_dfa[first].insert(place, text.len());
         }
@@ -173,8 +185,8 @@ impl Lexicon {
     }
 
     fn add_rival(&mut self, id: TerminalId, rival: Contender) {
-        self.contested = u64::MAX;
         for byte in bits::members(&rival.first_bytes) {
+            self.suspects.0[byte] = u64::MAX;
             self.upset[byte] += 1;
         }
         if let Some(folded) = &rival.folded {
@@ -201,8 +213,15 @@ impl Lexicon {
     }
 
     #[inline(always)]
-    pub fn contests(&self, accept: Accept) -> bool {
-        self.contested >> (accept.0 % 64) & 1 != 0
+    pub fn suspects(&self) -> &Suspects {
+        &self.suspects
+    }
+
+    /// Whether the compiled scanner serves, if each of its tokens is checked. It passes spaces unseen, and does not
+    /// ask the parser.
+    #[inline(always)]
+    pub fn suits_compiled_scanner(&self, has_compiled_modes: bool) -> bool {
+        self.suspects.0[usize::from(b' ')] == 0 && (has_compiled_modes || self.modal.is_empty())
     }
 
     /// Whether only a literal of the same text can beat a live terminal that the DFA matches.
@@ -216,8 +235,8 @@ impl Lexicon {
     /// The added literal that is the part `range` of `text`.
     #[inline(always)]
     pub fn literal(&self, store: &Store, text: &str, range: Range<usize>) -> Option<TerminalId> {
-        let (place, bit) = signature(text.as_bytes().get(range.clone()).filter(|text| !text.is_empty())?);
-        if self.lengths[place] & bit == 0 { None } else { store.literal(text.get(range)?) }
+        let word = text.as_bytes().get(range).filter(|word| !word.is_empty())?;
+        if self.suspects.include(word, 0, word.len()) { store.literal_of_bytes(word) } else { None }
     }
 
     pub fn longest_literal(&self) -> usize {

@@ -13,4 +13,4 @@ pub(crate) use fixed::fixed_records;
 pub(crate) use lexicon::Lexicon;
 pub(crate) use overruns::Overruns;
 pub(crate) use scan::{Effects, Lookahead, Search, Vocabulary};
-pub(crate) use scanner::Scanner;
+pub(crate) use scanner::{AddedTerminals, Scanner};

@@ -1,14 +1,14 @@
 //! The terminals of a grammar that deltas can change.
 
+use super::lexicon::Suspects;
 use super::scan::{Candidate, Candidates, Modal, run_hooks};
 use super::{Lexicon, Lookahead, Overruns, Vocabulary};
 use crate::dfa::{Accept, AnyHook, Dfa};
 use crate::ids::TerminalId;
 use crate::notation::{Scanning, Term};
 use crate::store::{Birth, Store};
-use crate::util::sort_by_key;
+use crate::util::{rarely, sort_by_key};
 use core::cmp::Reverse;
-use core::ops::Range;
 use smallvec::SmallVec;
 
 #[derive(Clone, Copy)]
@@ -18,17 +18,46 @@ pub(crate) struct Scanner<'g> {
     pub lexicon: &'g Lexicon,
 }
 
-impl Scanner<'_> {
-    /// What a plain match of the DFA is, given the terminals that deltas added.
+/// The terminals that deltas added, as the quick scanner asks about them. It may ask where there are none.
+#[derive(Clone, Copy)]
+pub(crate) struct AddedTerminals<'g> {
+    suspects: &'g Suspects,
+    pub scanner: Option<&'g Scanner<'g>>,
+}
+
+impl<'g> AddedTerminals<'g> {
     #[inline(always)]
-    fn revise(&self, accept: Accept, text: &str, range: Range<usize>) -> Accept {
-        if !self.lexicon.contests(accept) {
-            return accept;
+    pub fn of(scanner: Option<&'g Scanner<'g>>) -> Self {
+        Self { suspects: scanner.map_or(&Suspects::NONE, |scanner| scanner.lexicon.suspects()), scanner }
+    }
+
+    /// What a plain match of the DFA is, given them.
+    #[inline(always)]
+    fn revise(self, accept: Accept, text: &[u8], start: usize, end: usize) -> Accept {
+        if self.suspects.include(text, start, end)
+            && let Some(scanner) = self.scanner
+        {
+            return scanner.look_up(accept, text, start, end);
         }
-        if !self.lexicon.is_settled(&text.as_bytes()[range.clone()]) {
+        accept
+    }
+
+    /// Whether a plain match of the DFA stands as it is.
+    #[inline(always)]
+    pub fn spare(self, text: &[u8], start: usize, end: usize) -> bool {
+        let unchanged = Accept(TerminalId::NONE.0);
+        self.revise(unchanged, text, start, end) == unchanged
+    }
+}
+
+impl Scanner<'_> {
+    #[inline(never)]
+    fn look_up(&self, accept: Accept, text: &[u8], start: usize, end: usize) -> Accept {
+        let matched = &text[start..end];
+        if !self.lexicon.is_settled(matched) {
             return Accept::NOTHING;
         }
-        self.lexicon.literal(self.store, text, range).map_or(accept, |literal| Accept(literal.0))
+        self.store.literal_of_bytes(matched).map_or(accept, |literal| Accept(literal.0))
     }
 }
 
@@ -66,7 +95,7 @@ impl Vocabulary for Scanner<'_> {
 
     #[inline(always)]
     fn plain_token(&self, text: &str, from: usize) -> Lookahead {
-        self.dfa.plain_token(text, from, Some(self))
+        self.dfa.plain_token(text, from, Some(AddedTerminals::of(Some(self))))
     }
 
     fn candidates(&self, text: &str, start: usize, overruns: &mut Overruns) -> Candidates {
@@ -116,13 +145,13 @@ impl Dfa<'_> {
     /// Passes skipped text, and gives the token there if no hook is needed, or else
     /// [`TerminalId::NONE`].
     #[inline(always)]
-    pub(crate) fn plain_token(&self, text: &str, start: usize, changed: Option<&Scanner>) -> Lookahead {
+    pub(crate) fn plain_token(&self, text: &str, start: usize, added: Option<AddedTerminals>) -> Lookahead {
         Self::plain_token_by(
             #[inline(always)]
             |start| self.longest(text, start),
             text,
             start,
-            changed,
+            added,
         )
     }
 
@@ -131,21 +160,27 @@ impl Dfa<'_> {
         longest: impl Fn(usize) -> (Accept, usize),
         text: &str,
         mut start: usize,
-        changed: Option<&Scanner>,
+        added: Option<AddedTerminals>,
     ) -> Lookahead {
         while start < text.len() {
-            let (accept, end) = longest(start);
-            let accept = match changed {
-                Some(scanner) if accept.is_plain() || accept.is_plain_skip() => {
-                    scanner.revise(accept, text, start..end)
+            let (mut accept, end) = longest(start);
+            if accept.is_plain() {
+                let accept = added.map_or(accept, |added| added.revise(accept, text.as_bytes(), start, end));
+                if accept != Accept::NOTHING {
+                    return Lookahead { terminal: TerminalId(accept.0), start, end };
                 }
-                _ => accept,
-            };
-            if !accept.is_plain_skip() {
-                let terminal = if accept.is_plain() { TerminalId(accept.0) } else { TerminalId::NONE };
-                return Lookahead { terminal, start, end: end.max(start + 1) };
+            } else if accept.is_plain_skip() {
+                accept = added.map_or(accept, |added| added.revise(accept, text.as_bytes(), start, end));
+                if accept.is_plain_skip() {
+                    start = end;
+                    continue;
+                }
+                if accept.is_plain() {
+                    return Lookahead { terminal: TerminalId(accept.0), start, end };
+                }
             }
-            start = end;
+            rarely();
+            return Lookahead { terminal: TerminalId::NONE, start, end: end.max(start + 1) };
         }
         Lookahead::empty(TerminalId::END, start)
     }

@@ -302,7 +302,7 @@ impl Edit {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Edits {
     pub list: Vec<Edit>,
-    /// The delta ends when one of these nonterminals is reduced around it.
+    /// The delta ends when one of these nonterminals is reduced around it. One may be listed twice.
     pub until: SmallVec<[Name; 2]>,
 }
 

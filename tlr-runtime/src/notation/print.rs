@@ -5,7 +5,7 @@ use super::{
     Associativity, Attributes, Boundary, Condition, Definition, Edit, Edits, Form, Kind, Level, Production, Scanning,
     Term, regex_notation,
 };
-use crate::util::Gather;
+use crate::util::{Gather, Set};
 use alloc::string::{String, ToString};
 use alloc::vec::Vec;
 use core::fmt::{Display, Formatter, Result, Write};
@@ -195,7 +195,8 @@ impl Edit {
 impl Display for Edits {
     fn fmt(&self, f: &mut Formatter<'_>) -> Result {
         f.write_str(if self.until.is_empty() { "delta" } else { "delta until" })?;
-        for name in self.until.iter() {
+        let mut seen = Set::new();
+        for name in self.until.iter().filter(|&name| seen.insert(name)) {
             write!(f, " {}", Spelled(name))?;
         }
         f.write_str(" {")?;

@@ -68,6 +68,9 @@ impl Form {
 }
 
 impl Term {
+    /// In the steps of [`Limit::Work`], for each symbol in a term.
+    pub(crate) const WORK_OF_LOWERING: usize = 8;
+
     /// The nonterminal or token called `name`.
     #[inline]
     pub fn named(name: &str) -> Self {
@@ -215,7 +218,15 @@ impl Term {
     }
 
     /// The name of a head. What cannot be one is written out, so that its error shows it.
+    #[inline]
     pub(crate) fn into_head_name(self) -> Name {
+        match self {
+            Self(Kind::Name(name)) => name,
+            other => other.into_odd_head_name(),
+        }
+    }
+
+    fn into_odd_head_name(self) -> Name {
         match self.into_head() {
             Self(Kind::Name(name)) => name,
             other => other.to_string().into(),

@@ -97,7 +97,7 @@ impl<'a, L: Language<'a>, M: Threading> Parser<'a, L, M> {
         loop {
             let look = self.run_quick_loop(source, known)?;
             known = Some(look);
-            if self.stack.entries.make_room() {
+            if self.position.due_machine.is_none() && self.stack.entries.make_room() {
                 continue;
             }
             // The common ends of a parse need no engine, and so none is built for them.
@@ -145,7 +145,7 @@ impl<'a, L: Language<'a>, M: Threading> Parser<'a, L, M> {
         }
     }
 
-    /// Takes the step that the quick loop has left, and all others until there are whole tables for that loop.
+    /// Takes the step that the quick loop has left, and all others while tokens that were peeked at are waiting.
     #[inline(always)]
     fn run_generally<S: Feed<'a, L> + ?Sized>(
         &mut self,
@@ -155,6 +155,12 @@ impl<'a, L: Language<'a>, M: Threading> Parser<'a, L, M> {
     ) -> Resumed<'a, L> {
         let mut run = self.general(source, errors);
         run.look = look.unwrap_or(run.look);
+        if let Some(production) = run.position.due_machine.take() {
+            let span = run.position.span_from(run.stack.top().start);
+            run.transform(production, span, false)?;
+            run.transformer.engine.reform_if_due(run.stack);
+            return Ok(Some(run.look));
+        }
         // A hook or another reading of the text may give a token that is allowed.
         if look.is_none() || (is_guess && run.action()? == Action::Error) {
             run.scan();
@@ -163,7 +169,7 @@ impl<'a, L: Language<'a>, M: Threading> Parser<'a, L, M> {
             return Ok(Some(run.look));
         }
         while run.step()? {
-            if look.is_some() && !run.source.has_waiting() && run.transformer.engine.has_whole_tables() {
+            if look.is_some() && !run.source.has_waiting() {
                 return Ok(Some(run.look));
             }
         }

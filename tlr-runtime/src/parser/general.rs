@@ -138,6 +138,10 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> GeneralLoop<'_,
         let [before, start] = gap;
         self.within(self.options.limits.check(Limit::StackDepth, self.stack.depth()))?;
         self.stack.entries.push(Entry { state, symbol, start, before });
+        if L::TAKES_NAMES && symbol.terminal().zip(L::tables()).is_some_and(|(terminal, tables)| !tables.has(terminal))
+        {
+            self.position.added_floor = self.stack.depth();
+        }
         Ok(())
     }
 
@@ -158,6 +162,7 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> GeneralLoop<'_,
         if L::tables().is_some() && self.transformer.engine.grammar().store().is_initial_terminal(look.terminal) {
             return Ok(self.source.push_value_in_place(look, self.storage, self.context).err());
         }
+
         let text = || self.source.spelling(look);
         keep_token::<L>(&self.transformer.engine, look, text, self.storage);
         Ok(None)
@@ -190,6 +195,7 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> GeneralLoop<'_,
             Some((recipe, _)) => self.replay(&recipe.clone(), base),
         };
         self.stack.truncate(base);
+        self.position.added_floor = self.position.added_floor.min(base);
         if completed.is_err() {
             self.position.lost_from = Some([before, start]);
             return completed;
@@ -251,7 +257,7 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> GeneralLoop<'_,
     }
 
     #[inline(never)]
-    fn transform(&mut self, id: ProductionId, span: Span, paid: bool) -> Outcome<'a, L> {
+    pub fn transform(&mut self, id: ProductionId, span: Span, paid: bool) -> Outcome<'a, L> {
         let added = self.transformer.closures(id).and_then(|closures| closures.machine.clone());
         let index = L::tables().map_or(Some(0), |tables| tables.machine_of(id));
         let registered = index.and_then(|index| self.machines.get_mut(index)?.as_mut());

@@ -38,7 +38,7 @@ use crate::dfa::AnyHook;
 use crate::engine::{GENERATOR, Generator, Shortcuts, Snapshot, Statistics};
 use crate::error::{Error, Refusal};
 use crate::grammar::Grammar;
-use crate::ids::SymbolId;
+use crate::ids::{ProductionId, SymbolId};
 use crate::language::{Language, ReadsText, ReadsTokens, Storage};
 use crate::lexer::Lookahead;
 use crate::notation::{ChangeNumber, Edits};
@@ -61,6 +61,10 @@ struct Position {
     read_to: usize,
     /// The end of the last transformative production.
     transformed_to: usize,
+    /// From this position up, the stack holds no terminal that a delta added. It is kept for the compiled tables only.
+    added_floor: usize,
+    /// The quick loop has just reduced this transformative production, and its machine has yet to run.
+    due_machine: Option<ProductionId>,
     /// How many more times the token here may be scanned afresh.
     looks_left: usize,
     /// Scopes that begin with this change or a later one were opened at this token.
@@ -101,7 +105,7 @@ pub struct Parser<'a, L: Language<'a>, M: Threading = Local> {
     context: L::Context,
     stack: Stack,
     position: Position,
-    /// Of the compiled table, if that is merged.
+    /// Of the compiled table.
     shortcuts: Shortcuts,
     machines: Vec<Option<Machine<'a, L, M>>>,
     observer: Option<Observer<'a, M>>,

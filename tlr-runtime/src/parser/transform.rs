@@ -9,6 +9,7 @@ use crate::grammar::Grammar;
 use crate::language::Language;
 use crate::span::{Location, Span};
 use crate::validity::Configuration;
+use alloc::boxed::Box;
 use core::ops::{Deref, DerefMut};
 
 /// A machine's view of the parse, and the [`Delta`] that it is making.
@@ -16,7 +17,7 @@ use core::ops::{Deref, DerefMut};
 /// It dereferences to that delta, which starts empty. When the machine returns, the delta is
 /// checked and applied, and a refusal ends the parse.
 pub struct Transform<'t, 'a, L: Language<'a>, M: Threading = Local> {
-    delta: Delta<'a, L, M>,
+    delta: Box<Delta<'a, L, M>>,
     transformer: &'t mut Transformer<'a, L, M>,
     at: Configuration<'t>,
     context: &'t mut L::Context,
@@ -39,7 +40,7 @@ impl<'t, 'a, L: Language<'a>, M: Threading> Transform<'t, 'a, L, M> {
         span: Span,
         since: Span,
     ) -> Self {
-        let delta = core::mem::replace(&mut transformer.spare_delta, Delta::empty());
+        let delta = transformer.spare_delta.take().unwrap_or_else(|| Box::new(Delta::empty()));
         Self { delta, transformer, at, context, observer, span, since, tried: false, looked_afresh: false }
     }
 
@@ -47,12 +48,14 @@ impl<'t, 'a, L: Language<'a>, M: Threading> Transform<'t, 'a, L, M> {
     pub(super) fn finish(mut self) -> Result<Next, Refusal> {
         if !self.delta.edits.list.is_empty() || (!self.tried && self.observer.is_some()) {
             self.apply(false)?;
+        } else if !self.delta.edits.until.is_empty() || !self.delta.closures.is_empty() {
+            self.delta.clear();
         }
-        self.delta.clear();
-        self.transformer.spare_delta = self.delta;
+        self.transformer.spare_delta = Some(self.delta);
         Ok(Next { lookahead: self.at.lookahead, is_held: !self.looked_afresh })
     }
 
+    #[inline(never)]
     fn apply(&mut self, wants_inverse: bool) -> Result<Delta<'a, L, M>, Refusal> {
         let result = self.transformer.transform(&self.delta, self.span, &mut self.at, self.observer, wants_inverse);
         self.tried = true;

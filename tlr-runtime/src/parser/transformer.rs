@@ -21,7 +21,7 @@ pub(super) struct Transformer<'a, L: Language<'a>, M: Threading> {
     closures: IndexVec<SettingId, Closures<'a, L, M>>,
     inherited: Option<Inherited<'a, L, M>>,
     /// Lent to each machine, for its capacity.
-    pub spare_delta: Delta<'a, L, M>,
+    pub spare_delta: Option<Box<Delta<'a, L, M>>>,
 }
 
 /// What a machine's delta led to.
@@ -49,7 +49,7 @@ impl<'a, L: Language<'a>, M: Threading> Transformer<'a, L, M> {
     fn around(mut engine: Engine, options: &Options, generator: Option<&'static Generator>) -> Box<Self> {
         engine.configure(options.mode, options.limits, options.tables);
         engine.generator = generator;
-        Box::new(Self { engine, closures: IndexVec::default(), inherited: None, spare_delta: Delta::empty() })
+        Box::new(Self { engine, closures: IndexVec::default(), inherited: None, spare_delta: None })
     }
 
     pub fn get<'t>(
@@ -60,7 +60,7 @@ impl<'a, L: Language<'a>, M: Threading> Transformer<'a, L, M> {
         transformer.get_or_insert_with(|| Self::new(Self::compiled_grammar(), options, generator))
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn closures(&self, production: ProductionId) -> Option<Cow<'_, Closures<'a, L, M>>> {
         self.closures_of(self.engine.history().closures_of(production)?)
     }
@@ -136,19 +136,23 @@ impl<'a, L: Language<'a>, M: Threading> Transformer<'a, L, M> {
     ) -> Result<Transformed<'a, L, M>, Refusal> {
         // Which function applies is known only after the change, when the old grammar is gone.
         let functions = observer.is_some().then(|| self.engine.conserved(at.stack, at.lookahead.terminal));
-        let since = self.engine.history().next_change();
+
         let outcome = if delta.edits.list.is_empty() {
             let next = Next { lookahead: at.lookahead, is_held: true };
+            Ok(Accepted { next, undo: Undo::default(), edits: Vec::new() })
+        } else if !wants_inverse && let Some(added) = self.engine.add_name(&delta.edits, span, at) {
+            self.take_closures(delta);
+            let next = self.engine.look_after_name(added, at);
             Ok(Accepted { next, undo: Undo::default(), edits: Vec::new() })
         } else {
             self.engine.change(Request::Machine(&delta.edits, span), at, wants_inverse.then_some(Direction::Backward))
         };
         let is_held = outcome.as_ref().map_or_else(|refused| refused.is_held, |accepted| accepted.next.is_held);
         let result = outcome.map_err(|refused| refused.refusal).map(|Accepted { next, undo, edits }| {
-            let inverse = if wants_inverse { self.inverse(undo.clone(), edits) } else { Delta::empty() };
-            if !undo.0.is_empty() {
+            let has_changed = !undo.0.is_empty();
+            let inverse = if wants_inverse { self.inverse(undo, edits) } else { Delta::empty() };
+            if has_changed {
                 self.take_closures(delta);
-                self.engine.open_scope(at.stack, &delta.edits.until, Scope { since, undo });
             }
             Transformed { next, inverse }
         });

@@ -8,6 +8,8 @@ use crate::tables::State;
 pub struct Room<'r> {
     pub(crate) entries: &'r mut [Entry],
     pub(crate) top: usize,
+    /// No reduction takes the entries below this.
+    pub(crate) floor: usize,
     /// The position of the last token that was shifted, or 0.
     pub(crate) shifted_to: usize,
 }
@@ -21,6 +23,11 @@ impl Room<'_> {
     #[inline(always)]
     pub fn reaches(&self, offset: isize) -> bool {
         self.position(offset) < self.entries.len()
+    }
+
+    #[inline(always)]
+    pub fn can_pop(&self, offset: isize) -> bool {
+        self.position(offset) >= self.floor
     }
 
     /// Nothing that reads can panic, so what no function wants is not read.

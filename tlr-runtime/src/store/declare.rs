@@ -1,7 +1,7 @@
 //! Adds and removes symbols, and sets precedence.
 
 use super::apply::{Result, malformed};
-use super::{Birth, Editor, Journal, Nonterminal, Store, StoredProduction, Terminal};
+use super::{Birth, Editor, Journal, Nonterminal, Spelling, Store, StoredProduction, Terminal};
 use crate::dfa::{Accept, Matcher, OwnedDfa, build_dfa};
 use crate::error::GrammarError;
 use crate::error::MalformedKind::{BadToken, InUse, NameClash, TypeMismatch, Unbound};
@@ -143,9 +143,9 @@ impl Editor<'_> {
             let slot = if term.name().is_some() { Slot::Text } else { Slot::Unit };
             let id = self.store.terminals.insert(Terminal { slot, ..Terminal::dead(term.clone()) });
             match &term.0 {
-                Kind::Literal(text) => self.store.literals.insert(text.clone(), id),
-                _ => self.store.tokens.insert(term.clone(), id),
-            };
+                Kind::Literal(text) => self.store.literals.insert(Spelling(text.as_bytes()), id),
+                _ => drop(self.store.tokens.insert(term.clone(), id)),
+            }
             id
         });
         self.store.change_terminal(id, self.journal).live = true;

@@ -1,6 +1,6 @@
 //! The steps of a transaction: to roll it back, or to finish it.
 
-use super::{Birth, Footing, Nonterminal, Store, StoredProduction, Template, Terminal};
+use super::{Birth, Footing, Nonterminal, Spelling, Store, StoredProduction, Template, Terminal};
 use crate::dfa::Hooks;
 use crate::ids::{NonterminalId, ProductionId, SymbolKind, TerminalId};
 use crate::notation::{Kind, Term};
@@ -133,7 +133,7 @@ impl Store {
         }
     }
 
-    fn set_live(&mut self, id: ProductionId, live: bool) {
+    pub(super) fn set_live(&mut self, id: ProductionId, live: bool) {
         let count = |counter: &mut u32| *counter = if live { *counter + 1 } else { *counter - 1 };
         let production = &mut self.productions[id];
         production.live = live;
@@ -195,11 +195,11 @@ impl Store {
         if self.terminals[id].live || self.is_initial_terminal(id) {
             return;
         }
-        let entry = match &self.terminals[id].term {
-            Term(Kind::Literal(text)) => self.literals.remove(text),
-            term => self.tokens.remove(term),
+        let was_there = match &self.terminals[id].term {
+            Term(Kind::Literal(text)) => self.literals.remove(Spelling(text.as_bytes()), id),
+            term => self.tokens.remove(term).is_some(),
         };
-        if entry.is_some() {
+        if was_there {
             self.terminals[id].dfa = None;
             self.terminals.release(id);
         }

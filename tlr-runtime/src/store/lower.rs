@@ -25,7 +25,7 @@ impl Editor<'_> {
     }
 
     fn lower(&mut self, term: &Term) -> Result<SymbolId> {
-        self.budget.spend(term.size() * 8)?;
+        self.budget.spend(term.size() * Term::WORK_OF_LOWERING)?;
         if let Some(symbol) = self.store.symbol(term) {
             return Ok(symbol);
         }

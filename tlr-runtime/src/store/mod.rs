@@ -14,6 +14,7 @@ mod reconcile;
 mod templates;
 mod unfold;
 mod usage;
+mod word;
 
 pub(crate) use apply::{Editor, Purpose, TokenCompiler};
 pub(crate) use diff::Direction;
@@ -23,6 +24,7 @@ pub(crate) use journal::{Journal, Step};
 use templates::Template;
 pub use unfold::RecordedStage;
 pub(crate) use unfold::{Completion, Delay, Delayed, Footing, Record, ScopeEnds, Stage, Unlaid};
+pub(crate) use word::NewWord;
 
 use crate::dfa::{Hooks, OwnedDfa};
 use crate::ids::{NonterminalId, ProductionId, SymbolId, SymbolKind, TerminalId};
@@ -155,6 +157,16 @@ pub(crate) struct StoredProduction {
     added_in: u64,
 }
 
+/// The text of a literal. It is hashed alone, so without the length that would part it from what follows.
+struct Spelling<'s>(&'s [u8]);
+
+impl core::hash::Hash for Spelling<'_> {
+    #[inline(always)]
+    fn hash<H: core::hash::Hasher>(&self, hasher: &mut H) {
+        hasher.write(self.0);
+    }
+}
+
 /// How many of each the initial grammar has. Their numbers are never released.
 #[derive(Clone, Copy, Debug, Default)]
 struct InitialCounts {
@@ -181,8 +193,9 @@ pub(crate) struct Store {
     unfolding: unfold::Unfolding,
     /// Counts sections of edits.
     pub generation: u64,
-    // The scanner asks for each word, and a delta for each of its symbols.
-    literals: HashMap<Name, TerminalId>,
+    /// By the bytes of their text.
+    literals: IdTable<TerminalId>,
+    // A delta asks for each of its symbols.
     tokens: HashMap<Term, TerminalId>,
     heads: HashMap<Term, NonterminalId>,
     by_content: IdTable<ProductionId>,
@@ -264,13 +277,24 @@ impl Store {
 
     #[inline]
     pub fn literal(&self, text: &str) -> Option<TerminalId> {
-        self.literals.get(text).copied().filter(|&id| self.terminals[id].live)
+        self.literal_of_bytes(text.as_bytes())
+    }
+
+    #[inline]
+    pub fn literal_of_bytes(&self, text: &[u8]) -> Option<TerminalId> {
+        self.literal_record(text).filter(|&id| self.terminals[id].live)
+    }
+
+    #[inline]
+    fn literal_record(&self, text: &[u8]) -> Option<TerminalId> {
+        let is_it = |id| matches!(&self.terminals[id].term.0, Kind::Literal(other) if other.as_bytes() == text);
+        self.literals.find(Spelling(text), is_it)
     }
 
     /// The terminal's number, even if it is dead.
     fn terminal_record(&self, term: &Term) -> Option<TerminalId> {
         match &term.0 {
-            Kind::Literal(text) => self.literals.get(text).copied(),
+            Kind::Literal(text) => self.literal_record(text.as_bytes()),
             _ => self.tokens.get(term).copied(),
         }
     }

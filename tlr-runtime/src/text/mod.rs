@@ -76,7 +76,9 @@ fn normalize(mut text: String) -> String {
     if text.starts_with('\u{feff}') {
         text.remove(0);
     }
-    if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text }
+    // Unlike `contains`, this is compiled to vector instructions.
+    let has_return = |chunk: &[u8]| chunk.iter().fold(false, |found, &byte| found | (byte == b'\r'));
+    if text.as_bytes().chunks(4096).any(has_return) { text.replace("\r\n", "\n").replace('\r', "\n") } else { text }
 }
 
 fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<String, DecodeError> {

@@ -41,6 +41,11 @@ pub(crate) fn to_cells(numbers: &[u32]) -> alloc::vec::Vec<Cell> {
     numbers.iter().map(|number| number.to_le_bytes()).collect()
 }
 
+/// Marks a branch as seldom taken. It then stays a branch, where the compiler would compute both sides.
+#[cold]
+#[inline(always)]
+pub(crate) fn rarely() {}
+
 pub(crate) fn is_in_word(character: char) -> bool {
     character.is_alphanumeric() || character == '_'
 }

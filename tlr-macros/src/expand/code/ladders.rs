@@ -42,7 +42,7 @@ impl Ladder {
             Some(top)
         };
         let mut ladder = Self { classes: Vec::new(), arrivals: Vec::new() };
-        for terminal in 0..compilation.layout.terminals.len() {
+        for terminal in 0..compilation.width - compilation.heads {
             let arrivals: Vec<_> = (0..compilation.cores.len()).map(|below| arrival(below, terminal)).collect();
             let fits = |other: &Vec<_>| {
                 arrivals.iter().zip(other).all(|(one, other): (_, &Option<_>)| one.or(*other) == other.or(*one))
@@ -50,7 +50,7 @@ impl Ladder {
             let class = ladder.arrivals.iter().position(fits).unwrap_or(ladder.arrivals.len());
             let Ok(byte) = u8::try_from(class) else {
                 let arrivals = vec![(0..compilation.cores.len()).map(|below| goto(below, head)).collect()];
-                return Self { classes: vec![0; compilation.layout.terminals.len()], arrivals };
+                return Self { classes: vec![0; compilation.width - compilation.heads], arrivals };
             };
             ladder.classes.push(byte);
             match ladder.arrivals.get_mut(class) {

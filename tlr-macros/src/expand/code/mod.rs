@@ -89,7 +89,7 @@ impl Grammar<'_> {
             fn run_code(
                 mut __block: ::core::primitive::u16,
                 __room: &mut ::tlr_runtime::__private::Room<'_>,
-                __reader: &mut impl ::tlr_runtime::__private::Reader<Input = #input>,
+                __reader: &mut impl ::tlr_runtime::__private::Reader<'a, Self, Input = #input>,
                 __storage: &mut #storage,
                 __context: &mut Self::Context,
             ) -> ::core::result::Result<(), (Self::Error, ::tlr_runtime::Span)> {

@@ -118,11 +118,11 @@ impl Writer<'_> {
         Ok(Some(Blocks { code, of_states, ladders }))
     }
 
-    /// Those that can be a lookahead.
+    /// Those that can be a lookahead, with the placeholders, which stand for names.
     fn terminals(&self) -> impl Iterator<Item = usize> + use<> {
-        let terminals = &self.grammar.compilation.layout.terminals;
-        let error = terminals.iter().position(|term| *term == Term::named("error"));
-        (0..terminals.len()).filter(move |&terminal| Some(terminal) != error)
+        let compilation = self.grammar.compilation;
+        let error = compilation.layout.terminals.iter().position(|term| *term == Term::named("error"));
+        (0..compilation.width - compilation.heads).filter(move |&terminal| Some(terminal) != error)
     }
 
     fn number_of(&mut self, core: Core) -> usize {
@@ -147,11 +147,10 @@ impl Writer<'_> {
         let column = self.states.facts(core).entered_by;
         if column < self.grammar.compilation.heads {
             let state = self.known(&rows).unwrap_or(quote!(__state));
-            let symbols = vec![Symbol { rows, state, column, gap: None, value: None }];
-            return self.act(Trace { first: 0, symbols, room: 0, copies: 0 }, Lookahead::Vouched);
+            let top = Symbol { rows, state, column, name: None, gap: None, value: None };
+            return self.act(Trace::new(Some(top)), Lookahead::Vouched);
         }
-        let trace = Trace { first: 1, symbols: Vec::new(), room: 0, copies: 0 };
-        let shift = self.shift(trace, &quote!(__state), rows, column)?;
+        let shift = self.shift(Trace::new(None), &quote!(__state), rows, column)?;
         Ok(quote!(#shift return ::core::result::Result::Ok(());))
     }
 
@@ -207,7 +206,7 @@ impl Writer<'_> {
                         passed.push(pattern);
                     }
                 }
-                Agreed::Reduce(rule) if self.grammar.call_of(rule) != Call::Leaves => {
+                Agreed::Reduce(rule) if trace.top().name.is_some() || self.grammar.call_of(rule) != Call::Leaves => {
                     let reducing = reductions.entry(rule).or_default();
                     reducing.terminals.push(pattern);
                     reducing.may_be_refused |= may_be_refused;
@@ -242,8 +241,12 @@ impl Writer<'_> {
         let allows =
             quote!(::tlr_runtime::__private::dense_cell(&__TLR_CELLS, #state, #heads + __reader.terminal()) != 0);
         for (place, (rule, Reducing { terminals, may_be_refused })) in reductions.into_iter().enumerate() {
-            let rule = self.grammar.numbered(rule).expect("a quick reduction has code");
-            let reduce = self.reduce(trace.clone(), &rule)?;
+            let reduce = match trace.top().name {
+                Some(_) => self.reduce_name(trace.clone())?,
+                None => {
+                    self.reduce(trace.clone(), &self.grammar.numbered(rule).expect("a quick reduction has code"))?
+                }
+            };
             let reduce = if may_be_refused { quote!(if #allows { #reduce }) } else { reduce };
             // The widest takes whatever is left, if no wrong token can get to its function that way.
             let takes_the_rest = place + 1 == count && (may_be_refused || lookahead == Lookahead::Vouched);
@@ -257,7 +260,8 @@ impl Writer<'_> {
         let acts = |&terminal: &usize| {
             self.states.agreed(rows, self.grammar.compilation.heads + terminal).0 != Agreed::NoneActs
         };
-        scanner.advance(&self.terminals().filter(acts).map(|terminal| terminal as u32).collect())
+        let wanted = self.terminals().filter(acts).map(|terminal| terminal as u32).collect();
+        scanner.advance(&wanted, self.grammar.takes_names())
     }
 
     /// It falls through if the stack is full.
@@ -267,11 +271,15 @@ impl Writer<'_> {
         let (find_state, state) = self.go(from, &rows, column);
         let gap = self.variable("gap");
         let value = self.variable("held");
-        let term = &self.grammar.compilation.layout.terminals[column - self.grammar.compilation.heads];
-        let read = self.grammar.read_token(term)?;
-        let held = self.grammar.types.slot(term).map(|slot| (value.clone(), slot));
+        let term = self.grammar.compilation.layout.terminals.get(column - self.grammar.compilation.heads);
+        let (read, held, name) = match term {
+            Some(term) => {
+                (self.grammar.read_token(term)?, self.grammar.types.slot(term).map(|slot| (value.clone(), slot)), None)
+            }
+            None => (quote!(__reader.name()), None, Some(value.clone())),
+        };
         let advance = self.advance(&rows);
-        trace.push(Symbol { rows, state, column, gap: Some(gap.clone()), value: held });
+        trace.push(Symbol { rows, state, column, name, gap: Some(gap.clone()), value: held });
         let act = self.act(trace, Lookahead::New)?;
         Ok(before.with_room(quote! {
             #find_state
@@ -283,7 +291,37 @@ impl Writer<'_> {
         }))
     }
 
-    /// It falls through if the stack is full.
+    /// Reduces the name that is on top. It falls through if that takes more than its action.
+    fn reduce_name(&mut self, mut trace: Trace) -> Result<TokenStream> {
+        let compilation = self.grammar.compilation;
+        let store_values = trace.store_values(self.grammar);
+        let Symbol { rows, column, name, gap, .. } = trace.symbols.pop().expect("a trace holds the top");
+        let (head, _) = compilation.open[column - compilation.heads - compilation.layout.terminals.len()];
+        let (below, from) = self.below(&trace, &rows, 1);
+        let rows = self.states.after(&below, head as usize);
+        let head = Symbol { rows, state: quote!(), column: head as usize, name: None, gap: gap.clone(), value: None };
+        let enter = self.enter(trace, &below, &from, head)?;
+        Ok(quote! {
+            if __reader.prepare_name(#name) {
+                #store_values
+                if !__reader.reduce_name(#gap, __storage, __context) {
+                    return ::core::result::Result::Ok(());
+                }
+                #enter
+            }
+        })
+    }
+
+    /// The states that the top of `trace` may have, and the code for the one that it has. A handle of `len` symbols
+    /// has been taken off, whose last had one of `rows`.
+    fn below(&self, trace: &Trace, rows: &Rows, len: usize) -> (Rows, TokenStream) {
+        match (trace.symbols.last(), offset(trace.next_offset() - 1)) {
+            (Some(below), _) => (below.rows.clone(), below.state.clone()),
+            (None, at) => (self.states.under(rows, len), quote!(__room.state(#at))),
+        }
+    }
+
+    /// It falls through if the stack is full, or if the handle reaches below the floor.
     fn reduce(&mut self, mut trace: Trace, rule: &Rule) -> Result<TokenStream> {
         let before = trace.clone();
         let len = rule.table_rule.body.len();
@@ -310,14 +348,16 @@ impl Writer<'_> {
             None => Some(self.variable("gap")).inspect(|gap| code.extend(quote!(let #gap = __reader.gap();))),
         };
         trace.first = trace.first.min(base);
+        trace.floor = trace.floor.min(base);
 
-        let (below, from) = match (trace.symbols.last(), offset(base - 1)) {
-            (Some(below), _) => (below.rows.clone(), below.state.clone()),
-            (None, at) => (self.states.under(&before.top().rows, len), quote!(__room.state(#at))),
-        };
+        let (below, from) = self.below(&trace, &before.top().rows, len);
         let column = rule.table_rule.head;
-        let head = Symbol { rows: self.states.after(&below, column), state: quote!(), column, gap, value };
+        let head = Symbol { rows: self.states.after(&below, column), state: quote!(), column, name: None, gap, value };
         code.extend(self.enter(trace, &below, &from, head)?);
+        if self.grammar.takes_names() && base < before.floor {
+            let base = offset(base);
+            return Ok(quote!(if __room.can_pop(#base) { #code }));
+        }
         Ok(if len == 0 { before.with_room(code) } else { code })
     }
 

@@ -15,6 +15,8 @@ const MOST_COMPARED: usize = 4;
 /// Where more tokens can come, the common scanner is as quick.
 const MOST_WAYS_AT_A_SHIFT: usize = 10;
 const MOST_STATES_INLINED: usize = 4;
+/// In a word, a set of bytes with more edges is quicker to look up than to compute. Quoted text is longer, and is not.
+const MOST_EDGES_COMPUTED: usize = 6;
 /// In all functions together.
 const MOST_STATES_WRITTEN: usize = 600;
 
@@ -92,7 +94,12 @@ impl<'w> Writer<'w> {
         let Some(bytes) = transitions(state).remove(&number) else { return quote!() };
         let has_other_bytes = state.other_bytes == OtherBytes::LeadTo(number);
         let is_edge = |&byte: &u8| bytes.contains(&byte) != bytes.contains(&byte.wrapping_sub(1));
-        let edges = (0..0x80).filter(is_edge);
+        let edges: Vec<_> = (0..0x80).filter(is_edge).collect();
+        if edges.len() > MOST_EDGES_COMPUTED && state.accept != 0 {
+            let is_member = |byte: u8| if byte.is_ascii() { bytes.contains(&byte) } else { has_other_bytes };
+            let members = Literal::byte_string(&Vec::from_iter((0..=u8::MAX).map(|byte| u8::from(is_member(byte)))));
+            return quote!(__at = ::tlr_runtime::__private::end_of_run_in(#members, __text, __at););
+        }
         let run = quote!(::tlr_runtime::__private::ByteSet { edges: [#(#edges),*], has_other_bytes: #has_other_bytes });
         let run = quote!(__at = #run.end_of_run(__text, __at););
         // Most white space is one byte.
@@ -138,19 +145,40 @@ impl Scanner {
         (ways.values().map(|way| way.states.len()).sum::<usize>() <= MOST_STATES_WRITTEN).then_some(Self { plan, ways })
     }
 
-    /// Whether scanning on after a space gives the tokens that scanning from it does.
+    /// Whether scanning on after a space gives the tokens that scanning from it does. It does if a match that begins
+    /// with a space is always skipped, and is never longer unless the match after the space ends with it.
     fn passes_spaces(&self) -> bool {
         let states = &self.plan.states;
         let Some(blank) = states[0].next[usize::from(b' ')] else { return false };
-        let PlannedState { is_skipped, has_keywords, other_bytes, ref next, .. } = states[blank];
-        let starts_alike =
-            next.iter().zip(&states[0].next).all(|(next, first)| next.is_none() || [next, first] == [&Some(blank); 2]);
-        is_skipped && !has_keywords && other_bytes == OtherBytes::Stop && starts_alike
+        let is_only_skipped = |state: &usize| {
+            let PlannedState { accept, is_skipped, has_keywords, other_bytes, .. } = states[*state];
+            (is_skipped || accept == 0) && !has_keywords && other_bytes == OtherBytes::Stop
+        };
+        if !states[blank].is_skipped || !self.ways[&blank].states.iter().all(is_only_skipped) {
+            return false;
+        }
+        // The states of the two scans, until they are the same.
+        let mut pending = vec![(blank, Some(0))];
+        let mut seen = BTreeSet::new();
+        while let Some((with_space, without)) = pending.pop() {
+            for (byte, next) in states[with_space].next.iter().enumerate() {
+                let other = without.and_then(|without: usize| states[without].next[byte]);
+                let Some(next) = next.filter(|&next| Some(next) != other) else { continue };
+                if states[next].accept != 0 {
+                    return false;
+                }
+                if seen.insert((next, other)) {
+                    pending.push((next, other));
+                }
+            }
+        }
+        true
     }
 
     /// Moves `__reader` on. One of the `wanted` terminals is scanned for here, so that the compiler
     /// sees which it is, and branches on it once.
-    pub fn advance(&self, wanted: &BTreeSet<u32>) -> TokenStream {
+    pub fn advance(&self, wanted: &BTreeSet<u32>, takes_names: bool) -> TokenStream {
+        let stands = takes_names.then(|| quote!(if __reader.is_uncontested(__at, __end)));
         let mut ways = Vec::new();
         for (first, way) in &self.ways {
             let function = format_ident!("__tlr_scan{first}");
@@ -158,8 +186,10 @@ impl Scanner {
             if !terminals.is_empty() {
                 let scan = quote! {
                     if let (__terminal @ (#(#terminals)|*), __end) = #function(__text, __at) {
-                        __reader.advance_to(__terminal, __at, __end);
-                        break;
+                        #stands {
+                            __reader.advance_to(__terminal, __at, __end);
+                            break;
+                        }
                     }
                 };
                 ways.push((&way.first_bytes[..], scan));

@@ -12,6 +12,8 @@ pub struct Symbol {
     pub rows: Rows,
     pub state: TokenStream,
     pub column: usize,
+    /// If the column is a placeholder's, the variable with the number of the name.
+    pub name: Option<Ident>,
     /// `None` if its entry has it.
     pub gap: Option<Ident>,
     /// With its slot. No value that is on its stack lies above one that is held here.
@@ -25,6 +27,8 @@ pub struct Trace {
     pub symbols: Vec<Symbol>,
     /// The highest offset that there is known to be room for.
     pub room: isize,
+    /// The lowest offset that is known to be above the floor.
+    pub floor: isize,
     /// How many of the cores on the way here have code elsewhere too.
     pub copies: usize,
 }
@@ -34,6 +38,11 @@ pub fn offset(offset: isize) -> Literal {
 }
 
 impl Trace {
+    /// That of the start of a block, which holds the top or nothing.
+    pub fn new(top: Option<Symbol>) -> Self {
+        let first = if top.is_some() { 0 } else { 1 };
+        Self { first, symbols: Vec::from_iter(top), room: 0, floor: 1, copies: 0 }
+    }
     pub fn top(&self) -> &Symbol {
         self.symbols.last().expect("a trace holds the top")
     }
@@ -73,7 +82,7 @@ impl Trace {
     pub fn write_out(mut self, grammar: &Grammar, with_top: bool) -> TokenStream {
         let mut code = self.store_values(grammar);
         let top = self.next_offset() - 1;
-        for (Symbol { state, column, gap, .. }, at) in self.symbols.iter().zip(self.first..) {
+        for (Symbol { state, column, name, gap, .. }, at) in self.symbols.iter().zip(self.first..) {
             let is_stored = with_top || at < top;
             let at = offset(at);
             code.extend(gap.iter().map(|gap| quote!(__room.set_gap(#at, #gap);)));
@@ -81,6 +90,7 @@ impl Trace {
                 continue;
             }
             code.extend(match column.checked_sub(grammar.compilation.heads).map(number) {
+                Some(_) if name.is_some() => quote!(__room.set_terminal(#at, #state, #name);),
                 Some(terminal) => quote!(__room.set_terminal(#at, #state, #terminal);),
                 None => {
                     let nonterminal = number(*column);

@@ -1,50 +1,199 @@
 //! What the quick loop reads of a grammar that is not as it was compiled, or was never compiled.
 
-use super::top::Top;
-use crate::grammar::Tables;
-use crate::ids::{ProductionId, TerminalId};
+use crate::engine::{Engine, PlainReduction, Shortcuts, Work};
+use crate::grammar::{Call, Tables};
+use crate::ids::{ProductionId, SymbolId, TerminalId};
 use crate::layout::{Binding, BoundRule, Sharing};
 use crate::lexer::Scanner;
+use crate::stack::{Entry, Stack};
+use crate::store::{Role, StoredProduction};
+use crate::tables::RuleId;
 use crate::util::Idx;
+use core::cell::Cell;
 
 /// The initial nonterminals have the same places in every table's rows, so generated reductions serve
 /// a changed grammar too.
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub(super) struct Changed<'c> {
+    pub engine: &'c Engine,
     pub binding: &'c Binding,
     pub sharing: &'c Sharing,
     pub scanner: Scanner<'c>,
-    /// A handle that begins below this would thaw an entry or might end a scope.
-    pub floor: usize,
-    pub has_compiled_numbers: bool,
+    /// A handle that begins below this would thaw an entry.
+    thawed_from: usize,
+    /// No scope was opened inside the symbols from this position up. The engine is told when the loop stops.
+    pub scope_floor: Cell<usize>,
+    /// From this position up, the stack holds no added terminal that stands in for a compiled one. It matters only to
+    /// the compiled tables.
+    pub added_floor: Cell<usize>,
+    /// The loop has stopped after reducing this transformative production.
+    pub due_machine: Cell<Option<ProductionId>>,
+}
+
+/// The symbols of a stack whose top is not in its entry.
+#[derive(Clone, Copy)]
+pub(super) struct Symbols<'s> {
+    pub under: &'s [Entry],
+    pub top: SymbolId,
 }
 
 impl<'c> Changed<'c> {
     #[inline(always)]
-    pub fn column(&self, tables: Option<&Tables>, terminal: TerminalId) -> usize {
-        match tables {
-            Some(tables) if self.has_compiled_numbers && terminal.index() < tables.terminal_slots.len() => {
-                tables.column(terminal).index()
-            }
-            _ => self.binding.column(self.sharing.class_of(terminal)).index(),
+    pub fn new(engine: &'c Engine, stack: &Stack, added_floor: usize) -> Self {
+        let grammar = engine.grammar();
+        Self {
+            engine,
+            binding: grammar.binding(),
+            sharing: grammar.sharing(),
+            scanner: grammar.scanner(),
+            thawed_from: stack.frozen() + 1,
+            scope_floor: Cell::new(engine.scopes.floor()),
+            added_floor: Cell::new(added_floor.min(stack.depth())),
+            due_machine: Cell::new(None),
         }
     }
 
-    /// The production that `rule` stands for on this stack. A number that is no rule's gives `None`.
+    /// The highest of the floors. It is never zero.
     #[inline(always)]
-    pub fn production(&self, rule: u32, top: &Top) -> Option<(ProductionId, &'c BoundRule)> {
-        let rule = self.binding.rules.get(rule as usize)?;
-        let symbol_at = |hole: usize| match rule.len as usize - 1 - hole {
-            0 => top.symbol,
-            under => top.room[top.position - under].symbol,
-        };
-        Some((self.sharing.production(rule.shape, rule.hole, symbol_at)?, rule))
+    pub fn floor(&self) -> usize {
+        self.thawed_from.max(self.scope_floor.get()).max(self.added_floor.get()).max(1)
     }
 
-    /// Whether making its value is all that there is to do.
+    /// Whether the loop can make a reduction whose handle begins at `base`, under the floor.
     #[inline(always)]
-    pub fn is_plain(&self, id: ProductionId) -> bool {
+    pub fn lets_pop(&self, base: usize, reduction: &PlainReduction) -> bool {
+        let may_end_scopes = base < self.scope_floor.get() && self.engine.scopes.last_until(reduction.head);
+        reduction.len > 0 && base >= self.thawed_from && !may_end_scopes
+    }
+
+    /// Notes that the symbols from `base` up have become a nonterminal. Returns the new floor.
+    #[inline(always)]
+    pub fn lower_floors(&self, base: usize) -> usize {
+        self.scope_floor.set(self.scope_floor.get().min(base + 1));
+        self.added_floor.set(self.added_floor.get().min(base));
+        self.floor()
+    }
+
+    #[inline(always)]
+    pub fn column(&self, tables: Option<&Tables>, terminal: TerminalId) -> usize {
+        match tables {
+            Some(tables) if self.binding.has_compiled_numbers && tables.has(terminal) => {
+                tables.column(terminal).index()
+            }
+            _ => self.column_of_class(terminal),
+        }
+    }
+
+    #[inline(always)]
+    pub fn column_of_class(&self, terminal: TerminalId) -> usize {
+        self.binding.column(self.sharing.class_of(terminal)).index()
+    }
+
+    /// What `rule` does on this stack. `None` if only the general loop can do that, or if the number is no rule's.
+    #[inline(always)]
+    pub fn reduction(&self, tables: Option<&Tables>, rule: RuleId, stack: Symbols) -> Option<PlainReduction> {
+        let bound = self.binding.rules.get(rule.index())?;
+        let symbol_at = |hole: usize| match bound.len as usize - 1 - hole {
+            0 => stack.top,
+            depth => stack.under[stack.under.len() - depth].symbol,
+        };
+        let id = self.sharing.production(bound.shape, bound.hole, symbol_at)?;
         let production = &self.scanner.store.productions[id];
-        !production.attributes.transformative && production.recipe.is_none()
+        let (work, machine) = match production.recipe {
+            None => (self.work(tables, id, production), production.attributes.transformative.then_some(id)),
+            Some(_) => {
+                let filler = bound.hole.map(|hole| symbol_at(hole as usize));
+                (self.work_of_compiled_rule(tables?, rule, filler)?, None)
+            }
+        };
+        Some(PlainReduction { work, len: bound.len, goto: bound.goto, head: bound.head, machine })
+    }
+
+    /// The same for a rule of the compiled tables. It is a call, since their loop seldom needs it.
+    #[inline(never)]
+    pub fn compiled_reduction(&self, tables: &Tables, rule: RuleId, stack: Symbols) -> Option<PlainReduction> {
+        let &BoundRule { len, goto, head, .. } = self.binding.rules.get(rule.index())?;
+        let may_hold_added = stack.under.len() + 1 - (len as usize) < self.added_floor.get();
+        match tables.work(rule.0) {
+            Some(work) if !may_hold_added => Some(PlainReduction { work, len, goto, head, machine: None }),
+            _ => self.reduction(Some(tables), rule, stack),
+        }
+    }
+
+    #[inline(never)]
+    fn reduction_apart(&self, tables: Option<&Tables>, rule: RuleId, stack: Symbols) -> Option<PlainReduction> {
+        self.reduction(tables, rule, stack)
+    }
+
+    /// The same, remembered if it is so on any stack.
+    #[inline(always)]
+    pub fn remembered_reduction(
+        &self,
+        tables: Option<&Tables>,
+        rule: RuleId,
+        stack: Symbols,
+        shortcuts: &mut Shortcuts,
+    ) -> Option<PlainReduction> {
+        if let Some(known) = shortcuts.reduction(rule) {
+            return Some(known);
+        }
+        let reduction = self.reduction(tables, rule, stack)?;
+        if self.sharing.sole(self.binding.rules[rule].shape).is_some() {
+            shortcuts.set_reduction(rule, reduction);
+        }
+        Some(reduction)
+    }
+
+    /// What a rule does, if it only passes a value on.
+    pub fn passes_on(&self, tables: Option<&Tables>, rule: RuleId) -> Option<PlainReduction> {
+        let is_chain = self.binding.rules.get(rule.index()).is_some_and(|bound| bound.hole.is_none());
+        let no_stack = Symbols { under: &[], top: SymbolId::default() };
+        let reduction = if is_chain { self.reduction_apart(tables, rule, no_stack) } else { None };
+        reduction.filter(|reduction| matches!(reduction.work, Work::PassesOn))
+    }
+
+    /// What makes the value of a name of an open nonterminal.
+    #[inline(never)]
+    pub fn work_of_name(&self, tables: Option<&Tables>, name: TerminalId) -> Option<Work> {
+        let id = self.sharing.first_filled_by(name)?;
+        let production = &self.scanner.store.productions[id];
+        let is_plain = !production.attributes.transformative && production.recipe.is_none();
+        is_plain.then(|| self.work(tables, id, production))
+    }
+
+    /// For a production that is laid out as it is written.
+    #[inline(always)]
+    fn work(&self, tables: Option<&Tables>, id: ProductionId, production: &StoredProduction) -> Work {
+        let Some(tables) = tables else { return Work::Production(id) };
+        match production.role {
+            Role::Compiled(compiled) => {
+                let number = tables.reduction_of(compiled);
+                let work = tables.work(number).filter(|_| !production.attributes.transformative);
+                work.unwrap_or(Work::Production(id))
+            }
+            Role::Closure => match self.engine.history().closures_of(id) {
+                Some(setting) => Work::Closure(id, setting),
+                None => Work::Production(id),
+            },
+            Role::Mark(_) | Role::Pass | Role::Discard => Work::Production(id),
+        }
+    }
+
+    /// The compiled tables have code for their derived rules too.
+    #[inline(always)]
+    fn work_of_compiled_rule(&self, tables: &Tables, rule: RuleId, filler: Option<SymbolId>) -> Option<Work> {
+        let is_added = filler.and_then(SymbolId::terminal).is_some_and(|terminal| !tables.has(terminal));
+        if self.binding.has_compiled_numbers && !is_added { tables.work(rule.0) } else { None }
+    }
+}
+
+impl Tables {
+    #[inline(always)]
+    pub(super) fn work(&self, reduction: u32) -> Option<Work> {
+        match self.call(reduction) {
+            Call::Runs => Some(Work::Compiled(reduction)),
+            Call::PassesOn => Some(Work::PassesOn),
+            Call::Leaves => None,
+        }
     }
 }

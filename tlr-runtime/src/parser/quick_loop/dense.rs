@@ -3,14 +3,13 @@
 use super::changed::Changed;
 use super::top::Top;
 use super::{Reduced, Reducer, Semantics, users_failure};
-use crate::engine::{ClosureStep, ShortcutKey, Shortcuts};
+use crate::engine::{Ladders, MemoKey, Shortcuts, Work};
 use crate::grammar::{Call, Tables};
 use crate::ids::{NonterminalId, SymbolId};
 use crate::language::{Frame, Language};
-use crate::layout::BoundRule;
 use crate::parser::Threading;
 use crate::stack::Places;
-use crate::tables::State;
+use crate::tables::{RuleId, State, SymbolNumber};
 use crate::util::{Cell, Idx};
 
 pub(super) struct DenseReducer<'d> {
@@ -20,117 +19,100 @@ pub(super) struct DenseReducer<'d> {
 
 impl Reducer for DenseReducer<'_> {
     #[inline(always)]
-    fn reduce<'a, L: Language<'a>, M: Threading, const IS_CHANGED: bool>(
+    fn reduce<'a, L: Language<'a>, M: Threading, const HAS_OTHER_TABLES: bool>(
         &mut self,
         top: &mut Top,
         column: usize,
         changed: Option<&Changed>,
         mut semantics: Semantics<'_, 'a, L, M>,
     ) -> Reduced<L::Error> {
+        let cells = self.cells;
         loop {
             // A goto that is still to be built gives a state that is out of range.
-            let Some(&cell) = self.cells.get(top.state.index() + column) else { return Ok(None) };
+            let Some(&cell) = cells.get(top.state.index() + column) else { return Ok(None) };
             let cell = i32::from_le_bytes(cell);
             if cell > 0 {
                 return Ok(Some(State(cell as u32)));
             }
-            let rule = !cell as u32;
-            if IS_CHANGED
-                && changed.is_some_and(|changed| !changed.has_compiled_numbers)
-                && let Some(step) = self.shortcuts.closure(rule)
-                && top.can_pop(step.len as usize)
-            {
-                semantics.run_closure(step, top.places_at(top.position, step.len as usize))?;
-                DenseFrame { top, cells: self.cells }.reduced(step.len as usize, step.goto.0);
-                top.symbol = step.head.into();
-                continue;
-            }
-            // As long as the rules are the compiled ones, nothing needs to be looked up for them.
-            let bound =
-                changed.filter(|changed| !changed.has_compiled_numbers).map(|changed| changed.production(rule, top));
-            if let Some(tables) = L::tables() {
-                let reduction = match bound {
-                    None => rule,
-                    Some(Some((id, _))) => tables.reduction_of(id),
-                    Some(None) => return Ok(None),
-                };
-                if let Some(changed) = changed
-                    && tables.call(reduction) == Call::PassesOn
-                    && top.can_pop(1)
-                {
-                    let Some(arrival) = self.shortcut(top.state, top.below, column, changed, tables) else {
-                        return Ok(None);
-                    };
-                    (top.state, top.symbol) = arrival;
-                    continue;
+            let rule = RuleId(!cell as u32);
+            let mut known = None;
+            let mut compiled = Some(rule.0);
+            if HAS_OTHER_TABLES && let Some(changed) = changed {
+                known = changed.remembered_reduction(L::tables(), rule, top.symbols(), self.shortcuts);
+                compiled = None;
+                match known.map(|reduction| reduction.work) {
+                    Some(Work::Compiled(number)) => compiled = Some(number),
+                    Some(Work::PassesOn) if L::tables().is_some() && top.can_pop(1) => {
+                        let rung = |rule| changed.passes_on(L::tables(), rule).map(|it| (it.goto, it.head));
+                        if (DenseFrame { top, cells, column, ladders: &mut self.shortcuts.ladders }).climb_by(rung) {
+                            continue;
+                        }
+                    }
+                    _ => {}
                 }
-                let frame = &mut DenseFrame { top, cells: self.cells };
-                if L::reduce(reduction, semantics.storage, semantics.context, frame).map_err(users_failure)? {
+            }
+            if let Some(number) = compiled {
+                let frame = &mut DenseFrame { top, cells, column, ladders: &mut self.shortcuts.ladders };
+                if L::reduce(number, semantics.storage, semantics.context, frame).map_err(users_failure)? {
                     continue;
                 }
             }
-            if !IS_CHANGED {
+
+            // The rule has no compiled code, or its handle reaches under the floor.
+            if !HAS_OTHER_TABLES && !L::TAKES_NAMES {
                 return Ok(None);
             }
             let Some(changed) = changed else { return Ok(None) };
-            let Some((id, rule)) = bound.unwrap_or_else(|| changed.production(rule, top)) else { return Ok(None) };
-            if !changed.is_plain(id) || !top.can_pop(rule.len as usize) {
+            let reduction = match L::tables() {
+                Some(tables) if !HAS_OTHER_TABLES => changed.compiled_reduction(tables, rule, top.symbols()),
+                _ => known,
+            };
+            let Some(reduction) = reduction else { return Ok(None) };
+            let len = reduction.len as usize;
+            if !top.can_pop(len) {
+                if !changed.lets_pop(top.base(len), &reduction) {
+                    return Ok(None);
+                }
+                top.floor = changed.lower_floors(top.base(len));
+            }
+            semantics.perform(reduction.work, top.places_at(top.position, len))?;
+            reduced(top, cells, len, reduction.goto);
+            top.symbol = reduction.head.into();
+            if reduction.machine.is_some() {
+                changed.due_machine.set(reduction.machine);
                 return Ok(None);
             }
-            if let Some(setting) =
-                semantics.closure_of(id).filter(|_| bound.is_some() && changed.sharing.sole(rule.shape).is_some())
-            {
-                let &BoundRule { len, goto, head, .. } = rule;
-                self.shortcuts.set_closure(!cell as u32, ClosureStep { production: id, setting, len, goto, head });
-            }
-            semantics.complete(id, top.places_at(top.position, rule.len as usize))?;
-            DenseFrame { top, cells: self.cells }.reduced(rule.len as usize, rule.goto.0);
-            top.symbol = rule.head.into();
         }
     }
 }
 
-impl DenseReducer<'_> {
-    #[inline(always)]
-    fn shortcut(
-        &mut self,
-        state: State,
-        below: State,
-        column: usize,
-        changed: &Changed,
-        tables: &Tables,
-    ) -> Option<(State, SymbolId)> {
-        let key = ShortcutKey { cell: (state.index() + column) as u32, below };
-        if let Some(arrival) = self.shortcuts.get(key) {
-            return Some(arrival);
-        }
-        let arrival = find_shortcut(self.cells, *changed, tables, state, below, column)?;
-        Some(self.shortcuts.set(key, arrival))
+/// Moves the stack, but for the top's symbol.
+#[inline(always)]
+fn reduced(top: &mut Top, cells: &[Cell], len: usize, goto: SymbolNumber) {
+    match len {
+        0 => top.push(),
+        1 => {}
+        _ => top.pop_to_first(len),
     }
+    top.state = State(cell_at(cells, top.below, goto.index()) as u32);
 }
 
-/// Follows the reductions that only pass the top's value on, as far as the tables are built.
+/// Follows the reductions that only pass the top's value on, as far as the tables are built. `rung` gives the head
+/// of such a rule.
 #[cold]
-fn find_shortcut(
+fn end_of_ladder(
     cells: &[Cell],
-    changed: Changed,
-    tables: &Tables,
+    rung: &dyn Fn(RuleId) -> Option<(SymbolNumber, NonterminalId)>,
     mut state: State,
     below: State,
     column: usize,
 ) -> Option<(State, SymbolId)> {
     let mut symbol = None;
-    let passes_on = |number: u32, rule: &BoundRule| {
-        let written = || Some(tables.reduction_of(changed.sharing.sole(rule.shape)?));
-        (if changed.has_compiled_numbers { Some(number) } else { written() })
-            .is_some_and(|it| tables.call(it) == Call::PassesOn)
-    };
-    while let number = !cell_at(cells, state, column) as u32
-        && let Some(rule) = changed.binding.rules.get(number as usize).filter(|rule| passes_on(number, rule))
-        && let next @ 1.. = cell_at(cells, below, rule.goto.index())
+    while let Some((goto, head)) = rung(RuleId(!cell_at(cells, state, column) as u32))
+        && let next @ 1.. = cell_at(cells, below, goto.index())
     {
         state = State(next as u32);
-        symbol = Some(rule.head.into());
+        symbol = Some(head.into());
     }
     Some((state, symbol?))
 }
@@ -143,6 +125,24 @@ fn cell_at(cells: &[Cell], state: State, place: usize) -> i32 {
 struct DenseFrame<'f, 't> {
     top: &'f mut Top<'t>,
     cells: &'f [Cell],
+    column: usize,
+    ladders: &'f mut Ladders,
+}
+
+impl DenseFrame<'_, '_> {
+    #[inline(always)]
+    fn climb_by(&mut self, rung: impl Fn(RuleId) -> Option<(SymbolNumber, NonterminalId)>) -> bool {
+        let Top { state, below, .. } = *self.top;
+        let key = MemoKey::new((state.index() + self.column) as u32, below);
+        (self.top.state, self.top.symbol) = match self.ladders.get(key) {
+            Some(arrival) => arrival,
+            None => match end_of_ladder(self.cells, &rung, state, below, self.column) {
+                Some(arrival) => self.ladders.set(key, arrival),
+                None => return false,
+            },
+        };
+        true
+    }
 }
 
 impl Frame for DenseFrame<'_, '_> {
@@ -158,12 +158,15 @@ impl Frame for DenseFrame<'_, '_> {
 
     #[inline(always)]
     fn reduced(&mut self, len: usize, head: u32) {
-        match len {
-            0 => self.top.push(),
-            1 => {}
-            _ => self.top.pop_to_first(len),
-        }
-        self.top.state = State(cell_at(self.cells, self.top.below, head as usize) as u32);
+        reduced(self.top, self.cells, len, SymbolNumber(head));
         self.top.symbol = NonterminalId(head).into();
+    }
+
+    #[inline(always)]
+    fn climb(&mut self, tables: &Tables) -> bool {
+        self.climb_by(|rule| {
+            let (_, head) = (tables.call(rule.0) == Call::PassesOn).then(|| tables.rule(rule))?;
+            Some((head, NonterminalId(head.0)))
+        })
     }
 }

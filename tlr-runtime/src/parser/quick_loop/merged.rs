@@ -1,36 +1,25 @@
-//! Reductions by a merged table, whose cells hold only if the lookahead can come at all.
+//! Reductions by a table of LR(0) cores, merged or made on demand, whose cells hold only if the lookahead can come at all.
 //!
 //! So the states move first, and leave a trail. If that ends in a shift, then each reduction had
 //! the lookahead in its canonical state, and their functions run. Otherwise the states go
 //! back before any function has run. This is Denny's lookahead correction, in one pass.
 
 use super::changed::Changed;
+use super::cores::Cores;
 use super::top::Top;
 use super::{Reduced, Reducer, Semantics, users_failure};
-use crate::engine::{ShortcutKey, Shortcuts};
-use crate::grammar::{Call, Tables};
-use crate::ids::{NonterminalId, ProductionId, SymbolId};
-use crate::language::{Language, run_function};
+use crate::engine::{Cells, MemoKey, PlainReduction, Shortcuts, Work};
+use crate::grammar::Tables;
+use crate::ids::{NonterminalId, SymbolId};
+use crate::language::Language;
 use crate::parser::Threading;
 use crate::stack::{Entries, Entry, Graph};
-use crate::tables::{self, Action, Follows, Head, Merged, State, StatesBy, SymbolNumber, Vouched};
+use crate::tables::{Action, Follows, Head, RuleId, State, StatesBy, SymbolNumber};
 use crate::util::Idx;
 
 /// After so many reductions the stack is asked whether the lookahead can come, since a wrong one
 /// could otherwise unwind it all at each token.
 const LONGEST_TRAIL: usize = Entries::FEW;
-
-#[derive(Clone, Copy)]
-enum Work {
-    Compiled(u32),
-    Production(ProductionId),
-}
-
-impl Default for Work {
-    fn default() -> Self {
-        Self::Compiled(0)
-    }
-}
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct TrailStep {
@@ -42,8 +31,8 @@ pub(super) struct TrailStep {
 
 pub(super) type Trail = [TrailStep; LONGEST_TRAIL];
 
-pub(super) struct MergedReducer<'m> {
-    table: Merged<'m>,
+pub(super) struct MergedReducer<'m, C> {
+    table: C,
     /// Has the states of the frozen entries.
     graph: &'m Graph,
     follows: &'m Follows,
@@ -61,9 +50,9 @@ enum End {
     Long,
 }
 
-impl Reducer for MergedReducer<'_> {
+impl<C: Cores> Reducer for MergedReducer<'_, C> {
     #[inline(always)]
-    fn reduce<'a, L: Language<'a>, M: Threading, const IS_CHANGED: bool>(
+    fn reduce<'a, L: Language<'a>, M: Threading, const HAS_OTHER_TABLES: bool>(
         &mut self,
         top: &mut Top,
         column: usize,
@@ -71,10 +60,13 @@ impl Reducer for MergedReducer<'_> {
         mut semantics: Semantics<'_, 'a, L, M>,
     ) -> Reduced<L::Error> {
         let symbol = SymbolNumber::new(column);
+        if !self.table.take_token() {
+            return Ok(None);
+        }
         let mut is_vouched = false;
         loop {
             let from = (top.position, top.state, top.symbol, top.below);
-            let (steps, end) = self.walk(top, symbol, changed, L::tables());
+            let (steps, end) = self.walk::<HAS_OTHER_TABLES>(top, symbol, changed, L::tables());
             if !matches!(end, End::Shift(_)) && !is_vouched {
                 // No shift has proved the trail right, so take it back and ask.
                 let has_moved = steps > 0 || top.state != from.1;
@@ -87,22 +79,31 @@ impl Reducer for MergedReducer<'_> {
                 return Ok(None);
             }
             let mut position = from.0;
+            let mut lowest_base = position;
             for &TrailStep { work, len, .. } in &self.trail[..steps] {
                 let handle_end = position;
                 position = position + 1 - len as usize;
+                lowest_base = lowest_base.min(position);
                 if len == 0 {
                     top.place(position);
                 }
                 let places = top.places_at(handle_end, len as usize);
-                let Semantics { storage, context, .. } = &mut semantics;
                 match work {
-                    Work::Compiled(reduction) if IS_CHANGED => {
-                        run_function::<L>(reduction, storage, context, places).map_err(users_failure)?
+                    Work::Compiled(number) if !HAS_OTHER_TABLES => {
+                        L::act(number, semantics.storage, semantics.context, places).map_err(users_failure)?;
                     }
-                    Work::Compiled(reduction) => L::act(reduction, storage, context, places).map_err(users_failure)?,
-                    Work::Production(id) if IS_CHANGED => semantics.complete(id, places)?,
-                    Work::Production(_) => {}
+                    Work::PassesOn => {}
+                    _ if HAS_OTHER_TABLES || L::TAKES_NAMES => semantics.perform(work, places)?,
+                    _ => {}
                 }
+            }
+            // An empty symbol leaves the old top where it was, and that may be a terminal.
+            let is_terminal = |position: usize| position == from.0 && from.2.terminal().is_some();
+            if let Some(changed) = changed
+                && lowest_base < top.floor
+                && !is_terminal(lowest_base)
+            {
+                top.floor = changed.lower_floors(lowest_base);
             }
             match end {
                 End::Shift(state) => return Ok(Some(state)),
@@ -118,10 +119,10 @@ impl Reducer for MergedReducer<'_> {
     }
 }
 
-impl<'m> MergedReducer<'m> {
+impl<'m, C: Cores> MergedReducer<'m, C> {
     #[inline(always)]
     pub fn new(
-        table: Merged<'m>,
+        table: C,
         graph: &'m Graph,
         follows: &'m Follows,
         trail: &'m mut Trail,
@@ -132,7 +133,7 @@ impl<'m> MergedReducer<'m> {
 
     /// Moves the states. Returns the length of the trail.
     #[inline(always)]
-    fn walk(
+    fn walk<const HAS_OTHER_TABLES: bool>(
         &mut self,
         top: &mut Top,
         symbol: SymbolNumber,
@@ -142,55 +143,89 @@ impl<'m> MergedReducer<'m> {
         self.lowest = self.lowest.min(top.position);
         let mut steps = 0;
         for _ in 0..LONGEST_TRAIL {
-            let action = match self.table.entry(top.state, symbol) {
-                tables::MergedEntry::Plain(action) => action,
-                tables::MergedEntry::Contested(_) => self.ask(top, symbol),
+            let action = match self.table.entry(top.state, symbol, &mut self.shortcuts.cells) {
+                Some(action) => action,
+                None => self.ask(top, symbol),
             };
             let rule = match action {
                 Action::Reduce(rule) => rule,
                 Action::Shift(state) => return (steps, End::Shift(state)),
                 Action::Accept | Action::Error => return (steps, End::Leave),
             };
-            let (len, head) = self.table.rule(rule);
-            let call_of = |reduction| tables.map_or(Call::Leaves, |tables| tables.call(reduction));
-            let (work, call, nonterminal) =
-                match changed.filter(|it| !it.has_compiled_numbers || call_of(rule.0) == Call::Leaves) {
-                    None => (Work::Compiled(rule.0), call_of(rule.0), NonterminalId(head.0)),
-                    Some(changed) => {
-                        let production = changed.production(rule.0, top).filter(|&(id, _)| changed.is_plain(id));
-                        let Some((id, bound)) = production else { return (steps, End::Leave) };
-                        let passes_on = tables.is_some_and(|tables| call_of(tables.reduction_of(id)) == Call::PassesOn);
-                        (Work::Production(id), if passes_on { Call::PassesOn } else { Call::Runs }, bound.head)
-                    }
-                };
-            if call == Call::Leaves || !top.can_pop(len) {
+            let Some(reduction) = self.reduction::<HAS_OTHER_TABLES>(rule, top, changed, tables) else {
                 return (steps, End::Leave);
-            }
-            if let (Call::PassesOn, None, Some(tables)) = (call, changed, tables) {
-                let key = ShortcutKey {
-                    cell: (top.state.index() * self.table.width() + symbol.index()) as u32,
-                    below: top.below,
+            };
+            let PlainReduction { work, len, goto, head, .. } = reduction;
+            // One that only passes a value on has nothing to run, and nothing to take back.
+            if let (Work::PassesOn, Some(tables)) = (work, tables)
+                && top.can_pop(1)
+            {
+                (top.state, top.symbol) = match changed {
+                    Some(changed) if HAS_OTHER_TABLES => {
+                        self.climb(top, symbol, reduction, |rule| changed.passes_on(Some(tables), rule))
+                    }
+                    _ => self.climb(top, symbol, reduction, |rule| {
+                        compiled_reduction(tables, rule).filter(|it| matches!(it.work, Work::PassesOn))
+                    }),
                 };
-                let find = || find_shortcut(self.table, tables, top.below, head, symbol);
-                (top.state, top.symbol) = self.shortcuts.get(key).unwrap_or_else(|| self.shortcuts.set(key, find()));
                 continue;
             }
-            // One that only passes a value on has nothing to run, and nothing to take back.
             let step = &mut self.trail[steps];
             step.work = work;
-            step.len = len as u32;
-            steps += usize::from(call == Call::Runs);
+            step.len = len;
+            steps += 1;
             if len == 0 {
                 step.overwritten = (top.room[top.position].state, top.room[top.position].symbol);
                 top.push_unplaced();
             } else if len > 1 {
-                top.pop_to_first(len);
+                top.pop_to_first(len as usize);
                 self.lowest = self.lowest.min(top.position);
             }
-            top.state = self.table.goto(top.below, head);
-            top.symbol = nonterminal.into();
+            top.state = self.table.goto(top.below, Head(goto.0), &mut self.shortcuts.cells);
+            top.symbol = head.into();
         }
         (steps, End::Long)
+    }
+
+    /// `None` if it is not for this loop.
+    #[inline(always)]
+    fn reduction<const HAS_OTHER_TABLES: bool>(
+        &mut self,
+        rule: RuleId,
+        top: &Top,
+        changed: Option<&Changed>,
+        tables: Option<&Tables>,
+    ) -> Option<PlainReduction> {
+        let reduction = if HAS_OTHER_TABLES {
+            changed?.remembered_reduction(tables, rule, top.symbols(), self.shortcuts)?
+        } else {
+            let compiled = compiled_reduction(tables?, rule);
+            if let Some(reduction) = compiled.filter(|it| top.can_pop(it.len as usize)) {
+                return Some(reduction);
+            }
+            // The rule has no compiled code, or its handle reaches under the floor.
+            changed?.compiled_reduction(tables?, rule, top.symbols())?
+        };
+        let len = reduction.len as usize;
+        let can_pop = top.can_pop(len) || changed?.lets_pop(top.base(len), &reduction);
+        (can_pop && reduction.machine.is_none()).then_some(reduction)
+    }
+
+    /// Where the ladder ends that begins with `first`. `rung` tells the rules that only pass a value on.
+    #[inline(always)]
+    fn climb(
+        &mut self,
+        top: &Top,
+        symbol: SymbolNumber,
+        first: PlainReduction,
+        rung: impl Fn(RuleId) -> Option<PlainReduction>,
+    ) -> (State, SymbolId) {
+        let key = self.table.number_of_cell(top.state, symbol).map(|cell| MemoKey::new(cell, top.below));
+        if let Some(arrival) = key.and_then(|key| self.shortcuts.ladders.get(key)) {
+            return arrival;
+        }
+        let arrival = end_of_ladder(self.table, &mut self.shortcuts.cells, &rung, top.below, first, symbol);
+        key.map_or(arrival, |key| self.shortcuts.ladders.set(key, arrival))
     }
 
     /// The canonical action of the stack as the trail has left it.
@@ -203,25 +238,43 @@ impl<'m> MergedReducer<'m> {
 
 /// The goto, and then the reductions that only pass its value on and need no question to the stack.
 #[cold]
-fn find_shortcut(
-    table: Merged,
-    tables: &Tables,
+#[inline(always)]
+fn compiled_reduction(tables: &Tables, rule: RuleId) -> Option<PlainReduction> {
+    let (len, goto) = tables.rule(rule);
+    Some(PlainReduction {
+        work: tables.work(rule.0)?,
+        len: len as u32,
+        goto,
+        head: NonterminalId(goto.0),
+        machine: None,
+    })
+}
+
+/// The goto, and then the reductions that only pass its value on and need no question to the stack.
+#[cold]
+fn end_of_ladder(
+    table: impl Cores,
+    cells: &mut Cells,
+    rung: &dyn Fn(RuleId) -> Option<PlainReduction>,
     below: State,
-    mut head: Head,
+    mut last: PlainReduction,
     symbol: SymbolNumber,
 ) -> (State, SymbolId) {
-    while let tables::MergedEntry::Plain(Action::Reduce(rule)) = table.entry(table.goto(below, head), symbol)
-        && tables.call(rule.0) == Call::PassesOn
-    {
-        head = table.rule(rule).1;
+    loop {
+        let state = table.goto(below, Head(last.goto.0), cells);
+        let next = match table.entry(state, symbol, cells) {
+            Some(Action::Reduce(rule)) => rung(rule),
+            _ => None,
+        };
+        let Some(next) = next else { return (state, last.head.into()) };
+        last = next;
     }
-    (table.goto(below, head), NonterminalId(head.0).into())
 }
 
 #[cold]
 #[inline(never)]
 fn ask(
-    table: Merged,
+    table: impl Cores,
     under: &[Entry],
     top: State,
     graph: &Graph,
@@ -232,7 +285,7 @@ fn ask(
     follows.forget_from(lowest);
     let state_at = |position| graph.state_at(position).or(under.get(position).map(|it| it.state)).unwrap_or(top);
     let stack = StatesBy { depth: under.len() + 1, state_at, follows: (follows, under.len()) };
-    table.action(&stack, symbol, Vouched::No)
+    table.action(&stack, symbol)
 }
 
 /// Takes back what the trail wrote to the entries. It ended at `position`. Returns the lowest

@@ -1,8 +1,12 @@
 //! The loop that takes nearly every step of a parse: shifts, and reductions that only make a value.
 //! It stops at any other step, which the general loop then takes.
+//!
+//! It has two forms. One runs the compiled tables and their code, and goes on doing so while deltas only add and
+//! remove names. The other runs any tables, and asks the binding what each rule stands for.
 
 mod changed;
 mod code;
+mod cores;
 mod dense;
 mod merged;
 mod top;
@@ -10,20 +14,21 @@ mod top;
 use super::source::{ChangedTokens, Shifter, Source};
 use super::transformer::Transformer;
 use super::{Parser, Position, Threading};
-use crate::engine::{ClosureStep, Shortcuts};
+use crate::engine::{Shortcuts, Work};
 use crate::error::{Error, ErrorKind};
-use crate::ids::ProductionId;
-use crate::language::{Language, Storage};
-use crate::lexer::{Cursor, Lookahead};
+use crate::language::{Language, Storage, run_function};
+use crate::lexer::{AddedTerminals, Cursor, Lookahead};
 use crate::limits::Limit;
 use crate::notation::ChangeNumber;
 use crate::span::Span;
 use crate::stack::{Entries, Places, Stack};
-use crate::store::{Role, SettingId};
+use cores::AnyCores;
+
 use crate::tables::{Merged, State, Table};
-use crate::util::Idx;
+use crate::util::{Idx, rarely};
 use alloc::boxed::Box;
 use changed::Changed;
+use code::Names;
 use dense::DenseReducer;
 use merged::{MergedReducer, Trail};
 use top::Top;
@@ -44,33 +49,27 @@ struct Semantics<'s, 'a, L: Language<'a>, M: Threading> {
 
 impl<'a, L: Language<'a>, M: Threading> Semantics<'_, 'a, L, M> {
     #[inline(always)]
-    fn complete(&mut self, id: ProductionId, places: Places<'_>) -> Result<(), ValueFailure<L::Error>> {
-        let transformer = self.transformer.expect("a changed grammar has an engine");
-        transformer.complete(id, self.storage, self.context, places).map_err(|kind| Box::new((*kind, places.whole())))
-    }
-
-    #[inline(always)]
-    fn closure_of(&self, id: ProductionId) -> Option<SettingId> {
-        let engine = &self.transformer.filter(|_| L::tables().is_some())?.engine;
-        engine
-            .history()
-            .closures_of(id)
-            .filter(|_| matches!(engine.grammar().store().productions[id].role, Role::Closure))
-    }
-
-    #[inline(always)]
-    fn run_closure(&mut self, step: ClosureStep, places: Places<'_>) -> Result<(), ValueFailure<L::Error>> {
-        let transformer = self.transformer.expect("a changed grammar has an engine");
-        let ran = transformer.run_closure(step.production, Some(step.setting), self.storage, self.context, &places);
-        ran.map_err(|kind| Box::new((*kind, places.whole())))
+    fn perform(&mut self, work: Work, places: Places<'_>) -> Result<(), ValueFailure<L::Error>> {
+        let Self { storage, context, transformer } = self;
+        let transformer = transformer.expect("a changed grammar has an engine");
+        let made = match work {
+            Work::Production(id) => transformer.complete(id, storage, context, places),
+            _ if L::tables().is_none() => Ok(()),
+            Work::PassesOn => Ok(()),
+            Work::Compiled(number) => {
+                return run_function::<L>(number, storage, context, places).map_err(users_failure);
+            }
+            Work::Closure(id, setting) => transformer.run_closure(id, Some(setting), storage, context, &places),
+        };
+        made.map_err(|kind| Box::new((*kind, places.whole())))
     }
 }
 
 /// The part of the loop that depends on the form of the table.
 trait Reducer: Sized {
-    /// Makes the reductions that come before a shift on `column`. `IS_CHANGED` says whether there is a
-    /// `changed`, so that what only such a grammar needs is not compiled for the others.
-    fn reduce<'a, L: Language<'a>, M: Threading, const IS_CHANGED: bool>(
+    /// Makes the reductions that come before a shift on `column`. `HAS_OTHER_TABLES` says that the table need not be
+    /// the compiled one. It is a constant, so that what only such a table needs is not compiled for the others.
+    fn reduce<'a, L: Language<'a>, M: Threading, const HAS_OTHER_TABLES: bool>(
         &mut self,
         top: &mut Top,
         column: usize,
@@ -98,7 +97,7 @@ impl<'a, L: Language<'a>> LoopState<'_, 'a, L> {
     }
 }
 
-/// Which grammar the loop runs.
+/// Which grammar the loop runs. It has both `changed` and `transformer`, or neither.
 struct Running<'r, 'a, L: Language<'a>, M: Threading> {
     changed: Option<&'r Changed<'r>>,
     transformer: Option<&'r Transformer<'a, L, M>>,
@@ -120,14 +119,30 @@ impl<'a, L: Language<'a>, M: Threading> Parser<'a, L, M> {
         source: &mut S,
         look: Option<Lookahead>,
     ) -> Result<Lookahead, Error<L::Error>> {
-        let is_changed = |Transformer { engine, .. }: &Transformer<'a, L, M>| {
-            L::tables().is_none() || self.stack.frozen() > 0 || engine.scopes.floor() > 0 || !engine.is_as_compiled()
+        let suits_compiled_loop = |Transformer { engine, .. }: &Transformer<'a, L, M>| {
+            if let Some(tables) = L::tables().filter(|_| L::TAKES_NAMES) {
+                let grammar = engine.grammar();
+                return grammar.binding().has_compiled_numbers
+                    && grammar.scanner().lexicon.suits_compiled_scanner(!tables.terminals.modal.is_empty());
+            }
+            L::tables().is_some() && self.stack.frozen() == 0 && engine.scopes.floor() == 0 && engine.is_as_compiled()
         };
-        if !self.transformer.get().is_some_and(is_changed) {
+        if self.transformer.get().is_none_or(suits_compiled_loop) {
             let (deepest, next_scope) = self.bounds();
-            let Self { storage, context, stack, position, shortcuts, .. } = self;
+            let Self { storage, context, stack, position, shortcuts, transformer, .. } = self;
+            let engine = transformer.get().filter(|_| L::TAKES_NAMES).map(|transformer| &transformer.engine);
+            let changed = engine.map(|engine| Changed::new(engine, stack, position.added_floor));
+            let names = changed.as_ref().zip(transformer.get());
             let loop_state = LoopState::<L> { storage, context, position, deepest, next_scope };
-            return run_compiled::<L, M>(loop_state, stack, shortcuts, source, look);
+            let look = run_compiled::<L, M>(loop_state, stack, names, shortcuts, source, look)?;
+            if let Some(Changed { scope_floor, added_floor, due_machine, .. }) = changed
+                && let Some(transformer) = transformer.get_mut()
+            {
+                transformer.engine.scopes.sink_to(scope_floor.get());
+                position.added_floor = added_floor.get();
+                position.due_machine = due_machine.get();
+            }
+            return Ok(look);
         }
         if !L::IS_FIXED {
             return self.run_changed(source, look);
@@ -152,7 +167,12 @@ impl<'a, L: Language<'a>, M: Threading> Parser<'a, L, M> {
         let loop_state = LoopState::<L> { storage, context, position, deepest, next_scope };
         let transformer = transformer.get_mut().expect("a changed grammar has an engine");
         let mut shortcuts = core::mem::take(transformer.engine.shortcuts());
-        let stopped = run_by_form(loop_state, stack, transformer, &mut shortcuts, source, look);
+        let changed = Changed::new(&transformer.engine, stack, 0);
+        let stopped = run_by_form(loop_state, stack, &changed, transformer, &mut shortcuts, source, look);
+        position.due_machine = changed.due_machine.get();
+        let scope_floor = changed.scope_floor.get();
+        transformer.engine.scopes.sink_to(scope_floor);
+        position.added_floor = stack.depth();
         *transformer.engine.shortcuts() = shortcuts;
         let (look, _) = stopped?;
         match transformer.engine.finish_goto(stack) {
@@ -166,12 +186,15 @@ impl<'a, L: Language<'a>, M: Threading> Parser<'a, L, M> {
 fn run_compiled<'a, L: Language<'a>, M: Threading>(
     mut loop_state: LoopState<'_, 'a, L>,
     stack: &mut Stack,
+    names: Names<'_, 'a, L, M>,
     shortcuts: &mut Shortcuts,
     source: &mut impl Source<'a, L>,
     mut look: Option<Lookahead>,
 ) -> Result<Lookahead, Error<L::Error>> {
     let cells = L::tables().expect("a grammar that is not compiled has an engine").cells;
-    let running = |follows_code| Running::<L, M> { changed: None, transformer: None, follows_code };
+    let names = if L::TAKES_NAMES { names } else { None };
+    let (changed, transformer) = names.unzip();
+    let running = |follows_code| Running::<L, M> { changed, transformer, follows_code };
     if L::IS_MERGED {
         let trail = &mut Trail::default();
         let reducer = MergedReducer::new(Merged::open(cells), &stack.graph, &stack.follows, trail, shortcuts);
@@ -186,7 +209,8 @@ fn run_compiled<'a, L: Language<'a>, M: Threading>(
             return Ok(stopped_at);
         }
         let Some(block) = block else { return Ok(stopped_at) };
-        look = Some(code::run(loop_state.again(), &mut stack.entries, source, block, stopped_at)?);
+
+        look = Some(code::run(loop_state.again(), &mut stack.entries, names, source, block, stopped_at)?);
         follows_code = true;
     }
 }
@@ -195,56 +219,50 @@ fn run_compiled<'a, L: Language<'a>, M: Threading>(
 fn run_by_form<'a, L: Language<'a>, M: Threading>(
     loop_state: LoopState<'_, 'a, L>,
     stack: &mut Stack,
+    changed: &Changed,
     transformer: &Transformer<'a, L, M>,
     shortcuts: &mut Shortcuts,
     source: &mut (impl Shifter<'a, L> + ?Sized),
     look: Option<Lookahead>,
 ) -> Stopped<L::Error> {
-    let grammar = transformer.engine.grammar();
-    let changed = Changed {
-        binding: grammar.binding(),
-        sharing: grammar.sharing(),
-        scanner: grammar.scanner(),
-        floor: transformer.engine.scopes.floor().max(stack.frozen() + 1),
-        has_compiled_numbers: grammar.binding().has_compiled_numbers,
-    };
-    match transformer.engine.table() {
+    let table = match transformer.engine.table() {
         Table::Dense(dense) => {
             let reducer = DenseReducer { cells: dense.cells(), shortcuts };
-            run_apart(loop_state, &mut stack.entries, &changed, transformer, reducer, source, look)
+            return run_apart(loop_state, &mut stack.entries, changed, transformer, reducer, source, look);
         }
-        Table::Merged(cells) => {
-            let trail = &mut Trail::default();
-            let reducer = MergedReducer::new(cells.open(), &stack.graph, &stack.follows, trail, shortcuts);
-            run_apart(loop_state, &mut stack.entries, &changed, transformer, reducer, source, look)
+        Table::Merged(cells) => AnyCores::Packed(cells.open()),
+        Table::OnDemand(table) => {
+            let engine = &transformer.engine;
+            AnyCores::OnDemand { table, limits: engine.limits(), patience: engine.patience() }
         }
-        Table::OnDemand(_) => {
-            let tokens = ChangedTokens { engine: &transformer.engine, scanner: &changed.scanner };
-            let (token, look) = source.begin(look, Some(tokens));
-            source.end(token);
-            Ok((look, None))
-        }
-    }
+    };
+    let trail = &mut Trail::default();
+    let reducer = MergedReducer::new(table, &stack.graph, &stack.follows, trail, shortcuts);
+    run_apart(loop_state, &mut stack.entries, changed, transformer, reducer, source, look)
 }
 
-/// Each loop is a function of its own, so that it has the registers to itself. It runs on its own copy of
-/// `changed`, whose fields the compiler can then keep in them.
+/// Each loop is a function of its own, so that it has the registers to itself.
 #[inline(never)]
 fn run_apart<'a, L: Language<'a>, M: Threading>(
     loop_state: LoopState<'_, 'a, L>,
     entries: &mut Entries,
-    &changed: &Changed,
+    changed: &Changed,
     transformer: &Transformer<'a, L, M>,
     reducer: impl Reducer,
     source: &mut (impl Shifter<'a, L> + ?Sized),
     look: Option<Lookahead>,
 ) -> Stopped<L::Error> {
-    let running = Running { changed: Some(&changed), transformer: Some(transformer), follows_code: false };
-    run::<L, M, true>(loop_state, entries, running, reducer, source, look)
+    // The compiler can keep the fields of a local copy in registers.
+    let copy = changed.clone();
+    let running = Running { changed: Some(&copy), transformer: Some(transformer), follows_code: false };
+    let stopped = run::<L, M, true>(loop_state, entries, running, reducer, source, look);
+    changed.scope_floor.set(copy.scope_floor.get());
+    changed.due_machine.set(copy.due_machine.get());
+    stopped
 }
 
 #[inline(always)]
-fn run<'a, L: Language<'a>, M: Threading, const IS_CHANGED: bool>(
+fn run<'a, L: Language<'a>, M: Threading, const HAS_OTHER_TABLES: bool>(
     LoopState { storage, context, position, deepest, next_scope }: LoopState<'_, 'a, L>,
     entries: &mut Entries,
     Running { changed, transformer, follows_code }: Running<'_, 'a, L, M>,
@@ -252,10 +270,11 @@ fn run<'a, L: Language<'a>, M: Threading, const IS_CHANGED: bool>(
     source: &mut (impl Shifter<'a, L> + ?Sized),
     look: Option<Lookahead>,
 ) -> Stopped<L::Error> {
+    let takes_names = L::TAKES_NAMES && !HAS_OTHER_TABLES;
     let at = entries.len() - 1;
-    let tokens = changed
-        .zip(transformer)
-        .map(|(changed, Transformer { engine, .. })| ChangedTokens { engine, scanner: &changed.scanner });
+    let added = AddedTerminals::of(changed.map(|changed| &changed.scanner));
+    let tokens = ChangedTokens { engine: changed.map(|changed| changed.engine), added };
+    let tokens = if takes_names || HAS_OTHER_TABLES { Some(tokens) } else { None };
     let (mut token, look) = source.begin(look, tokens);
     let mut top = Top {
         position: at,
@@ -263,7 +282,8 @@ fn run<'a, L: Language<'a>, M: Threading, const IS_CHANGED: bool>(
         symbol: entries[at].symbol,
         below: entries[at.saturating_sub(1)].state,
         room: entries.room(deepest),
-        floor: changed.map_or(0, |changed| changed.floor.max(1)),
+        // The bottom is never popped. Saying so spares each reduction a test.
+        floor: if takes_names || HAS_OTHER_TABLES { changed.map_or(1, Changed::floor) } else { 0 },
         look,
         read_to: position.read_to,
     };
@@ -273,18 +293,23 @@ fn run<'a, L: Language<'a>, M: Threading, const IS_CHANGED: bool>(
 
     loop {
         let terminal = top.look.terminal;
-        let column = match changed {
-            Some(changed) => changed.column(L::tables(), terminal),
-            None => L::tables().map_or(0, |tables| tables.column(terminal).index()),
+        let is_added = takes_names && L::tables().is_some_and(|tables| !tables.has(terminal));
+        let column = if HAS_OTHER_TABLES || is_added {
+            if is_added {
+                rarely();
+            }
+            changed.expect("the grammar has changed").column(L::tables(), terminal)
+        } else {
+            L::tables().map_or(0, |tables| tables.column(terminal).index())
         };
-        let reduced =
-            reducer.reduce::<L, M, IS_CHANGED>(&mut top, column, changed, Semantics { storage, context, transformer });
+        let semantics = Semantics { storage, context, transformer };
+        let reduced = reducer.reduce::<L, M, HAS_OTHER_TABLES>(&mut top, column, changed, semantics);
         let Some(next) = reduced.map_err(|failure| failed::<L>(source, *failure))? else { break };
         if top.is_full() {
             break;
         }
-        let may_enter = shifted_to > 0 || !follows_code;
-        if L::HAS_CODE && changed.is_none() && may_enter && source.suits_code(top.look) {
+        let may_enter = (shifted_to > 0 || !follows_code) && !is_added;
+        if L::HAS_CODE && !HAS_OTHER_TABLES && may_enter && source.suits_code(top.look) {
             // The block of a nonterminal's core acts in that core. That of a terminal's shifts to it.
             block = top.symbol.nonterminal().and_then(|_| L::block(top.state.0)).or_else(|| L::block(next.0));
             if block.is_some() {
@@ -296,7 +321,16 @@ fn run<'a, L: Language<'a>, M: Threading, const IS_CHANGED: bool>(
         top.symbol = terminal.into();
         top.read_to = top.look.end;
         shifted_to = top.position;
-        (token, top.look) = source.shift_and_guess(token, top.look, tokens, storage, context)?;
+        if is_added {
+            rarely();
+            if let Some(changed) = changed.filter(|_| L::tables().is_some_and(|tables| !tables.is_placeholder(column)))
+            {
+                // It stands in for a compiled terminal, whose reductions are not its own.
+                top.floor = top.position + 1;
+                changed.added_floor.set(top.floor);
+            }
+        }
+        (token, top.look) = source.shift_and_guess::<HAS_OTHER_TABLES>(token, top.look, tokens, storage, context)?;
     }
 
     reducer.finish();

@@ -1,5 +1,6 @@
 //! The stack, with its top in registers: most reductions have one symbol, and touch no entry.
 
+use super::changed::Symbols;
 use crate::ids::SymbolId;
 use crate::lexer::Lookahead;
 use crate::stack::{Entry, Places};
@@ -12,6 +13,7 @@ pub(super) struct Top<'t> {
     pub symbol: SymbolId,
     /// The state under the top.
     pub below: State,
+    /// A reduction that takes the entries below this needs a closer look.
     pub floor: usize,
     pub look: Lookahead,
     pub read_to: usize,
@@ -61,7 +63,18 @@ impl Top<'_> {
 
     #[inline(always)]
     pub fn can_pop(&self, len: usize) -> bool {
-        (self.floor == 0 || self.position + 1 - len >= self.floor) && (len > 0 || !self.is_full())
+        if len == 0 { !self.is_full() } else { self.floor == 0 || self.base(len) >= self.floor }
+    }
+
+    /// Where a handle begins.
+    #[inline(always)]
+    pub fn base(&self, len: usize) -> usize {
+        self.position + 1 - len
+    }
+
+    #[inline(always)]
+    pub fn symbols(&self) -> Symbols<'_> {
+        Symbols { under: self.room.get(..self.position).unwrap_or_default(), top: self.symbol }
     }
 
     #[inline(always)]

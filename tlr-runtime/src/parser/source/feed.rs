@@ -66,7 +66,7 @@ impl<'a, L: Language<'a>, S: Source<'a, L>> Feed<'a, L> for S {
         context: &mut L::Context,
     ) -> Result<Lookahead, Error<L::Error>> {
         let token = self.take();
-        let (token, look) = self.shift_and_guess(token, look, Some(changed), storage, context)?;
+        let (token, look) = self.shift_and_guess::<true>(token, look, Some(changed), storage, context)?;
         self.put_back(token);
         Ok(look)
     }
@@ -82,7 +82,7 @@ impl<'a, L: Language<'a>> Shifter<'a, L> for dyn Feed<'a, L> + '_ {
     }
 
     #[inline(always)]
-    fn shift_and_guess(
+    fn shift_and_guess<const HAS_OTHER_TABLES: bool>(
         &mut self,
         (): (),
         look: Lookahead,

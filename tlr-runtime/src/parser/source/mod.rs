@@ -30,9 +30,10 @@ pub(super) use tokens::TokenSource;
 use crate::error::{Error, ErrorKind};
 use crate::ids::TerminalId;
 use crate::language::{Language, Reader, Storage};
-use crate::lexer::{Cursor, Lookahead, Scanner};
+use crate::lexer::{AddedTerminals, Cursor, Lookahead, Scanner};
 use crate::span::Span;
 use crate::stack::Room;
+use crate::util::rarely;
 
 /// A failure is that of the function of some skipped text.
 pub(super) type Committed<E> = Result<(), (E, Span)>;
@@ -80,6 +81,13 @@ pub(super) trait Source<'a, L: Language<'a>>: Advance<'a, L> {
     /// [`TerminalId::NONE`], on which no table acts.
     fn guess(&self, token: &Self::Token, changed: Option<&Scanner>) -> Lookahead;
 
+    /// The same for the compiled tables' loop, where a call for each token would be felt. The added terminals
+    /// [suit the compiled scanner](crate::lexer::Lexicon::suits_compiled_scanner).
+    #[inline(always)]
+    fn guess_inline(&self, token: &Self::Token, added: Option<AddedTerminals>) -> Lookahead {
+        self.guess(token, added.and_then(|added| added.scanner))
+    }
+
     /// Takes it out of the token.
     fn input(&self, token: &mut Self::Token, look: Lookahead) -> Option<Self::Input>;
 
@@ -89,7 +97,7 @@ pub(super) trait Source<'a, L: Language<'a>>: Advance<'a, L> {
     fn run_code(
         block: u16,
         room: &mut Room<'_>,
-        reader: &mut impl Reader<Input = Self::Input>,
+        reader: &mut impl Reader<'a, L, Input = Self::Input>,
         storage: &mut Storage<L::Stacks>,
         context: &mut L::Context,
     ) -> Result<(), (L::Error, Span)>;
@@ -127,9 +135,6 @@ pub(super) fn users_error<'a, L: Language<'a>>(source: &impl Cursor, error: L::E
 /// The end of input, or where more may follow, a look on which no table acts.
 #[inline(always)]
 fn end(offset: usize, is_last: bool) -> Lookahead {
-    // Keeps this case a branch, where the compiler would compute both for every token.
-    #[cold]
-    fn rarely() {}
     rarely();
     Lookahead::empty(if is_last { TerminalId::END } else { TerminalId::NONE }, offset)
 }

@@ -74,7 +74,7 @@ impl<'a, L: Language<'a>> Source<'a, L> for NoSource {
     fn run_code(
         _: u16,
         _: &mut Room<'_>,
-        _: &mut impl Reader<Input = ()>,
+        _: &mut impl Reader<'a, L, Input = ()>,
         _: &mut Storage<L::Stacks>,
         _: &mut L::Context,
     ) -> Result<(), (L::Error, Span)> {

@@ -4,15 +4,14 @@ use super::{Source, users_error};
 use crate::engine::Engine;
 use crate::error::Error;
 use crate::language::{Language, Storage};
-use crate::lexer::{Cursor, Lookahead, Scanner};
+use crate::lexer::{AddedTerminals, Cursor, Lookahead};
 use crate::notation::Slot;
-use crate::util::Idx;
 
-/// A grammar that is not as it was compiled.
+/// A grammar that need not be as it was compiled.
 #[derive(Clone, Copy)]
 pub(crate) struct ChangedTokens<'c> {
-    pub engine: &'c Engine,
-    pub scanner: &'c Scanner<'c>,
+    pub engine: Option<&'c Engine>,
+    pub added: AddedTerminals<'c>,
 }
 
 pub(in crate::parser) trait Shifter<'a, L: Language<'a>>: Cursor {
@@ -23,7 +22,7 @@ pub(in crate::parser) trait Shifter<'a, L: Language<'a>>: Cursor {
     fn begin(&mut self, look: Option<Lookahead>, changed: Option<ChangedTokens>) -> (Self::Held, Lookahead);
 
     /// Pushes the token's value, and guesses the next lookahead.
-    fn shift_and_guess(
+    fn shift_and_guess<const HAS_OTHER_TABLES: bool>(
         &mut self,
         token: Self::Held,
         look: Lookahead,
@@ -43,12 +42,12 @@ impl<'a, L: Language<'a>, S: Source<'a, L>> Shifter<'a, L> for S {
     #[inline(always)]
     fn begin(&mut self, look: Option<Lookahead>, changed: Option<ChangedTokens>) -> (S::Token, Lookahead) {
         let token = self.take();
-        let look = look.unwrap_or_else(|| self.guess(&token, changed.map(|changed| changed.scanner)));
+        let look = look.unwrap_or_else(|| self.guess(&token, changed.and_then(|changed| changed.added.scanner)));
         (token, look)
     }
 
     #[inline(always)]
-    fn shift_and_guess(
+    fn shift_and_guess<const HAS_OTHER_TABLES: bool>(
         &mut self,
         token: S::Token,
         look: Lookahead,
@@ -57,9 +56,10 @@ impl<'a, L: Language<'a>, S: Source<'a, L>> Shifter<'a, L> for S {
         context: &mut L::Context,
     ) -> Result<(S::Token, Lookahead), Error<L::Error>> {
         self.commit(Some(look), storage, context).map_err(|(error, span)| users_error::<L>(self, error, span))?;
-        let is_compiled = L::tables().is_some_and(|tables| look.terminal.index() < tables.terminal_slots.len());
-        match changed.filter(|_| !is_compiled) {
+        let is_compiled = L::tables().is_some_and(|tables| tables.has(look.terminal));
+        match if is_compiled { None } else { changed } {
             Some(ChangedTokens { engine, .. }) => {
+                let engine = engine.expect("an added terminal has an engine");
                 keep_token::<L>(engine, look, || self.spelling_in(&token, look), storage);
                 drop(token);
             }
@@ -69,7 +69,12 @@ impl<'a, L: Language<'a>, S: Source<'a, L>> Shifter<'a, L> for S {
             }
         }
         let token = self.next(Some(look.end))?;
-        let look = self.guess(&token, changed.map(|changed| changed.scanner));
+        let added = changed.map(|changed| changed.added);
+        let look = if HAS_OTHER_TABLES {
+            self.guess(&token, added.and_then(|added| added.scanner))
+        } else {
+            self.guess_inline(&token, added)
+        };
         Ok((token, look))
     }
 

@@ -6,9 +6,10 @@ use crate::dfa::{Accept, Dfa, ScanStates};
 use crate::error::Error;
 use crate::ids::TerminalId;
 use crate::language::{Reader, ReadsText, Storage};
-use crate::lexer::{Cursor, Effects, Lookahead, Overruns, Scanner, Search, Vocabulary};
+use crate::lexer::{AddedTerminals, Cursor, Effects, Lookahead, Overruns, Scanner, Search, Vocabulary};
 use crate::span::{LineCounter, Location, Span};
 use crate::stack::Room;
+use crate::util::rarely;
 use alloc::{boxed::Box, vec::Vec};
 use core::cell::{Cell, RefCell};
 use smallvec::SmallVec;
@@ -60,10 +61,11 @@ impl<'i> TextSource<'i> {
         }
     }
 
-    /// Returns what was skipped before `look`, or with `None`, before the end of the text.
+    /// Returns what was skipped before the token. It takes that in parts, which the quick loop has in registers.
     #[cold]
-    fn take_effects(&mut self, look: Option<Lookahead>) -> SmallVec<[Lookahead; 2]> {
-        let look = look.unwrap_or(end(self.offset + self.text.len(), self.is_last));
+    #[inline(never)]
+    fn take_effects(&mut self, terminal: TerminalId, Span { start, end }: Span) -> SmallVec<[Lookahead; 2]> {
+        let look = Lookahead { terminal, start, end };
         let found = self.pending.get_mut().drain(..).find(|(other, _)| *other == look);
         let Effects { skipped, states } = found.map(|(_, effects)| effects).unwrap_or_default();
         self.scanned.states.adopt(states);
@@ -125,13 +127,13 @@ impl<'i> TextSource<'i> {
 }
 
 #[inline(always)]
-fn plain_token<'a, 'i, L: ReadsText<'a, 'i>>(text: &str, from: usize, changed: Option<&Scanner>) -> Lookahead {
-    let dfa = match (L::tables(), changed) {
+fn plain_token<'a, 'i, L: ReadsText<'a, 'i>>(text: &str, from: usize, added: Option<AddedTerminals>) -> Lookahead {
+    let dfa = match (L::tables(), added.and_then(|added| added.scanner)) {
         (Some(tables), _) => &tables.terminals.dfa,
         (None, scanner) => &scanner.expect("a grammar that is not compiled has an engine").dfa,
     };
     if !L::HAS_SCANNER {
-        return dfa.plain_token(text, from, changed);
+        return dfa.plain_token(text, from, added);
     }
     Dfa::plain_token_by(
         #[inline(always)]
@@ -141,21 +143,33 @@ fn plain_token<'a, 'i, L: ReadsText<'a, 'i>>(text: &str, from: usize, changed: O
         },
         text,
         from,
-        changed,
+        added,
     )
+}
+
+/// The added terminals must suit the compiled scanner.
+#[inline(always)]
+fn token_after_spaces<'a, 'i, L: ReadsText<'a, 'i>>(
+    text: &str,
+    from: usize,
+    added: Option<AddedTerminals>,
+) -> Lookahead {
+    // Whether a space comes first is hard to foresee, so it is not a branch.
+    let spaces = usize::from(L::PASSES_SPACES && text.as_bytes().get(from) == Some(&b' '));
+    plain_token::<L>(text, from + spaces, added)
 }
 
 /// One copy of a generated scanner serves every place that shifts.
 #[inline(never)]
 fn compiled_token<'a, 'i, L: ReadsText<'a, 'i>>(text: &str, from: usize) -> Lookahead {
-    // Whether a space comes first is hard to foresee, so it is not a branch.
-    let spaces = usize::from(L::PASSES_SPACES && text.as_bytes().get(from) == Some(&b' '));
-    plain_token::<L>(text, from + spaces, None)
+    token_after_spaces::<L>(text, from, None)
 }
 
 #[inline(never)]
 fn changed_token<'a, 'i, L: ReadsText<'a, 'i>>(text: &str, from: usize, scanner: &Scanner) -> Lookahead {
-    plain_token::<L>(text, from, Some(scanner))
+    let passes_spaces = L::PASSES_SPACES && scanner.lexicon.suits_compiled_scanner(true);
+    let spaces = usize::from(passes_spaces & (text.as_bytes().get(from) == Some(&b' ')));
+    plain_token::<L>(text, from + spaces, Some(AddedTerminals::of(Some(scanner))))
 }
 
 impl Cursor for TextSource<'_> {
@@ -255,7 +269,8 @@ impl<'a, 'i, L: ReadsText<'a, 'i>> Advance<'a, L> for TextSource<'i> {
         if self.pending.get_mut().is_empty() {
             return Ok(());
         }
-        let skipped = self.take_effects(look);
+        let look = look.unwrap_or_else(|| end(self.offset + self.text.len(), self.is_last));
+        let skipped = self.take_effects(look.terminal, look.span());
         if !L::tables().is_some_and(|tables| tables.has_skip_functions) {
             return Ok(());
         }
@@ -295,8 +310,21 @@ impl<'a, 'i, L: ReadsText<'a, 'i>> Source<'a, L> for TextSource<'i> {
         self.placed(match changed {
             None if L::HAS_SCANNER || L::HAS_CODE => compiled_token::<L>(self.text, from),
             Some(scanner) if L::HAS_SCANNER => changed_token::<L>(self.text, from, scanner),
-            _ => plain_token::<L>(self.text, from, changed),
+            _ => plain_token::<L>(self.text, from, changed.map(|scanner| AddedTerminals::of(Some(scanner)))),
         })
+    }
+
+    #[inline(always)]
+    fn guess_inline(&self, &from: &usize, added: Option<AddedTerminals>) -> Lookahead {
+        // Where there is code, this loop takes few of the steps. A grammar with modes has no scanner of code.
+        if !L::HAS_SCANNER || L::HAS_CODE {
+            return Source::<L>::guess(self, &from, added.and_then(|added| added.scanner));
+        }
+        if from < self.overrun_to.get() {
+            rarely();
+            return self.placed(Lookahead { terminal: TerminalId::NONE, start: from, end: from + 1 });
+        }
+        self.placed(token_after_spaces::<L>(self.text, from, added))
     }
 
     #[inline(always)]
@@ -313,7 +341,7 @@ impl<'a, 'i, L: ReadsText<'a, 'i>> Source<'a, L> for TextSource<'i> {
     fn run_code(
         block: u16,
         room: &mut Room<'_>,
-        reader: &mut impl Reader<Input = &'i str>,
+        reader: &mut impl Reader<'a, L, Input = &'i str>,
         storage: &mut Storage<L::Stacks>,
         context: &mut L::Context,
     ) -> Result<(), (L::Error, Span)> {

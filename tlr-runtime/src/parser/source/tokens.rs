@@ -285,7 +285,7 @@ impl<'a, L: ReadsTokens<'a, T>, T, I: Iterator<Item: IntoToken<T, L::Error>>> So
     fn run_code(
         block: u16,
         room: &mut Room<'_>,
-        reader: &mut impl Reader<Input = T>,
+        reader: &mut impl Reader<'a, L, Input = T>,
         storage: &mut Storage<L::Stacks>,
         context: &mut L::Context,
     ) -> Result<(), (L::Error, Span)> {

@@ -75,6 +75,8 @@ pub(super) enum Claim {
 pub(super) enum Value {
     Absent,
     Production(Arc<Kept>),
+    /// For the production of a word that is only logged.
+    Reserved(Attached),
     Terminal(TerminalDefinition, Claim),
     Level(Precedence),
     Nonterminal(Slot),
@@ -109,6 +111,7 @@ impl Value {
     pub fn attached(&self) -> Option<Attached> {
         match self {
             Self::Production(kept) => kept.production.attached,
+            Self::Reserved(attached) => Some(*attached),
             _ => None,
         }
     }
@@ -175,6 +178,18 @@ impl Facts {
         let id = self.settings.insert(Setting { fact, change, value });
         self.facts[fact].stack.push(id);
         id
+    }
+
+    /// A setting that belongs to no fact yet.
+    pub fn reserve(&mut self, change: ChangeNumber, value: Value) -> SettingId {
+        self.settings.insert(Setting { fact: FactId::default(), change, value })
+    }
+
+    /// Like [`Self::push`], for a setting that was reserved.
+    pub fn push_reserved(&mut self, id: SettingId, fact: FactId, value: Value) {
+        self.settings[id].fact = fact;
+        self.settings[id].value = value;
+        self.facts[fact].stack.push(id);
     }
 
     pub fn value(&self, setting: SettingId) -> &Value {

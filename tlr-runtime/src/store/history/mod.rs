@@ -12,6 +12,7 @@ mod modules;
 mod pile;
 mod record;
 mod restore;
+mod words;
 
 pub(crate) use facts::SettingId;
 
@@ -96,6 +97,8 @@ struct Pending {
 pub(crate) struct History {
     facts: Facts,
     changes: BTreeMap<ChangeNumber, Change>,
+    /// These come after all of `changes`, and are in force.
+    words: Vec<words::LoggedWord>,
     /// For each module that is loaded, its changes in force, oldest first.
     modules: Map<Name, Vec<ChangeNumber>>,
     last_change: ChangeNumber,
@@ -117,7 +120,7 @@ pub(crate) struct History {
 impl History {
     /// Whether the grammar is the initial one.
     pub fn is_empty(&self) -> bool {
-        self.changes.is_empty() && !self.compaction.has_moved_the_base
+        self.changes.is_empty() && self.words.is_empty() && !self.compaction.has_moved_the_base
     }
 
     pub fn next_change(&self) -> ChangeNumber {
@@ -142,11 +145,32 @@ impl History {
         Production { attached, ..store.export(id) }
     }
 
-    /// Applies a delta, section by section. Returns what undoes it.
-    pub fn apply(&mut self, delta: &Edits, editor: &mut Editor) -> Result<Undo> {
+    /// Even a delta that only undoes others takes a number, by which its scope is known.
+    fn begin_delta(&mut self) {
         self.new_closures.clear();
-        // Even a delta that only undoes others takes a number, by which its scope is known.
         self.last_change = self.next_change();
+    }
+
+    /// Returns what undoes the delta.
+    pub fn apply(&mut self, delta: &Edits, editor: &mut Editor) -> Result<Undo> {
+        self.begin_delta();
+        let undo = match editor.store.as_new_word(&delta.list, editor.is_typed(), &editor.budget.limits) {
+            Some(word) => {
+                let terminal = editor.store.terminals.next_id();
+                let production = editor.store.productions.next_id();
+                editor.apply(&delta.list, None)?;
+                self.log_word(terminal, production, word.written.attached)
+            }
+            None => self.apply_sections(delta, editor)?,
+        };
+        match delta.until.iter().find(|&name| editor.store.nonterminal_named(name).is_none()) {
+            Some(end) => Err(editor.store.unknown(&Term::named(end))),
+            None => Ok(undo),
+        }
+    }
+
+    fn apply_sections(&mut self, delta: &Edits, editor: &mut Editor) -> Result<Undo> {
+        self.work_out_words(editor);
         let mut exports = modules::Exports::of(delta);
         for section in sections(&delta.list) {
             match section.opening {
@@ -164,9 +188,6 @@ impl History {
                 None => self.make(section.edits, None, editor)?,
             }
         }
-        if let Some(end) = delta.until.iter().find(|&name| editor.store.nonterminal_named(name).is_none()) {
-            return Err(editor.store.unknown(&Term::named(end)));
-        }
         let changes = self.pending.touched.iter().map(|number| &self.changes[number]);
         let switched = changes.filter(|change| change.was_in_force != Some(change.is_in_force));
         Ok(Undo(switched.map(|change| (change.ticket.clone(), !change.is_in_force)).gather()))
@@ -175,6 +196,7 @@ impl History {
     /// Ends scopes, newest first, and with a checkpoint, takes back all that was done since.
     pub fn end(&mut self, scopes: &[Scope], checkpoint: Option<Checkpoint>, editor: &mut Editor) -> Result<Undo> {
         self.new_closures.clear();
+        self.work_out_words(editor);
         for scope in scopes {
             self.switch_all(&scope.undo);
             for (ticket, _) in &scope.undo.0 {
@@ -266,10 +288,13 @@ impl History {
             self.release(number);
         }
         self.finish();
-        self.compact_if_due(oldest_scope);
+        if self.words.is_empty() {
+            self.compact_if_due(oldest_scope);
+        }
     }
 
     pub fn roll_back(&mut self) {
+        self.roll_back_words();
         while let Some(number) = self.pending.touched.pop() {
             let was_in_force = self.changes[&number].was_in_force.unwrap_or_default();
             self.switch(number, was_in_force);
@@ -339,6 +364,9 @@ impl History {
 
     pub fn has_changed_since(&self, checkpoint: Checkpoint) -> bool {
         let has_switched = self.mark_of(checkpoint).is_some_and(|mark| !mark.switched.is_empty());
-        has_switched || self.changes.range(self.first_after(checkpoint)..).next().is_some()
+        let first = self.first_after(checkpoint);
+        has_switched
+            || self.words.last().is_some_and(|word| *word.ticket >= first)
+            || self.changes.range(first..).next().is_some()
     }
 }

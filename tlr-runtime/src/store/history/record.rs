@@ -4,6 +4,7 @@
 //! symbol that it uses. So it stands when an earlier change that said the same is undone.
 
 use super::facts::{About, Claim, FactId, Kept, SettingId, Subject, Value};
+use super::words::LoggedWord;
 use super::{Change, History};
 use crate::ids::{ProductionId, SymbolId, SymbolKind, TerminalId};
 use crate::notation::{ChangeNumber, Edit, Production, Term};
@@ -34,6 +35,18 @@ impl History {
         let module = module.cloned();
         self.changes.insert(number, Change { ticket, module, is_in_force: true, settings, was_in_force: Some(false) });
         Ok(())
+    }
+
+    /// Records the logged words as any other changes. The store must have had no other edit since.
+    pub(super) fn work_out_words(&mut self, editor: &mut Editor) {
+        for word in core::mem::take(&mut self.words) {
+            let number = *word.ticket;
+            let mut recorder = Recorder { history: self, editor, number, settings: SmallVec::new() };
+            recorder.record_word(&word);
+            let settings = recorder.settings;
+            let change = Change { ticket: word.ticket, module: None, is_in_force: true, settings, was_in_force: None };
+            self.changes.insert(number, change);
+        }
     }
 
     /// The fact. If it is new, `base` gives what the store had before the section.
@@ -151,6 +164,29 @@ impl Recorder<'_, '_> {
         }
     }
 
+    fn record_word(&mut self, word: &LoggedWord) {
+        let store = &*self.editor.store;
+        let Terminal { term, precedence, .. } = store.terminals[word.terminal].clone();
+        let attached = word.setting.and_then(|setting| self.history.facts.value(setting).attached());
+        let kept = keep(store, word.production, Production { attached, ..store.export(word.production) });
+        self.history.fact(About::Terminal(&term), || (Subject::Terminal(term.clone()), Value::Absent));
+        let (fact, value) = self.fact_of_production(kept);
+        match word.setting {
+            Some(reserved) => {
+                self.history.facts.push_reserved(reserved, fact, value);
+                self.settings.push(reserved);
+            }
+            None => _ = self.set(fact, value),
+        }
+        for symbol in self.editor.store.symbols_used_by(word.production) {
+            self.claim(symbol);
+        }
+        if let Some(precedence) = precedence {
+            let fact = self.history.fact(About::Level(&term), || (Subject::Level(term.clone()), Value::Absent));
+            self.set(fact, Value::Level(precedence));
+        }
+    }
+
     /// The editor adds the written productions in the order of their edits.
     fn next_written(&self, next_step: &mut usize) -> ProductionId {
         loop {
@@ -193,10 +229,15 @@ impl Recorder<'_, '_> {
     }
 
     fn set_production(&mut self, kept: Kept) -> SettingId {
+        let (fact, value) = self.fact_of_production(kept);
+        self.set(fact, value)
+    }
+
+    /// With the value that puts the production in force.
+    fn fact_of_production(&mut self, kept: Kept) -> (FactId, Value) {
         let kept = Arc::new(kept);
         let base = || (Subject::Production(kept.clone()), Value::Absent);
-        let fact = self.history.fact(About::Production(kept.production.identity()), base);
-        self.set(fact, Value::Production(kept))
+        (self.history.fact(About::Production(kept.production.identity()), base), Value::Production(kept))
     }
 
     fn set_level(&mut self, term: &Term, level: Value) {

@@ -22,7 +22,7 @@ pub(crate) use recipe::Stage;
 pub(crate) use record::Record;
 pub use record::RecordedStage;
 
-use super::{Journal, Role, Store, StoredProduction};
+use super::{Journal, NewWord, Role, Store, StoredProduction};
 use crate::ids::{NonterminalId, ProductionId, SymbolId};
 use crate::notation::{Attributes, Slot};
 use crate::util::{Gather, OrderedIds, OrderedPairs, PutAll};
@@ -73,6 +73,29 @@ impl Store {
             self.lay_out_copy(copy, journal);
         }
         true
+    }
+
+    /// Whether some of the nonterminal's productions are written out at its uses.
+    pub fn is_unfolded_anywhere(&self, id: NonterminalId) -> bool {
+        self.nonterminals[id].rest.is_some() || self.has_inlined(id.into())
+    }
+
+    /// Whether the word's `production` would be laid out as it is written, and leave the unfolding as it is.
+    pub fn lays_out_plainly(&self, word: &NewWord, production: &StoredProduction) -> bool {
+        if !self.is_unfolded() {
+            return true;
+        }
+        let is_lone = |_| word.hole == 0 && word.precedence.is_none();
+        !self.is_unfolded_anywhere(word.head)
+            && !word.body.iter().any(|&symbol| self.has_inlined(symbol))
+            && self.unfolding.footing.as_ref().is_none_or(|footing| footing.is_far_or_name(self, production, &is_lone))
+    }
+
+    pub(super) fn follow_word_in_footing(&mut self, id: ProductionId) {
+        if let Some(mut footing) = self.unfolding.footing.take() {
+            Arc::make_mut(&mut footing).follow_word(self, id);
+            self.unfolding.footing = Some(footing);
+        }
     }
 
     /// At a commit, before the sweep.

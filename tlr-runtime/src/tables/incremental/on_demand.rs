@@ -17,12 +17,25 @@ use smallvec::SmallVec;
 /// A question to the stack that takes more steps than this has gone deep.
 const SHALLOW: usize = 64;
 
+/// On whole tables, so many tokens would be quicker by the time of one step.
+const QUICK_TOKENS_IN_A_STEP: usize = 4;
+
 /// How much a table has been used.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Wear {
-    pub steps: usize,
+    steps: usize,
     /// Those among them that were spent far down the stack.
     pub deep_steps: usize,
+    /// The tokens that the quick loop has taken by its cache of cells.
+    quick_tokens: usize,
+}
+
+impl Wear {
+    /// In steps.
+    #[inline(always)]
+    pub fn total(self) -> usize {
+        self.steps + self.quick_tokens / QUICK_TOKENS_IN_A_STEP
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -51,6 +64,15 @@ impl OnDemand {
     #[inline]
     pub fn wear(&self) -> Wear {
         self.wear.get()
+    }
+
+    #[inline(always)]
+    pub fn note_quick_token(&self) {
+        self.wear.update(|wear| Wear { quick_tokens: wear.quick_tokens + 1, ..wear });
+    }
+
+    pub fn note_step(&self) {
+        self.wear.update(|wear| Wear { steps: wear.steps + 1, ..wear });
     }
 
     pub fn take_deep_steps(&self) -> usize {
@@ -102,7 +124,7 @@ impl OnDemand {
     /// The grammar has been checked, so the first rule that beats the shift and has the terminal wins.
     #[inline(never)]
     pub fn action(&self, stack: &dyn States, symbol: SymbolNumber, vouched: Vouched) -> Action {
-        self.wear.update(|wear| Wear { steps: wear.steps + 1, ..wear });
+        self.note_step();
         let terminal = Label(symbol.0);
         let kernels = &mut *self.kernels.borrow_mut();
         let state = stack.top_state();
@@ -172,7 +194,7 @@ impl OnDemand {
             origin = next;
         };
         let deep_steps = steps - steps.min(SHALLOW);
-        self.wear.update(|wear| Wear { steps: wear.steps + steps, deep_steps: wear.deep_steps + deep_steps });
+        self.wear.update(|wear| Wear { steps: wear.steps + steps, deep_steps: wear.deep_steps + deep_steps, ..wear });
         is_read
     }
 }

@@ -27,7 +27,7 @@ mod relations;
 use super::recipe::{Stage, last_terminal};
 use crate::ids::{ProductionId, TerminalId};
 use crate::notation::Level;
-use crate::store::{Journal, RecordedStage, Store};
+use crate::store::{Journal, RecordedStage, Store, StoredProduction};
 use crate::util::{Gather, Map, PutAll, Set};
 use alloc::vec::Vec;
 use clusters::{Cluster, clusters, stands_alone};
@@ -106,6 +106,10 @@ impl Treatment {
     }
 }
 
+fn is_lone(store: &Store, word: TerminalId, mentions: u32) -> bool {
+    mentions == 1 && word != TerminalId::ERROR && store.terminals[word].precedence.is_none()
+}
+
 impl Footing {
     /// For a store in which some conflicts are unfolded, by a search that did not see what is `aside`.
     pub(super) fn new(store: &Store, aside: &[ProductionId]) -> Self {
@@ -146,26 +150,27 @@ impl Footing {
         }
     }
 
-    /// `mentions` counts the uses of a word, in the grammar that has the production.
-    fn is_far_or_name(&self, store: &Store, id: ProductionId, mentions: &dyn Fn(TerminalId) -> u32) -> bool {
-        let production = &store.productions[id];
+    /// `is_lone` says whether a word has no other use and no precedence, in the grammar that has the production.
+    pub(super) fn is_far_or_name(
+        &self,
+        store: &Store,
+        production: &StoredProduction,
+        is_lone: &dyn Fn(TerminalId) -> bool,
+    ) -> bool {
         if self.is_delicate || store.has_inlined(production.head.into()) {
             return false;
         }
         if self.near.is_far(production) {
             return true;
         }
-        let Some(word) = production.body.first().and_then(|first| first.terminal()) else { return false };
-        mentions(word) == 1
-            && word != TerminalId::ERROR
-            && store.terminals[word].precedence.is_none()
+        production.body.first().and_then(|first| first.terminal()).is_some_and(is_lone)
             && self.near.allows_name(production)
             && !production.body.iter().any(|&symbol| store.has_inlined(symbol))
     }
 
     /// The same for a production that the store has.
     fn is_now_far_or_name(&self, store: &Store, id: ProductionId) -> bool {
-        self.is_far_or_name(store, id, &|word| store.terminals[word].mentions)
+        self.is_far_or_name(store, &store.productions[id], &|word| is_lone(store, word, store.terminals[word].mentions))
     }
 
     fn are_far_or_names(&self, store: &Store, productions: &[ProductionId]) -> bool {
@@ -212,7 +217,8 @@ impl Footing {
             }
         }
         let mentions_before = |word| store.terminals[word].mentions.saturating_add_signed(lost_mentions[&word]);
-        removed.iter().all(|&id| self.copies.has(id) || self.is_far_or_name(store, id, &mentions_before))
+        let was_lone = |word| is_lone(store, word, mentions_before(word));
+        removed.iter().all(|&id| self.copies.has(id) || self.is_far_or_name(store, &store.productions[id], &was_lone))
             && self.copies.can_lose(removed)
     }
 
@@ -242,6 +248,11 @@ impl Footing {
             self.claim(&cluster, self.copies.is_unfolded(&cluster));
             self.copies.insert(cluster);
         }
+    }
+
+    /// Follows a far production or a name that was added without a transaction.
+    pub(super) fn follow_word(&mut self, store: &Store, id: ProductionId) {
+        self.near.take_in(store, id);
     }
 
     /// Those of the `candidates` that could all be taken out of the grammar without the search noticing.

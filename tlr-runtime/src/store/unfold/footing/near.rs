@@ -72,14 +72,19 @@ impl Near {
         }
     }
 
+    /// Takes in the word of a new production, if that is a name.
+    pub fn take_in(&mut self, store: &Store, id: ProductionId) {
+        let production = &store.productions[id];
+        let word = production.body.first().and_then(|first| first.terminal());
+        if let Some(word) = word.filter(|&word| store.terminals[word].mentions == 1 && !self.is_far(production)) {
+            self.symbols.insert(word.into());
+        }
+    }
+
     /// Takes in the words of new names, and forgets the symbols that have gone.
     pub fn follow(&mut self, store: &Store, journal: &Journal, added: &[ProductionId]) {
         for &id in added {
-            let production = &store.productions[id];
-            let word = production.body.first().and_then(|first| first.terminal());
-            if let Some(word) = word.filter(|&word| store.terminals[word].mentions == 1 && !self.is_far(production)) {
-                self.symbols.insert(word.into());
-            }
+            self.take_in(store, id);
         }
         for (id, _) in journal.terminals() {
             if !store.terminals[id].live {
