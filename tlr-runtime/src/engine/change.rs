@@ -1,7 +1,8 @@
 //! A change of grammar, in four steps: stage, plan, check and commit.
 
 use super::Engine;
-use crate::error::{GrammarError, NoProgress, Reason, Refusal};
+use super::stack_check::{Against, check_fresh_look};
+use crate::error::{GrammarError, Reason, Refusal};
 use crate::explain::Input;
 use crate::grammar::Case;
 use crate::ids::TerminalId;
@@ -10,10 +11,10 @@ use crate::lexer::Lookahead;
 use crate::limits::Budget;
 use crate::notation::{Edit, Edits, Undo};
 use crate::span::{Origin, Span};
-use crate::stack::{NewTables, Rebuilt, Stack};
+use crate::stack::{Rebuilt, Stack};
 use crate::store::{Checkpoint, Direction, Editor, Purpose, Role, Scope, TokenCompiler};
-use crate::tables::{Follows, Skeleton, Table, Version};
-use crate::validity::{Configuration, Staged, conservation, malformed, progress};
+use crate::tables::{Skeleton, Table, Version};
+use crate::validity::{Configuration, Staged, malformed};
 use alloc::{boxed::Box, sync::Arc, vec::Vec};
 
 #[derive(Clone, Copy)]
@@ -276,79 +277,20 @@ impl Engine {
             }
         }
         at.stack.freeze();
-        let (successor, conflict) = match plan {
-            TablePlan::NameLike | TablePlan::Edited | TablePlan::Unchecked => (None, None),
-            TablePlan::Structural(successor) => (Some(&mut **successor), None),
-            TablePlan::Impossible(reason) => (None, Some(reason.clone())),
+        let against = match plan {
+            TablePlan::NameLike | TablePlan::Edited | TablePlan::Unchecked => Against::Same,
+            TablePlan::Structural(successor) => Against::Whole(successor),
+            TablePlan::Impossible(conflict) => {
+                let next = self.look_again(change, at, was_allowed, &|_| true);
+                let rebuilt = self.check_conservation(change, at, next, true).and(Err(conflict.clone()));
+                return Verdict { next, rebuilt };
+            }
         };
-        let Some(conflict) = conflict else { return self.check_stack(change, successor, at, was_allowed) };
-        let next = self.look_again(change, at, was_allowed, &|_| true);
-        Verdict { next, rebuilt: self.check_conservation(change, at, next, true).and(Err(conflict)) }
+        self.check_stack(change, against, at, was_allowed).expect("the old tables are there")
     }
 
     fn moves_a_terminal_on(&self, stack: &Stack) -> bool {
         self.moves.reclassified().any(|(terminal, old)| old != ClassId::UNUSED && stack.holds(terminal))
-    }
-
-    /// Rebuilds the frozen stack, and checks conservation and progress.
-    fn check_stack(
-        &mut self,
-        change: Request,
-        successor: Option<&mut Successor>,
-        at: &mut Configuration,
-        was_allowed: bool,
-    ) -> Verdict {
-        let (new_binding, version, mut new_table) = match successor {
-            Some(Successor { binding, version, table }) => (Some(&*binding), Some(&*version), table.as_mut()),
-            None => (None, None, None),
-        };
-        let staged =
-            Staged { grammar: &self.grammar, journal: &self.journal, moves: &self.moves, limits: &self.limits };
-        let binding = new_binding.unwrap_or(self.grammar.binding());
-        let new = NewTables {
-            table: new_table.as_deref_mut().unwrap_or(&mut self.table),
-            automaton: &|| version.map_or_else(|| self.grammar.automaton(), |version| Some(version.automaton.clone())),
-            number: &|symbol| staged.new_number(binding, symbol),
-            limits: &self.limits,
-        };
-        let rebuilt = match at.stack.rebuild(new) {
-            Ok(rebuilt) => rebuilt,
-            Err(exceeded) => {
-                let next = self.look_again(change, at, was_allowed, &|_| true);
-                return Verdict { next, rebuilt: Err(exceeded.into()) };
-            }
-        };
-        let table = new_table.as_deref().unwrap_or(&self.table);
-        let follows = Follows::default();
-        let accepts = |terminal| {
-            let column = binding.column(self.grammar.sharing().class_of(terminal));
-            rebuilt.as_ref().map_or(true, |rebuilt| table.allows(&at.stack.restated(rebuilt, &follows), column))
-        };
-        let next = self.look_again(change, at, was_allowed, &accepts);
-
-        let checked = self.check_conservation(change, at, next, rebuilt.is_ok()).and_then(|()| {
-            let rebuilt = rebuilt.map_err(|position| progress::not_viable(staged, at.stack, position))?;
-            if next.is_held {
-                let new = progress::NewParser { binding, table: new_table, states: &rebuilt };
-                progress::check(staged, at.stack, next.lookahead.terminal, &mut self.table, new)?;
-            }
-            check_fresh_look(next, at)?;
-            Ok(Some(rebuilt))
-        });
-        Verdict { next, rebuilt: checked }
-    }
-
-    fn check_conservation(&self, change: Request, at: &Configuration, next: Next, viable: bool) -> Result<(), Reason> {
-        let applies = match change {
-            Request::Machine(..) => true,
-            // A scope may take with it productions that could have enclosed it, as none of them does.
-            Request::ScopeEnd(..) => !viable,
-            Request::Setup(_) | Request::Rewind(..) => false,
-        };
-        if !applies || self.mode.progress_only {
-            return Ok(());
-        }
-        conservation::check(self.staged(), at, next.is_held.then_some(at.lookahead.terminal))
     }
 
     /// Scans under the staged grammar. `accepts` says what the parser then allows.
@@ -438,8 +380,4 @@ impl Engine {
     pub(super) fn staged(&self) -> Staged<'_> {
         Staged { grammar: &self.grammar, journal: &self.journal, moves: &self.moves, limits: &self.limits }
     }
-}
-
-pub(super) fn check_fresh_look(next: Next, at: &Configuration) -> Result<(), Reason> {
-    if next.is_held || at.may_look_afresh { Ok(()) } else { Err(NoProgress::fresh_looks().into()) }
 }

@@ -22,7 +22,22 @@ pub(super) fn price_of_whole_tables(grammar: &Grammar) -> usize {
     256 + 32 * grammar.binding().rules.len()
 }
 
+/// Where a form of table was asked for, a token on demand counts for this many, so that the form soon comes.
+const WEIGHT_AGAINST_A_CHOSEN_FORM: usize = 16;
+
+/// How long the quick loop stays on tables that are made on demand.
+#[derive(Clone, Copy)]
+pub(crate) struct Patience {
+    pub steps: usize,
+    pub weight_of_a_token: usize,
+}
+
 impl Engine {
+    #[inline(always)]
+    pub fn patience(&self) -> Patience {
+        let weight_of_a_token = if self.form == TableForm::Automatic { 1 } else { WEIGHT_AGAINST_A_CHOSEN_FORM };
+        Patience { steps: self.patience, weight_of_a_token }
+    }
     pub(super) fn new_table(&self, version: &Version) -> Result<Table, LimitExceeded> {
         match self.form {
             TableForm::Merged => version.merged(&self.limits),

@@ -4,11 +4,11 @@
 //! On any doubt the edit is taken back, and the change goes to the whole check.
 
 use super::Engine;
-use super::change::{Request, Verdict, check_fresh_look};
+use super::change::{Request, Verdict};
+use super::stack_check::{Against, Before};
 use crate::grammar::OpenEdit;
 use crate::limits::Budget;
-use crate::stack::{NewTables, Run};
-use crate::tables::{Follows, Kernels, OnDemand, Table};
+use crate::tables::{Kernels, OnDemand, Table};
 use crate::validity::{Configuration, conservation, progress};
 use alloc::boxed::Box;
 
@@ -23,13 +23,6 @@ enum Replaced {
     OnDemand(Box<Kernels>),
     /// The new table goes on with the old one's states, of which there were so many.
     Continued(usize),
-}
-
-/// What the old tables say.
-struct Before {
-    /// The reductions before the lookahead, if it may be held.
-    run: Option<Run>,
-    conserved: conservation::SurelyConserved,
 }
 
 impl Engine {
@@ -48,7 +41,11 @@ impl Engine {
         }
         at.stack.freeze();
         let before = self.ask_old_tables(change, at, was_allowed)?;
-        let verdict = if self.edit_tables(budget) { self.check_edited(change, at, was_allowed, &before) } else { None };
+        let verdict = if self.edit_tables(budget) {
+            self.check_stack(change, Against::Edited(&before), at, was_allowed)
+        } else {
+            None
+        };
         if verdict.is_none() {
             self.take_back_attempt();
         }
@@ -95,41 +92,6 @@ impl Engine {
         }
         self.attempt = Some(Attempt { edit, replaced });
         passes
-    }
-
-    fn check_edited(
-        &mut self,
-        change: Request,
-        at: &mut Configuration,
-        was_allowed: bool,
-        before: &Before,
-    ) -> Option<Verdict> {
-        let binding = self.grammar.binding();
-        let sharing = self.grammar.sharing();
-        let new = NewTables {
-            table: &mut self.table,
-            automaton: &|| None,
-            number: &|symbol| binding.number(symbol, |terminal| sharing.class_of(terminal)),
-            limits: &self.limits,
-        };
-        let rebuilt = at.stack.rebuild(new).ok()?.ok()?;
-        let follows = Follows::default();
-        let stack = at.stack.restated(&rebuilt, &follows);
-        let accepts = |terminal| self.table.allows(&stack, self.grammar.column(terminal));
-        let next = self.look_again(change, at, was_allowed, &accepts);
-        let is_conserved = if next.is_held { before.conserved.if_held } else { before.conserved.after_a_fresh_look };
-        if !is_conserved {
-            return None;
-        }
-        let mut checked = Ok(());
-        if let Some(old) = before.run.filter(|_| next.is_held) {
-            let column = self.grammar.column(next.lookahead.terminal);
-            let new =
-                progress::run(&stack, &mut self.table, binding, column, old.reductions + 1, &self.limits).ok()??;
-            checked = progress::compare(self.staged(), next.lookahead.terminal, old, new);
-        }
-        drop(stack);
-        Some(Verdict { next, rebuilt: checked.and_then(|()| check_fresh_look(next, at)).map(|()| Some(rebuilt)) })
     }
 
     pub(super) fn commit_attempt(&mut self) {

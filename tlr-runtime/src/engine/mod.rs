@@ -15,11 +15,13 @@ mod rosters;
 mod scopes;
 mod shortcuts;
 mod snapshot;
+mod stack_check;
 mod summary;
 mod unfoldings;
 mod versions;
 
 pub(crate) use change::{Accepted, Next, Request};
+pub(crate) use form::Patience;
 pub(crate) use generator::{GENERATOR, Generator};
 pub(crate) use scopes::Scopes;
 pub(crate) use shortcuts::{Cells, Ladders, MemoKey, PlainReduction, Shortcuts, Work};
@@ -94,6 +96,7 @@ pub(crate) struct Engine {
     journal: Journal,
     moves: Moves,
     attempt: Option<in_place::Attempt>,
+    /// Tables that are made on demand are replaced by whole ones after so many steps.
     patience: usize,
     /// What such tables have spent on asking far down the stack, and is not yet paid off.
     deep_steps: usize,
@@ -174,12 +177,6 @@ impl Engine {
     #[inline(always)]
     pub fn limits(&self) -> &Limits {
         &self.limits
-    }
-
-    /// Tables that are made on demand are replaced by whole ones after so many steps.
-    #[inline(always)]
-    pub fn patience(&self) -> usize {
-        self.patience
     }
 
     /// The quick loop borrows them.

@@ -11,7 +11,7 @@ use alloc::{boxed::Box, vec, vec::Vec};
 
 const SLOTS: usize = 4096;
 /// A short input is over before the slots would have paid for themselves.
-const MISSES_WITHOUT_SLOTS: usize = 64;
+const MISSES_WITHOUT_SLOTS: usize = 128;
 
 /// Two numbers that are not both zero.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -113,6 +113,7 @@ pub(crate) struct Shortcuts {
     /// By rule, for those that stand for one production.
     reductions: Vec<Option<PlainReduction>>,
     known_rules: Vec<RuleId>,
+    early_misses: usize,
 }
 
 impl Shortcuts {
@@ -123,6 +124,10 @@ impl Shortcuts {
 
     #[cold]
     pub fn set_reduction(&mut self, rule: RuleId, reduction: PlainReduction) {
+        if self.early_misses < MISSES_WITHOUT_SLOTS {
+            self.early_misses += 1;
+            return;
+        }
         self.reductions.resize(self.reductions.len().max(rule.index() + 1), None);
         self.reductions[rule.index()] = Some(reduction);
         self.known_rules.push(rule);

@@ -15,6 +15,10 @@ use smallvec::{SmallVec, smallvec};
 index!(ShapeId);
 index!(ClassId);
 
+/// A terminal that fills so many shapes is pinned in any more. Each would give it a new class, at a cost that grows
+/// with their number.
+const MOST_FILLS: usize = 32;
+
 impl ClassId {
     /// The terminals that no production uses.
     pub const UNUSED: Self = Self(0);
@@ -266,6 +270,11 @@ impl Sharing {
     pub fn add_name(&mut self, word: TerminalId, production: ProductionId, shape: ShapeId, class: ClassId) {
         *self.shape_of.grown(production) = shape;
         self.count_use(shape, production, true);
+        for symbol in &self.shapes[shape].key.body {
+            if let Some(pinned) = symbol.terminal().filter(|&terminal| terminal != TerminalId::NONE) {
+                self.fillers[pinned].pins += 1;
+            }
+        }
         self.fillers.grown(word).fills.push((shape, production));
         self.class_of.grown(word);
         self.enrol(word, class);
@@ -323,10 +332,12 @@ impl Sharing {
             let Some(terminal) = symbol.terminal() else { continue };
             let is_repeated =
                 production.body[..place].contains(symbol) || production.body[place + 1..].contains(symbol);
-            if self.fillers[terminal].pins > 0 || is_repeated {
+            let is_old = !journal.has_made(store.terminals[terminal].born);
+            let filler = &self.fillers[terminal];
+            if filler.pins > 0 || is_repeated || (is_old && filler.fills.len() >= MOST_FILLS) {
                 continue;
             }
-            let rank = (!journal.has_made(store.terminals[terminal].born), store.terminals[terminal].mentions);
+            let rank = (is_old, store.terminals[terminal].mentions);
             if best_rank.is_none_or(|best| rank < best) {
                 best_rank = Some(rank);
                 hole = Some(place as u32);

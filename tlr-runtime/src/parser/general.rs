@@ -136,6 +136,7 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> GeneralLoop<'_,
     #[inline(always)]
     pub fn push(&mut self, state: State, symbol: SymbolId, gap: Gap) -> Outcome<'a, L> {
         let [before, start] = gap;
+        debug_assert!(symbol != TerminalId::NONE.into(), "no table shifts what is no token");
         self.within(self.options.limits.check(Limit::StackDepth, self.stack.depth()))?;
         self.stack.entries.push(Entry { state, symbol, start, before });
         if L::TAKES_NAMES && symbol.terminal().zip(L::tables()).is_some_and(|(terminal, tables)| !tables.has(terminal))

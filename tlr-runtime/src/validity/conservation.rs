@@ -34,6 +34,10 @@ pub(crate) struct SurelyConserved {
 
 impl SurelyConserved {
     pub const ALWAYS: Self = Self { if_held: true, after_a_fresh_look: true };
+
+    pub fn holds(&self, is_held: bool) -> bool {
+        if is_held { self.if_held } else { self.after_a_fresh_look }
+    }
 }
 
 /// The depth of the stack does not matter.

@@ -11,8 +11,8 @@ use crate::explain::Necessity;
 use crate::ids::{ProductionId, SymbolId, TerminalId};
 use crate::layout::{Binding, ClassId, ShapeId, Sharing};
 use crate::stack::{NodeId, Stack};
-use crate::tables::{Head, Kernels, Label, Prefix, RuleId, State, Trie};
-use crate::util::{Adjacency, Gather, Idx, IndexVec, Map, PutAll, Set, SortedIds, bits};
+use crate::tables::{Beginners, Head, Kernels, Label, Prefix, RuleId, State, Trie};
+use crate::util::{Adjacency, Gather, Idx, IndexVec, Map, PutAll, Set, SortedIds};
 use alloc::{vec, vec::Vec};
 use core::cell::RefCell;
 use smallvec::SmallVec;
@@ -139,7 +139,7 @@ struct HeldLookahead {
     terminal: TerminalId,
     label: Label,
     /// The heads that can begin with it.
-    suppliers: Vec<u64>,
+    suppliers: Beginners,
 }
 
 fn old_label(staged: Staged, symbol: SymbolId) -> Option<Label> {
@@ -180,7 +180,7 @@ impl<'f> ConservationFunction<'f> {
     pub fn holding(&mut self, held: Option<TerminalId>) -> &Self {
         self.lookahead = held.and_then(|terminal| {
             let label = old_label(self.staged, terminal.into())?;
-            Some(HeldLookahead { terminal, label, suppliers: self.trie.beginning_with(label.column()) })
+            Some(HeldLookahead { terminal, label, suppliers: Beginners::of(label) })
         });
         self
     }
@@ -276,7 +276,7 @@ impl<'f> ConservationFunction<'f> {
     fn supplied(&self, prefix: Prefix) -> impl Iterator<Item = Prefix> {
         let node = &self.trie[prefix];
         self.lookahead.iter().flat_map(move |HeldLookahead { label, suppliers, .. }| {
-            let calls = node.calls().filter(|(head, _)| bits::contains(suppliers, head.index()));
+            let calls = node.calls().filter(|&(head, _)| suppliers.include(self.trie, head));
             calls.map(|(_, child)| child).chain(node.child(*label))
         })
     }

@@ -1,6 +1,6 @@
 //! The tables whose states are LR(0) cores, as the quick loop reads them.
 
-use crate::engine::{Cells, MemoKey};
+use crate::engine::{Cells, MemoKey, Patience};
 use crate::limits::Limits;
 use crate::tables::{Action, Head, Label, Merged, MergedEntry, OnDemand, State, States, SymbolNumber, Vouched};
 use crate::util::Idx;
@@ -56,7 +56,7 @@ pub(super) enum AnyCores<'c> {
     OnDemand {
         table: &'c OnDemand,
         limits: &'c Limits,
-        patience: usize,
+        patience: Patience,
     },
 }
 
@@ -135,7 +135,7 @@ impl Cores for AnyCores<'_> {
     #[inline(always)]
     fn take_token(self) -> bool {
         let Self::OnDemand { table, patience, .. } = self else { return true };
-        table.note_quick_token();
-        table.wear().total() <= patience
+        table.note_quick_token(patience.weight_of_a_token);
+        table.wear().total() <= patience.steps
     }
 }

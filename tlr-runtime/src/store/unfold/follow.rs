@@ -64,7 +64,10 @@ impl Store {
                 self.check_inline(id, scope_ends(head))?;
             }
         }
-        let changes_uses = |id: &ProductionId| is_inline(id) || self.has_inlined(self.productions[*id].head.into());
+        let changes_uses = |&id: &ProductionId| {
+            let head = self.productions[id].head;
+            if is_inline(&id) { self.model_for(id, &added).is_none() } else { self.has_inlined(head.into()) }
+        };
         if added.iter().any(changes_uses)
             || removed.iter().any(changes_uses)
             || until.iter().any(|&head| self.nonterminals[head].rest.is_some())
@@ -72,6 +75,11 @@ impl Store {
             return self.lay_out_anew(journal, budget);
         }
         self.follow_levels(journal);
+        for &id in &added {
+            if self.productions[id].attributes.inline && !self.write_out_like_model(id, &added, journal, budget) {
+                return self.lay_out_anew(journal, budget);
+            }
+        }
         for &id in &added {
             match self.lay_written(id, journal, budget) {
                 // Laid out plainly, that is a conflict like any other.

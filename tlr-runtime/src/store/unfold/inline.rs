@@ -1,10 +1,11 @@
 //! Writes out the productions that are `inline` at each use.
 
 use super::Store;
-use super::recipe::{Recipe, Stage, joined};
+use super::recipe::{Recipe, Stage, body, joined};
 use crate::error::MalformedKind::Inline;
 use crate::ids::{NonterminalId, ProductionId, SymbolId};
 use crate::limits::{Budget, Limit};
+use crate::store::Journal;
 use crate::store::apply::{Result, malformed};
 use crate::util::PutAll;
 use alloc::{format, vec, vec::Vec};
@@ -39,6 +40,74 @@ impl Store {
 
     fn not_inline(&self, id: ProductionId, why: &str) -> crate::error::GrammarError {
         malformed(Inline, format!("`{}` cannot be inline: {why}", self.describe(id))).at(self.productions[id].origin)
+    }
+
+    /// An older inline production of the same head, which is written out just where this one is. Neither may have
+    /// inline productions in it, and no conflict may be unfolded.
+    pub(super) fn model_for(&self, id: ProductionId, added: &[ProductionId]) -> Option<ProductionId> {
+        const MOST_TRIED: usize = 8;
+        let is_flat = |id: ProductionId| !self.productions[id].body.iter().any(|&symbol| self.has_inlined(symbol));
+        if self.unfolding.footing.is_some() || !is_flat(id) {
+            return None;
+        }
+        self.inlined(self.productions[id].head).take(MOST_TRIED).find(|other| !added.contains(other) && is_flat(*other))
+    }
+
+    /// Lays out each way of putting a new inline production in the place of its model. Says whether it could. If not,
+    /// laying all out anew says why.
+    pub(super) fn write_out_like_model(
+        &mut self,
+        id: ProductionId,
+        added: &[ProductionId],
+        journal: &mut Journal,
+        budget: &mut Budget,
+    ) -> bool {
+        let Some(model) = self.model_for(id, added) else { return false };
+        for user in self.laid_out_with(model) {
+            let head = self.productions[user].head;
+            let Ok(recipes) = self.with_replacements(&self.recipe(user), model, id, budget) else { return false };
+            // The first has none.
+            for recipe in recipes.into_iter().skip(1) {
+                let limits = &budget.limits;
+                let fits = body(&recipe).len() <= limits.get(Limit::ProductionLength)
+                    && self.productions.occupied() <= limits.get(Limit::Productions)
+                    && self.work_of_writing_out(recipe.len()) <= limits.get(Limit::Work);
+                if !fits || self.find_laid_out(head, &recipe).is_some() {
+                    return false;
+                }
+                self.lay_recipe(head, recipe, journal);
+            }
+        }
+        true
+    }
+
+    /// At least what reading the grammar from nothing would spend on it, with one more recipe. A grammar that was
+    /// reached within the limits must load within them.
+    fn work_of_writing_out(&self, more_stages: usize) -> usize {
+        let steps = self.unfolding.longest_recipe.max(more_stages);
+        (self.unfolding.stages + more_stages).saturating_mul(steps).saturating_mul(2 * WORK_OF_A_STAGE)
+    }
+
+    /// The recipe with each choice of the uses of `old` replaced by `new`.
+    fn with_replacements(
+        &self,
+        recipe: &[Stage],
+        old: ProductionId,
+        new: ProductionId,
+        budget: &mut Budget,
+    ) -> Result<Vec<Recipe>> {
+        let mut recipes = vec![Recipe::new()];
+        for &stage in recipe {
+            budget.spend(recipes.len() * WORK_OF_A_STAGE)?;
+            for place in 0..recipes.len() {
+                if stage == Stage::Reduce(old) {
+                    let before = &recipes[place][..recipes[place].len() - self.productions[old].body.len()];
+                    recipes.push(joined(before, &self.recipe(new)));
+                }
+                recipes[place].push(stage);
+            }
+        }
+        Ok(recipes)
     }
 
     /// The ways of writing out a production. `path` has those that it is being written into.

@@ -38,6 +38,9 @@ pub(super) struct Unfolding {
     users: OrderedPairs<ProductionId, ProductionId>,
     /// The live productions that are `inline`, by head.
     inlined: OrderedPairs<NonterminalId, ProductionId>,
+    /// The stages of all the derived productions, and the most that one has ever had.
+    stages: usize,
+    longest_recipe: usize,
     /// Rises whenever conflicts have been unfolded, or that has been forgotten.
     epoch: u64,
     /// As of the last commit. There is one just if some conflict is unfolded.
@@ -161,6 +164,9 @@ impl Store {
         production.is_laid_out = is_laid_out;
         let Some(recipe) = &production.recipe else { return };
         self.unfolding.derived.set(id, is_laid_out);
+        let stages = &mut self.unfolding.stages;
+        *stages = if is_laid_out { *stages + recipe.len() } else { *stages - recipe.len() };
+        self.unfolding.longest_recipe = self.unfolding.longest_recipe.max(recipe.len());
         for written in recipe.iter().filter_map(|stage| stage.reduced()) {
             self.unfolding.users.set(written, id, is_laid_out);
         }

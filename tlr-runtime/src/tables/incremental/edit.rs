@@ -53,7 +53,16 @@ impl Trie {
         let head = self.heads.next_id();
         let root = self.nodes.next_id();
         let edges = SmallVec::new();
-        self.nodes.insert(Node { head, parent: root, label: Label::NONE, len: 0, edges, ending: None, is_new: true });
+        self.nodes.insert(Node {
+            head,
+            parent: root,
+            label: Label::NONE,
+            len: 0,
+            place: 0,
+            edges,
+            ending: None,
+            is_new: true,
+        });
         self.heads.insert(HeadRecord { root, ..HeadRecord::default() });
         self.emptied.resize(bits::words_for(self.heads.len()), 0);
         self.steps.push(TrieEdit::AddedHead(head));
@@ -119,8 +128,16 @@ impl Trie {
         for (&label, len) in body.iter().zip(1..) {
             prefix = self[prefix].child(label).unwrap_or_else(|| {
                 let edges = SmallVec::new();
-                let child =
-                    self.nodes.insert(Node { head, parent: prefix, label, len, edges, ending: None, is_new: true });
+                let child = self.nodes.insert(Node {
+                    head,
+                    parent: prefix,
+                    label,
+                    len,
+                    place: 0,
+                    edges,
+                    ending: None,
+                    is_new: true,
+                });
                 self.link(child);
                 self.steps.push(TrieEdit::Linked(child));
                 child
@@ -164,15 +181,21 @@ impl Trie {
         let Node { label, parent, .. } = self[prefix];
         let edges = &mut self.nodes[parent].edges;
         edges.insert(edges.partition_point(|edge| edge.0 < label), (label, prefix));
-        self.list_of(prefix).push(prefix);
+        let list = self.list_of(prefix);
+        list.push(prefix);
+        self.nodes[prefix].place = list.len() as u32 - 1;
     }
 
     fn unlink(&mut self, prefix: Prefix) {
         let Node { label, parent, .. } = self[prefix];
         let edges = &mut self.nodes[parent].edges;
         edges.remove(edges.partition_point(|edge| edge.0 < label));
+        let place = self[prefix].place;
         let list = self.list_of(prefix);
-        list.remove(list.iter().rposition(|&other| other == prefix).expect("it was linked"));
+        list.swap_remove(place as usize);
+        if let Some(&moved) = list.get(place as usize) {
+            self.nodes[moved].place = place;
+        }
     }
 
     /// Cuts off the branches that lead to no rule, and finds which heads are productive and

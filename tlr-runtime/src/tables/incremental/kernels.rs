@@ -2,6 +2,7 @@
 
 use super::closures::{PredictedSet, PredictedSets};
 use super::trie::{Label, Prefix, Trie, TrieEdit};
+use crate::tables::lookback::Rise;
 use crate::tables::{Head, RuleId, State, Weight};
 use crate::util::{Gather, Idx, IndexVec, PutAll, SliceInterner, bits, sort_by_key, sort_ids};
 use alloc::vec::Vec;
@@ -11,13 +12,6 @@ use smallvec::SmallVec;
 
 /// Transitions can be found again, so no more than this many are remembered.
 const MOST_TRANSITIONS: usize = 1 << 20;
-
-/// An item that needs no more input. Its head stands `len` entries down the stack.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Rise {
-    pub len: u32,
-    pub head: Head,
-}
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct WholeRule {
@@ -215,10 +209,32 @@ impl Kernels {
     #[inline]
     pub(super) fn reads(&mut self, trie: &Trie, state: State, terminal: Label) -> bool {
         self.goto(trie, state, terminal).is_some()
-            || (self.profiles[state].predicts_empty && self.reads_later(trie, state, terminal))
+            || self.any_past_nothing(trie, state, &mut |this, later| this.goto(trie, later, terminal).is_some())
     }
 
-    fn reads_later(&mut self, trie: &Trie, from: State, terminal: Label) -> bool {
+    /// All the columns that it [reads](Self::reads).
+    pub(super) fn read_set(&mut self, trie: &Trie, state: State) -> Vec<u64> {
+        let mut columns = alloc::vec![0; bits::words_for(trie.columns.len())];
+        let mut add_shifts = |this: &mut Self, state: State| {
+            let mut prefixes: Vec<_> = this.predicted(state).map(|head| trie.root(head)).gather();
+            prefixes.extend_from_slice(this.kernel(state));
+            for prefix in prefixes {
+                for &(label, _) in trie[prefix].edges.iter().filter(|edge| edge.0.head().is_none()) {
+                    bits::insert(&mut columns, label.column().index());
+                }
+            }
+            false
+        };
+        add_shifts(self, state);
+        self.any_past_nothing(trie, state, &mut add_shifts);
+        columns
+    }
+
+    /// Whether a state that symbols which derive nothing lead to passes the test.
+    fn any_past_nothing(&mut self, trie: &Trie, from: State, test: &mut dyn FnMut(&mut Self, State) -> bool) -> bool {
+        if !self.profiles[from].predicts_empty {
+            return false;
+        }
         let mut states = SmallVec::<[State; 8]>::from_slice(&[from]);
         let mut next = 0;
         while let Some(&state) = states.get(next) {
@@ -227,7 +243,7 @@ impl Kernels {
             for &head in &nullable {
                 let target = self.goto(trie, state, head.into()).filter(|target| !states.contains(target));
                 let Some(target) = target else { continue };
-                if self.goto(trie, target, terminal).is_some() {
+                if test(self, target) {
                     return true;
                 }
                 if self.profiles[target].predicts_empty {

@@ -4,6 +4,7 @@
 //! time: [`OnDemand`] works out each state and cell when the parser comes to it. The quick check
 //! decides whether an edit keeps the grammar LR(1), or says that it cannot tell.
 
+mod beginners;
 mod check;
 mod closures;
 mod derivations;
@@ -14,6 +15,7 @@ mod outline;
 mod ranks;
 mod trie;
 
+pub(crate) use beginners::Beginners;
 pub(crate) use kernels::Kernels;
 pub(crate) use on_demand::OnDemand;
 pub(crate) use outline::{LazyOutline, Outline};

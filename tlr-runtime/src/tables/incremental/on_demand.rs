@@ -4,18 +4,17 @@
 //! terminal in its lookahead is asked of the stack. Precedence is weighed when the choice comes up.
 
 use super::Kernels;
-use super::kernels::{Rise, WholeRule};
+use super::kernels::WholeRule;
 use super::trie::{Label, Trie};
 use crate::limits::{Limit, LimitExceeded, Limits};
+use crate::tables::lookback::{Lookback, Relations, Rise, Rises};
 use crate::tables::skeleton::Resolution;
-use crate::tables::{Action, Column, RuleId, State, States, SymbolNumber, Vouched};
-use crate::util::Set;
-use alloc::{boxed::Box, sync::Arc};
+use crate::tables::{Action, Column, Head, RuleId, State, States, SymbolNumber, Vouched};
+use alloc::{boxed::Box, sync::Arc, vec::Vec};
 use core::cell::{Cell, RefCell};
-use smallvec::SmallVec;
 
-/// A question to the stack that takes more steps than this has gone deep.
-const SHALLOW: usize = 64;
+/// Far down the stack, a question finds and remembers whole sets. That takes as long as so many steps.
+const STEPS_IN_A_DEEP_ONE: usize = 2;
 
 /// On whole tables, so many tokens would be quicker by the time of one step.
 const QUICK_TOKENS_IN_A_STEP: usize = 4;
@@ -26,7 +25,7 @@ pub(crate) struct Wear {
     steps: usize,
     /// Those among them that were spent far down the stack.
     pub deep_steps: usize,
-    /// The tokens that the quick loop has taken by its cache of cells.
+    /// The tokens that the quick loop has taken by its cache of cells, each with its weight.
     quick_tokens: usize,
 }
 
@@ -67,8 +66,8 @@ impl OnDemand {
     }
 
     #[inline(always)]
-    pub fn note_quick_token(&self) {
-        self.wear.update(|wear| Wear { quick_tokens: wear.quick_tokens + 1, ..wear });
+    pub fn note_quick_token(&self, weight: usize) {
+        self.wear.update(|wear| Wear { quick_tokens: wear.quick_tokens + weight, ..wear });
     }
 
     pub fn note_step(&self) {
@@ -167,34 +166,35 @@ impl OnDemand {
 
     /// Whether the terminal can follow the head of a rule that is whole on top of the stack.
     fn follows(&self, kernels: &mut Kernels, stack: &dyn States, rule: Rise, terminal: Label) -> bool {
-        let mut origin = (stack.depth() - 1 - rule.len as usize, rule.head);
-        let mut pending = SmallVec::<[_; 8]>::new();
-        let mut seen = None;
-        let mut steps = 0;
-        let is_read = loop {
-            steps += 1;
-            let (position, head) = origin;
-            let state =
-                kernels.goto(&self.trie, stack.state_at(position), head.into()).expect("the head was predicted");
-            if kernels.reads(&self.trie, state, terminal) {
-                break true;
-            }
-            let risen = |rise: &Rise| (position + 1 - rise.len as usize, rise.head);
-            // The grammar has no cycle, so a search that has only one way on cannot come there again.
-            if let ([only], true) = (kernels.rises(state), pending.is_empty()) {
-                origin = risen(only);
-                continue;
-            }
-            for next in kernels.rises(state).iter().map(risen) {
-                if seen.get_or_insert_with(Set::new).insert(next) {
-                    pending.push(next);
-                }
-            }
-            let Some(next) = pending.pop() else { break false };
-            origin = next;
-        };
-        let deep_steps = steps - steps.min(SHALLOW);
+        let relations = &mut KernelRelations { trie: &self.trie, kernels };
+        let mut lookback = Lookback::new(relations, stack);
+        let is_read = lookback.has(rule, terminal.column());
+        let deep_steps = lookback.deep_steps * STEPS_IN_A_DEEP_ONE;
+        let steps = lookback.near_steps + deep_steps;
         self.wear.update(|wear| Wear { steps: wear.steps + steps, deep_steps: wear.deep_steps + deep_steps, ..wear });
         is_read
+    }
+}
+
+struct KernelRelations<'k> {
+    trie: &'k Trie,
+    kernels: &'k mut Kernels,
+}
+
+impl Relations for KernelRelations<'_> {
+    fn goto(&mut self, state: State, head: Head) -> State {
+        self.kernels.goto(self.trie, state, head.into()).expect("the head was predicted")
+    }
+
+    fn reads(&mut self, state: State, column: Column) -> bool {
+        self.kernels.reads(self.trie, state, column.into())
+    }
+
+    fn read_set(&mut self, state: State) -> Vec<u64> {
+        self.kernels.read_set(self.trie, state)
+    }
+
+    fn add_rises(&self, state: State, rises: &mut Rises) {
+        rises.extend_from_slice(self.kernels.rises(state));
     }
 }

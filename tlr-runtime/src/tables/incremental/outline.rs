@@ -64,7 +64,7 @@ impl Outline {
 
     pub fn roll_back(&mut self) {
         if let Some(check) = &mut self.check {
-            Arc::make_mut(check).roll_back();
+            Arc::make_mut(check).roll_back(&self.trie);
         }
         self.trie_mut().roll_back();
     }

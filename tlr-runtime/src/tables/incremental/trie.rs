@@ -72,6 +72,8 @@ pub(crate) struct Node {
     /// The last symbol.
     pub label: Label,
     pub len: u32,
+    /// Its place in its list among the [`Uses`] of that symbol.
+    pub(super) place: u32,
     /// Sorted, and so with the nonterminals first.
     pub(super) edges: SmallVec<[Edge; 2]>,
     pub ending: Option<Ending>,
@@ -271,23 +273,6 @@ impl Trie {
     /// Whether only nullable symbols stand before the prefix's last.
     pub(super) fn is_corner(&self, prefix: Prefix) -> bool {
         self.before_nothing(self[prefix].parent).any(|before| self[before].is_root())
-    }
-
-    /// The heads that can begin with `column`, as a set.
-    pub fn beginning_with(&self, column: Column) -> Vec<u64> {
-        let mut heads = alloc::vec![0; bits::words_for(self.heads.len())];
-        let mut pending = SmallVec::<[Label; 8]>::from_slice(&[column.into()]);
-        while let Some(label) = pending.pop() {
-            let uses = self.uses(label);
-            for prefix in in_turn([&uses.leading, &uses.after_head, &[]]) {
-                let head = self[prefix].head;
-                if !bits::contains(&heads, head.index()) && self.is_corner(prefix) {
-                    bits::insert(&mut heads, head.index());
-                    pending.push(head.into());
-                }
-            }
-        }
-        heads
     }
 
     /// The ends of the rules whose last terminal is `column`.

@@ -12,7 +12,7 @@
 //! `X -> "b" •` and `S -> "a" "b" •` end in the same symbol. Their parents are the root of `X` and `S -> "a" •`,
 //! which has an edge on `X`. So they stand together.
 
-use super::sets::Sets;
+use super::reach::Reach;
 use crate::limits::{Budget, LimitExceeded};
 use crate::tables::Head;
 use crate::tables::incremental::trie::{Label, Prefix, Trie};
@@ -42,14 +42,14 @@ pub(super) fn step_back(trie: &Trie, pair: [Prefix; 2]) -> Option<[Prefix; 2]> {
 
 pub(super) struct Company<'c> {
     trie: &'c Trie,
-    sets: &'c Sets,
+    reach: &'c Reach,
     known: Map<[Prefix; 2], bool>,
     ancestors: Map<Head, Rc<Ancestors>>,
 }
 
 impl<'c> Company<'c> {
-    pub fn new(trie: &'c Trie, sets: &'c Sets) -> Self {
-        Self { trie, sets, known: Map::new(), ancestors: Map::new() }
+    pub fn new(trie: &'c Trie, reach: &'c Reach) -> Self {
+        Self { trie, reach, known: Map::new(), ancestors: Map::new() }
     }
 
     pub fn share_a_state(&mut self, one: Prefix, other: Prefix, budget: &mut Budget) -> Result<bool, LimitExceeded> {
@@ -101,7 +101,7 @@ impl<'c> Company<'c> {
         let other = self.ancestors(other);
         let is_other = |head: &Head| bits::contains(&other.heads, head.index());
         for head in bits::members(&one.heads).map(Head::new) {
-            let beside = self.sets.called_together.of(head);
+            let beside = self.reach.called_together.of(head);
             budget.spend(1 + beside.len() / 4)?;
             if is_other(&head) || beside.iter().any(is_other) {
                 return Ok(true);
@@ -123,7 +123,7 @@ impl<'c> Company<'c> {
         }
         for one in kernel {
             for other in trie.uses(trie[one].label).all() {
-                if self.sets.is_reached(trie[other].head) && self.share_a_state(one, other, budget)? {
+                if self.reach.is_reached(trie[other].head) && self.share_a_state(one, other, budget)? {
                     found.push(other);
                 }
             }
@@ -148,7 +148,7 @@ impl<'c> Company<'c> {
             budget.spend(alike.len())?;
             for prefix in alike.all() {
                 let calls_one = trie[prefix].calls().any(|(head, _)| bits::contains(&of.heads, head.index()));
-                if calls_one && self.sets.is_reached(trie[prefix].head) {
+                if calls_one && self.reach.is_reached(trie[prefix].head) {
                     callers.push(prefix);
                 }
             }
@@ -158,7 +158,7 @@ impl<'c> Company<'c> {
         for head in bits::members(&of.heads) {
             for after in trie.uses(Head::new(head).into()).later() {
                 let caller = trie[after].parent;
-                if self.sets.is_reached(trie[caller].head) && label.is_none_or(|label| trie[caller].label == label) {
+                if self.reach.is_reached(trie[caller].head) && label.is_none_or(|label| trie[caller].label == label) {
                     callers.push(caller);
                 }
             }
@@ -168,12 +168,12 @@ impl<'c> Company<'c> {
 
     pub fn ancestors(&mut self, head: Head) -> Rc<Ancestors> {
         let trie = self.trie;
-        let sets = self.sets;
+        let reach = self.reach;
         let find = || {
             let mut found = Ancestors { heads: vec![0; bits::words_for(trie.heads.len())], calls: 0 };
             let mut pending = SmallVec::<[Head; 8]>::from_slice(&[head]);
             while let Some(head) = pending.pop() {
-                if sets.is_reached(head) && !bits::contains(&found.heads, head.index()) {
+                if reach.is_reached(head) && !bits::contains(&found.heads, head.index()) {
                     bits::insert(&mut found.heads, head.index());
                     let uses = trie.uses(head.into());
                     found.calls += uses.len() - uses.leading.len();

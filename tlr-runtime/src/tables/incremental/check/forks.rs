@@ -12,7 +12,8 @@
 //! after `"c"` is a fork that parts inside `C`, and is found from there.
 
 use super::hazards::{Hazard, OtherEnd};
-use super::sets::Sets;
+use super::lookaheads::{Lookaheads, SetOf};
+use super::reach::Reach;
 use crate::limits::{Budget, Limit, LimitExceeded};
 use crate::tables::Head;
 use crate::tables::incremental::closures::{PredictedSet, PredictedSets};
@@ -31,7 +32,10 @@ enum Pair {
 
 pub(super) struct Forks<'f> {
     pub trie: &'f Trie,
-    pub sets: &'f Sets,
+    pub reach: &'f Reach,
+    pub lookaheads: &'f mut Lookaheads,
+    /// Spent on watching sets, and not yet charged to the budget.
+    work: usize,
     pub closures: PredictedSets,
     seen: Set<Pair>,
     pending: Vec<Pair>,
@@ -46,9 +50,10 @@ pub(super) struct ForkEnds {
 }
 
 impl<'f> Forks<'f> {
-    pub fn new(trie: &'f Trie, sets: &'f Sets) -> Self {
+    pub fn new(trie: &'f Trie, reach: &'f Reach, lookaheads: &'f mut Lookaheads) -> Self {
         let closures = PredictedSets::new(trie);
-        Self { trie, sets, closures, seen: Set::new(), pending: Vec::new(), found: ForkEnds::default() }
+        let found = ForkEnds::default();
+        Self { trie, reach, lookaheads, work: 0, closures, seen: Set::new(), pending: Vec::new(), found }
     }
 
     pub fn report(&mut self, ending: Prefix, rival: OtherEnd) {
@@ -168,8 +173,14 @@ impl<'f> Forks<'f> {
     /// Two closures can have an edge on one symbol only if both begin alike, or it derives nothing.
     /// With `A -> "a" C` and `B -> "b" C`, no path from `A` reads what one from `B` does.
     fn descend(&mut self, one: Head, other: Head) {
-        let begin_alike = bits::common(self.sets.first(one), self.sets.first(other)).next().is_some();
-        if one != other && (begin_alike || !(self.empties(one).is_empty() || self.empties(other).is_empty())) {
+        if one == other {
+            return;
+        }
+        for head in [one, other] {
+            self.work += self.lookaheads.watch(self.trie, self.reach, SetOf::First(head));
+        }
+        let begin_alike = bits::common(self.lookaheads.first(one), self.lookaheads.first(other)).next().is_some();
+        if begin_alike || !(self.empties(one).is_empty() || self.empties(other).is_empty()) {
             self.schedule(Pair::Closures(one.min(other), one.max(other)));
         }
     }
@@ -177,7 +188,7 @@ impl<'f> Forks<'f> {
     /// Goes on with every fork that has been begun.
     pub fn follow(mut self, budget: &mut Budget) -> Result<ForkEnds, LimitExceeded> {
         while let Some(pair) = self.pending.pop() {
-            budget.spend(16)?;
+            budget.spend(16 + core::mem::take(&mut self.work))?;
             match pair {
                 Pair::Prefixes(one, other) => self.follow_prefixes(one, other, budget)?,
                 Pair::Closures(one, other) => self.follow_closures(one, other, budget)?,

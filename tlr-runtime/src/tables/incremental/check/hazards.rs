@@ -8,7 +8,8 @@
 //! The end of `E -> E "+" E` is filed under `E -> E •`, which stands beside it and shifts. `E -> E "*" E` gives that
 //! prefix a new edge, so only the endings that are filed there need be weighed against `"*"`.
 
-use super::sets::{Dirty, Sets};
+use super::dirty::Dirty;
+use super::lookaheads::Lookaheads;
 use crate::limits::{Budget, LimitExceeded};
 use crate::tables::incremental::trie::{Prefix, Trie, TrieEdit};
 use crate::tables::{Column, Head};
@@ -64,7 +65,8 @@ pub(super) struct Hazards {
     of_ending: Paged<Prefix, SmallVec<[Filed; 2]>>,
     of_shift: Paged<Prefix, Met>,
     of_beginning: Paged<Head, Met>,
-    of_reductions: Vec<[Prefix; 2]>,
+    /// Those with a beginning or a second reduction, under the head of each rule that ends in them.
+    of_head: Paged<Head, SmallVec<[Hazard; 2]>>,
     /// What the open transaction has filed.
     filed: Vec<(Prefix, Filed)>,
 }
@@ -82,21 +84,27 @@ impl Hazards {
         match rival {
             OtherEnd::Shift(prefix) => self.of_shift.grown(prefix).list(is_ranked).push(ending),
             OtherEnd::Beginning(head) => self.of_beginning.grown(head).list(is_ranked).push(ending),
-            OtherEnd::Reduction(other) => self.of_reductions.push([ending, other]),
+            OtherEnd::Reduction(_) => {}
+        }
+        for head in heads_to_file_under(trie, ending, rival) {
+            self.of_head.grown(head).push(Hazard { ending, rival });
         }
     }
 
-    fn remove(&mut self, ending: Prefix, filed: Filed) {
+    fn remove(&mut self, trie: &Trie, ending: Prefix, filed: Filed) {
         remove_last(&mut self.of_ending[ending], filed);
         match filed.rival {
             OtherEnd::Shift(prefix) => remove_last(self.of_shift[prefix].list(filed.is_ranked), ending),
             OtherEnd::Beginning(head) => remove_last(self.of_beginning[head].list(filed.is_ranked), ending),
-            OtherEnd::Reduction(other) => {
-                if let Some(place) = self.of_reductions.iter().rposition(|&pair| pair == [ending, other]) {
-                    self.of_reductions.swap_remove(place);
-                }
-            }
+            OtherEnd::Reduction(_) => {}
         }
+        for head in heads_to_file_under(trie, ending, filed.rival) {
+            remove_last(&mut self.of_head[head], Hazard { ending, rival: filed.rival });
+        }
+    }
+
+    fn filed_under(&self, head: Head) -> &[Hazard] {
+        self.of_head.get(head).map_or(&[], |hazards| hazards)
     }
 
     /// The endings that stand in some state with `prefix`.
@@ -118,7 +126,7 @@ impl Hazards {
     pub fn with_dirty_shifts(
         &self,
         trie: &Trie,
-        sets: &Sets,
+        sets: &Lookaheads,
         dirty: &Dirty,
         budget: &mut Budget,
     ) -> Result<Vec<Hazard>, LimitExceeded> {
@@ -152,29 +160,44 @@ impl Hazards {
             }
         }
 
-        budget.spend(self.of_beginning.len())?;
-        for (head, met) in self.of_beginning.pairs() {
-            if dirty.meets(sets.first(head)) {
-                offer(met, OtherEnd::Beginning(head), dirty.is_widened(head), true);
+        let mut widened: Vec<Head> = bits::members(&dirty.widened).map(Head::new).gather();
+        if dirty.is_reranked {
+            widened = self.of_beginning.ids().gather();
+        }
+        budget.spend(widened.len())?;
+        for head in widened {
+            let met = self.of_beginning.get(head).filter(|met| met.endings(true).next().is_some());
+            if let Some(met) = met.filter(|_| dirty.meets(sets.first(head))) {
+                offer(met, OtherEnd::Beginning(head), true, true);
+            }
+        }
+        for head in bits::members(&dirty.followed).map(Head::new) {
+            budget.spend(self.filed_under(head).len())?;
+            for &hazard in self.filed_under(head) {
+                if let OtherEnd::Beginning(begun) = hazard.rival
+                    && !dirty.is_reranked
+                    && !dirty.is_widened(begun)
+                    && dirty.meets(sets.first(begun))
+                    && dirty.meets(sets.follow(head))
+                {
+                    found.push(hazard);
+                }
             }
         }
         Ok(found)
     }
 
     /// Those of two reductions that may have.
-    pub fn with_dirty_reductions(
-        &self,
-        trie: &Trie,
-        dirty: &Dirty,
-        budget: &mut Budget,
-    ) -> Result<Vec<Hazard>, LimitExceeded> {
-        budget.spend(self.of_reductions.len())?;
+    pub fn with_dirty_reductions(&self, dirty: &Dirty, budget: &mut Budget) -> Result<Vec<Hazard>, LimitExceeded> {
         let mut found = Vec::new();
-        for &[ending, other] in &self.of_reductions {
-            if dirty.is_followed(trie[ending].head) || dirty.is_followed(trie[other].head) {
-                found.push(Hazard { ending, rival: OtherEnd::Reduction(other) });
-            }
+        for head in bits::members(&dirty.followed).map(Head::new) {
+            budget.spend(self.filed_under(head).len())?;
+            found.put_all(
+                self.filed_under(head).iter().copied().filter(|it| matches!(it.rival, OtherEnd::Reduction(_))),
+            );
         }
+        sort(&mut found);
+        found.dedup();
         Ok(found)
     }
 
@@ -183,27 +206,28 @@ impl Hazards {
         self.filed.clear();
         for &step in &trie.steps {
             match step {
-                TrieEdit::Cleared(prefix, _) if trie[prefix].ending.is_none() => self.forget_ending(prefix),
-                TrieEdit::Unlinked(prefix) => self.forget_rival(OtherEnd::Shift(prefix)),
+                TrieEdit::Cleared(prefix, _) if trie[prefix].ending.is_none() => self.forget_ending(trie, prefix),
+                TrieEdit::Unlinked(prefix) => self.forget_rival(trie, OtherEnd::Shift(prefix)),
                 TrieEdit::RetiredHead(head) => {
-                    self.forget_rival(OtherEnd::Shift(trie.root(head)));
-                    self.forget_rival(OtherEnd::Beginning(head));
+                    self.forget_rival(trie, OtherEnd::Shift(trie.root(head)));
+                    self.forget_rival(trie, OtherEnd::Beginning(head));
                 }
                 _ => {}
             }
         }
     }
 
-    fn forget_ending(&mut self, ending: Prefix) {
+    fn forget_ending(&mut self, trie: &Trie, ending: Prefix) {
         while let Some(&filed) = self.of_ending.get(ending).and_then(|known| known.last()) {
-            self.remove(ending, filed);
+            self.remove(trie, ending, filed);
         }
-        while let Some(&[other, _]) = self.of_reductions.iter().rfind(|pair| pair[1] == ending) {
-            self.remove(other, Filed { rival: OtherEnd::Reduction(ending), is_ranked: false });
+        let rival = OtherEnd::Reduction(ending);
+        while let Some(&hazard) = self.filed_under(trie[ending].head).iter().rfind(|hazard| hazard.rival == rival) {
+            self.remove(trie, hazard.ending, Filed { rival, is_ranked: false });
         }
     }
 
-    fn forget_rival(&mut self, rival: OtherEnd) {
+    fn forget_rival(&mut self, trie: &Trie, rival: OtherEnd) {
         let met = match rival {
             OtherEnd::Shift(prefix) => self.of_shift.get(prefix),
             OtherEnd::Beginning(head) => self.of_beginning.get(head),
@@ -211,17 +235,26 @@ impl Hazards {
         };
         let Met { ranked, unranked } = met.cloned().unwrap_or_default();
         for &ending in ranked.iter().rev() {
-            self.remove(ending, Filed { rival, is_ranked: true });
+            self.remove(trie, ending, Filed { rival, is_ranked: true });
         }
         for &ending in unranked.iter().rev() {
-            self.remove(ending, Filed { rival, is_ranked: false });
+            self.remove(trie, ending, Filed { rival, is_ranked: false });
         }
     }
 
-    pub fn roll_back(&mut self) {
+    pub fn roll_back(&mut self, trie: &Trie) {
         while let Some((ending, filed)) = self.filed.pop() {
-            self.remove(ending, filed);
+            self.remove(trie, ending, filed);
         }
+    }
+}
+
+fn heads_to_file_under(trie: &Trie, ending: Prefix, rival: OtherEnd) -> SmallVec<[Head; 2]> {
+    let head = trie[ending].head;
+    match rival {
+        OtherEnd::Shift(_) => SmallVec::new(),
+        OtherEnd::Reduction(other) if trie[other].head != head => SmallVec::from_slice(&[head, trie[other].head]),
+        OtherEnd::Reduction(_) | OtherEnd::Beginning(_) => SmallVec::from_slice(&[head]),
     }
 }
 

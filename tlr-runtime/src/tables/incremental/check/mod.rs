@@ -18,7 +18,7 @@
 //!
 //! - A new edge or rule on a path. `forks` follows the forks through those to their hazards. Above,
 //!   `A -> "a" "x"` would make the fork longer, and its new ends a hazard.
-//! - A new lookahead or shift at a hazard that is known. `sets` finds where those may be. Above,
+//! - A new lookahead or shift at a hazard that is known. `lookaheads` finds where those may be. Above,
 //!   `S -> A "x"` would give the old hazard the lookahead `"x"`, and so make it a conflict.
 //!
 //! `witness` then searches back from each such hazard for a fork that makes it a conflict. A
@@ -30,12 +30,14 @@
 //! does hidden left recursion. A grammar that has either is left to the whole check.
 
 mod company;
+mod dirty;
 mod forks;
 mod hazards;
+mod lookaheads;
 mod loops;
+mod reach;
 mod relation;
 mod seeds;
-mod sets;
 mod witness;
 
 use super::trie::{Prefix, Trie, TrieEdit};
@@ -44,9 +46,11 @@ use crate::tables::{Column, Weight};
 use crate::util::{Gather, Idx, Set, bits};
 use alloc::vec::Vec;
 use company::Company;
+use dirty::Dirty;
 use forks::{ForkEnds, Forks};
 use hazards::{Hazard, Hazards, OtherEnd};
-use sets::{Dirty, Sets};
+use lookaheads::Lookaheads;
+use reach::Reach;
 use witness::Witness;
 
 /// The grammar may have a conflict, or finding out would take too long.
@@ -72,7 +76,8 @@ struct Additions {
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct QuickCheck {
-    sets: Sets,
+    reach: Reach,
+    lookaheads: Lookaheads,
     hazards: Hazards,
 }
 
@@ -101,21 +106,20 @@ impl QuickCheck {
     ) -> Result<Self, Doubt> {
         let mut check = Self::default();
         let mut all = Additions::default();
-        check.sets.make_room(trie, budget)?;
-        check.sets.reach(trie, &trie.goals, &mut all);
-        check.sets.grow(trie, &all, budget)?;
+        check.reach.make_room(trie);
+        check.reach.extend(trie, &trie.goals, &mut all);
         for &prefix in all.prefixes.iter() {
             if may_loop(prefix) {
                 loops::check(trie, prefix, budget)?;
             }
         }
-        let mut forks = Forks::new(trie, &check.sets);
+        let mut forks = Forks::new(trie, &check.reach, &mut check.lookaheads);
         for &prefix in &all.prefixes {
             forks.part_at(prefix, budget)?;
         }
         let found = forks.follow(budget)?;
-        let hazards = check.take_in(found);
-        let mut witness = Witness::new(trie, &check.sets);
+        let hazards = check.take_in(trie, found, budget)?;
+        let mut witness = Witness::new(trie, &check.reach, &check.lookaheads);
         for hazard in hazards {
             if is_in_doubt(hazard) {
                 witness.clear(hazard, None, budget)?;
@@ -128,9 +132,9 @@ impl QuickCheck {
 
     /// Takes in the trie's open transaction.
     pub fn follow(&mut self, trie: &Trie, budget: &mut Budget) -> Result<(), Doubt> {
-        self.sets.make_room(trie, budget)?;
+        self.reach.make_room(trie);
         let added = self.additions(trie);
-        if trie.nullable.gained().any(|head| self.sets.was_reached(head)) {
+        if trie.nullable.gained().any(|head| self.reach.was_reached(head)) {
             return Err(Doubt);
         }
         for &prefix in &added.prefixes {
@@ -138,21 +142,21 @@ impl QuickCheck {
         }
         for &ending in &added.endings {
             for prefix in trie.before_nothing(ending) {
-                if !self.sets.is_fresh(trie, prefix) {
+                if !self.reach.is_fresh(trie, prefix) {
                     loops::check(trie, prefix, budget)?;
                 }
             }
         }
-        let mut dirty = self.sets.grow(trie, &added, budget)?;
+        let mut dirty = self.lookaheads.grow(trie, &self.reach, &added, budget)?;
 
         let found = self.follow_new_forks(trie, &added, &mut dirty, budget)?;
-        let found = self.take_in(found);
-        let mut witness = Witness::new(trie, &self.sets);
+        let found = self.take_in(trie, found, budget)?;
+        let mut witness = Witness::new(trie, &self.reach, &self.lookaheads);
         for &hazard in &found {
             witness.clear(hazard, None, budget)?;
         }
-        self.sets.spread_to_ends(&mut dirty, budget)?;
-        for hazard in self.hazards.with_dirty_shifts(trie, &self.sets, &dirty, budget)? {
+        self.lookaheads.spread(&mut dirty, budget)?;
+        for hazard in self.hazards.with_dirty_shifts(trie, &self.lookaheads, &dirty, budget)? {
             witness.clear(hazard, Some(&dirty), budget)?;
         }
         for &step in &trie.steps {
@@ -163,7 +167,7 @@ impl QuickCheck {
                 dirty.remove_column(column);
             }
         }
-        for hazard in self.hazards.with_dirty_reductions(trie, &dirty, budget)? {
+        for hazard in self.hazards.with_dirty_reductions(&dirty, budget)? {
             witness.clear(hazard, Some(&dirty), budget)?;
         }
         for hazard in found {
@@ -186,7 +190,7 @@ impl QuickCheck {
         let uses = trie.uses(column.into());
         let (Some(only), 1) = (uses.all().next(), uses.len()) else { return false };
         let parent = trie[only].parent;
-        if self.sets.is_fresh(trie, parent) {
+        if self.reach.is_fresh(trie, parent) {
             return trie.before_nothing(parent).all(|before| trie[before].is_new && !trie[before].is_root());
         }
         trie[parent].edges.iter().any(|&(label, alike)| label.head().is_none() && !trie[alike].is_new)
@@ -195,7 +199,7 @@ impl QuickCheck {
     fn additions(&mut self, trie: &Trie) -> Additions {
         let mut added = Additions::default();
         let mut cleared = Set::new();
-        let is_seen = |prefix: Prefix| self.sets.was_reached(trie[prefix].head);
+        let is_seen = |prefix: Prefix| self.reach.was_reached(trie[prefix].head);
         for &step in &trie.steps {
             match step {
                 TrieEdit::Linked(prefix) if is_seen(prefix) => added.prefixes.push(prefix),
@@ -207,27 +211,27 @@ impl QuickCheck {
             }
         }
         let called: smallvec::SmallVec<[_; 8]> = added.prefixes.iter().filter_map(|&it| trie[it].label.head()).gather();
-        self.sets.reach(trie, &called, &mut added);
+        self.reach.extend(trie, &called, &mut added);
         added
     }
 
     fn follow_new_forks(
-        &self,
+        &mut self,
         trie: &Trie,
         added: &Additions,
         dirty: &mut Dirty,
         budget: &mut Budget,
     ) -> Result<ForkEnds, Doubt> {
-        let mut forks = Forks::new(trie, &self.sets);
-        let company = &mut Company::new(trie, &self.sets);
+        let mut forks = Forks::new(trie, &self.reach, &mut self.lookaheads);
+        let company = &mut Company::new(trie, &self.reach);
         for &prefix in &added.prefixes {
             forks.part_at(prefix, budget)?;
-            if !trie[prefix].is_root() && !self.sets.is_fresh(trie, trie[prefix].parent) {
+            if !trie[prefix].is_root() && !self.reach.is_fresh(trie, trie[prefix].parent) {
                 forks.pass_new_edge(prefix, &self.hazards, company, dirty, budget)?;
             }
         }
         for &prefix in added.endings.iter() {
-            if !self.sets.is_fresh(trie, prefix) {
+            if !self.reach.is_fresh(trie, prefix) {
                 forks.end_at_old_prefix(prefix, company, budget)?;
             }
         }
@@ -241,22 +245,26 @@ impl QuickCheck {
         Ok(found)
     }
 
-    fn take_in(&mut self, found: ForkEnds) -> Vec<Hazard> {
+    fn take_in(&mut self, trie: &Trie, found: ForkEnds, budget: &mut Budget) -> Result<Vec<Hazard>, LimitExceeded> {
         for [one, other] in found.called_together {
-            self.sets.called_together.insert(one, other);
-            self.sets.called_together.insert(other, one);
+            self.reach.called_together.insert(one, other);
         }
-        found.hazards
+        for &hazard in &found.hazards {
+            self.lookaheads.watch_hazard(trie, &self.reach, hazard, budget)?;
+        }
+        Ok(found.hazards)
     }
 
     pub fn commit(&mut self, trie: &Trie) {
-        self.sets.commit(trie);
+        self.reach.commit(trie);
+        self.lookaheads.commit(trie);
         self.hazards.commit(trie);
     }
 
-    pub fn roll_back(&mut self) {
-        self.sets.roll_back();
-        self.hazards.roll_back();
+    pub fn roll_back(&mut self, trie: &Trie) {
+        self.reach.roll_back();
+        self.lookaheads.roll_back();
+        self.hazards.roll_back(trie);
     }
 }
 

@@ -1,4 +1,4 @@
-//! A relation between heads that grows in transactions.
+//! A symmetric relation between heads that grows in transactions.
 
 use crate::tables::Head;
 use crate::util::Paged;
@@ -17,19 +17,18 @@ impl Relation {
         self.lists.get(head).map_or(&[], |list| list)
     }
 
-    pub fn insert(&mut self, head: Head, other: Head) {
-        if head != other && !self.of(head).contains(&other) {
-            self.lists.grown(head).push(other);
-            self.extended.push(head);
+    pub fn insert(&mut self, one: Head, other: Head) {
+        if one != other && !self.of(one).contains(&other) {
+            self.lists.grown(one).push(other);
+            self.lists.grown(other).push(one);
+            self.extended.extend_from_slice(&[one, other]);
         }
     }
 
-    /// Takes the head out of the relation, on both sides.
     pub fn forget(&mut self, head: Head) {
-        for other in self.lists.ids() {
-            if self.lists[other].contains(&head) || (other == head && !self.lists[other].is_empty()) {
-                self.lists[other].retain(|listed| other != head && *listed != head);
-            }
+        while let Some(&other) = self.of(head).last() {
+            self.lists[head].pop();
+            self.lists[other].retain(|listed| *listed != head);
         }
     }
 

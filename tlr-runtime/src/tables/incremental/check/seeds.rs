@@ -13,9 +13,9 @@
 //! `"b"` has one other use. So the only question is whether that root stands beside `S -> "a" •`.
 
 use super::company::Company;
+use super::dirty::Dirty;
 use super::forks::Forks;
 use super::hazards::{Hazards, OtherEnd};
-use super::sets::Dirty;
 use crate::limits::{Budget, LimitExceeded};
 use crate::tables::Head;
 use crate::tables::incremental::trie::Prefix;
@@ -39,7 +39,7 @@ impl Forks<'_> {
             self.report(parent, OtherEnd::Shift(parent));
         }
         if trie[parent].is_root() {
-            dirty.widen(&company.ancestors(trie[parent].head).heads);
+            dirty.widen(trie[parent].head);
         }
         let Some(called) = trie[child].label.head() else {
             dirty.add_column(trie[child].label.column());
@@ -93,7 +93,7 @@ impl Forks<'_> {
         let trie = self.trie;
         for alike in trie.uses(trie[child].label).all() {
             if alike != child
-                && self.sets.is_reached(trie[alike].head)
+                && self.reach.is_reached(trie[alike].head)
                 && company.share_a_state(from, trie[alike].parent, budget)?
             {
                 self.pair(child, alike);
@@ -134,7 +134,7 @@ impl Forks<'_> {
         while let Some((head, after)) = calls.pop() {
             budget.spend(4)?;
             if before.contains(&head) {
-                self.sets.mark_call(trie, head, after, dirty);
+                self.lookaheads.mark_call(trie, head, after, dirty);
             } else if seen.insert(head) {
                 roots.push(trie.root(head));
                 calls.put_all(trie[trie.root(head)].calls());

@@ -16,8 +16,10 @@
 
 use super::Doubt;
 use super::company::{Company, step_back};
+use super::dirty::Dirty;
 use super::hazards::{Hazard, OtherEnd};
-use super::sets::{Dirty, Sets};
+use super::lookaheads::{Lookaheads, word_of};
+use super::reach::Reach;
 use crate::limits::{Budget, LimitExceeded};
 use crate::tables::incremental::closures::PredictedSets;
 use crate::tables::incremental::trie::{Prefix, Trie};
@@ -51,7 +53,8 @@ struct WordOfColumns {
 
 pub(super) struct Witness<'w> {
     trie: &'w Trie,
-    sets: &'w Sets,
+    reach: &'w Reach,
+    sets: &'w Lookaheads,
     /// The columns that each pair has been tried with. A search that succeeds is the last.
     tried: Map<([Path; 2], usize), u64>,
     pending: Vec<([Path; 2], WordOfColumns)>,
@@ -60,10 +63,10 @@ pub(super) struct Witness<'w> {
 }
 
 impl<'w> Witness<'w> {
-    pub fn new(trie: &'w Trie, sets: &'w Sets) -> Self {
-        let company = Company::new(trie, sets);
+    pub fn new(trie: &'w Trie, reach: &'w Reach, sets: &'w Lookaheads) -> Self {
+        let company = Company::new(trie, reach);
         let closures = PredictedSets::new(trie);
-        Self { trie, sets, tried: Map::new(), pending: Vec::new(), company, closures }
+        Self { trie, reach, sets, tried: Map::new(), pending: Vec::new(), company, closures }
     }
 
     /// Succeeds if the hazard is no conflict, on any column or on those that are dirty.
@@ -78,7 +81,7 @@ impl<'w> Witness<'w> {
             OtherEnd::Reduction(_) => return Ok(()),
         };
         let follow = sets.follow(trie[hazard.ending].head);
-        let words = only.map_or(0..trie.decisive.len(), |dirty| dirty.words.clone());
+        let words = only.map_or(0..follow.len(), |dirty| dirty.words.start..dirty.words.end.min(follow.len()));
         budget.spend(1 + words.len() / 4)?;
         for word in words {
             let possible = follow[word] & only.map_or(u64::MAX, |dirty| dirty.columns[word]);
@@ -86,7 +89,7 @@ impl<'w> Witness<'w> {
                 _ if possible == 0 => continue,
                 OtherEnd::Shift(at) => self.undecided(ending.weight, word, possible, || trie[at].shifts_in(word)),
                 OtherEnd::Beginning(head) => {
-                    let columns = self.undecided(ending.weight, word, possible, || sets.first(head)[word]);
+                    let columns = self.undecided(ending.weight, word, possible, || word_of(sets.first(head), word));
                     if columns == 0 { 0 } else { columns & self.first_shifts(head, word, budget)? }
                 }
                 OtherEnd::Reduction(_) => possible,
@@ -142,7 +145,7 @@ impl<'w> Witness<'w> {
         budget: &mut Budget,
     ) -> Result<bool, LimitExceeded> {
         for path in paths.iter().filter(|path| path.waits) {
-            wanted.columns &= self.sets.follow(self.trie[path.at].head)[wanted.word];
+            wanted.columns &= word_of(self.sets.follow(self.trie[path.at].head), wanted.word);
         }
         if wanted.columns == 0 {
             return Ok(false);
@@ -217,7 +220,7 @@ impl<'w> Witness<'w> {
         let sets = self.sets;
         budget.spend(trie.uses(head.into()).len())?;
         for after in trie.uses(head.into()).all() {
-            if !sets.is_reached(trie[after].head) {
+            if !self.reach.is_reached(trie[after].head) {
                 continue;
             }
             let caller = trie[after].parent;
