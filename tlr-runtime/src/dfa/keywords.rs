@@ -32,8 +32,8 @@ pub(super) fn key(text: &[u8], start: usize, end: usize) -> u64 {
     let bytes = text.get(start..start.wrapping_add(8)).and_then(<[u8]>::first_chunk).copied();
     let bytes = u64::from_le_bytes(bytes.unwrap_or_else(|| padded(text, start)));
     // The bytes that are kept go to the top, and the others out. The lowest byte is then free.
-    let dropped = 8 - len.clamp(1, BYTES_IN_KEY);
-    bytes << (8 * dropped) | len.min(u8::MAX.into()) as u64
+    let dropped = 8 - len.min(BYTES_IN_KEY) as u32;
+    bytes.wrapping_shl(8 * dropped) | len.min(u8::MAX.into()) as u64
 }
 
 #[cold]

@@ -1,6 +1,7 @@
 //! A change of grammar, in four steps: stage, plan, check and commit.
 
 use super::Engine;
+use super::in_place::Attempt;
 use super::stack_check::{Against, check_fresh_look};
 use crate::error::{GrammarError, Reason, Refusal};
 use crate::explain::Input;
@@ -319,6 +320,7 @@ impl Engine {
         let is_counted = !matches!(change, Request::Rewind(..));
         self.statistics.changes += usize::from(is_counted);
         self.statistics.structural_changes += usize::from(is_counted && !matches!(plan, TablePlan::NameLike));
+        let keeps_cells = self.attempt.as_ref().is_some_and(Attempt::keeps_cells);
         match plan {
             TablePlan::Edited => self.commit_attempt(),
             TablePlan::Unchecked => self.outline_anew(),
@@ -331,11 +333,14 @@ impl Engine {
             at.stack.thaw_top();
         }
         let store = self.grammar.store();
-        if rebuilt.is_some() || self.journal.removed().any(|id| matches!(store.productions[id].role, Role::Compiled(_)))
-        {
+        let has_lost_a_function =
+            self.journal.removed().any(|id| matches!(store.productions[id].role, Role::Compiled(_)));
+        if has_lost_a_function || (rebuilt.is_some() && !keeps_cells) {
             self.caches.forget_tables();
+        } else if rebuilt.is_some() {
+            self.caches.enclosures.truncate(0);
         }
-        self.caches.shortcuts.forget_reductions();
+        self.caches.forget_reductions();
         self.caches.last_until.clear();
         self.caches.rosters.follow(&self.grammar, &self.moves);
         if let Request::ScopeEnd(_, scope) = change {

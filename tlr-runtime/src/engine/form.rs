@@ -148,6 +148,6 @@ impl Engine {
 
     fn replace_table(&mut self, table: Table) {
         self.statistics.states_built += core::mem::replace(&mut self.table, table).built_states();
-        self.caches.shortcuts.clear();
+        self.caches.forget_shortcuts();
     }
 }

@@ -8,7 +8,7 @@ use super::change::{Request, Verdict};
 use super::stack_check::{Against, Before};
 use crate::grammar::OpenEdit;
 use crate::limits::Budget;
-use crate::tables::{Kernels, OnDemand, Table};
+use crate::tables::{Carried, Kernels, OnDemand, Table};
 use crate::validity::{Configuration, conservation, progress};
 use alloc::boxed::Box;
 
@@ -22,7 +22,17 @@ enum Replaced {
     Whole(Table),
     OnDemand(Box<Kernels>),
     /// The new table goes on with the old one's states, of which there were so many.
-    Continued(usize),
+    Continued {
+        states: usize,
+        carried: Carried,
+    },
+}
+
+impl Attempt {
+    /// Whether each state still does on the old symbols what it did.
+    pub fn keeps_cells(&self) -> bool {
+        matches!(self.replaced, Replaced::Continued { carried: Carried::Cells, .. })
+    }
 }
 
 impl Engine {
@@ -80,11 +90,13 @@ impl Engine {
         let (edit, passes) = self.grammar.edit_tables(&self.journal, &self.moves, budget);
         if passes {
             let trie = self.grammar.trie().clone();
-            let is_continued =
-                if let Replaced::OnDemand(kernels) = &mut replaced { kernels.follow(&trie) } else { false };
+            let carried = match &mut replaced {
+                Replaced::OnDemand(kernels) => kernels.follow(&trie),
+                _ => Carried::Nothing,
+            };
             self.table = Table::OnDemand(match replaced {
-                Replaced::OnDemand(kernels) if is_continued => {
-                    replaced = Replaced::Continued(kernels.len());
+                Replaced::OnDemand(kernels) if carried != Carried::Nothing => {
+                    replaced = Replaced::Continued { states: kernels.len(), carried };
                     OnDemand::resume(trie, kernels)
                 }
                 _ => OnDemand::new(trie),
@@ -114,7 +126,7 @@ impl Engine {
         let kernels = match replaced {
             Replaced::Whole(table) => return self.table = table,
             Replaced::OnDemand(kernels) => kernels,
-            Replaced::Continued(states) => {
+            Replaced::Continued { states, .. } => {
                 let mut kernels = new_kernels.expect("the new table has them");
                 kernels.truncate(states);
                 kernels

@@ -24,7 +24,7 @@ pub(crate) use change::{Accepted, Next, Request};
 pub(crate) use form::Patience;
 pub(crate) use generator::{GENERATOR, Generator};
 pub(crate) use scopes::Scopes;
-pub(crate) use shortcuts::{Cells, Ladders, MemoKey, PlainReduction, Shortcuts, Work};
+pub(crate) use shortcuts::{Cells, KnownReduction, Ladders, MemoKey, PlainReduction, Reductions, Shortcuts, Work};
 pub(crate) use snapshot::Snapshot;
 
 use crate::grammar::Grammar;
@@ -35,7 +35,7 @@ use crate::stack::Stack;
 use crate::store::{History, Journal, Revision};
 use crate::tables::{Table, TableForm};
 use crate::validity::{Enclosures, conservation};
-use alloc::{string::String, sync::Arc, vec::Vec};
+use alloc::{boxed::Box, string::String, sync::Arc, vec::Vec};
 
 /// Counts of the work that a parser has done on tables, over all its inputs.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -66,7 +66,8 @@ pub(crate) struct Mode {
 /// What is remembered about the grammar in force. Only a commit or a reset outdates any of it.
 #[derive(Default)]
 struct Caches {
-    shortcuts: Shortcuts,
+    /// The quick loop takes them out while it runs.
+    shortcuts: Option<Box<Shortcuts>>,
     enclosures: Enclosures,
     rosters: rosters::Rosters,
     last_until: names::LastUntil,
@@ -75,8 +76,21 @@ struct Caches {
 impl Caches {
     /// For when states or rules no longer mean what they did.
     fn forget_tables(&mut self) {
-        self.shortcuts.clear();
+        self.forget_shortcuts();
         self.enclosures.truncate(0);
+    }
+
+    fn forget_shortcuts(&mut self) {
+        if let Some(shortcuts) = &mut self.shortcuts {
+            shortcuts.clear();
+        }
+    }
+
+    /// For when a rule may stand for other productions.
+    fn forget_reductions(&mut self) {
+        if let Some(shortcuts) = &mut self.shortcuts {
+            shortcuts.reductions.clear();
+        }
     }
 }
 
@@ -179,9 +193,8 @@ impl Engine {
         &self.limits
     }
 
-    /// The quick loop borrows them.
     #[inline(always)]
-    pub fn shortcuts(&mut self) -> &mut Shortcuts {
+    pub fn shortcuts(&mut self) -> &mut Option<Box<Shortcuts>> {
         &mut self.caches.shortcuts
     }
 

@@ -60,7 +60,7 @@ impl Engine {
         let was_allowed = self.allows(at.stack, at.lookahead.terminal);
         self.unfoldings.record(self.grammar.store());
         if self.grammar.sharing().sole(shape).is_some() {
-            self.caches.shortcuts.forget_reductions();
+            self.caches.forget_reductions();
         }
         let (terminal, id) = self.grammar.add_name(&word, production, shape, class);
         self.caches.rosters.add(&self.grammar, class, terminal);

@@ -106,43 +106,60 @@ pub(crate) struct PlainReduction {
     pub machine: Option<ProductionId>,
 }
 
+/// What a rule did when it was last reduced.
+#[derive(Clone, Copy)]
+pub(crate) struct KnownReduction {
+    pub reduction: PlainReduction,
+    /// If the rule stands for several productions, the terminal that chose this one, and how far under the top it is.
+    pub filler: Option<(SymbolId, u32)>,
+}
+
+#[derive(Default)]
+pub(crate) struct Reductions {
+    by_rule: Vec<Option<KnownReduction>>,
+    known_rules: Vec<RuleId>,
+    early_misses: usize,
+    /// Holds the last of those misses.
+    spare: Option<KnownReduction>,
+}
+
+impl Reductions {
+    #[inline(always)]
+    pub fn get(&self, rule: RuleId) -> Option<&KnownReduction> {
+        self.by_rule.get(rule.index())?.as_ref()
+    }
+
+    pub fn set(&mut self, rule: RuleId, known: KnownReduction) -> &KnownReduction {
+        if self.early_misses < MISSES_WITHOUT_SLOTS {
+            self.early_misses += 1;
+            return self.spare.insert(known);
+        }
+        if self.get(rule).is_none() {
+            self.by_rule.resize(self.by_rule.len().max(rule.index() + 1), None);
+            self.known_rules.push(rule);
+        }
+        self.by_rule[rule.index()].insert(known)
+    }
+
+    /// Needed when a rule may stand for other productions.
+    pub fn clear(&mut self) {
+        for rule in self.known_rules.drain(..) {
+            self.by_rule[rule.index()] = None;
+        }
+    }
+}
+
 #[derive(Default)]
 pub(crate) struct Shortcuts {
     pub ladders: Ladders,
     pub cells: Cells,
-    /// By rule, for those that stand for one production.
-    reductions: Vec<Option<PlainReduction>>,
-    known_rules: Vec<RuleId>,
-    early_misses: usize,
+    pub reductions: Reductions,
 }
 
 impl Shortcuts {
-    #[inline(always)]
-    pub fn reduction(&self, rule: RuleId) -> Option<PlainReduction> {
-        *self.reductions.get(rule.index())?
-    }
-
-    #[cold]
-    pub fn set_reduction(&mut self, rule: RuleId, reduction: PlainReduction) {
-        if self.early_misses < MISSES_WITHOUT_SLOTS {
-            self.early_misses += 1;
-            return;
-        }
-        self.reductions.resize(self.reductions.len().max(rule.index() + 1), None);
-        self.reductions[rule.index()] = Some(reduction);
-        self.known_rules.push(rule);
-    }
-
-    /// Needed when a rule may stand for other productions.
-    pub fn forget_reductions(&mut self) {
-        for rule in self.known_rules.drain(..) {
-            self.reductions[rule.index()] = None;
-        }
-    }
-
     /// Needed when the tables are others, and when a production with a compiled function has gone.
     pub fn clear(&mut self) {
-        self.forget_reductions();
+        self.reductions.clear();
         self.ladders.clear();
         self.cells.clear();
     }

@@ -29,6 +29,8 @@ impl Suspects {
 #[derive(Clone, Debug)]
 pub(crate) struct Lexicon {
     suspects: Suspects,
+    /// A second sieve for the added literals, by other bytes than the suspects'.
+    middles: [u64; 256],
     longest_literal: usize,
     /// By first byte, the lengths of added literals that the DFA does not match whole, longest
     /// first. Any other literal, such as a name, can win only where the DFA's match ends with it.
@@ -62,6 +64,7 @@ impl Default for Lexicon {
     fn default() -> Self {
         Self {
             suspects: Suspects::NONE,
+            middles: [0; 256],
             longest_literal: 0,
             beyond_dfa: Vec::new(),
             settled_from: [0; 256],
@@ -80,6 +83,13 @@ impl Default for Lexicon {
 #[inline(always)]
 fn signature(text: &[u8], start: usize, end: usize) -> u64 {
     1 << ((usize::from(text[end - 1]) + 8 * (end - start)) % 64)
+}
+
+/// A place in [`Lexicon::middles`], and a bit of it.
+#[inline(always)]
+fn middle(word: &[u8]) -> (usize, u64) {
+    let byte = |at: usize| usize::from(word[at]);
+    ((byte(word.len() / 2) + 37 * byte(word.len() * 3 / 4)) % 256, 1 << ((byte(word.len() / 4) + word.len()) % 64))
 }
 
 impl Contender {
@@ -168,6 +178,8 @@ impl Lexicon {
     fn add_literal(&mut self, text: &str, dfa: Dfa) {
         let first = usize::from(text.as_bytes()[0]);
         self.suspects.0[first] |= signature(text.as_bytes(), 0, text.len());
+        let (place, bit) = middle(text.as_bytes());
+        self.middles[place] |= bit;
         self.longest_literal = self.longest_literal.max(text.len());
         let (accept, len) = dfa.longest(text, 0);
 
@@ -236,7 +248,14 @@ impl Lexicon {
     #[inline(always)]
     pub fn literal(&self, store: &Store, text: &str, range: Range<usize>) -> Option<TerminalId> {
         let word = text.as_bytes().get(range).filter(|word| !word.is_empty())?;
-        if self.suspects.include(word, 0, word.len()) { store.literal_of_bytes(word) } else { None }
+        if self.suspects.include(word, 0, word.len()) { self.suspected_literal(store, word) } else { None }
+    }
+
+    /// The same for a word that is among the suspects.
+    #[inline(always)]
+    pub fn suspected_literal(&self, store: &Store, word: &[u8]) -> Option<TerminalId> {
+        let (place, bit) = middle(word);
+        if self.middles[place] & bit != 0 { store.literal_of_bytes(word) } else { None }
     }
 
     pub fn longest_literal(&self) -> usize {

@@ -57,7 +57,7 @@ impl Scanner<'_> {
         if !self.lexicon.is_settled(matched) {
             return Accept::NOTHING;
         }
-        self.store.literal_of_bytes(matched).map_or(accept, |literal| Accept(literal.0))
+        self.lexicon.suspected_literal(self.store, matched).map_or(accept, |literal| Accept(literal.0))
     }
 }
 

@@ -35,7 +35,7 @@ pub(crate) use conflicts::{Clash, Clashes, Endlessness, Occurrence, Rival, find_
 pub(crate) use dense::Dense;
 pub use dense::dense_cell;
 pub(crate) use follows::Follows;
-pub(crate) use incremental::{Beginners, Kernels, Label, LazyOutline, OnDemand, Outline, Prefix, Trie};
+pub(crate) use incremental::{Beginners, Carried, Kernels, Label, LazyOutline, OnDemand, Outline, Prefix, Trie};
 pub(crate) use merged::{Merged, MergedEntry, Vouched};
 pub(crate) use skeleton::{Column, Head, Item, RuleId, Skeleton, SymbolNumber, Weight};
 pub use table::TableForm;

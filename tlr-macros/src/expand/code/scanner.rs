@@ -15,7 +15,8 @@ const MOST_COMPARED: usize = 4;
 /// Where more tokens can come, the common scanner is as quick.
 const MOST_WAYS_AT_A_SHIFT: usize = 10;
 const MOST_STATES_INLINED: usize = 4;
-/// In a word, a set of bytes with more edges is quicker to look up than to compute. Quoted text is longer, and is not.
+/// In a word, a set of bytes with more edges is quicker to look up than to compute. So is white space, which is
+/// short. Quoted text is longer, and is not.
 const MOST_EDGES_COMPUTED: usize = 6;
 /// In all functions together.
 const MOST_STATES_WRITTEN: usize = 600;
@@ -95,15 +96,14 @@ impl<'w> Writer<'w> {
         let has_other_bytes = state.other_bytes == OtherBytes::LeadTo(number);
         let is_edge = |&byte: &u8| bytes.contains(&byte) != bytes.contains(&byte.wrapping_sub(1));
         let edges: Vec<_> = (0..0x80).filter(is_edge).collect();
-        if edges.len() > MOST_EDGES_COMPUTED && state.accept != 0 {
+        let is_blank = state.is_skipped && !has_other_bytes;
+        if is_blank || (edges.len() > MOST_EDGES_COMPUTED && state.accept != 0) {
             let is_member = |byte: u8| if byte.is_ascii() { bytes.contains(&byte) } else { has_other_bytes };
             let members = Literal::byte_string(&Vec::from_iter((0..=u8::MAX).map(|byte| u8::from(is_member(byte)))));
             return quote!(__at = ::tlr_runtime::__private::end_of_run_in(#members, __text, __at););
         }
         let run = quote!(::tlr_runtime::__private::ByteSet { edges: [#(#edges),*], has_other_bytes: #has_other_bytes });
-        let run = quote!(__at = #run.end_of_run(__text, __at););
-        // Most white space is one byte.
-        if state.is_skipped && !has_other_bytes { branch(&[(&bytes, run)]) } else { run }
+        quote!(__at = #run.end_of_run(__text, __at);)
     }
 
     fn state(&self, block: usize, number: usize) -> TokenStream {

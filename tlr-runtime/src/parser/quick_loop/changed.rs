@@ -1,11 +1,12 @@
 //! What the quick loop reads of a grammar that is not as it was compiled, or was never compiled.
 
-use crate::engine::{Engine, PlainReduction, Shortcuts, Work};
+use super::top::{Symbols, Top};
+use crate::engine::{Engine, KnownReduction, PlainReduction, Reductions, Work};
 use crate::grammar::{Call, Tables};
 use crate::ids::{ProductionId, SymbolId, TerminalId};
 use crate::layout::{Binding, BoundRule, Sharing};
 use crate::lexer::Scanner;
-use crate::stack::{Entry, Stack};
+use crate::stack::Stack;
 use crate::store::{Role, StoredProduction};
 use crate::tables::RuleId;
 use crate::util::Idx;
@@ -28,13 +29,6 @@ pub(super) struct Changed<'c> {
     pub added_floor: Cell<usize>,
     /// The loop has stopped after reducing this transformative production.
     pub due_machine: Cell<Option<ProductionId>>,
-}
-
-/// The symbols of a stack whose top is not in its entry.
-#[derive(Clone, Copy)]
-pub(super) struct Symbols<'s> {
-    pub under: &'s [Entry],
-    pub top: SymbolId,
 }
 
 impl<'c> Changed<'c> {
@@ -93,10 +87,7 @@ impl<'c> Changed<'c> {
     #[inline(always)]
     pub fn reduction(&self, tables: Option<&Tables>, rule: RuleId, stack: Symbols) -> Option<PlainReduction> {
         let bound = self.binding.rules.get(rule.index())?;
-        let symbol_at = |hole: usize| match bound.len as usize - 1 - hole {
-            0 => stack.top,
-            depth => stack.under[stack.under.len() - depth].symbol,
-        };
+        let symbol_at = |hole: usize| stack.at(bound.len - 1 - hole as u32);
         let id = self.sharing.production(bound.shape, bound.hole, symbol_at)?;
         let production = &self.scanner.store.productions[id];
         let (work, machine) = match production.recipe {
@@ -125,23 +116,35 @@ impl<'c> Changed<'c> {
         self.reduction(tables, rule, stack)
     }
 
-    /// The same, remembered if it is so on any stack.
+    /// The same for any tables, as it was last time if it can be.
     #[inline(always)]
-    pub fn remembered_reduction(
+    pub fn remembered_reduction<'r>(
+        &self,
+        tables: Option<&Tables>,
+        rule: RuleId,
+        top: &Top,
+        known: &'r mut Reductions,
+    ) -> Option<&'r PlainReduction> {
+        let fits = |it: &KnownReduction| it.filler.is_none_or(|(filler, depth)| top.symbols().at(depth) == filler);
+        if known.get(rule).is_some_and(fits) {
+            return known.get(rule).map(|it| &it.reduction);
+        }
+        self.remember_reduction(tables, rule, top.symbols(), known)
+    }
+
+    #[inline(never)]
+    fn remember_reduction<'r>(
         &self,
         tables: Option<&Tables>,
         rule: RuleId,
         stack: Symbols,
-        shortcuts: &mut Shortcuts,
-    ) -> Option<PlainReduction> {
-        if let Some(known) = shortcuts.reduction(rule) {
-            return Some(known);
-        }
+        known: &'r mut Reductions,
+    ) -> Option<&'r PlainReduction> {
         let reduction = self.reduction(tables, rule, stack)?;
-        if self.sharing.sole(self.binding.rules[rule].shape).is_some() {
-            shortcuts.set_reduction(rule, reduction);
-        }
-        Some(reduction)
+        let BoundRule { len, shape, hole, .. } = self.binding.rules[rule];
+        let depth = hole.filter(|_| self.sharing.sole(shape).is_none()).map(|hole| len - 1 - hole);
+        let filler = depth.map(|depth| (stack.at(depth), depth));
+        Some(&known.set(rule, KnownReduction { reduction, filler }).reduction)
     }
 
     /// What a rule does, if it only passes a value on.

@@ -2,7 +2,8 @@
 
 use super::changed::Changed;
 use super::top::Top;
-use super::{Reduced, Reducer, Semantics, users_failure};
+use super::{Reduced, Reducer, Semantics, ValueFailure, users_failure};
+use crate::engine::PlainReduction;
 use crate::engine::{Ladders, MemoKey, Shortcuts, Work};
 use crate::grammar::{Call, Tables};
 use crate::ids::{NonterminalId, SymbolId};
@@ -35,51 +36,33 @@ impl Reducer for DenseReducer<'_> {
                 return Ok(Some(State(cell as u32)));
             }
             let rule = RuleId(!cell as u32);
-            let mut known = None;
-            let mut compiled = Some(rule.0);
-            if HAS_OTHER_TABLES && let Some(changed) = changed {
-                known = changed.remembered_reduction(L::tables(), rule, top.symbols(), self.shortcuts);
-                compiled = None;
-                match known.map(|reduction| reduction.work) {
-                    Some(Work::Compiled(number)) => compiled = Some(number),
-                    Some(Work::PassesOn) if L::tables().is_some() && top.can_pop(1) => {
-                        let rung = |rule| changed.passes_on(L::tables(), rule).map(|it| (it.goto, it.head));
-                        if (DenseFrame { top, cells, column, ladders: &mut self.shortcuts.ladders }).climb_by(rung) {
-                            continue;
-                        }
+            let Shortcuts { ladders, reductions, .. } = &mut *self.shortcuts;
+            let frame = &mut DenseFrame { top, cells, column, ladders };
+            let goes_on = if HAS_OTHER_TABLES {
+                let Some(changed) = changed else { return Ok(None) };
+                let reduction = changed.remembered_reduction(L::tables(), rule, frame.top, reductions);
+                let Some(reduction) = reduction else { return Ok(None) };
+                let is_made = match reduction.work {
+                    Work::Compiled(number) => {
+                        L::reduce(number, semantics.storage, semantics.context, frame).map_err(users_failure)?
                     }
-                    _ => {}
-                }
-            }
-            if let Some(number) = compiled {
-                let frame = &mut DenseFrame { top, cells, column, ladders: &mut self.shortcuts.ladders };
-                if L::reduce(number, semantics.storage, semantics.context, frame).map_err(users_failure)? {
-                    continue;
-                }
-            }
-
-            // The rule has no compiled code, or its handle reaches under the floor.
-            if !HAS_OTHER_TABLES && !L::TAKES_NAMES {
-                return Ok(None);
-            }
-            let Some(changed) = changed else { return Ok(None) };
-            let reduction = match L::tables() {
-                Some(tables) if !HAS_OTHER_TABLES => changed.compiled_reduction(tables, rule, top.symbols()),
-                _ => known,
+                    Work::PassesOn if L::tables().is_some() && frame.top.can_pop(1) => {
+                        frame.climb_by(|rule| changed.passes_on(L::tables(), rule).map(|it| (it.goto, it.head)))
+                    }
+                    _ => false,
+                };
+                is_made || frame.reduce_plainly(reduction, changed, &mut semantics)?
+            } else if L::reduce(rule.0, semantics.storage, semantics.context, frame).map_err(users_failure)? {
+                true
+            } else if L::TAKES_NAMES
+                && let (Some(changed), Some(tables)) = (changed, L::tables())
+                && let Some(reduction) = changed.compiled_reduction(tables, rule, frame.top.symbols())
+            {
+                frame.reduce_plainly(&reduction, changed, &mut semantics)?
+            } else {
+                false
             };
-            let Some(reduction) = reduction else { return Ok(None) };
-            let len = reduction.len as usize;
-            if !top.can_pop(len) {
-                if !changed.lets_pop(top.base(len), &reduction) {
-                    return Ok(None);
-                }
-                top.floor = changed.lower_floors(top.base(len));
-            }
-            semantics.perform(reduction.work, top.places_at(top.position, len))?;
-            reduced(top, cells, len, reduction.goto);
-            top.symbol = reduction.head.into();
-            if reduction.machine.is_some() {
-                changed.due_machine.set(reduction.machine);
+            if !goes_on {
                 return Ok(None);
             }
         }
@@ -130,6 +113,30 @@ struct DenseFrame<'f, 't> {
 }
 
 impl DenseFrame<'_, '_> {
+    /// For a rule that has no compiled code, or whose handle reaches under the floor. Says whether the loop goes on.
+    #[inline(always)]
+    fn reduce_plainly<'a, L: Language<'a>, M: Threading>(
+        &mut self,
+        reduction: &PlainReduction,
+        changed: &Changed,
+        semantics: &mut Semantics<'_, 'a, L, M>,
+    ) -> Result<bool, ValueFailure<L::Error>> {
+        let top = &mut *self.top;
+        let len = reduction.len as usize;
+        if !top.can_pop(len) {
+            if !changed.lets_pop(top.base(len), reduction) {
+                return Ok(false);
+            }
+            top.floor = changed.lower_floors(top.base(len));
+        }
+        semantics.perform(reduction.work, top.places_at(top.position, len))?;
+        reduced(top, self.cells, len, reduction.goto);
+        top.symbol = reduction.head.into();
+        if reduction.machine.is_some() {
+            changed.due_machine.set(reduction.machine);
+        }
+        Ok(reduction.machine.is_none())
+    }
     #[inline(always)]
     fn climb_by(&mut self, rung: impl Fn(RuleId) -> Option<(SymbolNumber, NonterminalId)>) -> bool {
         let Top { state, below, .. } = *self.top;

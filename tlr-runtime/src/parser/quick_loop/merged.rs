@@ -197,7 +197,7 @@ impl<'m, C: Cores> MergedReducer<'m, C> {
         tables: Option<&Tables>,
     ) -> Option<PlainReduction> {
         let reduction = if HAS_OTHER_TABLES {
-            changed?.remembered_reduction(tables, rule, top.symbols(), self.shortcuts)?
+            *changed?.remembered_reduction(tables, rule, top, &mut self.shortcuts.reductions)?
         } else {
             let compiled = compiled_reduction(tables?, rule);
             if let Some(reduction) = compiled.filter(|it| top.can_pop(it.len as usize)) {

@@ -166,14 +166,14 @@ impl<'a, L: Language<'a>, M: Threading> Parser<'a, L, M> {
         let Self { storage, context, stack, position, transformer, .. } = self;
         let loop_state = LoopState::<L> { storage, context, position, deepest, next_scope };
         let transformer = transformer.get_mut().expect("a changed grammar has an engine");
-        let mut shortcuts = core::mem::take(transformer.engine.shortcuts());
+        let mut shortcuts = transformer.engine.shortcuts().take().unwrap_or_default();
         let changed = Changed::new(&transformer.engine, stack, 0);
         let stopped = run_by_form(loop_state, stack, &changed, transformer, &mut shortcuts, source, look);
         position.due_machine = changed.due_machine.get();
         let scope_floor = changed.scope_floor.get();
         transformer.engine.scopes.sink_to(scope_floor);
         position.added_floor = stack.depth();
-        *transformer.engine.shortcuts() = shortcuts;
+        *transformer.engine.shortcuts() = Some(shortcuts);
         let (look, _) = stopped?;
         match transformer.engine.finish_goto(stack) {
             Ok(()) => Ok(look),

@@ -1,6 +1,5 @@
 //! The stack, with its top in registers: most reductions have one symbol, and touch no entry.
 
-use super::changed::Symbols;
 use crate::ids::SymbolId;
 use crate::lexer::Lookahead;
 use crate::stack::{Entry, Places};
@@ -17,6 +16,21 @@ pub(super) struct Top<'t> {
     pub floor: usize,
     pub look: Lookahead,
     pub read_to: usize,
+}
+
+/// The symbols of the stack, apart from the rest of a [`Top`], which must stay in registers.
+#[derive(Clone, Copy)]
+pub(super) struct Symbols<'s> {
+    pub under: &'s [Entry],
+    pub top: SymbolId,
+}
+
+impl Symbols<'_> {
+    /// The symbol so far under the top.
+    #[inline(always)]
+    pub fn at(self, depth: u32) -> SymbolId {
+        if depth == 0 { self.top } else { self.under[self.under.len() - depth as usize].symbol }
+    }
 }
 
 impl Top<'_> {

@@ -30,6 +30,15 @@ struct StateFacts {
     rises: Range<u32>,
 }
 
+/// What still holds after an edit of the trie.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Carried {
+    Nothing,
+    States,
+    /// Besides the states, what each does on the old symbols.
+    Cells,
+}
+
 /// It holds while the trie stays as it is, or is [followed](Self::follow).
 #[derive(Clone, Debug)]
 pub(crate) struct Kernels {
@@ -66,24 +75,30 @@ impl Kernels {
     }
 
     /// Carries the states over the trie's open transaction, if that has only put new terminal edges
-    /// on old prefixes. No state then loses its identity. Says whether it has.
-    pub fn follow(&mut self, trie: &Trie) -> bool {
+    /// on old prefixes. No state then loses its identity.
+    pub fn follow(&mut self, trie: &Trie) -> Carried {
         let mut extended = SmallVec::<[Label; 8]>::new();
+        let mut added = SmallVec::<[Label; 8]>::new();
+        let mut carried = Carried::Cells;
         for &step in &trie.steps {
             match step {
                 TrieEdit::Linked(prefix) if !trie[trie[prefix].parent].is_new => extended.push(trie[prefix].label),
-                TrieEdit::Ended(prefix) if !trie[prefix].is_new => return false,
-                TrieEdit::Cleared(..) | TrieEdit::RetiredHead(_) | TrieEdit::RetiredColumn(_) => return false,
+                TrieEdit::Ended(prefix) if !trie[prefix].is_new => return Carried::Nothing,
+                TrieEdit::Cleared(..) | TrieEdit::RetiredHead(_) | TrieEdit::RetiredColumn(_) => {
+                    return Carried::Nothing;
+                }
+                TrieEdit::Reranked(..) => carried = Carried::States,
+                TrieEdit::AddedColumn(column) => added.push(column.into()),
                 _ => {}
             }
         }
         if !self.closures.have_room(trie) || extended.iter().any(|label| label.head().is_some()) {
-            return false;
+            return Carried::Nothing;
         }
         if extended.iter().any(|label| label.0 <= self.highest_label.0) {
             self.forget_transitions();
         }
-        true
+        if extended.iter().all(|label| added.contains(label)) { carried } else { Carried::States }
     }
 
     /// Goes back to when there were `len` states, as the trie has.

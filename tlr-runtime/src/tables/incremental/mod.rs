@@ -16,7 +16,7 @@ mod ranks;
 mod trie;
 
 pub(crate) use beginners::Beginners;
-pub(crate) use kernels::Kernels;
+pub(crate) use kernels::{Carried, Kernels};
 pub(crate) use on_demand::OnDemand;
 pub(crate) use outline::{LazyOutline, Outline};
 pub(crate) use trie::{Label, Prefix, Trie};
