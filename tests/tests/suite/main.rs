@@ -29,6 +29,7 @@ mod messages;
 mod metamath;
 mod modules;
 mod morph;
+mod names;
 mod notation;
 mod prolog;
 mod properties;
