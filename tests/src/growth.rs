@@ -1,7 +1,7 @@
 //! Uses of a parser whose cost must grow in step with their size. The benchmarks time them, and a
 //! test counts what they allocate.
 
-use tlr_runtime::{Delta, Grammar, Parser, Term, Trees};
+use tlr_runtime::{Delta, Grammar, Limits, Options, Parser, TableForm, Term, Trees};
 
 pub struct Use {
     pub name: &'static str,
@@ -165,6 +165,77 @@ pub const USES: [Use; 14] = [
             parser.apply(&prelude(size)).expect("it is valid");
             let misspelt: Delta<Trees> = "delta { add Item -> Nme; }".parse().expect("it is a delta");
             assert!((0..size).all(|_| parser.apply(&misspelt).is_err()));
+        },
+    },
+];
+
+const EXPRESSIONS: &str = r#"start S; skip /\s+/; token Name = /[a-z]+/; left 1 "+"; K -> "{" S "}"; transform T -> "!";
+    E -> Name | "(" E ")" | E "+" E; S -> (E ";" | K | T)*;"#;
+
+/// Parses `text`, in which each `!` applies the next delta. No more than a few may need the whole check.
+fn parse_with_forms(more_rules: &str, deltas: String, text: String) {
+    let grammar: Grammar = format!("{EXPRESSIONS} {more_rules}").parse().expect("it is LR(1)");
+    let mut deltas = Delta::read_all(&deltas, &Limits::new()).expect("they are deltas").into_iter();
+    let mut parser = grammar.parser().on_transform(move |_, delta| {
+        **delta = deltas.next().expect("there is one for each `!`");
+        Ok(())
+    });
+    parser.parse(&text).expect("it is valid");
+    assert!(parser.statistics().grammars_checked < 10, "{:?}", parser.statistics());
+}
+
+/// These change the grammar's structure at each step, so their sizes are smaller.
+pub const FORMS: [Use; 6] = [
+    Use {
+        name: "names of an inline nonterminal",
+        size: 400,
+        run: |size| {
+            let deltas = each(size, |n| format!(r#"delta {{ add inline V -> "@{n}"; }}"#));
+            parse_with_forms(r#"E -> V; inline V -> "-";"#, deltas, each(size, |n| format!("! @{n};")));
+        },
+    },
+    Use {
+        name: "forms that each use a rule with parameters",
+        size: 400,
+        run: |size| {
+            let deltas = each(size, |n| format!(r#"delta {{ add E -> "@{n}" L<"W{n}">; }}"#));
+            parse_with_forms(r#"L<X> -> "[" X ** "," "]";"#, deltas, each(size, |n| format!("! @{n} [W{n}];")));
+        },
+    },
+    Use {
+        name: "nested scopes, each with a form and its nonterminal",
+        size: 400,
+        run: |size| {
+            let deltas =
+                each(size, |n| format!(r##"delta until K {{ add E -> "@{n}" N{n}; add N{n} -> E "#{n}"; }}"##));
+            parse_with_forms("", deltas, each(size, |n| format!("{{ ! @{n} a #{n};")) + &"}".repeat(size));
+        },
+    },
+    Use {
+        name: "modules with a form and its nonterminal, loaded and then unloaded",
+        size: 400,
+        run: |size| {
+            let load = |n| format!(r##"delta {{ module "m{n}" {{ add E -> "@{n}" N; add N -> E "#"; }} }}"##);
+            let deltas = each(size, load) + &each(size, |n| format!(r#"delta {{ unload "m{n}"; }}"#));
+            parse_with_forms("", deltas, "! a;".repeat(2 * size));
+        },
+    },
+    Use {
+        name: "forms that each need unfolding",
+        size: 400,
+        run: |size| {
+            let deltas = each(size, |n| format!(r#"delta {{ add E -> "@{n}" "X{n}"? "Y" "." | "@{n}" "Y" "!"; }}"#));
+            parse_with_forms("", deltas, each(size, |n| format!("! @{n} Y .;")));
+        },
+    },
+    Use {
+        name: "syntax errors in a right-recursive list",
+        size: 400,
+        run: |size| {
+            let grammar = r#"start S; skip /\s+/; S -> | E ";" S; E -> "a" | "(" E ")" | error;"#;
+            let grammar: Grammar = grammar.parse().expect("it is LR(1)");
+            let mut parser = grammar.parser().options(Options::new().tables(TableForm::Merged));
+            assert_eq!(parser.recover(&"a ; ) ;\n".repeat(size)).errors.len(), size);
         },
     },
 ];

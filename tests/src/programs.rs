@@ -80,9 +80,14 @@ pub fn in_package(manifest: &str, name: &str, path: &str) -> PathBuf {
     Path::new(manifest).with_file_name("").join(path)
 }
 
-/// `gcc -E -P` of SQLite's amalgamation.
+/// SQLite's amalgamation.
+pub fn sqlite_source() -> PathBuf {
+    in_package("Cargo.toml", "libsqlite3-sys", "sqlite3/sqlite3.c")
+}
+
+/// `gcc -E -P` of that.
 pub fn preprocessed_sqlite() -> String {
-    output(Command::new("gcc").args(["-E", "-P"]).arg(in_package("Cargo.toml", "libsqlite3-sys", "sqlite3/sqlite3.c")))
+    output(Command::new("gcc").args(["-E", "-P"]).arg(sqlite_source()))
 }
 
 pub fn mruby_grammar() -> PathBuf {

@@ -151,7 +151,7 @@ impl<'b> Drawer<'b> {
     }
 
     /// A few productions around a new word, as a language's users declare them.
-    fn new_form(&mut self) -> String {
+    pub fn new_form(&mut self) -> String {
         let head = self.one_of(&HEADS);
         match self.dice.below(8) {
             0 => format!("add {head} -> {NEW_WORD};"),

@@ -4,7 +4,10 @@
 //! A new feature joins by being drawn in `draw`, or by being a way to run in `runs`.
 
 mod draw;
+mod repeat;
 mod runs;
+
+pub use repeat::repeat;
 
 use crate::dice::seeded_bytes;
 use draw::Drawer;

@@ -2,7 +2,8 @@
 
 use crate::support::grammar;
 use tlr_runtime::{ErrorKind, Expected};
-use tlr_tests::growth::USES;
+use tlr_tests::growth::{FORMS, USES};
+use tlr_tests::together::repeat;
 
 /// Copying or listing all names at each step shows as bytes that grow with their square.
 #[test]
@@ -11,6 +12,21 @@ fn eight_times_the_size_allocates_about_eight_times_the_bytes() {
         let [small, large] = [2500, 20_000].map(|size| allocation_counter::measure(|| (one.run)(size)).bytes_total);
         assert!(large <= 10 * small, "{}: {small} bytes, then {large}", one.name);
     }
+}
+
+/// `.ci/costs` counts the instructions of these.
+#[test]
+fn ten_times_the_forms_allocate_about_ten_times_the_bytes() {
+    for one in FORMS {
+        let [small, large] = [100, 1000].map(|size| allocation_counter::measure(|| (one.run)(size)).bytes_total);
+        assert!(large <= 12 * small, "{}: {small} bytes, then {large}", one.name);
+    }
+}
+
+#[test]
+fn the_generator_finds_changes_that_can_be_repeated() {
+    let repeated = (0..40).filter(|&seed| repeat(seed, 5).is_some()).count();
+    assert!(repeated > 15, "{repeated}");
 }
 
 #[test]
