@@ -2,7 +2,7 @@
 
 use tlr_examples::{c11, calc};
 use tlr_runtime::Grammar;
-use tlr_tests::growth::{USES, Use, each};
+use tlr_tests::growth::{FORMS, USES, Use, each};
 
 pub struct Case {
     pub name: &'static str,
@@ -19,7 +19,7 @@ pub fn cases() -> impl Iterator<Item = Case> {
         };
         Case { name, size, prepare: Box::new(prepare) }
     });
-    let uses = USES.into_iter().map(|Use { name, size, run }| Case {
+    let uses = USES.into_iter().chain(FORMS).map(|Use { name, size, run }| Case {
         name,
         size,
         prepare: Box::new(move |size| Box::new(move || run(size))),

@@ -14,6 +14,8 @@ type Form = (&'static str, &'static str, &'static str);
 struct Forms {
     /// A nonterminal by which the grammar is known.
     sign: &'static str,
+    /// The head of its statements.
+    statement: &'static str,
     accepted: &'static [Form],
     refused: &'static str,
 }
@@ -21,6 +23,7 @@ struct Forms {
 const KNOWN: [Forms; 2] = [
     Forms {
         sign: "clause0",
+        statement: "statement",
         accepted: &[
             ("a statement", r#"add statement -> "vacate#" path where;"#, "vacate# NAME WHERE NAME = NUMBER"),
             ("an operator on a new level", r#"left 9# "<#>"; add expr -> expr "<#>" expr;"#, "SELECT NAME <#> NUMBER"),
@@ -34,6 +37,7 @@ const KNOWN: [Forms; 2] = [
     },
     Forms {
         sign: "table_ref",
+        statement: "stmt",
         accepted: &[
             (
                 "a statement",
@@ -91,11 +95,13 @@ pub fn compare_on(name: &str, yacc: &Path) {
 
     for (place, (form, edits, usage)) in forms.accepted.iter().enumerate() {
         let mut driver = Command::new(&program);
-        let [whole, read @ .., first, fresh, compiled] = medians(driver.arg(file.path()).args([edits, usage]));
+        let [whole, read @ .., first, fresh, compiled, by_machine] =
+            medians(driver.arg(file.path()).args([edits, usage, forms.statement]));
         let show =
             |work: &str, seconds| row(&format!("{name}: {work}"), Unit::Seconds, seconds, ("the whole grammar", whole));
         show(&format!("{form}, read"), read[2]);
         show("the same, compiled", compiled);
+        show("the same, by a machine in the middle of a parse, read", by_machine);
         if place + 1 == forms.accepted.len() || place == 0 {
             show("the same, first in a new parser, read", read[1]);
             show("the same, first in a new parser, compiled", fresh);
@@ -115,7 +121,7 @@ pub fn compare_on(name: &str, yacc: &Path) {
 }
 
 /// Of each number that the driver prints.
-fn medians(driver: &mut Command) -> [f64; 7] {
+fn medians(driver: &mut Command) -> [f64; 8] {
     const ROUNDS: usize = 9;
     let numbers = |printed: String| printed.lines().map(|line| line.parse().expect("it prints seconds")).collect();
     let runs: Vec<Vec<f64>> = (0..ROUNDS).map(|_| numbers(output(driver))).collect();

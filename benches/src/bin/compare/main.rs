@@ -2,6 +2,7 @@
 //! argument that is a yacc file gets the rows of the groups `large` and `forms`.
 
 mod changes;
+mod changing;
 mod converted;
 mod first_build;
 mod forms;
@@ -19,13 +20,15 @@ use tlr_bench_report::{Unit, header, race, row, timed};
 use tlr_benches::growth::{Case, cases};
 use tlr_tests::programs::{cargo, output};
 
-const GROUPS: [(&str, fn()); 23] = [
+const GROUPS: [(&str, fn()); 25] = [
     ("json", || loops(&["json"], false)),
     ("statements", || loops(&["statements"], false)),
     ("lto", || loops(&["json", "statements", "lto"], true)),
     ("trees", || loops(&["trees"], false)),
     ("closures", || loops(&["closures"], false)),
     ("sqlite", programs::sqlite),
+    ("tcc", programs::tcc),
+    ("changing", changing::compare),
     ("tables", tables::compare),
     ("structural", changes::structural),
     ("forms", forms::compare),

@@ -4,7 +4,7 @@ use std::process::{Command, Stdio};
 use tlr_bench_report::{Unit, race, row, timed};
 use tlr_benches::resident::peak_resident;
 use tlr_examples::calc;
-use tlr_tests::programs::{binary, output, preprocessed_sqlite, prolog_library, reference_prolog, run};
+use tlr_tests::programs::{binary, output, preprocessed_sqlite, prolog_library, reference_prolog, run, sqlite_source};
 
 /// The seconds of a whole process.
 pub fn process(command: &mut Command) -> f64 {
@@ -24,6 +24,31 @@ pub fn sqlite() {
 
     let peak = peak_resident(binary("c11"), [&file]);
     row("Its peak resident memory", Unit::Bytes, peak, ("the input", text.len() as f64));
+}
+
+pub fn tcc() {
+    let directory = tempfile::tempdir().expect("there is a temporary directory");
+    let file = directory.path().join("sqlite3.c");
+    output(Command::new("tcc").arg("-E").arg(sqlite_source()).arg("-o").arg(&file));
+    let mut c11 = Command::new(binary("c11"));
+    c11.arg(&file);
+    let mut tcc = Command::new("tcc");
+    tcc.args(["-w", "-c"]).arg(&file).arg("-o").arg(directory.path().join("object"));
+    let [ours, theirs] = race(31, [&mut || process(&mut c11), &mut || process(&mut tcc)]);
+    row("`c11` on SQLite, whole process", Unit::Seconds, ours, ("`tcc -c`", theirs));
+    let [ours, theirs] = [&c11, &tcc].map(|command| instructions(command, directory.path()));
+    row("The same, in millions of instructions", Unit::Count, ours, ("`tcc -c`", theirs));
+}
+
+/// In millions.
+fn instructions(command: &Command, directory: &std::path::Path) -> f64 {
+    let profile = directory.join("profile");
+    let mut valgrind = Command::new("valgrind");
+    valgrind.args(["--quiet", "--tool=callgrind"]).arg(format!("--callgrind-out-file={}", profile.display()));
+    output(valgrind.arg(command.get_program()).args(command.get_args()));
+    let profile = std::fs::read_to_string(profile).expect("callgrind wrote it");
+    let total = profile.lines().find_map(|line| line.strip_prefix("totals: ")).expect("it has a total");
+    (total.trim().parse::<f64>().expect("it is a number") / 1e6).round()
 }
 
 /// The seconds that reading takes inside SWI-Prolog, which leaves out its start, and the number of

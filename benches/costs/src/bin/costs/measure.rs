@@ -7,13 +7,14 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
 /// Each argument of the program `workloads`, with the name of its figure.
-const WORKLOADS: [(&str, &str); 8] = [
+const WORKLOADS: [(&str, &str); 9] = [
     ("code", "instructions: 1 MB of JSON, as code"),
     ("tables", "instructions: 1 MB of JSON, on tables"),
     ("tree", "instructions: 1 MB of JSON, to a tree"),
     ("c", "instructions: SQLite, by c11"),
     ("names", "instructions: 1,000 typedefs, each used"),
     ("forms", "instructions: 200 new statement forms, each used"),
+    ("growth", "instructions: 1,000 steps of each of six uses that must stay linear"),
     ("repairs", "instructions: four repairs of C"),
     ("grammar", "instructions: reading and checking c11's grammar"),
 ];

@@ -1,5 +1,9 @@
 //! Does the work that its first argument names. The second is a file of preprocessed C.
 
+// The crate that has this file takes minutes to build in release.
+#[path = "../../../../../tests/src/growth.rs"]
+#[allow(dead_code, reason = "only its forms are counted")]
+mod growth;
 mod json;
 
 use std::fs;
@@ -79,6 +83,12 @@ fn main() {
         }
         "names" => names(),
         "forms" => forms(),
+        "growth" => counted(&mut || {
+            for one in growth::FORMS {
+                (one.run)(1000);
+            }
+            true
+        }),
         "repairs" => repairs(),
         "grammar" => {
             let text = c11::parser().grammar().to_string();
