@@ -43,7 +43,7 @@ pub(crate) fn to_cells(numbers: &[u32]) -> alloc::vec::Vec<Cell> {
 
 /// Marks a branch as seldom taken. It then stays a branch, where the compiler would compute both sides.
 #[cold]
-#[inline(always)]
+#[inline]
 pub(crate) fn rarely() {}
 
 pub(crate) fn is_in_word(character: char) -> bool {

@@ -198,12 +198,11 @@ impl Scanner {
         if ways.len() > MOST_WAYS_AT_A_SHIFT {
             return quote!(__reader.advance(););
         }
-        if self.passes_spaces() {
-            ways.push((&b" "[..], quote!(__at += 1; continue;)));
-        }
+        let pass_space = self.passes_spaces().then(|| branch(&[(b" ", quote!(__at += 1;))]));
         let branch = branch(&ways);
         quote! {
             let (__text, mut __at) = __reader.rest();
+            #pass_space
             loop { #branch __reader.advance(); break; }
         }
     }

@@ -47,7 +47,7 @@ impl<'c> Changed<'c> {
         }
     }
 
-    /// The highest of the floors. It is never zero.
+    /// The highest of the floors. It is never zero, and saying so spares each reduction a test.
     #[inline(always)]
     pub fn floor(&self) -> usize {
         self.thawed_from.max(self.scope_floor.get()).max(self.added_floor.get()).max(1)

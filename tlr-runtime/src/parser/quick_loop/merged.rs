@@ -236,8 +236,6 @@ impl<'m, C: Cores> MergedReducer<'m, C> {
     }
 }
 
-/// The goto, and then the reductions that only pass its value on and need no question to the stack.
-#[cold]
 #[inline(always)]
 fn compiled_reduction(tables: &Tables, rule: RuleId) -> Option<PlainReduction> {
     let (len, goto) = tables.rule(rule);

@@ -14,7 +14,7 @@ mod top;
 use super::source::{ChangedTokens, Shifter, Source};
 use super::transformer::Transformer;
 use super::{Parser, Position, Threading};
-use crate::engine::{Shortcuts, Work};
+use crate::engine::{Engine, Shortcuts, Work};
 use crate::error::{Error, ErrorKind};
 use crate::language::{Language, Storage, run_function};
 use crate::lexer::{AddedTerminals, Cursor, Lookahead};
@@ -119,35 +119,42 @@ impl<'a, L: Language<'a>, M: Threading> Parser<'a, L, M> {
         source: &mut S,
         look: Option<Lookahead>,
     ) -> Result<Lookahead, Error<L::Error>> {
-        let suits_compiled_loop = |Transformer { engine, .. }: &Transformer<'a, L, M>| {
-            if let Some(tables) = L::tables().filter(|_| L::TAKES_NAMES) {
-                let grammar = engine.grammar();
-                return grammar.binding().has_compiled_numbers
-                    && grammar.scanner().lexicon.suits_compiled_scanner(!tables.terminals.modal.is_empty());
-            }
+        let engine = self.transformer.get().map(|transformer| &transformer.engine);
+        if L::TAKES_NAMES && engine.is_some_and(has_only_names::<L>) {
+            return self.run_with_names(source, look);
+        }
+        let is_unchanged = |engine: &Engine| {
             L::tables().is_some() && self.stack.frozen() == 0 && engine.scopes.floor() == 0 && engine.is_as_compiled()
         };
-        if self.transformer.get().is_none_or(suits_compiled_loop) {
+        if engine.is_none_or(|engine| !L::TAKES_NAMES && is_unchanged(engine)) {
             let (deepest, next_scope) = self.bounds();
-            let Self { storage, context, stack, position, shortcuts, transformer, .. } = self;
-            let engine = transformer.get().filter(|_| L::TAKES_NAMES).map(|transformer| &transformer.engine);
-            let changed = engine.map(|engine| Changed::new(engine, stack, position.added_floor));
-            let names = changed.as_ref().zip(transformer.get());
+            let Self { storage, context, stack, position, shortcuts, .. } = self;
             let loop_state = LoopState::<L> { storage, context, position, deepest, next_scope };
-            let look = run_compiled::<L, M>(loop_state, stack, names, shortcuts, source, look)?;
-            if let Some(Changed { scope_floor, added_floor, due_machine, .. }) = changed
-                && let Some(transformer) = transformer.get_mut()
-            {
-                transformer.engine.scopes.sink_to(scope_floor.get());
-                position.added_floor = added_floor.get();
-                position.due_machine = due_machine.get();
-            }
-            return Ok(look);
+            return run_compiled::<L, M>(loop_state, stack, None, shortcuts, source, look);
         }
         if !L::IS_FIXED {
             return self.run_changed(source, look);
         }
         (self.linked.as_ref().expect("whatever makes an engine links the loops").changed_loop)(self, source, look)
+    }
+
+    #[inline(always)]
+    fn run_with_names(
+        &mut self,
+        source: &mut impl Source<'a, L>,
+        look: Option<Lookahead>,
+    ) -> Result<Lookahead, Error<L::Error>> {
+        let (deepest, next_scope) = self.bounds();
+        let Self { storage, context, stack, position, shortcuts, transformer, .. } = self;
+        let transformer = transformer.get_mut().expect("a changed grammar has an engine");
+        let changed = Changed::new(&transformer.engine, stack, position.added_floor);
+        let loop_state = LoopState::<L> { storage, context, position, deepest, next_scope };
+        let look = run_compiled::<L, M>(loop_state, stack, Some((&changed, transformer)), shortcuts, source, look)?;
+        position.added_floor = changed.added_floor.get();
+        position.due_machine = changed.due_machine.get();
+        let scope_floor = changed.scope_floor.get();
+        transformer.engine.scopes.sink_to(scope_floor);
+        Ok(look)
     }
 
     #[inline(always)]
@@ -180,6 +187,14 @@ impl<'a, L: Language<'a>, M: Threading> Parser<'a, L, M> {
             Err(exceeded) => Err(Error::new(ErrorKind::Limit(exceeded), source.locate(look.span()))),
         }
     }
+}
+
+/// Whether the compiled tables and scanner serve the grammar in force.
+#[inline(always)]
+fn has_only_names<'a, L: Language<'a>>(engine: &Engine) -> bool {
+    let has_modes = L::tables().is_some_and(|tables| !tables.terminals.modal.is_empty());
+    let grammar = engine.grammar();
+    grammar.binding().has_compiled_numbers && grammar.scanner().lexicon.suits_compiled_scanner(has_modes)
 }
 
 #[inline(never)]
@@ -270,11 +285,15 @@ fn run<'a, L: Language<'a>, M: Threading, const HAS_OTHER_TABLES: bool>(
     source: &mut (impl Shifter<'a, L> + ?Sized),
     look: Option<Lookahead>,
 ) -> Stopped<L::Error> {
-    let takes_names = L::TAKES_NAMES && !HAS_OTHER_TABLES;
     let at = entries.len() - 1;
-    let added = AddedTerminals::of(changed.map(|changed| &changed.scanner));
-    let tokens = ChangedTokens { engine: changed.map(|changed| changed.engine), added };
-    let tokens = if takes_names || HAS_OTHER_TABLES { Some(tokens) } else { None };
+    let mut tokens = None;
+
+    let mut floor = 0;
+    if L::TAKES_NAMES || HAS_OTHER_TABLES {
+        let added = AddedTerminals::of(changed.map(|changed| &changed.scanner));
+        tokens = Some(ChangedTokens { engine: changed.map(|changed| changed.engine), added });
+        floor = changed.map_or(1, Changed::floor);
+    }
     let (mut token, look) = source.begin(look, tokens);
     let mut top = Top {
         position: at,
@@ -282,8 +301,7 @@ fn run<'a, L: Language<'a>, M: Threading, const HAS_OTHER_TABLES: bool>(
         symbol: entries[at].symbol,
         below: entries[at.saturating_sub(1)].state,
         room: entries.room(deepest),
-        // The bottom is never popped. Saying so spares each reduction a test.
-        floor: if takes_names || HAS_OTHER_TABLES { changed.map_or(1, Changed::floor) } else { 0 },
+        floor,
         look,
         read_to: position.read_to,
     };
@@ -293,8 +311,8 @@ fn run<'a, L: Language<'a>, M: Threading, const HAS_OTHER_TABLES: bool>(
 
     loop {
         let terminal = top.look.terminal;
-        let is_added = takes_names && L::tables().is_some_and(|tables| !tables.has(terminal));
-        let column = if HAS_OTHER_TABLES || is_added {
+        let is_added = L::TAKES_NAMES && !HAS_OTHER_TABLES && L::tables().is_some_and(|tables| !tables.has(terminal));
+        let column = if HAS_OTHER_TABLES || (L::TAKES_NAMES && is_added) {
             if is_added {
                 rarely();
             }
@@ -321,7 +339,7 @@ fn run<'a, L: Language<'a>, M: Threading, const HAS_OTHER_TABLES: bool>(
         top.symbol = terminal.into();
         top.read_to = top.look.end;
         shifted_to = top.position;
-        if is_added {
+        if L::TAKES_NAMES && is_added {
             rarely();
             if let Some(changed) = changed.filter(|_| L::tables().is_some_and(|tables| !tables.is_placeholder(column)))
             {

@@ -57,7 +57,8 @@ impl<'a, L: Language<'a>, S: Source<'a, L>> Shifter<'a, L> for S {
     ) -> Result<(S::Token, Lookahead), Error<L::Error>> {
         self.commit(Some(look), storage, context).map_err(|(error, span)| users_error::<L>(self, error, span))?;
         let is_compiled = L::tables().is_some_and(|tables| tables.has(look.terminal));
-        match if is_compiled { None } else { changed } {
+        let may_be_added = HAS_OTHER_TABLES || L::TAKES_NAMES;
+        match if may_be_added && !is_compiled { changed } else { None } {
             Some(ChangedTokens { engine, .. }) => {
                 let engine = engine.expect("an added terminal has an engine");
                 keep_token::<L>(engine, look, || self.spelling_in(&token, look), storage);
@@ -69,7 +70,7 @@ impl<'a, L: Language<'a>, S: Source<'a, L>> Shifter<'a, L> for S {
             }
         }
         let token = self.next(Some(look.end))?;
-        let added = changed.map(|changed| changed.added);
+        let added = if HAS_OTHER_TABLES || L::TAKES_NAMES { changed.map(|changed| changed.added) } else { None };
         let look = if HAS_OTHER_TABLES {
             self.guess(&token, added.and_then(|added| added.scanner))
         } else {
