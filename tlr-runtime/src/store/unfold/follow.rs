@@ -2,10 +2,10 @@
 
 use super::Store;
 use crate::error::GrammarError;
-use crate::ids::{NonterminalId, ProductionId};
+use crate::ids::{NonterminalId, ProductionId, SymbolId};
 use crate::limits::{Budget, Limit};
 use crate::store::{Body, Journal};
-use crate::util::Gather;
+use crate::util::{Gather, Map};
 use alloc::vec::Vec;
 use smallvec::SmallVec;
 
@@ -66,7 +66,11 @@ impl Store {
         }
         let changes_uses = |&id: &ProductionId| {
             let head = self.productions[id].head;
-            if is_inline(&id) { self.model_for(id, &added).is_none() } else { self.has_inlined(head.into()) }
+            if is_inline(&id) {
+                self.model_for(id, &added).is_none()
+            } else {
+                self.has_inlined(head.into()) && !self.stays_a_symbol(head, &added)
+            }
         };
         if added.iter().any(changes_uses)
             || removed.iter().any(changes_uses)
@@ -74,7 +78,7 @@ impl Store {
         {
             return self.lay_out_anew(journal, budget);
         }
-        self.follow_levels(journal);
+        self.follow_levels(&added, journal);
         for &id in &added {
             if self.productions[id].attributes.inline && !self.write_out_like_model(id, &added, journal, budget) {
                 return self.lay_out_anew(journal, budget);
@@ -158,8 +162,20 @@ impl Store {
     }
 
     /// A derived production may hold the level of a terminal as a number.
-    fn follow_levels(&mut self, journal: &mut Journal) {
-        if !journal.terminals().any(|(id, before)| before.live && before.precedence != self.terminals[id].precedence) {
+    fn follow_levels(&mut self, added: &[ProductionId], journal: &mut Journal) {
+        // The added productions are not laid out yet, so a new operator touches nothing.
+        let mut new_mentions = Map::<SymbolId, u32>::new();
+        for &id in added {
+            for &symbol in &self.productions[id].body {
+                *new_mentions.get_or_default(symbol) += 1;
+            }
+        }
+        let moves_an_old_use = journal.terminals().any(|(id, before)| {
+            let after = &self.terminals[id];
+            let new_mentions = new_mentions.get(&id.into()).copied().unwrap_or(0);
+            before.live && before.precedence != after.precedence && after.mentions > new_mentions
+        });
+        if !moves_an_old_use {
             return;
         }
         for id in self.derived() {

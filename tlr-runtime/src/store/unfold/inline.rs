@@ -53,6 +53,17 @@ impl Store {
         self.inlined(self.productions[id].head).take(MOST_TRIED).find(|other| !added.contains(other) && is_flat(*other))
     }
 
+    /// Whether an older production of the head is not inline, so that its uses keep the head beside what is written out.
+    /// No conflict may be unfolded.
+    pub(super) fn stays_a_symbol(&self, head: NonterminalId, added: &[ProductionId]) -> bool {
+        let is_new_and_plain = |id: &&ProductionId| {
+            let production = &self.productions[**id];
+            production.head == head && !production.attributes.inline
+        };
+        let others = self.inlined(head).count() + added.iter().filter(is_new_and_plain).count();
+        self.unfolding.footing.is_none() && others < self.nonterminals[head].productions as usize
+    }
+
     /// Lays out each way of putting a new inline production in the place of its model. Says whether it could. If not,
     /// laying all out anew says why.
     pub(super) fn write_out_like_model(
