@@ -6,10 +6,10 @@
 //! higher can depend on it, and they are examined anew.
 
 use super::ranks::{FoundAt, Ranks, UNRANKED};
-use super::trie::{Edge, Label, Trie};
+use super::trie::{Edge, Label, Prefix, Trie};
 use crate::limits::{Budget, LimitExceeded};
 use crate::tables::Head;
-use crate::util::{Gather, Idx, PutAll, sort_by_key};
+use crate::util::{Idx, PutAll, sort_by_key};
 use alloc::collections::VecDeque;
 use smallvec::SmallVec;
 
@@ -24,17 +24,17 @@ impl Trie {
         if property == Property::Nullable { &mut self.nullable } else { &mut self.productive }
     }
 
-    /// Follows a transaction in which these heads lost and gained rules.
+    /// Follows a transaction in which the `losers` lost rules, and new rules ended at these prefixes.
     pub(super) fn derive(
         &mut self,
         property: Property,
         losers: &[Head],
-        gainers: &[Head],
+        new_rules: &[Prefix],
         budget: &mut Budget,
     ) -> Result<(), LimitExceeded> {
         let mut found = core::mem::take(self.derivations(property));
         found.ranks.resize(self.heads.len(), UNRANKED);
-        let outcome = self.rederive(property, &mut found, losers, gainers, budget);
+        let outcome = self.rederive(property, &mut found, losers, new_rules, budget);
         *self.derivations(property) = found;
         outcome
     }
@@ -44,10 +44,16 @@ impl Trie {
         property: Property,
         found: &mut Ranks,
         losers: &[Head],
-        gainers: &[Head],
+        new_rules: &[Prefix],
         budget: &mut Budget,
     ) -> Result<(), LimitExceeded> {
-        let mut pending: VecDeque<Head> = gainers.iter().copied().filter(|&head| !found.holds(head)).gather();
+        let mut pending = VecDeque::new();
+        for &rule in new_rules {
+            // If one of its symbols gains the property later, that queues its head.
+            if !found.holds(self[rule].head) && self.holds_for_all_symbols(rule, property, found) {
+                pending.push_back(self[rule].head);
+            }
+        }
         for &loser in losers {
             let rank = found.ranks[loser];
             if rank == UNRANKED || self.has_rule_below(loser, property, found, rank, budget)? {
@@ -79,6 +85,20 @@ impl Trie {
             }
         }
         Ok(())
+    }
+
+    fn holds_for_all_symbols(&self, mut prefix: Prefix, property: Property, found: &Ranks) -> bool {
+        while !self[prefix].is_root() {
+            let holds = match self[prefix].label.head() {
+                Some(part) => found.holds(part),
+                None => property == Property::Productive,
+            };
+            if !holds {
+                return false;
+            }
+            prefix = self[prefix].parent;
+        }
+        true
     }
 
     /// Whether some rule of `head` has only symbols with the property, and of a rank below `bound`.

@@ -203,13 +203,17 @@ impl Trie {
     pub fn settle(&mut self, budget: &mut Budget) -> Result<Vec<Head>, LimitExceeded> {
         let mut losers = SmallVec::<[Head; 8]>::new();
         let mut gainers = SmallVec::<[Head; 8]>::new();
+        let mut new_rules = SmallVec::<[Prefix; 8]>::new();
         for place in 0..self.steps.len() {
             match self.steps[place] {
                 TrieEdit::Cleared(prefix, _) => {
                     losers.push(self[prefix].head);
                     self.prune(prefix);
                 }
-                TrieEdit::Ended(prefix) => gainers.push(self[prefix].head),
+                TrieEdit::Ended(prefix) => {
+                    gainers.push(self[prefix].head);
+                    new_rules.push(prefix);
+                }
                 TrieEdit::AddedHead(head) => gainers.push(head),
                 _ => {}
             }
@@ -218,19 +222,10 @@ impl Trie {
             sort_ids(heads);
             heads.dedup();
         }
-        let may_vanish = |step: &TrieEdit| matches!(*step, TrieEdit::Ended(end) if self.has_no_terminal(end));
-        let hopefuls = if self.steps.iter().any(may_vanish) { &gainers[..] } else { &[] };
-        self.derive(Property::Nullable, &losers, hopefuls, budget)?;
-        self.derive(Property::Productive, &losers, &gainers, budget)?;
+        self.derive(Property::Nullable, &losers, &new_rules, budget)?;
+        self.derive(Property::Productive, &losers, &new_rules, budget)?;
         gainers.put_all(self.productive.changed());
         Ok(gainers.iter().copied().filter(|&head| !self.is_productive(head)).gather())
-    }
-
-    fn has_no_terminal(&self, mut prefix: Prefix) -> bool {
-        while self[prefix].label.head().is_some() {
-            prefix = self[prefix].parent;
-        }
-        self[prefix].is_root()
     }
 
     fn prune(&mut self, mut prefix: Prefix) {
