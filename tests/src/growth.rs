@@ -185,13 +185,35 @@ fn parse_with_forms(more_rules: &str, deltas: String, text: String) {
 }
 
 /// These change the grammar's structure at each step, so their sizes are smaller.
-pub const FORMS: [Use; 6] = [
+pub const FORMS: [Use; 8] = [
     Use {
         name: "names of an inline nonterminal",
         size: 400,
         run: |size| {
             let deltas = each(size, |n| format!(r#"delta {{ add inline V -> "@{n}"; }}"#));
             parse_with_forms(r#"E -> V; inline V -> "-";"#, deltas, each(size, |n| format!("! @{n};")));
+        },
+    },
+    Use {
+        name: "operators of a nonterminal that also has inline productions",
+        size: 400,
+        run: |size| {
+            let deltas = each(size, |n| format!(r#"delta {{ left {n} "@{n}"; add V -> V "@{n}" V; }}"#));
+            let rules = r#"E -> "[" V "]"; V -> Name; inline V -> "-";"#;
+            parse_with_forms(rules, deltas, each(size, |n| format!("! [a @{n} -];")));
+        },
+    },
+    Use {
+        name: "forms with a nonterminal of their own, and then a syntax error",
+        size: 400,
+        run: |size| {
+            let grammar: Grammar = EXPRESSIONS.parse().expect("it is LR(1)");
+            let mut parser = grammar.parser();
+            let deltas = each(size, |n| format!(r##"delta {{ add E -> "@{n}" N{n}; add N{n} -> "-" "#{n}"; }}"##));
+            for delta in Delta::read_all(&deltas, &Limits::new()).expect("they are deltas") {
+                parser.apply(&delta).expect("it is valid");
+            }
+            assert!(parser.parse("a + ;").is_err());
         },
     },
     Use {

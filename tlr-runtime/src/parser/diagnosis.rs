@@ -123,6 +123,9 @@ impl Diagnosis<'_, '_> {
         if let Some(position) = self.open_bracket(text, cursor) {
             return Ok(Some(Closer { terminal, position, is_opened: true }));
         }
+        if !self.prober.may_reduce(&probe, 2) {
+            return Ok(None);
+        }
         let before = probe.clone();
         let Some(len @ 2..) = self.prober.reduce_anyhow(&mut probe)? else { return Ok(None) };
         let position = probe.depth() - 1;

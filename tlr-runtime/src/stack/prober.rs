@@ -3,7 +3,7 @@
 use super::Probe;
 use crate::ids::TerminalId;
 use crate::limits::{LimitExceeded, Limits};
-use crate::tables::{Action, ActionTable, RuleId, SymbolNumber, Vouched};
+use crate::tables::{Action, ActionTable, RuleId, States, SymbolNumber, Vouched};
 
 type Rules<'p> = &'p dyn Fn(RuleId) -> (usize, SymbolNumber);
 type Columns<'p> = &'p dyn Fn(TerminalId) -> SymbolNumber;
@@ -43,6 +43,10 @@ impl<'p> Prober<'p> {
 
     pub fn allows(&self, probe: &Probe, terminal: TerminalId) -> bool {
         self.table.allows(probe, (self.column)(terminal))
+    }
+
+    pub fn may_reduce(&self, probe: &Probe, least_len: usize) -> bool {
+        self.table.may_reduce(probe.top_state(), least_len)
     }
 
     /// The stack after the reductions that come before a shift on `column`, or before the end.

@@ -25,6 +25,11 @@ pub(crate) trait ActionTable {
     fn allows(&self, stack: &dyn States, symbol: SymbolNumber) -> bool {
         self.peek(stack, symbol, Vouched::No) != Action::Error
     }
+
+    /// Whether the state may reduce a rule of at least that length. A `false` spares asking about each terminal.
+    fn may_reduce(&self, _: State, _least_len: usize) -> bool {
+        true
+    }
 }
 
 impl ActionTable for Table {
@@ -44,6 +49,13 @@ impl ActionTable for Table {
 
     fn after_reduction(&mut self, state: State, head: SymbolNumber, limits: &Limits) -> Result<State, LimitExceeded> {
         Table::after_reduction(self, state, head, limits)
+    }
+
+    fn may_reduce(&self, state: State, least_len: usize) -> bool {
+        match self {
+            Table::OnDemand(table) => table.may_reduce(state, least_len),
+            Table::Dense(_) | Table::Merged(_) => true,
+        }
     }
 }
 

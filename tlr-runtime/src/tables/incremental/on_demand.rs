@@ -107,6 +107,10 @@ impl OnDemand {
         }
     }
 
+    pub fn may_reduce(&self, state: State, least_len: usize) -> bool {
+        self.kernels.borrow().reductions(state).iter().any(|reduction| reduction.rise.len as usize >= least_len)
+    }
+
     /// What `state` does if the terminal can come, unless that depends on the stack.
     pub fn action_anywhere(&self, state: State, symbol: SymbolNumber) -> Option<Action> {
         let terminal = Label(symbol.0);

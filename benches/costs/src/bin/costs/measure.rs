@@ -14,7 +14,7 @@ const WORKLOADS: [(&str, &str); 9] = [
     ("c", "instructions: SQLite, by c11"),
     ("names", "instructions: 1,000 typedefs, each used"),
     ("forms", "instructions: 200 new statement forms, each used"),
-    ("growth", "instructions: 1,000 steps of each of six uses that must stay linear"),
+    ("growth", "instructions: 1,000 steps of each of the uses that must stay linear"),
     ("repairs", "instructions: four repairs of C"),
     ("grammar", "instructions: reading and checking c11's grammar"),
 ];
