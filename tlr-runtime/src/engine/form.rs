@@ -38,6 +38,7 @@ impl Engine {
         let weight_of_a_token = if self.form == TableForm::Automatic { 1 } else { WEIGHT_AGAINST_A_CHOSEN_FORM };
         Patience { steps: self.patience, weight_of_a_token }
     }
+
     pub(super) fn new_table(&self, version: &Version) -> Result<Table, LimitExceeded> {
         match self.form {
             TableForm::Merged => version.merged(&self.limits),

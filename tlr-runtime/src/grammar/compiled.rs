@@ -124,6 +124,7 @@ impl Tables {
     }
 
     /// The place among the machines of that of a transformative production.
+    #[inline]
     pub(crate) fn machine_of(&self, production: ProductionId) -> Option<usize> {
         let place = self.transformative.binary_search_by_key(&production.0, |&(production, _)| production).ok()?;
         Some(self.transformative[place].1 as usize)

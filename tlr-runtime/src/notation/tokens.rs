@@ -82,8 +82,11 @@ fn next_token(rest: &str, first: char) -> Result<(Option<Token>, usize), String>
             let number = digits.parse().map_err(|_| format!("`{digits}` is not a number from 0 to {}", u32::MAX))?;
             (Token::Number(number), digits.len())
         }
-        _ if first.is_alphabetic() || first == '_' => (Token::Word(rest[..word(rest)].into()), word(rest)),
-        _ => match MARKS.iter().find(|mark| rest.starts_with(**mark)) {
+        _ if first.is_alphabetic() || first == '_' => {
+            let len = word(rest);
+            (Token::Word(rest[..len].into()), len)
+        }
+        _ => match MARKS.iter().find(|mark| mark.as_bytes()[0] == rest.as_bytes()[0] && rest.starts_with(**mark)) {
             Some(mark) => (Token::Mark(mark), mark.len()),
             None if "'“”‘’".contains(first) => {
                 return Err(format!("unexpected {first}: literals go in \"double quotes\""));

@@ -47,6 +47,7 @@ impl<'a, L: Language<'a>, M: Threading> Parser<'a, L, M> {
         }
     }
 
+    #[inline]
     pub(super) fn general<'r, S: Feed<'a, L> + ?Sized>(
         &'r mut self,
         source: &'r mut S,

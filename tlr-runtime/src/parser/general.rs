@@ -281,7 +281,8 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> GeneralLoop<'_,
         if let Err(error) = ran {
             return Err(self.error(ErrorKind::User(error), span));
         }
-        let next = transform.finish()?;
+        transform.apply_rest()?;
+        let next = transform.finish();
         self.look = next.lookahead;
         if !next.is_held && !paid {
             self.position.charge_fresh_look();

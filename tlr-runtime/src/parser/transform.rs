@@ -32,6 +32,7 @@ pub struct Transform<'t, 'a, L: Language<'a>, M: Threading = Local> {
 pub type SendTransform<'t, 'a, L> = Transform<'t, 'a, L, Sendable>;
 
 impl<'t, 'a, L: Language<'a>, M: Threading> Transform<'t, 'a, L, M> {
+    #[inline(always)]
     pub(super) fn new(
         transformer: &'t mut Transformer<'a, L, M>,
         at: Configuration<'t>,
@@ -44,15 +45,21 @@ impl<'t, 'a, L: Language<'a>, M: Threading> Transform<'t, 'a, L, M> {
         Self { delta, transformer, at, context, observer, span, since, tried: false, looked_afresh: false }
     }
 
-    /// Applies what is left. The lookahead is held if it was across every delta.
-    pub(super) fn finish(mut self) -> Result<Next, Refusal> {
+    /// Applies what the machine has left in the delta.
+    pub(super) fn apply_rest(&mut self) -> Result<(), Refusal> {
         if !self.delta.edits.list.is_empty() || (!self.tried && self.observer.is_some()) {
             self.apply(false)?;
         } else if !self.delta.edits.until.is_empty() || !self.delta.closures.is_empty() {
             self.delta.clear();
         }
+        Ok(())
+    }
+
+    /// The lookahead is held if it was across every delta.
+    #[inline(always)]
+    pub(super) fn finish(self) -> Next {
         self.transformer.spare_delta = Some(self.delta);
-        Ok(Next { lookahead: self.at.lookahead, is_held: !self.looked_afresh })
+        Next { lookahead: self.at.lookahead, is_held: !self.looked_afresh }
     }
 
     #[inline(never)]

@@ -137,6 +137,7 @@ impl DenseFrame<'_, '_> {
         }
         Ok(reduction.machine.is_none())
     }
+
     #[inline(always)]
     fn climb_by(&mut self, rung: impl Fn(RuleId) -> Option<(SymbolNumber, NonterminalId)>) -> bool {
         let Top { state, below, .. } = *self.top;

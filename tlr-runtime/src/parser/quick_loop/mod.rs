@@ -22,13 +22,12 @@ use crate::limits::Limit;
 use crate::notation::ChangeNumber;
 use crate::span::Span;
 use crate::stack::{Entries, Places, Stack};
-use cores::AnyCores;
-
 use crate::tables::{Merged, State, Table};
 use crate::util::{Idx, rarely};
 use alloc::boxed::Box;
 use changed::Changed;
 use code::Names;
+use cores::AnyCores;
 use dense::DenseReducer;
 use merged::{MergedReducer, Trail};
 use top::Top;
