@@ -1,10 +1,13 @@
 //! The examples beside gcc, SWI-Prolog and metamath-knife.
 
+use std::path::Path;
 use std::process::{Command, Stdio};
 use tlr_bench_report::{Unit, race, row, timed};
 use tlr_benches::resident::peak_resident;
 use tlr_examples::calc;
-use tlr_tests::programs::{binary, output, preprocessed_sqlite, prolog_library, reference_prolog, run, sqlite_source};
+use tlr_tests::programs::{
+    binary, in_package, output, preprocessed_sqlite, prolog_library, reference_prolog, run, sqlite_source,
+};
 
 /// The seconds of a whole process.
 pub fn process(command: &mut Command) -> f64 {
@@ -27,21 +30,27 @@ pub fn sqlite() {
 }
 
 pub fn tcc() {
+    beside_tcc("SQLite", &sqlite_source(), Path::new("."));
+    let mruby = in_package("Cargo.toml", "mruby-sys", "vendor");
+    beside_tcc("mruby's `vm.c`", &mruby.join("src/vm.c"), &mruby.join("include"));
+}
+
+fn beside_tcc(name: &str, source: &Path, headers: &Path) {
     let directory = tempfile::tempdir().expect("there is a temporary directory");
-    let file = directory.path().join("sqlite3.c");
-    output(Command::new("tcc").arg("-E").arg(sqlite_source()).arg("-o").arg(&file));
+    let file = directory.path().join("preprocessed.c");
+    output(Command::new("tcc").args(["-E", "-I"]).arg(headers).arg(source).arg("-o").arg(&file));
     let mut c11 = Command::new(binary("c11"));
     c11.arg(&file);
     let mut tcc = Command::new("tcc");
     tcc.args(["-w", "-c"]).arg(&file).arg("-o").arg(directory.path().join("object"));
     let [ours, theirs] = race(31, [&mut || process(&mut c11), &mut || process(&mut tcc)]);
-    row("`c11` on SQLite, whole process", Unit::Seconds, ours, ("`tcc -c`", theirs));
+    row(&format!("`c11` on {name}, whole process"), Unit::Seconds, ours, ("`tcc -c`", theirs));
     let [ours, theirs] = [&c11, &tcc].map(|command| instructions(command, directory.path()));
     row("The same, in millions of instructions", Unit::Count, ours, ("`tcc -c`", theirs));
 }
 
 /// In millions.
-fn instructions(command: &Command, directory: &std::path::Path) -> f64 {
+fn instructions(command: &Command, directory: &Path) -> f64 {
     let profile = directory.join("profile");
     let mut valgrind = Command::new("valgrind");
     valgrind.args(["--quiet", "--tool=callgrind"]).arg(format!("--callgrind-out-file={}", profile.display()));
