@@ -37,7 +37,6 @@ pub(crate) struct Lexicon {
     beyond_dfa: Vec<Vec<usize>>,
     /// By first byte, how long a match of the DFA must be for nothing but such a name to beat it.
     settled_from: [u8; 256],
-
     /// By first byte, how many of `rivals` can upset the DFA's choice there.
     upset: [u32; 256],
     rivals: Map<TerminalId, Contender>,
@@ -68,7 +67,6 @@ impl Default for Lexicon {
             longest_literal: 0,
             beyond_dfa: Vec::new(),
             settled_from: [0; 256],
-
             upset: [0; 256],
             rivals: Map::new(),
             regexes: Vec::new(),
@@ -182,7 +180,6 @@ impl Lexicon {
         self.middles[place] |= bit;
         self.longest_literal = self.longest_literal.max(text.len());
         let (accept, len) = dfa.longest(text, 0);
-
         if accept != Accept::NOTHING && len == text.len() {
             return;
         }

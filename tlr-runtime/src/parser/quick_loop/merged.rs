@@ -10,20 +10,40 @@ use super::top::Top;
 use super::{Reduced, Reducer, Semantics, users_failure};
 use crate::engine::{Cells, MemoKey, PlainReduction, Shortcuts, Work};
 use crate::grammar::Tables;
-use crate::ids::{NonterminalId, SymbolId};
+use crate::ids::{NonterminalId, ProductionId, SymbolId};
 use crate::language::Language;
 use crate::parser::Threading;
 use crate::stack::{Entries, Entry, Graph};
 use crate::tables::{Action, Follows, Head, RuleId, State, StatesBy, SymbolNumber};
-use crate::util::Idx;
+use crate::util::{Idx, rarely};
 
 /// After so many reductions the stack is asked whether the lookahead can come, since a wrong one
 /// could otherwise unwind it all at each token.
 const LONGEST_TRAIL: usize = Entries::FEW;
 
+/// A [`Work`] in one word, which keeps the trail quick to write.
+#[derive(Clone, Copy, Default)]
+enum DueWork {
+    Compiled(u32),
+    #[default]
+    PassesOn,
+    Production(ProductionId),
+}
+
+impl From<Work> for DueWork {
+    #[inline(always)]
+    fn from(work: Work) -> Self {
+        match work {
+            Work::Compiled(number) => Self::Compiled(number),
+            Work::PassesOn => Self::PassesOn,
+            Work::Closure(id, _) | Work::Production(id) => Self::Production(id),
+        }
+    }
+}
+
 #[derive(Clone, Copy, Default)]
 pub(super) struct TrailStep {
-    work: Work,
+    work: DueWork,
     len: u32,
     /// For an empty production, what the entry under its head held before.
     overwritten: (State, SymbolId),
@@ -63,11 +83,16 @@ impl<C: Cores> Reducer for MergedReducer<'_, C> {
         if !self.table.take_token() {
             return Ok(None);
         }
+        // Half of all tokens need no trail.
+        if let Some(Action::Shift(state)) = self.table.entry(top.state, symbol, &mut self.shortcuts.cells) {
+            return Ok(Some(state));
+        }
         let mut is_vouched = false;
         loop {
             let from = (top.position, top.state, top.symbol, top.below);
             let (steps, end) = self.walk::<HAS_OTHER_TABLES>(top, symbol, changed, L::tables());
             if !matches!(end, End::Shift(_)) && !is_vouched {
+                rarely();
                 // No shift has proved the trail right, so take it back and ask.
                 let has_moved = steps > 0 || top.state != from.1;
                 self.lowest = self.lowest.min(restore(top.room, top.position, &self.trail[..steps]));
@@ -89,12 +114,16 @@ impl<C: Cores> Reducer for MergedReducer<'_, C> {
                 }
                 let places = top.places_at(handle_end, len as usize);
                 match work {
-                    Work::Compiled(number) if !HAS_OTHER_TABLES => {
+                    DueWork::Compiled(number) if HAS_OTHER_TABLES => {
+                        semantics.perform(Work::Compiled(number), places)?
+                    }
+                    DueWork::Compiled(number) => {
                         L::act(number, semantics.storage, semantics.context, places).map_err(users_failure)?;
                     }
-                    Work::PassesOn => {}
-                    _ if HAS_OTHER_TABLES || L::TAKES_NAMES => semantics.perform(work, places)?,
-                    _ => {}
+                    DueWork::Production(id) if HAS_OTHER_TABLES || L::TAKES_NAMES => {
+                        semantics.perform(Work::Production(id), places)?
+                    }
+                    DueWork::PassesOn | DueWork::Production(_) => {}
                 }
             }
             // An empty symbol leaves the old top where it was, and that may be a terminal.
@@ -108,7 +137,7 @@ impl<C: Cores> Reducer for MergedReducer<'_, C> {
             match end {
                 End::Shift(state) => return Ok(Some(state)),
                 End::Leave => return Ok(None),
-                End::Long => {}
+                End::Long => rarely(),
             }
         }
     }
@@ -171,7 +200,7 @@ impl<'m, C: Cores> MergedReducer<'m, C> {
                 continue;
             }
             let step = &mut self.trail[steps];
-            step.work = work;
+            step.work = work.into();
             step.len = len;
             steps += 1;
             if len == 0 {
@@ -199,8 +228,9 @@ impl<'m, C: Cores> MergedReducer<'m, C> {
         let reduction = if HAS_OTHER_TABLES {
             *changed?.remembered_reduction(tables, rule, top, &mut self.shortcuts.reductions)?
         } else {
-            let compiled = compiled_reduction(tables?, rule);
-            if let Some(reduction) = compiled.filter(|it| top.can_pop(it.len as usize)) {
+            if let Some(reduction) = compiled_reduction(tables?, rule)
+                && top.can_pop(reduction.len as usize)
+            {
                 return Some(reduction);
             }
             // The rule has no compiled code, or its handle reaches under the floor.

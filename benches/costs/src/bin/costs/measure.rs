@@ -7,9 +7,10 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
 /// Each argument of the program `workloads`, with the name of its figure.
-const WORKLOADS: [(&str, &str); 9] = [
+const WORKLOADS: [(&str, &str); 10] = [
     ("code", "instructions: 1 MB of JSON, as code"),
     ("tables", "instructions: 1 MB of JSON, on tables"),
+    ("merged", "instructions: 1 MB of JSON, on merged tables"),
     ("tree", "instructions: 1 MB of JSON, to a tree"),
     ("c", "instructions: SQLite, by c11"),
     ("names", "instructions: 1,000 typedefs, each used"),

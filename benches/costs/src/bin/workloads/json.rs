@@ -1,8 +1,8 @@
 //! One grammar of JSON: compiled to code, compiled to tables, and read at run time.
 
 macro_rules! json_grammar {
-    ($name:ident, $code:ident) => {
-        #[tlr_macros::tlr_grammar(start = Value, code = $code, skip = r"[ \t\r\n]+")]
+    ($name:ident, $code:ident, $tables:ident) => {
+        #[tlr_macros::tlr_grammar(start = Value, code = $code, tables = $tables, skip = r"[ \t\r\n]+")]
         pub mod $name {
             #[token(Word = "true|false|null")]
             #[token(Number = r"-?(0|[1-9][0-9]*)(\.[0-9]+)?([eE][-+]?[0-9]+)?")]
@@ -33,8 +33,9 @@ macro_rules! json_grammar {
     };
 }
 
-json_grammar!(as_code, automatic);
-json_grammar!(on_tables, never);
+json_grammar!(as_code, automatic, automatic);
+json_grammar!(on_tables, never, automatic);
+json_grammar!(on_merged_tables, never, merged);
 
 pub const NOTATION: &str = r#"start Value;
 skip /[ \t\r\n]+/;

@@ -73,6 +73,7 @@ fn main() {
     match work.as_str() {
         "code" => counted(&mut || json::as_code::Parser::new().parse(&document).is_ok()),
         "tables" => counted(&mut || json::on_tables::Parser::new().parse(&document).is_ok()),
+        "merged" => counted(&mut || json::on_merged_tables::Parser::new().parse(&document).is_ok()),
         "tree" => {
             let grammar: Grammar = json::NOTATION.parse().expect("it is a grammar");
             counted(&mut || grammar.parser().parse(&document).is_ok());
