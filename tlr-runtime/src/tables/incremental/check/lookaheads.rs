@@ -40,15 +40,27 @@ impl SetOf {
     }
 }
 
-#[derive(Clone, Debug)]
+#[derive(Debug)]
 struct ColumnSet {
     owner: SetOf,
     /// It ends after the last word that has had a column.
-    words: Vec<u64>,
+    words: SmallVec<[u64; 2]>,
     feeds: SmallVec<[SetId; 4]>,
     sources: SmallVec<[SetId; 4]>,
     /// The open transaction made it, so no hazard was cleared against it.
     is_new: bool,
+}
+
+/// A parser's first change copies many of these, and a `SmallVec` would clone its items one by one.
+impl Clone for ColumnSet {
+    fn clone(&self) -> Self {
+        Self {
+            words: SmallVec::from_slice(&self.words),
+            feeds: SmallVec::from_slice(&self.feeds),
+            sources: SmallVec::from_slice(&self.sources),
+            ..*self
+        }
+    }
 }
 
 /// What the open transaction has done.
@@ -225,7 +237,7 @@ impl Lookaheads {
         let owner = set.owner;
         let feeds = core::mem::take(&mut set.feeds);
         let sources = core::mem::take(&mut set.sources);
-        set.words = Vec::new();
+        set.words = SmallVec::new();
         for fed in feeds {
             remove_last(&mut self.sets[fed].sources, id);
         }
@@ -314,7 +326,7 @@ impl<'g> Growth<'g> {
             return known;
         }
         let set =
-            ColumnSet { owner, words: Vec::new(), feeds: SmallVec::new(), sources: SmallVec::new(), is_new: true };
+            ColumnSet { owner, words: SmallVec::new(), feeds: SmallVec::new(), sources: SmallVec::new(), is_new: true };
         let id = self.lookaheads.sets.insert(set);
         self.lookaheads.of_head.grown(owner.head())[usize::from(owner.is_follow())] = Some(id);
         self.lookaheads.steps.push(Step::Made(id));
