@@ -33,6 +33,25 @@ pub fn tcc() {
     beside_tcc("SQLite", &sqlite_source(), Path::new("."));
     let mruby = in_package("Cargo.toml", "mruby-sys", "vendor");
     beside_tcc("mruby's `vm.c`", &mruby.join("src/vm.c"), &mruby.join("include"));
+    typedefs();
+}
+
+fn typedefs() {
+    const COUNT: usize = 10_000;
+    let directory = tempfile::tempdir().expect("there is a temporary directory");
+    let file = directory.path().join("declarations.c");
+    let [none, variables, typedefs] = [(0, ""), (COUNT, "extern "), (COUNT, "typedef")].map(|(count, class)| {
+        let declarations: String = (0..count).map(|number| format!("{class} int t{number};\n")).collect();
+        std::fs::write(&file, format!("typedef int first;\n{declarations}")).expect("it can be written");
+        instructions(Command::new(binary("c11")).arg(&file), directory.path())
+    });
+    let [ours, variable] = [typedefs - variables, variables - none].map(|all| (all / COUNT as f64).round());
+    row(
+        "A typedef beyond a variable's declaration, in instructions",
+        Unit::Count,
+        ours,
+        ("that declaration", variable),
+    );
 }
 
 fn beside_tcc(name: &str, source: &Path, headers: &Path) {
@@ -45,11 +64,10 @@ fn beside_tcc(name: &str, source: &Path, headers: &Path) {
     tcc.args(["-w", "-c"]).arg(&file).arg("-o").arg(directory.path().join("object"));
     let [ours, theirs] = race(31, [&mut || process(&mut c11), &mut || process(&mut tcc)]);
     row(&format!("`c11` on {name}, whole process"), Unit::Seconds, ours, ("`tcc -c`", theirs));
-    let [ours, theirs] = [&c11, &tcc].map(|command| instructions(command, directory.path()));
+    let [ours, theirs] = [&c11, &tcc].map(|command| (instructions(command, directory.path()) / 1e6).round());
     row("The same, in millions of instructions", Unit::Count, ours, ("`tcc -c`", theirs));
 }
 
-/// In millions.
 fn instructions(command: &Command, directory: &Path) -> f64 {
     let profile = directory.join("profile");
     let mut valgrind = Command::new("valgrind");
@@ -57,7 +75,7 @@ fn instructions(command: &Command, directory: &Path) -> f64 {
     output(valgrind.arg(command.get_program()).args(command.get_args()));
     let profile = std::fs::read_to_string(profile).expect("callgrind wrote it");
     let total = profile.lines().find_map(|line| line.strip_prefix("totals: ")).expect("it has a total");
-    (total.trim().parse::<f64>().expect("it is a number") / 1e6).round()
+    total.trim().parse().expect("it is a number")
 }
 
 /// The seconds that reading takes inside SWI-Prolog, which leaves out its start, and the number of
