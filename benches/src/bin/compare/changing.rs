@@ -129,7 +129,8 @@ fn between_forms(statements: &[String]) {
         with_forms += &(form + &run.concat());
     }
     let grammar = on_tables::Parser::new().grammar().to_string().parse().expect("it is a grammar");
-    let parses: [(&str, &dyn Fn(&str) -> f64); 2] = [
+    type TimedParse<'p> = &'p dyn Fn(&str) -> f64;
+    let parses: [(&str, TimedParse); 2] = [
         ("`code = never`", &|text| timed(|| parse_on_tables(text))),
         ("to a tree", &|text| timed(|| parse_to_tree(&grammar, text))),
     ];
