@@ -14,6 +14,7 @@ mod lifetimes;
 mod module;
 mod notation;
 mod parts;
+mod regex;
 mod runtime_path;
 mod settings;
 mod types;
@@ -56,7 +57,7 @@ use syn::{Item, ItemMod};
 /// | Setting | Meaning |
 /// | --- | --- |
 /// | `start = A` | a start symbol; repeat it for more |
-/// | `skip = r"…"`, `skip(r"…", scan = hook)` | text between tokens |
+/// | `skip = r"…"`, `skip(r"…", to_nested = "*/")` | text between tokens; it can end in any way that a token can |
 /// | `open(A: Type, B)` | nonterminals that may have no productions yet |
 /// | `terminals("a")` | literals that no production uses yet |
 /// | `left(6, "+", "-")` | precedence; also `right`, `nonassoc` and `precedence` |
@@ -88,6 +89,9 @@ use syn::{Item, ItemMod};
 /// | `#[rule(…, inline)]` | written out wherever its head is used |
 /// | `#[token(A = r"…")]` | a token; the parameter, if any, is its text |
 /// | `#[token(A = r"…", scan = hook)]` | a token whose end a function finds |
+/// | `#[token(A = r"…", to = "*/")]` | the regex matches its opening; also `to_nested = "*/"`, and `to = same` |
+/// | `#[token(A = r"…", followed_by = r"…")]` | only where that comes next; also `not_followed_by` |
+/// | `#[token(A = r"…", adjacent)]` | only where nothing was skipped before it |
 /// | `#[token(A, scan = hook)]` | a token that a function finds, with state, and which may be empty |
 /// | `#[token(A = r"…", verbatim)]` | a token of running text: where it is allowed, nothing is skipped |
 /// | `#[token(A = r"…", skip)]` | skipped text that the function is given |

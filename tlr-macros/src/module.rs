@@ -1,7 +1,8 @@
 //! The module's functions and their attributes.
 
 use crate::errors::all;
-use crate::settings::{ASSOCIATIVITIES, Guarded, Regex};
+use crate::regex::{ENDINGS, Regex};
+use crate::settings::{ASSOCIATIVITIES, Guarded};
 use proc_macro2::{Span, TokenStream, TokenTree};
 use quote::{ToTokens, quote};
 use syn::ext::IdentExt;
@@ -256,28 +257,35 @@ fn read_token(input: ParseStream) -> Result<TokenRule> {
         }
         return Ok(TokenRule { name, matches, is_skipped: false, missing });
     }
-    let text: Option<LitStr> = if has_definition { Some(input.parse()?) } else { None };
+    let mut regex = if has_definition { Some(Regex::new(input.parse()?)) } else { None };
     let mut hook = None;
-    let mut is_verbatim = false;
     let mut is_skipped = false;
     let mut missing = None;
     while input.parse::<Option<Token![,]>>()?.is_some() && !input.is_empty() {
         let key: Ident = input.parse()?;
-        match key.to_string().as_str() {
-            "scan" => hook = Some(input.parse::<Token![=]>().and_then(|_| input.parse())?),
-            "missing" => missing = Some(input.parse::<Token![=]>().and_then(|_| input.parse())?),
-            "verbatim" if text.is_some() && !is_skipped => is_verbatim = true,
-            "skip" if text.is_some() && !is_verbatim => is_skipped = true,
-            _ => {
-                return Err(Error::new(
-                    key.span(),
-                    "expected `scan = function`, `missing = value`, or after a regex, `verbatim` or `skip`",
-                ));
+        if let Some(regex) = &mut regex
+            && regex.read_ending(&key, input)?
+        {
+            continue;
+        }
+        match (key.to_string().as_str(), &mut regex) {
+            ("scan", None) => hook = Some(input.parse::<Token![=]>().and_then(|_| input.parse())?),
+            ("missing", _) => missing = Some(input.parse::<Token![=]>().and_then(|_| input.parse())?),
+            ("verbatim", Some(regex)) if !is_skipped => regex.is_verbatim = true,
+            ("adjacent", Some(regex)) if !is_skipped => regex.is_adjacent = true,
+            ("skip", Some(regex)) if !regex.is_verbatim && !regex.is_adjacent => is_skipped = true,
+            ("skip" | "verbatim" | "adjacent", Some(_)) => {
+                return Err(Error::new(key.span(), "skipped text cannot be `verbatim` or `adjacent`"));
+            }
+            (_, None) => return Err(Error::new(key.span(), "expected `scan = function` or `missing = value`")),
+            (_, Some(_)) => {
+                let message = format!("expected `missing = value`, `skip`, `adjacent`, `verbatim`, {ENDINGS}");
+                return Err(Error::new(key.span(), message));
             }
         }
     }
-    let matches = match (text, hook) {
-        (Some(text), hook) => Matches::Regex(Regex { text, hook, is_verbatim }),
+    let matches = match (regex, hook) {
+        (Some(regex), _) => Matches::Regex(regex),
         (None, Some(hook)) => Matches::Hook(hook),
         (None, None) => {
             return Err(Error::new(name.span(), "expected `= \"regex\"`, `= Pattern` or `, scan = function`"));

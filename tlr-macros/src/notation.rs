@@ -4,7 +4,8 @@
 //! the line that it has in the source file, so that messages at run time cite the right line.
 
 use crate::module::{Function, Matches, Rule, TokenRule, is_mark};
-use crate::settings::{Regex, Settings};
+use crate::regex::{Ending, Regex};
+use crate::settings::Settings;
 use proc_macro2::{Delimiter, Spacing, Span, TokenTree};
 use quote::ToTokens;
 use syn::ext::IdentExt;
@@ -159,16 +160,34 @@ impl Notation {
         Ok(())
     }
 
-    fn regex(&mut self, regex: &Regex) -> Result<()> {
-        let text = regex.text.value();
+    fn slashed(&mut self, regex: &LitStr) -> Result<()> {
+        let text = regex.value();
         if (text.len() - text.trim_end_matches('\\').len()) % 2 == 1 {
             let message = r#"this regex ends in the middle of an escape; for a backslash, write r"\\""#;
-            return Err(Error::new(regex.text.span(), message));
+            return Err(Error::new(regex.span(), message));
         }
-        self.word(&regex_notation(&text), regex.text.span());
-        if let Some(hook) = &regex.hook {
-            self.hook(hook, "AfterRegex", regex.text.span());
+        self.word(&regex_notation(&text), regex.span());
+        Ok(())
+    }
+
+    fn regex(&mut self, regex: &Regex) -> Result<()> {
+        self.slashed(&regex.text)?;
+        match &regex.ending {
+            None => {}
+            Some(Ending::Hook(hook)) => self.hook(hook, "AfterRegex", regex.text.span()),
+            Some(Ending::To(closing)) => self.word(&format!("to {}", literal(closing)?), closing.span()),
+            Some(Ending::Nested(closing)) => self.word(&format!("to {} nested", literal(closing)?), closing.span()),
+            Some(Ending::Same) => self.text += "to same ",
+            Some(Ending::FollowedBy(follower)) => {
+                self.text += "followed by ";
+                self.slashed(follower)?;
+            }
+            Some(Ending::NotFollowedBy(follower)) => {
+                self.text += "not followed by ";
+                self.slashed(follower)?;
+            }
         }
+        self.text += if regex.is_adjacent { "adjacent " } else { "" };
         self.text += if regex.is_verbatim { "verbatim;" } else { ";" };
         Ok(())
     }

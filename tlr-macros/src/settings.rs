@@ -1,6 +1,7 @@
 //! The arguments of `#[tlr_grammar(…)]`.
 
 use crate::generics::Generics;
+use crate::regex::{ENDINGS, Regex};
 use proc_macro2::{Span, TokenStream, TokenTree};
 use syn::ext::IdentExt;
 use syn::meta::ParseNestedMeta;
@@ -10,12 +11,6 @@ use syn::{Ident, LitInt, LitStr, Pat, Path, Result, Token, Type, parenthesized};
 use tlr_runtime::{Limit, Limits, TableForm};
 
 pub const ASSOCIATIVITIES: [&str; 4] = ["left", "right", "nonassoc", "precedence"];
-
-pub struct Regex {
-    pub text: LitStr,
-    pub hook: Option<Path>,
-    pub is_verbatim: bool,
-}
 
 /// A pattern of another lexer's tokens.
 pub struct Guarded {
@@ -97,19 +92,18 @@ fn once<T: syn::parse::Parse>(place: &mut Option<T>, meta: &ParseNestedMeta) -> 
     }
 }
 
-/// `, scan = hook`, if that follows.
-fn hook(input: ParseStream) -> Result<Option<Path>> {
-    if input.parse::<Option<Token![,]>>()?.is_none() || input.is_empty() {
-        return Ok(None);
+/// `("regex", …)`
+fn skip(input: ParseStream) -> Result<Regex> {
+    let inside;
+    parenthesized!(inside in input);
+    let mut regex = Regex::new(inside.parse()?);
+    while inside.parse::<Option<Token![,]>>()?.is_some() && !inside.is_empty() {
+        let key: Ident = inside.parse()?;
+        if !regex.read_ending(&key, &inside)? {
+            return Err(syn::Error::new(key.span(), format!("expected {ENDINGS}")));
+        }
     }
-    let key: Ident = input.parse()?;
-    if key != "scan" {
-        return Err(syn::Error::new(key.span(), "expected `scan = function`"));
-    }
-    input.parse::<Token![=]>()?;
-    let hook = input.parse()?;
-    input.parse::<Option<Token![,]>>()?;
-    Ok(Some(hook))
+    Ok(regex)
 }
 
 impl Settings {
@@ -160,14 +154,8 @@ impl Settings {
         let input = meta.input;
         match key.to_string().as_str() {
             "start" => self.starts.push(meta.value()?.call(Ident::parse_any)?),
-            "skip" if input.peek(Token![=]) => {
-                self.skips.push(Regex { text: meta.value()?.parse()?, hook: None, is_verbatim: false })
-            }
-            "skip" => {
-                let inside;
-                parenthesized!(inside in input);
-                self.skips.push(Regex { text: inside.parse()?, hook: hook(&inside)?, is_verbatim: false });
-            }
+            "skip" if input.peek(Token![=]) => self.skips.push(Regex::new(meta.value()?.parse()?)),
+            "skip" => self.skips.push(skip(input)?),
             "open" => self.open.extend(list(input, |item| {
                 let name = item.call(Ident::parse_any)?;
                 Ok((name, item.parse::<Option<Token![:]>>()?.map(|_| item.parse()).transpose()?))

@@ -89,7 +89,7 @@ pub use grammar::{Grammar, Warning};
 pub use html::trace_page;
 pub use language::{Language, ReadsText, ReadsTokens};
 pub use limits::{Limit, LimitExceeded, Limits};
-pub use notation::{Associativity, Precedence, Term};
+pub use notation::{Associativity, Precedence, Term, TokenPattern};
 pub use parser::{
     Delta, DeltaClosure, Event, Failures, IntoToken, Local, Options, Parser, ParserClosure, Recovered, Reusable,
     SendDelta, SendTransform, Sendable, Session, Start, StartingAt, Threading, Transform,
@@ -117,7 +117,7 @@ pub mod __private {
         Undecided, compile, compiled_size, read_translated, read_unchecked, undecided,
     };
     pub use crate::language::{Frame, Reader, Repetition, Storage, out_of_step, pop, top};
-    pub use crate::lexer::FixedTerminals;
+    pub use crate::lexer::{Closing, FixedTerminals, Following, Refinement};
     pub use crate::notation::{Form, Kind, Scanning, Slot, comments, regex_notation};
     pub use crate::stack::{Gap, Places, Room, between, inside};
     pub use crate::store::RecordedStage;

@@ -42,6 +42,7 @@ mod separators_and_priorities;
 mod sessions;
 mod support;
 mod token_automata;
+mod token_endings;
 mod undoing;
 mod unfolded_values;
 mod unfolding;

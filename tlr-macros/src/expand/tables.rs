@@ -8,12 +8,49 @@ use proc_macro2::{Literal, TokenStream};
 use quote::{format_ident, quote, quote_spanned};
 use syn::ext::IdentExt;
 use syn::spanned::Spanned;
-use tlr_runtime::__private::{Compilation, RecordedStage};
+use tlr_runtime::__private::{Closing, Compilation, Dfa, Following, RecordedStage, Refinement};
 use tlr_runtime::Term;
 
 fn cells(cells: &[[u8; 4]]) -> TokenStream {
     let bytes = Literal::byte_string(cells.as_flattened());
     quote!(#bytes.as_chunks().0)
+}
+
+fn optional(value: Option<TokenStream>) -> TokenStream {
+    match value {
+        Some(value) => quote!(::core::option::Option::Some(#value)),
+        None => quote!(::core::option::Option::None),
+    }
+}
+
+fn static_dfa(dfa: Dfa) -> TokenStream {
+    let start = dfa.start;
+    let classes = Literal::byte_string(dfa.classes);
+    let [rows, first, matches, letters, wide] = [dfa.rows, dfa.first, dfa.matches, dfa.letters, dfa.wide].map(cells);
+    quote! {
+        ::tlr_runtime::__private::Dfa {
+            classes: #classes,
+            rows: #rows,
+            first: #first.first_chunk().unwrap(),
+            matches: #matches,
+            start: #start,
+            letters: #letters,
+            wide: #wide,
+        }
+    }
+}
+
+fn static_refinement(Refinement { is_adjacent, closing, follower }: Refinement) -> TokenStream {
+    let closing = optional(closing.map(|closing| match closing {
+        Closing::First(text) => quote!(::tlr_runtime::__private::Closing::First(#text)),
+        Closing::Nested(text) => quote!(::tlr_runtime::__private::Closing::Nested(#text)),
+        Closing::Same => quote!(::tlr_runtime::__private::Closing::Same),
+    }));
+    let follower = optional(follower.map(|Following { dfa, is_wanted }| {
+        let dfa = static_dfa(dfa);
+        quote!(::tlr_runtime::__private::Following { dfa: #dfa, is_wanted: #is_wanted })
+    }));
+    quote!(::tlr_runtime::__private::Refinement { is_adjacent: #is_adjacent, closing: #closing, follower: #follower })
 }
 
 impl Grammar<'_> {
@@ -24,10 +61,12 @@ impl Grammar<'_> {
 
     fn terminals(&self) -> TokenStream {
         let Compilation { dfa, scanning, terminal_records, terminal_texts, hooks, modal, .. } = self.compilation;
-        let start = dfa.start;
-        let classes = Literal::byte_string(&dfa.classes);
-        let [rows, first, matches, letters, wide, records] =
-            [&dfa.rows[..], &dfa.first, &dfa.matches, &dfa.letters, &dfa.wide, terminal_records].map(cells);
+        let dfa = static_dfa(dfa.view());
+        let records = cells(terminal_records);
+        let refinements = self.compilation.refinements().into_iter().map(|(terminal, refinement)| {
+            let refinement = static_refinement(refinement);
+            quote!((#terminal, #refinement))
+        });
         let scanning = format_ident!("{}", format!("{scanning:?}"));
         // The type of each hook is checked where it is listed by name.
         let hooks = hooks.iter().filter_map(|(terminal, name)| {
@@ -36,19 +75,12 @@ impl Grammar<'_> {
         });
         quote! {
             ::tlr_runtime::__private::FixedTerminals {
-                dfa: ::tlr_runtime::__private::Dfa {
-                    classes: #classes,
-                    rows: #rows,
-                    first: #first.first_chunk().unwrap(),
-                    matches: #matches,
-                    start: #start,
-                    letters: #letters,
-                    wide: #wide,
-                },
+                dfa: #dfa,
                 scanning: ::tlr_runtime::__private::Scanning::#scanning,
                 records: #records,
                 texts: #terminal_texts,
                 hooks: &[#(#hooks),*],
+                refinements: &[#(#refinements),*],
                 modal: &[#(#modal),*],
             }
         }
@@ -91,9 +123,9 @@ impl Grammar<'_> {
             RecordedStage::Head(id, depth) => quote!(Head(#id, #depth)),
         });
         let form = format_ident!("{}", format!("{:?}", self.settings.tables));
-        let open = open.iter().map(|(head, name)| match name {
-            Some(name) => quote!((#head, ::core::option::Option::Some(#name))),
-            None => quote!((#head, ::core::option::Option::None)),
+        let open = open.iter().map(|(head, name)| {
+            let name = optional(name.as_ref().map(|name| quote!(#name)));
+            quote!((#head, #name))
         });
         let table = compilation.cells.as_flattened();
         let rules = cells(&compilation.rules);

@@ -3,7 +3,9 @@
 use crate::dfa::{AnyHook, Hook, ScanHook};
 use crate::error::ActionError;
 use crate::language::Language;
-use crate::notation::{Attached, Body, Edit, Kind, Level, Pattern, Precedence, Production, Slot, Term, terms};
+use crate::notation::{
+    Attached, Body, Edit, Kind, Level, Pattern, Precedence, Production, Slot, Term, TokenPattern, terms,
+};
 use crate::parser::{Action, Closures, Delta, DeltaClosure, Local, Stacks, Threading, Transform};
 use crate::span::Origin;
 use crate::util::PutAll;
@@ -172,10 +174,15 @@ impl<'a, L: Language<'a>, M: Threading> Delta<'a, L, M> {
         self.add_token(name, Pattern { is_verbatim: true, ..Pattern::of(regex) })
     }
 
+    /// Adds a token that needs more than a regex, such as one that ends at a repeat of its opening.
+    pub fn token_like(&mut self, name: &str, pattern: TokenPattern) -> Symbol<Text> {
+        self.add_token(name, pattern.0)
+    }
+
     /// Adds a token that `hook` scans. The hook is saved under the token's name.
     pub fn scanned_token(&mut self, name: &str, hook: ScanHook) -> Symbol<Text> {
         self.push(Edit::Hook(name.into(), AnyHook::Alone(hook)));
-        self.add_token(name, Pattern { regex: None, hook: Some(name.into()), is_verbatim: false })
+        self.add_token(name, Pattern { hook: Some(name.into()), ..Pattern::default() })
     }
 
     fn add_token(&mut self, name: &str, pattern: Pattern) -> Symbol<Text> {
@@ -185,7 +192,13 @@ impl<'a, L: Language<'a>, M: Threading> Delta<'a, L, M> {
 
     /// Skips text that matches `regex`, such as a new kind of comment.
     pub fn skip(&mut self, regex: &str) -> &mut Self {
-        self.push(Edit::Terminal(Term(Kind::Skip(regex.into())), Some(Pattern::of(regex)), Origin::Unknown))
+        self.skip_like(TokenPattern::new(regex))
+    }
+
+    /// Skips text that needs more than a regex, such as nested comments. It cannot be adjacent or verbatim.
+    pub fn skip_like(&mut self, pattern: TokenPattern) -> &mut Self {
+        let term = Term(Kind::Skip(pattern.0.regex.clone().unwrap_or_else(|| "".into())));
+        self.push(Edit::Terminal(term, Some(pattern.0), Origin::Unknown))
     }
 
     /// Binds the name after a `using` in the delta's text.

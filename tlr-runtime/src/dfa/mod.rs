@@ -39,7 +39,7 @@ index!(
 /// 0            nothing
 /// 1..SKIP      a token that needs nothing more done to it
 /// SKIP | t     skipped text
-/// HOOK | …     either, if a hook must find its end
+/// CARE | …     either, if only the careful scanner can tell, as when a hook must find its end
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Accept(pub u32);
@@ -48,10 +48,10 @@ impl Accept {
     /// The end of input is never scanned, so its number is free.
     pub const NOTHING: Self = Self(0);
     const SKIP: u32 = 1 << 30;
-    const HOOK: u32 = 1 << 31;
+    const CARE: u32 = 1 << 31;
 
-    pub fn new(terminal: TerminalId, skip: bool, hook: bool) -> Self {
-        Self(terminal.0 | if skip { Self::SKIP } else { 0 } | if hook { Self::HOOK } else { 0 })
+    pub fn new(terminal: TerminalId, skip: bool, needs_care: bool) -> Self {
+        Self(terminal.0 | if skip { Self::SKIP } else { 0 } | if needs_care { Self::CARE } else { 0 })
     }
 
     #[inline(always)]
@@ -67,7 +67,7 @@ impl Accept {
 
     #[inline(always)]
     pub fn is_plain_skip(self) -> bool {
-        self.0 & (Self::SKIP | Self::HOOK) == Self::SKIP
+        self.0 & (Self::SKIP | Self::CARE) == Self::SKIP
     }
 }
 
@@ -113,9 +113,38 @@ impl OwnedDfa {
         let Self { classes, rows, first, matches, start, letters, wide } = self;
         Dfa { classes, rows, first, matches, start: *start, letters, wide }
     }
+
+    /// Leaves to the careful scanner each match that begins with an opening, as that token may be longer still.
+    /// Says whether there were any that it did not have already.
+    pub(crate) fn take_care_after(&mut self, is_opening: &dyn Fn(TerminalId) -> bool) -> bool {
+        let dfa = self.view();
+        let mut opened = dfa.reachable_states();
+        opened.retain(|&state| dfa.matches(state).any(is_opening));
+        let mut has_changed = false;
+        for state in dfa.reachable_from(opened) {
+            let accept = u32::from_le_bytes(self.rows[state.index()]);
+            if Accept(accept) != Accept::NOTHING && accept & Accept::CARE == 0 {
+                self.rows[state.index()] = (accept | Accept::CARE).to_le_bytes();
+                has_changed = true;
+            }
+        }
+        has_changed
+    }
 }
 
 impl<'d> Dfa<'d> {
+    pub(crate) fn owned(self) -> OwnedDfa {
+        OwnedDfa {
+            classes: *self.classes,
+            rows: self.rows.to_vec(),
+            first: *self.first,
+            matches: self.matches.to_vec(),
+            start: self.start,
+            letters: self.letters.to_vec(),
+            wide: self.wide.to_vec(),
+        }
+    }
+
     pub(crate) fn bytes(&self) -> usize {
         let cells = self.rows.len() + self.first.len() + self.matches.len() + self.letters.len() + self.wide.len();
         self.classes.len() + cells * size_of::<Cell>()
@@ -209,6 +238,10 @@ impl<'d> Dfa<'d> {
         })
     }
 
+    pub(crate) fn has_match(self, state: DfaState) -> bool {
+        Accept(self.cell(state.index()) as u32) != Accept::NOTHING
+    }
+
     /// Every terminal that the state accepts.
     pub(crate) fn matches(self, state: DfaState) -> impl Iterator<Item = TerminalId> {
         let list = self.matches[self.cell(state.index() + 1)..].iter().map(|&cell| Accept(u32::from_le_bytes(cell)));
@@ -217,11 +250,15 @@ impl<'d> Dfa<'d> {
 
     /// The states that some text leads to.
     pub(crate) fn reachable_states(self) -> Vec<DfaState> {
+        self.reachable_from(Vec::from([DfaState(self.start)]))
+    }
+
+    /// With those that it begins from.
+    pub(crate) fn reachable_from(self, mut states: Vec<DfaState>) -> Vec<DfaState> {
         let ranges: &[[Cell; 2]] = self.letters.as_chunks().0;
         let mut letters: Vec<_> = ranges.iter().map(|range| u32::from_le_bytes(range[1])).gather();
         sort_and_dedup(&mut letters);
-        let mut seen = Set::new();
-        let mut states = Vec::from([DfaState(self.start)]);
+        let mut seen: Set<_> = states.iter().copied().gather();
         let mut visited = 0;
         while let Some(&state) = states.get(visited) {
             let mut successors: Vec<_> = self.successors(state).gather();

@@ -5,14 +5,14 @@ use super::{Grammar, InForce, Warning};
 use crate::dfa::{Accept, Matcher, OwnedDfa, ScannerPlan};
 use crate::error::GrammarError;
 use crate::ids::NonterminalId;
-use crate::lexer::fixed_records;
+use crate::lexer::{Refinement, fixed_records};
 use crate::limits::{Budget, Limit, Limits};
-use crate::notation::{Kind, Precedence, Scanning, Term, read_definition};
+use crate::notation::{Kind, Pattern, Precedence, Scanning, Term, read_definition};
 use crate::span::Span;
 use crate::store::{RecordedStage, Stage};
 use crate::tables::{Action, Head, TableForm, WholeTable, whole_table};
 use crate::util::{Cell, Gather, Idx, to_cells};
-use alloc::{string::String, vec::Vec};
+use alloc::{string::String, sync::Arc, vec::Vec};
 
 /// A grammar's symbols and productions, in the order of their numbers.
 #[doc(hidden)]
@@ -88,6 +88,9 @@ pub struct Compilation {
     pub dfa: OwnedDfa,
     /// The DFA's tokens, the best first.
     tokens: Vec<(Matcher, Accept)>,
+    /// A scanner that is planned from those alone agrees with the DFA.
+    is_made_of_tokens: bool,
+    patterns: Vec<(u32, Arc<Pattern>)>,
 }
 
 /// A cell of a dense table. States are numbered by row.
@@ -110,8 +113,15 @@ impl Compilation {
         }
     }
 
-    /// `None` if the scanner is too large for code.
+    pub fn refinements(&self) -> Vec<(u32, Refinement<'_>)> {
+        self.patterns.iter().filter_map(|(terminal, pattern)| Some((*terminal, pattern.refinement()?))).gather()
+    }
+
+    /// `None` if the scanner cannot be code, or is too large for it.
     pub fn scanner_plan(&self, limits: &Limits) -> Option<ScannerPlan> {
+        if !self.is_made_of_tokens {
+            return None;
+        }
         ScannerPlan::new(&self.tokens, self.dfa.view(), limits.get(Limit::RegexBytes))
     }
 }
@@ -134,7 +144,7 @@ pub fn compile(
         automaton = in_force.build_automaton(skeleton, &mut Budget::new(limits))?;
     }
     let tokens = in_force.matchers(skips_with_functions)?;
-    let dfa = in_force.build_dfa(&definition, &tokens, limits)?;
+    let (dfa, is_made_of_tokens) = in_force.build_dfa(&definition, &tokens, limits)?;
     let grammar = Grammar::loaded(in_force, dfa.clone());
     let WholeTable { form, cells, cores } = whole_table(&automaton, form, grammar.has_machines(), limits)?;
     let store = grammar.store();
@@ -149,12 +159,14 @@ pub fn compile(
         }
     }
     let mut hooks = Vec::new();
+    let mut patterns = Vec::new();
     let mut nonassoc = Vec::new();
     for (id, terminal) in store.terminals.pairs() {
-        if let Some(pattern) = &terminal.pattern
-            && let Some(hook) = &pattern.hook
-        {
-            hooks.push((id.0, hook.as_str().into()));
+        if let Some(pattern) = &terminal.pattern {
+            patterns.push((id.0, pattern.clone()));
+            if let Some(hook) = &pattern.hook {
+                hooks.push((id.0, hook.as_str().into()));
+            }
         }
         if terminal.precedence.is_some_and(Precedence::is_nonassoc) {
             nonassoc.push(id.index());
@@ -184,6 +196,8 @@ pub fn compile(
         has_wide_letters: tokens.iter().any(|(matcher, _)| matcher.has_wide_letters()),
         dfa,
         tokens,
+        is_made_of_tokens,
+        patterns,
     })
 }
 

@@ -159,6 +159,11 @@ fn reload(tables: &'static Tables) -> Result<Grammar, GrammarError> {
     for &(name, hook) in tables.hooks {
         in_force.store.hooks.set(name, Some(hook));
     }
+    for (terminal, refinement) in tables.terminals.refinements {
+        if let Some(follower) = refinement.follower {
+            in_force.store.terminals[TerminalId(*terminal)].set_follower_dfa(follower.dfa.owned());
+        }
+    }
     let initial = Initial::Compiled { tables, skeleton, automaton: OnceBox::new(), outline: Default::default() };
     Ok(Grammar { initial: Arc::new(initial), in_force: Arc::new(in_force) })
 }

@@ -38,7 +38,7 @@ pub fn compiled_size(grammar: &Grammar, form: TableForm, limits: &Limits) -> Res
     } else {
         // Its literals are in a map, which a compiled grammar does not have.
         let mut in_force = InForce { binding, ..InForce::clone(&grammar.in_force) };
-        in_force.build_dfa(&grammar.store().definition(), &in_force.matchers(&[])?, limits)?.view().bytes()
+        in_force.build_dfa(&grammar.store().definition(), &in_force.matchers(&[])?, limits)?.0.view().bytes()
     };
     Ok(CompiledSize { form, table_bytes: size_of_val(&cells[..]), lexer_bytes })
 }

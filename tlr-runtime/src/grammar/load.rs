@@ -10,7 +10,7 @@ use crate::explain::{Citations, Input, UnfoldingHelps, unlaid};
 use crate::layout::{Binding, Moves, Sharing};
 use crate::lexer::Lexicon;
 use crate::limits::{Budget, Limit, Limits};
-use crate::notation::{Definition, Edit, Term, read_definition};
+use crate::notation::{Definition, Edit, Pattern, Term, read_definition};
 use crate::store::{Journal, RecordedStage, Store, TokenCompiler};
 use crate::tables::{Automaton, Outline, Skeleton, Version};
 use crate::util::{Gather, PutAll, sort_by_key};
@@ -213,16 +213,16 @@ impl InForce {
         })
     }
 
-    /// The DFA of the tokens. Where the literals are too many for it, they go to the lexicon.
+    /// The DFA of the tokens, and whether it is just what they say one by one. Where the literals are too many for it, they go to the lexicon.
     pub(super) fn build_dfa(
         &mut self,
         definition: &Definition,
         matchers: &[(Matcher, Accept)],
         limits: &Limits,
-    ) -> Result<OwnedDfa, GrammarError> {
+    ) -> Result<(OwnedDfa, bool), GrammarError> {
         let literals = self.store.live_terminals().filter(|(_, terminal)| terminal.term.is_literal());
         let mapped: Vec<_> = literals.map(|(id, _)| id).filter(|_| !self.binding.unshared).gather();
-        let dfa = build_dfa(matchers, limits.get(Limit::RegexBytes)).map_err(|TooLarge(place)| {
+        let mut dfa = build_dfa(matchers, limits.get(Limit::RegexBytes)).map_err(|TooLarge(place)| {
             let Some((_, accept)) = matchers.get(place) else { return limits.exceeded(Limit::RegexBytes).into() };
             let terminal = &self.store.terminals[accept.terminal()];
             let written = definition.edits.list.iter().find_map(|edit| match edit {
@@ -231,8 +231,11 @@ impl InForce {
             });
             GrammarError::limit(terminal.too_large(limits), written)
         })?;
+        let runs_on = |id| self.store.terminals[id].pattern.as_deref().is_some_and(Pattern::runs_on);
+        let has_openings = matchers.iter().any(|(_, accept)| runs_on(accept.terminal()));
+        let is_altered = has_openings && dfa.take_care_after(&runs_on);
         self.lexicon.take_over(&self.store, dfa.view(), mapped.into_iter());
-        Ok(dfa)
+        Ok((dfa, !is_altered))
     }
 
     /// For tokens that are too large together. Each is then scanned as one that a delta added is.
@@ -240,7 +243,7 @@ impl InForce {
         if self.binding.unshared {
             self.outline_anew();
         }
-        let dfa = self.build_dfa(definition, &[], limits)?;
+        let (dfa, _) = self.build_dfa(definition, &[], limits)?;
         let tokens = self.store.compile_tokens_separately(limits)?;
         self.lexicon.update(&self.store, dfa.view(), tokens.into_iter());
         Ok(dfa)
@@ -266,7 +269,7 @@ impl Grammar {
         let mut in_force = InForce::checked(definition, source, limits)?;
         let dfa = match in_force.build_dfa(definition, &in_force.matchers(&[])?, limits) {
             Err(_) if source != Authorship::Written => in_force.build_separate_dfas(definition, limits)?,
-            dfa => dfa?,
+            built => built?.0,
         };
         Ok(Self::loaded(in_force, dfa))
     }
@@ -276,7 +279,7 @@ impl Grammar {
         definition: &Definition,
         limits: &Limits,
     ) -> Result<Self, GrammarError> {
-        let dfa = in_force.build_dfa(definition, &in_force.matchers(&[])?, limits)?;
+        let (dfa, _) = in_force.build_dfa(definition, &in_force.matchers(&[])?, limits)?;
         Ok(Self::loaded(in_force, dfa))
     }
 

@@ -5,7 +5,7 @@ use crate::dfa::{Dfa, OwnedDfa, build_dfa};
 use crate::ids::TerminalId;
 use crate::layout::Binding;
 use crate::limits::{Limit, Limits};
-use crate::notation::{Kind, Precedence, Scanning, Term};
+use crate::notation::{Kind, Pattern, Precedence, Scanning, Term};
 use crate::store::{Store, Terminal};
 use crate::tables::Automaton;
 use crate::util::{Gather, Map, sort_by_key};
@@ -14,8 +14,9 @@ use alloc::vec::Vec;
 /// A grammar with more is mostly names, which are then left out.
 const MOST_TERMINALS: usize = 2048;
 
-fn has_hook(terminal: &Terminal) -> bool {
-    terminal.pattern.as_ref().is_some_and(|pattern| pattern.hook.is_some())
+/// Whether a match in the DFA is all that it takes.
+fn is_simple(terminal: &Terminal) -> bool {
+    !terminal.pattern.as_deref().is_some_and(Pattern::needs_more_than_regex)
 }
 
 fn is_verbatim(terminal: &Terminal) -> bool {
@@ -57,7 +58,7 @@ impl Rivalry<'_> {
         // For each token, `None` once it is known to win on some text.
         let mut winners = Map::<TerminalId, Option<TerminalId>>::new();
         for state in dfa.reachable_states() {
-            let matching: Vec<_> = dfa.matches(state).filter(|&id| !has_hook(&store.terminals[id])).gather();
+            let matching: Vec<_> = dfa.matches(state).filter(|&id| is_simple(&store.terminals[id])).gather();
             for (place, &token) in matching.iter().enumerate() {
                 if winners.get(&token) != Some(&None) {
                     winners.insert(token, self.sure_winner(token, &matching[..place]));

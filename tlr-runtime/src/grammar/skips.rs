@@ -15,7 +15,8 @@ pub(super) fn outrun_tokens(store: &Store) -> Vec<(Term, Term)> {
         return Vec::new();
     }
     let is_plain_token = |terminal: &Terminal| {
-        terminal.mentions > 0 && terminal.pattern.as_ref().is_some_and(|it| it.hook.is_none() && !it.is_verbatim)
+        terminal.mentions > 0
+            && terminal.pattern.as_ref().is_some_and(|it| !it.needs_more_than_regex() && !it.is_verbatim)
     };
     let skips: Vec<_> = store.live_terminals().filter(|(_, terminal)| terminal.is_skip()).gather();
     let outrun = |token @ (id, terminal): (TerminalId, &Terminal)| {
@@ -36,12 +37,13 @@ pub(super) fn outrun_tokens(store: &Store) -> Vec<(Term, Term)> {
 fn rival(store: &Store, dfa: Dfa, token: TerminalId) -> Option<TerminalId> {
     let has_token = |state| dfa.matches(state).any(|terminal| terminal == token);
     let skip_of = |state| dfa.matches(state).find(|&terminal| terminal != token);
-    let has_hook = |skip: TerminalId| store.terminals[skip].pattern.as_ref().is_some_and(|it| it.hook.is_some());
+    let runs_on =
+        |skip: TerminalId| store.terminals[skip].pattern.as_ref().is_some_and(|it| it.hook.is_some() || it.runs_on());
     let all = reached(dfa, vec![DfaState(dfa.start)]);
     let after = |holds: &dyn Fn(DfaState) -> bool| reached(dfa, all.iter().copied().filter(|&it| holds(it)).gather());
-    let after_a_skip = after(&|state| skip_of(state).is_some_and(|skip| !has_hook(skip)));
+    let after_a_skip = after(&|state| skip_of(state).is_some_and(|skip| !runs_on(skip)));
     after_a_skip.into_iter().find(|&state| has_token(state) && skip_of(state).is_none())?;
-    let outruns = |state| skip_of(state).filter(|&skip| !has_token(state) || has_hook(skip));
+    let outruns = |state| skip_of(state).filter(|&skip| !has_token(state) || runs_on(skip));
     after(&has_token).into_iter().find_map(outruns)
 }
 

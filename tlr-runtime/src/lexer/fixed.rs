@@ -1,8 +1,9 @@
 //! The terminals of a compiled grammar as static data, so that a parser which never changes its
 //! grammar need not read it.
 
-use super::scan::{Candidate, Candidates, Modal, run_hooks};
-use super::{Lookahead, Overruns, Vocabulary};
+use super::overruns::TokenDfa;
+use super::scan::{Admits, Candidate, CandidateList, Candidates, Modal, refine, run_hooks};
+use super::{Lookahead, Overruns, Refinement, Vocabulary};
 use crate::dfa::{AnyHook, Dfa};
 use crate::error::Expected;
 use crate::ids::TerminalId;
@@ -12,7 +13,6 @@ use crate::util::{Cell, Gather, Idx, IndexVec, sort_by_key};
 use alloc::string::{String, ToString};
 use alloc::vec::Vec;
 use core::cmp::Reverse;
-use smallvec::SmallVec;
 
 const LITERAL: u32 = 1;
 const CASELESS: u32 = 2;
@@ -30,6 +30,7 @@ pub struct FixedTerminals {
     pub texts: &'static str,
     /// The terminals that have a hook.
     pub hooks: &'static [(u32, AnyHook)],
+    pub refinements: &'static [(u32, Refinement<'static>)],
     /// Those that are verbatim or have no regex, best first.
     pub modal: &'static [u32],
 }
@@ -111,6 +112,10 @@ impl Vocabulary for FixedTerminals {
         self.hooks.iter().find(|&&(other, _)| other == terminal.0).map(|&(_, hook)| hook)
     }
 
+    fn refinement(&self, terminal: TerminalId) -> Option<Refinement<'_>> {
+        self.refinements.iter().find(|&&(other, _)| other == terminal.0).map(|&(_, refinement)| refinement)
+    }
+
     fn modal(&self) -> Modal {
         self.modal.iter().copied().map(TerminalId).gather()
     }
@@ -127,10 +132,17 @@ impl Vocabulary for FixedTerminals {
         self.dfa.plain_token(text, from, None)
     }
 
-    fn candidates(&self, text: &str, start: usize, overruns: &mut Overruns) -> Candidates {
-        let found = overruns.run(self.dfa, Birth::default(), text, start, start, |_| {});
+    fn candidates(&self, text: &str, start: usize, overruns: &mut Overruns, admits: Admits) -> Candidates {
+        let is_refined = !self.refinements.is_empty();
+        let followers = |terminal| self.refinement(terminal)?.follower;
+        let followers = if is_refined { Some(&followers as _) } else { None };
+        let found =
+            overruns.run(TokenDfa { dfa: self.dfa, born: Birth::default(), followers }, text, start, start, |_| {});
         let candidate = |&(terminal, end): &(TerminalId, usize)| Candidate { terminal, end, is_unclosed: false };
-        let mut list: SmallVec<[Candidate; 8]> = found.matches.iter().map(candidate).gather();
+        let mut list: CandidateList = found.matches.iter().map(candidate).gather();
+        if is_refined {
+            refine(self, &mut list, text, start, admits);
+        }
         run_hooks(self, &mut list, text, start);
         sort_by_key(&mut list, |candidate| (Reverse(candidate.end), self.rank_and_flags(candidate.terminal)));
         Candidates { list, is_cut_off: found.is_cut_off }

@@ -48,6 +48,8 @@ pub(crate) struct Lexicon {
     caseless_lengths: Vec<usize>,
     /// The terminals that are verbatim or have no regex, best first.
     modal: Vec<TerminalId>,
+    /// Some token has, or has had, a [`Refinement`](super::Refinement).
+    has_refined: bool,
 }
 
 /// A terminal whose matches the DFA gets wrong, and no filter of literals finds.
@@ -73,6 +75,7 @@ impl Default for Lexicon {
             caseless: Map::new(),
             caseless_lengths: Vec::new(),
             modal: Vec::new(),
+            has_refined: false,
         }
     }
 }
@@ -127,6 +130,7 @@ impl Lexicon {
 
     fn follow_mode(&mut self, store: &Store, id: TerminalId) {
         let terminal = &store.terminals[id];
+        self.has_refined |= terminal.pattern.as_ref().is_some_and(|pattern| pattern.refinement().is_some());
         self.modal.retain(|&other| other != id);
         if terminal.live && terminal.pattern.as_ref().is_some_and(|pattern| pattern.is_modal()) {
             self.modal.push(id);
@@ -137,6 +141,11 @@ impl Lexicon {
     #[inline(always)]
     pub fn modal(&self) -> &[TerminalId] {
         &self.modal
+    }
+
+    #[inline(always)]
+    pub fn has_refined(&self) -> bool {
+        self.has_refined
     }
 
     /// Takes in initial literals that were left out of `dfa`.

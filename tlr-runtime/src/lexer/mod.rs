@@ -4,6 +4,7 @@ mod cursor;
 mod fixed;
 mod lexicon;
 mod overruns;
+mod refinement;
 mod scan;
 mod scanner;
 
@@ -12,5 +13,6 @@ pub use fixed::FixedTerminals;
 pub(crate) use fixed::fixed_records;
 pub(crate) use lexicon::Lexicon;
 pub(crate) use overruns::Overruns;
+pub use refinement::{Closing, Following, Refinement};
 pub(crate) use scan::{Effects, Lookahead, Search, Vocabulary};
 pub(crate) use scanner::{AddedTerminals, Scanner};

@@ -4,6 +4,7 @@
 //! that are in the same state at the same place end alike, so a long run notes its states, and a
 //! later one stops when it meets one (Reps, "Maximal-munch tokenization in linear time").
 
+use super::Following;
 use crate::dfa::{Dfa, DfaState, LONG_RUN};
 use crate::ids::TerminalId;
 use crate::store::Birth;
@@ -37,6 +38,23 @@ impl DfaRun {
 pub(crate) struct Overruns {
     known: Map<(Birth, usize, DfaState), Arc<DfaRun>>,
     furthest: usize,
+    /// Whether a run of the DFA of what follows a token finds a match.
+    followers: Map<(Birth, TerminalId, usize, DfaState), bool>,
+    followed_to: usize,
+}
+
+/// A DFA of tokens.
+#[derive(Clone, Copy)]
+pub(super) struct TokenDfa<'d> {
+    pub dfa: Dfa<'d>,
+    pub born: Birth,
+    /// What is to follow each of its tokens. `None` says that none of them cares.
+    pub followers: Option<&'d dyn Fn(TerminalId) -> Option<Following<'d>>>,
+}
+
+/// Whether a run that began at `start` notes the state that it gets to by a step from `previous` to `end`.
+fn is_noted(start: usize, previous: usize, end: usize) -> bool {
+    end / SPACING != previous / SPACING && end > start + LONG_RUN
 }
 
 impl Overruns {
@@ -53,8 +71,7 @@ impl Overruns {
     /// Runs `dfa` from `start`. `on_match` is given each end of a match, at least up to `watched`.
     pub(super) fn run(
         &mut self,
-        dfa: Dfa,
-        born: Birth,
+        TokenDfa { dfa, born, followers }: TokenDfa,
         text: &str,
         start: usize,
         watched: usize,
@@ -62,6 +79,9 @@ impl Overruns {
     ) -> DfaRun {
         if !self.covers(start) && !self.known.is_empty() {
             self.known = Map::new();
+        }
+        if start >= self.followed_to && !self.followers.is_empty() {
+            self.followers = Map::new();
         }
         let mut found = DfaRun::default();
         let mut noted = Vec::new();
@@ -72,10 +92,15 @@ impl Overruns {
                 on_match(end);
             }
             for terminal in terminals {
+                if let Some(Following { dfa, is_wanted }) = followers.and_then(|followers| followers(terminal))
+                    && self.matches_at(dfa, born, terminal, text, end) != is_wanted
+                {
+                    continue;
+                }
                 found.add(terminal, end);
             }
             found.is_cut_off = end == text.len();
-            let is_noted = end / SPACING != previous / SPACING && end > watched.max(start + LONG_RUN);
+            let is_noted = is_noted(start, previous, end) && end > watched;
             previous = end;
             if !is_noted {
                 continue;
@@ -97,5 +122,33 @@ impl Overruns {
             self.furthest = self.furthest.max(previous);
         }
         found
+    }
+
+    /// Whether the DFA of what follows `terminal` has a match that begins at `start`.
+    #[inline(never)]
+    fn matches_at(&mut self, dfa: Dfa, born: Birth, terminal: TerminalId, text: &str, start: usize) -> bool {
+        let mut has_match = false;
+        let mut noted = Vec::new();
+        let mut previous = start;
+        for (state, end) in dfa.walk(text, start) {
+            has_match = dfa.has_match(state);
+            if has_match {
+                break;
+            }
+            if is_noted(start, previous, end) {
+                let key = (born, terminal, end, state);
+                if let Some(&known) = self.followers.get(&key) {
+                    has_match = known;
+                    break;
+                }
+                noted.push(key);
+                self.followed_to = self.followed_to.max(end);
+            }
+            previous = end;
+        }
+        for key in noted {
+            self.followers.insert(key, has_match);
+        }
+        has_match
     }
 }

@@ -1,11 +1,12 @@
 //! Chooses the token at the cursor.
 
-use super::Overruns;
+use super::{Overruns, Refinement};
 use crate::dfa::{AnyHook, Scan, ScanStates};
 use crate::ids::TerminalId;
 use crate::notation::Scanning;
 use crate::span::Span;
 use crate::util::{is_in_word, splits_word};
+use core::cell::Cell;
 use smallvec::SmallVec;
 
 /// The next token.
@@ -41,6 +42,8 @@ pub(crate) trait Vocabulary {
 
     fn hook(&self, terminal: TerminalId) -> Option<AnyHook>;
 
+    fn refinement(&self, terminal: TerminalId) -> Option<Refinement<'_>>;
+
     /// The terminals that count only where the parser can accept them: verbatim ones, and those that
     /// have no regex. The best is first.
     fn modal(&self) -> Modal;
@@ -54,15 +57,20 @@ pub(crate) trait Vocabulary {
     /// Passes skipped text, and gives the longest match if that is quickly found.
     fn plain_token(&self, text: &str, from: usize) -> Lookahead;
 
-    /// The longest match of each live terminal, best first: longer, then literals, then newer.
-    fn candidates(&self, text: &str, start: usize, overruns: &mut Overruns) -> Candidates;
+    /// The longest match of each live terminal, best first: longer, then literals, then newer. `admits` is asked
+    /// about those that are refined.
+    fn candidates(&self, text: &str, start: usize, overruns: &mut Overruns, admits: Admits) -> Candidates;
 }
+
+pub(super) type Admits<'a> = &'a dyn Fn(TerminalId) -> bool;
+
+pub(super) type CandidateList = SmallVec<[Candidate; 8]>;
 
 #[derive(Clone, Copy)]
 pub(super) struct Candidate {
     pub terminal: TerminalId,
     pub end: usize,
-    /// Its hook found no end.
+    /// No end was found for it.
     pub is_unclosed: bool,
 }
 
@@ -78,8 +86,25 @@ pub(super) fn run_hooks(vocabulary: &impl Vocabulary, candidates: &mut [Candidat
     }
 }
 
+/// Drops the refined candidates that are not admitted, and runs the others on to their closings.
+#[inline(never)]
+pub(super) fn refine(vocabulary: &dyn Vocabulary, list: &mut CandidateList, text: &str, start: usize, admits: Admits) {
+    list.retain(|candidate| {
+        let Some(refinement) = vocabulary.refinement(candidate.terminal) else { return true };
+        if !admits(candidate.terminal) {
+            return false;
+        }
+        if let Some(closing) = refinement.closing {
+            let end = closing.end(text, start, candidate.end);
+            candidate.is_unclosed = end.is_none();
+            candidate.end = end.unwrap_or(text.len());
+        }
+        true
+    });
+}
+
 pub(crate) struct Candidates {
-    pub(super) list: SmallVec<[Candidate; 8]>,
+    pub(super) list: CandidateList,
     /// The text ended while some token could go on.
     pub(super) is_cut_off: bool,
 }
@@ -110,6 +135,8 @@ pub(crate) struct Search<'s> {
     /// No more text follows.
     pub is_last: bool,
     pub allows_empty: bool,
+    /// Where the last token ended, unless that was in an earlier piece and skipped text followed it there.
+    pub adjacent_at: Option<usize>,
     pub states: &'s ScanStates,
     pub overruns: &'s mut Overruns,
     pub accepts: &'s dyn Fn(TerminalId) -> bool,
@@ -160,12 +187,24 @@ impl Search<'_> {
         None
     }
 
-    /// Those that the mode lets compete.
-    fn candidates(&mut self, modal: &[TerminalId], start: usize) -> Candidates {
+    /// Those that the mode lets compete. `may_run_on` is asked about each that has a closing and is not acceptable.
+    fn candidates(&mut self, modal: &[TerminalId], start: usize, may_run_on: &dyn Fn() -> bool) -> Candidates {
         let Self { vocabulary, accepts, .. } = *self;
-        let mut candidates = vocabulary.candidates(self.text, start, self.overruns);
         let is_verbatim = |&terminal: &TerminalId| !matches!(vocabulary.hook(terminal), Some(AnyHook::Alone(_)));
         let is_inside_verbatim = modal.iter().any(|terminal| is_verbatim(terminal) && accepts(*terminal));
+        let is_adjacent = self.adjacent_at == Some(start);
+        // To find a far closing for a token that then loses would take quadratic time.
+        let admits = |terminal| match vocabulary.refinement(terminal) {
+            Some(Refinement { is_adjacent: true, .. }) => is_adjacent && accepts(terminal),
+            Some(Refinement { closing: Some(_), .. }) if is_inside_verbatim || modal.contains(&terminal) => {
+                accepts(terminal)
+            }
+            Some(Refinement { closing: Some(_), .. }) => {
+                vocabulary.is_skip(terminal) || accepts(terminal) || may_run_on()
+            }
+            _ => true,
+        };
+        let mut candidates = vocabulary.candidates(self.text, start, self.overruns, &admits);
         let found = candidates.list.len();
         candidates.list.retain(|it| !(is_inside_verbatim || modal.contains(&it.terminal)) || accepts(it.terminal));
         candidates.is_cut_off &= candidates.list.len() == found;
@@ -177,15 +216,36 @@ impl Search<'_> {
 
     /// Weighs every terminal that matches at `start`.
     fn choose(&mut self, modal: &[TerminalId], start: usize) -> Lookahead {
-        let Self { vocabulary, text, accepts, .. } = *self;
-        let no_token = |end| Lookahead { terminal: TerminalId::NONE, start, end };
-        let Candidates { list, is_cut_off } = self.candidates(modal, start);
-        let Some(longest) = list.first() else {
-            let rest = &text[start..];
-            let word = rest.find(|character| !is_in_word(character)).unwrap_or(rest.len());
-            let len = word.max(rest.chars().next().map_or(0, char::len_utf8));
-            return no_token(if is_cut_off { text.len() } else { start + len });
+        let text = self.text;
+        let goes_by_length = self.vocabulary.scanning() != Scanning::Contextual;
+        let was_refused = Cell::new(false);
+        let may_run_on = || {
+            was_refused.set(!goes_by_length);
+            goes_by_length
         };
+        let mut candidates = self.candidates(modal, start, &may_run_on);
+        let winner = self.winner(&candidates.list);
+        if winner.is_none() && was_refused.get() {
+            // The error is to show the whole token.
+            candidates = self.candidates(modal, start, &|| true);
+        }
+        let no_token = |end| Lookahead { terminal: TerminalId::NONE, start, end };
+        match winner.or(candidates.list.first().copied()) {
+            Some(Candidate { is_unclosed: true, .. }) => no_token(text.len()),
+            Some(Candidate { terminal, end, .. }) => Lookahead { terminal, start, end },
+            None if candidates.is_cut_off => no_token(text.len()),
+            None => {
+                let rest = &text[start..];
+                let word = rest.find(|character| !is_in_word(character)).unwrap_or(rest.len());
+                no_token(start + word.max(rest.chars().next().map_or(0, char::len_utf8)))
+            }
+        }
+    }
+
+    /// The best of those that compete.
+    fn winner(&self, list: &[Candidate]) -> Option<Candidate> {
+        let Self { vocabulary, text, accepts, .. } = *self;
+        let longest = list.first()?;
         let competes = |candidate: &&Candidate| {
             let is_long_enough = match vocabulary.scanning() {
                 Scanning::Longest => return true,
@@ -194,9 +254,6 @@ impl Search<'_> {
             };
             is_long_enough && (vocabulary.is_skip(candidate.terminal) || accepts(candidate.terminal))
         };
-        match *list.iter().find(competes).unwrap_or(longest) {
-            Candidate { is_unclosed: true, .. } => no_token(text.len()),
-            Candidate { terminal, end, .. } => Lookahead { terminal, start, end },
-        }
+        list.iter().find(competes).copied()
     }
 }

@@ -1,15 +1,15 @@
 //! The terminals of a grammar that deltas can change.
 
 use super::lexicon::Suspects;
-use super::scan::{Candidate, Candidates, Modal, run_hooks};
-use super::{Lexicon, Lookahead, Overruns, Vocabulary};
+use super::overruns::TokenDfa;
+use super::scan::{Admits, Candidate, CandidateList, Candidates, Modal, refine, run_hooks};
+use super::{Lexicon, Lookahead, Overruns, Refinement, Vocabulary};
 use crate::dfa::{Accept, AnyHook, Dfa};
 use crate::ids::TerminalId;
 use crate::notation::{Scanning, Term};
 use crate::store::{Birth, Store};
 use crate::util::{rarely, sort_by_key};
 use core::cmp::Reverse;
-use smallvec::SmallVec;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Scanner<'g> {
@@ -80,6 +80,10 @@ impl Vocabulary for Scanner<'_> {
         self.store.hooks.get(self.store.terminals[terminal].pattern.as_ref()?.hook.as_ref()?)
     }
 
+    fn refinement(&self, terminal: TerminalId) -> Option<Refinement<'_>> {
+        self.store.terminals[terminal].pattern.as_ref()?.refinement()
+    }
+
     #[inline(always)]
     fn modal(&self) -> Modal {
         Modal::from_slice(self.lexicon.modal())
@@ -98,9 +102,9 @@ impl Vocabulary for Scanner<'_> {
         self.dfa.plain_token(text, from, Some(AddedTerminals::of(Some(self))))
     }
 
-    fn candidates(&self, text: &str, start: usize, overruns: &mut Overruns) -> Candidates {
+    fn candidates(&self, text: &str, start: usize, overruns: &mut Overruns, admits: Admits) -> Candidates {
         let Self { store, lexicon, .. } = *self;
-        let mut list = SmallVec::<[Candidate; 8]>::new();
+        let mut list = CandidateList::new();
         let mut offer = |terminal: TerminalId, end: usize| {
             if store.terminals[terminal].live && list.iter().all(|other| other.terminal != terminal) {
                 list.push(Candidate { terminal, end, is_unclosed: false });
@@ -117,7 +121,15 @@ impl Vocabulary for Scanner<'_> {
             offer_literal(start + len);
         }
         let watched = start + lexicon.longest_literal();
-        let found = overruns.run(self.dfa, Birth::default(), text, start, watched, offer_literal);
+        let followers = |terminal| store.initial_pattern(terminal)?.refinement()?.follower;
+        let followers = if lexicon.has_refined() { Some(&followers as _) } else { None };
+        let found = overruns.run(
+            TokenDfa { dfa: self.dfa, born: Birth::default(), followers },
+            text,
+            start,
+            watched,
+            offer_literal,
+        );
         let mut is_cut_off = found.is_cut_off;
         for &(terminal, end) in &found.matches {
             if !store.terminals[terminal].is_redefined {
@@ -127,7 +139,9 @@ impl Vocabulary for Scanner<'_> {
         for &terminal in lexicon.regexes() {
             let record = &store.terminals[terminal];
             let Some(dfa) = record.dfa.as_deref() else { continue };
-            let found = overruns.run(dfa.view(), record.born, text, start, start, |_| {});
+            let follower = |terminal| self.refinement(terminal)?.follower;
+            let own = TokenDfa { dfa: dfa.view(), born: record.born, followers: followers.and(Some(&follower as _)) };
+            let found = overruns.run(own, text, start, start, |_| {});
             is_cut_off |= found.is_cut_off;
             if let Some(&(_, end)) = found.matches.first() {
                 offer(terminal, end);
@@ -135,6 +149,9 @@ impl Vocabulary for Scanner<'_> {
         }
         lexicon.each_caseless(&text[start..], |terminal, len| offer(terminal, start + len));
 
+        if lexicon.has_refined() {
+            refine(self, &mut list, text, start, admits);
+        }
         run_hooks(self, &mut list, text, start);
         sort_by_key(&mut list, |candidate| (Reverse(candidate.end), store.terminals[candidate.terminal].rank()));
         Candidates { list, is_cut_off }

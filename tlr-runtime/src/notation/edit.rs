@@ -1,7 +1,7 @@
 //! Productions and declarations, with symbols known by name.
 
-use super::{Boundary, Name, Term};
-use crate::dfa::{AnyHook, Hooks};
+use super::{Boundary, Name, Pattern, Term};
+use crate::dfa::AnyHook;
 use crate::span::Origin;
 use crate::util::Gather;
 use alloc::{sync::Arc, vec::Vec};
@@ -189,31 +189,6 @@ impl Production {
             self.attributes.conditions.as_ref().map(|all| all.iter().map(condition).gather::<Vec<_>>().into());
         let attributes = Attributes { conditions, ..self.attributes.clone() };
         Self { head: rename(&self.head).unwrap_or_else(|| self.head.clone()), body, attributes, ..self.clone() }
-    }
-}
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Pattern {
-    pub regex: Option<Name>,
-    /// The function that scans on from the regex's match, or without one, the whole token.
-    pub hook: Option<Name>,
-    pub is_verbatim: bool,
-}
-
-impl Pattern {
-    pub fn of(regex: &str) -> Self {
-        Self { regex: Some(regex.into()), hook: None, is_verbatim: false }
-    }
-
-    /// Whether it changes how text is scanned wherever the parser can accept it.
-    pub fn is_modal(&self) -> bool {
-        self.is_verbatim || self.regex.is_none()
-    }
-
-    /// The name of its hook, if `hooks` has none of the right kind under it.
-    pub fn unbound_hook(&self, hooks: &Hooks) -> Option<&Name> {
-        let fits = |hook| matches!(hook, AnyHook::AfterRegex(_)) == self.regex.is_some();
-        self.hook.as_ref().filter(|name| !hooks.get(name).is_some_and(fits))
     }
 }
 

@@ -4,6 +4,7 @@
 //! reader, one printer and one way of being applied.
 
 mod edit;
+mod pattern;
 mod print;
 mod read;
 mod section;
@@ -11,7 +12,9 @@ mod term;
 mod tokens;
 
 pub use edit::{Associativity, Precedence, Scanning, Slot};
-pub(crate) use edit::{Attached, Attributes, Condition, Definition, Edit, Edits, Identity, Level, Pattern, Production};
+pub(crate) use edit::{Attached, Attributes, Condition, Definition, Edit, Edits, Identity, Level, Production};
+pub use pattern::TokenPattern;
+pub(crate) use pattern::{Ending, Pattern};
 pub(crate) use print::Spelled;
 pub(crate) use read::{read_definition, read_deltas, read_term};
 pub(crate) use section::{Boundary, ChangeNumber, Ticket, Undo, sections};

@@ -2,8 +2,8 @@
 
 use super::tokens::is_word;
 use super::{
-    Associativity, Attributes, Boundary, Condition, Definition, Edit, Edits, Form, Kind, Level, Production, Scanning,
-    Term, regex_notation,
+    Associativity, Attributes, Boundary, Condition, Definition, Edit, Edits, Ending, Form, Kind, Level, Production,
+    Scanning, Term, regex_notation,
 };
 use crate::util::{Gather, Set};
 use alloc::string::{String, ToString};
@@ -150,6 +150,20 @@ impl Display for WithAttributes<'_> {
     }
 }
 
+impl Display for Ending {
+    fn fmt(&self, f: &mut Formatter<'_>) -> Result {
+        match self {
+            Self::To(closing) => write!(f, "to {}", Term::literal(closing)),
+            Self::Nested(closing) => write!(f, "to {} nested", Term::literal(closing)),
+            Self::Same => f.write_str("to same"),
+            Self::Before(follower) => {
+                f.write_str(if follower.is_wanted { "" } else { "not " })?;
+                write!(f, "followed by {}", regex_notation(&follower.regex))
+            }
+        }
+    }
+}
+
 /// A statement of a delta, without its `;`.
 impl Display for Edit {
     fn fmt(&self, f: &mut Formatter<'_>) -> Result {
@@ -165,6 +179,10 @@ impl Display for Edit {
                 if let Some(hook) = &pattern.hook {
                     write!(f, " using {}", Spelled(hook))?;
                 }
+                if let Some(ending) = &pattern.ending {
+                    write!(f, " {ending}")?;
+                }
+                f.write_str(if pattern.is_adjacent { " adjacent" } else { "" })?;
                 f.write_str(if pattern.is_verbatim { " verbatim" } else { "" })
             }
             Self::Nonterminal(name, ..) => write!(f, "nonterminals {}", Spelled(name)),

@@ -2,8 +2,8 @@
 
 use super::tokens::{Token, tokenize};
 use super::{
-    Associativity, Attributes, Boundary, Condition, Definition, Edit, Edits, Form, Kind, Level, Name, Origin, Pattern,
-    Precedence, Production, Scanning, Spelled, Term,
+    Associativity, Attributes, Boundary, Condition, Definition, Edit, Edits, Ending, Form, Kind, Level, Name, Origin,
+    Pattern, Precedence, Production, Scanning, Spelled, Term,
 };
 use crate::error::{GrammarError, Malformed};
 use crate::limits::{Limit, Limits};
@@ -171,16 +171,59 @@ impl<'t> NotationReader<'t> {
 
     /// What follows a token's name.
     fn pattern(&mut self) -> Result<Option<Pattern>> {
-        let regex = if self.mark("=") { Some(self.regex()?) } else { None };
+        if !self.mark("=") {
+            return Ok(self.hook()?.map(|hook| Pattern { hook: Some(hook), ..Pattern::default() }));
+        }
+        let regex = self.regex()?;
+        let mut pattern = self.after_regex(&regex)?;
+        loop {
+            if self.word("adjacent") {
+                pattern.is_adjacent = true;
+            } else if self.word("verbatim") {
+                pattern.is_verbatim = true;
+            } else {
+                return Ok(Some(pattern));
+            }
+        }
+    }
+
+    /// What tokens and skipped text can both have after their regex.
+    fn after_regex(&mut self, regex: &str) -> Result<Pattern> {
         let hook = self.hook()?;
-        let is_verbatim = regex.is_some() && self.word("verbatim");
-        Ok((regex.is_some() || hook.is_some()).then_some(Pattern { regex, hook, is_verbatim }))
+        let ending = if hook.is_none() { self.ending()? } else { None };
+        if matches!(self.peek(), Token::Word(word) if ["using", "to", "followed", "not"].contains(&word.as_str())) {
+            return Err(self.error("a token can have only one of `using`, `to`, `followed by` and `not followed by`"));
+        }
+        Ok(Pattern { hook, ending, ..Pattern::of(regex) })
+    }
+
+    fn ending(&mut self) -> Result<Option<Ending>> {
+        if self.word("to") {
+            if self.word("same") {
+                return Ok(Some(Ending::Same));
+            }
+            let closing = self.optional_string();
+            let closing = closing.ok_or_else(|| self.expected("the closing text, such as \"*/\", or `same`"))?;
+            return Ok(Some(if self.word("nested") { Ending::Nested(closing) } else { Ending::To(closing) }));
+        }
+        let is_wanted = !self.word("not");
+        if !self.word("followed") {
+            return if is_wanted { Ok(None) } else { Err(self.expected("`followed by`")) };
+        }
+        if !self.word("by") {
+            return Err(self.expected("`by`"));
+        }
+        Ok(Some(Ending::before(&self.regex()?, is_wanted)))
+    }
+
+    fn optional_string(&mut self) -> Option<Name> {
+        self.take(|token| if let Token::Literal(text) = token { Some(text.clone()) } else { None })
     }
 
     fn description(&mut self) -> Result<(Term, Name, Origin)> {
         let start = self.here();
         let term = self.term(0)?.ok_or_else(|| self.expected("a symbol"))?;
-        let words = self.take(|token| if let Token::Literal(words) = token { Some(words.clone()) } else { None });
+        let words = self.optional_string();
         let words = words.ok_or_else(|| self.expected("what to call it, as in `describe Expr \"an expression\"`"))?;
         Ok((term, words, self.since(start)))
     }
@@ -205,7 +248,7 @@ impl<'t> NotationReader<'t> {
             edits.push(Edit::Terminal(term, pattern, self.since(start)));
         } else if self.keyword("skip") {
             let regex = self.regex()?;
-            let pattern = Pattern { hook: self.hook()?, ..Pattern::of(&regex) };
+            let pattern = self.after_regex(&regex)?;
             edits.push(Edit::Terminal(Term(Kind::Skip(regex)), Some(pattern), self.since(start)));
         } else if let Some(kind) = kinds.into_iter().find(|&kind| self.keyword(Associativity::word(kind))) {
             let none = kind.is_none() && self.word("none");
@@ -247,8 +290,7 @@ impl<'t> NotationReader<'t> {
     }
 
     fn module_name(&mut self) -> Result<Name> {
-        let quoted = self.take(|token| if let Token::Literal(name) = token { Some(name.clone()) } else { None });
-        quoted.or_else(|| self.optional_name()).ok_or_else(|| self.expected("the name of a module"))
+        self.optional_string().or_else(|| self.optional_name()).ok_or_else(|| self.expected("the name of a module"))
     }
 
     fn statement(&mut self, edits: &mut Vec<Edit>) -> Result<()> {
@@ -279,9 +321,9 @@ impl<'t> NotationReader<'t> {
         } else if self.keyword("nonterminals") {
             edits.put_all(self.names()?.into_iter().map(|(name, at)| Edit::RemoveNonterminal(name, at)));
         } else if self.keyword("skip") {
-            let term = Term(Kind::Skip(self.regex()?));
-            self.hook()?;
-            edits.push(Edit::RemoveTerminal(term, self.since(start)));
+            let regex = self.regex()?;
+            self.after_regex(&regex)?;
+            edits.push(Edit::RemoveTerminal(Term(Kind::Skip(regex)), self.since(start)));
         } else {
             self.productions(Edit::Remove, edits)?;
         }

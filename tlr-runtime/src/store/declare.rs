@@ -7,9 +7,11 @@ use crate::error::GrammarError;
 use crate::error::MalformedKind::{BadToken, InUse, NameClash, TypeMismatch, Unbound};
 use crate::ids::{NonterminalId, SymbolKind, TerminalId};
 use crate::limits::{Limit, LimitExceeded, Limits};
-use crate::notation::{Kind, Pattern, Precedence, Slot, Spelled, Term};
+use crate::notation::{Ending, Kind, Pattern, Precedence, Slot, Spelled, Term};
 use crate::util::Name;
 use alloc::{format, string::String, sync::Arc, vec::Vec};
+
+const WORK_FOR_A_BYTE_OF_DFA: usize = 16;
 
 impl Terminal {
     pub(super) fn dead(term: Term) -> Self {
@@ -55,8 +57,32 @@ impl Terminal {
     }
 
     pub fn accept(&self, id: TerminalId) -> Accept {
-        let is_hooked = self.pattern.as_ref().is_some_and(|pattern| pattern.hook.is_some());
-        Accept::new(id, self.is_skip(), is_hooked)
+        Accept::new(id, self.is_skip(), self.pattern.as_deref().is_some_and(Pattern::needs_more_than_regex))
+    }
+
+    /// Checks what the pattern says besides its regex. Gives the DFA of what is to follow, if it says that.
+    fn follower_dfa(&self, id: TerminalId, limits: &Limits) -> Result<Option<OwnedDfa>> {
+        let Some(pattern) = &self.pattern else { return Ok(None) };
+        let refused = |why: &str| malformed(BadToken, format!("{} {why}", self.description()));
+        if self.is_skip() && (pattern.is_adjacent || pattern.is_verbatim) {
+            return Err(refused("cannot be adjacent or verbatim; only a token can"));
+        }
+        match &pattern.ending {
+            Some(Ending::To(closing) | Ending::Nested(closing)) if closing.is_empty() => {
+                Err(refused("has an empty closing text"))
+            }
+            Some(Ending::Before(follower)) => {
+                let matcher = Matcher::regex(&follower.regex);
+                let matcher =
+                    matcher.map_err(|why| refused(&format!("has a regex after `by` that is refused: {why}")))?;
+                self.own_dfa(id, matcher, limits).map(Some)
+            }
+            _ => Ok(None),
+        }
+    }
+
+    pub fn set_follower_dfa(&mut self, dfa: OwnedDfa) {
+        self.pattern = self.pattern.as_ref().map(|pattern| Arc::new(pattern.with_follower_dfa(dfa)));
     }
 }
 
@@ -178,17 +204,21 @@ impl Editor<'_> {
 
     /// Checks the token's pattern, and gives one that a delta adds a DFA of its own.
     pub(super) fn check_and_compile(&mut self, id: TerminalId) -> Result {
-        let terminal = &self.store.terminals[id];
-        let matcher = terminal.matcher()?;
+        let matcher = self.store.terminals[id].matcher()?;
+        if let Some(dfa) = self.store.terminals[id].follower_dfa(id, &self.budget.limits)? {
+            self.budget.spend(dfa.view().bytes() * WORK_FOR_A_BYTE_OF_DFA)?;
+            self.store.terminals[id].set_follower_dfa(dfa);
+        }
         if self.is_loading() {
             return Ok(());
         }
+        let terminal = &self.store.terminals[id];
         if let Some(hook) = terminal.pattern.as_ref().and_then(|pattern| pattern.unbound_hook(&self.store.hooks)) {
             return Err(malformed(Unbound, format!("no function is bound to the hook {}", Spelled(hook))));
         }
         if let Some(matcher) = matcher {
             let dfa = terminal.own_dfa(id, matcher, &self.budget.limits)?;
-            self.budget.spend(dfa.view().bytes() * 16)?;
+            self.budget.spend(dfa.view().bytes() * WORK_FOR_A_BYTE_OF_DFA)?;
             self.store.terminals[id].dfa = Some(Arc::new(dfa));
         }
         Ok(())

@@ -78,10 +78,12 @@ pub(crate) struct Rank {
 impl Terminal {
     pub fn rank(&self) -> Rank {
         let kind = match self.term.0 {
-            Kind::Literal(_) => 0,
-            Kind::Caseless(_) => 1,
-            Kind::Skip(_) => 3,
-            _ => 2,
+            Kind::Literal(_) => 1,
+            Kind::Caseless(_) => 2,
+            // It says more than a literal of the same text does.
+            _ if self.pattern.as_deref().is_some_and(Pattern::is_conditional) => 0,
+            Kind::Skip(_) => 4,
+            _ => 3,
         };
         Rank { kind, generation: Reverse(self.born.generation), place: self.born.place, turn: self.born.turn }
     }
@@ -232,6 +234,13 @@ impl Store {
         let original = self.originals.get(&id).unwrap_or(&self.terminals[id]);
         let fits = pattern.is_none() || pattern == original.pattern.as_deref();
         (self.is_initial_terminal(id) && fits).then_some(original)
+    }
+
+    /// The pattern that the grammar's DFA has for an initial token.
+    pub fn initial_pattern(&self, id: TerminalId) -> Option<&Pattern> {
+        let terminal = &self.terminals[id];
+        let original = if terminal.is_redefined { self.originals.get(&id) } else { None };
+        original.unwrap_or(terminal).pattern.as_deref()
     }
 
     fn lingers(&self, symbol: SymbolId) -> bool {

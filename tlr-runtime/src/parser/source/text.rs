@@ -24,6 +24,8 @@ const EMPTY_TOKENS_PER_BYTE: usize = 4;
 pub(crate) struct Scanned {
     states: ScanStates,
     empty_tokens: usize,
+    /// The pieces before the one in hand end in skipped text.
+    ends_in_skipped: bool,
     /// The pieces so far, with the one in hand. Only a session has it.
     pub recalled: Option<Box<Recalled>>,
 }
@@ -94,8 +96,18 @@ impl<'i> TextSource<'i> {
         let Self { text, is_last, scanned: Scanned { states, empty_tokens, .. }, .. } = self;
         let allows_empty = *empty_tokens < allowed;
         let effects = Effects::default();
-        let mut search =
-            Search { vocabulary, text, is_last: *is_last, allows_empty, states, overruns, accepts, effects };
+        let adjacent_at = if from == 0 && self.scanned.ends_in_skipped { None } else { Some(from) };
+        let mut search = Search {
+            vocabulary,
+            text,
+            is_last: *is_last,
+            allows_empty,
+            adjacent_at,
+            states,
+            overruns,
+            accepts,
+            effects,
+        };
         let look = self.placed(search.token(from));
         self.overrun_to.set(search.overruns.furthest());
         (look, search.effects)
@@ -215,7 +227,7 @@ impl Peek for TextSource<'_> {
         let start = look.start - self.offset;
         start < self.text.len()
             && look.end == self.offset + self.text.len()
-            && vocabulary.candidates(self.text, start, &mut self.overruns.borrow_mut()).is_unclosed()
+            && vocabulary.candidates(self.text, start, &mut self.overruns.borrow_mut(), &|_| true).is_unclosed()
     }
 
     fn here(&self) -> Ahead {
@@ -237,7 +249,11 @@ impl Peek for TextSource<'_> {
         if plain.terminal != TerminalId::NONE && vocabulary.is_live(plain.terminal) {
             return (plain.span().range() == (0..word.len())).then_some(plain.terminal);
         }
-        vocabulary.candidates(word, 0, &mut Overruns::default()).best_ending_at(word.len())
+        let is_conditional =
+            |terminal| vocabulary.refinement(terminal).is_some_and(|it| it.is_adjacent || it.follower.is_some());
+        vocabulary
+            .candidates(word, 0, &mut Overruns::default(), &|terminal| !is_conditional(terminal))
+            .best_ending_at(word.len())
     }
 
     fn piece(&self) -> Option<&str> {
@@ -266,6 +282,9 @@ impl<'a, 'i, L: ReadsText<'a, 'i>> Advance<'a, L> for TextSource<'i> {
         storage: &mut Storage<L::Stacks>,
         context: &mut L::Context,
     ) -> Committed<L::Error> {
+        if look.is_none() && !self.text.is_empty() {
+            self.scanned.ends_in_skipped = self.from < self.text.len();
+        }
         if self.pending.get_mut().is_empty() {
             return Ok(());
         }
