@@ -60,6 +60,8 @@ use syn::{Item, ItemMod};
 /// | `skip = r"…"`, `skip(r"…", to_nested = "*/")` | text between tokens; it can end in any way that a token can |
 /// | `open(A: Type, B)` | nonterminals that may have no productions yet |
 /// | `terminals("a")` | literals that no production uses yet |
+/// | `soft("a")` | literals that are read only where the reading without them fails first |
+/// | `reserved("a")` | literals that never give way, whatever `scanning` says |
 /// | `left(6, "+", "-")` | precedence; also `right`, `nonassoc` and `precedence` |
 /// | `context = Type` | state for actions and machines |
 /// | `error = Type` | what they fail with; by default the first fallible function's error |

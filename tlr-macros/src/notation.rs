@@ -215,6 +215,9 @@ impl Notation {
         for literal in literals {
             self.statement("terminals", literal.span(), literal)?;
         }
+        for (strength, literal) in &settings.strengths {
+            self.statement(&strength.to_string(), strength.span(), literal)?;
+        }
         for (symbol, words) in &settings.descriptions {
             self.statement("describe", symbol.span(), quote::quote!(#symbol #words))?;
         }

@@ -46,6 +46,8 @@ pub struct Settings {
     pub skips: Vec<Regex>,
     pub open: Vec<(Ident, Option<Type>)>,
     pub terminals: Vec<LitStr>,
+    /// Each literal after `soft` or `reserved`, with that word.
+    pub strengths: Vec<(Ident, LitStr)>,
     pub levels: Vec<Level>,
     pub context: Option<Type>,
     pub error: Option<Type>,
@@ -161,6 +163,11 @@ impl Settings {
                 Ok((name, item.parse::<Option<Token![:]>>()?.map(|_| item.parse()).transpose()?))
             })?),
             "terminals" => self.terminals.extend(list(input, |item| item.parse::<LitStr>())?),
+            "soft" | "reserved" => {
+                for literal in list(input, |item| item.parse::<LitStr>())? {
+                    self.strengths.push((key.clone(), literal));
+                }
+            }
             "context" => once(&mut self.context, meta)?,
             "error" => once(&mut self.error, meta)?,
             "scanning" => once(&mut self.scanning, meta)?,
@@ -219,7 +226,7 @@ impl Settings {
                 self.levels.push(Level { associativity: key.clone(), level, terminals: terminals.collect() });
             }
             _ => {
-                let known = "start, skip, open, terminals, left, right, nonassoc, precedence, context, error, scanning, \
+                let known = "start, skip, open, terminals, soft, reserved, left, right, nonassoc, precedence, context, error, scanning, \
                              conflicts, tokens, literals, spelling, unexpected, generics, rules, runtime, macros, symbols, describe, allow_unused, tables, code and limit";
                 return Err(meta.error(format!("unknown setting `{key}`; the settings are {known}")));
             }

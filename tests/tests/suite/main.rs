@@ -40,6 +40,7 @@ mod saving;
 mod scopes;
 mod separators_and_priorities;
 mod sessions;
+mod soft_words;
 mod support;
 mod token_automata;
 mod token_endings;

@@ -128,7 +128,8 @@ impl Grammar<'_> {
         let bounded = generics.bounded();
         let uses = generics.markers();
         let all_are_quick = (0..self.compilation.layout.rules.len()).all(|rule| self.call_of(rule) != Call::Leaves);
-        let is_fixed = self.machines().next().is_none() && all_are_quick && self.settings.descriptions.is_empty();
+        let needs_grammar = self.compilation.has_soft || !self.settings.descriptions.is_empty();
+        let is_fixed = self.machines().next().is_none() && all_are_quick && !needs_grammar;
         let takes_names = self.takes_names();
         let insertions = self.insertions();
         let take_output =

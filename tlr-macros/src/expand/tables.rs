@@ -60,7 +60,8 @@ impl Grammar<'_> {
     }
 
     fn terminals(&self) -> TokenStream {
-        let Compilation { dfa, scanning, terminal_records, terminal_texts, hooks, modal, .. } = self.compilation;
+        let Compilation { dfa, scanning, has_soft, terminal_records, terminal_texts, hooks, modal, .. } =
+            self.compilation;
         let dfa = static_dfa(dfa.view());
         let records = cells(terminal_records);
         let refinements = self.compilation.refinements().into_iter().map(|(terminal, refinement)| {
@@ -77,6 +78,7 @@ impl Grammar<'_> {
             ::tlr_runtime::__private::FixedTerminals {
                 dfa: #dfa,
                 scanning: ::tlr_runtime::__private::Scanning::#scanning,
+                has_soft: #has_soft,
                 records: #records,
                 texts: #terminal_texts,
                 hooks: &[#(#hooks),*],

@@ -4,7 +4,7 @@ use crate::dfa::{AnyHook, Hook, ScanHook};
 use crate::error::ActionError;
 use crate::language::Language;
 use crate::notation::{
-    Attached, Body, Edit, Kind, Level, Pattern, Precedence, Production, Slot, Term, TokenPattern, terms,
+    Attached, Body, Edit, Kind, Level, Pattern, Precedence, Production, Slot, Strength, Term, TokenPattern, terms,
 };
 use crate::parser::{Action, Closures, Delta, DeltaClosure, Local, Stacks, Threading, Transform};
 use crate::span::Origin;
@@ -229,6 +229,17 @@ impl<'a, L: Language<'a>, M: Threading> Delta<'a, L, M> {
     /// Sets a terminal's precedence, or with `None` takes it away.
     pub fn precedence(&mut self, terminal: impl Into<Term>, precedence: impl Into<Option<Precedence>>) -> &mut Self {
         self.push(Edit::Precedence(terminal.into(), precedence.into(), Origin::Unknown))
+    }
+
+    /// Makes a literal *soft*: it is read only where the reading without it fails first, so it takes no text from
+    /// an old program.
+    pub fn soft(&mut self, literal: impl Into<Term>) -> &mut Self {
+        self.push(Edit::Strength(literal.into(), Strength::Soft, Origin::Unknown))
+    }
+
+    /// Makes a literal *reserved*: it is read even where the parser cannot accept it, however the grammar scans.
+    pub fn reserved(&mut self, literal: impl Into<Term>) -> &mut Self {
+        self.push(Edit::Strength(literal.into(), Strength::Reserved, Origin::Unknown))
     }
 
     /// Makes the delta last only until a production of `nonterminal` that encloses it is reduced.

@@ -310,7 +310,10 @@ impl Engine {
     pub(super) fn rescan(&self, at: &Configuration, accepts: &dyn Fn(TerminalId) -> bool) -> Lookahead {
         match at.input.cursor {
             Some(cursor) if at.lookahead.terminal != TerminalId::ERROR => {
-                cursor.rescan(&self.grammar.scanner(), accepts)
+                // Only the parser can weigh a soft literal, which it does once the change is made.
+                let scanner = self.grammar.scanner();
+                let is_readable = |terminal| terminal == at.lookahead.terminal || !scanner.is_soft(terminal);
+                cursor.rescan(&scanner, &|terminal| is_readable(terminal) && accepts(terminal))
             }
             _ => at.lookahead,
         }

@@ -2,22 +2,13 @@
 
 use super::Engine;
 use crate::error::{Expected, ExpectedSet};
-use crate::grammar::Grammar;
+use crate::grammar::{Grammar, OnlyWayOn, Rehearsal, TrialStack};
 use crate::ids::TerminalId;
 use crate::limits::LimitExceeded;
 use crate::notation::Precedence;
 use crate::stack::{Probe, Prober, Stack};
-use crate::tables::{Action, RuleId, State, States, SymbolNumber, Table, Vouched};
+use crate::tables::{Action, RuleId, State, SymbolNumber, Table, Vouched};
 use crate::util::Idx;
-use alloc::vec::Vec;
-
-/// Reductions that the parser makes whatever comes next, up to a change of grammar.
-pub(crate) struct OnlyWayOn {
-    pub rules: Vec<RuleId>,
-    /// The last is transformative.
-    pub has_machine: bool,
-    pub ends_scope: bool,
-}
 
 impl Engine {
     pub fn start_state(&self, start: usize) -> State {
@@ -95,51 +86,14 @@ impl Engine {
         Ok(expected.sorted())
     }
 
-    /// The one reduction that the top state makes whatever comes next, if it can do nothing else.
-    fn only_reduction(&self, stack: &impl States) -> Option<RuleId> {
-        if let Table::OnDemand(table) = &self.table
-            && let Some(known) = table.sole_reduction(stack.top_state())
-        {
-            return known;
-        }
-        let binding = self.grammar.binding();
-        let action = |column| self.table.peek(stack, column, Vouched::No);
-        if binding.input_columns(self.grammar.sharing()).any(|column| matches!(action(column), Action::Shift(_))) {
-            return None;
-        }
-        let mut only = None;
-        for column in self.table.columns(binding.first_column()).map(SymbolNumber::new) {
-            match action(column) {
-                Action::Reduce(rule) if only.is_none_or(|other| other == rule) => only = Some(rule),
-                Action::Reduce(_) | Action::Accept => return None,
-                Action::Shift(_) | Action::Error => {}
-            }
-        }
-        only
+    #[inline]
+    pub fn rehearsing<T>(&mut self, ask: impl FnOnce(&mut Rehearsal) -> T) -> T {
+        let Self { grammar, table, limits, scopes, .. } = self;
+        ask(&mut Rehearsal { grammar, table, limits, ends_scope: &|position, head| scopes.would_close(position, head) })
     }
 
     /// Follows the parser's only way on, without taking it, to a reduction that changes the grammar.
     pub fn only_way_on(&mut self, stack: &Stack) -> Result<Option<OnlyWayOn>, LimitExceeded> {
-        let mut probe = Probe::new(stack, stack.depth());
-        let mut rules = Vec::new();
-        // More symbols pushed than there are states means that a state has come round again.
-        while probe.depth() - probe.kept <= self.table.rows()
-            && let Some(rule) = self.only_reduction(&probe)
-        {
-            rules.push(rule);
-            let rule = self.grammar.binding().rules[rule];
-            let base = probe.depth() - rule.len as usize;
-            // The probe pushes only nonterminals, so the hole is a real entry.
-            let at_hole = |hole: usize| stack.entries[base + hole].symbol;
-            if let Some(id) = self.grammar.sharing().production(rule.shape, rule.hole, at_hole) {
-                let has_machine = self.grammar.store().productions[id].attributes.transformative;
-                let ends_scope = self.scopes.would_close(base.min(probe.kept), self.grammar.store().completes(id));
-                if has_machine || ends_scope {
-                    return Ok(Some(OnlyWayOn { rules, has_machine, ends_scope }));
-                }
-            }
-            probe.reduce(&mut self.table, rule.len as usize, rule.goto, &self.limits)?;
-        }
-        Ok(None)
+        self.rehearsing(|rehearsal| rehearsal.only_way_on(TrialStack::new(stack)))
     }
 }

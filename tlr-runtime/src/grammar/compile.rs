@@ -74,6 +74,7 @@ pub struct Compilation {
     pub open: Vec<(u32, Option<String>)>,
     pub rules: Vec<Cell>,
     pub scanning: Scanning,
+    pub has_soft: bool,
     pub terminal_records: Vec<Cell>,
     pub terminal_texts: String,
     /// The terminals that have a hook, with its name.
@@ -187,6 +188,7 @@ pub fn compile(
         open: automaton.open.iter().map(open).gather(),
         rules: to_cells(&rules),
         scanning: store.scanning,
+        has_soft: grammar.scanner().lexicon.has_soft(),
         terminal_records,
         terminal_texts,
         hooks,

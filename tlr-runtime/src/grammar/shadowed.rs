@@ -16,7 +16,7 @@ const MOST_TERMINALS: usize = 2048;
 
 /// Whether a match in the DFA is all that it takes.
 fn is_simple(terminal: &Terminal) -> bool {
-    !terminal.pattern.as_deref().is_some_and(Pattern::needs_more_than_regex)
+    !terminal.is_soft() && !terminal.pattern.as_deref().is_some_and(Pattern::needs_more_than_regex)
 }
 
 fn is_verbatim(terminal: &Terminal) -> bool {

@@ -12,3 +12,17 @@ pub(crate) trait Cursor {
     /// `None` for text that is no longer at hand, or never was.
     fn text(&self, span: Span) -> Option<&str>;
 }
+
+/// A token that is looked at ahead of its time.
+#[derive(Clone, Copy)]
+pub(crate) struct Peeked {
+    pub look: Lookahead,
+    /// Where the one after it is, if that can be seen.
+    pub next: Option<Ahead>,
+}
+
+/// A place in a source, at or after its current token. Later places are greater.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Ahead(pub usize);
+
+pub(crate) type Accepts<'a> = &'a dyn Fn(TerminalId) -> bool;

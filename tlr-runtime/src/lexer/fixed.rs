@@ -7,7 +7,7 @@ use super::{Lookahead, Overruns, Refinement, Vocabulary};
 use crate::dfa::{AnyHook, Dfa};
 use crate::error::Expected;
 use crate::ids::TerminalId;
-use crate::notation::{Kind, Precedence, Scanning};
+use crate::notation::{Kind, Precedence, Scanning, Strength};
 use crate::store::{Birth, Store};
 use crate::util::{Cell, Gather, Idx, IndexVec, sort_by_key};
 use alloc::string::{String, ToString};
@@ -18,12 +18,16 @@ const LITERAL: u32 = 1;
 const CASELESS: u32 = 2;
 const SKIP: u32 = 4;
 const NONASSOC: u32 = 8;
-const FLAG_BITS: u32 = 4;
+const RESERVED: u32 = 16;
+const SOFT: u32 = 32;
+const FLAG_BITS: u32 = 6;
 
 #[doc(hidden)]
 pub struct FixedTerminals {
     pub dfa: Dfa<'static>,
     pub scanning: Scanning,
+    /// Only a parser with an engine can weigh a soft literal against the other reading.
+    pub has_soft: bool,
     /// For each terminal, where its text ends in `texts`; then its rank, above its flags.
     pub records: &'static [Cell],
     /// Of a literal its text, and of any other terminal its name.
@@ -55,6 +59,11 @@ pub(crate) fn fixed_records(store: &Store) -> (Vec<Cell>, String) {
         if terminal.precedence.is_some_and(Precedence::is_nonassoc) {
             flags |= NONASSOC;
         }
+        flags |= match terminal.standing.strength() {
+            Some(Strength::Soft) => SOFT,
+            Some(Strength::Reserved) => RESERVED,
+            None => 0,
+        };
         texts += &text;
         records.push((texts.len() as u32).to_le_bytes());
         records.push((ranks[id] << FLAG_BITS | flags).to_le_bytes());
@@ -78,6 +87,11 @@ impl FixedTerminals {
     fn text(&self, terminal: TerminalId) -> &'static str {
         let end_of = |place: usize| u32::from_le_bytes(self.records[2 * place]) as usize;
         &self.texts[terminal.index().checked_sub(1).map_or(0, end_of)..end_of(terminal.index())]
+    }
+
+    #[inline(always)]
+    pub(crate) fn is_soft(&self, terminal: TerminalId) -> bool {
+        self.has_soft && self.has(terminal, SOFT)
     }
 
     pub(crate) fn is_nonassoc(&self, terminal: TerminalId) -> bool {
@@ -106,6 +120,13 @@ impl Vocabulary for FixedTerminals {
 
     fn is_skip(&self, terminal: TerminalId) -> bool {
         self.has(terminal, SKIP)
+    }
+
+    fn strength(&self, terminal: TerminalId) -> Option<Strength> {
+        if self.is_soft(terminal) {
+            return Some(Strength::Soft);
+        }
+        self.has(terminal, RESERVED).then_some(Strength::Reserved)
     }
 
     fn hook(&self, terminal: TerminalId) -> Option<AnyHook> {
@@ -140,7 +161,7 @@ impl Vocabulary for FixedTerminals {
             overruns.run(TokenDfa { dfa: self.dfa, born: Birth::default(), followers }, text, start, start, |_| {});
         let candidate = |&(terminal, end): &(TerminalId, usize)| Candidate { terminal, end, is_unclosed: false };
         let mut list: CandidateList = found.matches.iter().map(candidate).gather();
-        if is_refined {
+        if is_refined || self.has_soft {
             refine(self, &mut list, text, start, admits);
         }
         run_hooks(self, &mut list, text, start);

@@ -50,6 +50,8 @@ pub(crate) struct Lexicon {
     modal: Vec<TerminalId>,
     /// Some token has, or has had, a [`Refinement`](super::Refinement).
     has_refined: bool,
+    /// Some literal is, or has been, soft.
+    has_soft: bool,
 }
 
 /// A terminal whose matches the DFA gets wrong, and no filter of literals finds.
@@ -76,6 +78,7 @@ impl Default for Lexicon {
             caseless_lengths: Vec::new(),
             modal: Vec::new(),
             has_refined: false,
+            has_soft: false,
         }
     }
 }
@@ -124,6 +127,7 @@ impl Lexicon {
         let mut lexicon = Self::default();
         for id in store.terminals.ids() {
             lexicon.follow_mode(store, id);
+            lexicon.has_soft |= store.terminals[id].is_soft();
         }
         lexicon
     }
@@ -148,6 +152,11 @@ impl Lexicon {
         self.has_refined
     }
 
+    #[inline(always)]
+    pub fn has_soft(&self) -> bool {
+        self.has_soft
+    }
+
     /// Takes in initial literals that were left out of `dfa`.
     pub fn take_over(&mut self, store: &Store, dfa: Dfa, terminals: impl Iterator<Item = TerminalId>) {
         for id in terminals {
@@ -164,8 +173,12 @@ impl Lexicon {
         for id in terminals {
             let terminal = &store.terminals[id];
             let is_initial = store.is_initial_terminal(id);
+            self.has_soft |= terminal.is_soft();
             match &terminal.term.0 {
-                Kind::Literal(_) | Kind::Caseless(_) if is_initial => {}
+                // The DFA may take a literal that is now soft for a plain token.
+                Kind::Literal(_) | Kind::Caseless(_) if is_initial && !terminal.is_soft() => {}
+                Kind::Caseless(_) if is_initial && self.rivals.contains_key(&id) => {}
+                Kind::Caseless(text) if is_initial => self.add_rival(id, Contender::caseless(text)),
                 Kind::Literal(text) if terminal.live => self.add_literal(text, dfa),
                 Kind::Literal(_) => {}
                 _ => {

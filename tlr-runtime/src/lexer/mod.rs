@@ -8,7 +8,7 @@ mod refinement;
 mod scan;
 mod scanner;
 
-pub(crate) use cursor::Cursor;
+pub(crate) use cursor::{Accepts, Ahead, Cursor, Peeked};
 pub use fixed::FixedTerminals;
 pub(crate) use fixed::fixed_records;
 pub(crate) use lexicon::Lexicon;

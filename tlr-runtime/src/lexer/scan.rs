@@ -3,7 +3,7 @@
 use super::{Overruns, Refinement};
 use crate::dfa::{AnyHook, Scan, ScanStates};
 use crate::ids::TerminalId;
-use crate::notation::Scanning;
+use crate::notation::{Scanning, Strength};
 use crate::span::Span;
 use crate::util::{is_in_word, splits_word};
 use core::cell::Cell;
@@ -40,6 +40,8 @@ pub(crate) trait Vocabulary {
 
     fn is_skip(&self, terminal: TerminalId) -> bool;
 
+    fn strength(&self, terminal: TerminalId) -> Option<Strength>;
+
     fn hook(&self, terminal: TerminalId) -> Option<AnyHook>;
 
     fn refinement(&self, terminal: TerminalId) -> Option<Refinement<'_>>;
@@ -58,7 +60,7 @@ pub(crate) trait Vocabulary {
     fn plain_token(&self, text: &str, from: usize) -> Lookahead;
 
     /// The longest match of each live terminal, best first: longer, then literals, then newer. `admits` is asked
-    /// about those that are refined.
+    /// about them only if the grammar has refined tokens or soft literals.
     fn candidates(&self, text: &str, start: usize, overruns: &mut Overruns, admits: Admits) -> Candidates;
 }
 
@@ -86,15 +88,14 @@ pub(super) fn run_hooks(vocabulary: &impl Vocabulary, candidates: &mut [Candidat
     }
 }
 
-/// Drops the refined candidates that are not admitted, and runs the others on to their closings.
+/// Drops the candidates that are not admitted, and runs the others on to their closings.
 #[inline(never)]
 pub(super) fn refine(vocabulary: &dyn Vocabulary, list: &mut CandidateList, text: &str, start: usize, admits: Admits) {
     list.retain(|candidate| {
-        let Some(refinement) = vocabulary.refinement(candidate.terminal) else { return true };
         if !admits(candidate.terminal) {
             return false;
         }
-        if let Some(closing) = refinement.closing {
+        if let Some(Refinement { closing: Some(closing), .. }) = vocabulary.refinement(candidate.terminal) {
             let end = closing.end(text, start, candidate.end);
             candidate.is_unclosed = end.is_none();
             candidate.end = end.unwrap_or(text.len());
@@ -202,7 +203,7 @@ impl Search<'_> {
             Some(Refinement { closing: Some(_), .. }) => {
                 vocabulary.is_skip(terminal) || accepts(terminal) || may_run_on()
             }
-            _ => true,
+            _ => vocabulary.strength(terminal) != Some(Strength::Soft) || accepts(terminal),
         };
         let mut candidates = vocabulary.candidates(self.text, start, self.overruns, &admits);
         let found = candidates.list.len();
@@ -246,14 +247,22 @@ impl Search<'_> {
     fn winner(&self, list: &[Candidate]) -> Option<Candidate> {
         let Self { vocabulary, text, accepts, .. } = *self;
         let longest = list.first()?;
-        let competes = |candidate: &&Candidate| {
+        let is_reserved = |terminal| vocabulary.strength(terminal) == Some(Strength::Reserved);
+        let competes = |&&Candidate { terminal, end, .. }: &&Candidate| {
             let is_long_enough = match vocabulary.scanning() {
                 Scanning::Longest => return true,
-                Scanning::Keywords => candidate.end == longest.end,
-                Scanning::Contextual => candidate.end == longest.end || !splits_word(text, candidate.end),
+                Scanning::Keywords => end == longest.end,
+                Scanning::Contextual => end == longest.end || !splits_word(text, end),
             };
-            is_long_enough && (vocabulary.is_skip(candidate.terminal) || accepts(candidate.terminal))
+            is_long_enough && (vocabulary.is_skip(terminal) || accepts(terminal) || is_reserved(terminal))
         };
-        list.iter().find(competes).copied()
+        let best = list.iter().find(competes)?;
+        // A token that depends on the text around it wins a tie with any other literal.
+        if vocabulary.refinement(best.terminal).is_some()
+            && let Some(reserved) = list.iter().find(|other| other.end == best.end && is_reserved(other.terminal))
+        {
+            return Some(*reserved);
+        }
+        Some(*best)
     }
 }

@@ -6,7 +6,7 @@ use super::scan::{Admits, Candidate, CandidateList, Candidates, Modal, refine, r
 use super::{Lexicon, Lookahead, Overruns, Refinement, Vocabulary};
 use crate::dfa::{Accept, AnyHook, Dfa};
 use crate::ids::TerminalId;
-use crate::notation::{Scanning, Term};
+use crate::notation::{Scanning, Strength, Term};
 use crate::store::{Birth, Store};
 use crate::util::{rarely, sort_by_key};
 use core::cmp::Reverse;
@@ -57,7 +57,16 @@ impl Scanner<'_> {
         if !self.lexicon.is_settled(matched) {
             return Accept::NOTHING;
         }
-        self.lexicon.suspected_literal(self.store, matched).map_or(accept, |literal| Accept(literal.0))
+        match self.lexicon.suspected_literal(self.store, matched) {
+            Some(literal) if self.is_soft(literal) => Accept::NOTHING,
+            Some(literal) => Accept(literal.0),
+            None => accept,
+        }
+    }
+
+    #[inline(always)]
+    pub fn is_soft(&self, terminal: TerminalId) -> bool {
+        self.lexicon.has_soft() && self.store.terminals[terminal].is_soft()
     }
 }
 
@@ -74,6 +83,10 @@ impl Vocabulary for Scanner<'_> {
 
     fn is_skip(&self, terminal: TerminalId) -> bool {
         self.store.terminals[terminal].is_skip()
+    }
+
+    fn strength(&self, terminal: TerminalId) -> Option<Strength> {
+        self.store.terminals[terminal].standing.strength()
     }
 
     fn hook(&self, terminal: TerminalId) -> Option<AnyHook> {
@@ -149,7 +162,7 @@ impl Vocabulary for Scanner<'_> {
         }
         lexicon.each_caseless(&text[start..], |terminal, len| offer(terminal, start + len));
 
-        if lexicon.has_refined() {
+        if lexicon.has_refined() || lexicon.has_soft() {
             refine(self, &mut list, text, start, admits);
         }
         run_hooks(self, &mut list, text, start);

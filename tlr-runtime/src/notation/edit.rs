@@ -73,6 +73,15 @@ pub enum Scanning {
     Contextual,
 }
 
+/// How a literal competes with other readings of its text, if not as `scanning` says.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Strength {
+    /// It is read only where the reading without it fails first.
+    Soft,
+    /// It is read even where the parser cannot accept it.
+    Reserved,
+}
+
 /// Which of a parser's value stacks holds a symbol's values.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Slot {
@@ -199,6 +208,9 @@ pub(crate) enum Edit {
     /// Without a slot, the nonterminal takes the type of its productions' actions.
     Nonterminal(Name, Option<Slot>, Origin),
     Precedence(Term, Option<Precedence>, Origin),
+    Strength(Term, Strength, Origin),
+    /// Makes the literal ordinary, if it has that strength.
+    RemoveStrength(Term, Strength, Origin),
     Add(Production),
     Replace(Production),
     Remove(Production),
@@ -218,6 +230,7 @@ impl Edit {
         match self {
             Self::Terminal(_, _, origin) | Self::Nonterminal(_, _, origin) | Self::Precedence(_, _, origin) => *origin,
             Self::RemoveTerminal(_, origin) | Self::RemoveNonterminal(_, origin) | Self::Export(_, origin) => *origin,
+            Self::Strength(_, _, origin) | Self::RemoveStrength(_, _, origin) => *origin,
             _ => self.production().map_or(Origin::Unknown, |production| production.origin),
         }
     }
@@ -228,6 +241,7 @@ impl Edit {
             Self::Terminal(_, _, origin) | Self::Nonterminal(_, _, origin) | Self::Precedence(_, _, origin) => {
                 Some(origin)
             }
+            Self::Strength(_, _, origin) => Some(origin),
             _ => self.added_mut().map(|production| &mut production.origin),
         }
     }

@@ -12,7 +12,9 @@ mod term;
 mod tokens;
 
 pub use edit::{Associativity, Precedence, Scanning, Slot};
-pub(crate) use edit::{Attached, Attributes, Condition, Definition, Edit, Edits, Identity, Level, Production};
+pub(crate) use edit::{
+    Attached, Attributes, Condition, Definition, Edit, Edits, Identity, Level, Production, Strength,
+};
 pub use pattern::TokenPattern;
 pub(crate) use pattern::{Ending, Pattern};
 pub(crate) use print::Spelled;

@@ -3,7 +3,7 @@
 use super::tokens::is_word;
 use super::{
     Associativity, Attributes, Boundary, Condition, Definition, Edit, Edits, Ending, Form, Kind, Level, Production,
-    Scanning, Term, regex_notation,
+    Scanning, Strength, Term, regex_notation,
 };
 use crate::util::{Gather, Set};
 use alloc::string::{String, ToString};
@@ -33,6 +33,15 @@ impl Scanning {
             Self::Longest => "longest",
             Self::Keywords => "keywords",
             Self::Contextual => "contextual",
+        }
+    }
+}
+
+impl Strength {
+    pub(crate) fn word(self) -> &'static str {
+        match self {
+            Self::Soft => "soft",
+            Self::Reserved => "reserved",
         }
     }
 }
@@ -190,6 +199,8 @@ impl Display for Edit {
             Self::Precedence(term, Some(precedence), _) => {
                 write!(f, "{} {} {term}", Associativity::word(precedence.associativity()), precedence.level())
             }
+            Self::Strength(term, strength, _) => write!(f, "{} {term}", strength.word()),
+            Self::RemoveStrength(term, strength, _) => write!(f, "remove {} {term}", strength.word()),
             Self::Add(production) => write!(f, "add {}", WithAttributes(production)),
             Self::Replace(production) => write!(f, "replace {}", WithAttributes(production)),
             Self::Remove(production) => write!(f, "remove {production}"),

@@ -3,7 +3,7 @@
 use super::tokens::{Token, tokenize};
 use super::{
     Associativity, Attributes, Boundary, Condition, Definition, Edit, Edits, Ending, Form, Kind, Level, Name, Origin,
-    Pattern, Precedence, Production, Scanning, Spelled, Term,
+    Pattern, Precedence, Production, Scanning, Spelled, Strength, Term,
 };
 use crate::error::{GrammarError, Malformed};
 use crate::limits::{Limit, Limits};
@@ -150,6 +150,14 @@ impl<'t> NotationReader<'t> {
         })
     }
 
+    fn literal(&mut self) -> Result<Term> {
+        self.optional_literal().ok_or_else(|| self.expected("a literal, in double quotes"))
+    }
+
+    fn strength(&mut self) -> Option<Strength> {
+        [Strength::Soft, Strength::Reserved].into_iter().find(|strength| self.keyword(strength.word()))
+    }
+
     fn terminal(&mut self) -> Result<Term> {
         let terminal = self.optional_literal().or_else(|| Some(Term(Kind::Name(self.optional_name()?))));
         terminal.ok_or_else(|| self.expected("a literal or the name of a token"))
@@ -250,6 +258,8 @@ impl<'t> NotationReader<'t> {
             let regex = self.regex()?;
             let pattern = self.after_regex(&regex)?;
             edits.push(Edit::Terminal(Term(Kind::Skip(regex)), Some(pattern), self.since(start)));
+        } else if let Some(strength) = self.strength() {
+            edits.put_all(self.list(Self::literal)?.into_iter().map(|(term, at)| Edit::Strength(term, strength, at)));
         } else if let Some(kind) = kinds.into_iter().find(|&kind| self.keyword(Associativity::word(kind))) {
             let none = kind.is_none() && self.word("none");
             let precedence = if none { None } else { Some(Precedence::new(self.number()?, kind)) };
@@ -324,6 +334,10 @@ impl<'t> NotationReader<'t> {
             let regex = self.regex()?;
             self.after_regex(&regex)?;
             edits.push(Edit::RemoveTerminal(Term(Kind::Skip(regex)), self.since(start)));
+        } else if let Some(strength) = self.strength() {
+            for (term, at) in self.list(Self::literal)? {
+                edits.push(Edit::RemoveStrength(term, strength, at));
+            }
         } else {
             self.productions(Edit::Remove, edits)?;
         }

@@ -1,10 +1,10 @@
 //! What a syntax error says besides the expected set: what would close the open construct, and which
 //! word may be misspelt. It asks only the table and the lexer, so it serves compiled ones as they are.
 
-use super::source::{Ahead, Peek};
+use super::source::Peek;
 use crate::error::{Expected, Opening, SyntaxError, excerpt};
 use crate::ids::TerminalId;
-use crate::lexer::{Cursor, Lookahead, Vocabulary};
+use crate::lexer::{Ahead, Cursor, Lookahead, Vocabulary};
 use crate::limits::LimitExceeded;
 use crate::span::Span;
 use crate::stack::{Probe, Prober, Stack, Taken};

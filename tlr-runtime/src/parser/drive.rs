@@ -160,14 +160,15 @@ impl<'a, L: Language<'a>, M: Threading> Parser<'a, L, M> {
             let span = run.position.span_from(run.stack.top().start);
             run.transform(production, span, false)?;
             run.transformer.engine.reform_if_due(run.stack);
-            return Ok(Some(run.look));
-        }
-        // A hook or another reading of the text may give a token that is allowed.
-        if look.is_none() || (is_guess && run.action()? == Action::Error) {
-            run.scan();
-        }
-        if look.is_some_and(|look| look != run.look) {
-            return Ok(Some(run.look));
+            if !run.source.has_waiting() {
+                return Ok(Some(run.look));
+            }
+        } else if look.is_none() || (is_guess && run.action()? == Action::Error) {
+            // A hook or another reading of the text may give a token that is allowed.
+            run.scan()?;
+            if look.is_some_and(|look| look != run.look) && !run.source.has_waiting() {
+                return Ok(Some(run.look));
+            }
         }
         while run.step()? {
             if look.is_some() && !run.source.has_waiting() {

@@ -1,6 +1,7 @@
 //! The loop that can take any step, under any grammar.
 
 use super::complete::unbound;
+use super::soft::weighed_token;
 use super::source::{Feed, keep_token};
 use super::transformer::Transformer;
 use super::{Event, Machine, Observer, Options, Outcome, Position, Threading, Transform};
@@ -78,9 +79,40 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> GeneralLoop<'_,
     }
 
     #[inline(always)]
-    pub fn scan(&mut self) {
-        let engine = &self.transformer.engine;
-        self.look = self.source.rescan(&engine.grammar().scanner(), &|terminal| engine.allows(self.stack, terminal));
+    pub fn scan(&mut self) -> Outcome<'a, L> {
+        let engine = &mut self.transformer.engine;
+        let scanner = engine.grammar().scanner();
+        self.look = self.source.rescan(&scanner, &|terminal| engine.allows(self.stack, terminal));
+        if scanner.is_soft(self.look.terminal) {
+            let weighed = weighed_token(engine, self.stack, self.source.as_peek_mut());
+            self.look = self.within(weighed)?;
+        }
+        Ok(())
+    }
+
+    /// A soft literal cannot be weighed across a change of grammar, so that is done again after one. `is_paid` says
+    /// that the change has been charged a fresh look.
+    #[inline(never)]
+    fn weigh_soft_again(&mut self, is_paid: bool) -> Outcome<'a, L> {
+        let before = self.look;
+        let is_fixed = self.options.mode.strict || self.inserted.is_some() || before.terminal == TerminalId::ERROR;
+        if is_fixed || (!is_paid && self.position.looks_left == 0) {
+            return Ok(());
+        }
+        self.scan()?;
+        let scanner = self.transformer.engine.grammar().scanner();
+        if !scanner.is_soft(before.terminal) && !scanner.is_soft(self.look.terminal) {
+            self.look = before;
+        }
+        if self.look != before && !is_paid {
+            self.position.charge_fresh_look();
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn has_soft(&self) -> bool {
+        self.transformer.engine.grammar().scanner().lexicon.has_soft()
     }
 
     #[inline(always)]
@@ -129,8 +161,7 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> GeneralLoop<'_,
             return self.token_failed(error, look);
         }
         self.source.advance(Some(look.end))?;
-        self.scan();
-        Ok(())
+        self.scan()
     }
 
     #[inline(always)]
@@ -254,6 +285,9 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> GeneralLoop<'_,
         if is_charged {
             self.position.charge_fresh_look();
         }
+        if self.has_soft() {
+            self.weigh_soft_again(true)?;
+        }
         Ok(true)
     }
 
@@ -287,6 +321,9 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> GeneralLoop<'_,
         if !next.is_held && !paid {
             self.position.charge_fresh_look();
         }
+        if self.has_soft() {
+            self.weigh_soft_again(paid || !next.is_held)?;
+        }
         Ok(())
     }
 
@@ -307,7 +344,7 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> GeneralLoop<'_,
             self.reduce(rule, way_on.has_machine)?;
         }
         if !is_strict || way_on.ends_scope {
-            self.scan();
+            self.scan()?;
         }
         Ok(true)
     }

@@ -16,6 +16,7 @@ mod repair;
 mod replay;
 mod reusable;
 mod session;
+mod soft;
 mod source;
 mod threading;
 mod transform;

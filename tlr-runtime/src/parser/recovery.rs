@@ -169,12 +169,12 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> GeneralLoop<'_,
         }
         if self.options.repair && L::insert(look.terminal.0, self.storage) {
             self.report(error, 0)?;
-            return self.source.advance(Some(look.end)).map(|()| self.scan());
+            return self.source.advance(Some(look.end)).and_then(|()| self.scan());
         }
         self.position.lost_from = Some(self.gap_before(self.stack.depth() - 1));
         self.stack.truncate(self.stack.depth() - 1);
         self.source.advance(Some(look.end))?;
-        self.scan();
+        self.scan()?;
         self.recover_from_failure(error)
     }
 
@@ -198,7 +198,7 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> GeneralLoop<'_,
         }
         self.position.arrive(look.end, self.stack.depth(), self.transformer.engine.scopes.next_number());
         self.source.advance(Some(look.end))?;
-        self.scan();
+        self.scan()?;
         Ok(true)
     }
 
@@ -289,7 +289,7 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> GeneralLoop<'_,
     }
 
     fn discard_until_allowed(&mut self, start: usize) -> Outcome<'a, L, bool> {
-        self.scan();
+        self.scan()?;
         let allowed = loop {
             // The next piece of a session may go on from here. If it does not, this `error` is extended.
             if self.source.is_paused(self.look) {

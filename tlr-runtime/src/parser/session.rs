@@ -124,7 +124,7 @@ impl<'p, 'a, L: Language<'a>, T, M: Threading> Session<'p, 'a, L, T, M> {
         self.step(|parser| {
             parser.link_loops();
             let mut run = parser.general(source, None);
-            run.scan();
+            run.scan()?;
             while run.take_only_way_on()? {}
             let answer = question(&mut run.transformer.engine, run.stack);
             run.within(answer)

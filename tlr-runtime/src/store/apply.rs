@@ -247,6 +247,8 @@ impl<'e> Editor<'e> {
                 this.put_in(added, this.provenance(added, module)).map(drop)
             }
             Edit::Precedence(term, precedence, _) => this.set_precedence(term, *precedence),
+            Edit::Strength(term, strength, _) => this.set_strength(term, *strength),
+            Edit::RemoveStrength(term, strength, _) => this.remove_strength(term, *strength),
             _ => Ok(()),
         })?;
         self.collect_helpers();

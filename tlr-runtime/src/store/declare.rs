@@ -1,13 +1,13 @@
 //! Adds and removes symbols, and sets precedence.
 
 use super::apply::{Result, malformed};
-use super::{Birth, Editor, Journal, Nonterminal, Spelling, Store, StoredProduction, Terminal};
+use super::{Birth, Editor, Journal, Nonterminal, Spelling, Standing, Store, StoredProduction, Terminal};
 use crate::dfa::{Accept, Matcher, OwnedDfa, build_dfa};
 use crate::error::GrammarError;
 use crate::error::MalformedKind::{BadToken, InUse, NameClash, TypeMismatch, Unbound};
 use crate::ids::{NonterminalId, SymbolKind, TerminalId};
 use crate::limits::{Limit, LimitExceeded, Limits};
-use crate::notation::{Ending, Kind, Pattern, Precedence, Slot, Spelled, Term};
+use crate::notation::{Ending, Kind, Pattern, Precedence, Slot, Spelled, Strength, Term};
 use crate::util::Name;
 use alloc::{format, string::String, sync::Arc, vec::Vec};
 
@@ -24,6 +24,7 @@ impl Terminal {
             dfa: None,
             is_redefined: false,
             precedence: None,
+            standing: Standing::Ordinary,
             mentions: 0,
             born: Birth::default(),
             changed_in: 0,
@@ -57,7 +58,8 @@ impl Terminal {
     }
 
     pub fn accept(&self, id: TerminalId) -> Accept {
-        Accept::new(id, self.is_skip(), self.pattern.as_deref().is_some_and(Pattern::needs_more_than_regex))
+        let needs_care = self.is_soft() || self.pattern.as_deref().is_some_and(Pattern::needs_more_than_regex);
+        Accept::new(id, self.is_skip(), needs_care)
     }
 
     /// Checks what the pattern says besides its regex. Gives the DFA of what is to follow, if it says that.
@@ -259,6 +261,31 @@ impl Editor<'_> {
         Ok(())
     }
 
+    pub(super) fn set_strength(&mut self, term: &Term, strength: Strength) -> Result {
+        if !term.is_literal() {
+            return Err(malformed(BadToken, format!("{term} is no literal, so it cannot be {}", strength.word())));
+        }
+        let id = self.declare_terminal(term, None)?;
+        match self.store.terminals[id].standing.strength() {
+            Some(before) if before == strength => return Ok(()),
+            Some(_) if self.is_loading() => {
+                return Err(malformed(NameClash, format!("{term} cannot be both soft and reserved")));
+            }
+            _ => {}
+        }
+        let standing = if strength == Strength::Soft { Standing::Soft(self.now()) } else { Standing::Reserved };
+        self.store.change_terminal(id, self.journal).standing = standing;
+        Ok(())
+    }
+
+    pub(super) fn remove_strength(&mut self, term: &Term, strength: Strength) -> Result {
+        let id = self.store.terminal(term).ok_or_else(|| self.store.unknown(term))?;
+        if self.store.terminals[id].standing.strength() == Some(strength) {
+            self.store.change_terminal(id, self.journal).standing = Standing::Ordinary;
+        }
+        Ok(())
+    }
+
     pub(super) fn is_mentioned(&mut self, id: TerminalId) -> bool {
         if self.store.terminals[id].mentions > 0 && self.store.is_initial_terminal(id) {
             self.collect_initial_helpers();
@@ -280,6 +307,7 @@ impl Editor<'_> {
         record.live = false;
         record.lingers = false;
         record.precedence = None;
+        record.standing = Standing::Ordinary;
     }
 
     pub(super) fn remove_nonterminal(&mut self, name: &Name) -> Result {

@@ -1,6 +1,6 @@
 //! The edits that lead from one grammar to another.
 
-use super::{Journal, Store, Terminal};
+use super::{Journal, Standing, Store, Terminal};
 use crate::ids::{ProductionId, SymbolId, TerminalId};
 use crate::notation::{Boundary, Edit, Form, Production, Slot, Term};
 use crate::span::Origin;
@@ -34,8 +34,13 @@ impl Store {
         let mut terminals: Vec<_> =
             journal.terminals().map(|(id, before)| direction.order(before, &self.terminals[id])).gather();
         sort_by_key(&mut terminals, |(_, to)| to.rank());
-        for (from, to) in terminals {
+        for &(from, to) in &terminals {
             terminal_edits(Some(from).filter(|from| from.live), to, from.born != to.born, &mut edits);
+        }
+        terminals.retain(|(from, to)| to.live && from.standing != to.standing);
+        sort_by_key(&mut terminals, |(_, to)| to.standing);
+        for (from, to) in terminals {
+            standing_edits(from.standing, to, &mut edits);
         }
         for (id, before) in journal.nonterminals() {
             let (from, to) = direction.order(before, &self.nonterminals[id]);
@@ -93,6 +98,7 @@ impl Store {
         }
 
         self.terminal_differences(target, &mut edits);
+        self.standing_differences(target, &mut edits);
         for nonterminal in target.nonterminals.iter().filter(|known| known.live) {
             if let Some(name) = nonterminal.term.name().filter(|name| self.nonterminal_named(name).is_none()) {
                 let slot = Some(nonterminal.slot).filter(|&slot| slot != Slot::Unit);
@@ -147,6 +153,29 @@ impl Store {
             }
         }
         terminal_edits(Some(&self.terminals[TerminalId::ERROR]), &target.terminals[TerminalId::ERROR], false, edits);
+    }
+
+    fn standing_differences(&self, target: &Store, edits: &mut Vec<Edit>) {
+        let standing_in = |store: &Store, term| store.terminal(term).map(|id| store.terminals[id].standing);
+        for terminal in self.soft_and_reserved() {
+            if let Some(id) = target.terminal(&terminal.term)
+                && target.terminals[id].standing == Standing::Ordinary
+            {
+                standing_edits(terminal.standing, &target.terminals[id], edits);
+            }
+        }
+        // A literal that is made soft is the youngest, so only the oldest can stay as they are.
+        let mut youngest_kept = Some(Standing::Reserved);
+        for terminal in target.soft_and_reserved() {
+            let old = standing_in(self, &terminal.term).unwrap_or(Standing::Ordinary);
+            if terminal.is_soft() {
+                youngest_kept = youngest_kept.filter(|&kept| kept < old).and(Some(old));
+            }
+            let stays = if terminal.is_soft() { youngest_kept.is_some() } else { old == Standing::Reserved };
+            if !stays {
+                standing_edits(old, terminal, edits);
+            }
+        }
     }
 
     fn symbols_missing_from(&self, target: &Store) -> Vec<Edit> {
@@ -215,6 +244,15 @@ fn terminal_edits(from: Option<&Terminal>, to: &Terminal, anew: bool, edits: &mu
     }
     if from.and_then(|from| from.precedence) != to.precedence {
         edits.push(Edit::Precedence(to.term.clone(), to.precedence, NOWHERE));
+    }
+}
+
+fn standing_edits(from: Standing, to: &Terminal, edits: &mut Vec<Edit>) {
+    if let Some(strength) = from.strength() {
+        edits.push(Edit::RemoveStrength(to.term.clone(), strength, NOWHERE));
+    }
+    if let Some(strength) = to.standing.strength() {
+        edits.push(Edit::Strength(to.term.clone(), strength, NOWHERE));
     }
 }
 

@@ -1,10 +1,10 @@
 //! Reads the store back as notation.
 
-use super::{ProductionId, Store, SymbolId, Terminal, TerminalId};
+use super::{ProductionId, Standing, Store, SymbolId, Terminal, TerminalId};
 use crate::dfa::fold_case;
 use crate::notation::{Definition, Edit, Edits, Kind, Production};
 use crate::span::Origin;
-use crate::util::{Gather, Map, Name, sort_by_cached_key, sort_by_key};
+use crate::util::{Gather, Map, Name, PutAll, sort_by_cached_key, sort_by_key};
 use alloc::string::{String, ToString};
 use alloc::vec::Vec;
 use core::fmt::Write;
@@ -62,6 +62,14 @@ impl Store {
         declared
     }
 
+    /// The reserved literals by their spelling, and then the soft ones, oldest first.
+    pub fn soft_and_reserved(&self) -> Vec<&Terminal> {
+        let mut terminals: Vec<_> =
+            self.terminals.iter().filter(|it| it.live && it.standing != Standing::Ordinary).gather();
+        sort_by_cached_key(&mut terminals, |terminal| (terminal.standing, terminal.term.to_string()));
+        terminals
+    }
+
     /// The grammar as it stands.
     pub fn definition(&self) -> Definition {
         let nowhere = Origin::Unknown;
@@ -93,6 +101,10 @@ impl Store {
         sort_by_cached_key(&mut ranked, |(precedence, term)| (precedence.level(), term.to_string()));
         for &(precedence, term) in &ranked {
             list.push(Edit::Precedence(term.clone(), Some(precedence), nowhere));
+        }
+
+        for terminal in self.soft_and_reserved() {
+            list.put_all(terminal.standing.strength().map(|it| Edit::Strength(terminal.term.clone(), it, nowhere)));
         }
 
         for id in self.written() {

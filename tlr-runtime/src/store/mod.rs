@@ -28,7 +28,7 @@ pub(crate) use word::NewWord;
 
 use crate::dfa::{Hooks, OwnedDfa};
 use crate::ids::{NonterminalId, ProductionId, SymbolId, SymbolKind, TerminalId};
-use crate::notation::{Attributes, Kind, Pattern, Precedence, Production, Scanning, Slot, Term};
+use crate::notation::{Attributes, Kind, Pattern, Precedence, Production, Scanning, Slot, Strength, Term};
 use crate::span::Origin;
 use crate::util::{Gather, IdTable, Idx, Map, Name, Paged, PutAll, Set, sort_by_key};
 use alloc::{sync::Arc, vec::Vec};
@@ -58,12 +58,32 @@ pub(crate) struct Terminal {
     /// It is an initial token, and the grammar's DFA does not match it as it now is.
     pub is_redefined: bool,
     pub precedence: Option<Precedence>,
+    pub standing: Standing,
     pub slot: Slot,
     /// Occurrences in live productions.
     pub mentions: u32,
     pub born: Birth,
     /// The last generation whose journal has it.
     pub changed_in: u64,
+}
+
+/// A literal's [`Strength`], as the store has it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Standing {
+    Ordinary,
+    Reserved,
+    /// Since when. A younger soft literal gives way to readings that have an older one.
+    Soft(Birth),
+}
+
+impl Standing {
+    pub fn strength(self) -> Option<Strength> {
+        match self {
+            Self::Ordinary => None,
+            Self::Reserved => Some(Strength::Reserved),
+            Self::Soft(_) => Some(Strength::Soft),
+        }
+    }
 }
 
 /// Of two terminals that match the same text, the lower rank wins.
@@ -86,6 +106,11 @@ impl Terminal {
             _ => 3,
         };
         Rank { kind, generation: Reverse(self.born.generation), place: self.born.place, turn: self.born.turn }
+    }
+
+    #[inline(always)]
+    pub fn is_soft(&self) -> bool {
+        matches!(self.standing, Standing::Soft(_))
     }
 
     pub fn is_skip(&self) -> bool {

@@ -23,6 +23,7 @@ fn beyond_the_paper(staged: Staged) -> Option<String> {
             (true, false) => "remove the terminal",
             (true, true) if before.pattern != after.pattern => "change the terminal",
             (true, true) if before.precedence != after.precedence => "set the precedence of",
+            (true, true) if before.standing != after.standing => "change the strength of",
             _ => continue,
         };
         return Some(format!("{verb} {}", before.term));

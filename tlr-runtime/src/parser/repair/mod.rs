@@ -170,7 +170,7 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> GeneralLoop<'_,
                 Action::Reduce(rule) => {
                     if let Err(error) = self.reduce(rule, false) {
                         self.inserted = None;
-                        self.scan();
+                        self.scan()?;
                         return self.action_failed(error).map(|()| None);
                     }
                 }
@@ -210,13 +210,13 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> GeneralLoop<'_,
                 None => _ = L::insert(terminal.0, self.storage),
             }
         }
-        self.scan();
+        self.scan()?;
         Ok(state.is_some())
     }
 
     /// Drops tokens, and symbols of the stack, until the parse can go on. Says whether it can.
     pub fn skip(&mut self) -> Outcome<'a, L, bool> {
-        self.scan();
+        self.scan()?;
         while !self.source.is_paused(self.look) {
             self.transformer.engine.reform_if_due(self.stack);
             let here = self.source.here();
@@ -240,7 +240,7 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> GeneralLoop<'_,
                 tree.note_dropped(span, self.source.text(span).unwrap_or_default());
             }
             let has_ended_a_scope = self.pop_to(depth, start)?;
-            self.scan();
+            self.scan()?;
             if !has_ended_a_scope {
                 break;
             }

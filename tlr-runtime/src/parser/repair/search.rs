@@ -5,9 +5,8 @@
 //! once it has shifted a few real tokens in a row. Those of the lowest cost are then ranked by how far they get.
 
 use crate::ids::TerminalId;
-use crate::lexer::Lookahead;
+use crate::lexer::{Accepts, Ahead, Lookahead, Peeked};
 use crate::limits::LimitExceeded;
-use crate::parser::source::{Accepts, Ahead, Peeked};
 use crate::stack::{Contents, Probe, Prober, Taken};
 use crate::tables::States;
 use crate::util::{Gather, Map, PutAll, Set};

@@ -21,7 +21,7 @@ mod tokens;
 
 pub(super) use feed::Feed;
 pub(super) use no_source::NoSource;
-pub(super) use peek::{Accepts, Ahead, Peek, Peeked};
+pub(super) use peek::Peek;
 pub(super) use shifter::{ChangedTokens, Shifter, keep_token};
 pub(super) use text::{Scanned, TextSource};
 pub use tokens::IntoToken;

@@ -1,10 +1,10 @@
 //! No input: between parses, and when a session is asked or ended.
 
-use super::{Accepts, Advance, Ahead, Peek, Peeked, Source, end};
+use super::{Advance, Peek, Source, end};
 use crate::error::Error;
 use crate::ids::TerminalId;
 use crate::language::{Language, Reader, Storage};
-use crate::lexer::{Cursor, Lookahead, Scanner, Vocabulary};
+use crate::lexer::{Accepts, Ahead, Cursor, Lookahead, Peeked, Scanner, Vocabulary};
 use crate::span::{Location, Span};
 use crate::stack::Room;
 

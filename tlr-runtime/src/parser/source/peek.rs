@@ -2,22 +2,8 @@
 
 use crate::error::{ExpectedSet, SyntaxError, excerpt};
 use crate::ids::TerminalId;
-use crate::lexer::{Cursor, Lookahead, Vocabulary};
+use crate::lexer::{Accepts, Ahead, Cursor, Lookahead, Peeked, Vocabulary};
 use alloc::{format, string::String};
-
-/// A token that is looked at ahead of its time.
-#[derive(Clone, Copy)]
-pub(crate) struct Peeked {
-    pub look: Lookahead,
-    /// Where the one after it is, if that can be seen.
-    pub next: Option<Ahead>,
-}
-
-/// A place in a source, at or after its current token. Later places are greater.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) struct Ahead(pub usize);
-
-pub(crate) type Accepts<'a> = &'a dyn Fn(TerminalId) -> bool;
 
 /// It knows no language, so the diagnosis of errors is compiled once and not with every grammar.
 pub(crate) trait Peek: Cursor {

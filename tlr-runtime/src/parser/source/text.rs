@@ -1,12 +1,14 @@
 //! Tokens from text, by the built-in lexer.
 
 use super::recalled::Recalled;
-use super::{Accepts, Advance, Ahead, Committed, Peek, Peeked, Source, end};
+use super::{Advance, Committed, Peek, Source, end};
 use crate::dfa::{Accept, Dfa, ScanStates};
 use crate::error::Error;
 use crate::ids::TerminalId;
 use crate::language::{Reader, ReadsText, Storage};
-use crate::lexer::{AddedTerminals, Cursor, Effects, Lookahead, Overruns, Scanner, Search, Vocabulary};
+use crate::lexer::{
+    Accepts, AddedTerminals, Ahead, Cursor, Effects, Lookahead, Overruns, Peeked, Scanner, Search, Vocabulary,
+};
 use crate::span::{LineCounter, Location, Span};
 use crate::stack::Room;
 use crate::util::rarely;

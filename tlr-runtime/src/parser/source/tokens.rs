@@ -1,11 +1,11 @@
 //! Tokens from another lexer.
 
-use super::{Accepts, Advance, Ahead, Peek, Peeked, Source, end};
+use super::{Advance, Peek, Source, end};
 use crate::error::{Error, ErrorKind};
 use crate::ids::TerminalId;
 use crate::language::{Language, Reader, ReadsTokens, Storage};
-use crate::lexer::{Cursor, Lookahead, Scanner, Vocabulary};
-use crate::notation::Scanning;
+use crate::lexer::{Accepts, Ahead, Cursor, Lookahead, Peeked, Scanner, Vocabulary};
+use crate::notation::{Scanning, Strength};
 use crate::span::{Location, Span};
 use crate::stack::Room;
 use alloc::collections::VecDeque;
@@ -132,11 +132,15 @@ impl<'a, L: ReadsTokens<'a, T>, T, I> TokenSource<'a, L, T, I> {
         let [first_kind, named_kind] = [L::kind(token), L::named_kind(token)].map(TerminalId);
         let literals = [L::spelling(token).and_then(find), Some(first_kind).filter(|&kind| kind != named_kind)];
         let mut literals = literals.into_iter().flatten().filter(|&literal| vocabulary.is_live(literal));
-        let literal = literals.clone().next();
+        let literal = literals.clone().find(|&literal| vocabulary.strength(literal) != Some(Strength::Soft));
         let named = L::name(token).and_then(|name| vocabulary.named(name));
         let kind = named.filter(|&named| named != TerminalId::ERROR).unwrap_or(named_kind);
         let kind = Some(kind).filter(|&kind| kind != TerminalId::NONE && vocabulary.is_live(kind));
-        let claimed = literals.find(|&literal| vocabulary.scanning() == Scanning::Longest || accepts(literal));
+        let claimed = literals.find(|&literal| match vocabulary.strength(literal) {
+            Some(Strength::Reserved) => true,
+            Some(Strength::Soft) => accepts(literal),
+            None => vocabulary.scanning() == Scanning::Longest || accepts(literal),
+        });
         Lookahead {
             terminal: claimed.or(kind).or(literal).unwrap_or(TerminalId::NONE),
             start: span.start,
@@ -264,8 +268,13 @@ impl<'a, L: ReadsTokens<'a, T>, T, I: Iterator<Item: IntoToken<T, L::Error>>> So
             (compiled, ..) => compiled.map(TerminalId),
         };
         let named = || changed?.named(L::name(value)?).filter(|&named| named != TerminalId::ERROR);
+        let terminal = literal.or_else(named).unwrap_or(TerminalId(L::kind(value)));
+        let is_soft = match changed {
+            Some(scanner) => scanner.is_soft(terminal),
+            None => L::tables().is_some_and(|tables| tables.terminals.is_soft(terminal)),
+        };
         Lookahead {
-            terminal: literal.or_else(named).unwrap_or(TerminalId(L::kind(value))),
+            terminal: if is_soft { TerminalId::NONE } else { terminal },
             start: token.span.start,
             end: token.span.end,
         }

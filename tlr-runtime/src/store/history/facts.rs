@@ -5,7 +5,7 @@ use super::pile::Pile;
 use crate::dfa::{AnyHook, OwnedDfa};
 use crate::notation::{Attached, ChangeNumber, Identity, Kind, Pattern, Precedence, Production, Slot, Term};
 use crate::store::apply::Provenance;
-use crate::store::{Birth, Nonterminal, Terminal};
+use crate::store::{Birth, Nonterminal, Standing, Terminal};
 use crate::util::{IdTable, Name, Slab, index};
 use alloc::{sync::Arc, vec::Vec};
 
@@ -18,6 +18,7 @@ pub(super) enum About<'a> {
     Production(Identity<'a>),
     Terminal(&'a Term),
     Level(&'a Term),
+    Standing(&'a Term),
     Nonterminal(&'a Name),
     Hook(&'a Name),
 }
@@ -28,6 +29,7 @@ pub(super) enum Subject {
     Production(Arc<Kept>),
     Terminal(Term),
     Level(Term),
+    Standing(Term),
     Nonterminal(Name),
     Hook(Name),
 }
@@ -38,6 +40,7 @@ impl Subject {
             Self::Production(kept) => About::Production(kept.production.identity()),
             Self::Terminal(term) => About::Terminal(term),
             Self::Level(term) => About::Level(term),
+            Self::Standing(term) => About::Standing(term),
             Self::Nonterminal(name) => About::Nonterminal(name),
             Self::Hook(name) => About::Hook(name),
         }
@@ -79,6 +82,7 @@ pub(super) enum Value {
     Reserved(Attached),
     Terminal(TerminalDefinition, Claim),
     Level(Precedence),
+    Standing(Standing),
     Nonterminal(Slot),
     Hook(AnyHook),
 }
@@ -102,6 +106,10 @@ impl Value {
 
     pub fn of_level(precedence: Option<Precedence>) -> Self {
         precedence.map_or(Self::Absent, Self::Level)
+    }
+
+    pub fn of_standing(standing: Standing) -> Self {
+        if standing == Standing::Ordinary { Self::Absent } else { Self::Standing(standing) }
     }
 
     pub fn is_absent(&self) -> bool {

@@ -4,7 +4,7 @@ use super::History;
 use super::facts::{About, Value};
 use crate::error::GrammarError;
 use crate::error::MalformedKind::{Clash, NoSuchModule};
-use crate::notation::{ChangeNumber, Edit, Edits, Precedence, Production, Spelled, Term, sections};
+use crate::notation::{ChangeNumber, Edit, Edits, Precedence, Production, Spelled, Strength, Term, sections};
 use crate::span::Origin;
 use crate::store::apply::{Result, malformed, replaced_tokens};
 use crate::store::{Editor, Store};
@@ -196,6 +196,8 @@ impl<'g> ModuleGuard<'g> {
                 })?;
             }
             Edit::Precedence(term, precedence, _) => self.check_level(term, *precedence)?,
+            Edit::Strength(term, strength, _) => self.check_strength(edit, term, |old| old != *strength)?,
+            Edit::RemoveStrength(term, strength, _) => self.check_strength(edit, term, |old| old == *strength)?,
             Edit::Terminal(term, Some(pattern), _) if !replaced.contains(term) => {
                 let old = self.store.terminal(term).map(|id| self.store.terminals[id].pattern.as_deref());
                 if old.is_some_and(|old| old != Some(pattern)) {
@@ -244,6 +246,13 @@ impl<'g> ModuleGuard<'g> {
         let old = Edit::Precedence(term.clone(), Some(old), Origin::Unknown);
         let new = Edit::Precedence(term.clone(), new, Origin::Unknown);
         Err(self.clash(author, &format!("it says `{new}`, and that one `{old}`")))
+    }
+
+    fn check_strength(&self, edit: &Edit, term: &Term, is_lost: impl Fn(Strength) -> bool) -> Result {
+        let old = self.store.terminal(term).and_then(|id| self.store.terminals[id].standing.strength());
+        let Some(old) = old.filter(|&old| is_lost(old)) else { return Ok(()) };
+        let author = self.last_author(About::Standing(term));
+        self.refuse_if_other(author, || format!("it says `{edit}`, and that one `{} {term}`", old.word()))
     }
 
     fn check_privacy(&self, added: &Production) -> Result {

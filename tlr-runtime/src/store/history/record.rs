@@ -87,6 +87,10 @@ impl Recorder<'_, '_> {
                         let base = || (Subject::Level(term.clone()), Value::of_level(before.precedence));
                         self.history.fact(About::Level(term), base);
                     }
+                    if before.standing != store.terminals[*id].standing {
+                        let base = || (Subject::Standing(term.clone()), Value::of_standing(before.standing));
+                        self.history.fact(About::Standing(term), base);
+                    }
                 }
                 Step::Nonterminal(_, before) => {
                     let Some(name) = before.term.name() else { continue };
@@ -148,6 +152,7 @@ impl Recorder<'_, '_> {
                     self.claim_named(term);
                     self.set_level(term, Value::of_level(*precedence));
                 }
+                Edit::Strength(term, ..) | Edit::RemoveStrength(term, ..) => self.record_standing(term),
                 _ => {}
             }
         }
@@ -156,6 +161,7 @@ impl Recorder<'_, '_> {
                 Edit::Remove(template) | Edit::KeepOut(template) if template.is_template() => self.unset(template),
                 Edit::RemoveTerminal(term, _) if !replaced.contains(term) => {
                     self.set_absent(About::Terminal(term));
+                    self.set_absent(About::Standing(term));
                     self.set_level(term, Value::Absent);
                 }
                 Edit::RemoveNonterminal(name, _) => self.set_absent(About::Nonterminal(name)),
@@ -246,6 +252,15 @@ impl Recorder<'_, '_> {
         let unchanged = store.terminal(term).and_then(|id| store.terminals[id].precedence);
         let fact = self.history.fact(About::Level(term), || (Subject::Level(term.clone()), Value::of_level(unchanged)));
         self.set(fact, level);
+    }
+
+    /// Sets what the section as a whole has left.
+    fn record_standing(&mut self, term: &Term) {
+        let Some(id) = self.editor.store.terminal(term) else { return };
+        self.claim(id.into());
+        let value = Value::of_standing(self.editor.store.terminals[id].standing);
+        let fact = self.history.fact(About::Standing(term), || (Subject::Standing(term.clone()), value.clone()));
+        self.set(fact, value);
     }
 
     /// `born` is the rank that the terminal would have if this edit were the first to declare it.

@@ -9,7 +9,7 @@ use crate::error::{GrammarError, MalformedKind, Reason};
 use crate::ids::{SymbolId, SymbolKind};
 use crate::notation::{Slot, Term};
 use crate::store::apply::Result;
-use crate::store::{Editor, Step};
+use crate::store::{Editor, Standing, Step};
 use crate::util::{Gather, Name, sort_and_dedup};
 use smallvec::SmallVec;
 
@@ -53,7 +53,7 @@ impl History {
             }
         }
         self.restore_productions(&stale, editor)?;
-        self.restore_levels(&stale, first_step, editor);
+        self.restore_levels_and_standings(&stale, first_step, editor);
         editor.collect_helpers();
         editor.collect_symbols();
         Ok(())
@@ -109,11 +109,11 @@ impl History {
         Ok(())
     }
 
-    /// Sets the levels that have changed, and those of the terminals that have come back.
-    fn restore_levels(&self, stale: &[Stale], first_step: usize, editor: &mut Editor) {
+    /// Sets those that have changed, and those of the terminals that have come back.
+    fn restore_levels_and_standings(&self, stale: &[Stale], first_step: usize, editor: &mut Editor) {
         let mut terms = SmallVec::<[Term; 4]>::new();
         for (_, subject, _) in stale {
-            if let Subject::Level(term) | Subject::Terminal(term) = subject {
+            if let Subject::Level(term) | Subject::Standing(term) | Subject::Terminal(term) = subject {
                 terms.push(term.clone());
             }
         }
@@ -124,6 +124,15 @@ impl History {
         }
         for term in &terms {
             let Some(id) = editor.store.terminal(term) else { continue };
+            if let Some(fact) = self.facts.find(About::Standing(term)) {
+                let standing = match self.facts.value(self.facts.newest(fact)) {
+                    Value::Standing(standing) => *standing,
+                    _ => Standing::Ordinary,
+                };
+                if editor.store.terminals[id].standing != standing {
+                    editor.store.change_terminal(id, editor.journal).standing = standing;
+                }
+            }
             let Some(fact) = self.facts.find(About::Level(term)) else { continue };
             let level = match self.facts.value(self.facts.newest(fact)) {
                 Value::Level(precedence) => Some(*precedence),
