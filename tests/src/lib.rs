@@ -8,6 +8,7 @@ pub mod growth;
 pub mod large;
 pub mod mutants;
 pub mod naive;
+pub mod pratt;
 pub mod programs;
 pub mod scenario;
 pub mod together;

@@ -88,7 +88,8 @@ pub fn warnings(settings: &Settings, functions: &[Function], notation: &Notation
             Warning::UnusedToken(term) => unless_allowed(term, token_span(term)?, warning)?,
             Warning::Unusable(cited) | Warning::Unfinishable(cited) => {
                 let start = cited.written()?.span().start;
-                let production = layout.productions.iter().find(|it| it.span.start == start && it.mark.is_none())?;
+                let production =
+                    layout.productions.iter().find(|it| it.span.start == start && it.mark.is_none() && !it.is_step)?;
                 unless_allowed(&layout.nonterminals[production.head], notation.production_at(start)?.head, warning)?
             }
             Warning::MixedAssociativity { operators, .. } => {

@@ -84,6 +84,7 @@ use syn::{Item, ItemMod};
 /// | Attribute | Meaning |
 /// | --- | --- |
 /// | `#[rule(A -> B "c" \| D*)]` | productions; the parameters are the values of their bodies |
+/// | `#[rule(E:65 -> E:65 "+" E:66)]` | a level for what it makes, and the least for each operand |
 /// | `#[rule(…, left = 6)]` | precedence for the production and its first terminal |
 /// | `#[rule(…, prec = 9)]` | precedence for the production alone |
 /// | `#[rule(…, transform)]` | transformative: `Parser::on_<function>` sets its machine |

@@ -34,6 +34,8 @@ pub struct Rule {
     pub head: Ident,
     /// `<A, B>`, or nothing.
     pub parameters: Vec<TokenTree>,
+    /// The number in `E:65 ->`.
+    pub head_level: Option<LitInt>,
     pub alternatives: Vec<Vec<TokenTree>>,
     pub transform: Option<Span>,
     pub inline: Option<Span>,
@@ -324,11 +326,13 @@ fn read_rule(attribute: &Attribute) -> Result<Rule> {
         {
             parameters.push(input.parse()?);
         }
+        let head_level = input.parse::<Option<Token![:]>>()?.map(|_| input.parse()).transpose()?;
         input.parse::<Token![->]>()?;
         let alternatives = until_comma(input)?.split(|token| is_mark(token, '|')).map(<[_]>::to_vec).collect();
         let mut rule = Rule {
             head,
             parameters,
+            head_level,
             alternatives,
             transform: None,
             inline: None,

@@ -286,7 +286,8 @@ impl Notation {
             if let (Some(associativity), Some(level)) = (&rule.associativity, rule.level) {
                 let is_terminal = |token: &&TokenTree| match token {
                     TokenTree::Ident(name) => token_names.contains(&name),
-                    other => matches!(other, TokenTree::Literal(_)),
+                    TokenTree::Literal(text) => matches!(Lit::new(text.clone()), Lit::Str(_)),
+                    _ => false,
                 };
                 let no_terminal =
                     || Error::new(associativity.span(), "this production has no terminal to associate; use `prec = …`");
@@ -318,6 +319,9 @@ impl Notation {
             for token in rule.parameters.iter() {
                 self.tree(token)?;
             }
+            if let Some(level) = &rule.head_level {
+                self.word(&format!(":{}", level.base10_digits()), level.span());
+            }
             self.word("->", head);
             for token in body.iter() {
                 self.tree(token)?;
@@ -335,7 +339,7 @@ impl Notation {
     }
 }
 
-/// Every word, literal and group begins a term, unless it is an argument or a separator.
+/// Every word, literal and group begins a term, unless it is an argument, a separator or a level.
 fn term_spans(body: &[TokenTree]) -> Vec<Span> {
     let mut spans = Vec::new();
     let mut depth = 0;
@@ -347,7 +351,7 @@ fn term_spans(body: &[TokenTree]) -> Vec<Span> {
             continue;
         }
         let is_separator = ["**", "++"].iter().any(|list| marks.trim_end_matches('?').ends_with(list));
-        if depth == 0 && !is_separator {
+        if depth == 0 && !is_separator && !marks.ends_with(':') {
             spans.push(token.span());
         }
         marks.clear();

@@ -134,7 +134,7 @@ impl Reader<'_> {
                 parse_quote!(::core::primitive::usize),
                 |item| parse_quote!(::tlr_runtime::__private::Vec<#item>),
             )),
-            Form::Rest(whole) => self.of(whole),
+            Form::Rest(whole) | Form::AtLevel(whole, _) | Form::Tightest(whole) => self.of(whole),
             Form::Group(alternatives) => {
                 let values: Vec<_> = alternatives[0].iter().filter_map(|term| self.of(term)).collect();
                 if values.len() > 1 { Some(parse_quote!((#(#values),*))) } else { values.into_iter().next() }
@@ -261,5 +261,5 @@ fn error_type(settings: &Settings, functions: &[Function]) -> Type {
 
 /// Repetitions and groups have no value stack of their own.
 pub fn is_helper(term: &Term) -> bool {
-    matches!(term.kind(), Kind::Compound(compound) if !matches!(compound.form, Form::Instance(..)))
+    matches!(term.kind(), Kind::Compound(compound) if !matches!(compound.form, Form::Instance(..) | Form::AtLevel(..) | Form::Tightest(_)))
 }

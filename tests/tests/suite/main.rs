@@ -18,6 +18,7 @@ mod halting;
 mod incremental;
 mod lalrpop;
 mod layers;
+mod levels;
 mod lexer_modes;
 mod lexing;
 mod limits;

@@ -29,7 +29,7 @@ pub(super) struct FunctionCall<'c> {
 impl Grammar<'_> {
     /// `None` for a helper's production, which has no function.
     pub(super) fn written(&self, production: &LaidOut) -> Option<&Written> {
-        self.notation.production_at(production.span.start).filter(|_| production.mark.is_none())
+        self.notation.production_at(production.span.start).filter(|_| production.mark.is_none() && !production.is_step)
     }
 
     pub(super) fn push(&self, slot: Option<usize>, value: &Ident) -> TokenStream {

@@ -40,7 +40,9 @@ impl Grammar<'_> {
                 let types: Vec<_> = alternatives[0].iter().filter_map(|term| self.type_of(term)).collect();
                 (!types.is_empty()).then(|| quote!((#(#types),*)))
             }
-            Form::Instance(..) | Form::Rest(_) => unreachable!("that is not a helper"),
+            Form::Instance(..) | Form::Rest(_) | Form::AtLevel(..) | Form::Tightest(_) => {
+                unreachable!("that is not a helper")
+            }
         }
     }
 
@@ -93,7 +95,9 @@ impl Grammar<'_> {
                 }
             }
             Form::Group(alternatives) => return self.pop_group(term, alternatives, span),
-            Form::Instance(..) | Form::Rest(_) => unreachable!("that is not a helper"),
+            Form::Instance(..) | Form::Rest(_) | Form::AtLevel(..) | Form::Tightest(_) => {
+                unreachable!("that is not a helper")
+            }
         };
         Ok(Popped { code, has_value: true })
     }

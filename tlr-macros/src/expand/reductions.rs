@@ -42,8 +42,11 @@ pub fn numbered_rules(compilation: &Compilation) -> Vec<Option<TableRule>> {
     let mut rules: Vec<_> = compilation.layout.rules.iter().cloned().map(Some).collect();
     rules.resize(first_production(compilation), None);
     for (number, production) in compilation.layout.productions.iter().enumerate() {
-        let stages = production.body.iter().map(|_| RuleStage::Take).chain([RuleStage::Reduce(number)]).collect();
-        rules.push(Some(TableRule { head: production.head, body: production.body.clone(), stages }));
+        let mut stages = vec![RuleStage::Take; production.body.len()];
+        if !production.is_step {
+            stages.push(RuleStage::Reduce(number));
+        }
+        rules.push(Some(TableRule { head: production.placed_head, body: production.body.clone(), stages }));
     }
     rules
 }

@@ -319,6 +319,11 @@ impl<'a, L: Language<'a>, H, M: Threading> Added<'_, 'a, L, H, M> {
         self.change(|production, _| production.attributes.level = Level::Fixed(level))
     }
 
+    /// `E:level -> …`: the level of what it makes. Without one it is tightest.
+    pub fn level(self, level: u32) -> Self {
+        self.change(|production, _| production.attributes.head_level = Some(level))
+    }
+
     /// `%shift`: where precedence does not decide, read on and do not end this production.
     pub fn prefer_shift(self) -> Self {
         self.change(|production, _| production.attributes.yields = true)

@@ -122,6 +122,9 @@ impl Engine {
             Ok(staged) => staged,
             Err(reason) => return Err(self.refuse(change, at, reason, was_allowed)),
         };
+        if let Request::ScopeEnd(..) = change {
+            self.drop_level_of_top(at.stack);
+        }
         let (plan, Verdict { next, rebuilt }) = self.plan_and_check(change, layout, at, was_allowed, budget);
         match rebuilt {
             Ok(rebuilt) => {
@@ -139,6 +142,16 @@ impl Engine {
                 }
                 Err(self.refuse(change, at, reason, next.is_held))
             }
+        }
+    }
+
+    /// A scope may end with a production of a nonterminal whose only levels it brought.
+    fn drop_level_of_top(&self, stack: &mut Stack) {
+        let store = self.grammar.store();
+        if let Some(top) = stack.entries.last_mut()
+            && let Some(level) = top.symbol.nonterminal().filter(|&id| !store.nonterminals[id].live)
+        {
+            top.symbol = store.family(level).into();
         }
     }
 
@@ -174,7 +187,7 @@ impl Engine {
             Request::Rewind(scopes, checkpoint) => history.end(scopes, Some(checkpoint), editor),
         };
         if edited.is_ok() {
-            editor.collect_helpers_beside_inline();
+            editor.collect_helpers_that_matter();
         }
         let edited = edited.and_then(|undo| self.lay_out(change, at.input, budget).map(|()| undo));
         let unfolded = if edited.is_ok() { self.unfold_if_needed(change, at.input, budget) } else { Ok(()) };

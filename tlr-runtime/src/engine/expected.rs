@@ -78,9 +78,9 @@ impl Engine {
         }
         let store = grammar.store();
         for opening in &grammar.binding().openings {
-            let nonterminal = &store.nonterminals[opening.nonterminal];
-            if nonterminal.is_open() && self.table.allows(stack, opening.placeholder) {
-                expected.add(Expected::Open(store.name(opening.nonterminal.into())));
+            let nonterminal = store.family(opening.nonterminal);
+            if store.nonterminals[nonterminal].is_open() && self.table.allows(stack, opening.placeholder) {
+                expected.add(Expected::Open(store.name(nonterminal.into())));
             }
         }
         Ok(expected.sorted())

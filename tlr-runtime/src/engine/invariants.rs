@@ -2,9 +2,7 @@
 
 use super::Engine;
 use super::change::{Accepted, Refused};
-use crate::stack::Probe;
-use crate::tables::RuleId;
-use crate::validity::Configuration;
+use crate::validity::{Configuration, progress};
 
 /// Longer runs of reductions are not counted, so that a change stays cheap.
 const LONGEST_RUN: usize = 8;
@@ -24,11 +22,9 @@ impl Engine {
     }
 
     fn reductions_before_the_lookahead(&mut self, at: &Configuration) -> Option<usize> {
-        let rules = &self.grammar.binding().rules;
-        let length_and_head = &|rule: RuleId| rules[rule].length_and_head();
         let column = self.grammar.column(at.lookahead.terminal);
-        let probe = Probe::new(at.stack, at.stack.depth());
-        Some(probe.run(&mut self.table, length_and_head, column, LONGEST_RUN, &self.limits).ok()??.reductions)
+        let run = progress::run(at.stack, &mut self.table, self.grammar.binding(), column, LONGEST_RUN, &self.limits);
+        Some(run.ok()??.reductions)
     }
 
     pub(super) fn assert_invariants(

@@ -51,7 +51,7 @@ impl Engine {
             return None;
         }
         let word = self.grammar.store().as_new_word(&delta.list, self.is_typed, &self.limits)?;
-        let (shape, class) = self.grammar.sharing().place_for(&word)?;
+        let (shape, class) = self.grammar.sharing().place_for(self.grammar.store(), &word)?;
         let production = self.grammar.store().production_of(&word, Origin::Declared { span, input: at.input.number });
         if !self.grammar.store().lays_out_plainly(&word, &production) || !self.find_scope_ends(&delta.until) {
             return None;

@@ -66,8 +66,9 @@ impl<'g> Beginnings<'g> {
         let mut seen = IndexVec::filled(false, self.grammar.store().nonterminals.len());
         let mut pending = vec![head];
         while let Some(head) = pending.pop() {
-            if self.grammar.store().nonterminals[head].is_open() {
-                found.push(Beginning::Open(head));
+            let family = self.grammar.store().family(head);
+            if self.grammar.store().nonterminals[family].is_open() {
+                found.push(Beginning::Open(family));
             }
             for &shape in &self.shapes_of[head] {
                 for symbol in &self.grammar.sharing().key_of(shape).body {
@@ -120,8 +121,9 @@ impl Engine {
             }
         }
         for opening in &grammar.binding().openings {
-            if grammar.store().nonterminals[opening.nonterminal].is_open() {
-                beginnings.push((Beginning::Open(opening.nonterminal), opening.placeholder));
+            let family = grammar.store().family(opening.nonterminal);
+            if grammar.store().nonterminals[family].is_open() {
+                beginnings.push((Beginning::Open(family), opening.placeholder));
             }
         }
         self.probing(|prober, _| {
@@ -180,9 +182,12 @@ impl Engine {
         let mut wholes = Vec::new();
         for (term, words) in store.descriptions.iter() {
             let Some(head) = store.nonterminal(term) else { continue };
-            let firsts = beginnings.of(head);
-            if self.is_expected_whole(head, &firsts, &arrivals)? {
-                wholes.push((firsts, head, words));
+            for &level in [head].iter().chain(store.chain(head)) {
+                let firsts = beginnings.of(level);
+                if self.is_expected_whole(level, &firsts, &arrivals)? {
+                    wholes.push((firsts, head, words));
+                    break;
+                }
             }
         }
         sort_by_key(&mut wholes, |(firsts, ..)| core::cmp::Reverse(firsts.len()));

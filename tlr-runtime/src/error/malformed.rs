@@ -41,6 +41,8 @@ pub enum MalformedKind {
     NoSuchModule,
     /// A production cannot be `inline`.
     Inline,
+    /// A level of an operand is misused.
+    Levels,
 }
 
 /// A fault in the form of a grammar or a delta.

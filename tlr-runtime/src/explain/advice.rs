@@ -37,14 +37,21 @@ impl Adviser<'_, '_> {
         self.names.glossary.term(self.names.automaton.head_of(choice.reduction).into()).filter(|it| it.is_shorthand())
     }
 
+    /// Nobody wrote a step between levels, so nobody can mark or end it either.
+    fn ends_in_step(&self, choice: &Choice) -> bool {
+        self.names.glossary.is_step(self.names.automaton.rule_of[choice.reduction])
+    }
+
     fn can_be_closed(&self, choice: &Choice) -> bool {
-        self.shorthand(choice).is_none() && self.names.automaton.dot(choice.reduction) > 0
+        self.shorthand(choice).is_none() && !self.ends_in_step(choice) && self.names.automaton.dot(choice.reduction) > 0
     }
 
     /// What to mark `%shift`, for the first production to yield. A production that ends in `X?` is unfolded into
     /// one with `X` and one without, which has the mark.
     fn production_to_mark(&self, choice: &Choice) -> Option<String> {
-        let Some(term) = self.shorthand(choice) else { return Some("the first one".into()) };
+        let Some(term) = self.shorthand(choice) else {
+            return (!self.ends_in_step(choice)).then(|| "the first one".into());
+        };
         let automaton = self.names.automaton;
         let head = automaton.head_of(choice.reduction).into();
         let mut uses = automaton.after.pairs().filter(|&(_, &symbol)| symbol == head);

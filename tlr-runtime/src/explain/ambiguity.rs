@@ -175,7 +175,9 @@ impl AmbiguitySearch<'_> {
             children.iter().map(|&child| self.draw(names, child, style)).filter(|words| !words.is_empty()).gather();
         match style {
             Style::Groups if inner.len() > 1 => vec![format!("⟦{}⟧", inner.concat().join(" "))],
-            Style::Names => vec![format!("{}⟦{}⟧", names.head(*rule), inner.concat().join(" "))],
+            Style::Names if !names.glossary.is_step(*rule) => {
+                vec![format!("{}⟦{}⟧", names.head(*rule), inner.concat().join(" "))]
+            }
             _ => inner.concat(),
         }
     }

@@ -1,10 +1,10 @@
 //! Explains a conflict to someone who has never heard of LR.
 
-use super::{Names, ambiguity};
+use super::{Glossary, Names, ambiguity};
 use crate::error::{Advice, Cited, Wording};
 use crate::ids::TerminalId;
 use crate::tables::{Automaton, Clash, Column, CoreId, Endlessness, Item, Rival, RuleId, SymbolNumber};
-use crate::util::{Gather, PutAll};
+use crate::util::{Gather, Idx, PutAll, bits};
 use alloc::string::{String, ToString};
 use alloc::{format, vec, vec::Vec};
 
@@ -37,6 +37,29 @@ impl<'c> Choice<'c> {
             Rival::Shift => shifter(automaton, stack[stack.len() - 1], column, reduction),
         };
         Some(Self { stack, symbols, next: automaton.sym(column), reduction, rival, other, unranked })
+    }
+
+    /// The items of the two readings. In place of a step between levels, each has the item that the chain leads to.
+    pub fn shown(&self, glossary: &Glossary, automaton: &Automaton) -> [Item; 2] {
+        [self.reduction, self.other].map(|item| self.past_the_chain(item, glossary, automaton))
+    }
+
+    fn past_the_chain(&self, mut item: Item, glossary: &Glossary, automaton: &Automaton) -> Item {
+        let column = automaton.column(self.next).index();
+        let is_step = |item: Item| glossary.is_step(automaton.rule_of[item]);
+        let mut ending = None;
+        while is_step(item) {
+            let below = self.stack[self.stack.len() - 2];
+            let Some(core) = automaton.goto(below, automaton.head_of(item).into()) else { break };
+            let kernel = automaton.kernel(core).iter().copied();
+            if let Some(reader) = kernel.clone().find(|&it| bits::contains(&automaton.rest_first[it], column)) {
+                return reader;
+            }
+            ending = ending.or(kernel.clone().find(|&it| automaton.rest_nullable[it] && !is_step(it)));
+            let Some(looser) = kernel.into_iter().find(|&it| is_step(it)) else { break };
+            item = looser;
+        }
+        ending.unwrap_or(item)
     }
 }
 
@@ -85,7 +108,9 @@ impl Names<'_> {
         shorten(&mut example);
         example.put_all(self.example(choice.next));
         let mut lines = vec![format!("  example: {}", example.join(" "))];
-        for ((word, item), cited) in [("either", choice.reduction), ("or", choice.other)].into_iter().zip(cited) {
+        for ((word, item), cited) in
+            ["either", "or"].into_iter().zip(choice.shown(self.glossary, self.automaton)).zip(cited)
+        {
             let verb = if self.automaton.after[item] == SymbolNumber::DONE { "ends" } else { "goes on" };
             let cited = cited.as_ref().map_or_else(|| "the whole input".to_string(), Cited::to_string);
             lines.push(format!("  {word} {cited} {verb}:\n      {}", self.reading(choice, item)));

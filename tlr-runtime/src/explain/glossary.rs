@@ -9,6 +9,7 @@ use crate::store::Store;
 use crate::tables::{Automaton, RuleId, SymbolNumber};
 use crate::util::{Gather, Idx, IndexVec};
 use alloc::string::{String, ToString};
+use alloc::vec::Vec;
 
 /// It does not borrow the grammar, so an error can keep it.
 #[derive(Clone)]
@@ -17,6 +18,8 @@ pub(crate) struct Glossary {
     terms: IndexVec<SymbolNumber, Option<Term>>,
     /// Of the terminals that share a column, the last to join speaks for it.
     terminals: IndexVec<SymbolNumber, Option<TerminalId>>,
+    /// The rules that lead from a level to a looser one, ascending.
+    steps: Vec<RuleId>,
 }
 
 impl Glossary {
@@ -26,6 +29,10 @@ impl Glossary {
 
     pub fn term(&self, symbol: SymbolNumber) -> Option<&Term> {
         self.terms[symbol].as_ref()
+    }
+
+    pub fn is_step(&self, rule: RuleId) -> bool {
+        self.steps.binary_search(&rule).is_ok()
     }
 
     /// As the notation writes it.
@@ -67,14 +74,16 @@ impl<'s> Citations<'s> {
         }
         let mut terms: IndexVec<SymbolNumber, _> =
             terminals.iter().map(|it| it.map(|id| store.term(id.into()).clone())).gather();
-        let term_of = |nonterminal: NonterminalId| Some(store.term(store.as_written(nonterminal.into())).clone());
+        let term_of = |id: NonterminalId| Some(store.term(store.as_written(store.family(id).into())).clone());
+        let is_step = |rule: RuleId| binding.rules.get(rule.index()).is_some_and(|rule| rule.is_step);
+        let steps = automaton.rules.ids().filter(|&rule| is_step(rule)).gather();
         for (head, &nonterminal) in binding.nonterminals.pairs() {
             terms[head.into()] = term_of(nonterminal);
         }
         for opening in &binding.openings {
             terms[opening.placeholder] = term_of(opening.nonterminal);
         }
-        Self { store, sharing, binding, input, automaton, glossary: Glossary { terms, terminals } }
+        Self { store, sharing, binding, input, automaton, glossary: Glossary { terms, terminals, steps } }
     }
 
     /// The user's production for a rule. Augmented and placeholder rules have none.
@@ -85,7 +94,7 @@ impl<'s> Citations<'s> {
     }
 
     pub fn written(&self, rule: RuleId) -> Option<ProductionId> {
-        self.store.outermost(self.production(rule)?)
+        self.store.outermost(self.production(rule).filter(|_| !self.glossary.is_step(rule))?)
     }
 
     pub fn cite(&self, rule: RuleId) -> Option<Cited> {
@@ -93,11 +102,15 @@ impl<'s> Citations<'s> {
     }
 
     pub fn refuses_level(&self, rule: RuleId) -> bool {
-        self.production(rule).is_some_and(|id| self.store.productions[id].attributes.level == Level::None)
+        self.production(rule).is_some_and(|id| self.store.productions[id].attributes.precedence() == Level::None)
     }
 
     pub fn can_inline(&self, rule: RuleId) -> bool {
-        self.production(rule)
-            .is_some_and(|id| self.store.is_written(id) && !self.store.productions[id].attributes.transformative)
+        self.production(rule).is_some_and(|id| {
+            let production = &self.store.productions[id];
+            self.store.is_written(id)
+                && !production.attributes.transformative
+                && !self.store.is_in_a_family(production.head)
+        })
     }
 }

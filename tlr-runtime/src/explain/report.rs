@@ -88,7 +88,7 @@ impl Citations<'_> {
             let rules = match (clash, Choice::of(clash, self.automaton)) {
                 (Clash::Endless(_, rules), _) => rules.clone(),
                 (_, Some(choice)) => {
-                    vec![self.automaton.rule_of[choice.reduction], self.automaton.rule_of[choice.other]]
+                    choice.shown(&self.glossary, self.automaton).map(|item| self.automaton.rule_of[item]).into()
                 }
                 (_, None) => Vec::new(),
             };

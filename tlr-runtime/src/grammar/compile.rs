@@ -9,7 +9,7 @@ use crate::lexer::{Refinement, fixed_records};
 use crate::limits::{Budget, Limit, Limits};
 use crate::notation::{Kind, Pattern, Precedence, Scanning, Term, read_definition};
 use crate::span::Span;
-use crate::store::{RecordedStage, Stage};
+use crate::store::{RecordedStage, Role, Stage};
 use crate::tables::{Action, Head, TableForm, WholeTable, whole_table};
 use crate::util::{Cell, Gather, Idx, to_cells};
 use alloc::{string::String, sync::Arc, vec::Vec};
@@ -46,7 +46,11 @@ pub enum RuleStage {
 #[doc(hidden)]
 pub struct LaidOut {
     pub head: usize,
+    /// The head that the table has for it, which may be a level of that one.
+    pub placed_head: usize,
     pub body: Vec<Term>,
+    /// It leads from a level to a looser one, and has no function.
+    pub is_step: bool,
     /// Its body is one nonterminal.
     pub is_chain: bool,
     /// Where it is written in the notation.
@@ -150,7 +154,7 @@ pub fn compile(
     let WholeTable { form, cells, cores } = whole_table(&automaton, form, grammar.has_machines(), limits)?;
     let store = grammar.store();
     let open = |head: &Head| {
-        let id = NonterminalId(head.0);
+        let id = store.family(NonterminalId(head.0));
         (head.0, store.nonterminals[id].is_open().then(|| store.name(id.into())))
     };
     let mut rules = Vec::new();
@@ -212,10 +216,12 @@ impl Grammar {
         let store = self.store();
         let lay_out = |(id, stored): (_, &crate::store::StoredProduction)| LaidOut {
             head: stored.head.index(),
+            placed_head: store.placement(id).head.index(),
+            is_step: stored.role == Role::Step,
             body: stored.body.iter().map(|&symbol| store.term(symbol).clone()).gather(),
             is_chain: matches!(stored.body[..], [only] if only.terminal().is_none()),
             span: stored.origin.written().unwrap_or_default().span(),
-            mark: if let crate::store::Role::Mark(mark) = stored.role { Some(mark) } else { None },
+            mark: if let Role::Mark(mark) = stored.role { Some(mark) } else { None },
             text: store.describe(id),
         };
         let stage = |stage| match stage {
@@ -224,9 +230,12 @@ impl Grammar {
             Stage::Widen(_) => RuleStage::Widen,
         };
         let rule = |(id, stored): (_, &crate::store::StoredProduction)| TableRule {
-            head: stored.head.index(),
-            body: stored.body.iter().map(|&symbol| store.term(store.as_written(symbol)).clone()).gather(),
-            stages: store.recipe(id).into_iter().map(stage).gather(),
+            head: store.placement(id).head.index(),
+            body: store.placement(id).body.iter().map(|&symbol| store.term(store.as_written(symbol)).clone()).gather(),
+            stages: match stored.role {
+                Role::Step => alloc::vec![RuleStage::Take],
+                _ => store.recipe(id).into_iter().map(stage).gather(),
+            },
         };
         Layout {
             rules: store.laid_out().map(rule).gather(),

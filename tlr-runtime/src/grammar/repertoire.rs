@@ -141,7 +141,9 @@ impl Grammar {
     pub(crate) fn lookahead_columns(&self) -> Vec<SymbolNumber> {
         let store = self.store();
         let mut open = Vec::new();
-        for opening in self.binding().openings.iter().filter(|it| store.nonterminals[it.nonterminal].is_open()) {
+        for opening in
+            self.binding().openings.iter().filter(|it| store.nonterminals[store.family(it.nonterminal)].is_open())
+        {
             open.push((store.name(opening.nonterminal.into()), opening.placeholder));
         }
         sort(&mut open);

@@ -17,11 +17,21 @@ pub(crate) struct BoundRule {
     pub hole: Option<u32>,
     /// The class in the hole.
     pub class: ClassId,
+    /// It leads from a level to a looser one.
+    pub is_step: bool,
 }
 
 impl BoundRule {
     pub(super) fn placeholder(nonterminal: NonterminalId, head: Head) -> Self {
-        Self { len: 1, head: nonterminal, goto: head.into(), shape: ShapeId(0), hole: Some(0), class: ClassId::UNUSED }
+        Self {
+            len: 1,
+            head: nonterminal,
+            goto: head.into(),
+            shape: ShapeId(0),
+            hole: Some(0),
+            class: ClassId::UNUSED,
+            is_step: false,
+        }
     }
 
     /// The productions that it stands for.
@@ -91,10 +101,17 @@ impl Binding {
             }
         }
         let first_column = skeleton.sym(Column::END).0;
-        for (id, production) in store.laid_out() {
+        for (id, _) in store.laid_out() {
             let class = sharing.filler(store, id).map_or(ClassId::UNUSED, |terminal| sharing.class_of(terminal));
             let column = |_: &Self, terminal: TerminalId| SymbolNumber(first_column + terminal.0);
-            binding.add_rule(&mut skeleton, sharing, sharing.shape_of(id), class, &production.body, &column);
+            binding.add_rule(
+                &mut skeleton,
+                sharing,
+                sharing.shape_of(id),
+                class,
+                &sharing.placement(store, id).body,
+                &column,
+            );
         }
         (binding, skeleton)
     }
@@ -159,6 +176,8 @@ impl Binding {
         }
         let starts = store.starts.iter().filter_map(|&start| binding.heads[start]).gather();
         let mut skeleton = Skeleton { heads: binding.nonterminals.len(), starts, ..Skeleton::default() };
+        skeleton.levels =
+            binding.nonterminals.ids().filter(|&head| store.is_level(binding.nonterminals[head])).gather();
         binding.unused = skeleton.sym(Column::UNUSED);
         binding.rules.reserve(sharing.shapes.len());
         skeleton.rules.reserve(sharing.shapes.len());
@@ -186,7 +205,15 @@ impl Binding {
         });
         let head = head_of(key.head);
         skeleton.add_rule(head, syms, weight);
-        self.rules.push(BoundRule { len: body.len() as u32, head: key.head, goto: head.into(), shape, hole, class });
+        self.rules.push(BoundRule {
+            len: body.len() as u32,
+            head: key.head,
+            goto: head.into(),
+            shape,
+            hole,
+            class,
+            is_step: key.is_step,
+        });
     }
 
     /// Takes in the rules that the analysis added for open nonterminals.

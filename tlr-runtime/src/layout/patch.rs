@@ -212,7 +212,18 @@ impl Patcher<'_> {
         let rule =
             self.trie.add_rule(head, &body, weight_of(key, last.and_then(|it| self.trie.precedence(it.column()))));
         let hole = sharing.shapes[shape].hole;
-        self.bind(rule, BoundRule { len: body.len() as u32, head: key.head, goto: head.into(), shape, hole, class });
+        self.bind(
+            rule,
+            BoundRule {
+                len: body.len() as u32,
+                head: key.head,
+                goto: head.into(),
+                shape,
+                hole,
+                class,
+                is_step: key.is_step,
+            },
+        );
     }
 
     fn bind(&mut self, rule: RuleId, bound: BoundRule) {
@@ -265,7 +276,7 @@ impl Patcher<'_> {
         let before = *self.binding.heads.grown(nonterminal);
         self.binding.heads[nonterminal] = match before {
             None if has_a_place => {
-                let head = self.trie.add_head();
+                let head = self.trie.add_head(self.edited.store.is_level(nonterminal));
                 *self.binding.nonterminals.grown(head) = nonterminal;
                 Some(head)
             }

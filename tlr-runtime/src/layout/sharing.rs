@@ -7,7 +7,7 @@
 
 use crate::ids::{NonterminalId, ProductionId, SymbolId, TerminalId};
 use crate::notation::{Attributes, Level, Precedence};
-use crate::store::{Body, Journal, NewWord, Store};
+use crate::store::{Body, Journal, NewWord, Placement, Role, Store};
 use crate::util::{Gather, IdTable, IndexVec, Paged, PutAll, fingerprint, index, sort_and_dedup, sort_ids};
 use alloc::vec::Vec;
 use smallvec::{SmallVec, smallvec};
@@ -32,11 +32,13 @@ pub(crate) struct ShapeKey {
     pub level: Level,
     pub yields: bool,
     pub priority: Option<u32>,
+    pub is_step: bool,
 }
 
 impl ShapeKey {
     fn new(head: NonterminalId, body: Body, attributes: &Attributes) -> Self {
-        Self { head, body, level: attributes.level, yields: attributes.yields, priority: attributes.priority }
+        let Attributes { yields, priority, .. } = *attributes;
+        Self { head, body, level: attributes.precedence(), yields, priority, is_step: false }
     }
 }
 
@@ -150,6 +152,16 @@ impl Sharing {
         &self.shapes[shape].key
     }
 
+    /// How the tables in force see a production that they have, or that the open transaction has taken from them.
+    pub fn placement(&self, store: &Store, production: ProductionId) -> Placement {
+        let shape = &self.shapes[self.shape_of[production]];
+        let mut body = shape.key.body.clone();
+        if let Some(hole) = shape.hole {
+            body[hole as usize] = store.productions[production].body[hole as usize];
+        }
+        Placement { head: shape.key.head, body }
+    }
+
     pub fn shape_count(&self) -> usize {
         self.shapes.occupied()
     }
@@ -259,8 +271,9 @@ impl Sharing {
     }
 
     /// The shape and the class that a new word would join, if both are there.
-    pub fn place_for(&self, word: &NewWord) -> Option<(ShapeId, ClassId)> {
-        let key = ShapeKey::new(word.head, Body::from_slice(&word.body), &word.written.attributes);
+    pub fn place_for(&self, store: &Store, word: &NewWord) -> Option<(ShapeId, ClassId)> {
+        let key =
+            ShapeKey::new(store.placed_head(word.head, None), Body::from_slice(&word.body), &word.written.attributes);
         let shape = self.shape_ids.find(&key, |id| self.shapes[id].key == key)?;
         let key = ClassKey { pinned: None, precedence: word.precedence, shapes: smallvec![shape] };
         Some((shape, self.class_ids.find(&key, |id| self.classes[id].key == key)?))
@@ -343,11 +356,12 @@ impl Sharing {
                 hole = Some(place as u32);
             }
         }
-        let mut body = production.body.clone();
+        let Placement { head, mut body } = store.placement(id);
         if let Some(hole) = hole {
             body[hole as usize] = TerminalId::NONE.into();
         }
-        let key = ShapeKey::new(production.head, body, &production.attributes);
+        let key =
+            ShapeKey { is_step: production.role == Role::Step, ..ShapeKey::new(head, body, &production.attributes) };
         if let Some(known) = self.shape_ids.find(&key, |id| self.shapes[id].key == key) {
             return known;
         }

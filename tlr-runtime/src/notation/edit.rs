@@ -109,6 +109,8 @@ pub(crate) enum Level {
 pub(crate) struct Attributes {
     pub transformative: bool,
     pub inline: bool,
+    /// The number in `E:65 ->`.
+    pub head_level: Option<u32>,
     pub level: Level,
     /// `%shift`
     pub yields: bool,
@@ -118,6 +120,13 @@ pub(crate) struct Attributes {
     pub label: Option<Name>,
     /// A rule with parameters has this alternative only where all of these hold.
     pub conditions: Option<Arc<[Condition]>>,
+}
+
+impl Attributes {
+    /// A production that states its head's level does not take the precedence of a terminal.
+    pub fn precedence(&self) -> Level {
+        if self.head_level.is_some() && self.level == Level::OfLastTerminal { Level::None } else { self.level }
+    }
 }
 
 /// `%if parameter == term`, or `!=`.

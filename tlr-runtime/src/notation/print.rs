@@ -104,7 +104,8 @@ impl Display for Form {
                     Some(separator) => write!(f, "{item} {mark}{mark}{} {separator}", if *trailing { "?" } else { "" }),
                 }
             }
-            Self::Rest(whole) => whole.fmt(f),
+            Self::Rest(whole) | Self::Tightest(whole) => whole.fmt(f),
+            Self::AtLevel(nonterminal, level) => write!(f, "{nonterminal}:{level}"),
             Self::Group(alternatives) => {
                 f.write_char('(')?;
                 joined(f, alternatives.iter().map(|terms| Sequence(terms)), " | ")?;
@@ -123,6 +124,9 @@ impl Display for Form {
 impl Display for Production {
     fn fmt(&self, f: &mut Formatter<'_>) -> Result {
         Term::instance(&self.head, self.parameters.iter().map(|name| Term::named(name))).fmt(f)?;
+        if let Some(level) = self.attributes.head_level {
+            write!(f, ":{level}")?;
+        }
         f.write_str(" ->")?;
         for term in self.body.iter() {
             write!(f, " {term}")?;

@@ -112,7 +112,7 @@ impl<'t> NotationReader<'t> {
     }
 
     fn at_head(&self) -> bool {
-        matches!(self.tokens.get(self.next + 1), Some((Token::Mark("->" | "<"), _)))
+        matches!(self.tokens.get(self.next + 1), Some((Token::Mark("->" | "<" | ":"), _)))
     }
 
     /// No word is reserved: before an arrow, it is the head of a production.
@@ -350,17 +350,22 @@ impl<'t> NotationReader<'t> {
         let mut start = self.here();
         let head = self.optional_name().ok_or_else(|| self.expected("a production or a declaration"))?;
         let parameters = self.angled(Self::name)?;
+        if !parameters.is_empty() && *self.peek() == Token::Mark(":") {
+            return Err(self.error("a rule with parameters cannot have a level"));
+        }
+        let head_level = if self.mark(":") { Some(self.number()?) } else { None };
         self.expect("->")?;
         loop {
             let body = self.sequence(0)?;
             if *self.peek() == Token::Mark("->") {
-                if !body.is_empty() {
-                    self.next -= 1;
+                // Back to the head of the next production.
+                if let Some(last) = body.last() {
+                    self.next -= if last.levelled().is_some() { 3 } else { 1 };
                 }
                 return Err(self.error(format!("a `;` is missing after the production of {}", Spelled(&head))));
             }
-            let attributes =
-                self.attributes(Attributes { inline, transformative, ..Attributes::default() }, &parameters)?;
+            let attributes = self
+                .attributes(Attributes { inline, transformative, head_level, ..Attributes::default() }, &parameters)?;
             let parameters = parameters.clone();
             let origin = self.since(start);
             edits.push(edit(Production { parameters, attributes, origin, ..Production::new(head.clone(), body) }));
@@ -430,6 +435,9 @@ impl<'t> NotationReader<'t> {
     fn primary(&mut self, depth: usize) -> Result<Option<Term>> {
         self.check(Limit::Nesting, depth)?;
         if let Some(name) = self.optional_name() {
+            if self.mark(":") {
+                return Ok(Some(Term::named(&name).at_level(self.number()?)));
+            }
             let argument = |reader: &mut Self| reader.term(depth + 1)?.ok_or_else(|| reader.expected("a symbol"));
             return Ok(Some(Term::instance(&name, self.angled(argument)?)));
         }

@@ -54,12 +54,18 @@ pub enum Form {
     Instance(Name, Vec<Term>),
     /// The productions of a nonterminal that are not unfolded. It is shown as that nonterminal.
     Rest(Term),
+    /// `E:65`
+    AtLevel(Term, u32),
+    /// The level of the productions that state none. It is shown as its nonterminal.
+    Tightest(Term),
 }
 
 impl Form {
     pub(crate) fn parts(&self) -> Vec<&Term> {
         match self {
-            Self::Optional(item) | Self::Rest(item) => alloc::vec![item],
+            Self::Optional(item) | Self::Rest(item) | Self::AtLevel(item, _) | Self::Tightest(item) => {
+                alloc::vec![item]
+            }
             Self::Repeat { item, separator, .. } => core::iter::once(item).chain(separator).gather(),
             Self::Group(alternatives) => alternatives.iter().flatten().gather(),
             Self::Instance(_, arguments) => arguments.iter().gather(),
@@ -101,6 +107,20 @@ impl Term {
     pub fn instance(name: &str, arguments: impl IntoIterator<Item = Term>) -> Self {
         let arguments: Vec<_> = arguments.into_iter().gather();
         if arguments.is_empty() { Self::named(name) } else { Self::compound(Form::Instance(name.into(), arguments)) }
+    }
+
+    /// `self:level`: an operand of that level or a tighter one. `self` must be the name of a nonterminal.
+    #[must_use]
+    pub fn at_level(self, level: u32) -> Self {
+        Self::compound(Form::AtLevel(self, level))
+    }
+
+    /// For a level, its nonterminal.
+    pub(crate) fn levelled(&self) -> Option<&Term> {
+        match self.form()? {
+            Form::AtLevel(nonterminal, _) | Form::Tightest(nonterminal) => Some(nonterminal),
+            _ => None,
+        }
     }
 
     /// `self?`
@@ -251,6 +271,8 @@ impl Term {
         Self::compound(match form {
             Form::Optional(item) => Form::Optional(one(item)),
             Form::Rest(whole) => Form::Rest(one(whole)),
+            Form::AtLevel(nonterminal, level) => Form::AtLevel(one(nonterminal), *level),
+            Form::Tightest(nonterminal) => Form::Tightest(one(nonterminal)),
             Form::Repeat { item, at_least_one, separator, trailing } => {
                 return one(item).repeat(*at_least_one, separator.as_ref().map(one), *trailing);
             }

@@ -20,9 +20,9 @@ pub(super) enum Token {
 }
 
 /// Longer marks come before their prefixes.
-const MARKS: [&str; 22] = [
+const MARKS: [&str; 23] = [
     "->", "=>", "==", "!=", "**?", "++?", "**", "++", "*", "+", "?", "|", "(", ")", "<", ">", ",", ";", "{", "}", "%",
-    "=",
+    "=", ":",
 ];
 
 pub(super) fn is_word(text: &str) -> bool {

@@ -37,7 +37,7 @@ impl<'a, L: Language<'a>, M: Threading> Transformer<'a, L, M> {
                 return self.run_closure(id, self.engine.history().closures_of(id), storage, context, &places);
             }
             Role::Mark(mark) => storage.marks.push(mark),
-            Role::Pass => {}
+            Role::Pass | Role::Step => {}
             Role::Discard => discard::<L>(store, &store.productions[id].body, storage),
         }
         Ok(())

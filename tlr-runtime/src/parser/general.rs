@@ -13,7 +13,7 @@ use crate::lexer::{Cursor, Lookahead, Vocabulary};
 use crate::limits::{Limit, LimitExceeded};
 use crate::span::{Location, Span};
 use crate::stack::{Entry, Gap, Places, Stack};
-use crate::store::{Stage, Store};
+use crate::store::{Role, Stage, Store};
 use crate::tables::{Action, RuleId, State, Vouched};
 use crate::validity::Configuration;
 use alloc::vec::Vec;
@@ -212,7 +212,7 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> GeneralLoop<'_,
         let id = id.expect("the tables reduce only productions of the grammar");
         let production = &grammar.store().productions[id];
         debug_assert!(
-            self.stack.entries[base..].iter().map(|entry| entry.symbol).eq(production.body.iter().copied()),
+            self.stack.entries[base..].iter().map(|entry| entry.symbol).eq(grammar.store().placement(id).body),
             "the stack is viable, so it ends in the body that is reduced"
         );
         let transformative = production.attributes.transformative;
@@ -221,6 +221,7 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> GeneralLoop<'_,
 
         // Most derived productions only have another head than the written one, or lead from a rest.
         let completed = match production.recipe.as_ref().map(|recipe| (recipe, &recipe[bound.len as usize..])) {
+            None if production.role == Role::Step => Ok(()),
             None => self.complete(id, span, None),
             Some((_, [])) => Ok(()),
             Some((_, &[Stage::Reduce(written)])) => self.complete(written, span, None),

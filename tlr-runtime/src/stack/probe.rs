@@ -88,24 +88,27 @@ impl<'s> Probe<'s> {
         if !is_nonassoc {
             return Ok(table.allows(&self, column));
         }
-        Ok(self.run(table, length_and_head, column, usize::MAX, limits)?.is_some_and(|run| run.shifts))
+        Ok(self.run(table, length_and_head, &|_| true, column, usize::MAX, limits)?.is_some_and(|run| run.shifts))
     }
 
-    /// Reduces on `column` for as long as the tables say, or gives `None` after `most` reductions.
+    /// Reduces on `column` for as long as the tables say, or gives `None` after `most` reductions that count.
     pub fn run(
         mut self,
         table: &mut dyn ActionTable,
         length_and_head: &dyn Fn(RuleId) -> (usize, SymbolNumber),
+        counts: &dyn Fn(RuleId) -> bool,
         column: SymbolNumber,
         most: usize,
         limits: &Limits,
     ) -> Result<Option<Run>, LimitExceeded> {
         let mut vouched = Vouched::No;
-        for reductions in 0..most {
+        let mut reductions = 0;
+        while reductions < most {
             match table.peek(&self, column, vouched) {
                 Action::Reduce(rule) => {
                     let (len, head) = length_and_head(rule);
                     self.reduce(table, len, head, limits)?;
+                    reductions += usize::from(counts(rule));
                 }
                 last => return Ok(Some(Run { reductions, shifts: last != Action::Error })),
             }

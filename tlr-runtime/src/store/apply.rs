@@ -109,6 +109,7 @@ impl Store {
             nonterminals: store.nonterminals.len(),
             productions: store.productions.len(),
         };
+        store.note_compiled_heads();
         Ok((store, journal))
     }
 
@@ -307,26 +308,39 @@ impl<'e> Editor<'e> {
         let head = self.store.nonterminal_named(&production.head).ok_or_else(|| missing(production))?;
         self.unexpanded.clear();
         let body = self.lower_body(&production.body)?;
+        let stated_level = match production.attributes.head_level {
+            Some(level) => self.lower(&Term::named(&production.head).at_level(level))?.nonterminal(),
+            None => None,
+        };
         self.expand_helpers(&provenance)?;
         if self.store.find(head, &body).is_some() {
             return Err(exists(production));
         }
         let role = self.role(production, head, &body)?;
-        self.insert(head, body, role, production.attributes.clone(), provenance)
+        let record = self.record(head, body, role, production.attributes.clone(), provenance);
+        let record = StoredProduction { stated_level, ..record };
+        if self.store.is_in_a_family(head) {
+            self.check_levels(&record)?;
+        }
+        self.insert(record)
     }
 
-    pub(super) fn insert(
-        &mut self,
+    pub(super) fn insert(&mut self, production: StoredProduction) -> Result<ProductionId> {
+        self.budget.limits.check(Limit::Productions, self.store.productions.occupied() + 1)?;
+        Ok(self.store.insert_production(production, self.journal))
+    }
+
+    pub(super) fn record(
+        &self,
         head: NonterminalId,
         body: Body,
         role: Role,
         attributes: Attributes,
         Provenance { origin, module, born }: Provenance,
-    ) -> Result<ProductionId> {
-        self.budget.limits.check(Limit::Productions, self.store.productions.occupied() + 1)?;
-        let added_in = self.store.generation;
-        let production = StoredProduction {
+    ) -> StoredProduction {
+        StoredProduction {
             head,
+            stated_level: None,
             body,
             role,
             live: true,
@@ -336,9 +350,8 @@ impl<'e> Editor<'e> {
             origin,
             module,
             born,
-            added_in,
-        };
-        Ok(self.store.insert_production(production, self.journal))
+            added_in: self.store.generation,
+        }
     }
 
     fn role(&self, production: &Production, head: NonterminalId, body: &Body) -> Result<Role> {

@@ -117,6 +117,8 @@ impl Store {
                 leaves_marks: false,
                 rest: None,
                 owner: None,
+                chain: None,
+                family: None,
                 changed_in: 0,
             })
         });

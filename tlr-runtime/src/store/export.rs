@@ -18,7 +18,7 @@ impl Store {
     /// The production as messages and traces write it.
     pub fn describe(&self, id: ProductionId) -> String {
         let production = &self.productions[self.outermost(id).unwrap_or(id)];
-        let mut text = self.name(production.head.into()) + " ->";
+        let mut text = self.name(production.stated_level.unwrap_or(production.head).into()) + " ->";
         for &symbol in &production.body {
             // Writing to a string cannot fail.
             let _ = write!(text, " {}", self.term(symbol));

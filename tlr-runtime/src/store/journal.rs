@@ -141,6 +141,9 @@ impl Store {
             self.unfolding.set_inlined(production.head, id, live);
         }
         count(&mut self.nonterminals[production.head].productions);
+        if let Some(level) = production.stated_level {
+            count(&mut self.nonterminals[level].mentions);
+        }
         for symbol in &production.body {
             match symbol.kind() {
                 SymbolKind::Terminal(terminal) => count(&mut self.terminals[terminal].mentions),

@@ -24,7 +24,7 @@ impl Editor<'_> {
         Ok(body)
     }
 
-    fn lower(&mut self, term: &Term) -> Result<SymbolId> {
+    pub(super) fn lower(&mut self, term: &Term) -> Result<SymbolId> {
         self.budget.spend(term.size() * Term::WORK_OF_LOWERING)?;
         if let Some(symbol) = self.store.symbol(term) {
             return Ok(symbol);
@@ -37,7 +37,10 @@ impl Editor<'_> {
                 self.budget.limits.check(Limit::Nesting, term.depth())?;
                 self.budget.limits.check(Limit::ProductionLength, term.size() - 1)?;
                 self.budget.spend(256)?;
-                let id = self.store.create_nonterminal(term, Slot::Unit, self.journal);
+                let id = match term.levelled() {
+                    Some(nonterminal) => self.create_level(term, nonterminal)?,
+                    None => self.store.create_nonterminal(term, Slot::Unit, self.journal),
+                };
                 self.unexpanded.push(id);
                 if !self.is_loading() {
                     self.idle_helpers.push(id);
@@ -53,16 +56,24 @@ impl Editor<'_> {
             let term = self.store.nonterminals[head].term.clone();
             // An instance in the initial grammar has functions of its own.
             let is_initial = self.is_loading() || self.store.is_initial_nonterminal(head);
-            let leaves_marks = !(is_initial && matches!(term.form(), Some(Form::Instance(..))));
+            let is_level = self.store.is_level(head);
+            let leaves_marks = !(is_level || (is_initial && matches!(term.form(), Some(Form::Instance(..)))));
             self.store.nonterminals[head].leaves_marks = leaves_marks;
             for (place, (terms, attributes, written)) in self.alternatives(&term)?.into_iter().enumerate() {
                 let body = self.lower_body(&terms)?;
                 if let Some(other) = self.store.find(head, &body) {
                     return Err(malformed(ProductionExists, format!("`{}` occurs twice", self.store.describe(other))));
                 }
-                let role = if leaves_marks { Role::Mark(place as u32) } else { self.role_of_instance(head, &body)? };
+                let role = if is_level {
+                    Role::Step
+                } else if leaves_marks {
+                    Role::Mark(place as u32)
+                } else {
+                    self.role_of_instance(head, &body)?
+                };
                 let origin = written.filter(|_| self.is_loading()).unwrap_or(user.origin);
-                let id = self.insert(head, body, role, attributes, Provenance { origin, ..user.clone() })?;
+                let production = self.record(head, body, role, attributes, Provenance { origin, ..user.clone() });
+                let id = self.insert(production)?;
                 self.store.nonterminals[head].alternatives.push(id);
             }
         }
@@ -100,6 +111,8 @@ impl Editor<'_> {
                 }
             },
             Form::Group(alternatives) => alternatives.clone(),
+            Form::AtLevel(nonterminal, _) => vec![vec![Term::compound(Form::Tightest(nonterminal.clone()))]],
+            Form::Tightest(nonterminal) => vec![vec![nonterminal.clone()]],
             Form::Rest(_) => unreachable!("a rest cannot be written"),
             Form::Instance(name, arguments) => {
                 self.check_instance(term)?;
@@ -150,16 +163,17 @@ impl Editor<'_> {
     }
 
     /// After all the edits of a transaction. Inline productions are written out in every helper, where they can
-    /// clash, so beside them no helper outlives its uses.
+    /// clash, and a level changes how its nonterminal is laid out. So beside those no helper outlives its uses.
     #[inline]
-    pub fn collect_helpers_beside_inline(&mut self) {
+    pub fn collect_helpers_that_matter(&mut self) {
         let store = &*self.store;
         let may_leave_one = |step: &Step| match *step {
             Step::Added(id) => store.productions[id].attributes.inline,
             Step::Removed(id) => store.helpers_in(id).any(|helper| store.is_initial_nonterminal(helper)),
             _ => false,
         };
-        if store.has_inline_productions() && self.journal.steps.iter().any(may_leave_one) {
+        let do_helpers_matter = store.has_inline_productions() || !store.compiled_heads.is_empty();
+        if do_helpers_matter && self.journal.steps.iter().any(may_leave_one) {
             self.collect_initial_helpers();
             self.collect_symbols();
         }
@@ -202,6 +216,7 @@ impl Editor<'_> {
         }
         for id in order.into_iter().filter(|id| outside_mentions.contains_key(id)) {
             self.drop_nonterminal(id);
+            self.take_out_of_chain(id);
             for production in self.store.nonterminals[id].alternatives.clone() {
                 self.remove(production);
             }

@@ -9,6 +9,7 @@ mod diff;
 mod export;
 mod history;
 mod journal;
+mod levels;
 mod lower;
 mod reconcile;
 mod templates;
@@ -21,6 +22,7 @@ pub(crate) use diff::Direction;
 use hashbrown::HashMap;
 pub(crate) use history::{Checkpoint, History, Scope, SettingId};
 pub(crate) use journal::{Journal, Step};
+pub(crate) use levels::Placement;
 use templates::Template;
 pub use unfold::RecordedStage;
 pub(crate) use unfold::{Completion, Delay, Delayed, Footing, Record, ScopeEnds, Stage, Unlaid};
@@ -136,6 +138,10 @@ pub(crate) struct Nonterminal {
     rest: Option<NonterminalId>,
     /// For a rest, the written nonterminal.
     owner: Option<NonterminalId>,
+    /// Its levels, loosest first, if it has any.
+    chain: Option<Arc<Vec<NonterminalId>>>,
+    /// For a level, its nonterminal.
+    family: Option<NonterminalId>,
     changed_in: u64,
 }
 
@@ -161,6 +167,8 @@ pub(crate) enum Role {
     Mark(u32),
     /// The body's one value is the head's.
     Pass,
+    /// It leads from a level to a looser one. Users see nothing of it.
+    Step,
     /// The head has no value.
     Discard,
 }
@@ -168,6 +176,8 @@ pub(crate) enum Role {
 #[derive(Clone, Debug)]
 pub(crate) struct StoredProduction {
     pub head: NonterminalId,
+    /// The level of its head, if it states one. That counts as a mention.
+    pub stated_level: Option<NonterminalId>,
     pub body: Body,
     pub role: Role,
     /// It is written in the grammar.
@@ -227,6 +237,9 @@ pub(crate) struct Store {
     heads: HashMap<Term, NonterminalId>,
     by_content: IdTable<ProductionId>,
     initial: InitialCounts,
+    has_had_levels: bool,
+    /// If the initial grammar has levels, the head that its tables give each production.
+    compiled_heads: Arc<[NonterminalId]>,
     /// The initial tokens that deltas have redefined, as they were.
     originals: Map<TerminalId, Terminal>,
 }
@@ -277,7 +290,7 @@ impl Store {
 
     fn helpers_in(&self, id: ProductionId) -> impl Iterator<Item = NonterminalId> {
         let nonterminals = self.productions[id].body.iter().filter_map(|symbol| symbol.nonterminal());
-        nonterminals.filter(|&id| self.nonterminals[id].term.form().is_some())
+        nonterminals.filter(|&id| self.nonterminals[id].term.form().is_some()).chain(self.productions[id].stated_level)
     }
 
     /// The production's head, and the symbols in its body and in its helpers', but not the helpers.

@@ -13,7 +13,8 @@ impl Store {
         let mut pending = self.live_production_ids();
         pending.retain(|&id| self.is_written(id));
         while let Some(id) = pending.pop() {
-            for &symbol in &self.productions[id].body {
+            let production = &self.productions[id];
+            for symbol in production.body.iter().copied().chain(production.stated_level.map(SymbolId::from)) {
                 if let (true, Some(helper)) = (in_use.insert(symbol), symbol.nonterminal()) {
                     pending.extend_from_slice(&self.nonterminals[helper].alternatives);
                 }

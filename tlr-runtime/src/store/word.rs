@@ -38,6 +38,10 @@ impl Store {
         let (body, hole) = self.body_around_new_word(&written.body)?;
         let term = &written.body[hole];
         let head = self.nonterminal_named(&written.head).filter(|&head| !self.nonterminals[head].lingers)?;
+        let has_levels = self.is_in_a_family(head);
+        if written.attributes.head_level.is_some() || (has_levels && body[0] == head.into()) {
+            return None;
+        }
         let is_within_limits = body.len() <= limits.get(Limit::ProductionLength)
             && body.len() * Term::WORK_OF_LOWERING <= limits.get(Limit::Work)
             && self.productions.occupied() < limits.get(Limit::Productions);
@@ -87,6 +91,7 @@ impl Store {
         let generation = self.generation + 1;
         StoredProduction {
             head: word.head,
+            stated_level: None,
             body,
             role: word.role,
             live: true,

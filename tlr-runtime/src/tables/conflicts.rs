@@ -5,6 +5,7 @@
 //! effect of merging states, so it counts only once a stack is found that shows it.
 
 use super::lookahead::Lookaheads;
+use super::reading_on::FirmSets;
 use super::skeleton::Resolution;
 use super::witness::shortest_stack;
 use super::{Automaton, Column, CoreId, Item, RuleId, SymbolNumber, loops};
@@ -91,6 +92,14 @@ impl Occurrence {
 
 type ColumnSet = SmallVec<[u64; 4]>;
 
+/// What a reduction is weighed against a shift by.
+#[derive(Clone, Copy)]
+struct Weighing<'w> {
+    automaton: &'w Automaton,
+    /// `None` if the grammar has no levels.
+    firm: Option<&'w FirmSets>,
+}
+
 pub(crate) fn find_clashes(automaton: &Arc<Automaton>, budget: &mut Budget) -> Result<Clashes, LimitExceeded> {
     search(automaton, MOST_CAUSES, budget)
 }
@@ -108,6 +117,8 @@ fn search(automaton: &Arc<Automaton>, most_causes: usize, budget: &mut Budget) -
         return Ok(clashes);
     }
     let follow = automaton.follow_sets(budget)?;
+    let firm = if automaton.levels.is_empty() { None } else { Some(FirmSets::new(automaton, budget)?) };
+    let weighing = Weighing { automaton, firm: firm.as_ref() };
     let mut suspects = Vec::new();
     let mut completed = Vec::new();
     let approximate = &|item| ColumnSet::from_slice(&follow[automaton.head_of(item)]);
@@ -115,7 +126,7 @@ fn search(automaton: &Arc<Automaton>, most_causes: usize, budget: &mut Budget) -
         let first = suspects.len();
         completed.clear();
         completed.put_all(automaton.completed(core));
-        each_conflict(automaton, core, &completed, approximate, budget, &mut |found| {
+        each_conflict(weighing, core, &completed, approximate, budget, &mut |found| {
             for item in found.reductions() {
                 if !suspects[first..].contains(&(core, item)) {
                     suspects.push((core, item));
@@ -124,7 +135,7 @@ fn search(automaton: &Arc<Automaton>, most_causes: usize, budget: &mut Budget) -
         })?;
     }
     if !suspects.is_empty() {
-        confirm(automaton, &suspects, most_causes, &mut clashes, budget)?;
+        confirm(weighing, &suspects, most_causes, &mut clashes, budget)?;
     }
     if clashes.occurrences.is_empty()
         && let Some(rules) = loops::hidden_left_recursion(automaton, budget)?
@@ -135,7 +146,7 @@ fn search(automaton: &Arc<Automaton>, most_causes: usize, budget: &mut Budget) -
 }
 
 fn confirm(
-    automaton: &Automaton,
+    weighing @ Weighing { automaton, .. }: Weighing,
     suspects: &[(CoreId, Item)],
     most_causes: usize,
     clashes: &mut Clashes,
@@ -147,7 +158,7 @@ fn confirm(
     for group in suspects.chunk_by(|a, b| a.0 == b.0) {
         let core = group[0].0;
         let items: Vec<_> = group.iter().map(|&(_, item)| item).gather();
-        each_conflict(automaton, core, &items, &|item| lookaheads.of(core, item), budget, &mut |found| {
+        each_conflict(weighing, core, &items, &|item| lookaheads.of(core, item), budget, &mut |found| {
             let cause = cause(automaton, found);
             let place = *places.get_or_insert_with(cause, || causes.len());
             if place == causes.len() {
@@ -275,6 +286,9 @@ fn cause(automaton: &Automaton, found: Occurrence) -> Culprit {
         let other = automaton.rule_of[other];
         return Culprit::Pair(rule.min(other), rule.max(other));
     }
+    if automaton.may_read_on(rule) {
+        return Culprit::Rule(rule);
+    }
     let is_ranked = automaton.rules[rule].weight.level.is_some();
     let is_second = |&&item: &&Item| automaton.after[item] == automaton.sym(found.column) && automaton.dot(item) == 1;
     let mut operators = automaton.kernel(found.core).iter().filter(is_second);
@@ -300,7 +314,7 @@ fn cause(automaton: &Automaton, found: Occurrence) -> Culprit {
 ///
 /// Each reduction is weighed against the shift by itself, so the order of rules plays no part.
 fn each_conflict(
-    automaton: &Automaton,
+    Weighing { automaton, firm }: Weighing,
     core: CoreId,
     items: &[Item],
     lookahead: &dyn Fn(Item) -> ColumnSet,
@@ -324,6 +338,8 @@ fn each_conflict(
             match weight.against(automaton.columns[column]) {
                 Resolution::Reduce | Resolution::Neither => continue,
                 Resolution::Shift => {}
+                Resolution::Unresolved
+                    if firm.is_some_and(|it| it.lets_read_on(automaton, core, reduction, column)) => {}
                 Resolution::Unresolved => report(Occurrence { core, column, reduction, rival: Rival::Shift }),
             }
             bits::remove(&mut set, column.index());

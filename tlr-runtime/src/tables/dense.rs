@@ -218,7 +218,7 @@ impl Dense {
                 let cell = &mut row[automaton.heads + column];
                 let resolution = match automaton.goto(core, automaton.sym(Column::new(column))) {
                     None => Resolution::Reduce,
-                    Some(_) => automaton.rules[rule].weight.against(automaton.columns[Column::new(column)]),
+                    Some(_) => automaton.resolution(rule, Column::new(column)),
                 };
                 debug_assert!(resolution != Resolution::Unresolved, "a checked grammar has one action in each cell");
                 match resolution {

@@ -16,6 +16,7 @@ mod lookback;
 mod loops;
 mod merged;
 mod prediction;
+mod reading_on;
 mod skeleton;
 mod sources;
 mod table;

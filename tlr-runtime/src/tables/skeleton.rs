@@ -115,6 +115,8 @@ pub(crate) struct Skeleton {
     /// The symbol after each item's dot.
     pub after: IndexVec<Item, SymbolNumber>,
     pub starts: Vec<Head>,
+    /// The heads that are levels of operands, ascending.
+    pub levels: Vec<Head>,
 }
 
 impl Skeleton {
@@ -145,6 +147,10 @@ impl Skeleton {
     #[inline(always)]
     pub fn column(&self, sym: SymbolNumber) -> Column {
         Column(sym.0 - self.heads as u32)
+    }
+
+    pub fn is_level(&self, sym: SymbolNumber) -> bool {
+        self.as_head(sym).is_some_and(|head| self.levels.binary_search(&head).is_ok())
     }
 
     pub fn width(&self) -> usize {

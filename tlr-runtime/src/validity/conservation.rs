@@ -3,7 +3,7 @@
 use super::conservation_function::{ConservationFunction, Enclosures, Score, Scored, Scores};
 use super::{Configuration, Staged};
 use crate::error::{Broken, Reason};
-use crate::ids::{ProductionId, TerminalId};
+use crate::ids::{ProductionId, SymbolId, TerminalId};
 use crate::span::Span;
 use crate::stack::Stack;
 use crate::util::{Gather, sort};
@@ -59,8 +59,15 @@ fn without_counterpart(staged: Staged, scores: &Scores) -> Vec<(ProductionId, Sc
     for id in staged.journal.lost() {
         let filler = sharing.filler(store, id).map(|terminal| (terminal, staged.old_class(terminal)));
         let Some(score) = scores.of(sharing.shape_of(id), filler) else { continue };
-        let production = &store.productions[id];
+        let production = sharing.placement(store, id);
         let prefix = &production.body[..score.value.min(production.body.len())];
+        // The chain leads on from a left operand, as another production of the same head would.
+        let is_operand = |symbol: &SymbolId| {
+            symbol.nonterminal().is_some_and(|it| store.family(it) == store.family(production.head))
+        };
+        if store.is_level(production.head) && score.value <= prefix.len().min(1) && prefix.iter().all(is_operand) {
+            continue;
+        }
         if !sharing.has_production(production.head, prefix, score.value > prefix.len()) {
             found.push((id, score));
         }

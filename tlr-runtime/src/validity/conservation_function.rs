@@ -148,7 +148,7 @@ fn old_label(staged: Staged, symbol: SymbolId) -> Option<Label> {
 
 fn removed_rules(staged: Staged, trie: &Trie) -> Map<Prefix, Vec<RuleId>> {
     let end_of = |id: ProductionId| {
-        let production = &staged.grammar.store().productions[id];
+        let production = staged.grammar.sharing().placement(staged.grammar.store(), id);
         let body: Option<SmallVec<[Label; 8]>> = production.body.iter().map(|&it| old_label(staged, it)).collect();
         trie.find(old_label(staged, production.head.into())?.head()?, &body?)
     };

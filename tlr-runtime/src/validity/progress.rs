@@ -2,7 +2,7 @@
 //! a held lookahead must be shifted no later than before.
 //!
 //! The number of reductions before the next shift then falls at every step, which is why a parse
-//! halts whatever its machines do.
+//! halts whatever its machines do. Steps between levels are not counted: they run no machine, and a chain has an end.
 
 use super::Staged;
 use crate::error::{NoProgress, Reason};
@@ -10,7 +10,7 @@ use crate::ids::{NonterminalId, TerminalId};
 use crate::layout::{Binding, BoundRule};
 use crate::limits::{LimitExceeded, Limits};
 use crate::stack::{NodeId, Probe, Rebuilt, Run, Stack};
-use crate::tables::{Action, Follows, State, States, SymbolNumber, Table};
+use crate::tables::{Action, Follows, RuleId, State, States, SymbolNumber, Table};
 use crate::util::{PutAll, Set};
 use alloc::vec;
 
@@ -75,7 +75,15 @@ pub(crate) fn run(
     most: usize,
     limits: &Limits,
 ) -> Result<Option<Run>, LimitExceeded> {
-    Probe::new(stack, stack.depth()).run(table, &|rule| binding.rules[rule].length_and_head(), column, most, limits)
+    let length_and_head = &|rule: RuleId| binding.rules[rule].length_and_head();
+    Probe::new(stack, stack.depth()).run(
+        table,
+        length_and_head,
+        &|rule| !binding.rules[rule].is_step,
+        column,
+        most,
+        limits,
+    )
 }
 
 /// Pairs are in this order.

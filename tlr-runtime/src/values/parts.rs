@@ -7,6 +7,7 @@
 //! | --- | --- | --- |
 //! | `"if"`, [`caseless`]`("if")` | `"if"`, `"if"i` | none |
 //! | `symbols::Expr` | `Expr` | its value, if it has one |
+//! | [`at_level`]`(symbols::Expr, 65)` | `Expr:65` | the same |
 //! | [`optional`]`(p)` | `p?` | `Option<T>`, or `bool` if `p` has no value |
 //! | [`many`]`(p)`, [`many1`]`(p)` | `p*`, `p+` | `Vec<T>`, or `usize` if `p` has no value |
 //! | [`separated`]`(p, ",")`, [`separated1`]`(p, ",")` | `p ** ","`, `p ++ ","` | the same |
@@ -84,6 +85,33 @@ impl<'a, L: Language<'a>, P: Part<'a, L> + ?Sized> Part<'a, L> for &P {
 
     fn assume(&self, assumed: &mut Vec<(Name, Slot)>) {
         P::assume(self, assumed);
+    }
+
+    fn pop<Tail>(storage: &mut Storage<L::Stacks>, tail: Tail) -> P::Before<Tail> {
+        P::pop(storage, tail)
+    }
+}
+
+/// Made by [`at_level`].
+#[derive(Clone, Debug)]
+pub struct AtLevel<P>(P, u32);
+
+/// `nonterminal:level`: an operand of that level or a tighter one.
+pub fn at_level<P: Body>(nonterminal: P, level: u32) -> AtLevel<P> {
+    AtLevel(nonterminal, level)
+}
+
+impl<P: Body> Body for AtLevel<P> {
+    fn write(&self, terms: &mut Vec<Term>) {
+        terms.push(one_term(&self.0).at_level(self.1));
+    }
+}
+
+impl<'a, L: Language<'a>, P: Part<'a, L>> Part<'a, L> for AtLevel<P> {
+    type Before<Tail> = P::Before<Tail>;
+
+    fn assume(&self, assumed: &mut Vec<(Name, Slot)>) {
+        self.0.assume(assumed);
     }
 
     fn pop<Tail>(storage: &mut Storage<L::Stacks>, tail: Tail) -> P::Before<Tail> {

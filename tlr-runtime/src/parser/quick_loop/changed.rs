@@ -3,11 +3,11 @@
 use super::top::{Symbols, Top};
 use crate::engine::{Engine, KnownReduction, PlainReduction, Reductions, Work};
 use crate::grammar::{Call, Tables};
-use crate::ids::{ProductionId, SymbolId, TerminalId};
+use crate::ids::{NonterminalId, ProductionId, SymbolId, TerminalId};
 use crate::layout::{Binding, BoundRule, Sharing};
 use crate::lexer::Scanner;
 use crate::stack::Stack;
-use crate::store::{Role, StoredProduction};
+use crate::store::Role;
 use crate::tables::RuleId;
 use crate::util::Idx;
 use core::cell::Cell;
@@ -56,7 +56,8 @@ impl<'c> Changed<'c> {
     /// Whether the loop can make a reduction whose handle begins at `base`, under the floor.
     #[inline(always)]
     pub fn lets_pop(&self, base: usize, reduction: &PlainReduction) -> bool {
-        let may_end_scopes = base < self.scope_floor.get() && self.engine.scopes.last_until(reduction.head);
+        let may_end_scopes =
+            base < self.scope_floor.get() && self.engine.scopes.last_until(self.scanner.store.family(reduction.head));
         reduction.len > 0 && base >= self.thawed_from && !may_end_scopes
     }
 
@@ -91,7 +92,7 @@ impl<'c> Changed<'c> {
         let id = self.sharing.production(bound.shape, bound.hole, symbol_at)?;
         let production = &self.scanner.store.productions[id];
         let (work, machine) = match production.recipe {
-            None => (self.work(tables, id, production), production.attributes.transformative.then_some(id)),
+            None => (self.work(tables, id, bound.head), production.attributes.transformative.then_some(id)),
             Some(_) => {
                 let filler = bound.hole.map(|hole| symbol_at(hole as usize));
                 (self.work_of_compiled_rule(tables?, rule, filler)?, None)
@@ -161,23 +162,31 @@ impl<'c> Changed<'c> {
         let id = self.sharing.first_filled_by(name)?;
         let production = &self.scanner.store.productions[id];
         let is_plain = !production.attributes.transformative && production.recipe.is_none();
-        is_plain.then(|| self.work(tables, id, production))
+        is_plain
+            .then(|| self.work(tables, id, self.scanner.store.placed_head(production.head, production.stated_level)))
     }
 
-    /// For a production that is laid out as it is written.
+    /// For a production that is laid out as it is written, and has this head in the tables.
     #[inline(always)]
-    fn work(&self, tables: Option<&Tables>, id: ProductionId, production: &StoredProduction) -> Work {
-        let Some(tables) = tables else { return Work::Production(id) };
+    fn work(&self, tables: Option<&Tables>, id: ProductionId, head: NonterminalId) -> Work {
+        let store = self.scanner.store;
+        let production = &store.productions[id];
+        let Some(tables) = tables else {
+            return if production.role == Role::Step { Work::PassesOn } else { Work::Production(id) };
+        };
         match production.role {
             Role::Compiled(compiled) => {
                 let number = tables.reduction_of(compiled);
-                let work = tables.work(number).filter(|_| !production.attributes.transformative);
+                let work = tables
+                    .work(number)
+                    .filter(|_| !production.attributes.transformative && head == store.compiled_head(compiled));
                 work.unwrap_or(Work::Production(id))
             }
             Role::Closure => match self.engine.history().closures_of(id) {
                 Some(setting) => Work::Closure(id, setting),
                 None => Work::Production(id),
             },
+            Role::Step => Work::PassesOn,
             Role::Mark(_) | Role::Pass | Role::Discard => Work::Production(id),
         }
     }

@@ -46,7 +46,7 @@ impl Reducer for DenseReducer<'_> {
                     Work::Compiled(number) => {
                         L::reduce(number, semantics.storage, semantics.context, frame).map_err(users_failure)?
                     }
-                    Work::PassesOn if L::tables().is_some() && frame.top.can_pop(1) => {
+                    Work::PassesOn if frame.top.can_pop(1) => {
                         frame.climb_by(|rule| changed.passes_on(L::tables(), rule).map(|it| (it.goto, it.head)))
                     }
                     _ => false,

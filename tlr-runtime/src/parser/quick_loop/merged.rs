@@ -186,15 +186,13 @@ impl<'m, C: Cores> MergedReducer<'m, C> {
             };
             let PlainReduction { work, len, goto, head, .. } = reduction;
             // One that only passes a value on has nothing to run, and nothing to take back.
-            if let (Work::PassesOn, Some(tables)) = (work, tables)
-                && top.can_pop(1)
-            {
+            if matches!(work, Work::PassesOn) && top.can_pop(1) {
                 (top.state, top.symbol) = match changed {
                     Some(changed) if HAS_OTHER_TABLES => {
-                        self.climb(top, symbol, reduction, |rule| changed.passes_on(Some(tables), rule))
+                        self.climb(top, symbol, reduction, |rule| changed.passes_on(tables, rule))
                     }
                     _ => self.climb(top, symbol, reduction, |rule| {
-                        compiled_reduction(tables, rule).filter(|it| matches!(it.work, Work::PassesOn))
+                        compiled_reduction(tables?, rule).filter(|it| matches!(it.work, Work::PassesOn))
                     }),
                 };
                 continue;

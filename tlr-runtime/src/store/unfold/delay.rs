@@ -1,10 +1,10 @@
 //! Puts off reductions that conflict, by unfolding the uses that they lead to.
 
-use super::recipe::{Recipe, Stage, body, joined, last_terminal};
+use super::recipe::{Recipe, Stage, joined, last_terminal};
 use crate::ids::{NonterminalId, ProductionId};
 use crate::limits::{Budget, Limit, LimitExceeded};
 use crate::notation::Level;
-use crate::store::{Body, Journal, Store};
+use crate::store::{Journal, Placement, Store};
 use crate::util::{Map, SortedIds};
 
 use alloc::{vec, vec::Vec};
@@ -47,6 +47,7 @@ impl Store {
         let Some(outermost) = self.outermost(id) else { return true };
         let head = self.productions[outermost].head;
         (self.unfolds_conflicts || self.is_of_shorthand(outermost))
+            && !self.is_in_a_family(head)
             && !self.productions[id].attributes.transformative
             && !self.is_weighed(id)
             && (self.is_delayed(id) || self.rests(head).count() <= MOST_RESTS)
@@ -96,20 +97,21 @@ impl Store {
         }
 
         let mut unfolded = Vec::new();
-        let mut makers = Map::<(NonterminalId, Body), usize>::new();
+        let mut makers = Map::<Placement, usize>::new();
         for places in sites.chunk_by(|a, b| a.0 == b.0) {
             let id = moved.get(&places[0].0).copied().unwrap_or(places[0].0);
             let Some(variants) = self.variants(id, places, &ways, room, budget)? else { return Ok(Delayed::OutOfRoom) };
             if variants.iter().all(|variant| self.is_sound(id, variant)) {
                 for variant in &variants {
-                    *makers.get_or_default((self.productions[id].head, body(variant))) += 1;
+                    *makers.get_or_default(self.placement_of(self.productions[id].head, variant)) += 1;
                 }
                 unfolded.push((id, variants));
             }
         }
         // One body made in two ways shows the grammar to be ambiguous. Neither goes first, so that order plays no part.
-        unfolded
-            .retain(|(id, variants)| variants.iter().all(|it| makers[&(self.productions[*id].head, body(it))] == 1));
+        unfolded.retain(|(id, variants)| {
+            variants.iter().all(|it| makers[&self.placement_of(self.productions[*id].head, it)] == 1)
+        });
         if unfolded.is_empty() {
             return Ok(Delayed::Nothing);
         }
@@ -196,6 +198,6 @@ impl Store {
     /// It is not if it is too large, or if another production has its body, which shows the grammar to be ambiguous.
     fn is_sound(&self, site: ProductionId, variant: &Recipe) -> bool {
         variant.iter().filter_map(|stage| stage.reduced()).count() <= MOST_INGREDIENTS
-            && self.find_laid_out(self.productions[site].head, variant).is_none_or(|other| other == site)
+            && self.find_alike(self.productions[site].head, variant).is_none_or(|other| other == site)
     }
 }

@@ -2,7 +2,7 @@
 
 use super::footing::Footing;
 use super::{Store, Unlaid};
-use crate::ids::ProductionId;
+use crate::ids::{NonterminalId, ProductionId};
 use crate::limits::Budget;
 use crate::store::Journal;
 use crate::util::{Gather, Set};
@@ -26,7 +26,8 @@ impl Store {
 
     /// The productions that could be set aside if nothing were unfolded, oldest first.
     pub fn separable_productions(&self) -> Vec<ProductionId> {
-        let separable = self.live_productions().filter(|(_, production)| !self.has_inlined(production.head.into()));
+        let is_needed = |head: NonterminalId| self.has_inlined(head.into()) || self.is_level(head);
+        let separable = self.live_productions().filter(|(_, production)| !is_needed(production.head));
         separable.map(|(id, _)| id).gather()
     }
 

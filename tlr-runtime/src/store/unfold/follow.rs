@@ -4,7 +4,7 @@ use super::Store;
 use crate::error::GrammarError;
 use crate::ids::{NonterminalId, ProductionId, SymbolId};
 use crate::limits::{Budget, Limit};
-use crate::store::{Body, Journal};
+use crate::store::{Body, Journal, Role};
 use crate::util::{Gather, Map};
 use alloc::vec::Vec;
 use smallvec::SmallVec;
@@ -41,11 +41,17 @@ impl Store {
         let removed: SmallVec<[_; 4]> = journal.removed().gather();
         for &id in &removed {
             for lost in self.laid_out_with(id) {
-                journal.lost.push(lost);
+                if self.productions[lost].role != Role::Step {
+                    journal.lost.push(lost);
+                }
                 self.lift(lost, journal);
             }
         }
         self.drop_orphans(journal);
+        if self.has_had_levels {
+            self.follow_chains(journal);
+            self.check_inline_beside_levels(journal)?;
+        }
         let is_inline = |id: &ProductionId| self.productions[*id].attributes.inline;
         if !self.is_unfolded() && !removed.iter().any(is_inline) {
             for &id in &added {
@@ -139,7 +145,7 @@ impl Store {
             false => alloc::vec![self.recipe(id)],
         };
         for recipe in recipes {
-            if let Some(other) = self.find_laid_out(head, &recipe) {
+            if let Some(other) = self.find_alike(head, &recipe) {
                 let ways = [self.ingredients(other).gather(), recipe.iter().filter_map(|it| it.reduced()).gather()];
                 return Err(Unlaid::Ambiguous { body: self.productions[other].body.clone(), ways });
             }

@@ -19,7 +19,7 @@ impl Store {
         !self.unfolding.inlined.is_empty()
     }
 
-    pub(super) fn inlined(&self, head: NonterminalId) -> impl Iterator<Item = ProductionId> {
+    pub(in crate::store) fn inlined(&self, head: NonterminalId) -> impl Iterator<Item = ProductionId> {
         self.unfolding.inlined.paired_with(head)
     }
 

@@ -22,7 +22,7 @@ pub(crate) use recipe::Stage;
 pub(crate) use record::Record;
 pub use record::RecordedStage;
 
-use super::{Journal, NewWord, Role, Store, StoredProduction};
+use super::{Journal, NewWord, Placement, Role, Store, StoredProduction};
 use crate::ids::{NonterminalId, ProductionId, SymbolId};
 use crate::notation::{Attributes, Slot};
 use crate::util::{Gather, OrderedIds, OrderedPairs, PutAll};
@@ -184,6 +184,30 @@ impl Store {
         }
     }
 
+    pub(super) fn lay_again(&mut self, id: ProductionId, journal: &mut Journal) {
+        if self.productions[id].is_laid_out {
+            self.lift(id, journal);
+            self.lay(id, journal);
+        }
+    }
+
+    /// How the tables would see what the recipe gives.
+    fn placement_of(&self, head: NonterminalId, recipe: &[Stage]) -> Placement {
+        let body = recipe::body(recipe);
+        match recipe.last().and_then(|stage| stage.reduced()) {
+            Some(outermost) => self.place(&self.productions[outermost], head, &body),
+            None => Placement { head, body },
+        }
+    }
+
+    /// A laid-out production that the tables could not tell from what the recipe gives.
+    fn find_alike(&self, head: NonterminalId, recipe: &[Stage]) -> Option<ProductionId> {
+        self.find_laid_out(head, recipe).or_else(|| {
+            let outermost = &self.productions[recipe.last()?.reduced().filter(|_| self.is_in_a_family(head))?];
+            self.twin(outermost, head, &recipe::body(recipe), &|other| other.is_laid_out)
+        })
+    }
+
     /// The laid-out production that has this head, and the body that the recipe gives.
     fn find_laid_out(&self, head: NonterminalId, recipe: &[Stage]) -> Option<ProductionId> {
         self.find_where(head, &recipe::body(recipe), |id| self.productions[id].is_laid_out)
@@ -202,6 +226,7 @@ impl Store {
         let attributes = outermost.map(|id| self.productions[id].attributes.clone()).unwrap_or_default();
         let production = StoredProduction {
             head,
+            stated_level: outermost.and_then(|id| self.productions[id].stated_level),
             body: recipe::body(&recipe),
             role: Role::Pass,
             live: false,

@@ -16,8 +16,8 @@ impl Trie {
     /// an analysis of the skeleton gives it.
     pub fn new(skeleton: &Skeleton, keeps: &dyn Fn(RuleId) -> bool) -> (Self, Vec<Head>) {
         let mut trie = Self::default();
-        for _ in 0..skeleton.heads {
-            trie.add_head();
+        for head in (0..skeleton.heads).map(Head::new) {
+            trie.add_head(skeleton.is_level(head.into()));
         }
         for &precedence in skeleton.columns.iter() {
             trie.add_column(precedence);
@@ -35,7 +35,7 @@ impl Trie {
         }
         trie.next_rule = skeleton.rules.next_id();
         for &start in &skeleton.starts {
-            let goal = trie.add_head();
+            let goal = trie.add_head(false);
             trie.branch(goal, &[start.into(), Column::END.into()]);
             trie.goals.push(goal);
         }
@@ -49,7 +49,7 @@ impl Trie {
         (trie, open)
     }
 
-    pub fn add_head(&mut self) -> Head {
+    pub fn add_head(&mut self, is_level: bool) -> Head {
         let head = self.heads.next_id();
         let root = self.nodes.next_id();
         let edges = SmallVec::new();
@@ -63,7 +63,7 @@ impl Trie {
             ending: None,
             is_new: true,
         });
-        self.heads.insert(HeadRecord { root, ..HeadRecord::default() });
+        self.heads.insert(HeadRecord { root, is_level, ..HeadRecord::default() });
         self.emptied.resize(bits::words_for(self.heads.len()), 0);
         self.steps.push(TrieEdit::AddedHead(head));
         head

@@ -6,6 +6,7 @@
 
 use super::ranks::Ranks;
 use crate::notation::Precedence;
+use crate::tables::reading_on::Stretch;
 use crate::tables::{Column, Head, RuleId, SymbolNumber, Weight};
 use crate::util::{Idx, Paged, PutAll, bits, index};
 use alloc::vec::Vec;
@@ -141,6 +142,7 @@ fn in_turn(mut lists: [&[Prefix]; 3]) -> impl Iterator<Item = Prefix> {
 #[derive(Clone, Debug, Default)]
 pub(super) struct HeadRecord {
     pub root: Prefix,
+    pub is_level: bool,
     pub uses: Uses,
 }
 
@@ -225,6 +227,12 @@ impl Trie {
     /// Whether `head` derives a string of terminals without any placeholder.
     pub fn is_productive(&self, head: Head) -> bool {
         self.productive.holds(head)
+    }
+
+    pub(super) fn stretch(&self, prefix: Prefix) -> Stretch {
+        let node = &self[prefix];
+        let ends_in_level = node.label.head().is_some_and(|last| self.heads[last].is_level);
+        Stretch { len: node.len as usize, has_level_for_head: self.heads[node.head].is_level, ends_in_level }
     }
 
     pub fn is_goal(&self, head: Head) -> bool {

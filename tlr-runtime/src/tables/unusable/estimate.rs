@@ -114,7 +114,7 @@ impl Estimate<'_> {
         let rule = automaton.rule_of[item];
         let mut reduced = lookaheads.to_vec();
         for column in automaton.shifts(core).iter().map(|&(symbol, _)| automaton.column(symbol)) {
-            let resolution = automaton.rules[rule].weight.against(automaton.columns[column]);
+            let resolution = automaton.resolution(rule, column);
             if matches!(resolution, Resolution::Shift | Resolution::Neither) {
                 bits::remove(&mut reduced, column.index());
             }

@@ -131,7 +131,7 @@ impl ExactSearch {
             let mut rivals = Vec::new();
             for (rule, _) in reductions.iter().filter(|(_, lookaheads)| bits::contains(lookaheads, column.index())) {
                 let weight = automaton.rules[*rule].weight;
-                let resolution = if has_shift { weight.against(automaton.columns[column]) } else { Resolution::Reduce };
+                let resolution = if has_shift { automaton.resolution(*rule, column) } else { Resolution::Reduce };
                 if resolution != Resolution::Shift {
                     rivals.push((*rule, weight.priority, resolution));
                 }

@@ -31,6 +31,7 @@ pub(super) enum BlueprintPart {
     },
     EndOfProduction {
         transformative: bool,
+        head_level: Option<u32>,
         level: Level,
         yields: bool,
         priority: Option<u32>,
@@ -62,6 +63,7 @@ fn occurrences(store: &Store, symbol: SymbolId) -> u32 {
         SymbolKind::Terminal(TerminalId::ERROR) => u32::MAX,
         SymbolKind::Terminal(id) => store.terminals[id].mentions,
         SymbolKind::Nonterminal(id) => match store.nonterminals[id].mentions + store.nonterminals[id].productions {
+            ..=MOST_OCCURRENCES if store.is_in_a_family(id) => u32::MAX,
             ..=MOST_OCCURRENCES if store.starts.contains(&id) || store.has_inlined(symbol) => u32::MAX,
             count => count,
         },
@@ -180,6 +182,7 @@ impl Drawing<'_> {
         };
         parts.push(BlueprintPart::EndOfProduction {
             transformative: attributes.transformative,
+            head_level: attributes.head_level,
             level,
             yields: attributes.yields,
             priority: attributes.priority,

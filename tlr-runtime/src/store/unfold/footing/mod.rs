@@ -157,13 +157,16 @@ impl Footing {
         production: &StoredProduction,
         is_lone: &dyn Fn(TerminalId) -> bool,
     ) -> bool {
-        if self.is_delicate || store.has_inlined(production.head.into()) {
+        // A step is part of a chain, which a search needs whole.
+        if self.is_delicate || store.has_inlined(production.head.into()) || store.is_level(production.head) {
             return false;
         }
         if self.near.is_far(production) {
             return true;
         }
+        // The first word of a loose production can stand where that of a tight one cannot.
         production.body.first().and_then(|first| first.terminal()).is_some_and(is_lone)
+            && !store.is_in_a_family(production.head)
             && self.near.allows_name(production)
             && !production.body.iter().any(|&symbol| store.has_inlined(symbol))
     }

@@ -16,6 +16,7 @@ use super::reach::Reach;
 use crate::limits::{Budget, LimitExceeded};
 use crate::tables::Head;
 use crate::tables::incremental::trie::{Label, Prefix, Trie, TrieEdit};
+use crate::tables::reading_on::Firm;
 use crate::util::{Gather, Idx, Map, Paged, bits, index};
 use alloc::{collections::VecDeque, vec::Vec};
 use core::ops::Range;
@@ -27,16 +28,41 @@ index!(SetId);
 pub(super) enum SetOf {
     First(Head),
     Follow(Head),
+    /// The part of its FOLLOW that an operand cannot read on over.
+    Firm(Head, Firm),
 }
 
 impl SetOf {
     fn head(self) -> Head {
-        let (Self::First(head) | Self::Follow(head)) = self;
+        let (Self::First(head) | Self::Follow(head) | Self::Firm(head, _)) = self;
         head
     }
 
-    fn is_follow(self) -> bool {
-        matches!(self, Self::Follow(_))
+    /// Its place among the sets of its head.
+    fn place(self) -> usize {
+        match self {
+            Self::First(_) => 0,
+            Self::Follow(_) => 1,
+            Self::Firm(_, firm) => 2 + firm as usize,
+        }
+    }
+
+    /// The sets of what comes after a head.
+    fn all_after(head: Head) -> [Self; 3] {
+        [Self::Follow(head), Self::Firm(head, Firm::Closing), Self::Firm(head, Firm::Competing)]
+    }
+
+    /// For one of those and a use of its head: whether it has what the rule reads next.
+    fn has_next(self, trie: &Trie, used: Prefix) -> bool {
+        if let Self::Firm(_, firm) = self { trie.stretch(used).reads_firmly(firm) } else { true }
+    }
+
+    /// The set that it has too, if the rule can end after that use.
+    fn inherited(self, trie: &Trie, used: Prefix) -> Self {
+        match self {
+            Self::Firm(_, firm) => Self::Firm(trie[used].head, trie.stretch(used).inherited(firm)),
+            _ => Self::Follow(trie[used].head),
+        }
     }
 }
 
@@ -74,8 +100,7 @@ enum Step {
 #[derive(Clone, Debug, Default)]
 pub(super) struct Lookaheads {
     sets: Paged<SetId, ColumnSet>,
-    /// Its FIRST and its FOLLOW.
-    of_head: Paged<Head, [Option<SetId>; 2]>,
+    of_head: Paged<Head, [Option<SetId>; 4]>,
     steps: Vec<Step>,
 }
 
@@ -88,7 +113,7 @@ pub(super) fn word_of(set: &[u64], word: usize) -> u64 {
 impl Lookaheads {
     #[inline]
     fn id(&self, set: SetOf) -> Option<SetId> {
-        self.of_head.get(set.head())?[usize::from(set.is_follow())]
+        self.of_head.get(set.head())?[set.place()]
     }
 
     #[inline]
@@ -105,6 +130,10 @@ impl Lookaheads {
     #[inline]
     pub fn follow(&self, head: Head) -> &[u64] {
         self.watched(SetOf::Follow(head))
+    }
+
+    pub fn firm(&self, head: Head, firm: Firm) -> &[u64] {
+        self.watched(SetOf::Firm(head, firm))
     }
 
     /// One word of FIRST of what can come after `prefix` in its rules. FOLLOW of its last symbol must be watched.
@@ -138,6 +167,11 @@ impl Lookaheads {
         budget: &mut Budget,
     ) -> Result<(), LimitExceeded> {
         budget.spend(self.watch(trie, reach, SetOf::Follow(trie[ending].head)))?;
+        if !matches!(rival, OtherEnd::Reduction(_)) && trie.stretch(ending).may_read_on() {
+            for firm in [Firm::Closing, Firm::Competing] {
+                budget.spend(self.watch(trie, reach, SetOf::Firm(trie[ending].head, firm)))?;
+            }
+        }
         budget.spend(match rival {
             OtherEnd::Shift(_) => 0,
             OtherEnd::Beginning(head) => self.watch(trie, reach, SetOf::First(head)),
@@ -244,7 +278,7 @@ impl Lookaheads {
         for source in sources {
             remove_last(&mut self.sets[source].feeds, id);
         }
-        self.of_head[owner.head()][usize::from(owner.is_follow())] = None;
+        self.of_head[owner.head()][owner.place()] = None;
         self.sets.release(id);
     }
 
@@ -328,7 +362,7 @@ impl<'g> Growth<'g> {
         let set =
             ColumnSet { owner, words: SmallVec::new(), feeds: SmallVec::new(), sources: SmallVec::new(), is_new: true };
         let id = self.lookaheads.sets.insert(set);
-        self.lookaheads.of_head.grown(owner.head())[usize::from(owner.is_follow())] = Some(id);
+        self.lookaheads.of_head.grown(owner.head())[owner.place()] = Some(id);
         self.lookaheads.steps.push(Step::Made(id));
         self.unread.push(id);
         id
@@ -338,41 +372,56 @@ impl<'g> Growth<'g> {
     fn seed(&mut self, added: &Additions) {
         let trie = self.trie;
         for &prefix in added.prefixes.iter().filter(|&&prefix| !trie[prefix].is_root()) {
-            for before in trie.before_nothing(trie[prefix].parent).map(|before| &trie[before]) {
-                let set = match before.label.head() {
-                    Some(head) => SetOf::Follow(head),
-                    None if before.is_root() => SetOf::First(before.head),
-                    None => continue,
-                };
-                if let Some(id) = self.lookaheads.id(set) {
+            for before in trie.before_nothing(trie[prefix].parent) {
+                if trie[before].is_root()
+                    && let Some(id) = self.lookaheads.id(SetOf::First(trie[before].head))
+                {
                     self.take(trie[prefix].label, id);
+                }
+                for (set, id) in self.watched_after(before) {
+                    if set.has_next(trie, before) {
+                        self.take(trie[prefix].label, id);
+                    }
                 }
             }
         }
         for &ending in &added.endings {
-            for last in trie.before_nothing(ending).filter_map(|before| trie[before].label.head()) {
-                if let Some(id) = self.lookaheads.id(SetOf::Follow(last)) {
-                    self.feed(SetOf::Follow(trie[ending].head), id);
+            for before in trie.before_nothing(ending) {
+                for (set, id) in self.watched_after(before) {
+                    self.feed(set.inherited(trie, before), id);
                 }
             }
         }
     }
 
+    /// The watched sets of what comes after the prefix's last symbol.
+    fn watched_after(&self, prefix: Prefix) -> SmallVec<[(SetOf, SetId); 3]> {
+        let mut watched = SmallVec::new();
+        let Some(last) = self.trie[prefix].label.head() else { return watched };
+        for set in SetOf::all_after(last) {
+            if let Some(id) = self.lookaheads.id(set) {
+                watched.push((set, id));
+            }
+        }
+        watched
+    }
+
     /// Gives a new set all that the trie has for it.
     fn read(&mut self, id: SetId) {
         let trie = self.trie;
-        match self.lookaheads.sets[id].owner {
-            SetOf::First(head) => self.take_after(trie.root(head), id),
-            SetOf::Follow(head) => {
-                for used in trie.uses(head.into()).all() {
-                    if !self.reach.is_reached(trie[used].head) {
-                        continue;
-                    }
-                    self.take_after(used, id);
-                    if trie.can_end(used) {
-                        self.feed(SetOf::Follow(trie[used].head), id);
-                    }
-                }
+        let set = self.lookaheads.sets[id].owner;
+        if let SetOf::First(head) = set {
+            return self.take_after(trie.root(head), id);
+        }
+        for used in trie.uses(set.head().into()).all() {
+            if !self.reach.is_reached(trie[used].head) {
+                continue;
+            }
+            if set.has_next(trie, used) {
+                self.take_after(used, id);
+            }
+            if trie.can_end(used) {
+                self.feed(set.inherited(trie, used), id);
             }
         }
     }
@@ -432,6 +481,9 @@ impl<'g> Growth<'g> {
             if let SetOf::Follow(head) = set.owner {
                 dirty.follow(head);
                 dirty.is_unprecedented |= before == 0 && set.words.iter().all(|&columns| columns == 0);
+            }
+            if let SetOf::Firm(head, _) = set.owner {
+                dirty.follow(head);
             }
             dirty.add(word, new);
             self.lookaheads.steps.push(Step::Overwrote { set: id, word, before });

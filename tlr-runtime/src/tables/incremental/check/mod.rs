@@ -86,7 +86,9 @@ impl QuickCheck {
     pub fn new(trie: &Trie) -> Result<Self, Doubt> {
         let budget = &mut Budget::new(&Limits::highest().with(Limit::Work, 1_000_000 + 4096 * trie.size()));
         // The whole check allows two reductions one lookahead only if a shift can beat one of them.
-        let can_lose = |prefix: Prefix| trie[prefix].ending.is_some_and(|it| it.weight != Weight::default());
+        let can_lose = |prefix: Prefix| {
+            trie[prefix].ending.is_some_and(|it| it.weight != Weight::default() || trie.stretch(prefix).may_read_on())
+        };
         let is_in_doubt = |hazard: Hazard| matches!(hazard.rival, OtherEnd::Reduction(other) if can_lose(other) || can_lose(hazard.ending));
         Self::from_nothing(trie, &|prefix| trie[prefix].len > 1, &is_in_doubt, budget)
     }

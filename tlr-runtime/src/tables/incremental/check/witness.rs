@@ -23,6 +23,7 @@ use super::reach::Reach;
 use crate::limits::{Budget, LimitExceeded};
 use crate::tables::incremental::closures::PredictedSets;
 use crate::tables::incremental::trie::{Prefix, Trie};
+use crate::tables::reading_on::Firm;
 use crate::tables::skeleton::Resolution;
 use crate::tables::{Column, Head, Weight};
 use crate::util::{Idx, Map, bits};
@@ -83,8 +84,12 @@ impl<'w> Witness<'w> {
         let follow = sets.follow(trie[hazard.ending].head);
         let words = only.map_or(0..follow.len(), |dirty| dirty.words.start..dirty.words.end.min(follow.len()));
         budget.spend(1 + words.len() / 4)?;
+        let contested = match self.firm_against(hazard, budget)? {
+            Some(firm) => sets.firm(trie[hazard.ending].head, firm),
+            None => follow,
+        };
         for word in words {
-            let possible = follow[word] & only.map_or(u64::MAX, |dirty| dirty.columns[word]);
+            let possible = word_of(contested, word) & only.map_or(u64::MAX, |dirty| dirty.columns[word]);
             let columns = match hazard.rival {
                 _ if possible == 0 => continue,
                 OtherEnd::Shift(at) => self.undecided(ending.weight, word, possible, || trie[at].shifts_in(word)),
@@ -101,6 +106,29 @@ impl<'w> Witness<'w> {
             }
         }
         Ok(())
+    }
+
+    /// The set that a shift must be in to be a conflict, if that is less than FOLLOW.
+    fn firm_against(&self, Hazard { ending, rival }: Hazard, budget: &mut Budget) -> Result<Option<Firm>, Doubt> {
+        let trie = self.trie;
+        let stretch = trie.stretch(ending);
+        let mut dot = 0;
+        match rival {
+            _ if !stretch.may_read_on() => return Ok(None),
+            OtherEnd::Reduction(_) => return Ok(None),
+            OtherEnd::Shift(prefix) => dot = trie[prefix].len,
+            // Whatever predicts the head stands beside the ending. A longer stretch only makes the set larger.
+            OtherEnd::Beginning(head) => {
+                budget.spend(trie.uses(head.into()).len())?;
+                for used in trie.uses(head.into()).later() {
+                    let caller = trie[used].parent;
+                    if step_back(trie, [caller, ending]).is_some() {
+                        dot = dot.max(trie[caller].len);
+                    }
+                }
+            }
+        }
+        Ok(stretch.firm_against(dot as usize))
     }
 
     /// Those of `columns` that are shifted, and on which precedence does not choose.
