@@ -11,6 +11,16 @@ const NEW_WORD: &str = "\"w#\"";
 /// Stands for a nonterminal that it does not have yet.
 const NEW_NONTERMINAL: &str = "N#";
 
+const TOKENS: &str = r#"token Number = /[0-9]+/; token Quote = /'+/ to same; skip /\(\*/ to "*)" nested;"#;
+/// Each may be a grammar's, or be added by a delta.
+const OTHER_TOKENS: [&str; 5] = [
+    r"token Other = /[a-z]/ followed by /\./;",
+    r"token Other = /[0-9a]+/ not followed by /[b.]/;",
+    r"token Other = /\(/ adjacent;",
+    r#"token Other = /c/ to "c";"#,
+    r"token Other = /[a-d]+/;",
+];
+
 const RULES_WITH_PARAMETERS: &str = r#"P<X> -> "(" X ")"; Q<X, Y> -> X Y | Y %if X == "a"; inline I<X> -> X | X "b";"#;
 
 #[derive(Clone)]
@@ -29,6 +39,8 @@ pub struct Drawer<'b> {
     pub dice: Dice<'b>,
     /// Half of the grammars have none, as they are then more often unfolded.
     has_precedence: bool,
+    /// In a third of the grammars, `A` and `B` are given levels.
+    has_levels: bool,
     /// Those that were drawn, of which some were refused or have been removed.
     productions: Vec<Production>,
     /// Statements with [`NEW_WORD`] in them, which can be made again and again.
@@ -42,7 +54,16 @@ impl<'b> Drawer<'b> {
     pub fn new(bytes: &'b [u8]) -> Self {
         let mut dice = Dice::new(bytes);
         let has_precedence = dice.one_in(2);
-        Self { dice, has_precedence, productions: Vec::new(), forms: Vec::new(), removals: Vec::new(), new_words: 0 }
+        let has_levels = dice.one_in(3);
+        Self {
+            dice,
+            has_precedence,
+            has_levels,
+            productions: Vec::new(),
+            forms: Vec::new(),
+            removals: Vec::new(),
+            new_words: 0,
+        }
     }
 
     fn one_of(&mut self, choices: &[&'static str]) -> &'static str {
@@ -54,6 +75,8 @@ impl<'b> Drawer<'b> {
         let settings = [
             self.one_of(&["", "", "scanning keywords;", "scanning contextual;"]),
             self.one_of(&["conflicts unfold;", ""]),
+            self.one_of(&["", "", r#"soft "c";"#, r#"reserved "b"; soft "d" "c";"#]),
+            self.one_of(&["token Name = /[a-z]+/;", "token Name = /[a-z][0-9]*/;", "token Name = /_/;"]),
             self.one_of(&["", "", r#"describe B "a bee"; describe Number "a number";"#]),
         ];
         let start = self.one_of(&[
@@ -64,10 +87,13 @@ impl<'b> Drawer<'b> {
             r#"S -> (K | T)* ("<" A ">" | "[" B "]" | "=" C)?;"#,
         ]);
         let mut text = format!(
-            r#"start S; skip / /; {} token Number = /[0-9]+/; nonterminals A B C; {RULES_WITH_PARAMETERS}
+            r#"start S; skip / /; {} {TOKENS} nonterminals A B C; {RULES_WITH_PARAMETERS}
             {start} K -> "{{" S "}}"; transform T -> "!";"#,
             settings.join(" ")
         );
+        if self.dice.one_in(3) {
+            text += self.one_of(&OTHER_TOKENS);
+        }
         for word in WORDS {
             if self.has_precedence && self.dice.one_in(2) {
                 text += &self.precedence(&format!("{word:?}"));
@@ -84,14 +110,24 @@ impl<'b> Drawer<'b> {
     fn word(&mut self) -> String {
         match self.dice.below(24) {
             21 => self.one_of(&[r#""ab"i"#, r#""AB"i"#, r#""A"i"#]).into(),
+            18 | 19 => "Name".into(),
+            20 => self.one_of(&["Quote", "Other"]).into(),
             22 => "Number".into(),
             23 if self.new_words > 0 => format!("\"w{}\"", self.dice.below(self.new_words)),
             _ => format!("{:?}", self.one_of(&WORDS)),
         }
     }
 
+    fn nonterminal(&mut self) -> String {
+        let name = self.one_of(&HEADS);
+        if self.has_levels && name != "C" && self.dice.one_in(2) {
+            return format!("{name}:{}", self.dice.below(4));
+        }
+        name.into()
+    }
+
     fn symbol(&mut self) -> String {
-        if self.dice.one_in(3) { self.one_of(&HEADS).into() } else { self.word() }
+        if self.dice.one_in(3) { self.nonterminal() } else { self.word() }
     }
 
     fn term(&mut self) -> String {
@@ -123,7 +159,7 @@ impl<'b> Drawer<'b> {
 
     /// Half of them begin as an earlier one may, so that the parser cannot soon tell the two apart.
     fn production(&mut self) -> Production {
-        let mut production = Production { head: self.one_of(&HEADS).into(), body: Vec::new() };
+        let mut production = Production { head: self.nonterminal(), body: Vec::new() };
         if let Some(earlier) = self.dice.pick(&self.productions).filter(|_| self.dice.one_in(2)).cloned() {
             if !self.dice.one_in(3) {
                 production.head = earlier.head;
@@ -166,6 +202,11 @@ impl<'b> Drawer<'b> {
             1 => {
                 format!("add {head} -> {NEW_WORD} {NEW_NONTERMINAL}; add {NEW_NONTERMINAL} -> {} \"v#\";", self.term())
             }
+            3 => format!("soft {NEW_WORD}; add {head} -> {NEW_WORD} {};", self.term()),
+            4 if self.has_levels => {
+                let [left, level, right] = [1, 0, 0].map(|least| least + self.dice.below(3));
+                format!("add {head}:{level} -> {head}:{} {NEW_WORD} {head}:{right};", left.max(level))
+            }
             2 if self.has_precedence => format!("left LEVEL {NEW_WORD}; add {head} -> {head} {NEW_WORD} {head};"),
             _ => {
                 let mut production = self.production();
@@ -194,7 +235,11 @@ impl<'b> Drawer<'b> {
     /// One statement of a delta, or a few.
     pub fn edit(&mut self) -> String {
         let earlier = self.dice.pick(&self.productions).map(Production::text);
-        match (self.dice.below(20), earlier) {
+        match (self.dice.below(22), earlier) {
+            (20, _) => {
+                format!("{} {:?};", self.one_of(&["soft", "soft", "reserved", "remove soft"]), self.one_of(&WORDS))
+            }
+            (21, _) => self.one_of(&OTHER_TOKENS).into(),
             (10 | 11, Some(production)) => format!("remove {production};"),
             (12, Some(production)) => format!("replace {production}{};", self.attributes()),
             (13, _) if self.has_precedence => {
@@ -210,6 +255,27 @@ impl<'b> Drawer<'b> {
 
     /// Some text that may be a token, or may be none.
     pub fn any_token(&mut self) -> &'static str {
-        self.one_of(&["a", "b", "c", "d", ";", "?", "ab", "A", "7", "(", ")", "{", "}", "w0", "w1", "? ? ? ? ? ? ?"])
+        self.one_of(&[
+            "a",
+            "b",
+            "c",
+            "d",
+            ";",
+            "?",
+            "ab",
+            "A",
+            "7",
+            "(",
+            ")",
+            "{",
+            "}",
+            "w0",
+            "w1",
+            "a(",
+            "a.",
+            "(* a *)",
+            "'",
+            "? ? ? ? ? ? ?",
+        ])
     }
 }

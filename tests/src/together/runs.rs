@@ -130,7 +130,12 @@ impl Runner {
             }
             let spell = |expected| match expected {
                 Literal(text) | Caseless(text) => Some(text),
-                Token(_) => Some("7".into()),
+                Token(name) => Some(match name.as_str() {
+                    "Name" => ["c", "d", "x", "w0"][choose(4)].into(),
+                    "Quote" => "''a''".into(),
+                    "Other" => ["a", "cac"][choose(2)].into(),
+                    _ => "7".into(),
+                }),
                 _ => None,
             };
             let mut choices: Vec<String> = expected.into_iter().filter_map(spell).collect();
