@@ -3,6 +3,7 @@
 use crate::failure::{Failure, extend, tell};
 use crate::files::Settings;
 use crate::grammar_file::{Format, GrammarFile};
+use crate::load::{Load, Loaded, loader};
 use serde_json::{Value, json};
 use std::io::Write;
 use std::path::PathBuf;
@@ -13,6 +14,8 @@ use tlr_runtime::{Grammar, LimitExceeded, Warning};
 pub struct Check {
     /// A grammar in TLR's notation, or a yacc or LALRPOP file
     grammar: PathBuf,
+    #[command(flatten)]
+    load: Load,
     /// Builds the whole canonical LR(1) collection and reports its size
     #[arg(long)]
     states: bool,
@@ -34,14 +37,57 @@ impl Check {
         }
     }
 
+    /// Applies the deltas in turn, and says of each whether it is conservative.
+    fn extend(
+        &self,
+        grammar: &Grammar,
+        deltas: &[Loaded],
+        settings: &Settings,
+        report: &mut Value,
+        out: &mut dyn Write,
+    ) -> Result<Grammar, Failure> {
+        let mut parser = loader(grammar, settings);
+        let mut verdicts = Vec::new();
+        let mut are_all_conservative = true;
+        for delta in deltas {
+            let before = parser.grammar().clone();
+            delta.apply(&mut parser)?;
+            let breaches = before.breaches(parser.grammar(), &settings.limits);
+            are_all_conservative &= breaches.is_empty();
+            verdicts.push(delta.verdict_json(&breaches));
+            let mut text = format!("{}: {}conservative", delta.title(), if breaches.is_empty() { "" } else { "not " });
+            for breach in &breaches {
+                text += &format!("\n{breach}").replace('\n', "\n  ");
+            }
+            if self.dot {
+                tell(&text);
+            } else if !self.json {
+                writeln!(out, "{text}")?;
+            }
+        }
+        extend(report, json!({ "conservative": are_all_conservative, "deltas": verdicts }));
+        Ok(parser.grammar().clone())
+    }
+
     fn check(&self, settings: &Settings, report: &mut Value, out: &mut dyn Write) -> Result<(), Failure> {
         let (limits, form) = (&settings.limits, settings.tables);
         let source = GrammarFile::read(&self.grammar, settings, Format::Tlr)?;
-        let (path, verdict) = (&source.file.path, source.grammar(limits));
+        let path = &source.file.path;
+        let deltas = self.load.read(settings)?;
+        let verdict = match source.grammar(limits) {
+            Ok(grammar) if !self.load.is_empty() => Ok(self.extend(&grammar, &deltas, settings, report, out)?),
+            verdict => verdict,
+        };
         let mut warnings = source.file.placed(&source.warnings);
         warnings.extend(verdict.iter().flat_map(Grammar::warnings).map(|warning| match &warning {
+            // A line could be one of any of the files.
+            _ if !self.load.is_empty() => warning.to_string(),
             Warning::Unreachable(_, Some(location)) => format!("{location}: {warning}"),
-            Warning::Unusable(cited) | Warning::Unfinishable(cited) | Warning::Endless(cited) => {
+            Warning::Unusable(cited)
+            | Warning::Unfinishable(cited)
+            | Warning::Endless(cited)
+            | Warning::Outvoted { production: cited, .. }
+            | Warning::NarrowLeftOperand { production: cited, .. } => {
                 cited.written().map_or(warning.to_string(), |at| format!("{at}: {warning}"))
             }
             _ => warning.to_string(),

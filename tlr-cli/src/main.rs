@@ -6,6 +6,7 @@ mod failure;
 mod files;
 mod grammar_file;
 mod lalrpop;
+mod load;
 mod names;
 mod parse;
 mod rust_code;
@@ -52,7 +53,7 @@ struct Arguments {
 
 #[derive(Subcommand)]
 enum Command {
-    /// Says whether a grammar is LR(1)
+    /// Says whether a grammar is LR(1), and whether deltas leave its programs alone
     Check(check::Check),
     /// Parses a file and prints its tree
     Parse(parse::Parse),

@@ -3,6 +3,7 @@
 use crate::failure::{Failure, add_location, extend, reason_json, tell};
 use crate::files::{File, Settings};
 use crate::grammar_file::{Format, GrammarFile};
+use crate::load::{Load, loader};
 use serde_json::{Map, Value, json};
 use std::io::{self, Write};
 use std::path::PathBuf;
@@ -21,6 +22,8 @@ pub struct Parse {
     grammar: PathBuf,
     /// The text to parse; `-` for standard input
     input: PathBuf,
+    #[command(flatten)]
+    load: Load,
     /// The k-th transformative reduction applies the k-th `delta` of FILE; later ones change nothing
     #[arg(long, value_name = "FILE")]
     deltas: Option<PathBuf>,
@@ -121,7 +124,13 @@ impl Parse {
             Ok(deltas) => Ok((file.text, deltas.len())),
             Err(error) => Err(Failure::grammar(&error, &file.path, &file.text)),
         };
-        let ready = source.grammar(&settings.limits).and_then(|grammar| {
+        let loads = self.load.read(settings)?;
+        let ready = source.grammar(&settings.limits).and_then(|mut grammar| {
+            if !loads.is_empty() {
+                let mut parser = loader(&grammar, settings);
+                loads.iter().try_for_each(|delta| delta.apply(&mut parser))?;
+                grammar = parser.grammar().clone();
+            }
             let (deltas, delta_count) = deltas.map(read).transpose()?.unwrap_or_default();
             Ok(Job { command: self, settings, grammar, deltas, delta_count })
         });

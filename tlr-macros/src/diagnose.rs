@@ -97,6 +97,9 @@ pub fn warnings(settings: &Settings, functions: &[Function], notation: &Notation
                 (warning.to_string(), offset.map_or_else(Span::call_site, |offset| notation.span_at(offset)))
             }
             Warning::SkippedInside { token, .. } => (warning.to_string(), token_span(token)?),
+            Warning::Outvoted { production, .. } | Warning::NarrowLeftOperand { production, .. } => {
+                (warning.to_string(), notation.production_at(production.written()?.span().start)?.head)
+            }
             // Sound modules have the others: a converted grammar keeps its shadowed tokens, and `apply` may end
             // a recursion. A warning would break those that deny warnings.
             _ => return None,

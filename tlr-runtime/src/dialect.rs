@@ -77,7 +77,8 @@ impl<L: for<'a> Language<'a>> DialectBuilder<L> {
         Self::of(L::grammar().expect("only generated code calls this"))
     }
 
-    /// Sets the limits that the modules are held to, and the form of the tables.
+    /// Sets the limits that the modules are held to, whether they must be [conservative](Options::conservative), and
+    /// the form of the tables.
     #[must_use]
     pub fn options(mut self, options: Options) -> Self {
         self.engine.configure(options.mode, options.limits, options.tables);

@@ -81,8 +81,8 @@ pub use dfa::{Hook, Scan, ScanHook};
 pub use dialect::{Dialect, DialectBuilder};
 pub use engine::Statistics;
 pub use error::{
-    ActionError, Broken, Cited, Conflict, ConflictKind, Error, ErrorKind, Expected, GrammarError, Malformed,
-    MalformedKind, Mend, Mismatch, NoProgress, Reason, Refusal, Repair, SyntaxError,
+    ActionError, Breach, BreachKind, Broken, Cited, Conflict, ConflictKind, Error, ErrorKind, Expected, GrammarError,
+    Malformed, MalformedKind, Mend, Mismatch, NoProgress, Reason, Refusal, Repair, SyntaxError,
 };
 pub use grammar::{Grammar, Warning};
 #[cfg(feature = "html")]

@@ -9,12 +9,12 @@ mod runs;
 
 pub use repeat::repeat;
 
-use crate::dice::seeded_bytes;
+use crate::dice::{Dice, seeded_bytes};
 use draw::Drawer;
 use runs::Runner;
 use std::collections::BTreeSet;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
-use tlr_runtime::{Delta, Grammar, Limit, Limits, Options, TableForm, Trees};
+use tlr_runtime::{Breach, Delta, Grammar, Limit, Limits, Options, TableForm, Trees};
 
 const FORMS: [TableForm; 3] = [TableForm::Automatic, TableForm::Canonical, TableForm::Merged];
 const MOST_CHANGES: usize = 14;
@@ -26,6 +26,10 @@ pub struct Tally {
     pub refused: usize,
     pub sentences: usize,
     pub syntax_errors: usize,
+    /// Changes that were shown to be conservative.
+    pub conservative: usize,
+    /// Old sentences that others were shown to change.
+    pub examples: usize,
 }
 
 struct Case<'b> {
@@ -144,8 +148,16 @@ impl<'b> Case<'b> {
             }
         };
         self.story.push(delta.to_string().split_whitespace().collect::<Vec<_>>().join(" "));
+        let before = self.drawer.dice.one_in(2).then(|| {
+            // After a parse, the grammar is still the one that it ended with.
+            self.live.parse("");
+            self.live.grammar().clone()
+        });
         match self.live.apply(&delta) {
             Ok(inverse) => {
+                if let Some(before) = before {
+                    self.check_breaches(&before);
+                }
                 self.tally.accepted += 1;
                 self.inverses.push(inverse);
                 let loaded = self.load();
@@ -159,6 +171,37 @@ impl<'b> Case<'b> {
                 if refusal.reason().code() == "conflict" && !self.may_be_cut_short(&refusal) {
                     self.check_refusal(&edits);
                 }
+            }
+        }
+    }
+
+    /// Where there is no breach, old sentences keep their trees. An example is a sentence that does not.
+    fn check_breaches(&mut self, before: &Grammar) {
+        let breaches = before.breaches(self.live.grammar(), &Limits::new());
+        let mut old = Runner::new(before, Options::new());
+        let mut new = Runner::new(self.live.grammar(), Options::new());
+        for example in breaches.iter().filter_map(Breach::example) {
+            let tree = old.parse(example);
+            assert!(tree.starts_with('('), "`{example}` is no old sentence: {tree}");
+            assert_ne!(new.parse(example), tree, "`{example}` does not change");
+            self.tally.examples += 1;
+        }
+        if !breaches.is_empty() {
+            return;
+        }
+        self.tally.conservative += 1;
+        // The case's own dice would soon be spent.
+        let bytes = seeded_bytes(self.story.len() as u64, 600);
+        let dice = &mut Dice::new(&bytes);
+        for _ in 0..12 {
+            let mut text = String::new();
+            for token in old.walk(1 + dice.below(7), &mut |count| dice.below(count)) {
+                text += &token;
+                text += if dice.one_in(4) { "" } else { " " };
+            }
+            let tree = old.parse(&text);
+            if tree.starts_with('(') {
+                assert_eq!(new.parse(&text), tree, "it is called conservative, but `{text}` changes");
             }
         }
     }

@@ -6,6 +6,7 @@ mod calc;
 mod command_line;
 mod compile_errors;
 mod conformance;
+mod conservative;
 mod culprits;
 mod depth;
 mod dialects;

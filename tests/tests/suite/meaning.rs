@@ -29,6 +29,7 @@ fn all_the_features_together_agree_with_the_saved_grammar() {
     let totals =
         [total(|it| it.accepted), total(|it| it.refused), total(|it| it.sentences), total(|it| it.syntax_errors)];
     assert!(totals.iter().all(|&total| total > 300), "{totals:?}");
+    assert!(total(|it| it.conservative) > 300 && total(|it| it.examples) > 10, "{}", total(|it| it.examples));
 }
 
 #[test]

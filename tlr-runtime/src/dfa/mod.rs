@@ -3,6 +3,7 @@
 mod alphabet;
 mod build;
 mod case;
+mod graph;
 mod hooks;
 mod keywords;
 mod matcher;
@@ -14,6 +15,7 @@ mod trie;
 
 pub(crate) use build::{TooLarge, build_dfa};
 pub(crate) use case::fold_case;
+pub(crate) use graph::{TextGraph, TextNode};
 pub use hooks::{AnyHook, Hook, Scan, ScanHook};
 pub(crate) use hooks::{Hooks, ScanStates};
 pub use keywords::{Keyword, Keywords};

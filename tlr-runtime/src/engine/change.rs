@@ -118,6 +118,8 @@ impl Engine {
     ) -> Result<Accepted, Refused> {
         let budget = &mut Budget::new(&self.limits);
         let since = self.history.next_change();
+        let guard = self.mode.guard.filter(|_| matches!(change, Request::Machine(..) | Request::Setup(_)));
+        let guarded = guard.map(|guard| (guard, self.grammar.clone()));
         let (undo, layout) = match self.stage(change, at, budget) {
             Ok(staged) => staged,
             Err(reason) => return Err(self.refuse(change, at, reason, was_allowed)),
@@ -125,7 +127,10 @@ impl Engine {
         if let Request::ScopeEnd(..) = change {
             self.drop_level_of_top(at.stack);
         }
-        let (plan, Verdict { next, rebuilt }) = self.plan_and_check(change, layout, at, was_allowed, budget);
+        let (plan, Verdict { next, mut rebuilt }) = self.plan_and_check(change, layout, at, was_allowed, budget);
+        if let Some((guard, old)) = guarded {
+            rebuilt = rebuilt.and_then(|rebuilt| guard.check(&old, &self.grammar, &self.limits).map(|()| rebuilt));
+        }
         match rebuilt {
             Ok(rebuilt) => {
                 let edits = report.map(|direction| self.net_edits(direction)).unwrap_or_default();

@@ -47,7 +47,7 @@ impl LastUntil {
 impl Engine {
     /// `None` leaves all as it was, and the delta to the four steps.
     pub(super) fn join_class(&mut self, delta: &Edits, span: Span, at: &Configuration) -> Option<AddedName> {
-        if self.mode.strict || !at.may_look_afresh {
+        if self.mode.strict || self.mode.guard.is_some() || !at.may_look_afresh {
             return None;
         }
         let word = self.grammar.store().as_new_word(&delta.list, self.is_typed, &self.limits)?;

@@ -1,5 +1,6 @@
 //! Errors as plain data.
 
+mod breach;
 pub(crate) mod causes;
 mod cited;
 mod conflict;
@@ -12,6 +13,8 @@ mod refusal;
 mod repair;
 mod syntax;
 
+pub(crate) use breach::ChangedInput;
+pub use breach::{Breach, BreachKind};
 pub use cited::Cited;
 pub use conflict::{Advice, Conflict, ConflictKind};
 pub(crate) use conflict::{Report, Wording};
@@ -35,8 +38,13 @@ pub(crate) fn excerpt(text: &str) -> String {
     const LONGEST: usize = 48;
     let words: alloc::vec::Vec<_> = text.split_whitespace().take(LONGEST).gather();
     let line = if words.is_empty() { String::from(text) } else { words.join(" ") };
+    printable(shortened(&line, LONGEST))
+}
+
+/// With control characters escaped.
+pub(crate) fn printable(text: impl Iterator<Item = char>) -> String {
     let mut printable = String::new();
-    for character in shortened(&line, LONGEST) {
+    for character in text {
         if character.is_control() {
             printable.put_all(character.escape_default());
         } else {

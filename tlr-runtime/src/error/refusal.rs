@@ -1,6 +1,6 @@
 //! Why a grammar or a change of grammar is refused.
 
-use super::{Cited, Conflict, Malformed};
+use super::{Breach, Cited, Conflict, Malformed};
 use crate::limits::LimitExceeded;
 use crate::span::Location;
 use crate::util::PutAll;
@@ -21,10 +21,12 @@ pub enum Reason {
     NoProgress(NoProgress),
     /// The grammar or delta asks for too much.
     Limit(LimitExceeded),
+    /// The delta may break old programs, and [`Options::conservative`](crate::Options::conservative) is set.
+    NotConservative(Vec<Breach>),
 }
 
 impl Reason {
-    /// `malformed`, `not-conserved`, `conflict`, `no-progress` or `limit`.
+    /// `malformed`, `not-conserved`, `conflict`, `no-progress`, `limit` or `not-conservative`.
     pub fn code(&self) -> &'static str {
         match self {
             Self::Malformed(_) => "malformed",
@@ -32,6 +34,7 @@ impl Reason {
             Self::Conflict(_) => "conflict",
             Self::NoProgress(_) => "no-progress",
             Self::Limit(_) => "limit",
+            Self::NotConservative(_) => "not-conservative",
         }
     }
 }
@@ -63,6 +66,7 @@ impl fmt::Display for Reason {
             Self::Conflict(conflicts) => paragraphs(f, conflicts, "\n\n"),
             Self::NoProgress(stuck) => stuck.fmt(f),
             Self::Limit(exceeded) => exceeded.fmt(f),
+            Self::NotConservative(breaches) => paragraphs(f, breaches, "\n"),
         }
     }
 }

@@ -2,6 +2,7 @@
 
 mod compile;
 mod compiled;
+mod conservative;
 mod foreign;
 mod in_force;
 mod inspect;
@@ -9,10 +10,13 @@ mod load;
 mod part;
 mod rehearsal;
 mod repertoire;
+mod samples;
 mod settle;
 mod shadowed;
 mod skips;
 mod soft;
+mod soft_forms;
+mod specimen;
 mod tables;
 mod warnings;
 

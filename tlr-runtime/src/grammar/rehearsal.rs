@@ -23,6 +23,11 @@ impl<'s> TrialStack<'s> {
         Self { real, probe: Probe::new(real, real.depth()), symbols: SmallVec::new() }
     }
 
+    /// Those that it has pushed.
+    pub fn symbols(&self) -> &[SymbolId] {
+        &self.symbols
+    }
+
     fn symbol_at(&self, position: usize) -> SymbolId {
         match position.checked_sub(self.probe.kept) {
             Some(place) => self.symbols[place],

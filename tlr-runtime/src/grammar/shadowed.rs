@@ -23,7 +23,7 @@ fn is_verbatim(terminal: &Terminal) -> bool {
     terminal.pattern.as_ref().is_some_and(|pattern| pattern.is_verbatim)
 }
 
-fn dfa_of_all_terminals(store: &Store) -> Option<OwnedDfa> {
+pub(super) fn dfa_of_all_terminals(store: &Store) -> Option<OwnedDfa> {
     let mut terminals: Vec<_> = store.live_terminals().gather();
     if terminals.len() > MOST_TERMINALS {
         terminals.retain(|(_, terminal)| !terminal.term.is_literal());

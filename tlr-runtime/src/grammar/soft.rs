@@ -9,7 +9,7 @@ use super::rehearsal::{Reception, Rehearsal, TrialStack};
 use crate::ids::TerminalId;
 use crate::lexer::{Accepts, Ahead, Peeked};
 use crate::limits::LimitExceeded;
-use crate::store::{Birth, Standing};
+use crate::store::{Birth, Role, Standing};
 use smallvec::{SmallVec, smallvec};
 
 /// A reading that takes so many tokens counts as right.
@@ -88,8 +88,10 @@ impl Rehearsal<'_> {
             if let since @ Some(_) = soft_since(self.grammar, look.terminal).filter(|_| !is_the_literal) {
                 branches.push(Branch { trial: trial.clone(), at, mask: SoftMask(since), tokens });
             }
-            let goes_past = &mut |_, may_change: bool| {
-                steps += 1;
+            let store = self.grammar.store();
+            let goes_past = &mut |id, may_change: bool| {
+                // A new level must not change how far a reading gets.
+                steps += usize::from(store.productions[id].role != Role::Step);
                 !may_change && steps <= MOST_STEPS
             };
             match (self.take(&mut trial, look.terminal, goes_past)?, next) {

@@ -2,7 +2,7 @@
 
 use super::Grammar;
 use super::skips::outrun_tokens;
-use crate::error::Cited;
+use crate::error::{Cited, printable};
 use crate::explain::Input;
 use crate::ids::ProductionId;
 use crate::layout::Binding;
@@ -12,8 +12,8 @@ use crate::span::Location;
 use crate::store::Store;
 use crate::tables::{Automaton, RuleId, unfinishable_rules, unusable_rules};
 use crate::util::{Adjacency, Gather, Idx, IndexVec, Map, PutAll, Set, SortedIds};
-use alloc::vec::Vec;
 use alloc::{borrow::Cow, sync::Arc};
+use alloc::{string::String, vec::Vec};
 use core::fmt;
 
 /// A part of a grammar that no input can use, unless a delta makes use of it, or that is unlikely
@@ -55,6 +55,24 @@ pub enum Warning {
         /// A terminal that wins over it.
         winner: Term,
     },
+    /// In every input that was tried for this production, a soft literal gave way to its other reading.
+    #[non_exhaustive]
+    Outvoted {
+        /// The production.
+        production: Cited,
+        /// Its soft literal.
+        literal: Term,
+        /// One of those inputs.
+        example: String,
+    },
+    /// A left operand without a level has that of its production, so it cannot be what a looser one makes.
+    #[non_exhaustive]
+    NarrowLeftOperand {
+        /// The production whose left operand has no level.
+        production: Cited,
+        /// A looser production, after which the first could otherwise come.
+        looser: Cited,
+    },
 }
 
 impl fmt::Display for Warning {
@@ -80,6 +98,18 @@ impl fmt::Display for Warning {
                 f,
                 "where {token} is allowed, text that matches {skip} can be skipped in its place; mark {token} `verbatim`"
             ),
+            Self::Outvoted { production, literal, example } => write!(
+                f,
+                "`{}` may never be read, as the soft {literal} gives way to another reading, as in `{}`",
+                production.production(),
+                printable(example.chars())
+            ),
+            Self::NarrowLeftOperand { production, looser } => write!(
+                f,
+                "the left operand of `{}` has that production's level, so it cannot be `{}`; give the operand a level",
+                production.production(),
+                looser.production()
+            ),
             Self::MixedAssociativity { level, operators } => {
                 write!(f, "level {level} mixes associativities (")?;
                 for (place, (term, associativity)) in operators.iter().enumerate() {
@@ -94,7 +124,7 @@ impl fmt::Display for Warning {
 
 impl Grammar {
     /// Unreachable nonterminals, tokens that are unused or never scanned, productions that can never be finished,
-    /// levels with mixed associativity, and text that skipping may lose. This looks at the whole grammar.
+    /// levels with mixed associativity, text that skipping may lose, and soft literals that never win. This looks at the whole grammar.
     ///
     /// A machine can ask after [`try_apply`](crate::Transform::try_apply).
     pub fn warnings(&self) -> Vec<Warning> {
@@ -122,6 +152,13 @@ impl Grammar {
             warnings.put_all(endless(store).into_iter().map(|id| Warning::Endless(cite(id))));
         }
         warnings.put_all(mixed_levels(store));
+        for form in self.outvoted_forms(budget) {
+            let literal = store.terminals[form.literal].term.clone();
+            warnings.push(Warning::Outvoted { production: cite(form.production), literal, example: form.example });
+        }
+        for [production, looser] in store.narrow_left_operands() {
+            warnings.push(Warning::NarrowLeftOperand { production: cite(production), looser: cite(looser) });
+        }
         warnings.put_all(outrun_tokens(store).into_iter().map(|(token, skip)| Warning::SkippedInside { token, skip }));
         warnings
     }
@@ -169,17 +206,7 @@ impl Grammar {
 fn unreachable(store: &Store) -> Vec<Warning> {
     let pairs: Vec<_> = store.live_productions().map(|(id, production)| (production.head, id)).gather();
     let productions = Adjacency::new(store.nonterminals.len(), &pairs);
-    let mut is_reached = IndexVec::filled(false, store.nonterminals.len());
-    let mut pending = store.starts.clone();
-    while let Some(head) = pending.pop() {
-        if !core::mem::replace(&mut is_reached[head], true) {
-            for &id in &productions[head] {
-                for symbol in &store.productions[id].body {
-                    pending.put_all(symbol.nonterminal());
-                }
-            }
-        }
-    }
+    let is_reached = store.reachable_nonterminals();
     let mut warnings = Vec::new();
     for (id, known) in store.nonterminals.pairs() {
         if !is_reached[id]

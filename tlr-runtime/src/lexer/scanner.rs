@@ -152,7 +152,8 @@ impl Vocabulary for Scanner<'_> {
         for &terminal in lexicon.regexes() {
             let record = &store.terminals[terminal];
             let Some(dfa) = record.dfa.as_deref() else { continue };
-            let follower = |terminal| self.refinement(terminal)?.follower;
+            // A token that has come back may have another number than its DFA says.
+            let follower = |_| self.refinement(terminal)?.follower;
             let own = TokenDfa { dfa: dfa.view(), born: record.born, followers: followers.and(Some(&follower as _)) };
             let found = overruns.run(own, text, start, start, |_| {});
             is_cut_off |= found.is_cut_off;

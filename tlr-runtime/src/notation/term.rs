@@ -233,6 +233,10 @@ impl Term {
         matches!(self.0, Kind::Literal(_) | Kind::Caseless(_))
     }
 
+    pub(crate) fn literal_text(&self) -> Option<&str> {
+        if let Kind::Literal(text) | Kind::Caseless(text) = &self.0 { Some(text) } else { None }
+    }
+
     pub(crate) fn name(&self) -> Option<&Name> {
         if let Kind::Name(name) = &self.0 { Some(name) } else { None }
     }

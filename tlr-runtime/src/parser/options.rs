@@ -1,6 +1,6 @@
 //! How a parser runs.
 
-use crate::engine::Mode;
+use crate::engine::{Guard, Mode};
 use crate::limits::Limits;
 use crate::tables::TableForm;
 
@@ -55,6 +55,12 @@ impl Options {
     /// parse still halts.
     pub fn progress_only(self, progress_only: bool) -> Self {
         Self { mode: Mode { progress_only, ..self.mode }, ..self }
+    }
+
+    /// Refuses each delta that has [breaches](crate::Grammar::breaches), and so may break a program that parsed
+    /// before it. Each is then as slow as reading the whole grammar a few times. The end of a scope is not checked.
+    pub fn conservative(self, conservative: bool) -> Self {
+        Self { mode: Mode { guard: conservative.then_some(Guard::CONSERVATIVE), ..self.mode }, ..self }
     }
 
     /// Begins each parse with the grammar that the one before ended with. If that one failed, its

@@ -31,6 +31,10 @@ impl Terminal {
         }
     }
 
+    pub fn of_regex(term: &Term, regex: &str) -> Self {
+        Self { pattern: Some(Arc::new(Pattern::of(regex))), ..Self::dead(term.clone()) }
+    }
+
     /// What the terminal matches. A token of the user's own lexer matches no text.
     pub fn matcher(&self) -> Result<Option<Matcher>> {
         Ok(match (&self.term.0, self.pattern.as_ref().and_then(|pattern| pattern.regex.as_ref())) {

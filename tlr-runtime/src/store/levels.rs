@@ -113,6 +113,28 @@ impl Store {
         self.find_where(head, &other, |id| counts(&self.productions[id]) && self.placement(id) == placement)
     }
 
+    /// Each production whose left operand is raised where that matters, with a looser one that it then cannot follow.
+    /// One that ends in an operand which is loose enough would have read the operator itself.
+    pub fn narrow_left_operands(&self) -> Vec<[ProductionId; 2]> {
+        let mut forms = Vec::new();
+        for id in self.written().filter(|&id| self.is_in_a_family(self.productions[id].head)) {
+            forms.push((id, self.placement(id)));
+        }
+        let mut found = Vec::new();
+        for (id, raised) in forms.iter().filter(|(id, placement)| placement.body != self.productions[*id].body) {
+            let family = self.family(raised.head);
+            let is_as_loose = |it| self.family(it) == family && self.tightness(it) <= self.tightness(raised.head);
+            let is_looser_and_closed = |(_, other): &&(_, Placement)| {
+                let last = other.body.last().and_then(|last| last.nonterminal());
+                other.head != raised.head && is_as_loose(other.head) && !last.is_some_and(is_as_loose)
+            };
+            if let Some((looser, _)) = forms.iter().find(is_looser_and_closed) {
+                found.push([*id, *looser]);
+            }
+        }
+        found
+    }
+
     /// The head with which the compiled code reduces an initial production.
     #[inline]
     pub fn compiled_head(&self, id: ProductionId) -> NonterminalId {

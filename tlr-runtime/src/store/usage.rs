@@ -1,11 +1,27 @@
 //! Which symbols the written productions use.
 
 use super::{Store, Terminal};
-use crate::ids::{SymbolId, SymbolKind, TerminalId};
-use crate::util::{Set, sort_by_key};
+use crate::ids::{NonterminalId, SymbolId, SymbolKind, TerminalId};
+use crate::util::{Adjacency, Gather, IndexVec, PutAll, Set, sort_by_key};
 use alloc::vec::Vec;
 
 impl Store {
+    /// Those that a start symbol leads to.
+    pub fn reachable_nonterminals(&self) -> IndexVec<NonterminalId, bool> {
+        let pairs: Vec<_> = self.live_productions().map(|(id, production)| (production.head, id)).gather();
+        let productions = Adjacency::new(self.nonterminals.len(), &pairs);
+        let mut is_reached = IndexVec::filled(false, self.nonterminals.len());
+        let mut pending = self.starts.clone();
+        while let Some(head) = pending.pop() {
+            if !core::mem::replace(&mut is_reached[head], true) {
+                for &id in &productions[head] {
+                    pending.put_all(self.productions[id].body.iter().filter_map(|symbol| symbol.nonterminal()));
+                }
+            }
+        }
+        is_reached
+    }
+
     /// The symbols in the bodies of the written productions and of their helpers. A helper of the initial
     /// grammar outlives its uses, so not all that is mentioned is in use.
     pub fn symbols_in_use(&self) -> Set<SymbolId> {
