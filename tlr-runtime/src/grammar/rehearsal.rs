@@ -50,8 +50,8 @@ pub(crate) enum Reception {
     Shifts,
     Accepts,
     Refuses,
-    /// The grammar may change first, or finding out takes too many steps.
-    Unknown,
+    /// It comes to this reduction, which it was not to go past.
+    Stops(RuleId),
 }
 
 pub(crate) struct Rehearsal<'r> {
@@ -68,14 +68,14 @@ impl Rehearsal<'_> {
     }
 
     /// What `rule` would reduce, and whether that ends a scope. A placeholder's rule has no production.
-    fn reduced_by(&self, trial: &TrialStack, rule: RuleId) -> Option<(ProductionId, bool)> {
+    pub fn reduced_by(&self, trial: &TrialStack, rule: RuleId) -> Option<(ProductionId, bool)> {
         let rule = self.grammar.binding().rules[rule];
         let base = trial.probe.depth() - rule.len as usize;
         let id = self.grammar.sharing().production(rule.shape, rule.hole, |hole| trial.symbol_at(base + hole))?;
         Some((id, (self.ends_scope)(base.min(trial.probe.kept), self.grammar.store().completes(id))))
     }
 
-    fn reduce(&mut self, trial: &mut TrialStack, rule: RuleId) -> Result<(), LimitExceeded> {
+    pub fn reduce(&mut self, trial: &mut TrialStack, rule: RuleId) -> Result<(), LimitExceeded> {
         let rule = self.grammar.binding().rules[rule];
         trial.probe.reduce(self.table, rule.len as usize, rule.goto, self.limits)?;
         trial.symbols.truncate(trial.probe.depth() - trial.probe.kept - 1);
@@ -104,7 +104,7 @@ impl Rehearsal<'_> {
                     if let Some((id, ends_scope)) = self.reduced_by(trial, rule)
                         && !goes_past(id, ends_scope || self.grammar.store().productions[id].attributes.transformative)
                     {
-                        return Ok(Reception::Unknown);
+                        return Ok(Reception::Stops(rule));
                     }
                     self.reduce(trial, rule)?;
                 }

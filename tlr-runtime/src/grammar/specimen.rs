@@ -16,6 +16,9 @@ use crate::util::{Gather, IndexVec};
 use alloc::{format, string::String, sync::Arc, vec::Vec};
 use core::cell::RefCell;
 
+/// A text that runs more machines before one token is no example.
+const MOST_LOOKS: usize = 8;
+
 /// Its heads and columns are numbered as the store's nonterminals and terminals are.
 pub(super) struct Specimen {
     pub grammar: Grammar,
@@ -29,7 +32,7 @@ pub(super) struct Specimen {
 /// What a parser makes of a text, if its machines change nothing.
 #[derive(Default)]
 pub(super) struct Reading {
-    /// Equal for two texts just if their trees are.
+    /// Equal for two texts just if their trees are printed alike.
     pub tree: Option<String>,
     /// The stack after the last token, if the parser gets that far.
     pub stack: Option<Vec<SymbolNumber>>,
@@ -83,28 +86,50 @@ impl Specimen {
         let peek = &mut |at, accepts: Accepts| Some(self.token(text, at, accepts, overruns));
         let mut trees = Vec::new();
         let mut at = Ahead(0);
-        loop {
+        let mut looks = 0;
+        while looks < MOST_LOOKS {
             let mask = rehearsal.weigh_soft(&trial, at, peek)?;
-            reading.has_lost_a_soft_literal |= mask != SoftMask::default();
-            let Some(Peeked { look, next }) = rehearsal.token(&trial, at, mask, peek) else { return Ok(()) };
+            let Some(Peeked { look, next }) = rehearsal.token(&trial, at, mask, peek) else { break };
             if look.terminal == TerminalId::END {
                 reading.stack = Some(trial.symbols().iter().map(|&symbol| self.number(symbol)).gather());
             }
-            let reduce = &mut |id, _| {
-                reading.reduced.push(id);
-                self.reduce(id, &mut trees);
-                true
-            };
-            match (rehearsal.take(&mut trial, look.terminal, reduce)?, next) {
-                (Reception::Shifts, Some(next)) => at = next,
-                (reception, _) => {
-                    reading.tree = trees.pop().filter(|_| reception == Reception::Accepts);
-                    reading.is_refused = reception == Reception::Refuses;
-                    return Ok(());
+            let goes_past = &mut |id, has_machine: bool| {
+                if !has_machine {
+                    self.reduce(id, &mut trees, reading);
                 }
+                !has_machine
+            };
+            // After a machine the parser looks again, and may weigh a soft literal otherwise.
+            let up_to_machine = match rehearsal.take(&mut trial, look.terminal, goes_past)? {
+                Reception::Shifts => {
+                    let Some(next) = next else { break };
+                    let name = self.store().term(look.terminal.into()).name().map_or("", |name| name.as_str());
+                    trees.push(format!("{name}{:?}", &text[look.span().range()]));
+                    reading.has_lost_a_soft_literal |= mask != SoftMask::default();
+                    at = next;
+                    looks = 0;
+                    continue;
+                }
+                Reception::Accepts => {
+                    reading.tree = trees.pop();
+                    break;
+                }
+                Reception::Stops(rule) => Vec::from([rule]),
+                Reception::Refuses => {
+                    let way_on = rehearsal.only_way_on(trial.clone())?;
+                    reading.is_refused = way_on.is_none();
+                    let Some(way_on) = way_on else { break };
+                    way_on.rules
+                }
+            };
+            for rule in up_to_machine {
+                let Some((id, _)) = rehearsal.reduced_by(&trial, rule) else { return Ok(()) };
+                self.reduce(id, &mut trees, reading);
+                rehearsal.reduce(&mut trial, rule)?;
             }
-            trees.push(format!("{}{:?}", self.store().term(look.terminal.into()), &text[look.span().range()]));
+            looks += 1;
         }
+        Ok(())
     }
 
     fn token(&self, text: &str, Ahead(from): Ahead, accepts: Accepts, overruns: &mut Overruns) -> Peeked {
@@ -124,7 +149,8 @@ impl Specimen {
     }
 
     /// Makes one tree of those of the handle, as the written productions would.
-    fn reduce(&self, id: ProductionId, trees: &mut Vec<String>) {
+    fn reduce(&self, id: ProductionId, trees: &mut Vec<String>, reading: &mut Reading) {
+        reading.reduced.push(id);
         let store = self.store();
         if store.productions[id].role == Role::Step {
             return;

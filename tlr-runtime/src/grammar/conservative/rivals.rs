@@ -28,6 +28,21 @@ pub(super) struct Theft {
     pub victim: Option<TerminalId>,
     pub text: String,
     pub when: When,
+    /// If the text is longer than the victim, the terminals that the rest of it could begin with.
+    pub next: Vec<TerminalId>,
+}
+
+impl Theft {
+    pub fn new(victim: Option<TerminalId>, text: &str, when: When) -> Self {
+        Self { victim, text: text.into(), when, next: Vec::new() }
+    }
+}
+
+/// One for each victim and each `When`.
+type Thefts = Map<(TerminalId, When), Theft>;
+
+fn note(thefts: &mut Thefts, victim: TerminalId, when: When, text: &dyn Fn() -> String) {
+    thefts.get_or_insert_with((victim, when), || Theft::new(Some(victim), &text(), when));
 }
 
 /// Says which terminals can come after one. `None` if any can.
@@ -82,9 +97,16 @@ struct Overtaking {
     is_outrun: bool,
     /// The victim would end inside a word.
     splits_word: bool,
-    /// The place of the step before, or else the node at which the victim ends.
-    from: Result<usize, TextNode>,
+    from: Step,
     character: char,
+}
+
+#[derive(Clone, Copy)]
+enum Step {
+    /// From the node at which the victim ends.
+    First(TextNode),
+    /// From an earlier place in the search.
+    After(usize),
 }
 
 impl<'r> Rivals<'r> {
@@ -154,17 +176,25 @@ impl<'r> Rivals<'r> {
         is_unaccepted_too && !terminal.is_soft() && !has(terminal, |it| it.is_adjacent || it.is_modal())
     }
 
-    /// One for each victim and each `When`.
+    /// Whether any other terminal that is in use matches its text, or the beginning of that.
+    pub fn has_other_reading(&self, literal: TerminalId) -> bool {
+        let is_used = |terminal: &Terminal| terminal.mentions > 0 || terminal.is_skip();
+        let is_other = |&other: &TerminalId| other != literal && is_used(&self.store.terminals[other]);
+        let approach = self.graph.leading_to(&self.nodes_of[literal]);
+        approach.iter().any(|&node| self.graph.matches(node).iter().any(is_other))
+            || self.store.live_terminals().any(|(_, terminal)| is_foreign(terminal) && is_used(terminal))
+    }
+
     pub fn thefts(&mut self, thief: TerminalId, budget: &mut Budget) -> Result<Vec<Theft>, LimitExceeded> {
         let terminal = &self.store.terminals[thief];
         if has(terminal, Pattern::is_modal) {
-            return Ok(Vec::from([Theft { victim: None, text: String::new(), when: When::Accepted }]));
+            return Ok(Vec::from([Theft::new(None, "", When::Accepted)]));
         }
         let in_a_tie = if self.always_competes(terminal) { When::Always } else { When::Accepted };
         let mut thefts = Map::new();
         if terminal.term.is_literal() || (is_foreign(terminal) && self.before[thief].is_none()) {
             for &victim in &self.foreign {
-                thefts.insert((victim, if is_foreign(terminal) { When::Always } else { in_a_tie }), String::new());
+                note(&mut thefts, victim, if is_foreign(terminal) { When::Always } else { in_a_tie }, &String::new);
             }
         }
         self.find_ties(thief, in_a_tie, &mut thefts);
@@ -185,16 +215,15 @@ impl<'r> Rivals<'r> {
                 budget.spend(self.graph.len())?;
                 let approach = self.graph.leading_to(&self.nodes_of[victim]);
                 if let Some(&node) = self.nodes_of[thief].iter().find(|node| approach.contains(*node)) {
-                    thefts.get_or_insert_with((victim, When::Always), || self.graph.text(node));
+                    note(&mut thefts, victim, When::Always, &|| self.graph.text(node));
                 }
             }
         }
-        let theft = |((victim, when), text)| Theft { victim: Some(victim), text, when };
         let is_possible = |theft: &Theft| theft.when != When::BesideVerbatim || !self.verbatim.is_empty();
-        Ok(thefts.into_entries().into_iter().map(theft).filter(is_possible).gather())
+        Ok(thefts.into_entries().into_iter().map(|(_, theft)| theft).filter(is_possible).gather())
     }
 
-    fn find_ties(&self, thief: TerminalId, when: When, thefts: &mut Map<(TerminalId, When), String>) {
+    fn find_ties(&self, thief: TerminalId, when: When, thefts: &mut Thefts) {
         let terminal = &self.store.terminals[thief];
         let always_won = |was: &Terminal| is_unconditional(was) && self.always_competes(was);
         for &node in &self.nodes_of[thief] {
@@ -216,9 +245,10 @@ impl<'r> Rivals<'r> {
                         _ if is_open || has(terminal, has_open_end) => When::Always,
                         when => when,
                     };
-                    thefts.get_or_insert_with((other, when), || self.graph.text(node));
+                    note(thefts, other, when, &|| self.graph.text(node));
                     if when == When::Always && (is_open || has(terminal, has_open_end)) {
-                        thefts.get_or_insert_with((other, When::Accepted), || self.graph.text(node));
+                        // It may also be just as long.
+                        note(thefts, other, When::Accepted, &|| self.graph.text(node));
                     }
                 }
                 is_taken |= always_won(was);
@@ -260,7 +290,7 @@ impl<'r> Rivals<'r> {
         victim: TerminalId,
         ends: &[TextNode],
         approach: &Set<TextNode>,
-        thefts: &mut Map<(TerminalId, When), String>,
+        thefts: &mut Thefts,
         budget: &mut Budget,
     ) -> Result<(), LimitExceeded> {
         let is_greedy = !has(&self.store.terminals[victim], |it| it.hook.is_some() || it.ending.is_some());
@@ -285,7 +315,13 @@ impl<'r> Rivals<'r> {
                         false => is_possible(character, false) || can_end_in(false),
                     };
                     if fits {
-                        steps.push(Overtaking { node, is_outrun: false, splits_word, from: Err(end), character });
+                        steps.push(Overtaking {
+                            node,
+                            is_outrun: false,
+                            splits_word,
+                            from: Step::First(end),
+                            character,
+                        });
                     }
                 }
             }
@@ -301,11 +337,12 @@ impl<'r> Rivals<'r> {
             }
             budget.spend(self.graph.edges(step.node).len())?;
             if matches.contains(&thief) {
-                thefts.get_or_insert_with((victim, self.when_longer(thief, step)), || self.text_of(&steps, next - 1));
+                let when = self.when_longer(thief, step);
+                thefts.get_or_insert_with((victim, when), || self.longer_theft(victim, when, &steps, next - 1));
             }
             for &(character, node) in self.graph.edges(step.node) {
                 if is_open(&self.graph, node) {
-                    steps.push(Overtaking { node, from: Ok(next - 1), character, ..step });
+                    steps.push(Overtaking { node, from: Step::After(next - 1), character, ..step });
                 }
             }
         }
@@ -326,14 +363,23 @@ impl<'r> Rivals<'r> {
         }
     }
 
-    fn text_of(&self, steps: &[Overtaking], mut place: usize) -> String {
-        let mut backwards = Vec::new();
-        loop {
-            backwards.push(steps[place].character);
+    fn longer_theft(&self, victim: TerminalId, when: When, steps: &[Overtaking], mut place: usize) -> Theft {
+        let mut rest = Vec::new();
+        let end = loop {
+            rest.insert(0, steps[place].character);
             match steps[place].from {
-                Ok(before) => place = before,
-                Err(end) => return self.graph.text(end) + &backwards.into_iter().rev().gather::<String>(),
+                Step::After(before) => place = before,
+                Step::First(end) => break end,
             }
+        };
+        let mut theft = Theft::new(Some(victim), &self.graph.text(end), when);
+        let mut node = Some(TextGraph::START);
+        for character in rest {
+            theft.text.push(character);
+            node =
+                node.and_then(|node| self.graph.edges(node).iter().find(|edge| edge.0 == character)).map(|edge| edge.1);
+            theft.next.extend_from_slice(node.map_or(&[], |node| self.graph.matches(node)));
         }
+        theft
     }
 }

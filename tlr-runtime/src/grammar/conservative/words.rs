@@ -6,14 +6,14 @@
 
 use super::choices::Comparison;
 use super::rivals::{Rivals, Theft, When};
-use super::{Inquiry, MOST_ATTEMPTS, unknown};
-use crate::error::{Breach, BreachKind, GrammarError, printable};
+use super::{Inquiry, MOST_ATTEMPTS, MOST_BREACHES, unknown};
+use crate::error::{Breach, BreachKind, ChangedInput, GrammarError, printable};
 use crate::ids::TerminalId;
 use crate::limits::{Budget, LimitExceeded};
 use crate::notation::{Pattern, Precedence, Term};
 use crate::store::{Standing, Store, Terminal};
 use crate::tables::{Column, Extension, MergedSets, PairId, Side, StackOfSymbols, Visited, Want};
-use crate::util::{Gather, Idx, bits};
+use crate::util::{Gather, Idx, PutAll, bits};
 use alloc::string::ToString;
 use alloc::{format, vec, vec::Vec};
 use core::cell::OnceCell;
@@ -84,6 +84,27 @@ impl<'s> Scans<'s> {
         Ok(())
     }
 
+    /// A stack of the old rules after which come `first`, and then one of `next`.
+    fn stack_before(
+        &self,
+        first: TerminalId,
+        next: &[TerminalId],
+        budget: &mut Budget,
+    ) -> Result<Option<StackOfSymbols>, LimitExceeded> {
+        let symbol = self.extension.new.sym(Column(first.0));
+        let wants = [accepts(Side::Old, next, true)];
+        let visited = &mut Visited::new();
+        for &(pair, _) in
+            self.places.iter().filter(|(pair, _)| !next.is_empty() && self.extension.top(*pair) == Some(symbol))
+        {
+            if let Some(mut stack) = self.extension.search(pair, &wants, visited, budget)? {
+                stack.symbols.pop();
+                return Ok(Some(stack));
+            }
+        }
+        Ok(None)
+    }
+
     fn is_gained(&self, terminal: TerminalId, budget: &mut Budget) -> Result<bool, LimitExceeded> {
         let mut is_found = false;
         if bits::contains(&self.gained_somewhere, terminal.index()) {
@@ -105,6 +126,73 @@ fn soft_literals(store: &Store) -> Vec<&Term> {
     store.soft_and_reserved().into_iter().filter(|it| it.is_soft()).map(|terminal| &terminal.term).gather()
 }
 
+/// A terminal that may take old text.
+struct Suspect {
+    id: TerminalId,
+    /// Otherwise it matters only where the parser accepts it and did not before.
+    is_changed: bool,
+    thefts: Vec<Theft>,
+}
+
+/// What a stack must show for the theft, besides that the thief is accepted. `None` if it happened before too.
+fn wants(store: &Store, theft: &Theft, is_changed: bool, rivals: &Rivals) -> Option<Vec<Want>> {
+    let mut wants = Vec::new();
+    if theft.when == When::BesideVerbatim || (theft.when == When::Always && !is_changed) {
+        if rivals.verbatim.is_empty() {
+            return None;
+        }
+        wants.push(accepts(Side::Old, &rivals.verbatim, true));
+    }
+    if let Some(victim) = theft.victim.filter(|&victim| !store.terminals[victim].is_skip()) {
+        wants.push(accepts(Side::Old, &[victim], true));
+    }
+    Some(wants)
+}
+
+impl Suspect {
+    /// `example` tries a stack with some text after it.
+    fn breach(
+        &self,
+        store: &Store,
+        scans: &Scans,
+        rivals: &Rivals,
+        example: &dyn Fn(&StackOfSymbols, &str) -> Option<ChangedInput>,
+        budget: &mut Budget,
+    ) -> Result<Option<Breach>, LimitExceeded> {
+        let mut found: Option<Breach> = None;
+        let mut attempts = 0;
+        for theft in &self.thefts {
+            let Some(wants) = wants(store, theft, self.is_changed, rivals) else { continue };
+            let mut is_possible = false;
+            let mut shown = None;
+            let mut attempt = |stack| {
+                shown = example(&stack, &theft.text);
+                attempts += 1;
+                shown.is_some() || attempts % MOST_ATTEMPTS == 0
+            };
+            let accepted = (theft.when != When::Always || !self.is_changed).then_some(self.id);
+            scans.each_stack(accepted, !self.is_changed, wants, budget, &mut |stack| {
+                is_possible = true;
+                attempt(stack)
+            })?;
+            if !is_possible {
+                continue;
+            }
+            if let Some(victim) = theft.victim.filter(|_| shown.is_none()) {
+                shown = scans.stack_before(victim, &theft.next, budget)?.and_then(|stack| example(&stack, &theft.text));
+            }
+            let is_shown = shown.is_some();
+            if is_shown || found.is_none() {
+                found = Some(Breach { example: shown, ..breach_of(store, self.id, rivals.before[self.id], theft) });
+            }
+            if is_shown || attempts >= 4 * MOST_ATTEMPTS {
+                break;
+            }
+        }
+        Ok(found)
+    }
+}
+
 impl Inquiry<'_> {
     pub(super) fn find_words(&mut self, comparison: &Comparison) -> Result<(), GrammarError> {
         let store = self.new.store();
@@ -112,8 +200,7 @@ impl Inquiry<'_> {
         let followers = &|victim| (!store.terminals[victim].is_skip()).then(|| scans.followers(victim));
         let rivals = &mut Rivals::new(self.old.store(), store, followers, self.budget)?;
         let promoted = rivals.promoted();
-        let finisher = OnceCell::new();
-        let mut breaches = Vec::new();
+        let mut suspects = Vec::new();
         for (id, terminal) in store.live_terminals() {
             let before = rivals.before[id];
             // `nonassoc` takes an action away, which the comparison of lookaheads does not see.
@@ -121,47 +208,33 @@ impl Inquiry<'_> {
             let is_changed = before.is_none_or(|was| was.standing.strength() != terminal.standing.strength())
                 || promoted.contains(&id)
                 || (may_be_refused_elsewhere && comparison.is_rearranged);
-            let is_harmless = match before {
-                // Its own old uses may now give way.
-                Some(was) if terminal.is_soft() => was.is_soft(),
-                None if terminal.is_soft() => true,
-                _ => !is_changed && !bits::contains(&scans.gained_somewhere, id.index()),
+            let mut thefts = Vec::new();
+            if !terminal.is_soft() && (is_changed || bits::contains(&scans.gained_somewhere, id.index())) {
+                thefts = rivals.thefts(id, self.budget)?;
+            }
+            // Its own old uses may now give way.
+            let is_weaker = |was: &Terminal| match (was.standing, terminal.standing) {
+                (Standing::Ordinary | Standing::Reserved, Standing::Soft(_)) => rivals.has_other_reading(id),
+                (Standing::Reserved, Standing::Ordinary) => has_conditional_tokens(store),
+                _ => false,
             };
-            if is_harmless || breaches.len() >= super::MOST_BREACHES {
-                continue;
+            if before.is_some_and(is_weaker) {
+                thefts.push(Theft::new(Some(id), terminal.term.literal_text().unwrap_or_default(), When::Always));
             }
-            let mut found: Option<Breach> = None;
-            let mut attempts = 0;
-            let mut thefts = rivals.thefts(id, self.budget)?;
-            let was_stronger = before.is_some_and(|was| {
-                (terminal.is_soft() && was.mentions > 0 && !thefts.is_empty())
-                    || (was.standing == Standing::Reserved && is_changed && has_conditional_tokens(store))
-            });
-            if terminal.is_soft() || was_stronger {
-                thefts.truncate(if terminal.is_soft() { 0 } else { usize::MAX });
+            suspects.push(Suspect { id, is_changed, thefts });
+        }
+        let finisher = OnceCell::new();
+        let example = &|stack: &StackOfSymbols, next: &str| {
+            finisher
+                .get_or_init(|| self.examples.finisher(Some(&comparison.extension.old)))
+                .as_ref()?
+                .example(stack, next)
+        };
+        let mut breaches = Vec::new();
+        for suspect in &suspects {
+            if breaches.len() < MOST_BREACHES {
+                breaches.put_all(suspect.breach(store, scans, rivals, example, self.budget)?);
             }
-            if was_stronger {
-                let text = terminal.term.literal_text().unwrap_or_default().into();
-                thefts.push(Theft { victim: Some(id), text, when: When::Always });
-            }
-            for theft in thefts {
-                let Some(wants) = self.wants(&theft, is_changed, rivals) else { continue };
-                let must_be_accepted = (theft.when != When::Always || !is_changed).then_some(id);
-                let visit = &mut |stack| {
-                    let finisher = finisher.get_or_init(|| self.examples.finisher(Some(&comparison.extension.old)));
-                    let example = finisher.as_ref().and_then(|finisher| finisher.example(&stack, &theft.text));
-                    if found.is_none() || example.is_some() {
-                        found = Some(Breach { example, ..breach_of(store, id, before, &theft) });
-                    }
-                    attempts += 1;
-                    attempts % MOST_ATTEMPTS == 0 || found.as_ref().is_some_and(|it| it.example.is_some())
-                };
-                scans.each_stack(must_be_accepted, !is_changed, wants, self.budget, visit)?;
-                if attempts >= 4 * MOST_ATTEMPTS || found.as_ref().is_some_and(|it| it.example.is_some()) {
-                    break;
-                }
-            }
-            breaches.extend_from_slice(found.as_slice());
         }
         for breach in breaches {
             self.report(breach);
@@ -169,34 +242,19 @@ impl Inquiry<'_> {
         self.find_old_soft_literals(comparison, scans, rivals)
     }
 
-    /// What a stack must show for the theft, besides that the thief is accepted. `None` if it happened before too.
-    fn wants(&self, theft: &Theft, is_changed: bool, rivals: &Rivals) -> Option<Vec<Want>> {
-        let mut wants = Vec::new();
-        if theft.when == When::BesideVerbatim || (theft.when == When::Always && !is_changed) {
-            if rivals.verbatim.is_empty() {
-                return None;
-            }
-            wants.push(accepts(Side::Old, &rivals.verbatim, true));
-        }
-        if let Some(victim) = theft.victim.filter(|&victim| !self.new.store().terminals[victim].is_skip()) {
-            wants.push(accepts(Side::Old, &[victim], true));
-        }
-        Some(wants)
-    }
-
     /// Doubts an old soft literal that has another reading, if that reading may now get further.
     fn find_old_soft_literals(
         &mut self,
         comparison: &Comparison,
         scans: &Scans,
-        rivals: &mut Rivals,
+        rivals: &Rivals,
     ) -> Result<(), GrammarError> {
         let [old, new] = [self.old.store(), self.new.store()];
         let mut contested = None;
         for (id, terminal) in new.live_terminals() {
             let is_old_and_soft =
                 terminal.is_soft() && rivals.before[id].is_some_and(|was| was.is_soft() && was.mentions > 0);
-            if contested.is_none() && is_old_and_soft && !rivals.thefts(id, self.budget)?.is_empty() {
+            if contested.is_none() && is_old_and_soft && rivals.has_other_reading(id) {
                 contested = Some(&terminal.term);
             }
         }
