@@ -1,4 +1,4 @@
-//! `sql [--paging] FILE`
+//! `sql [--paging] [--sample] FILE`
 
 use clap::Parser;
 use std::path::PathBuf;
@@ -15,15 +15,24 @@ struct Arguments {
     /// Also loads the module `paging`, which clashes with another
     #[arg(long)]
     paging: bool,
+    /// Also loads the module `sample`, which would break old statements
+    #[arg(long)]
+    sample: bool,
     file: PathBuf,
     #[command(flatten)]
     reading: Reading,
 }
 
 fn main() -> ExitCode {
-    let Arguments { paging, file, reading } = Arguments::parse();
+    let Arguments { paging, sample, file, reading } = Arguments::parse();
     command::run(|out| {
-        let modules = modules::STANDARD.iter().chain(paging.then_some(&modules::PAGING));
+        let mut modules: Vec<_> = modules::STANDARD.iter().collect();
+        if paging {
+            modules.push(&modules::PAGING);
+        }
+        if sample {
+            modules.push(&modules::SAMPLE);
+        }
         let dialect = sql::dialect(modules).map_err(|refusal| Failure::Refused(format!("error: {refusal}")))?;
         let text = command::read(&file, reading, &sql::ASIDES)?;
         let is_statement = |line: &str| !line.trim().is_empty() && !line.trim_start().starts_with("--");

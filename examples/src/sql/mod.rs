@@ -7,7 +7,7 @@ mod words;
 
 use crate::reading::Asides;
 use tlr_macros::tlr_grammar;
-use tlr_runtime::{Dialect, Error, Refusal};
+use tlr_runtime::{Dialect, Error, Options, Refusal};
 
 pub use grammar::{Language, Parser, symbols};
 pub use words::Sql;
@@ -15,7 +15,7 @@ pub use words::Sql;
 /// Its comments and strings.
 pub const ASIDES: Asides = Asides { harmless: &[("--", "\n")], kept: &[("'", "'")] };
 
-// A keyword is one only where it can stand, so a module's words can still be names.
+// A keyword is one only where it can stand, so most of a module's words can still be names.
 #[tlr_grammar(start = Statement, skip = r"\s+|--[^\n]*", scanning = keywords, describe(Expr = "an expression", Name = "a name", Number = "a number", Text = "a string"))]
 mod grammar {
     use super::Sql;
@@ -27,8 +27,9 @@ mod grammar {
         text.into()
     }
 
-    #[rule(Statement -> "select"i Expr ++ "," "from"i Name Clause*)]
-    fn select<'a>(columns: Vec<Sql<'a>>, table: Sql<'a>, clauses: Vec<Sql<'a>>) -> Sql<'a> {
+    #[rule(Statement -> "select"i Expr ++ "," "from"i Name Name? Clause*)]
+    fn select<'a>(columns: Vec<Sql<'a>>, table: Sql<'a>, alias: Option<Sql<'a>>, clauses: Vec<Sql<'a>>) -> Sql<'a> {
+        let table = Sql::join([table, alias.unwrap_or_default()]);
         Sql::join(["SELECT".into(), Sql::list(columns), "FROM".into(), table, Sql::join(clauses)])
     }
 
@@ -60,9 +61,9 @@ mod grammar {
     }
 }
 
-/// The core with these modules.
+/// The core with these modules. One that could break a statement which was valid before it is refused.
 pub fn dialect<'m>(modules: impl IntoIterator<Item = &'m modules::Module>) -> Result<Dialect<Language>, Refusal> {
-    let mut builder = Parser::dialect();
+    let mut builder = Parser::dialect().options(Options::new().conservative(true));
     for module in modules {
         builder.load(module.name, module.write)?;
     }

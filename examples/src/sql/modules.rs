@@ -20,6 +20,9 @@ pub static STANDARD: [Module; 3] = [
 /// This one clashes with `limit`.
 pub static PAGING: Module = Module { name: "paging", write: paging };
 
+/// This one is refused because it would break `select a from t sample`.
+pub static SAMPLE: Module = Module { name: "sample", write: sample };
+
 /// A statement: `count TABLE CLAUSES`.
 fn count(delta: &mut SendDelta<'_, Language>) {
     delta.add(Statement, (caseless("count"), Name, many(Clause)), |table, clauses| {
@@ -34,14 +37,22 @@ fn pipe(delta: &mut SendDelta<'_, Language>) {
     delta.add(Expr, (Expr, "|>", Name), call).prec(3);
 }
 
-/// A clause: `limit NUMBER`.
+/// A clause: `limit NUMBER`. A table's alias can stand in the same place, so the word is soft.
 fn limit(delta: &mut SendDelta<'_, Language>) {
+    delta.soft(caseless("limit"));
     delta.add(Clause, (caseless("limit"), Number), first_rows);
 }
 
 /// A clause: `limit EXPRESSION`.
 fn paging(delta: &mut SendDelta<'_, Language>) {
     delta.add(Clause, (caseless("limit"), Expr), first_rows);
+}
+
+/// A clause: `sample NUMBER`, with a word that should have been soft.
+fn sample(delta: &mut SendDelta<'_, Language>) {
+    delta.add(Clause, (caseless("sample"), Number), |percent| {
+        Sql::join(["TABLESAMPLE".into(), Sql::bracketed(percent)])
+    });
 }
 
 fn first_rows(count: Sql<'_>) -> Sql<'_> {

@@ -23,6 +23,7 @@ SELECT name, price + 1 FROM items WHERE price > 10
 SELECT count(*) FROM items WHERE name = 'tea'
 SELECT trim (lower (name)) FROM items FETCH FIRST 5 ROWS ONLY
 SELECT count, limit FROM count WHERE limit > count (limit) FETCH FIRST 1 ROWS ONLY
+SELECT name FROM items limit FETCH FIRST 2 ROWS ONLY
 ";
     let ended = run_sql("");
     assert_eq!((ended.status, &*ended.out), (Some(0), wanted), "{}", ended.err);
@@ -39,6 +40,13 @@ fn a_fourth_module_that_clashes_is_refused_with_an_example() {
     for part in [r#"of the module "limit""#, r#"the change: module "paging""#, "so `limit Number` has two meanings"] {
         assert_has(&ended.err, part);
     }
+}
+
+#[test]
+fn a_module_that_would_break_a_statement_is_refused_with_that_statement() {
+    let ended = run_sql("--sample");
+    assert_eq!(ended.status, Some(1));
+    assert_has(&ended.err, "example: `select a from a sample` is now a syntax error");
 }
 
 #[test]

@@ -128,6 +128,12 @@ pub fn caseless(text: &str) -> Caseless {
     Caseless(Term::caseless(text))
 }
 
+impl From<Caseless> for Term {
+    fn from(literal: Caseless) -> Self {
+        literal.0
+    }
+}
+
 macro_rules! without_value {
     ($($part:ty, $this:ident => $term:expr, $assumed:expr;)*) => {$(
         impl Body for $part {
