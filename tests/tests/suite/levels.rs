@@ -85,6 +85,8 @@ fn reading_on_never_takes_a_closing_word_or_another_reading() {
     assert_has(&braces, r#"E:65 -> E:65 "+" "{" E "}""#);
     let two_levels = refusal(r#"E:50 -> E:50 "+" E:51;"#);
     assert_has(&two_levels, r#"E:50 -> E:50 "+" E:51"#);
+    let cast = refusal(r#"E -> "{" E:20 ":" E "}"; E:20 -> E:21 "->" E; E:10 -> E:11 ":" E:10;"#);
+    assert_has(&cast, r#"it would take the ":" of `E -> "{" E • ":" E "}"`"#);
     for message in [bars, braces, two_levels] {
         assert!(!message.contains("E -> E`") && !message.contains("E⟦E⟧") && !message.contains("%shift"), "{message}");
     }

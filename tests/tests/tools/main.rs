@@ -2,6 +2,7 @@
 
 mod bison;
 mod both_ways;
+mod coq;
 mod gcc;
 mod lalrpop;
 mod large;

@@ -115,6 +115,12 @@ impl Names<'_> {
             let cited = cited.as_ref().map_or_else(|| "the whole input".to_string(), Cited::to_string);
             lines.push(format!("  {word} {cited} {verb}:\n      {}", self.reading(choice, item)));
         }
+        if let Some(closer) = self.threatened_closer(choice) {
+            lines.push(format!(
+                "  the operand cannot simply read on, as it would take the {next} of `{}`",
+                self.item(closer)
+            ));
+        }
         let ambiguity = ambiguity::find(self, choice.stack, choice.next, choice.reduction, choice.rival, effort);
         if let Some(ambiguity::Ambiguity { phrase, trees: [first, second] }) = &ambiguity {
             lines.push(format!("  so `{phrase}` has two meanings:\n      {first}\n      {second}"));
@@ -126,6 +132,18 @@ impl Names<'_> {
             fix: String::new(),
             ambiguous: ambiguity.is_some(),
         }
+    }
+
+    /// Why an operand may not read on, if the two readings do not show that.
+    fn threatened_closer(&self, choice: &Choice) -> Option<Item> {
+        let automaton = self.automaton;
+        let rule = automaton.rule_of[choice.reduction];
+        let [shown, _] = choice.shown(self.glossary, automaton);
+        if choice.rival != Rival::Shift || !automaton.may_read_on(rule) || automaton.after[shown] != SymbolNumber::DONE
+        {
+            return None;
+        }
+        automaton.closer_after(rule, automaton.column(choice.next))
     }
 
     /// No input leads there, so there is no example.

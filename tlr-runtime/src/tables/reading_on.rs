@@ -75,6 +75,27 @@ impl Analysis {
         !self.levels.is_empty() && self.stretch(Item(rule.first.0 + rule.len)).may_read_on()
     }
 
+    /// An item that closes or goes on with some other form on `column`, after an operand that `rule` can end.
+    pub(crate) fn closer_after(&self, rule: RuleId, column: Column) -> Option<Item> {
+        let mut heads = Vec::from([self.rules[rule].head]);
+        let mut next = 0;
+        while let Some(&head) = heads.get(next) {
+            for (before, _) in self.after.pairs().filter(|&(_, &symbol)| symbol == head.into()) {
+                let item = before.next();
+                if self.stretch(item).reads_firmly(Firm::Closing)
+                    && bits::contains(&self.rest_first[item], column.index())
+                {
+                    return Some(item);
+                }
+                if self.rest_nullable[item] && !heads.contains(&self.head_of(item)) {
+                    heads.push(self.head_of(item));
+                }
+            }
+            next += 1;
+        }
+        None
+    }
+
     /// How a rule fares against a shift, in a grammar that has passed its check.
     pub(super) fn resolution(&self, rule: RuleId, column: Column) -> Resolution {
         match self.rules[rule].weight.against(self.columns[column]) {
