@@ -30,8 +30,12 @@ mod manual {
     mod dialects {}
     #[doc = include_str!("../../docs/errors.md")]
     mod errors {}
+    #[doc = include_str!("../../docs/extending.md")]
+    mod extending {}
     #[doc = include_str!("../../docs/guide.md")]
     mod guide {}
+    #[doc = include_str!("../../docs/levels.md")]
+    mod levels {}
     #[doc = include_str!("../../docs/limits.md")]
     mod limits {}
     #[doc = include_str!("../../docs/tutorial.md")]

@@ -88,6 +88,7 @@ pub fn compare_on(name: &str, yacc: &Path) {
     let Some(forms) = KNOWN.iter().find(|forms| grammar.has_symbol(tlr_runtime::Term::named(forms.sign))) else {
         return;
     };
+    crate::extending::check_beside_reading(name, &notation, forms.statement);
     let source = convert(&["--rust"]) + include_str!("../../../data/forms_driver.rs");
     let program = Crate::new("bench-forms", &source).build("release");
     let file = tempfile::NamedTempFile::new().expect("a file can be made");

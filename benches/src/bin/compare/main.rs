@@ -4,6 +4,7 @@
 mod changes;
 mod changing;
 mod converted;
+mod extending;
 mod first_build;
 mod forms;
 mod large;
@@ -20,7 +21,7 @@ use tlr_bench_report::{Unit, header, race, row, timed};
 use tlr_benches::growth::{Case, cases};
 use tlr_tests::programs::{cargo, output};
 
-const GROUPS: [(&str, fn()); 25] = [
+const GROUPS: [(&str, fn()); 26] = [
     ("json", || loops(&["json"], false)),
     ("statements", || loops(&["statements"], false)),
     ("lto", || loops(&["json", "statements", "lto"], true)),
@@ -33,6 +34,7 @@ const GROUPS: [(&str, fn()); 25] = [
     ("structural", changes::structural),
     ("forms", forms::compare),
     ("library", library::compare),
+    ("extending", extending::compare),
     ("names", changes::names),
     ("operators", programs::operators),
     ("prolog", programs::prolog),
