@@ -205,7 +205,8 @@ impl<'b> Drawer<'b> {
             3 => format!("soft {NEW_WORD}; add {head} -> {NEW_WORD} {};", self.term()),
             4 if self.has_levels => {
                 let [left, level, right] = [1, 0, 0].map(|least| least + self.dice.below(3));
-                format!("add {head}:{level} -> {head}:{} {NEW_WORD} {head}:{right};", left.max(level))
+                let form = format!("add {head}:{level} -> {head}:{} {NEW_WORD} {head}:{right}", left.max(level));
+                if self.dice.one_in(3) { format!("{form}; {form} {} {head};", self.word()) } else { format!("{form};") }
             }
             2 if self.has_precedence => format!("left LEVEL {NEW_WORD}; add {head} -> {head} {NEW_WORD} {head};"),
             _ => {

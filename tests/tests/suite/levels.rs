@@ -70,6 +70,16 @@ fn they_state_what_precedence_cannot() {
 }
 
 #[test]
+fn an_operand_reads_on_over_a_word_that_the_form_around_it_can_do_without() {
+    let forms = r#"E -> "?" E; E:50 -> E:51 "<=" E:51 | E:51 "<=" E:51 "<=" E:51;"#;
+    assert_eq!(grouped(forms, "", "a <= ? b <= c <= d"), "(a <= (? (b <= c <= d)))");
+    let mut parser = parser(ARITHMETIC, "");
+    parser.apply(&delta(&forms.replace("; E", "; add E").replacen("E", "add E", 1))).unwrap();
+    let without = parser.apply(&delta(r#"remove E -> E:51 "<=" E:51;"#));
+    assert_eq!(without.unwrap_err().reason().code(), "conflict");
+}
+
+#[test]
 fn an_operand_at_the_right_end_reads_on() {
     let forms = r#"E -> "\\" N "." E; E:75 -> "~" E:75; E:90 -> E:90 E:91; E -> E "!";"#;
     assert_eq!(grouped(forms, "", "a * \\x. b + c"), r"(a * (\\ (N x) . (b + c)))");

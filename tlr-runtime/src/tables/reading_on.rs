@@ -6,8 +6,8 @@
 //! ```
 //!
 //! After `- a`, a `"+"` could go on with `a` or with `- a`. The innermost operand takes it. But that is right only against
-//! a *continuation* of an operand further out: a rule of a level that begins with a level. If the terminal could also
-//! close a form, as in `"|" E "|"`, or belong to another form that begins where this one does, it is a conflict.
+//! a *continuation* of an operand further out: a rule of a level that begins with a level, or one that goes on where
+//! another is whole, as `x <= y <= z` does after `x <= y`. If the terminal could also close a form, as in `"|" E "|"`, or belong to another form that begins where this one does, it is a conflict.
 //!
 //! So a shift wins unless its terminal is in a *firm* set of the rule's head, which is a part of its FOLLOW. Both
 //! checks for conflicts work these sets out from the definitions here.
@@ -15,7 +15,7 @@
 use super::skeleton::Resolution;
 use super::{Analysis, Automaton, Column, CoreId, Head, Item, RuleId};
 use crate::limits::{Budget, LimitExceeded};
-use crate::util::{BitMatrix, Idx, IndexVec, bits};
+use crate::util::{BitMatrix, Gather, Idx, IndexVec, Set, bits};
 use alloc::vec::Vec;
 
 /// Which of the terminals that can follow a head are firm.
@@ -52,9 +52,11 @@ impl Stretch {
         self.firm_against(1).is_some()
     }
 
-    /// Whether what the rule reads next belongs to this set of the last symbol.
-    pub fn reads_firmly(self, firm: Firm) -> bool {
-        firm == Firm::Competing || !(self.len == 1 && self.has_level_for_head && self.ends_in_level)
+    /// Whether what the rule reads next belongs to this set of the last symbol. `is_whole` says that some rule of the
+    /// head has just these symbols.
+    pub fn reads_firmly(self, firm: Firm, is_whole: bool) -> bool {
+        let is_continuation = self.has_level_for_head && self.ends_in_level && (self.len == 1 || is_whole);
+        firm == Firm::Competing || !is_continuation
     }
 
     /// If the rule can end here, the set of its head that belongs to this set of the last symbol.
@@ -70,6 +72,13 @@ impl Analysis {
         Stretch { len, has_level_for_head: self.is_level(self.head_of(item).into()), ends_in_level }
     }
 
+    /// Says of an item whether some rule of a level is just the symbols before its dot.
+    fn wholeness(&self) -> impl Fn(Item) -> bool {
+        let of_levels = self.rules.pairs().filter(|(_, rule)| self.is_level(rule.head.into()));
+        let wholes: Set<_> = of_levels.map(|(id, rule)| (rule.head, self.body(id))).gather();
+        move |item| wholes.contains(&(self.head_of(item), &self.body(self.rule_of[item])[..self.dot(item)]))
+    }
+
     pub(crate) fn may_read_on(&self, rule: RuleId) -> bool {
         let rule = self.rules[rule];
         !self.levels.is_empty() && self.stretch(Item(rule.first.0 + rule.len)).may_read_on()
@@ -77,12 +86,13 @@ impl Analysis {
 
     /// An item that closes or goes on with some other form on `column`, after an operand that `rule` can end.
     pub(crate) fn closer_after(&self, rule: RuleId, column: Column) -> Option<Item> {
+        let is_whole = self.wholeness();
         let mut heads = Vec::from([self.rules[rule].head]);
         let mut next = 0;
         while let Some(&head) = heads.get(next) {
             for (before, _) in self.after.pairs().filter(|&(_, &symbol)| symbol == head.into()) {
                 let item = before.next();
-                if self.stretch(item).reads_firmly(Firm::Closing)
+                if self.stretch(item).reads_firmly(Firm::Closing, is_whole(item))
                     && bits::contains(&self.rest_first[item], column.index())
                 {
                     return Some(item);
@@ -117,6 +127,7 @@ impl FirmSets {
     pub fn new(analysis: &Analysis, budget: &mut Budget) -> Result<Self, LimitExceeded> {
         let mut sets = BitMatrix::new(2 * analysis.heads, analysis.words, budget)?;
         let mut flows = Vec::new();
+        let is_whole = analysis.wholeness();
         let mut is_reached = IndexVec::filled(false, analysis.heads);
         let mut pending = analysis.starts.clone();
         while let Some(head) = pending.pop() {
@@ -131,7 +142,7 @@ impl FirmSets {
                     pending.push(used);
                     let stretch = analysis.stretch(item);
                     for firm in [Firm::Closing, Firm::Competing] {
-                        if stretch.reads_firmly(firm) {
+                        if stretch.reads_firmly(firm, is_whole(item)) {
                             bits::union(&mut sets[row(used, firm)], &analysis.rest_first[item]);
                         }
                         if analysis.rest_nullable[item] {

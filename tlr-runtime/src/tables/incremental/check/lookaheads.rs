@@ -54,7 +54,11 @@ impl SetOf {
 
     /// For one of those and a use of its head: whether it has what the rule reads next.
     fn has_next(self, trie: &Trie, used: Prefix) -> bool {
-        if let Self::Firm(_, firm) = self { trie.stretch(used).reads_firmly(firm) } else { true }
+        if let Self::Firm(_, firm) = self {
+            trie.stretch(used).reads_firmly(firm, trie[used].ending.is_some())
+        } else {
+            true
+        }
     }
 
     /// The set that it has too, if the rule can end after that use.

@@ -22,7 +22,7 @@
 //!   `S -> A "x"` would give the old hazard the lookahead `"x"`, and so make it a conflict.
 //!
 //! `witness` then searches back from each such hazard for a fork that makes it a conflict. A
-//! removal needs no check, and leaves the sets too large. That is safe, as every fork has been
+//! removal needs no check but for [`makes_a_word_firm`], and leaves the sets too large. That is safe, as every fork has been
 //! cleared against the sets as they are kept. Were `S -> A "z"` removed, `"z"` would stay in FOLLOW of `A`, and
 //! could at worst raise a needless doubt.
 //!
@@ -42,6 +42,7 @@ mod witness;
 
 use super::trie::{Prefix, Trie, TrieEdit};
 use crate::limits::{Budget, Limit, LimitExceeded, Limits};
+use crate::tables::reading_on::Firm;
 use crate::tables::{Column, Weight};
 use crate::util::{Gather, Idx, Set, bits};
 use alloc::vec::Vec;
@@ -137,6 +138,9 @@ impl QuickCheck {
         self.reach.make_room(trie);
         let added = self.additions(trie);
         if trie.nullable.gained().any(|head| self.reach.was_reached(head)) {
+            return Err(Doubt);
+        }
+        if trie.steps.iter().any(|&step| makes_a_word_firm(trie, step)) {
             return Err(Doubt);
         }
         for &prefix in &added.prefixes {
@@ -268,6 +272,14 @@ impl QuickCheck {
         self.lookaheads.roll_back();
         self.hazards.roll_back(trie);
     }
+}
+
+/// Whether a removal leaves a word that was optional as the only way to finish a form: without `x <= y`, no operand
+/// may read on over the second `<=` of `x <= y <= z`.
+fn makes_a_word_firm(trie: &Trie, step: TrieEdit) -> bool {
+    let TrieEdit::Cleared(prefix, _) = step else { return false };
+    let is_firm = |is_whole| trie.stretch(prefix).reads_firmly(Firm::Closing, is_whole);
+    trie[prefix].ending.is_none() && !trie[prefix].edges.is_empty() && is_firm(false) && !is_firm(true)
 }
 
 /// Whether the column settles every choice against a rule that has a level. Whatever precedence it
