@@ -22,6 +22,12 @@ pub(crate) struct BoundRule {
 }
 
 impl BoundRule {
+    pub(super) fn new(sharing: &Sharing, shape: ShapeId, class: ClassId, head: Head) -> Self {
+        let key = &sharing.shapes[shape].key;
+        let hole = sharing.shapes[shape].hole;
+        Self { len: key.body.len() as u32, head: key.head, goto: head.into(), shape, hole, class, is_step: key.is_step }
+    }
+
     pub(super) fn placeholder(nonterminal: NonterminalId, head: Head) -> Self {
         Self {
             len: 1,
@@ -195,7 +201,6 @@ impl Binding {
         column: &dyn Fn(&Self, TerminalId) -> SymbolNumber,
     ) {
         let key = &sharing.shapes[shape].key;
-        let hole = sharing.shapes[shape].hole;
         let head_of = |id| self.heads[id].expect("live productions have live symbols");
         let last = body.iter().rev().find_map(|symbol| symbol.terminal());
         let weight = weight_of(key, last.and_then(|last| skeleton.columns[skeleton.column(column(self, last))]));
@@ -205,15 +210,7 @@ impl Binding {
         });
         let head = head_of(key.head);
         skeleton.add_rule(head, syms, weight);
-        self.rules.push(BoundRule {
-            len: body.len() as u32,
-            head: key.head,
-            goto: head.into(),
-            shape,
-            hole,
-            class,
-            is_step: key.is_step,
-        });
+        self.rules.push(BoundRule::new(sharing, shape, class, head));
     }
 
     /// Takes in the rules that the analysis added for open nonterminals.

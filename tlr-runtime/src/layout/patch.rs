@@ -211,19 +211,7 @@ impl Patcher<'_> {
         let key = &sharing.shapes[shape].key;
         let rule =
             self.trie.add_rule(head, &body, weight_of(key, last.and_then(|it| self.trie.precedence(it.column()))));
-        let hole = sharing.shapes[shape].hole;
-        self.bind(
-            rule,
-            BoundRule {
-                len: body.len() as u32,
-                head: key.head,
-                goto: head.into(),
-                shape,
-                hole,
-                class,
-                is_step: key.is_step,
-            },
-        );
+        self.bind(rule, BoundRule::new(sharing, shape, class, head));
     }
 
     fn bind(&mut self, rule: RuleId, bound: BoundRule) {
