@@ -36,9 +36,12 @@
 //! | `std` (default) | reading files; without it the crate needs only `alloc` |
 //! | `encodings` | reading files in legacy code pages |
 //! | `snippets` | `render` on errors, which draws the source line |
+//! | `breaches` | whether a change leaves old programs alone |
 //! | `save` | `to_bytes`, `from_bytes` and serde for grammars and deltas |
 //! | `html` | a page that steps through a parse |
 #![no_std]
+// Only the check for breaches reads some of what the other modules work out.
+#![cfg_attr(not(feature = "breaches"), allow(dead_code, unused_imports))]
 #![deny(missing_docs)]
 
 extern crate alloc;
@@ -117,7 +120,7 @@ pub mod __private {
         Undecided, compile, compiled_size, read_translated, read_unchecked, undecided,
     };
     pub use crate::language::{Frame, Reader, Repetition, Storage, out_of_step, pop, top};
-    pub use crate::lexer::{Closing, FixedTerminals, Following, Refinement};
+    pub use crate::lexer::{Closing, Finder, FixedTerminals, Following, Refinement};
     pub use crate::notation::{Form, Kind, Scanning, Slot, comments, regex_notation};
     pub use crate::stack::{Gap, Places, Room, between, inside};
     pub use crate::store::RecordedStage;

@@ -64,7 +64,9 @@ impl Grammar<'_> {
             self.compilation;
         let dfa = static_dfa(dfa.view());
         let records = cells(terminal_records);
-        let refinements = self.compilation.refinements().into_iter().map(|(terminal, refinement)| {
+        let refinements = self.compilation.refinements();
+        let finder = if *has_soft || !refinements.is_empty() { quote!(REFINED) } else { quote!(PLAIN) };
+        let refinements = refinements.into_iter().map(|(terminal, refinement)| {
             let refinement = static_refinement(refinement);
             quote!((#terminal, #refinement))
         });
@@ -83,6 +85,7 @@ impl Grammar<'_> {
                 texts: #terminal_texts,
                 hooks: &[#(#hooks),*],
                 refinements: &[#(#refinements),*],
+                finder: ::tlr_runtime::__private::Finder::#finder,
                 modal: &[#(#modal),*],
             }
         }

@@ -6,6 +6,7 @@ mod change;
 mod expected;
 mod form;
 mod generator;
+mod guard;
 mod in_place;
 mod invariants;
 mod names;
@@ -23,16 +24,15 @@ mod versions;
 pub(crate) use change::{Accepted, Next, Request};
 pub(crate) use form::Patience;
 pub(crate) use generator::{GENERATOR, Generator};
+pub(crate) use guard::Guard;
 pub(crate) use scopes::Scopes;
 pub(crate) use shortcuts::{Cells, KnownReduction, Ladders, MemoKey, PlainReduction, Reductions, Shortcuts, Work};
 pub(crate) use snapshot::Snapshot;
 
-use crate::error::{Breach, Reason, Refusal};
 use crate::grammar::Grammar;
 use crate::ids::TerminalId;
 use crate::layout::Moves;
 use crate::limits::Limits;
-use crate::notation::Edits;
 use crate::stack::Stack;
 use crate::store::{History, Journal, Revision};
 use crate::tables::{Table, TableForm};
@@ -65,32 +65,6 @@ pub(crate) struct Mode {
     pub progress_only: bool,
     pub guard: Option<Guard>,
 }
-
-/// Holds each delta to the old programs. It is a pointer, so that a program which never asks links no such check.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Guard {
-    find_breaches: fn(&Grammar, &Grammar, &Limits) -> Vec<Breach>,
-    /// It refuses a delta without breaches too.
-    only_asks: bool,
-}
-
-impl Guard {
-    pub const CONSERVATIVE: Self = Self { find_breaches: Grammar::breaches, only_asks: false };
-    pub const ASKING: Self = Self { only_asks: true, ..Self::CONSERVATIVE };
-
-    fn check(self, old: &Grammar, new: &Grammar, limits: &Limits) -> Result<(), Reason> {
-        let breaches = (self.find_breaches)(old, new, limits);
-        if breaches.is_empty() && !self.only_asks { Ok(()) } else { Err(Reason::NotConservative(breaches)) }
-    }
-}
-
-impl PartialEq for Guard {
-    fn eq(&self, other: &Self) -> bool {
-        self.only_asks == other.only_asks
-    }
-}
-
-impl Eq for Guard {}
 
 /// What is remembered about the grammar in force. Only a commit or a reset outdates any of it.
 #[derive(Default)]
@@ -184,15 +158,6 @@ impl Engine {
         }
         self.mode = mode;
         self.limits = limits;
-    }
-
-    /// Stages the edits, asks the guard, and takes them back.
-    pub fn breaches(&mut self, edits: &Edits, stack: &mut Stack) -> Result<Vec<Breach>, Refusal> {
-        let guard = self.mode.guard.replace(Guard::ASKING);
-        let outcome = self.set_up(edits, stack);
-        self.mode.guard = guard;
-        let Err(refusal) = outcome else { unreachable!("that guard refuses all") };
-        if let Reason::NotConservative(breaches) = refusal.reason() { Ok(breaches.clone()) } else { Err(refusal) }
     }
 
     pub fn initial(&self) -> &Grammar {

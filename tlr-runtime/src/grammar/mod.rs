@@ -2,6 +2,7 @@
 
 mod compile;
 mod compiled;
+#[cfg(feature = "breaches")]
 mod conservative;
 mod foreign;
 mod in_force;

@@ -1,7 +1,7 @@
 //! The terminals of a compiled grammar as static data, so that a parser which never changes its
 //! grammar need not read it.
 
-use super::overruns::TokenDfa;
+use super::overruns::{DfaRun, TokenDfa};
 use super::scan::{Admits, Candidate, CandidateList, Candidates, Modal, refine, run_hooks};
 use super::{Lookahead, Overruns, Refinement, Vocabulary};
 use crate::dfa::{AnyHook, Dfa};
@@ -35,6 +35,7 @@ pub struct FixedTerminals {
     /// The terminals that have a hook.
     pub hooks: &'static [(u32, AnyHook)],
     pub refinements: &'static [(u32, Refinement<'static>)],
+    pub finder: Finder,
     /// Those that are verbatim or have no regex, best first.
     pub modal: &'static [u32],
 }
@@ -154,18 +155,46 @@ impl Vocabulary for FixedTerminals {
     }
 
     fn candidates(&self, text: &str, start: usize, overruns: &mut Overruns, admits: Admits) -> Candidates {
-        let is_refined = !self.refinements.is_empty();
-        let followers = |terminal| self.refinement(terminal)?.follower;
-        let followers = if is_refined { Some(&followers as _) } else { None };
-        let found =
-            overruns.run(TokenDfa { dfa: self.dfa, born: Birth::default(), followers }, text, start, start, |_| {});
-        let candidate = |&(terminal, end): &(TerminalId, usize)| Candidate { terminal, end, is_unclosed: false };
-        let mut list: CandidateList = found.matches.iter().map(candidate).gather();
-        if is_refined || self.has_soft {
-            refine(self, &mut list, text, start, admits);
-        }
+        (self.finder.0)(self, text, start, overruns, admits)
+    }
+}
+
+/// How the candidates are found. It is a pointer, so that a program links the code for refined tokens only if it has any.
+#[derive(Clone, Copy)]
+#[doc(hidden)]
+pub struct Finder(fn(&FixedTerminals, &str, usize, &mut Overruns, Admits) -> Candidates);
+
+impl Finder {
+    pub const PLAIN: Self = Self(FixedTerminals::plain_candidates);
+    /// For refined tokens and soft literals.
+    pub const REFINED: Self = Self(FixedTerminals::refined_candidates);
+}
+
+impl FixedTerminals {
+    fn plain_candidates(&self, text: &str, start: usize, overruns: &mut Overruns, _: Admits) -> Candidates {
+        let tokens = TokenDfa { dfa: self.dfa, born: Birth::default(), followers: None };
+        let found = overruns.run(tokens, text, start, start, |_| {});
+        self.ranked(found.candidates(), found.is_cut_off, text, start)
+    }
+
+    fn refined_candidates(&self, text: &str, start: usize, overruns: &mut Overruns, admits: Admits) -> Candidates {
+        let followers = &|terminal| self.refinement(terminal)?.follower;
+        let tokens = TokenDfa { dfa: self.dfa, born: Birth::default(), followers: Some(followers) };
+        let found = overruns.run(tokens, text, start, start, |_| {});
+        let mut list = found.candidates();
+        refine(self, &mut list, text, start, admits);
+        self.ranked(list, found.is_cut_off, text, start)
+    }
+
+    fn ranked(&self, mut list: CandidateList, is_cut_off: bool, text: &str, start: usize) -> Candidates {
         run_hooks(self, &mut list, text, start);
         sort_by_key(&mut list, |candidate| (Reverse(candidate.end), self.rank_and_flags(candidate.terminal)));
-        Candidates { list, is_cut_off: found.is_cut_off }
+        Candidates { list, is_cut_off }
+    }
+}
+
+impl DfaRun {
+    fn candidates(&self) -> CandidateList {
+        self.matches.iter().map(|&(terminal, end)| Candidate { terminal, end, is_unclosed: false }).gather()
     }
 }

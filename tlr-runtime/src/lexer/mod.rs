@@ -9,8 +9,8 @@ mod scan;
 mod scanner;
 
 pub(crate) use cursor::{Accepts, Ahead, Cursor, Peeked};
-pub use fixed::FixedTerminals;
 pub(crate) use fixed::fixed_records;
+pub use fixed::{Finder, FixedTerminals};
 pub(crate) use lexicon::Lexicon;
 pub(crate) use overruns::Overruns;
 pub use refinement::{Closing, Following, Refinement};

@@ -37,7 +37,7 @@ pub use transform::{SendTransform, Transform};
 
 use crate::dfa::AnyHook;
 use crate::engine::{GENERATOR, Generator, Shortcuts, Snapshot, Statistics};
-use crate::error::{Breach, Error, Refusal};
+use crate::error::{Error, Refusal};
 use crate::grammar::Grammar;
 use crate::ids::{ProductionId, SymbolId};
 use crate::language::{Language, ReadsText, ReadsTokens, Storage};
@@ -273,12 +273,15 @@ impl<'a, L: Language<'a>, M: Threading> Parser<'a, L, M> {
 
     /// The ways in which `delta` may break programs that parse now, without applying it. If there are none, it is
     /// [conservative](Grammar::breaches). It is an error if the delta would be refused anyway.
-    pub fn breaches(&mut self, delta: &Delta<'a, L, M>) -> Result<Vec<Breach>, Refusal> {
+    #[cfg(feature = "breaches")]
+    pub fn breaches(&mut self, delta: &Delta<'a, L, M>) -> Result<Vec<crate::error::Breach>, Refusal> {
         self.link_generator();
         self.prepare(0);
-        Transformer::get(&mut self.transformer, &self.options, self.generator)
-            .engine
-            .breaches(&delta.edits, &mut self.stack)
+        Transformer::get(&mut self.transformer, &self.options, self.generator).engine.breaches(
+            &delta.edits,
+            crate::engine::Guard::CONSERVATIVE,
+            &mut self.stack,
+        )
     }
 
     /// The delta from the initial grammar to [`grammar`](Self::grammar), with its closures. What

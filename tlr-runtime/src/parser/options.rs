@@ -1,6 +1,8 @@
 //! How a parser runs.
 
-use crate::engine::{Guard, Mode};
+#[cfg(feature = "breaches")]
+use crate::engine::Guard;
+use crate::engine::Mode;
 use crate::limits::Limits;
 use crate::tables::TableForm;
 
@@ -59,6 +61,7 @@ impl Options {
 
     /// Refuses each delta that has [breaches](crate::Grammar::breaches), and so may break a program that parsed
     /// before it. Each is then as slow as reading the whole grammar a few times. The end of a scope is not checked.
+    #[cfg(feature = "breaches")]
     pub fn conservative(self, conservative: bool) -> Self {
         Self { mode: Mode { guard: conservative.then_some(Guard::CONSERVATIVE), ..self.mode }, ..self }
     }

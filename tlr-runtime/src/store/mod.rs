@@ -4,6 +4,7 @@
 //! refused delta can be rolled back with every number unchanged.
 
 mod apply;
+#[cfg(feature = "breaches")]
 mod counterparts;
 mod declare;
 mod diff;

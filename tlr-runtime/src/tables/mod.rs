@@ -9,6 +9,7 @@ mod automaton;
 mod canonical;
 mod conflicts;
 mod dense;
+#[cfg(feature = "breaches")]
 mod extension;
 mod follows;
 mod incremental;
@@ -37,6 +38,7 @@ pub(crate) use canonical::{Collection, StateId};
 pub(crate) use conflicts::{Clash, Clashes, Endlessness, Occurrence, Rival, find_clashes, find_occurrences};
 pub(crate) use dense::Dense;
 pub use dense::dense_cell;
+#[cfg(feature = "breaches")]
 pub(crate) use extension::{Extension, MergedSets, Overruling, PairId, Side, StackOfSymbols, Visited, Want};
 pub(crate) use follows::Follows;
 pub(crate) use incremental::{Beginners, Carried, Kernels, Label, LazyOutline, OnDemand, Outline, Prefix, Trie};

@@ -22,7 +22,7 @@ impl Inquiry<'_> {
     pub(super) fn has_the_same_frame(&mut self) -> bool {
         let [old, new] = [self.old.store(), self.new.store()];
         let starts = |store: &Store| store.starts.iter().map(|&id| store.term(id.into()).clone()).gather::<Vec<_>>();
-        let is_same = old.scanning == new.scanning && starts(new).starts_with(&starts(old));
+        let is_same = old.scanning == new.scanning && starts(old) == starts(new);
         if !is_same {
             let why = "the two grammars have other start symbols, or scan in other ways";
             self.report(unknown(String::new(), why, "keep `start` and `scanning` as they were"));
