@@ -236,7 +236,17 @@ impl<'b> Drawer<'b> {
     /// One statement of a delta, or a few.
     pub fn edit(&mut self) -> String {
         let earlier = self.dice.pick(&self.productions).map(Production::text);
-        match (self.dice.below(22), earlier) {
+        match (self.dice.below(24), earlier) {
+            (22, _) => {
+                let symbol = self.one_of(&["A", "B", "Number", "Other", r#""a""#]);
+                match self.dice.below(3) {
+                    0 => format!("remove describe {symbol};"),
+                    words => format!(r#"describe {symbol} "thing {words}";"#),
+                }
+            }
+            (23, Some(production)) => {
+                format!("reconcile; {} {production};", self.one_of(&["add", "replace", "remove"]))
+            }
             (20, _) => {
                 format!("{} {:?};", self.one_of(&["soft", "soft", "reserved", "remove soft"]), self.one_of(&WORDS))
             }

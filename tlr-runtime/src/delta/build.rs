@@ -242,6 +242,11 @@ impl<'a, L: Language<'a>, M: Threading> Delta<'a, L, M> {
         self.push(Edit::Strength(literal.into(), Strength::Reserved, Origin::Unknown))
     }
 
+    /// Sets what messages call a token or a nonterminal, such as "a pattern".
+    pub fn describe(&mut self, symbol: impl Into<Term>, words: &str) -> &mut Self {
+        self.push(Edit::Describe(symbol.into(), Some(words.into()), Origin::Unknown))
+    }
+
     /// Makes the delta last only until a production of `nonterminal` that encloses it is reduced.
     /// If several are given, the first to be reduced ends it. If none ever is, it stays.
     pub fn until(&mut self, nonterminal: impl Into<Term>) -> &mut Self {

@@ -65,6 +65,24 @@ impl<'a, L: Language<'a>, M: Threading> Delta<'a, L, M> {
         self
     }
 
+    /// Fits the edits so far to whatever grammar they are applied to, which may have some of them already. Adding a
+    /// production that is there replaces it, replacing one that is not adds it, and removing what is not there does nothing.
+    ///
+    /// ```
+    /// use tlr_runtime::{Delta, Grammar};
+    ///
+    /// let grammar: Grammar = r#"start E; E -> "n";"#.parse()?;
+    /// let mut delta = Delta::new();
+    /// delta.add_plain("E", "n");
+    /// assert!(grammar.parser().apply(&delta).is_err());
+    /// assert!(grammar.parser().apply(delta.reconcile()).is_ok());
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn reconcile(&mut self) -> &mut Self {
+        self.edits.reconcile();
+        self
+    }
+
     fn append(&mut self, next: &Self) {
         for mut edit in next.edits.list.iter().cloned() {
             if let Some(attached) = edit.added_mut().and_then(|production| production.attached.as_mut()) {

@@ -180,7 +180,8 @@ impl Engine {
         let mut arrivals = self.arrivals(stack)?;
         let beginnings = Beginnings::new(&grammar);
         let mut wholes = Vec::new();
-        for (term, words) in store.descriptions.iter() {
+        let descriptions = store.descriptions.in_order();
+        for &(term, words) in &descriptions {
             let Some(head) = store.nonterminal(term) else { continue };
             for &level in [head].iter().chain(store.chain(head)) {
                 let firsts = beginnings.of(level);
@@ -211,7 +212,7 @@ impl Engine {
             }
         }
         summary.rest = rest.sorted();
-        for (term, words) in store.descriptions.iter() {
+        for &(term, words) in &descriptions {
             let Some(terminal) = store.terminal(term) else { continue };
             if summary.rest.remove(&Expected::terminal(store, terminal)) {
                 summary.add(words.to_string());

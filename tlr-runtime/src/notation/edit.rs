@@ -1,6 +1,6 @@
 //! Productions and declarations, with symbols known by name.
 
-use super::{Boundary, Name, Pattern, Term};
+use super::{Boundary, Name, Pattern, Term, sections};
 use crate::dfa::AnyHook;
 use crate::span::Origin;
 use crate::util::Gather;
@@ -220,6 +220,8 @@ pub(crate) enum Edit {
     Strength(Term, Strength, Origin),
     /// Makes the literal ordinary, if it has that strength.
     RemoveStrength(Term, Strength, Origin),
+    /// Sets what messages call a symbol, or takes that away.
+    Describe(Term, Option<Name>, Origin),
     Add(Production),
     Replace(Production),
     Remove(Production),
@@ -231,6 +233,8 @@ pub(crate) enum Edit {
     /// The type that a closure takes an added symbol to have.
     Assume(Name, Slot),
     Hook(Name, AnyHook),
+    /// The section is fitted to the grammar that it is applied to, which may have some of its changes already.
+    Reconcile,
     Boundary(Boundary),
 }
 
@@ -240,6 +244,7 @@ impl Edit {
             Self::Terminal(_, _, origin) | Self::Nonterminal(_, _, origin) | Self::Precedence(_, _, origin) => *origin,
             Self::RemoveTerminal(_, origin) | Self::RemoveNonterminal(_, origin) | Self::Export(_, origin) => *origin,
             Self::Strength(_, _, origin) | Self::RemoveStrength(_, _, origin) => *origin,
+            Self::Describe(_, _, origin) => *origin,
             _ => self.production().map_or(Origin::Unknown, |production| production.origin),
         }
     }
@@ -262,6 +267,7 @@ impl Edit {
             Self::Nonterminal(old, slot, origin) => Self::Nonterminal(name(old), *slot, *origin),
             Self::RemoveNonterminal(old, origin) => Self::RemoveNonterminal(name(old), *origin),
             Self::Assume(old, slot) => Self::Assume(name(old), *slot),
+            Self::Describe(term, words, origin) => Self::Describe(term.renamed(rename), words.clone(), *origin),
             Self::Add(production) => Self::Add(production.renamed(rename)),
             Self::Replace(production) => Self::Replace(production.renamed(rename)),
             Self::Remove(production) => Self::Remove(production.renamed(rename)),
@@ -305,6 +311,21 @@ pub(crate) struct Edits {
 }
 
 impl Edits {
+    /// Marks each section that has edits, and no mark yet.
+    pub fn reconcile(&mut self) {
+        let mut list = Vec::new();
+        for section in sections(&self.list) {
+            if let Some(opening) = section.opening {
+                list.push(Edit::Boundary(opening.clone()));
+            }
+            if !section.edits.is_empty() && !section.edits.iter().any(|edit| matches!(edit, Edit::Reconcile)) {
+                list.push(Edit::Reconcile);
+            }
+            list.extend_from_slice(section.edits);
+        }
+        self.list = list;
+    }
+
     pub fn end_at(&mut self, nonterminal: Name) {
         if !self.until.contains(&nonterminal) {
             self.until.push(nonterminal);

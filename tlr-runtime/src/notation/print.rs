@@ -205,6 +205,9 @@ impl Display for Edit {
             }
             Self::Strength(term, strength, _) => write!(f, "{} {term}", strength.word()),
             Self::RemoveStrength(term, strength, _) => write!(f, "remove {} {term}", strength.word()),
+            Self::Describe(term, Some(words), _) => write!(f, "describe {term} {}", Term::literal(words)),
+            Self::Describe(term, None, _) => write!(f, "remove describe {term}"),
+            Self::Reconcile => f.write_str("reconcile"),
             Self::Add(production) => write!(f, "add {}", WithAttributes(production)),
             Self::Replace(production) => write!(f, "replace {}", WithAttributes(production)),
             Self::Remove(production) => write!(f, "remove {production}"),

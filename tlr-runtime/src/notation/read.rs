@@ -313,6 +313,11 @@ impl<'t> NotationReader<'t> {
             self.removal(edits)?;
         } else if self.keyword("then") {
             edits.push(Edit::Boundary(Boundary::Then));
+        } else if self.keyword("reconcile") {
+            edits.push(Edit::Reconcile);
+        } else if self.keyword("describe") {
+            let (term, words, origin) = self.description()?;
+            edits.push(Edit::Describe(term, Some(words), origin));
         } else if self.keyword("unload") {
             let name = self.module_name()?;
             edits.push(Edit::Boundary(Boundary::Unload(name, self.since(start))));
@@ -330,6 +335,9 @@ impl<'t> NotationReader<'t> {
             edits.put_all(self.list(Self::terminal)?.into_iter().map(|(term, at)| Edit::RemoveTerminal(term, at)));
         } else if self.keyword("nonterminals") {
             edits.put_all(self.names()?.into_iter().map(|(name, at)| Edit::RemoveNonterminal(name, at)));
+        } else if self.keyword("describe") {
+            let term = self.term(0)?.ok_or_else(|| self.expected("a symbol"))?;
+            edits.push(Edit::Describe(term, None, self.since(start)));
         } else if self.keyword("skip") {
             let regex = self.regex()?;
             self.after_regex(&regex)?;

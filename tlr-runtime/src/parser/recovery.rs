@@ -27,7 +27,7 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> GeneralLoop<'_,
         let expected = self.within(expected)?;
         let grammar = self.transformer.engine.grammar();
         let store = grammar.store();
-        let described = store.description(store.term(self.look.terminal.into()));
+        let described = store.descriptions.of(store.term(self.look.terminal.into()));
         let name = described.map_or_else(|| store.name(self.look.terminal.into()), |words| without_article(words));
         let mut error = self.source.as_peek().unexpected(self.look, &grammar.scanner(), name, expected);
         error.hint = self.scope_hint();

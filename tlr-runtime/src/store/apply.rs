@@ -92,18 +92,13 @@ impl Store {
         if store.starts.is_empty() {
             return Err(malformed(NoStart, "the grammar has no start symbol; name one with `start S;`"));
         }
-        for (place, (term, _, origin)) in definition.descriptions.iter().enumerate() {
+        for (term, words, origin) in &definition.descriptions {
             store.symbol(term).ok_or_else(|| store.unknown(term).at(*origin))?;
-            if definition.descriptions[..place].iter().any(|(other, ..)| other == term) {
+            if store.descriptions.set(term, Some(words.clone())).is_some() {
                 return Err(malformed(NameClash, format!("{term} is described twice")).at(*origin));
             }
         }
-        store.descriptions = definition
-            .descriptions
-            .iter()
-            .map(|(term, words, _)| (term.clone(), words.clone()))
-            .gather::<Vec<_>>()
-            .into();
+        store.descriptions.fix_order();
         store.initial = InitialCounts {
             terminals: store.terminals.len(),
             nonterminals: store.nonterminals.len(),
@@ -250,6 +245,7 @@ impl<'e> Editor<'e> {
             Edit::Precedence(term, precedence, _) => this.set_precedence(term, *precedence),
             Edit::Strength(term, strength, _) => this.set_strength(term, *strength),
             Edit::RemoveStrength(term, strength, _) => this.remove_strength(term, *strength),
+            Edit::Describe(term, words, _) => this.describe(term, words.as_ref()),
             _ => Ok(()),
         })?;
         self.collect_helpers();

@@ -305,6 +305,7 @@ impl Editor<'_> {
             return Err(self.in_use(term, |production| production.body.contains(&id.into())));
         }
         self.drop_terminal(id);
+        self.set_description(term, None);
         Ok(())
     }
 
@@ -323,6 +324,7 @@ impl Editor<'_> {
             return Err(self.in_use(&term, |production| production.head == id || production.body.contains(&id.into())));
         }
         self.drop_nonterminal(id);
+        self.set_description(&term, None);
         Ok(())
     }
 

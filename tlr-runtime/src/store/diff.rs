@@ -1,6 +1,6 @@
 //! The edits that lead from one grammar to another.
 
-use super::{Journal, Standing, Store, Terminal};
+use super::{Journal, Standing, Step, Store, Terminal};
 use crate::ids::{ProductionId, SymbolId, TerminalId};
 use crate::notation::{Boundary, Edit, Form, Production, Slot, Term};
 use crate::span::Origin;
@@ -60,7 +60,22 @@ impl Store {
             let (from, to) = direction.order(before, self.templates().cloned().gather());
             production_edits(from, to, differs, &mut edits);
         }
+        self.net_descriptions(journal, direction, &mut edits);
         edits
+    }
+
+    fn net_descriptions(&self, journal: &Journal, direction: Direction, edits: &mut Vec<Edit>) {
+        let mut seen = Set::new();
+        for step in journal.steps() {
+            if let Step::Description(term, before) = step
+                && seen.insert(term)
+            {
+                let (from, to) = direction.order(before.as_ref(), self.descriptions.of(term));
+                if from != to {
+                    edits.push(Edit::Describe(term.clone(), to.cloned(), NOWHERE));
+                }
+            }
+        }
     }
 
     /// The edits that turn this grammar into `target`, but for what no delta may change: start
@@ -108,7 +123,24 @@ impl Store {
         edits.append(&mut later_removals);
         production_edits(from, to, differs, &mut edits);
         production_edits(old_templates, target.templates().cloned().gather(), differs, &mut edits);
+        self.description_differences(target, &changed, &mut edits);
         edits
+    }
+
+    /// The symbols that have `changed` are declared anew, and so lose their descriptions.
+    fn description_differences(&self, target: &Store, changed: &Set<Name>, edits: &mut Vec<Edit>) {
+        for (term, _) in self.descriptions.in_order() {
+            if target.descriptions.of(term).is_none() && target.symbol(term).is_some() {
+                edits.push(Edit::Describe(term.clone(), None, NOWHERE));
+            }
+        }
+        for (term, words) in target.descriptions.in_order() {
+            let is_kept =
+                self.descriptions.of(term) == Some(words) && !term.name().is_some_and(|it| changed.contains(it));
+            if !is_kept && term.form().is_none() && target.symbol(term).is_some() {
+                edits.push(Edit::Describe(term.clone(), Some(words.clone()), NOWHERE));
+            }
+        }
     }
 
     /// The rules with parameters that `target` writes otherwise or that use one, and the names

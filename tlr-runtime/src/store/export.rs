@@ -114,7 +114,7 @@ impl Store {
             list.push(Edit::Add(template.clone()));
         }
         let starts = self.starts.iter().map(|&start| (self.plain_name(start.into()), nowhere)).gather();
-        let described = self.descriptions.iter().filter(|(term, _)| self.symbol(term).is_some());
+        let described = self.descriptions.in_order().into_iter().filter(|(term, _)| self.symbol(term).is_some());
         Definition {
             starts,
             descriptions: described.map(|(term, words)| (term.clone(), words.clone(), nowhere)).gather(),

@@ -4,6 +4,7 @@ use super::{Birth, Footing, Nonterminal, Spelling, Store, StoredProduction, Temp
 use crate::dfa::Hooks;
 use crate::ids::{NonterminalId, ProductionId, SymbolKind, TerminalId};
 use crate::notation::{Kind, Term};
+use crate::util::Name;
 use alloc::{sync::Arc, vec::Vec};
 
 /// A record is noted as it was before each section that changes it. A new symbol was dead.
@@ -15,6 +16,7 @@ pub(crate) enum Step {
     Removed(ProductionId),
     Templates(Arc<Vec<Template>>),
     Hooks(Hooks),
+    Description(Term, Option<Name>),
 }
 
 #[derive(Debug, Default)]
@@ -170,6 +172,7 @@ impl Store {
                 Step::Removed(id) => self.set_live(*id, true),
                 Step::Templates(before) => self.templates = before.clone(),
                 Step::Hooks(before) => self.hooks = before.clone(),
+                Step::Description(term, before) => _ = self.descriptions.set(term, before.clone()),
             }
         }
     }
@@ -189,7 +192,7 @@ impl Store {
                 Step::Terminal(id, _) => self.sweep_terminal(id),
                 Step::Nonterminal(id, _) => self.sweep_nonterminal(id),
                 Step::Added(id) | Step::Removed(id) => self.sweep_production(id),
-                Step::Templates(_) | Step::Hooks(_) => {}
+                Step::Templates(_) | Step::Hooks(_) | Step::Description(..) => {}
             }
         }
     }

@@ -7,6 +7,7 @@ mod apply;
 #[cfg(feature = "breaches")]
 mod counterparts;
 mod declare;
+mod descriptions;
 mod diff;
 mod export;
 mod history;
@@ -225,8 +226,7 @@ pub(crate) struct Store {
     pub hooks: Hooks,
     pub starts: Vec<NonterminalId>,
     pub scanning: Scanning,
-    /// What messages call some symbols, which a delta may have removed since.
-    pub descriptions: Arc<[(Term, Name)]>,
+    pub descriptions: descriptions::Descriptions,
     /// `conflicts unfold`
     unfolds_conflicts: bool,
     unfolding: unfold::Unfolding,
@@ -358,10 +358,6 @@ impl Store {
 
     pub fn nonterminal_named(&self, name: &Name) -> Option<NonterminalId> {
         self.nonterminal(&Term(Kind::Name(name.clone())))
-    }
-
-    pub fn description(&self, term: &Term) -> Option<&Name> {
-        self.descriptions.iter().find(|(described, _)| described == term).map(|(_, words)| words)
     }
 
     pub fn symbol(&self, term: &Term) -> Option<SymbolId> {

@@ -32,6 +32,35 @@ impl Store {
         }
     }
 
+    /// One section that has [`Edit::Reconcile`], when its turn has come.
+    pub(super) fn reconciled(&self, edits: &[Edit], module: Option<&Name>) -> Vec<Edit> {
+        let private_name = |name: &Name| self.private_name(module?, name);
+        let mut fitted = Vec::new();
+        for edit in edits {
+            let mut edit = edit.renamed(&private_name);
+            if let Some(production) = edit.production() {
+                edit.fit(self.has(production));
+            }
+            if !self.is_done(&edit) {
+                fitted.push(edit);
+            }
+        }
+        fitted
+    }
+
+    /// Whether the edit would be refused, though the grammar is already as it asks.
+    fn is_done(&self, edit: &Edit) -> bool {
+        match edit {
+            Edit::RemoveTerminal(term, _) | Edit::RemoveStrength(term, ..) => self.terminal(term).is_none(),
+            Edit::RemoveNonterminal(name, _) => self.nonterminal_named(name).is_none(),
+            // A rule with parameters cannot be replaced while it is in use.
+            Edit::Replace(new) if new.is_template() => {
+                self.templates().any(|old| old.identity() == new.identity() && old.attributes == new.attributes)
+            }
+            _ => false,
+        }
+    }
+
     /// A head that the grammar lacks is private to the module that will declare it.
     fn key(&self, module: &Option<Name>, production: &Production) -> Key {
         let module = module.clone().filter(|_| self.nonterminal_named(&production.head).is_none());

@@ -95,7 +95,7 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> GeneralLoop<'_,
         const MOST_SAID: usize = 8;
         let grammar = self.transformer.engine.grammar();
         let store = grammar.store();
-        let name = |terminal: TerminalId| match store.description(store.term(terminal.into())) {
+        let name = |terminal: TerminalId| match store.descriptions.of(store.term(terminal.into())) {
             Some(words) => words.to_string(),
             None if terminal == TerminalId::NONE => "the token".into(),
             None => Expected::terminal(store, terminal).in_prose(),

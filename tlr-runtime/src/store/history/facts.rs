@@ -21,6 +21,7 @@ pub(super) enum About<'a> {
     Standing(&'a Term),
     Nonterminal(&'a Name),
     Hook(&'a Name),
+    Description(&'a Term),
 }
 
 /// The same, owned.
@@ -32,6 +33,7 @@ pub(super) enum Subject {
     Standing(Term),
     Nonterminal(Name),
     Hook(Name),
+    Description(Term),
 }
 
 impl Subject {
@@ -43,6 +45,7 @@ impl Subject {
             Self::Standing(term) => About::Standing(term),
             Self::Nonterminal(name) => About::Nonterminal(name),
             Self::Hook(name) => About::Hook(name),
+            Self::Description(term) => About::Description(term),
         }
     }
 }
@@ -85,6 +88,7 @@ pub(super) enum Value {
     Standing(Standing),
     Nonterminal(Slot),
     Hook(AnyHook),
+    Description(Name),
 }
 
 impl Value {
@@ -110,6 +114,10 @@ impl Value {
 
     pub fn of_standing(standing: Standing) -> Self {
         if standing == Standing::Ordinary { Self::Absent } else { Self::Standing(standing) }
+    }
+
+    pub fn of_description(words: Option<&Name>) -> Self {
+        words.cloned().map_or(Self::Absent, Self::Description)
     }
 
     pub fn is_absent(&self) -> bool {

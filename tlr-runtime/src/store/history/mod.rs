@@ -19,7 +19,7 @@ pub(crate) use facts::SettingId;
 use super::apply::Result;
 use super::{Editor, Journal, Step, Store};
 use crate::ids::ProductionId;
-use crate::notation::{Attached, Boundary, ChangeNumber, Edits, Production, Term, Ticket, Undo, sections};
+use crate::notation::{Attached, Boundary, ChangeNumber, Edit, Edits, Production, Term, Ticket, Undo, sections};
 use crate::util::{Gather, Idx, IndexVec, Map, Name, PutAll};
 use alloc::collections::BTreeMap;
 use alloc::collections::btree_map::Entry;
@@ -182,10 +182,13 @@ impl History {
                 Some(Boundary::Unload(name, origin)) => self.unload(name, editor).map_err(|error| error.at(*origin))?,
                 _ => {}
             }
+            let reconciles = section.edits.iter().any(|edit| matches!(edit, Edit::Reconcile));
+            let reconciled = reconciles.then(|| editor.store.reconciled(section.edits, section.module));
+            let edits = reconciled.as_deref().unwrap_or(section.edits);
             match section.module {
-                Some(module) => self.load(module, section.edits, &mut exports, editor)?,
-                None if section.edits.is_empty() => {}
-                None => self.make(section.edits, None, editor)?,
+                Some(module) => self.load(module, edits, &mut exports, editor)?,
+                None if edits.is_empty() => {}
+                None => self.make(edits, None, editor)?,
             }
         }
         let changes = self.pending.touched.iter().map(|number| &self.changes[number]);

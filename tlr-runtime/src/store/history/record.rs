@@ -110,6 +110,10 @@ impl Recorder<'_, '_> {
                         self.history.fact(About::Hook(name), || (Subject::Hook(name.clone()), Value::Hook(*hook)));
                     }
                 }
+                Step::Description(term, before) => {
+                    let base = || (Subject::Description(term.clone()), Value::of_description(before.as_ref()));
+                    self.history.fact(About::Description(term), base);
+                }
                 Step::Added(_) | Step::Removed(_) => {}
             }
         }
@@ -153,6 +157,7 @@ impl Recorder<'_, '_> {
                     self.set_level(term, Value::of_level(*precedence));
                 }
                 Edit::Strength(term, ..) | Edit::RemoveStrength(term, ..) => self.record_standing(term),
+                Edit::Describe(term, ..) => self.record_description(term),
                 _ => {}
             }
         }
@@ -162,9 +167,13 @@ impl Recorder<'_, '_> {
                 Edit::RemoveTerminal(term, _) if !replaced.contains(term) => {
                     self.set_absent(About::Terminal(term));
                     self.set_absent(About::Standing(term));
+                    self.set_absent(About::Description(term));
                     self.set_level(term, Value::Absent);
                 }
-                Edit::RemoveNonterminal(name, _) => self.set_absent(About::Nonterminal(name)),
+                Edit::RemoveNonterminal(name, _) => {
+                    self.set_absent(About::Nonterminal(name));
+                    self.set_absent(About::Description(&Term::named(name)));
+                }
                 _ => {}
             }
         }
@@ -260,6 +269,16 @@ impl Recorder<'_, '_> {
         self.claim(id.into());
         let value = Value::of_standing(self.editor.store.terminals[id].standing);
         let fact = self.history.fact(About::Standing(term), || (Subject::Standing(term.clone()), value.clone()));
+        self.set(fact, value);
+    }
+
+    /// Sets what the section as a whole has left.
+    fn record_description(&mut self, term: &Term) {
+        let value = Value::of_description(self.editor.store.descriptions.of(term));
+        if !value.is_absent() {
+            self.claim_named(term);
+        }
+        let fact = self.history.fact(About::Description(term), || (Subject::Description(term.clone()), value.clone()));
         self.set(fact, value);
     }
 

@@ -38,6 +38,8 @@ impl History {
                 }
                 (Subject::Hook(name), Value::Hook(hook)) => editor.set_hook(name, Some(*hook)),
                 (Subject::Hook(name), _) => editor.set_hook(name, None),
+                (Subject::Description(term), Value::Description(words)) => editor.set_description(term, Some(words)),
+                (Subject::Description(term), _) => editor.set_description(term, None),
                 _ => {}
             }
         }
