@@ -205,6 +205,21 @@ fn kind_of_leniency(tree: &str, notations: &[Notation]) -> &'static str {
     kind
 }
 
+/// Pairs of words at which Coq must choose between two notations: one goes on with the second word, and the other
+/// with an operand. It looks no further and takes the word, so it refuses an operand that begins with it.
+fn early_choices(notations: &[Notation], declared: &[usize]) -> HashSet<String> {
+    let shapes: Vec<_> = declared.iter().map(|&number| notations[number].shape()).collect();
+    let mut pairs = HashSet::new();
+    for shape in &shapes {
+        for place in (1..shape.len()).filter(|&place| shape[place - 1] != "_" && shape[place] != "_") {
+            if shapes.iter().any(|other| other.starts_with(&shape[..place]) && other.get(place) == Some(&"_")) {
+                pairs.insert(format!("{} {} ", shape[place - 1], shape[place]));
+            }
+        }
+    }
+    pairs
+}
+
 #[test]
 fn coqs_notations_are_read_as_coqtop_reads_them() {
     let notations = library();
@@ -238,6 +253,7 @@ fn coqs_notations_are_read_as_coqtop_reads_them() {
     let dice = &mut Dice::new(&bytes);
     let terms: Vec<_> =
         (0..6000).map(|it| draw(&notations, if it % 2 == 0 { &shared } else { &open }, 4, dice)).collect();
+    let early_choices = early_choices(&notations, &accepted);
     let mut counts = BTreeMap::<&str, (usize, &str)>::new();
     let mut different = HashSet::new();
     for (term, theirs) in terms.iter().zip(ask_coq(&notations, &accepted, &terms)) {
@@ -245,6 +261,9 @@ fn coqs_notations_are_read_as_coqtop_reads_them() {
         let outcome = match (&ours, &theirs) {
             (None, None) => "both refuse it",
             (Some(_), None) if term.contains('{') => "only TLR accepts it, as Coq has a rule of its own for { }",
+            (Some(_), None) if early_choices.iter().any(|pair| term.contains(pair)) => {
+                "only TLR accepts it, as Coq decides on a notation by one word"
+            }
             (None, Some(tree)) => kind_of_leniency(tree, &notations),
             _ if ours == theirs => "both give one tree",
             _ => {
