@@ -69,6 +69,28 @@ fn mentions_own_lifetime(bound: &syn::TypeParamBound) -> bool {
     mentions
 }
 
+fn lifetimes_in_bounds(parameter: &GenericParam) -> Vec<Ident> {
+    let mut found = Vec::new();
+    Leaves::Lifetimes(&mut |lifetime| found.push(lifetime.ident.clone()))
+        .visit_generic_param_mut(&mut parameter.clone());
+    if let GenericParam::Lifetime(own) = parameter {
+        found.retain(|lifetime| *lifetime != own.lifetime.ident);
+    }
+    found
+}
+
+fn outliving<'p>(parameters: impl Iterator<Item = &'p GenericParam>, lifetime: &Lifetime) -> TokenStream {
+    let mut parameters: Vec<_> = parameters.cloned().collect();
+    for parameter in &mut parameters {
+        match parameter {
+            GenericParam::Lifetime(parameter) => parameter.bounds.push(lifetime.clone()),
+            GenericParam::Type(parameter) => parameter.bounds.push(syn::parse_quote!(#lifetime)),
+            GenericParam::Const(_) => {}
+        }
+    }
+    quote!(#(#parameters,)*)
+}
+
 impl Generics {
     pub fn new(written: Vec<GenericParam>) -> Self {
         let mut generics = Self::default();
@@ -123,15 +145,43 @@ impl Generics {
 
     /// For an `impl` that has `'a`.
     pub fn bounded(&self) -> TokenStream {
-        let mut parameters = self.parameters.clone();
-        for parameter in &mut parameters {
-            match parameter {
-                GenericParam::Lifetime(parameter) => parameter.bounds.push(syn::parse_quote!('a)),
-                GenericParam::Type(parameter) => parameter.bounds.push(syn::parse_quote!('a)),
-                GenericParam::Const(_) => {}
+        outliving(self.parameters.iter(), &syn::parse_quote!('a))
+    }
+
+    /// Whether a bound ties a parameter to the parser's own lifetime.
+    pub fn are_tied_to_the_parser(&self) -> bool {
+        self.parameters.iter().any(|parameter| lifetimes_in_bounds(parameter).iter().any(|lifetime| lifetime == "a"))
+    }
+
+    /// A lifetime is *free* if it has no bound and is in none. A module serves every choice of those.
+    fn is_free(&self, parameter: &GenericParam) -> bool {
+        let GenericParam::Lifetime(own) = parameter else { return false };
+        let is_in_a_bound =
+            self.parameters.iter().any(|other| lifetimes_in_bounds(other).contains(&own.lifetime.ident));
+        own.bounds.is_empty() && !is_in_a_bound
+    }
+
+    pub fn free_lifetimes(&self) -> Vec<&dyn ToTokens> {
+        self.parameters.iter().filter(|parameter| self.is_free(parameter)).map(name).collect()
+    }
+
+    /// As arguments, with what `instead` gives for each free lifetime.
+    pub fn arguments_with(&self, mut instead: impl FnMut() -> Lifetime) -> TokenStream {
+        let mut arguments = TokenStream::new();
+        for parameter in &self.parameters {
+            if self.is_free(parameter) {
+                instead().to_tokens(&mut arguments);
+            } else {
+                name(parameter).to_tokens(&mut arguments);
             }
+            arguments.extend(quote!(,));
         }
-        quote!(#(#parameters,)*)
+        arguments
+    }
+
+    /// For an `impl` that has all but the free lifetimes, and needs them to be `'static`.
+    pub fn lasting(&self) -> TokenStream {
+        outliving(self.parameters.iter().filter(|parameter| !self.is_free(parameter)), &syn::parse_quote!('static))
     }
 
     /// Types that use the parameters, each followed by a comma.

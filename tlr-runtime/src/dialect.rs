@@ -5,35 +5,19 @@ use crate::engine::{Engine, GENERATOR, Snapshot};
 use crate::error::Refusal;
 use crate::grammar::Grammar;
 use crate::language::Language;
-use crate::notation::Edit;
-use crate::parser::{Closures, Delta, Library, Options, Parser, SendDelta, Sendable, Threading};
+use crate::module::Module;
+use crate::notation::{Boundary, Edit};
+use crate::parser::{Delta, Library, Local, Options, Parser, Scripted, SendDelta, Sendable, Shareable, Threading};
 use crate::stack::Stack;
 use crate::store::SettingId;
 use crate::tree_parser::Trees;
-use crate::util::{IndexVec, Map, PutAll, index};
-use alloc::{boxed::Box, sync::Arc, vec::Vec};
+use crate::util::Map;
+use alloc::{boxed::Box, sync::Arc};
 use core::fmt;
+use core::marker::PhantomData;
 
-index!(ModuleId);
-
-type Writer<L> = Box<dyn for<'a> Fn(&mut SendDelta<'a, L>) + Send + Sync>;
-
-/// A module that has closures.
-struct Module<L: for<'a> Language<'a>> {
-    write: Writer<L>,
-    /// What `write` wrote when the module was checked.
-    edits: Vec<Edit>,
-    /// The settings that it made, each with the place of its closures.
-    settings: Vec<(SettingId, u32)>,
-}
-
-struct Modules<L: for<'a> Language<'a>> {
-    list: IndexVec<ModuleId, Module<L>>,
-    owners: Map<SettingId, ModuleId>,
-}
-
-/// A grammar and the modules that extend it, with their actions: immutable, cheap to clone, and
-/// shared between threads.
+/// A grammar, the modules that extend it with their actions, and the options of its parsers: immutable, cheap to
+/// clone, and shared between threads.
 ///
 /// The modules are checked once. A parser starts from it in constant time, for an input of any
 /// lifetime, and can still change its own grammar. Begin one with [`Grammar::dialect`], or with
@@ -52,39 +36,71 @@ struct Modules<L: for<'a> Language<'a>> {
 /// std::thread::spawn(move || assert!(dialect.parser().parse("n+n").is_ok())).join().unwrap();
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
-pub struct Dialect<L: for<'a> Language<'a>> {
+pub struct Dialect<L> {
     start: Snapshot,
-    modules: Arc<Modules<L>>,
+    library: Library,
+    options: Options,
+    language: PhantomData<fn() -> L>,
 }
 
 /// Loads the modules of a [`Dialect`].
-pub struct DialectBuilder<L: for<'a> Language<'a>> {
+pub struct DialectBuilder<L> {
     engine: Box<Engine>,
     stack: Stack,
-    modules: Modules<L>,
+    library: Map<SettingId, Scripted>,
+    options: Options,
+    language: PhantomData<fn() -> L>,
 }
 
-impl<L: for<'a> Language<'a>> DialectBuilder<L> {
-    fn of(grammar: &Grammar) -> Self {
-        let mut engine = Box::new(Engine::new(&Snapshot::of(grammar), L::tables().is_some()));
+impl<L> DialectBuilder<L> {
+    fn of(grammar: &Grammar, is_typed: bool) -> Self {
+        let mut engine = Box::new(Engine::new(&Snapshot::of(grammar), is_typed));
         engine.generator = Some(&GENERATOR);
-        let modules = Modules { list: IndexVec::default(), owners: Map::new() };
-        Self { engine, stack: Stack::default(), modules }.options(Options::new())
+        let options = Options::new();
+        Self { engine, stack: Stack::default(), library: Map::new(), options, language: PhantomData }.options(options)
     }
 
     #[doc(hidden)]
-    pub fn compiled() -> Self {
-        Self::of(L::grammar().expect("only generated code calls this"))
+    pub fn compiled<'a, K: Language<'a>>() -> Self {
+        Self::of(K::grammar().expect("only generated code calls this"), true)
     }
 
-    /// Sets the limits that the modules are held to, whether they must be [conservative](Options::conservative), and
-    /// the form of the tables.
+    /// Sets the options that the modules are held to, and that each of the dialect's parsers begins with. Only the
+    /// modules are checked for being conservative, as that would be slow for each change of a parse.
     #[must_use]
-    pub fn options(mut self, options: Options) -> Self {
+    pub fn options(mut self, mut options: Options) -> Self {
         self.engine.configure(options.mode, options.limits, options.tables);
-        self
+        options.mode.guard = None;
+        Self { options, ..self }
     }
 
+    /// [Loads](Delta::load) `module` under `name`. A module that is refused changes nothing.
+    pub fn load_module(&mut self, name: &str, module: &Module<L>) -> Result<&mut Self, Refusal> {
+        let mut edits = module.contents.edits.clone();
+        edits.list.insert(0, Edit::Boundary(Boundary::Module(name.into())));
+        edits.list.push(Edit::Boundary(Boundary::EndOfModule));
+        self.engine.set_up(&edits, &mut self.stack)?;
+        for &(setting, place) in self.engine.history().new_closures() {
+            if let Some(scripted) = &module.contents.closures[place as usize] {
+                self.library.insert(setting, scripted.clone());
+            }
+        }
+        Ok(self)
+    }
+
+    /// The grammar so far.
+    pub fn grammar(&self) -> &Grammar {
+        self.engine.grammar()
+    }
+
+    /// Builds the tables that all its parsers share.
+    pub fn finish(mut self) -> Dialect<L> {
+        let start = self.engine.into_snapshot(&mut self.stack);
+        Dialect { start, library: Arc::new(self.library), options: self.options, language: PhantomData }
+    }
+}
+
+impl<L: for<'a> Language<'a>> DialectBuilder<L> {
     /// [Loads](Delta::load) what `write` adds to an empty delta, as the module called `name`. A
     /// module that is refused changes nothing.
     ///
@@ -97,15 +113,7 @@ impl<L: for<'a> Language<'a>> DialectBuilder<L> {
         name: &str,
         write: impl for<'a> Fn(&mut SendDelta<'a, L>) + Send + Sync + 'static,
     ) -> Result<&mut Self, Refusal> {
-        let mut module = SendDelta::empty();
-        write(&mut module);
-        self.engine.set_up(&Delta::empty().load(name, &module).edits, &mut self.stack)?;
-        let settings = self.engine.history().new_closures().to_vec();
-        if !settings.is_empty() {
-            self.modules.owners.put_all(settings.iter().map(|&(setting, _)| (setting, self.modules.list.next_id())));
-            self.modules.list.push(Module { write: Box::new(write), edits: module.edits.list, settings });
-        }
-        Ok(self)
+        self.load_module(name, &Module::plain(write))
     }
 
     /// The same for a module that was read from text or from a file. `bind` is given a copy of it,
@@ -116,43 +124,35 @@ impl<L: for<'a> Language<'a>> DialectBuilder<L> {
         module: &Delta<'d, L, M>,
         bind: impl for<'a> Fn(&mut SendDelta<'a, L>) + Send + Sync + 'static,
     ) -> Result<&mut Self, Refusal> {
-        let mut edits = module.edits.clone();
-        for production in edits.list.iter_mut().filter_map(Edit::added_mut) {
-            production.attached = None;
-        }
+        let unbound = Module::<L>::unbound(module);
         self.load(name, move |delta| {
-            delta.edits = edits.clone();
+            unbound.copy_edits_to(delta);
             bind(delta);
         })
     }
-
-    /// The grammar so far.
-    pub fn grammar(&self) -> &Grammar {
-        self.engine.grammar()
-    }
-
-    /// Builds the tables that all its parsers share.
-    pub fn finish(mut self) -> Dialect<L> {
-        Dialect { start: self.engine.into_snapshot(&mut self.stack), modules: Arc::new(self.modules) }
-    }
 }
 
-impl<L: for<'a> Language<'a>> Dialect<L> {
+impl<L> Dialect<L> {
     /// The grammar with all its modules.
     pub fn grammar(&self) -> &Grammar {
         &self.start.grammar
     }
 
+    /// The options that its parsers begin with. Start from these to give one parser others.
+    pub fn options(&self) -> Options {
+        self.options
+    }
+
     #[doc(hidden)]
-    pub fn parser_with<'a>(&self, context: <L as Language<'a>>::Context) -> Parser<'a, L, Sendable> {
-        Parser::resume(&self.start, self.modules.clone(), context)
+    pub fn parser_with<'a, K: Shareable<'a, Shared = L>, M: Threading>(&self, context: K::Context) -> Parser<'a, K, M> {
+        Parser::resume(&self.start, self.library.clone(), self.options, context)
     }
 }
 
 impl Grammar {
     /// Begins a [`Dialect`] of this grammar, whose parsers build trees.
     pub fn dialect(&self) -> DialectBuilder<Trees> {
-        DialectBuilder::of(self)
+        DialectBuilder::of(self, false)
     }
 }
 
@@ -177,49 +177,26 @@ impl Dialect<Trees> {
     pub fn parser<'a>(&self) -> Parser<'a, Trees, Sendable> {
         self.parser_with(())
     }
-}
 
-impl<'a, L: for<'b> Language<'b>> Library<'a, L, Sendable> for Modules<L> {
-    fn write(&self, setting: SettingId, report: &mut dyn FnMut(SettingId, Closures<'a, L, Sendable>)) {
-        let Some(&owner) = self.owners.get(&setting) else { return };
-        let Module { write, edits, settings } = &self.list[owner];
-        let mut delta = Delta::empty();
-        write(&mut delta);
-        let again = &delta.edits.list;
-        if again.len() != edits.len() || !again.iter().zip(edits).all(|(again, first)| have_one_type(again, first)) {
-            return;
-        }
-        // A later module may have unloaded this one, and taken the numbers of its settings.
-        for &(setting, place) in settings.iter().filter(|(setting, _)| self.owners.get(setting) == Some(&owner)) {
-            report(setting, delta.closures[place as usize].clone());
-        }
+    /// One that takes any closure, and so stays on its thread.
+    pub fn local_parser<'a>(&self) -> Parser<'a, Trees, Local> {
+        self.parser_with(())
     }
 }
 
-/// Whether closures that were written beside one edit take and give the values that the other's do.
-fn have_one_type(one: &Edit, other: &Edit) -> bool {
-    match (one, other) {
-        (Edit::Assume(name, slot), Edit::Assume(other, other_slot)) => (name, slot) == (other, other_slot),
-        _ => {
-            let [one, other] = [one, other].map(|edit| edit.added().map(|added| (added.identity(), added.attached)));
-            one == other
-        }
-    }
-}
-
-impl<L: for<'a> Language<'a>> Clone for Dialect<L> {
+impl<L> Clone for Dialect<L> {
     fn clone(&self) -> Self {
-        Self { start: self.start.clone(), modules: self.modules.clone() }
+        Self { start: self.start.clone(), library: self.library.clone(), ..*self }
     }
 }
 
-impl<L: for<'a> Language<'a>> fmt::Debug for Dialect<L> {
+impl<L> fmt::Debug for Dialect<L> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Dialect").field("grammar", self.grammar()).finish_non_exhaustive()
     }
 }
 
-impl<L: for<'a> Language<'a>> fmt::Debug for DialectBuilder<L> {
+impl<L> fmt::Debug for DialectBuilder<L> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("DialectBuilder").field("grammar", self.grammar()).finish_non_exhaustive()
     }

@@ -63,6 +63,7 @@ mod language;
 mod layout;
 mod lexer;
 mod limits;
+mod module;
 mod notation;
 mod parser;
 mod positions;
@@ -84,18 +85,20 @@ pub use dfa::{Hook, Scan, ScanHook};
 pub use dialect::{Dialect, DialectBuilder};
 pub use engine::Statistics;
 pub use error::{
-    ActionError, Breach, BreachKind, Broken, Cited, Conflict, ConflictKind, Error, ErrorKind, Expected, GrammarError,
-    Malformed, MalformedKind, Mend, Mismatch, NoProgress, Reason, Refusal, Repair, SyntaxError,
+    ActionError, Breach, BreachKind, Broken, Cited, Conflict, ConflictKind, Diagnostic, Error, ErrorKind, Expected,
+    Fix, GrammarError, Label, Malformed, MalformedKind, Mend, Mismatch, NoProgress, Reason, Refusal, Repair,
+    SyntaxError,
 };
 pub use grammar::{Grammar, Warning};
 #[cfg(feature = "html")]
 pub use html::trace_page;
 pub use language::{Language, ReadsText, ReadsTokens};
 pub use limits::{Limit, LimitExceeded, Limits};
+pub use module::Module;
 pub use notation::{Associativity, Precedence, Term, TokenPattern};
 pub use parser::{
-    Delta, DeltaClosure, Event, Failures, IntoToken, Local, Options, Parser, ParserClosure, Recovered, Reusable,
-    SendDelta, SendTransform, Sendable, Session, Start, StartingAt, Threading, Transform,
+    Delta, DeltaClosure, Event, Failures, IntoToken, Lent, Local, Options, Parser, ParserClosure, Recovered, Reusable,
+    SendDelta, SendTransform, Sendable, Session, Shareable, Start, StartingAt, Threading, Transform,
 };
 pub use positions::Positions;
 #[cfg(feature = "save")]
@@ -126,7 +129,7 @@ pub mod __private {
     pub use crate::store::RecordedStage;
     pub use crate::tables::{MOST_COMPILED_BYTES, dense_cell};
     pub use crate::text::case::{OtherCases, other_cases, other_cases_in_ascii};
-    pub use alloc::vec::Vec;
+    pub use alloc::{boxed::Box, vec::Vec};
 
     pub const NO_TERMINAL: u32 = crate::ids::TerminalId::NONE.0;
 
@@ -139,6 +142,28 @@ pub mod __private {
     impl<'a, T> Returns for fn(&'a ()) -> T {
         type Value = T;
     }
+
+    // Nothing implements these. Each is the bound of a generated function that a grammar cannot have.
+
+    #[diagnostic::on_unimplemented(
+        message = "a grammar with transformative rules has no reusable parser",
+        label = "its machines would be tied to one input",
+        note = "make a parser for each input, which builds nothing; to share modules and options, use `Parser::dialect`"
+    )]
+    pub trait HasNoMachines {}
+
+    #[diagnostic::on_unimplemented(
+        message = "a grammar whose context borrows for as long as its input has no reusable parser",
+        label = "its context would be tied to one input",
+        note = "give the context a lifetime of its own, as in `generics('table), context = &'table Table`"
+    )]
+    pub trait HasLastingContext {}
+
+    #[diagnostic::on_unimplemented(
+        message = "this grammar can have no modules and no dialect",
+        note = "they outlive every input, so no bound in `generics` may mention the parser's lifetime `'a`"
+    )]
+    pub trait HasLastingGenerics {}
 
     /// Finds the error type of a function that returns an alias of `Result`.
     pub trait Fallible {

@@ -169,6 +169,8 @@ pub(crate) enum Origin {
     Written(Location),
     /// By the machine run for this span of the parser's `input`-th input.
     Declared { span: Span, input: u32 },
+    /// By a machine of another file, whose name the production has.
+    Imported(Location),
 }
 
 impl Origin {

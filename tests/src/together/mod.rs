@@ -14,7 +14,7 @@ use draw::Drawer;
 use runs::Runner;
 use std::collections::BTreeSet;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
-use tlr_runtime::{Breach, Delta, Grammar, Limit, Limits, Options, TableForm, Trees};
+use tlr_runtime::{Breach, Delta, Diagnostic, Grammar, Limit, Limits, Local, Options, TableForm, Trees};
 
 const FORMS: [TableForm; 3] = [TableForm::Automatic, TableForm::Canonical, TableForm::Merged];
 const MOST_CHANGES: usize = 14;
@@ -35,6 +35,7 @@ pub struct Tally {
 struct Case<'b> {
     drawer: Drawer<'b>,
     limits: Limits,
+    initial: Grammar,
     live: Runner,
     /// The inverses of the deltas that were applied.
     inverses: Vec<Delta<'static, Trees>>,
@@ -70,6 +71,17 @@ fn lines(grammar: &Grammar) -> BTreeSet<String> {
     grammar.to_string().lines().map(String::from).collect()
 }
 
+/// Nothing but the details has a mark of the notation.
+fn check_words_for_users(diagnostic: &Diagnostic) {
+    let mut said = vec![diagnostic.headline()];
+    said.extend(diagnostic.notes().iter().map(String::as_str));
+    said.extend(diagnostic.labels().iter().map(|label| label.message()));
+    said.extend(diagnostic.fixes().iter().map(|fix| fix.message()));
+    for mark in ["->", "%", "*", "+", "?", "•", "$"] {
+        assert!(said.iter().all(|words| !words.contains(mark)), "{said:?}");
+    }
+}
+
 impl<'b> Case<'b> {
     fn new(bytes: &'b [u8]) -> Self {
         let mut drawer = Drawer::new(bytes);
@@ -91,7 +103,16 @@ impl<'b> Case<'b> {
             live = live.counting_steps();
         }
         let story = vec![text, format!("// {} tables, {work} of work, {repair_steps} steps for a repair", form.name())];
-        Self { drawer, limits, live, inverses: Vec::new(), modules: 0, story, tally: Tally::default() }
+        Self {
+            drawer,
+            limits,
+            initial: grammar,
+            live,
+            inverses: Vec::new(),
+            modules: 0,
+            story,
+            tally: Tally::default(),
+        }
     }
 
     fn run(&mut self) {
@@ -110,6 +131,19 @@ impl<'b> Case<'b> {
         let loaded = self.load();
         for _ in 0..3 {
             self.compare(&loaded);
+        }
+        self.check_exports();
+    }
+
+    /// Another parser that imports what this one has in force, once or twice, has the same grammar.
+    fn check_exports(&mut self) {
+        let exports = self.live.exports();
+        self.story.push(format!("// exports: {exports}"));
+        let saved = Delta::from_bytes(&exports.delta::<Trees, Local>().to_bytes(), &Limits::new()).expect("it loads");
+        let mut importer = Runner::new(&self.initial, Options::new());
+        for delta in [exports.delta(), saved] {
+            importer.apply(&delta).unwrap_or_else(|refusal| panic!("the import is refused: {refusal}"));
+            assert_eq!(lines(importer.grammar()), lines(self.live.grammar()), "the importer has another grammar");
         }
     }
 
@@ -168,6 +202,9 @@ impl<'b> Case<'b> {
             Err(refusal) => {
                 self.tally.refused += 1;
                 self.story.push(format!("// refused: {}", refusal.reason().code()));
+                if self.story.len().is_multiple_of(8) {
+                    check_words_for_users(&refusal.diagnostic());
+                }
                 if refusal.reason().code() == "conflict" && !self.may_be_cut_short(&refusal) {
                     self.check_refusal(&edits);
                 }
@@ -289,7 +326,8 @@ impl<'b> Case<'b> {
         let steps = reference.steps();
         let recovered = reference.recover(&text, false);
         let repaired = reference.recover(&text, true);
-        let repaired_in_pieces = reference.feed_and_repair(&pieces, keeps_skipped);
+        let repaired_in_pieces = reference.feed_and_recover(&pieces, true, keeps_skipped);
+        let recovered_in_pieces = reference.feed_and_recover(&pieces, false, keeps_skipped);
         let in_pieces = reference.feed(&pieces);
         // Neither a token nor the look ahead for a soft literal goes past the end of a piece.
         let notation = loaded.to_string();
@@ -313,7 +351,10 @@ impl<'b> Case<'b> {
             assert_eq!(other.recover(&text, false), recovered, "{name} recovers otherwise");
             assert_eq!(other.recover(&text, true), repaired, "{name} repairs otherwise");
             assert_eq!(other.feed(&pieces), in_pieces, "{name} differs in a session");
-            assert_eq!(other.feed_and_repair(&pieces, keeps_skipped), repaired_in_pieces, "{name} repairs a session");
+            let repaired = other.feed_and_recover(&pieces, true, keeps_skipped);
+            assert_eq!(repaired, repaired_in_pieces, "{name} repairs a session");
+            let recovered = other.feed_and_recover(&pieces, false, keeps_skipped);
+            assert_eq!(recovered, recovered_in_pieces, "{name} recovers in a session");
         }
     }
 }

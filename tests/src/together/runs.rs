@@ -2,7 +2,7 @@
 
 use std::cell::RefCell;
 use std::rc::Rc;
-use tlr_runtime::{Delta, Error, Event, Grammar, Options, Parser, Recovered, Refusal, Tree, Trees};
+use tlr_runtime::{Delta, Error, Event, Grammar, Module, Options, Parser, Recovered, Refusal, Tree, Trees};
 
 type UserError = Box<dyn std::error::Error + Send + Sync>;
 
@@ -20,6 +20,7 @@ pub struct Runner {
 
 /// A refusal cites where its productions were written, which saving does not keep.
 fn message(error: &Error<UserError>) -> String {
+    assert!(!error.diagnostic().headline().is_empty());
     if error.code() == "syntax" { error.to_string() } else { error.code().into() }
 }
 
@@ -83,6 +84,11 @@ impl Runner {
         self.parser(self.options).apply(delta)
     }
 
+    /// What a file that imports this one would be given, as a module.
+    pub fn exports(&self) -> Module<Trees> {
+        self.parser.as_ref().expect("it was put back").exports("file", "").to_module().expect("it has no closures")
+    }
+
     /// The shifts and reductions of the last run, if they are counted.
     pub fn steps(&self) -> Vec<String> {
         self.steps.take()
@@ -110,9 +116,9 @@ impl Runner {
         outcome(pieces.iter().try_for_each(|piece| session.feed(piece)).and_then(|()| session.finish()))
     }
 
-    pub fn feed_and_repair(&mut self, pieces: &[String], keeps_skipped: bool) -> Vec<String> {
-        let options = self.options.repair(true).keep_skipped(keeps_skipped);
-        let mut session = self.parser(options).session().expect("it has its machine");
+    pub fn feed_and_recover(&mut self, pieces: &[String], repairs: bool, keeps_skipped: bool) -> Vec<String> {
+        let options = self.options.repair(repairs).keep_skipped(keeps_skipped);
+        let mut session = self.parser(options).recovering_session().expect("it has its machine");
         if let Err(error) = pieces.iter().try_for_each(|piece| session.feed(piece)) {
             return vec![message(&error)];
         }

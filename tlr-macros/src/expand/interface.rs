@@ -59,6 +59,7 @@ impl Grammar<'_> {
         let arguments = generics.arguments();
         let of_alias = generics.for_alias();
         let bounded = generics.bounded();
+        let sharing = self.sharing(&parser, &language);
         let language_name = &language;
         let language = quote!(#language<#arguments>);
         let constructor = self.constructor(&parser, &language);
@@ -91,13 +92,14 @@ impl Grammar<'_> {
 
             /// The parser of this grammar. It dereferences to `tlr_runtime::Parser`, which has `parse`.
             ///
-            /// Whatever its values borrow must outlive it. For inputs that do not, see `reusable`; for a result
+            /// Whatever its values borrow must outlive it. For inputs that do not, make a parser for each; for a result
             /// that is to outlive the input, the setting `generics('name)`.
             #unlinted
             pub type #parser<'a, #of_alias __M = ::tlr_runtime::Local> = __TlrParser<'a, #language, __M>;
 
             #symbols
             #constructor
+            #sharing
 
             #unlinted
             impl<'a, #bounded __M: ::tlr_runtime::Threading> #parser<'a, #arguments __M> {
@@ -163,30 +165,24 @@ impl Grammar<'_> {
                 }
             }
         });
-        let reusable = (self.machines().next().is_none() && !self.types.context_borrows).then(|| {
-            quote! {
+        let obstacle = if self.machines().next().is_some() {
+            Some(quote!(HasNoMachines))
+        } else {
+            self.types.context_borrows.then(|| quote!(HasLastingContext))
+        };
+        let reusable = match obstacle {
+            // The bound never holds, and the compiler shows its message to whoever calls this.
+            Some(unmet) => quote! {
+                #[doc(hidden)]
+                pub fn reusable(#parameter) where for<'__any> &'__any (): ::tlr_runtime::__private::#unmet {}
+            },
+            None => quote! {
                 /// Like `new`, for a parser that reads inputs of different lifetimes.
                 pub fn reusable(#parameter) -> ::tlr_runtime::Reusable<#language, #context> {
                     ::tlr_runtime::Reusable::compiled(#argument)
                 }
-            }
-        });
-        let dialect = generics.is_empty().then(|| {
-            quote! {
-                /// Begins a dialect: this grammar with modules, checked once for many parsers.
-                pub fn dialect() -> ::tlr_runtime::DialectBuilder<#language> {
-                    ::tlr_runtime::DialectBuilder::compiled()
-                }
-            }
-        });
-        let of_dialect = generics.is_empty().then(|| {
-            quote! {
-                /// Like `sendable`, for a parser that starts from a dialect.
-                pub fn of_dialect(__dialect: &::tlr_runtime::Dialect<#language>, #parameter) -> Self {
-                    Self(__dialect.parser_with(#argument))
-                }
-            }
-        });
+            },
+        };
         quote! {
             #unlinted
             impl<'a, #bounded> #parser<'a, #arguments> {
@@ -196,7 +192,6 @@ impl Grammar<'_> {
                 }
 
                 #reusable
-                #dialect
             }
 
             #unlinted
@@ -205,8 +200,6 @@ impl Grammar<'_> {
                 pub fn sendable(#parameter) -> Self {
                     Self(::tlr_runtime::Parser::compiled(#argument))
                 }
-
-                #of_dialect
             }
 
             #default

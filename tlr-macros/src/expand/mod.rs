@@ -7,6 +7,7 @@ mod interface;
 mod popping;
 mod reductions;
 mod rules;
+mod sharing;
 mod tables;
 mod tokens;
 

@@ -51,6 +51,7 @@ fn attach<'a, L: Language<'a>, M: Threading>(
         *closures = Closures::default();
     }
     change(closures);
+    closures.scripted = None;
     let action = closures.action.is_some();
     let machine = closures.machine.is_some();
     production.attached = Some(Attached { index: index as u32, slot, action, machine });
@@ -242,7 +243,8 @@ impl<'a, L: Language<'a>, M: Threading> Delta<'a, L, M> {
         self.push(Edit::Strength(literal.into(), Strength::Reserved, Origin::Unknown))
     }
 
-    /// Sets what messages call a token or a nonterminal, such as "a pattern".
+    /// Sets what messages call a token or a nonterminal, such as "a pattern". Give its handle or [`Term::named`], as a
+    /// string stands for a literal.
     pub fn describe(&mut self, symbol: impl Into<Term>, words: &str) -> &mut Self {
         self.push(Edit::Describe(symbol.into(), Some(words.into()), Origin::Unknown))
     }
@@ -286,7 +288,7 @@ impl<'a, L: Language<'a>, M: Threading> Delta<'a, L, M> {
         + 'a,
     ) -> &mut Self {
         drop(like);
-        let bound = Closures { action: Some(dynamic::<L, M, H, _>(action)), machine: None };
+        let bound = Closures { action: Some(dynamic::<L, M, H, _>(action)), ..Closures::default() };
         self.bind_with(name, H::SLOT, |closures, _| closures.action = bound.clone().action)
     }
 

@@ -371,7 +371,12 @@ impl Engine {
         self.grammar.commit(&mut self.journal, &mut self.moves);
     }
 
-    fn refuse(&mut self, change: Request, at: &mut Configuration, reason: Reason, is_held: bool) -> Refused {
+    fn refuse(&mut self, change: Request, at: &mut Configuration, mut reason: Reason, is_held: bool) -> Refused {
+        if let Reason::Malformed(malformed) = &mut reason
+            && let Some(rival) = &mut malformed.rival
+        {
+            rival.declared = at.input.locate(rival.origin);
+        }
         let edits = self.net_edits(Direction::Forward);
         let (statements, span) = match change {
             Request::Machine(delta, span) => (Edit::statements(&delta.list), Some(span)),

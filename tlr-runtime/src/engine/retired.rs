@@ -1,19 +1,21 @@
 //! Remembers syntax that has gone out of scope, for a hint when it is used.
 
 use super::Engine;
+use crate::error::printable;
 use crate::explain::Input;
 use crate::ids::{ProductionId, SymbolId};
 use crate::notation::Kind;
 use crate::span::{Origin, Span};
 use crate::store::{Journal, Store};
 use crate::util::{Name, splits_word};
-use alloc::{collections::VecDeque, format, string::String};
+use alloc::{collections::VecDeque, format, string::String, sync::Arc};
 
 const MOST_WORDS: usize = 256;
 
 struct Word {
     text: Name,
     declared: Origin,
+    file: Option<Arc<Name>>,
     ended: Origin,
     generation: u64,
 }
@@ -37,6 +39,7 @@ impl Retired {
             self.0.push_back(Word {
                 text,
                 declared: store.productions[id].origin,
+                file: store.productions[id].file.clone(),
                 ended,
                 generation: store.generation,
             });
@@ -69,9 +72,13 @@ impl Engine {
             let len = word.text.len();
             text.starts_with(word.text.as_str()) && !splits_word(text, len) && len >= token && !came_back(word)
         };
-        let Word { text: word, declared, ended, .. } = self.retired.0.iter().rev().find(is_meant)?;
-        Some(match input.locate(*declared).zip(input.locate(*ended)) {
-            Some((declared, ended)) => format!("`{word}` was declared at {declared}, in a scope that ended at {ended}"),
+        let Word { text: word, declared, file, ended, .. } = self.retired.0.iter().rev().find(is_meant)?;
+        let declared = match (declared, file) {
+            (Origin::Imported(location), Some(file)) => Some(format!("in {}, at {location}", printable(file.chars()))),
+            _ => input.locate(*declared).map(|location| format!("at {location}")),
+        };
+        Some(match declared.zip(input.locate(*ended)) {
+            Some((declared, ended)) => format!("`{word}` was declared {declared}, in a scope that ended at {ended}"),
             None => format!("`{word}` belongs to syntax that has gone out of scope"),
         })
     }

@@ -2,10 +2,13 @@
 
 use super::Engine;
 use crate::grammar::Grammar;
+use crate::notation::Edit;
+use crate::span::{Locator, Origin};
 use crate::stack::Stack;
 use crate::store::{Checkpoint, History};
 use crate::tables::TableForm;
-use alloc::sync::Arc;
+use crate::util::Name;
+use alloc::{sync::Arc, vec::Vec};
 
 /// It is immutable, and engines on any thread share it until their first change.
 #[derive(Clone)]
@@ -23,6 +26,27 @@ impl Snapshot {
 }
 
 impl Engine {
+    /// The edits that lead from the snapshot to the grammar in force. What the machines of the `input`-th input
+    /// declared gets its place in `file`.
+    pub fn exports(&self, file: &str, text: &str, input: u32) -> Vec<Edit> {
+        let first = self.start.history.next_change();
+        let mut edits = self.history.exports(self.start.grammar.store(), first, self.grammar.store());
+        let file = Arc::new(Name::from(file));
+        let mut locator = Locator::new(text);
+        for production in edits.iter_mut().filter_map(Edit::added_mut) {
+            match production.origin {
+                Origin::Declared { span, input: declared_in } if declared_in == input => {
+                    production.origin = Origin::Imported(locator.locate(span));
+                    production.file = Some(file.clone());
+                }
+                // It would be taken for an input of the parser that imports it.
+                Origin::Declared { .. } => production.origin = Origin::Unknown,
+                _ => {}
+            }
+        }
+        edits
+    }
+
     /// Builds the tables that cost a new engine nothing, which are merged ones, if the limits allow.
     pub fn into_snapshot(mut self, stack: &mut Stack) -> Snapshot {
         if !self.has_whole_tables() {

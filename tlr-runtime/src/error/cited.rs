@@ -2,7 +2,7 @@
 
 use crate::span::{Location, Origin};
 use crate::util::Name;
-use alloc::string::String;
+use alloc::{string::String, sync::Arc};
 use core::fmt;
 
 /// A production named in a message, with where it was written or declared.
@@ -10,6 +10,7 @@ use core::fmt;
 pub struct Cited {
     pub(crate) production: String,
     pub(crate) origin: Origin,
+    pub(crate) file: Option<Arc<Name>>,
     pub(crate) module: Option<Name>,
     pub(crate) declared: Option<Location>,
 }
@@ -34,11 +35,22 @@ impl Cited {
     pub fn declared(&self) -> Option<Location> {
         self.declared
     }
+
+    /// The file and the place of its declaration, if it came in that file's [exports](crate::Parser::exports).
+    pub fn imported(&self) -> Option<(&str, Location)> {
+        match (&self.file, self.origin) {
+            (Some(file), Origin::Imported(location)) => Some((file, location)),
+            _ => None,
+        }
+    }
 }
 
 impl fmt::Display for Cited {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "`{}`", self.production)?;
+        if let Some((file, location)) = self.imported() {
+            return write!(f, " (declared in {}, at {location})", super::printable(file.chars()));
+        }
         if let Some(module) = &self.module {
             write!(f, " of the module {module:?}")?;
         }

@@ -43,6 +43,8 @@ pub(crate) struct Wording {
     pub details: String,
     pub fix: String,
     pub ambiguous: bool,
+    /// The example, for someone who does not know the grammar.
+    pub for_users: Option<String>,
 }
 
 type Writer = Box<dyn Fn() -> Vec<Wording> + Send + Sync + RefUnwindSafe + UnwindSafe>;

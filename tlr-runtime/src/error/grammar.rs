@@ -1,6 +1,6 @@
 //! The error of reading a grammar.
 
-use super::{Conflict, Malformed, Reason};
+use super::{Cited, Conflict, Malformed, Reason};
 use crate::limits::LimitExceeded;
 use crate::span::{Location, Origin};
 use crate::util::Name;
@@ -36,6 +36,13 @@ impl GrammarError {
     pub(crate) fn about(mut self, symbol: &Name) -> Self {
         if let Reason::Malformed(malformed) = &mut self.0.0 {
             malformed.symbol = Some(symbol.clone());
+        }
+        self
+    }
+
+    pub(crate) fn against(mut self, rival: Option<Cited>) -> Self {
+        if let Reason::Malformed(malformed) = &mut self.0.0 {
+            malformed.rival = rival.map(Box::new);
         }
         self
     }

@@ -1,8 +1,9 @@
 //! Grammars and deltas that do not make sense, whatever their tables would be.
 
+use super::Cited;
 use crate::span::Location;
 use crate::util::{Name, PutAll};
-use alloc::{string::String, vec::Vec};
+use alloc::{boxed::Box, string::String, vec::Vec};
 use core::fmt;
 
 /// What is wrong with a [`Malformed`] grammar or delta.
@@ -52,11 +53,13 @@ pub struct Malformed {
     message: String,
     pub(super) symbol: Option<Name>,
     pub(super) written: Option<Location>,
+    /// The production that the change clashes with.
+    pub(crate) rival: Option<Box<Cited>>,
 }
 
 impl Malformed {
     pub(crate) fn new(kind: MalformedKind, message: String) -> Self {
-        Self { kind, message, symbol: None, written: None }
+        Self { kind, message, symbol: None, written: None, rival: None }
     }
 
     pub(crate) fn notation(message: String) -> Self {
@@ -85,9 +88,15 @@ impl Malformed {
 
 impl fmt::Display for Malformed {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.message)
+        f.write_str(&self.message)?;
+        match &self.rival {
+            Some(rival) if rival.imported().is_some() => write!(f, "; see {rival}"),
+            _ => Ok(()),
+        }
     }
 }
+
+impl core::error::Error for Malformed {}
 
 /// The known name that `name` is most likely a misspelling of.
 pub(crate) fn closest<'k>(name: &str, known: impl Iterator<Item = &'k str>) -> Option<&'k str> {

@@ -139,6 +139,10 @@ impl Refusal {
         self.0.location
     }
 
+    pub(crate) fn ends_scope(&self) -> bool {
+        self.0.ends_scope
+    }
+
     pub(crate) fn title(&self) -> String {
         let what = if self.0.ends_scope { "the end of this scope" } else { "this change of grammar" };
         format!("{what} is refused ({})", self.0.reason.code())

@@ -1,6 +1,7 @@
 //! Syntax errors.
 
 use super::{Expected, ExpectedSet, Repair};
+use crate::ids::TerminalId;
 use crate::span::{Location, Span};
 use crate::util::Gather;
 use alloc::string::{String, ToString};
@@ -30,6 +31,21 @@ pub(crate) struct Opening {
     pub location: Location,
 }
 
+/// A word that is one slip away from a keyword or a declared name.
+#[derive(Clone, Debug)]
+pub(crate) struct Misspelling {
+    pub word: String,
+    pub span: Span,
+    pub meant: String,
+    pub terminal: TerminalId,
+}
+
+impl fmt::Display for Misspelling {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "did you mean `{}`, and not `{}`?", self.meant, self.word)
+    }
+}
+
 /// Input that the grammar in force does not allow.
 #[derive(Clone, Debug)]
 pub struct SyntaxError {
@@ -50,8 +66,7 @@ pub(crate) struct Help {
     /// What would end something that is open, innermost first.
     pub closers: Vec<Expected>,
     pub opening: Option<Opening>,
-    /// A word that may be misspelt, and what it may stand for.
-    pub misspelling: Option<[String; 2]>,
+    pub misspelling: Option<Misspelling>,
     pub repairs: Vec<Repair>,
 }
 
@@ -98,7 +113,7 @@ impl SyntaxError {
 
     /// A keyword or declared name that the word here, or one just before, may be a misspelling of.
     pub fn suggestion(&self) -> Option<&str> {
-        self.help.misspelling.as_ref().map(|[_, meant]| meant.as_str())
+        self.help.misspelling.as_ref().map(|misspelling| misspelling.meant.as_str())
     }
 
     /// With [`Options::repair`](crate::Options::repair), the best ways past the error. The first was taken. There
@@ -120,7 +135,9 @@ impl SyntaxError {
         format!("unexpected {}", self.found)
     }
 
-    pub(crate) fn expectation(&self) -> String {
+    /// What could have come here, as the message says it: "expected an expression". It uses the words that the grammar
+    /// has to describe its symbols, and shortens a long list.
+    pub fn expectation(&self) -> String {
         let mut rest = self.help.summary.as_ref().map_or(&self.expected, |summary| &summary.rest).clone();
         let closers = self.help.closers.iter().filter(|closer| rest.remove(closer)).map(Expected::in_prose);
         let words = closers.chain(self.help.summary.iter().flat_map(|summary| summary.phrases.clone())).gather();
@@ -132,13 +149,14 @@ impl SyntaxError {
         self.help.closers.first().map(Expected::in_prose).unwrap_or_default()
     }
 
-    /// What may help, besides the hint of a scope.
-    pub(crate) fn notes(&self) -> impl Iterator<Item = String> {
-        let suggestion =
-            self.help.misspelling.iter().map(|[word, meant]| format!("did you mean `{meant}`, and not `{word}`?"));
+    /// A suggestion, or else the repairs. A word that the parser has already taken cannot be repaired as
+    /// suggested, so the two might disagree.
+    pub(crate) fn advice(&self) -> Option<String> {
+        if let Some(misspelling) = &self.help.misspelling {
+            return Some(misspelling.to_string());
+        }
         let repairs: Vec<_> = self.help.repairs.iter().map(Repair::to_string).gather();
-        let repairs = (!repairs.is_empty()).then(|| format!("to go on, {}", repairs.join("; or ")));
-        suggestion.chain(repairs)
+        (!repairs.is_empty()).then(|| format!("to go on, {}", repairs.join("; or ")))
     }
 }
 
@@ -148,8 +166,8 @@ impl fmt::Display for SyntaxError {
         if let Some(Opening { text, location }) = &self.help.opening {
             write!(f, "; {} would close the `{text}` at {location}", self.closer())?;
         }
-        for note in self.notes() {
-            write!(f, "; {note}")?;
+        if let Some(advice) = self.advice() {
+            write!(f, "; {advice}")?;
         }
         if let Some(hint) = &self.hint {
             write!(f, "\nhint: {hint}")?;

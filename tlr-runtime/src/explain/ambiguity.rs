@@ -33,6 +33,7 @@ struct SpineEntry {
 pub(super) struct Ambiguity {
     pub phrase: String,
     pub trees: [String; 2],
+    pub for_users: String,
 }
 
 struct AmbiguitySearch<'s> {
@@ -159,20 +160,30 @@ impl AmbiguitySearch<'_> {
                 *top = self.entries[*top].below.unwrap_or(Link(0));
             }
         }
-        let draw = |side: usize, style| {
-            let words: Vec<_> = forests[side].iter().flat_map(|&link| self.draw(names, link, style)).gather();
+        let draw_with = |side: usize, style, example: Example| {
+            let words: Vec<_> = forests[side].iter().flat_map(|&link| self.draw(names, link, style, example)).gather();
             words.join(" ")
         };
+        let draw = |side, style| draw_with(side, style, &|symbol| names.example(symbol));
+        let draw_for_users = |side, style| draw_with(side, style, &|symbol| names.example_for_users(symbol));
+        let mut for_users = format!("`{}` could be read in two ways", draw_for_users(0, Style::Words));
+        let [first, second] = [0, 1].map(|side| draw_for_users(side, Style::Groups));
+        if first != second {
+            for_users += &format!(": as {first}, or as {second}");
+        }
         let grouped = [draw(0, Style::Groups), draw(1, Style::Groups)];
         let trees = if grouped[0] != grouped[1] { grouped } else { [draw(0, Style::Names), draw(1, Style::Names)] };
-        Ambiguity { phrase: draw(0, Style::Words), trees }
+        Ambiguity { phrase: draw(0, Style::Words), trees, for_users }
     }
 
     /// The search's bounds are the bound on this recursion.
-    fn draw(&self, names: &Names, link: Link, style: Style) -> Vec<String> {
-        let Some((rule, children)) = &self.entries[link].reduced else { return names.example(self.entries[link].sym) };
-        let inner: Vec<_> =
-            children.iter().map(|&child| self.draw(names, child, style)).filter(|words| !words.is_empty()).gather();
+    fn draw(&self, names: &Names, link: Link, style: Style, example: Example) -> Vec<String> {
+        let Some((rule, children)) = &self.entries[link].reduced else { return example(self.entries[link].sym) };
+        let inner: Vec<_> = children
+            .iter()
+            .map(|&child| self.draw(names, child, style, example))
+            .filter(|words| !words.is_empty())
+            .gather();
         match style {
             Style::Groups if inner.len() > 1 => vec![format!("⟦{}⟧", inner.concat().join(" "))],
             Style::Names if !names.glossary.is_step(*rule) => {
@@ -182,6 +193,9 @@ impl AmbiguitySearch<'_> {
         }
     }
 }
+
+/// The words of a symbol that was not reduced.
+type Example<'e> = &'e dyn Fn(SymbolNumber) -> Vec<String>;
 
 #[derive(Clone, Copy)]
 enum Style {

@@ -83,6 +83,7 @@ impl Names<'_> {
             details: lines.join("\n"),
             fix: fix.into(),
             ambiguous: ending == Endlessness::Cycle,
+            for_users: None,
         }
     }
 
@@ -122,7 +123,7 @@ impl Names<'_> {
             ));
         }
         let ambiguity = ambiguity::find(self, choice.stack, choice.next, choice.reduction, choice.rival, effort);
-        if let Some(ambiguity::Ambiguity { phrase, trees: [first, second] }) = &ambiguity {
+        if let Some(ambiguity::Ambiguity { phrase, trees: [first, second], .. }) = &ambiguity {
             lines.push(format!("  so `{phrase}` has two meanings:\n      {first}\n      {second}"));
         }
         Wording {
@@ -131,6 +132,20 @@ impl Names<'_> {
             details: lines.join("\n"),
             fix: String::new(),
             ambiguous: ambiguity.is_some(),
+            for_users: Some(ambiguity.map_or_else(|| self.choice_for_users(choice), |ambiguity| ambiguity.for_users)),
+        }
+    }
+
+    fn choice_for_users(&self, choice: &Choice) -> String {
+        let mut read = Vec::new();
+        for &symbol in &choice.symbols {
+            read.append(&mut self.example_for_users(symbol));
+        }
+        shorten(&mut read);
+        let place = if read.is_empty() { "at the start".into() } else { format!("after `{}`", read.join(" ")) };
+        match self.example_for_users(choice.next).first() {
+            Some(next) => format!("{place}, a `{next}` may belong to either of two forms"),
+            None => format!("{place}, either of two forms may end the input"),
         }
     }
 
@@ -159,7 +174,7 @@ impl Names<'_> {
         let fix = format!(
             "remove the production that needs {symbol} there; for a chain, give the operands a nonterminal of their own"
         );
-        Wording { advice: Advice::General, title, details, fix, ambiguous: false }
+        Wording { advice: Advice::General, title, details, fix, ambiguous: false, for_users: None }
     }
 
     /// The stack, with brackets around the item's production.

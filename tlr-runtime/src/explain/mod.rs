@@ -3,6 +3,7 @@
 mod advice;
 mod ambiguity;
 mod conflict;
+mod diagnostic;
 mod expected;
 mod glossary;
 mod names;

@@ -61,17 +61,28 @@ impl<'n> Names<'n> {
 
     /// A shortest piece of input for the symbol. Tokens appear by name.
     pub fn example(&self, sym: SymbolNumber) -> Vec<String> {
+        self.example_with(sym, &|long| self.symbol(long))
+    }
+
+    /// The same, without the names of repetitions and groups.
+    pub fn example_for_users(&self, sym: SymbolNumber) -> Vec<String> {
+        self.example_with(sym, &|_| "…".into())
+    }
+
+    /// `stand_in` is asked for each nonterminal that has no short text.
+    fn example_with(&self, sym: SymbolNumber, stand_in: &dyn Fn(SymbolNumber) -> String) -> Vec<String> {
         let mut words = Vec::new();
         let mut pending = vec![sym];
         while let Some(sym) = pending.pop() {
             match self.automaton.as_head(sym).map(|head| self.shortest[head]) {
                 Some(Some((0, _))) => {}
                 Some(Some((_, rule))) => pending.put_all(self.automaton.body(rule).iter().rev().copied()),
-                Some(None) => words.push(self.symbol(sym)),
+                Some(None) => words.push(stand_in(sym)),
                 None => {
                     words.push(match self.glossary.terminal(sym).zip(self.glossary.term(sym).map(|term| &term.0)) {
                         Some((TerminalId::END, _)) => continue,
                         Some((_, Kind::Literal(text) | Kind::Caseless(text))) => excerpt(text),
+                        _ if self.glossary.term(sym).is_some_and(|term| term.form().is_some()) => stand_in(sym),
                         _ => self.symbol(sym),
                     })
                 }

@@ -25,8 +25,6 @@ impl Input<'_> {
 
 impl Cited {
     pub(crate) fn new(store: &Store, id: ProductionId, input: Input) -> Self {
-        let origin = store.productions[id].origin;
-        let module = store.productions[id].module.clone();
-        Self { production: store.describe(id), origin, module, declared: input.locate(origin) }
+        Self { declared: input.locate(store.productions[id].origin), ..store.cite(id) }
     }
 }

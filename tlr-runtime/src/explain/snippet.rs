@@ -105,7 +105,7 @@ impl<E: Display> Error<E> {
                 let closing = format!("{} would close this", error.closer());
                 let mut marks = alloc::vec![(span, expectation.as_str())];
                 marks.put_all(error.opening().map(|opening| (opening.span(), closing.as_str())));
-                let notes = error.hint.iter().cloned().chain(error.notes()).map(|note| format!("hint: {note}"));
+                let notes = error.hint.iter().cloned().chain(error.advice()).map(|note| format!("hint: {note}"));
                 let notes = notes.reduce(|all, note| all + "\n" + &note);
                 draw(lines, text, &error.title(), &marks, notes.as_deref())
             }

@@ -25,6 +25,7 @@ pub(crate) fn unlaid(store: &Store, unlaid: Unlaid, input: Input) -> GrammarErro
         details: format!("  either {first}\n  or {second}"),
         fix: SAME_TEXT.into(),
         ambiguous: true,
+        for_users: None,
     };
     let mut productions: Vec<Cited> = Vec::new();
     for cited in ways.into_iter().flatten() {

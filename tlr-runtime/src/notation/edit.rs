@@ -153,6 +153,8 @@ pub(crate) struct Production {
     pub body: Vec<Term>,
     pub attributes: Attributes,
     pub origin: Origin,
+    /// The file of [`Origin::Imported`].
+    pub file: Option<Arc<Name>>,
     pub attached: Option<Attached>,
 }
 
@@ -162,7 +164,7 @@ pub(crate) type Identity<'p> = (&'p Name, &'p [Name], &'p [Term]);
 impl Production {
     pub fn new(head: Name, body: Vec<Term>) -> Self {
         let attributes = Attributes::default();
-        Self { head, parameters: Vec::new(), body, attributes, origin: Origin::Unknown, attached: None }
+        Self { head, parameters: Vec::new(), body, attributes, origin: Origin::Unknown, file: None, attached: None }
     }
 
     /// A production is its head and body. Its attributes do not tell it from another.

@@ -1,6 +1,6 @@
 //! What a delta holds. Its methods are a layer above.
 
-use super::{Local, Sendable, Threading};
+use super::{Local, Scripted, Sendable, Threading};
 use crate::language::Language;
 use crate::notation::Edits;
 use alloc::{sync::Arc, vec::Vec};
@@ -11,9 +11,11 @@ pub(crate) enum Action<'a, L: Language<'a>, M: Threading> {
 }
 
 /// The closures of one added production.
-pub(crate) struct Closures<'a, L: Language<'a>, M: Threading> {
-    pub action: Option<Action<'a, L, M>>,
-    pub machine: Option<Arc<M::AddedMachine<'a, L>>>,
+pub struct Closures<'a, L: Language<'a>, M: Threading> {
+    pub(crate) action: Option<Action<'a, L, M>>,
+    pub(crate) machine: Option<Arc<M::AddedMachine<'a, L>>>,
+    /// How another parser can have them too.
+    pub(crate) scripted: Option<Scripted>,
 }
 
 /// A change of grammar, Δ: productions and symbols to add and to remove.
@@ -25,7 +27,7 @@ pub(crate) struct Closures<'a, L: Language<'a>, M: Threading> {
 /// A machine edits one through its [`Transform`](crate::Transform);
 /// [`Parser::apply`](crate::Parser::apply) applies
 /// one between parses.
-pub struct Delta<'a, L: Language<'a>, M: Threading = Local> {
+pub struct Delta<'a, L: Language<'a> + 'a, M: Threading = Local> {
     pub(crate) edits: Edits,
     pub(crate) closures: Vec<Closures<'a, L, M>>,
 }
@@ -34,14 +36,14 @@ pub struct Delta<'a, L: Language<'a>, M: Threading = Local> {
 pub type SendDelta<'a, L> = Delta<'a, L, Sendable>;
 
 impl<'a, L: Language<'a>, M: Threading> Closures<'a, L, M> {
-    pub fn is_empty(&self) -> bool {
+    pub(crate) fn is_empty(&self) -> bool {
         self.action.is_none() && self.machine.is_none()
     }
 }
 
 impl<'a, L: Language<'a>, M: Threading> Default for Closures<'a, L, M> {
     fn default() -> Self {
-        Self { action: None, machine: None }
+        Self { action: None, machine: None, scripted: None }
     }
 }
 
@@ -51,6 +53,6 @@ impl<'a, L: Language<'a>, M: Threading> Clone for Closures<'a, L, M> {
             Action::Typed(action) => Action::Typed(action.clone()),
             Action::Dynamic(action) => Action::Dynamic(action.clone()),
         });
-        Self { action, machine: self.machine.clone() }
+        Self { action, machine: self.machine.clone(), scripted: self.scripted.clone() }
     }
 }

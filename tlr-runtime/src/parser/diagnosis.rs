@@ -2,7 +2,7 @@
 //! word may be misspelt. It asks only the table and the lexer, so it serves compiled ones as they are.
 
 use super::source::Peek;
-use crate::error::{Expected, Opening, SyntaxError, excerpt};
+use crate::error::{Expected, Misspelling, Opening, SyntaxError, excerpt};
 use crate::ids::TerminalId;
 use crate::lexer::{Ahead, Cursor, Lookahead, Vocabulary};
 use crate::limits::LimitExceeded;
@@ -159,14 +159,15 @@ impl Diagnosis<'_, '_> {
     }
 
     /// The word here, or else one on the stack that was taken for a name.
-    fn misspelling(&mut self, source: &mut dyn Peek) -> Result<Option<[String; 2]>, LimitExceeded> {
+    fn misspelling(&mut self, source: &mut dyn Peek) -> Result<Option<Misspelling>, LimitExceeded> {
         let depth = self.stack.depth();
         for position in (depth.saturating_sub(DEEPEST_WORD).max(1)..depth + 1).rev() {
             let word = if position == depth { source.spelling(self.look) } else { source.text(self.span_at(position)) };
             let Some(word) = word.filter(|word| WORD_LENGTHS.contains(&word.len())) else { continue };
             let word = String::from(word);
-            if let Some(meant) = self.keyword_meant_by(&word, position, source)? {
-                return Ok(Some([word, meant]));
+            if let Some((terminal, meant)) = self.keyword_meant_by(&word, position, source)? {
+                let span = if position == depth { self.look.span() } else { self.span_at(position) };
+                return Ok(Some(Misspelling { word, span, meant, terminal }));
             }
         }
         Ok(None)
@@ -178,7 +179,7 @@ impl Diagnosis<'_, '_> {
         word: &str,
         position: usize,
         source: &mut dyn Peek,
-    ) -> Result<Option<String>, LimitExceeded> {
+    ) -> Result<Option<(TerminalId, String)>, LimitExceeded> {
         if !word.starts_with(char::is_alphabetic) || !word.chars().all(is_in_word) {
             return Ok(None);
         }
@@ -200,7 +201,7 @@ impl Diagnosis<'_, '_> {
         });
         for (terminal, meant) in &keywords {
             if position == self.stack.depth() || self.gets_past_the_error(position, *terminal, source)? {
-                return Ok(Some(meant.clone()));
+                return Ok(Some((*terminal, meant.clone())));
             }
         }
         Ok(None)

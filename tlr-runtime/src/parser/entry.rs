@@ -140,7 +140,15 @@ impl<'p, 'a, L: Language<'a>, T, M: Threading> StartingAt<'p, 'a, L, T, M> {
     /// See [`Parser::session`].
     pub fn session(mut self) -> Result<Session<'p, 'a, L, T, M>, Error<L::Error>> {
         self.begin()?;
-        Ok(Session::new(self))
+        let recovers = self.parser.options.repair;
+        Ok(Session::new(self, recovers))
+    }
+
+    /// See [`Parser::recovering_session`].
+    pub fn recovering_session(mut self) -> Result<Session<'p, 'a, L, T, M>, Error<L::Error>> {
+        self.parser.link_loops();
+        self.begin()?;
+        Ok(Session::new(self, true))
     }
 
     fn recover_from(mut self, source: &mut impl Source<'a, L>) -> Recovered<T, L::Error> {

@@ -1,10 +1,11 @@
 //! The loop that can take any step, under any grammar.
 
 use super::complete::unbound;
+use super::machine_run::MachineRun;
 use super::soft::weighed_token;
 use super::source::{Feed, keep_token};
 use super::transformer::Transformer;
-use super::{Event, Machine, Observer, Options, Outcome, Position, Threading, Transform};
+use super::{Delta, Event, Machine, Observer, Options, Outcome, Position, Threading, Transform};
 use crate::error::{Error, ErrorKind};
 use crate::explain::Input;
 use crate::ids::{NonterminalId, ProductionId, SymbolId, TerminalId};
@@ -16,7 +17,7 @@ use crate::stack::{Entry, Gap, Places, Stack};
 use crate::store::{Role, Stage, Store};
 use crate::tables::{Action, RuleId, State, Vouched};
 use crate::validity::Configuration;
-use alloc::vec::Vec;
+use alloc::{boxed::Box, vec::Vec};
 
 pub(super) struct GeneralLoop<'r, 'a, L: Language<'a>, S: ?Sized, M: Threading> {
     pub transformer: &'r mut Transformer<'a, L, M>,
@@ -307,7 +308,18 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> GeneralLoop<'_,
         let cursor = &Mended { source: self.source.as_peek(), inserted: self.inserted };
         let mut at = self.position.configuration(self.stack, cursor, self.input, self.look);
         at.may_look_afresh |= paid;
-        let mut transform = Transform::new(self.transformer, at, self.context, self.observer, span, since);
+        let mut delta = self.transformer.spare_delta.take().unwrap_or_else(|| Box::new(Delta::empty()));
+        let mut run = MachineRun {
+            transformer: self.transformer,
+            at,
+            context: self.context,
+            observer: self.observer,
+            span,
+            since,
+            has_tried: false,
+            has_looked_afresh: false,
+        };
+        let mut transform = Transform { delta: &mut delta, host: &mut run };
         let ran = match (added, registered) {
             (Some(machine), _) => machine(self.storage, &mut transform),
             (None, Some(machine)) => machine(self.storage, &mut transform),
@@ -316,8 +328,8 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> GeneralLoop<'_,
         if let Err(error) = ran {
             return Err(self.error(ErrorKind::User(error), span));
         }
-        transform.apply_rest()?;
-        let next = transform.finish();
+        let next = run.finish(&mut delta)?;
+        self.transformer.spare_delta = Some(delta);
         self.look = next.lookahead;
         if !next.is_held && !paid {
             self.position.charge_fresh_look();

@@ -9,12 +9,14 @@ mod event;
 mod fixed;
 mod general;
 mod inherited;
+mod machine_run;
 mod options;
 mod quick_loop;
 mod recovery;
 mod repair;
 mod replay;
 mod reusable;
+mod script;
 mod session;
 mod soft;
 mod source;
@@ -28,7 +30,9 @@ pub use entry::{Recovered, Start, StartingAt};
 pub use event::Event;
 pub(crate) use inherited::Library;
 pub use options::{Failures, Options};
-pub use reusable::Reusable;
+pub use reusable::{Lent, Reusable};
+pub use script::Shareable;
+pub(crate) use script::{Copier, PlainFunction, Script, Scripted};
 pub use session::Session;
 pub use source::IntoToken;
 pub(crate) use threading::Stacks;
@@ -46,7 +50,7 @@ use crate::notation::{ChangeNumber, Edits};
 use crate::span::Span;
 use crate::stack::Stack;
 use crate::util::LateBox;
-use alloc::{boxed::Box, sync::Arc, vec::Vec};
+use alloc::{boxed::Box, vec::Vec};
 use transformer::Transformer;
 
 type Outcome<'a, L, T = ()> = Result<T, Error<<L as Language<'a>>::Error>>;
@@ -150,8 +154,11 @@ impl<'a, L: Language<'a>, M: Threading> Parser<'a, L, M> {
     }
 
     /// It begins where a dialect's builder ended.
-    pub(crate) fn resume(start: &Snapshot, library: Arc<dyn Library<'a, L, M> + 'a>, context: L::Context) -> Self {
-        let mut parser = Self::compiled(context);
+    pub(crate) fn resume(start: &Snapshot, library: Library, options: Options, context: L::Context) -> Self
+    where
+        L: Shareable<'a>,
+    {
+        let mut parser = Self { options, ..Self::compiled(context) };
         parser.transformer.get_or_insert_with(|| Transformer::resume(start, library, &parser.options));
         parser.link_generator();
         parser
@@ -244,6 +251,11 @@ impl<'a, L: Language<'a>, M: Threading> Parser<'a, L, M> {
         self.first_start().session()
     }
 
+    /// Like [`session`](Self::session), but goes on after syntax errors, as [`recover`](Self::recover) does.
+    pub fn recovering_session(&mut self) -> Result<Session<'_, 'a, L, L::Output, M>, Error<L::Error>> {
+        self.first_start().recovering_session()
+    }
+
     /// Chooses another of the grammar's start symbols for one parse.
     pub fn starting_at<S: Start<'a, L>>(&mut self, start: S) -> StartingAt<'_, 'a, L, S::Value, M> {
         StartingAt::at(self, &start)
@@ -288,6 +300,17 @@ impl<'a, L: Language<'a>, M: Threading> Parser<'a, L, M> {
     /// modules have added is in it as plain edits.
     pub fn changes(&self) -> Delta<'a, L, M> {
         self.transformer.get().map_or_else(Delta::empty, |transformer| transformer.changes())
+    }
+
+    /// What the last input still had in force at its end, as a delta for the files that import it. With
+    /// [`Delta::to_module`] it can be kept for any later parse.
+    ///
+    /// It leads from the grammar that the parser was made with, so it leaves out a [dialect's](crate::Dialect) modules.
+    /// Those that were loaded since stay modules, and it is [reconciled](Delta::reconcile), so a file may be imported
+    /// twice. `file` and `text` are the name and the text of the input, with which a later refusal
+    /// [points at a declaration](crate::Cited::imported).
+    pub fn exports(&self, file: &str, text: &str) -> Delta<'a, L, M> {
+        self.transformer.get().map_or_else(Delta::empty, |transformer| transformer.exports(file, text, self.input))
     }
 
     /// The delta from the initial grammar to `grammar`, such as one that was loaded. Its actions

@@ -1,6 +1,6 @@
 //! A parser that is not tied to the lifetime of its inputs.
 
-use super::{IntoToken, Options, Parser};
+use super::{IntoToken, Options, Parser, Recovered, Session, Start, StartingAt};
 use crate::error::Error;
 use crate::language::{Language, ReadsText, ReadsTokens};
 use crate::stack::Stack;
@@ -9,8 +9,8 @@ use core::marker::PhantomData;
 /// A parser of a compiled grammar that reads inputs of any lifetimes, though its tokens borrow from
 /// them. It keeps its context and its options from one to the next.
 ///
-/// The generated `Parser::reusable` makes one. It can have no closures, as those are tied to one
-/// lifetime; a [`Dialect`](crate::Dialect) can.
+/// The generated `Parser::reusable` makes one. Its grammar never changes, as machines and deltas are tied to one
+/// lifetime. A [`Dialect`](crate::Dialect) gives parsers that can have both.
 #[must_use]
 pub struct Reusable<L, C> {
     /// `None` only while a parser has it.
@@ -21,18 +21,48 @@ pub struct Reusable<L, C> {
     language: PhantomData<fn() -> L>,
 }
 
-/// Gives the context back, also after a panic.
-struct Loan<'r, 'a, L: Language<'a>> {
+/// A [`Reusable`] parser, lent for inputs of one lifetime. It gives the context back when it is dropped, also after
+/// a panic.
+#[must_use]
+pub struct Lent<'r, 'a, L: Language<'a>> {
     owner: &'r mut Reusable<L, L::Context>,
+    /// `None` only while it is dropped.
     parser: Option<Parser<'a, L>>,
 }
 
-impl<'a, L: Language<'a>> Drop for Loan<'_, 'a, L> {
+impl<'a, L: Language<'a>> Lent<'_, 'a, L> {
+    fn parser(&mut self) -> &mut Parser<'a, L> {
+        self.parser.as_mut().expect(LENT)
+    }
+
+    /// See [`Parser::session`].
+    pub fn session(&mut self) -> Result<Session<'_, 'a, L, L::Output>, Error<L::Error>> {
+        self.parser().session()
+    }
+
+    /// See [`Parser::recovering_session`].
+    pub fn recovering_session(&mut self) -> Result<Session<'_, 'a, L, L::Output>, Error<L::Error>> {
+        self.parser().recovering_session()
+    }
+
+    /// See [`Parser::starting_at`].
+    pub fn starting_at<S: Start<'a, L>>(&mut self, start: S) -> StartingAt<'_, 'a, L, S::Value> {
+        self.parser().starting_at(start)
+    }
+}
+
+impl<'a, L: Language<'a>> Drop for Lent<'_, 'a, L> {
     fn drop(&mut self) {
         if let Some(Parser { context, stack, .. }) = self.parser.take() {
             self.owner.context = Some(context);
             self.owner.stack = stack;
         }
+    }
+}
+
+impl<'a, L: Language<'a>> core::fmt::Debug for Lent<'_, 'a, L> {
+    fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
+        f.debug_struct("Lent").finish_non_exhaustive()
     }
 }
 
@@ -44,19 +74,19 @@ impl<L, C> Reusable<L, C> {
         Self { context: Some(context), options: Options::new(), stack: Stack::default(), language: PhantomData }
     }
 
-    /// Sets the limits.
+    /// See [`Parser::options`].
     pub fn options(self, options: Options) -> Self {
         Self { options, ..self }
     }
 
-    /// Lends `work` a parser for one lifetime.
-    fn with<'a, T>(&mut self, work: impl FnOnce(&mut Parser<'a, L>) -> T) -> T
+    /// Lends the parser for a session, or for another start symbol.
+    pub fn lend<'a>(&mut self) -> Lent<'_, 'a, L>
     where
         L: Language<'a, Context = C>,
     {
         let mut parser = Parser::compiled(self.context.take().expect(LENT)).options(self.options);
         parser.stack = core::mem::take(&mut self.stack);
-        work(Loan { owner: self, parser: None }.parser.insert(parser))
+        Lent { owner: self, parser: Some(parser) }
     }
 
     /// See [`Parser::parse`].
@@ -64,7 +94,7 @@ impl<L, C> Reusable<L, C> {
     where
         L: ReadsText<'i, 'i, Context = C>,
     {
-        self.with(|parser| parser.parse(text))
+        self.lend().parser().parse(text)
     }
 
     /// See [`Parser::parse_tokens`].
@@ -75,7 +105,26 @@ impl<L, C> Reusable<L, C> {
     where
         L: ReadsTokens<'i, T, Context = C>,
     {
-        self.with(|parser| parser.parse_tokens(tokens))
+        self.lend().parser().parse_tokens(tokens)
+    }
+
+    /// See [`Parser::recover`].
+    pub fn recover<'i>(&mut self, text: &'i str) -> Recovered<L::Output, L::Error>
+    where
+        L: ReadsText<'i, 'i, Context = C>,
+    {
+        self.lend().parser().recover(text)
+    }
+
+    /// See [`Parser::recover_tokens`].
+    pub fn recover_tokens<'i, T>(
+        &mut self,
+        tokens: impl IntoIterator<Item: IntoToken<T, L::Error>>,
+    ) -> Recovered<L::Output, L::Error>
+    where
+        L: ReadsTokens<'i, T, Context = C>,
+    {
+        self.lend().parser().recover_tokens(tokens)
     }
 
     /// The context.

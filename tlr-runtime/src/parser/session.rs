@@ -16,8 +16,9 @@ use alloc::vec::Vec;
 /// A parse that is given its input piece by piece, and can be asked what may come next.
 ///
 /// After a syntax error the session stands before the token that was refused, and can be fed
-/// something else. Any other error ends it. With [`Options::repair`](crate::Options::repair) it mends
-/// syntax errors as far as it can see within each piece, and keeps them for [`take_errors`](Self::take_errors).
+/// something else. Any other error ends it. One from [`Parser::recovering_session`] goes on through the `error`
+/// productions instead, and keeps the errors for [`take_errors`](Self::take_errors). So does any session with
+/// [`Options::repair`](crate::Options::repair), which mends them as far as it can see within each piece.
 ///
 /// It keeps the last 64 KiB of the text, for messages and machines.
 ///
@@ -43,20 +44,22 @@ pub struct Session<'p, 'a, L: Language<'a>, T, M: Threading = Local> {
     scanned: Scanned,
     /// Once text has been fed, the end of the input is scanned too, as a hook may find tokens there.
     end_text: Option<EndText<'a, L, M>>,
-    /// Those that were repaired.
+    recovers: bool,
+    /// Those that it has recovered from.
     errors: Vec<Error<L::Error>>,
 }
 
 type EndText<'a, L, M> = fn(&mut Parser<'a, L, M>, LineCounter, Scanned, Errors<'_, 'a, L>) -> Outcome<'a, L>;
 
 impl<'p, 'a, L: Language<'a>, T, M: Threading> Session<'p, 'a, L, T, M> {
-    pub(super) fn new(entry: StartingAt<'p, 'a, L, T, M>) -> Self {
+    pub(super) fn new(entry: StartingAt<'p, 'a, L, T, M>, recovers: bool) -> Self {
         Self {
             entry,
             locator: LineCounter::default(),
             end: Location::new("", Span::default()),
             scanned: Scanned::default(),
             end_text: None,
+            recovers,
             errors: Vec::new(),
         }
     }
@@ -74,7 +77,8 @@ impl<'p, 'a, L: Language<'a>, T, M: Threading> Session<'p, 'a, L, T, M> {
 
     fn feed_from(&mut self, source: &mut impl Source<'a, L>) -> Outcome<'a, L> {
         let mut errors = core::mem::take(&mut self.errors);
-        let result = self.step(|parser| parser.drive(source, parser.options.repair.then_some(&mut errors)));
+        let kept = self.recovers.then_some(&mut errors);
+        let result = self.step(|parser| parser.drive(source, kept));
         self.errors = errors;
         result
     }
@@ -89,8 +93,8 @@ impl<'p, 'a, L: Language<'a>, T, M: Threading> Session<'p, 'a, L, T, M> {
         source.scanned.recalled.get_or_insert_default().push(text);
         let result = self.feed_from(&mut source);
         self.scanned = source.scanned;
-        // A repair may drop any symbol of the stack, and a tree keeps the text of what is dropped.
-        let needs_all_text = L::tables().is_none() && self.entry.parser.options.repair;
+        // Recovery may drop any symbol of the stack, and a tree keeps the text of what is dropped.
+        let needs_all_text = L::tables().is_none() && self.recovers;
         if let Some(recalled) = self.scanned.recalled.as_mut().filter(|_| !needs_all_text) {
             recalled.keep_recent();
         }
@@ -151,26 +155,28 @@ impl<'p, 'a, L: Language<'a>, T, M: Threading> Session<'p, 'a, L, T, M> {
         self.entry.parser.context_mut()
     }
 
-    /// The syntax errors that have been repaired since the last call.
+    /// The syntax errors that it has recovered from since the last call.
     pub fn take_errors(&mut self) -> Vec<Error<L::Error>> {
         core::mem::take(&mut self.errors)
     }
 
-    /// Ends the input. It fails with the first error that was repaired and not taken, if there is one.
+    /// Ends the input. It fails with the first error that it recovered from and that was not taken, if there is one.
     pub fn finish(self) -> Result<T, Error<L::Error>> {
         let (result, errors) = self.end_input();
         errors.into_iter().next().map_or(result, Err)
     }
 
     /// Ends the input, and gives the value together with the errors that have not been taken.
-    pub fn recover(self) -> Recovered<T, L::Error> {
+    pub fn recover(mut self) -> Recovered<T, L::Error> {
+        self.entry.parser.link_loops();
+        self.recovers = true;
         let (result, errors) = self.end_input();
         Recovered::new(result, errors)
     }
 
     fn end_input(mut self) -> (Outcome<'a, L, T>, Vec<Error<L::Error>>) {
         let mut all = self.take_errors();
-        let errors = self.entry.parser.options.repair.then_some(&mut all);
+        let errors = self.recovers.then_some(&mut all);
         let result = self.step(|_| Ok(())).and_then(|()| match self.end_text {
             Some(end_text) => self.entry.end_by(|parser| end_text(parser, self.locator, self.scanned, errors)),
             None => self.entry.end(&mut NoSource { location: self.end, is_last: true }, errors),

@@ -1,5 +1,6 @@
 //! Whether a parser's closures may cross threads.
 
+use super::script::Adopts;
 use super::{Event, Transform};
 use crate::error::ActionError;
 use crate::language::{Language, Storage};
@@ -13,7 +14,7 @@ type Done<'a, L> = Result<(), <L as Language<'a>>::Error>;
 type Read<'a, L> = Result<(), ActionError<<L as Language<'a>>::Error>>;
 
 /// [`Local`] or [`Sendable`]: what a parser and its deltas ask of their closures.
-pub trait Threading: sealed::Sealed + Sized + 'static {
+pub trait Threading: Adopts + Sized + 'static {
     #[doc(hidden)]
     type Machine<'a, L: Language<'a>>: ?Sized
         + FnMut(&mut Stacks<'a, L>, &mut Transform<'_, 'a, L, Self>) -> Done<'a, L>
@@ -32,10 +33,6 @@ pub trait Threading: sealed::Sealed + Sized + 'static {
     type AddedMachine<'a, L: Language<'a>>: ?Sized
         + Fn(&mut Stacks<'a, L>, &mut Transform<'_, 'a, L, Self>) -> Done<'a, L>
         + 'a;
-}
-
-mod sealed {
-    pub trait Sealed {}
 }
 
 /// Any closure will do, and the parser stays on its thread. This is the default.
@@ -104,8 +101,6 @@ pub trait DeltaClosure<M: Threading>: Sized {
 /// The two differ only in the bounds on what a parser owns, and on what deltas share.
 macro_rules! threading {
     ($mode:ident, owned: [$($owned:ident)*], shared: [$($shared:ident)*]) => {
-        impl sealed::Sealed for $mode {}
-
         impl Threading for $mode {
             type Machine<'a, L: Language<'a>> =
                 dyn FnMut(&mut Stacks<'a, L>, &mut Transform<'_, 'a, L, Self>) -> Done<'a, L> $(+ $owned)* + 'a;

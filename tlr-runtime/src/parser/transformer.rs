@@ -1,7 +1,7 @@
 //! The typed side of a changing grammar: an engine, and the closures of the productions it added.
 
 use super::inherited::{Inherited, Library};
-use super::{Closures, Delta, Event, Observer, Options, Threading};
+use super::{Closures, Delta, Event, Observer, Options, Shareable, Threading};
 use crate::engine::{Accepted, Engine, Generator, Next, Request, Snapshot};
 use crate::error::Refusal;
 use crate::grammar::Grammar;
@@ -13,7 +13,7 @@ use crate::stack::Stack;
 use crate::store::{Direction, Scope, SettingId};
 use crate::util::{Idx, IndexVec, LateBox};
 use crate::validity::Configuration;
-use alloc::{borrow::Cow, boxed::Box, sync::Arc, vec::Vec};
+use alloc::{borrow::Cow, boxed::Box, vec::Vec};
 
 pub(super) struct Transformer<'a, L: Language<'a>, M: Threading> {
     pub engine: Engine,
@@ -40,7 +40,10 @@ impl<'a, L: Language<'a>, M: Threading> Transformer<'a, L, M> {
         Self::around(Engine::new(&Snapshot::of(grammar), L::tables().is_some()), options, generator)
     }
 
-    pub fn resume(start: &Snapshot, library: Arc<dyn Library<'a, L, M> + 'a>, options: &Options) -> Box<Self> {
+    pub fn resume(start: &Snapshot, library: Library, options: &Options) -> Box<Self>
+    where
+        L: Shareable<'a>,
+    {
         let mut transformer = Self::around(Engine::new(start, L::tables().is_some()), options, None);
         transformer.inherited = Some(Inherited::new(library));
         transformer
@@ -99,6 +102,10 @@ impl<'a, L: Language<'a>, M: Threading> Transformer<'a, L, M> {
         let store = self.engine.grammar().store();
         let export = |id| self.engine.history().export(store, id);
         self.with_closures(self.engine.initial().store().differences(store, &export))
+    }
+
+    pub fn exports(&self, file: &str, text: &str, input: u32) -> Delta<'a, L, M> {
+        self.with_closures(self.engine.exports(file, text, input))
     }
 
     fn inverse(&self, undo: Undo, edits: Vec<Edit>) -> Delta<'a, L, M> {

@@ -12,7 +12,7 @@ use crate::notation::{Attributes, Definition, Edit, Kind, Production, Slot, Spel
 use crate::span::Origin;
 use crate::util::{Gather, Name, Set};
 use alloc::string::{String, ToString};
-use alloc::{format, vec::Vec};
+use alloc::{format, sync::Arc, vec::Vec};
 
 pub(super) type Result<T = ()> = core::result::Result<T, GrammarError>;
 
@@ -47,6 +47,7 @@ impl TokenCompiler {
 #[derive(Clone)]
 pub(super) struct Provenance {
     pub origin: Origin,
+    pub file: Option<Arc<Name>>,
     pub module: Option<Name>,
     pub born: Birth,
 }
@@ -226,7 +227,9 @@ impl<'e> Editor<'e> {
             Edit::Nonterminal(name, None, _) => this.declare_nonterminal(name, None),
             Edit::Add(added) if added.is_template() => Ok(()),
             // Whether a production exists is asked of the grammar before the section.
-            Edit::Add(added) if removes && this.store.production(added).is_some() => Err(exists(added)),
+            Edit::Add(added) if removes && this.store.production(added).is_some() => {
+                Err(exists(added).against(this.store.cite_same(added)))
+            }
             Edit::Add(added) if added.attached.is_none() => this.declare_nonterminal(&added.head, None),
             _ => Ok(()),
         })?;
@@ -294,10 +297,10 @@ impl<'e> Editor<'e> {
 
     fn provenance(&self, production: &Production, module: Option<&Name>) -> Provenance {
         let origin = match self.purpose {
-            Purpose::Change { declared: Some(declared), .. } => declared,
+            Purpose::Change { declared: Some(declared), .. } if production.file.is_none() => declared,
             _ => production.origin,
         };
-        Provenance { origin, module: module.cloned(), born: self.now() }
+        Provenance { origin, file: production.file.clone(), module: module.cloned(), born: self.now() }
     }
 
     pub(super) fn put_in(&mut self, production: &Production, provenance: Provenance) -> Result<ProductionId> {
@@ -310,7 +313,7 @@ impl<'e> Editor<'e> {
         };
         self.expand_helpers(&provenance)?;
         if self.store.find(head, &body).is_some() {
-            return Err(exists(production));
+            return Err(exists(production).against(self.store.cite_same(production)));
         }
         let role = self.role(production, head, &body)?;
         let record = self.record(head, body, role, production.attributes.clone(), provenance);
@@ -332,7 +335,7 @@ impl<'e> Editor<'e> {
         body: Body,
         role: Role,
         attributes: Attributes,
-        Provenance { origin, module, born }: Provenance,
+        Provenance { origin, file, module, born }: Provenance,
     ) -> StoredProduction {
         StoredProduction {
             head,
@@ -344,6 +347,7 @@ impl<'e> Editor<'e> {
             recipe: None,
             attributes,
             origin,
+            file,
             module,
             born,
             added_in: self.store.generation,

@@ -1,7 +1,8 @@
 //! Reads the store back as notation.
 
-use super::{ProductionId, Standing, Store, SymbolId, Terminal, TerminalId};
+use super::{ProductionId, Standing, Store, StoredProduction, SymbolId, Terminal, TerminalId};
 use crate::dfa::fold_case;
+use crate::error::Cited;
 use crate::notation::{Definition, Edit, Edits, Kind, Production};
 use crate::span::Origin;
 use crate::util::{Gather, Map, Name, PutAll, sort_by_cached_key, sort_by_key};
@@ -26,6 +27,16 @@ impl Store {
         text
     }
 
+    /// Only the input can say where a machine declared it.
+    pub fn cite(&self, id: ProductionId) -> Cited {
+        let StoredProduction { origin, ref file, ref module, .. } = self.productions[id];
+        Cited { production: self.describe(id), origin, file: file.clone(), module: module.clone(), declared: None }
+    }
+
+    pub(super) fn cite_same(&self, production: &Production) -> Option<Cited> {
+        self.production(production).map(|id| self.cite(id))
+    }
+
     fn plain_name(&self, symbol: SymbolId) -> Name {
         match &self.term(symbol).0 {
             Kind::Name(name) => name.clone(),
@@ -37,7 +48,12 @@ impl Store {
         let stored = &self.productions[id];
         let body = stored.body.iter().map(|&symbol| self.term(symbol).clone()).gather();
         let production = Production::new(self.plain_name(stored.head.into()), body);
-        Production { attributes: stored.attributes.clone(), origin: stored.origin, ..production }
+        Production {
+            attributes: stored.attributes.clone(),
+            origin: stored.origin,
+            file: stored.file.clone(),
+            ..production
+        }
     }
 
     /// Those that the productions would not bring with them, or not with their rank: of caseless literals that

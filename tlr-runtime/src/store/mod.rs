@@ -191,6 +191,7 @@ pub(crate) struct StoredProduction {
     pub recipe: Option<Arc<[Stage]>>,
     pub attributes: Attributes,
     pub origin: Origin,
+    pub file: Option<Arc<Name>>,
     pub module: Option<Name>,
     /// Orders the productions when they are printed. One that is put back keeps it.
     born: Birth,

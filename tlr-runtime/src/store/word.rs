@@ -35,6 +35,9 @@ impl Store {
         }
         let written =
             written.filter(|it| !it.is_template() && !it.attributes.inline && !it.attributes.transformative)?;
+        if written.file.is_some() {
+            return None;
+        }
         let (body, hole) = self.body_around_new_word(&written.body)?;
         let term = &written.body[hole];
         let head = self.nonterminal_named(&written.head).filter(|&head| !self.nonterminals[head].lingers)?;
@@ -99,6 +102,7 @@ impl Store {
             recipe: None,
             attributes: word.written.attributes.clone(),
             origin,
+            file: None,
             module: None,
             born: Birth { generation, ..Birth::default() },
             added_in: generation,

@@ -30,14 +30,18 @@ const DEEPEST_SKIP: usize = 16;
 pub(super) struct RepairPlan(Vec<RepairStep>);
 
 impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> GeneralLoop<'_, 'a, L, S, M> {
+    /// Whether there is a value for a token that is not in the input.
+    fn can_make(&self, terminal: TerminalId) -> bool {
+        let is_given = |tables: &Tables| tables.insertable.contains(&terminal.0);
+        self.transformer.engine.grammar().store().terminals[terminal].slot == Slot::Unit
+            || L::tables().is_none_or(is_given)
+    }
+
     /// One terminal of each kind that has one whose value can be made. Closers come first, and words last.
     fn insertable(&self, closers: &[Expected]) -> Vec<TerminalId> {
         let grammar = self.transformer.engine.grammar();
         let store = grammar.store();
-        let can_make = |terminal: &TerminalId| {
-            let is_given = |tables: &Tables| tables.insertable.contains(&terminal.0);
-            store.terminals[*terminal].slot == Slot::Unit || L::tables().is_none_or(is_given)
-        };
+        let can_make = |&terminal: &TerminalId| self.can_make(terminal);
         let kinds = &grammar.repertoire().kinds;
         let mut all: Vec<_> = kinds.iter().filter_map(|members| members.iter().copied().find(can_make)).gather();
         sort_by_cached_key(&mut all, |&terminal| {
@@ -78,8 +82,18 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> GeneralLoop<'_,
         self.transformer.engine.reform_if_due(self.stack);
         let here = self.source.here();
         let closers = error.as_ref().map(|it| it.help.closers.clone()).unwrap_or_default();
-        let mut all =
-            self.searching(&closers, |search, stack| search.repairs(Probe::new(stack, stack.depth()), here))?;
+        let misspelling = error.as_ref().and_then(|error| error.help.misspelling.as_ref());
+        let meant =
+            misspelling.filter(|it| it.span == self.look.span() && self.can_make(it.terminal)).map(|it| it.terminal);
+        let mut all = self.searching(&closers, |search, stack| {
+            let from = Probe::new(stack, stack.depth());
+            if let Some(meant) = meant
+                && let Some(steps) = search.replacement(from.clone(), here, meant)?
+            {
+                return Ok(alloc::vec![steps]);
+            }
+            search.repairs(from, here)
+        })?;
         if all.is_empty() && self.look.terminal == TerminalId::END {
             all.put_all(self.searching(&closers, |search, stack| search.completion(Probe::new(stack, stack.depth())))?);
         }

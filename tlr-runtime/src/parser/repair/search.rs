@@ -99,6 +99,13 @@ impl RepairSearch<'_, '_> {
         Ok(true)
     }
 
+    /// The repair that puts `terminal` in place of the token here, if the parse then goes on.
+    pub fn replacement(&mut self, from: Probe, at: Ahead, terminal: TerminalId) -> Searched<Option<Vec<RepairStep>>> {
+        let Some(Peeked { look, next: Some(next) }) = self.look(&from, Some(at)) else { return Ok(None) };
+        let Taken::Shifted(probe) = self.prober.take(&from, terminal)? else { return Ok(None) };
+        Ok(self.goes_on(probe, next)?.then(|| vec![RepairStep::Insert(terminal), RepairStep::Delete(look)]))
+    }
+
     /// What one insertion or deletion makes of a node.
     fn mend<'s>(&mut self, node: &Candidate<'s>, index: usize) -> Searched<Vec<Candidate<'s>>> {
         let mut mended = Vec::new();

@@ -72,6 +72,9 @@ impl<T> Fetched<T> {
     }
 }
 
+/// After so many, the lexer is taken to be stuck.
+const MOST_FAILURES_AT_ONE_PLACE: usize = 10_000;
+
 /// An item of the iterator. A failure has no token.
 type Waiting<T, E> = (Fetched<T>, Option<E>);
 
@@ -83,7 +86,7 @@ pub(crate) struct TokenSource<'a, L: Language<'a>, T, I> {
     holds_failures: bool,
     is_failed: bool,
     failure: Option<L::Error>,
-    /// Where the last failure was. One that makes no headway on it may repeat for ever.
+    /// Where the last failure was.
     failed_at: Option<Span>,
     waiting: VecDeque<Waiting<T, L::Error>>,
 }
@@ -117,16 +120,6 @@ impl<'a, L: ReadsTokens<'a, T>, T, I> TokenSource<'a, L, T, I> {
         }
     }
 
-    #[cold]
-    fn fail(&mut self, error: L::Error, span: Span) -> Result<Fetched<T>, Error<L::Error>> {
-        if !self.holds_failures || self.failed_at.replace(span) == Some(span) {
-            return Err(Error::with_causes(ErrorKind::User(error), Location::without_text(span), L::causes));
-        }
-        self.is_failed = true;
-        self.failure = Some(error);
-        Ok(Fetched { token: None, span })
-    }
-
     fn classify(token: &T, span: Span, vocabulary: &dyn Vocabulary, accepts: Accepts) -> Lookahead {
         let find = |text| L::literal(text).map(TerminalId).or_else(|| vocabulary.literal(text));
         let [first_kind, named_kind] = [L::kind(token), L::named_kind(token)].map(TerminalId);
@@ -146,6 +139,43 @@ impl<'a, L: ReadsTokens<'a, T>, T, I> TokenSource<'a, L, T, I> {
             start: span.start,
             end: span.end,
         }
+    }
+}
+
+impl<'a, L: ReadsTokens<'a, T>, T, I: Iterator<Item: IntoToken<T, L::Error>>> TokenSource<'a, L, T, I> {
+    /// Fetches one more item to wait for its turn. One that has no place of its own is put at `at`.
+    fn fetch_ahead(&mut self, at: usize) {
+        self.waiting.push_back(match self.tokens.next().map(IntoToken::into_token) {
+            None => (Fetched::nothing(at), None),
+            Some(Ok((token, span))) => (Fetched { token: Some(token), span }, None),
+            Some(Err((error, span))) => (Fetched { token: None, span: span.unwrap_or((at..at).into()) }, Some(error)),
+        });
+    }
+
+    /// A lexer may give one error for ever. Where its errors have no places, only looking ahead tells that
+    /// from several in a row.
+    fn gets_past(&mut self, span: Span) -> bool {
+        let is_past = |(fetched, failure): &Waiting<T, L::Error>| failure.is_none() || fetched.span != span;
+        if self.waiting.iter().rev().any(is_past) {
+            return true;
+        }
+        while self.waiting.len() < MOST_FAILURES_AT_ONE_PLACE {
+            self.fetch_ahead(span.end);
+            if self.waiting.back().is_some_and(is_past) {
+                return true;
+            }
+        }
+        false
+    }
+
+    #[cold]
+    fn fail(&mut self, error: L::Error, span: Span) -> Result<Fetched<T>, Error<L::Error>> {
+        if !self.holds_failures || (self.failed_at.replace(span) == Some(span) && !self.gets_past(span)) {
+            return Err(Error::with_causes(ErrorKind::User(error), Location::without_text(span), L::causes));
+        }
+        self.is_failed = true;
+        self.failure = Some(error);
+        Ok(Fetched { token: None, span })
     }
 }
 
@@ -173,14 +203,7 @@ impl<'a, L: ReadsTokens<'a, T>, T, I: Iterator<Item: IntoToken<T, L::Error>>> Pe
 
     fn peek(&mut self, Ahead(place): Ahead, vocabulary: &dyn Vocabulary, accepts: Accepts) -> Option<Peeked> {
         if place > self.waiting.len() {
-            let at = self.waiting.back().map_or(&self.current, |(last, _)| last).span.end;
-            self.waiting.push_back(match self.tokens.next().map(IntoToken::into_token) {
-                None => (Fetched::nothing(at), None),
-                Some(Ok((token, span))) => (Fetched { token: Some(token), span }, None),
-                Some(Err((error, span))) => {
-                    (Fetched { token: None, span: span.unwrap_or((at..at).into()) }, Some(error))
-                }
-            });
+            self.fetch_ahead(self.waiting.back().map_or(&self.current, |(last, _)| last).span.end);
         }
         let (Fetched { token, span }, is_failed) = match place.checked_sub(1).map(|place| &self.waiting[place]) {
             Some((fetched, failure)) => (fetched, failure.is_some()),

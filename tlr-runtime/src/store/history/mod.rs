@@ -7,6 +7,7 @@
 //! changes are in force, and not on the order in which others came and went.
 
 mod compact;
+mod exports;
 mod facts;
 mod modules;
 mod pile;

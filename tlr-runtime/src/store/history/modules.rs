@@ -193,7 +193,8 @@ impl<'g> ModuleGuard<'g> {
                 let author = self.last_author(About::Production(production.identity()));
                 self.refuse_if_other(author, || {
                     format!("both define `{production}`; only a plain delta may override it")
-                })?;
+                })
+                .map_err(|clash| clash.against(self.store.cite_same(production)))?;
             }
             Edit::Precedence(term, precedence, _) => self.check_level(term, *precedence)?,
             Edit::Strength(term, strength, _) => self.check_strength(edit, term, |old| old != *strength)?,
@@ -233,7 +234,10 @@ impl<'g> ModuleGuard<'g> {
         if !self.store.has(added) {
             return self.refuse_if_other(author, || format!("it adds `{added}`, which that one has removed"));
         }
-        if author == Author::This { Ok(()) } else { Err(self.clash(author, &format!("both define `{added}`"))) }
+        if author == Author::This {
+            return Ok(());
+        }
+        Err(self.clash(author, &format!("both define `{added}`")).against(self.store.cite_same(added)))
     }
 
     fn check_level(&self, term: &Term, new: Option<Precedence>) -> Result {
@@ -245,7 +249,12 @@ impl<'g> ModuleGuard<'g> {
         }
         let old = Edit::Precedence(term.clone(), Some(old), Origin::Unknown);
         let new = Edit::Precedence(term.clone(), new, Origin::Unknown);
-        Err(self.clash(author, &format!("it says `{new}`, and that one `{old}`")))
+        let symbol = self.store.symbol(term);
+        let user =
+            self.store.written().find(|&id| symbol.is_some_and(|it| self.store.productions[id].body.contains(&it)));
+        Err(self
+            .clash(author, &format!("it says `{new}`, and that one `{old}`"))
+            .against(user.map(|id| self.store.cite(id))))
     }
 
     fn check_strength(&self, edit: &Edit, term: &Term, is_lost: impl Fn(Strength) -> bool) -> Result {

@@ -348,11 +348,16 @@ fn keep(store: &Store, id: ProductionId, production: Production) -> Kept {
         };
         needs.push((store.term(symbol).clone(), definition));
     }
-    let provenance = Provenance { origin: stored.origin, module: stored.module.clone(), born: stored.born };
+    let provenance = Provenance {
+        origin: stored.origin,
+        file: stored.file.clone(),
+        module: stored.module.clone(),
+        born: stored.born,
+    };
     Kept { production, provenance, needs }
 }
 
 fn keep_template(template: &Production, born: Birth) -> Kept {
-    let provenance = Provenance { origin: Origin::Unknown, module: None, born };
+    let provenance = Provenance { origin: Origin::Unknown, file: None, module: None, born };
     Kept { production: template.clone(), provenance, needs: Vec::new() }
 }

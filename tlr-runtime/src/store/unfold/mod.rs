@@ -233,6 +233,7 @@ impl Store {
             is_laid_out: false,
             attributes: Attributes { level: self.level_of(&recipe), inline: false, ..attributes },
             origin: Default::default(),
+            file: None,
             module: None,
             born: Default::default(),
             added_in: self.generation,
