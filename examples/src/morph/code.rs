@@ -1,7 +1,6 @@
 //! A program's tree. Every node has a kind and children, so that a template can be copied without
 //! knowing the language.
 
-use super::exports::Exports;
 use super::forms::{Change, Declaration};
 use super::imports::Libraries;
 use super::value::{Scope, Value};
@@ -103,8 +102,6 @@ pub struct Program {
     /// The one being parsed.
     pub file: FileId,
     pub libraries: Libraries,
-    /// Those of the file being parsed.
-    pub exports: Exports,
     /// How many forms and categories have been declared.
     pub declarations: usize,
     /// The code of each file, in the order to run it.

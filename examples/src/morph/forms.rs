@@ -5,7 +5,6 @@
 
 use super::code::{Fault, Kind, NodeId, Place, Program};
 use super::eval::{Interpreter, Outcome, fail, while_parsing};
-use super::exports;
 use super::pattern::{self, Item};
 use super::syntax::grammar::{Delta, Language, Transform, symbols};
 use super::value::{Scope, Value};
@@ -151,11 +150,11 @@ impl Change {
             let name = module_name(transform.context());
             transform.load(&name, &self.into_delta());
         }
-        exports::apply(transform).map_err(|refusal| explain("this declaration", &refusal))?;
+        transform.try_apply().map_err(|refusal| explain("this declaration", &refusal))?;
         if let (Verb::Retract, Some(operator)) = (verb, operator) {
             // Its last form frees an operator for another level. While it has others this is refused.
             transform.until(symbols::Block).remove_terminal(&*operator);
-            exports::apply(transform).ok();
+            transform.try_apply().ok();
         }
         Ok(())
     }

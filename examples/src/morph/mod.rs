@@ -3,7 +3,6 @@
 mod builtins;
 mod code;
 mod eval;
-mod exports;
 mod forms;
 mod imports;
 mod names;
@@ -16,20 +15,18 @@ use crate::command::Failure;
 use crate::reading::{Asides, Reading};
 use code::{Fault, File, Program};
 use eval::{Interpreter, Unwind};
-use exports::Exports;
 use std::io::Write;
 use std::path::Path;
-use syntax::grammar::Parser;
+use syntax::grammar::{Delta, Parser};
 use tlr_runtime::ErrorKind;
 
 /// Its comments and strings.
 pub const ASIDES: Asides = Asides { harmless: &[("//", "\n")], kept: &[("\"", "\"")] };
 
 /// Adds a file's code to the program, and returns the syntax and variables that it leaves in scope.
-fn parse(program: &mut Program, file: File) -> Result<Exports, String> {
+fn parse(program: &mut Program, file: File) -> Result<Delta<'static>, String> {
     let (path, text) = (file.path.display().to_string(), file.text.clone());
     program.file = program.open(file);
-    let outer = std::mem::take(&mut program.exports);
     let mut parser = Parser::new(std::mem::take(program))
         .on_let_variable(names::for_the_block)
         .on_declared(names::for_the_block)
@@ -41,8 +38,8 @@ fn parse(program: &mut Program, file: File) -> Result<Exports, String> {
         .on_static_statement(forms::make_changes)
         .on_import(imports::import);
     let result = parser.parse(&text);
+    let exports = parser.exports(&path, &text);
     *program = parser.into_context();
-    let exports = std::mem::replace(&mut program.exports, outer);
     let code = result.map_err(|error| match error.kind() {
         ErrorKind::User(Fault { place: Some(place), .. }) => {
             format!("{}\nnote: raised at {}", error.render(&path, &text), program.describe(*place))
@@ -50,7 +47,7 @@ fn parse(program: &mut Program, file: File) -> Result<Exports, String> {
         _ => error.render(&path, &text),
     })?;
     program.modules.push(code);
-    Ok(exports.without_repeats())
+    Ok(exports)
 }
 
 /// Parses the whole program, then runs it. Imports are looked for beside `path`.

@@ -1,7 +1,6 @@
 //! Variables as productions: declaring `x` adds `variable -> "x"`.
 
 use super::code::{Fault, Kind, NodeId, Program, VariableId};
-use super::exports;
 use super::forms::{explain, is_category};
 use super::pattern::Item;
 use super::syntax::grammar::{Transform, symbols};
@@ -16,10 +15,7 @@ fn declare(variables: &[VariableId], until: &[Term], transform: &mut Transform<'
         for end in until {
             transform.until(end.clone());
         }
-        transform.reconcile();
-        let is_exported = until == [symbols::Block.into()];
-        let applied = if is_exported { exports::apply(transform) } else { transform.try_apply().map(drop) };
-        applied.map_err(|refusal| explain(&format!("the name `{name}`"), &refusal))?;
+        transform.reconcile().try_apply().map_err(|refusal| explain(&format!("the name `{name}`"), &refusal))?;
     }
     Ok(())
 }

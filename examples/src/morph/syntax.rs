@@ -46,11 +46,6 @@ pub mod grammar {
     // Statements.
 
     #[rule(Block -> "{" statement* "}")]
-    fn block(#[context] program: &mut Program, #[span] span: Span, statements: Vec<NodeId>) -> NodeId {
-        program.exports.end_block(span.start);
-        sequence(program, span, statements)
-    }
-
     #[rule(File -> statement*)]
     fn sequence(#[context] program: &mut Program, #[span] span: Span, statements: Vec<NodeId>) -> NodeId {
         match statements[..] {

@@ -90,13 +90,36 @@ fn a_file_is_imported_once_and_not_in_a_circle() {
     assert_has(folder.run("morph circle.morph").err, "`circle` imports itself");
 }
 
-const LIBRARIES: [(&str, &dyn AsRef<[u8]>); 6] = [
+/// A pipe can be read only once.
+#[cfg(unix)]
+#[test]
+fn a_file_is_read_once_however_many_import_it() {
+    let folder = Folder::with(&[
+        ("main", &r#"import "a"; import "b"; import "pipe"; print(shared);"#),
+        ("a.morph", &r#"import "pipe";"#),
+        ("b.morph", &r#"import "pipe";"#),
+    ]);
+    let pipe = folder.0.path().join("pipe.morph");
+    assert!(std::process::Command::new("mkfifo").arg(&pipe).status().unwrap().success());
+    let mut morph = folder.command("morph main").stdout(std::process::Stdio::piped()).spawn().unwrap();
+    std::fs::write(&pipe, "let shared = 2;").unwrap();
+    let has_ended = (0..3000).any(|_| {
+        std::thread::sleep(std::time::Duration::from_millis(10));
+        morph.try_wait().unwrap().is_some()
+    });
+    morph.kill().unwrap();
+    assert!(has_ended, "it waits to read the pipe again");
+    assert_eq!(morph.wait_with_output().unwrap().stdout, b"2\n");
+}
+
+const LIBRARIES: [(&str, &dyn AsRef<[u8]>); 7] = [
     ("a.morph", &r#"syntax expr [left 4] a:expr "<>" b:expr => $a - $b; let shared = 1;"#),
     ("b.morph", &r#"syntax expr [left 4] a:expr "<>" b:expr => $a + $b;"#),
     ("c.morph", &r#"syntax expr [right 7] a:expr "<>" "@" b:expr => $a + $b;"#),
     ("d.morph", &r#"import "a"; replace syntax expr [left 4] a:expr "<>" b:expr => $a * $b; let shared = 2;"#),
     ("e.morph", &r#"syntax category part; { syntax expr "inner" => 1; }"#),
     ("f.morph", &r#"syntax category part;"#),
+    ("g.morph", &r#"import "a"; retract expr a:expr "<>" b:expr; import "c";"#),
 ];
 
 fn beside_libraries(text: &str) -> String {
@@ -114,6 +137,7 @@ fn no_declaration_silently_changes_an_earlier_one() {
         (r#"import "a"; import "c";"#, r#"it says `right 7 "<>"`, and that one `left 4 "<>"`"#),
         (r#"import "a"; syntax expr [left 5] a:expr "<>" "@" b:expr => $a;"#, r#"with the module "a.morph#1""#),
         (r#"import "e"; import "f";"#, "both declare part"),
+        (r#"import "a"; import "b";"#, "a.morph, at line 1, column 1)"),
     ];
     for (text, message) in refused {
         let said = beside_libraries(text);
@@ -128,6 +152,7 @@ fn the_advice_for_a_clash_works() {
         (r#"{ import "a"; print(5 <> 2); } { import "b"; print(5 <> 2); }"#, "3\n7\n"),
         (r#"import "a"; import "a"; import "d"; print(5 <> 2, shared);"#, "10 2\n"),
         (r#"import "a"; retract expr a:expr "<>" b:expr; import "c"; print(2 * 5 <> @ 2);"#, "14\n"),
+        (r#"import "a"; import "g"; print(2 * 5 <> @ 2);"#, "14\n"),
         (r#"syntax expr [left 5] a:expr "-" "@" b:expr => $a; print(10 - 2 - 3, 1 - @ 2);"#, "5 1\n"),
     ];
     for (text, printed) in accepted {
