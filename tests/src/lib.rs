@@ -32,6 +32,8 @@ mod manual {
     mod errors {}
     #[doc = include_str!("../../docs/extending.md")]
     mod extending {}
+    #[doc = include_str!("../../docs/front-end.md")]
+    mod front_end {}
     #[doc = include_str!("../../docs/guide.md")]
     mod guide {}
     #[doc = include_str!("../../docs/levels.md")]
