@@ -67,6 +67,7 @@ impl<'a, L: Language<'a>, M: Threading> Delta<'a, L, M> {
 
     /// Fits the edits so far to whatever grammar they are applied to, which may have some of them already. Adding a
     /// production that is there replaces it, replacing one that is not adds it, and removing what is not there does nothing.
+    /// Nor does removing a literal that is in use, unless productions are removed with it.
     ///
     /// ```
     /// use tlr_runtime::{Delta, Grammar};

@@ -35,17 +35,24 @@ impl Store {
     /// One section that has [`Edit::Reconcile`], when its turn has come.
     pub(super) fn reconciled(&self, edits: &[Edit], module: Option<&Name>) -> Vec<Edit> {
         let private_name = |name: &Name| self.private_name(module?, name);
+        let frees_terminals = edits.iter().any(|edit| matches!(edit, Edit::Remove(_)));
         let mut fitted = Vec::new();
         for edit in edits {
             let mut edit = edit.renamed(&private_name);
             if let Some(production) = edit.production() {
                 edit.fit(self.has(production));
             }
-            if !self.is_done(&edit) {
+            let must_stay =
+                matches!(&edit, Edit::RemoveTerminal(term, _) if !frees_terminals && self.uses_literal(term));
+            if !must_stay && !self.is_done(&edit) {
                 fitted.push(edit);
             }
         }
         fitted
+    }
+
+    fn uses_literal(&self, term: &Term) -> bool {
+        term.is_literal() && self.terminal(term).is_some_and(|id| self.terminals[id].mentions > 0)
     }
 
     /// Whether the edit would be refused, though the grammar is already as it asks.

@@ -31,7 +31,6 @@ impl History {
         sort_by_key(&mut turns, |&(turn, _)| turn);
 
         let mut open = None;
-        let mut last_turn = BASE;
         let mut declared = Set::new();
         for (turn, edit) in turns {
             let module = self.changes.get(&turn).and_then(|change| change.module.as_ref());
@@ -43,10 +42,9 @@ impl History {
                     list.push(Edit::Boundary(Boundary::Module(module.clone())));
                 }
                 open = module;
-            } else if turn != last_turn && matches!(list.last(), Some(Edit::RemoveTerminal(..))) {
+            } else if frees_literal(&edit) != list.last().is_some_and(frees_literal) {
                 list.push(Edit::Boundary(Boundary::Then));
             }
-            last_turn = turn;
             // The names are full already, so no module may make them its own again.
             if let Some(name) =
                 declared_by(&edit).filter(|&name| !start.is_template(name) && declared.insert(name.clone()))
@@ -120,6 +118,11 @@ impl History {
             }
         }
     }
+}
+
+/// In a section that has nothing else, such an edit gives way to any production that still has the literal.
+fn frees_literal(edit: &Edit) -> bool {
+    matches!(edit, Edit::RemoveTerminal(term, _) if term.is_literal())
 }
 
 fn declared_by(edit: &Edit) -> Option<&Name> {
