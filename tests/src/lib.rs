@@ -12,6 +12,7 @@ pub mod pratt;
 pub mod programs;
 pub mod scenario;
 pub mod together;
+pub mod typing;
 
 /// Translation units, each with whether it is valid C.
 pub fn c_cases() -> impl Iterator<Item = (String, bool)> {

@@ -218,6 +218,9 @@ impl Notation {
         for (strength, literal) in &settings.strengths {
             self.statement(&strength.to_string(), strength.span(), literal)?;
         }
+        for (hint, terminal) in &settings.repair_hints {
+            self.statement(&hint.to_string(), hint.span(), terminal)?;
+        }
         for (symbol, words) in &settings.descriptions {
             self.statement("describe", symbol.span(), quote::quote!(#symbol #words))?;
         }

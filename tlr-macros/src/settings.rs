@@ -48,6 +48,8 @@ pub struct Settings {
     pub terminals: Vec<LitStr>,
     /// Each literal after `soft` or `reserved`, with that word.
     pub strengths: Vec<(Ident, LitStr)>,
+    /// Each terminal after `costly` or `begins_item`, with that word.
+    pub repair_hints: Vec<(Ident, TokenTree)>,
     pub levels: Vec<Level>,
     pub context: Option<Type>,
     pub error: Option<Type>,
@@ -168,6 +170,11 @@ impl Settings {
                     self.strengths.push((key.clone(), literal));
                 }
             }
+            "costly" | "begins_item" => {
+                for terminal in list(input, |item| item.parse::<TokenTree>())? {
+                    self.repair_hints.push((key.clone(), terminal));
+                }
+            }
             "context" => once(&mut self.context, meta)?,
             "error" => once(&mut self.error, meta)?,
             "scanning" => once(&mut self.scanning, meta)?,
@@ -227,7 +234,7 @@ impl Settings {
             }
             _ => {
                 let known = "start, skip, open, terminals, soft, reserved, left, right, nonassoc, precedence, context, error, scanning, \
-                             conflicts, tokens, literals, spelling, unexpected, generics, rules, runtime, macros, symbols, describe, allow_unused, tables, code and limit";
+                             conflicts, tokens, literals, spelling, unexpected, generics, rules, runtime, macros, symbols, describe, costly, begins_item, allow_unused, tables, code and limit";
                 return Err(meta.error(format!("unknown setting `{key}`; the settings are {known}")));
             }
         }

@@ -77,6 +77,7 @@ impl<'b> Drawer<'b> {
             self.one_of(&["conflicts unfold;", ""]),
             self.one_of(&["", "", r#"soft "c";"#, r#"reserved "b"; soft "d" "c";"#]),
             self.one_of(&["token Name = /[a-z]+/;", "token Name = /[a-z][0-9]*/;", "token Name = /_/;"]),
+            self.one_of(&["", "", "", r#"costly "{" Name;"#, r#"begins_item "a" "{"; costly "b";"#]),
             self.one_of(&["", "", r#"describe B "a bee"; describe Number "a number";"#]),
         ];
         let start = self.one_of(&[
@@ -87,7 +88,7 @@ impl<'b> Drawer<'b> {
             r#"S -> (K | T)* ("<" A ">" | "[" B "]" | "=" C)?;"#,
         ]);
         let mut text = format!(
-            r#"start S; skip / /; {} {TOKENS} nonterminals A B C; {RULES_WITH_PARAMETERS}
+            r#"start S; skip /[ \n]/; {} {TOKENS} nonterminals A B C; {RULES_WITH_PARAMETERS}
             {start} K -> "{{" S "}}"; transform T -> "!";"#,
             settings.join(" ")
         );

@@ -312,7 +312,8 @@ impl<'b> Case<'b> {
                 pieces.push(String::new());
             }
             let last = pieces.len() - 1;
-            pieces[last] += &format!("{token} ");
+            pieces[last] += &token;
+            pieces[last] += [" ", " ", " ", " ", "\n", "\n", "\n "][self.drawer.dice.below(7)];
         }
         let text = pieces.concat();
         let keeps_skipped = self.drawer.dice.one_in(2);
@@ -331,7 +332,7 @@ impl<'b> Case<'b> {
         let in_pieces = reference.feed(&pieces);
         // Neither a token nor the look ahead for a soft literal goes past the end of a piece.
         let notation = loaded.to_string();
-        let has_open_token = text.contains("' ") || notation.contains(r#"to "c""#);
+        let has_open_token = text.contains("' ") || text.contains("'\n") || notation.contains(r#"to "c""#);
         if !has_open_token && !notation.contains("\nsoft ") {
             assert_eq!(in_pieces, parsed, "a session differs from a whole parse");
         }

@@ -47,6 +47,7 @@ mod soft_words;
 mod support;
 mod token_automata;
 mod token_endings;
+mod typing;
 mod undoing;
 mod unfolded_values;
 mod unfolding;

@@ -82,6 +82,24 @@ pub(crate) enum Strength {
     Reserved,
 }
 
+/// What a grammar's author tells repair about a terminal.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum RepairHint {
+    /// Inserting it counts as several mends.
+    Costly,
+    /// It begins an item, so what is unfinished before it ends there.
+    BeginsItem,
+}
+
+impl RepairHint {
+    pub fn word(self) -> &'static str {
+        match self {
+            Self::Costly => "costly",
+            Self::BeginsItem => "begins_item",
+        }
+    }
+}
+
 /// Which of a parser's value stacks holds a symbol's values.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Slot {
@@ -343,5 +361,6 @@ pub(crate) struct Definition {
     pub unfolds_conflicts: bool,
     /// What messages call a symbol.
     pub descriptions: Vec<(Term, Name, Origin)>,
+    pub repair_hints: Vec<(RepairHint, Term, Origin)>,
     pub edits: Edits,
 }

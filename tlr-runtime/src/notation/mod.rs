@@ -13,7 +13,7 @@ mod tokens;
 
 pub use edit::{Associativity, Precedence, Scanning, Slot};
 pub(crate) use edit::{
-    Attached, Attributes, Condition, Definition, Edit, Edits, Identity, Level, Production, Strength,
+    Attached, Attributes, Condition, Definition, Edit, Edits, Identity, Level, Production, RepairHint, Strength,
 };
 pub use pattern::TokenPattern;
 pub(crate) use pattern::{Ending, Pattern};

@@ -287,6 +287,9 @@ impl Display for Definition {
         for (term, words, _) in &self.descriptions {
             writeln!(f, "describe {term} {};", Term::literal(words))?;
         }
+        for (hint, term, _) in &self.repair_hints {
+            writeln!(f, "{} {term};", hint.word())?;
+        }
         self.edits.list.iter().try_for_each(|edit| match edit {
             Edit::Add(production) => writeln!(f, "{};", WithAttributes(production)),
             _ => writeln!(f, "{edit};"),

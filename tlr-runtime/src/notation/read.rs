@@ -3,7 +3,7 @@
 use super::tokens::{Token, tokenize};
 use super::{
     Associativity, Attributes, Boundary, Condition, Definition, Edit, Edits, Ending, Form, Kind, Level, Name, Origin,
-    Pattern, Precedence, Production, Scanning, Spelled, Strength, Term,
+    Pattern, Precedence, Production, RepairHint, Scanning, Spelled, Strength, Term,
 };
 use crate::error::{GrammarError, Malformed};
 use crate::limits::{Limit, Limits};
@@ -28,6 +28,10 @@ pub(crate) fn read_definition(text: &str, limits: &Limits) -> Result<Definition>
             }
         } else if reader.keyword("describe") {
             definition.descriptions.push(reader.description()?);
+        } else if let Some(hint) = reader.repair_hint() {
+            for (term, origin) in reader.list(NotationReader::terminal)? {
+                definition.repair_hints.push((hint, term, origin));
+            }
         } else if reader.peek() == &Token::Word("delta".into()) && !reader.at_head() {
             return Err(reader.error("a grammar cannot hold a `delta`: deltas go in a file of their own"));
         } else if !reader.declaration(&mut definition.edits.list)? {
@@ -156,6 +160,10 @@ impl<'t> NotationReader<'t> {
 
     fn strength(&mut self) -> Option<Strength> {
         [Strength::Soft, Strength::Reserved].into_iter().find(|strength| self.keyword(strength.word()))
+    }
+
+    fn repair_hint(&mut self) -> Option<RepairHint> {
+        [RepairHint::Costly, RepairHint::BeginsItem].into_iter().find(|hint| self.keyword(hint.word()))
     }
 
     fn terminal(&mut self) -> Result<Term> {

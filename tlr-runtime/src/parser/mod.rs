@@ -76,10 +76,7 @@ struct Position {
     first_new_scope: ChangeNumber,
     /// No token has been passed since the last recovery.
     just_recovered: bool,
-    /// What the syntax errors so far take up.
-    error_bytes: usize,
-    /// What the searches for repairs have taken.
-    repair_steps: usize,
+    errors: recovery::PastErrors,
     /// Where the production began whose action has just failed. Its symbols are off the stack.
     lost_from: Option<[usize; 2]>,
     /// The depth, the top and `read_to` with which this piece of input began, until a step is left to a slower loop.

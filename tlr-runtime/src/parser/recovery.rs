@@ -16,6 +16,33 @@ use crate::text::case::other_cases;
 use crate::values::discard;
 use alloc::string::String;
 
+/// What a parse remembers of the errors that it has gone on after.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct PastErrors {
+    /// What they take up.
+    bytes: usize,
+    /// What the searches for repairs have taken.
+    pub repair_steps: usize,
+    /// The text before this has been mended or read again.
+    pub mended_to: usize,
+    last_at: usize,
+    /// How many have each come soon after the one before.
+    streak: usize,
+}
+
+impl PastErrors {
+    fn note(&mut self, at: usize) {
+        const SOON: usize = 160;
+        self.streak = if at.abs_diff(self.last_at) <= SOON { self.streak + 1 } else { 0 };
+        self.last_at = at;
+    }
+
+    /// Such a run most likely has one cause, such as an import that failed, so no error of it is worth much work.
+    pub fn are_dense(&self) -> bool {
+        self.streak > 8
+    }
+}
+
 /// "a number" becomes "number", for "unexpected number".
 fn without_article(words: &str) -> String {
     ["a ", "an ", "the "].iter().find_map(|article| words.strip_prefix(article)).unwrap_or(words).into()
@@ -69,8 +96,8 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> GeneralLoop<'_,
     pub fn report(&mut self, error: Error<L::Error>, bytes: usize) -> Outcome<'a, L> {
         let Some(errors) = &mut self.errors else { return Err(error) };
         errors.push(error);
-        self.position.error_bytes += bytes.max(size_of::<ErrorKind<L::Error>>());
-        self.within(self.options.limits.check(Limit::ErrorBytes, self.position.error_bytes))
+        self.position.errors.bytes += bytes.max(size_of::<ErrorKind<L::Error>>());
+        self.within(self.options.limits.check(Limit::ErrorBytes, self.position.errors.bytes))
     }
 
     /// For the actions of the `error` that will stand for it.
@@ -83,6 +110,7 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> GeneralLoop<'_,
     #[cold]
     pub fn fail_or_recover(&mut self) -> Outcome<'a, L> {
         let span = self.look.span();
+        self.position.errors.note(span.start);
         let failure = self.source.take_failure();
         let is_echo = self.position.just_recovered;
         let repairs = self.options.repair && self.errors.is_some();
@@ -128,6 +156,7 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> GeneralLoop<'_,
             return Err(self.error(ErrorKind::Ended, span));
         }
         self.position.just_recovered = true;
+        self.position.errors.mended_to = self.position.errors.mended_to.max(self.look.start);
         Ok(())
     }
 

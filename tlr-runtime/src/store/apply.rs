@@ -3,7 +3,8 @@
 use super::{Birth, Body, InitialCounts, Journal, Role, Step, Store, StoredProduction, Terminal};
 use crate::dfa::AnyHook;
 use crate::error::MalformedKind::{
-    NameClash, NoStart, NoSuchProduction, Parameters, ProductionExists, Protected, TypeMismatch, Unbound, UnknownSymbol,
+    BadToken, NameClash, NoStart, NoSuchProduction, Parameters, ProductionExists, Protected, TypeMismatch, Unbound,
+    UnknownSymbol,
 };
 use crate::error::{GrammarError, Malformed, MalformedKind, closest};
 use crate::ids::{NonterminalId, ProductionId, SymbolId, TerminalId};
@@ -100,6 +101,20 @@ impl Store {
             }
         }
         store.descriptions.fix_order();
+        let mut hints = Vec::new();
+        for (hint, term, origin) in &definition.repair_hints {
+            // A literal may be one that only a delta adds, or that one has removed.
+            if store.nonterminal(term).is_some() {
+                return Err(
+                    malformed(BadToken, format!("`{}` is for terminals, and {term} is none", hint.word())).at(*origin)
+                );
+            }
+            if !term.is_literal() {
+                store.terminal(term).ok_or_else(|| store.unknown(term).at(*origin))?;
+            }
+            hints.push((*hint, term.clone()));
+        }
+        store.repair_hints = hints.into();
         store.initial = InitialCounts {
             terminals: store.terminals.len(),
             nonterminals: store.nonterminals.len(),

@@ -131,9 +131,11 @@ impl Store {
         }
         let starts = self.starts.iter().map(|&start| (self.plain_name(start.into()), nowhere)).gather();
         let described = self.descriptions.in_order().into_iter().filter(|(term, _)| self.symbol(term).is_some());
+        let hinted = self.repair_hints.iter().filter(|(_, term)| term.is_literal() || self.terminal(term).is_some());
         Definition {
             starts,
             descriptions: described.map(|(term, words)| (term.clone(), words.clone(), nowhere)).gather(),
+            repair_hints: hinted.map(|(hint, term)| (*hint, term.clone(), nowhere)).gather(),
             scanning: self.scanning,
             unfolds_conflicts: self.unfolds_conflicts,
             edits: Edits { list, ..Edits::default() },

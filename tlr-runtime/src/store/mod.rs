@@ -33,7 +33,7 @@ pub(crate) use word::NewWord;
 
 use crate::dfa::{Hooks, OwnedDfa};
 use crate::ids::{NonterminalId, ProductionId, SymbolId, SymbolKind, TerminalId};
-use crate::notation::{Attributes, Kind, Pattern, Precedence, Production, Scanning, Slot, Strength, Term};
+use crate::notation::{Attributes, Kind, Pattern, Precedence, Production, RepairHint, Scanning, Slot, Strength, Term};
 use crate::span::Origin;
 use crate::util::{Gather, IdTable, Idx, Map, Name, Paged, PutAll, Set, sort_by_key};
 use alloc::{sync::Arc, vec::Vec};
@@ -228,6 +228,8 @@ pub(crate) struct Store {
     pub starts: Vec<NonterminalId>,
     pub scanning: Scanning,
     pub descriptions: descriptions::Descriptions,
+    /// A hint goes by its terminal's name, so it holds whenever the grammar has that.
+    repair_hints: Arc<[(RepairHint, Term)]>,
     /// `conflicts unfold`
     unfolds_conflicts: bool,
     unfolding: unfold::Unfolding,
@@ -359,6 +361,11 @@ impl Store {
 
     pub fn nonterminal_named(&self, name: &Name) -> Option<NonterminalId> {
         self.nonterminal(&Term(Kind::Name(name.clone())))
+    }
+
+    pub fn terminals_with(&self, wanted: RepairHint) -> Vec<TerminalId> {
+        let hinted = self.repair_hints.iter().filter(|(hint, _)| *hint == wanted);
+        hinted.filter_map(|(_, term)| self.terminal(term)).gather()
     }
 
     pub fn symbol(&self, term: &Term) -> Option<SymbolId> {

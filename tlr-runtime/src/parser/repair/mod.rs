@@ -1,5 +1,6 @@
 //! Going on after a syntax error without any rule for it: by mending the input, or else by skipping.
 
+mod layout;
 mod search;
 
 use super::general::GeneralLoop;
@@ -11,13 +12,15 @@ use crate::ids::TerminalId;
 use crate::language::Language;
 use crate::lexer::Lookahead;
 use crate::limits::{Limit, LimitExceeded};
-use crate::notation::Slot;
+use crate::notation::{RepairHint, Slot};
+use crate::span::Span;
 use crate::stack::{Probe, Stack};
 use crate::tables::{Action, State, Vouched};
 use crate::util::{Gather, PutAll, Set, sort_by_cached_key};
 use alloc::string::{String, ToString};
 use alloc::{format, vec::Vec};
-use search::{RepairSearch, RepairStep};
+use layout::Situation;
+use search::{Goal, RepairSearch, RepairStep};
 
 const MOST_REPORTED: usize = 3;
 /// An input of nothing but errors must not cost the whole limit at each. A parse may spend so many times
@@ -26,6 +29,10 @@ const FULL_SEARCHES: usize = 20;
 const STEPS_PER_BYTE: usize = 100;
 /// Before the end of input, skipping drops at most so many symbols of the stack.
 const DEEPEST_SKIP: usize = 16;
+
+/// A repair that gets this many tokens on is as good as any. Where errors are dense, none gets far.
+const HORIZON: usize = 250;
+const HORIZON_AMONG_DENSE_ERRORS: usize = 4;
 
 pub(super) struct RepairPlan(Vec<RepairStep>);
 
@@ -43,10 +50,12 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> GeneralLoop<'_,
         let store = grammar.store();
         let can_make = |&terminal: &TerminalId| self.can_make(terminal);
         let kinds = &grammar.repertoire().kinds;
+        let costly = store.terminals_with(RepairHint::Costly);
         let mut all: Vec<_> = kinds.iter().filter_map(|members| members.iter().copied().find(can_make)).gather();
         sort_by_cached_key(&mut all, |&terminal| {
             let expected = Expected::terminal(store, terminal);
             let unlikeliness = match &expected {
+                _ if costly.contains(&terminal) => 4,
                 Expected::Literal(text) | Expected::Caseless(text) if text.starts_with(char::is_alphabetic) => 3,
                 Expected::Token(_) => 2,
                 _ => 1,
@@ -63,18 +72,40 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> GeneralLoop<'_,
     ) -> Outcome<'a, L, T> {
         let limit = self.options.limits.get(Limit::RepairSteps);
         let earned = (FULL_SEARCHES * limit).saturating_add(self.position.read_to.saturating_mul(STEPS_PER_BYTE));
-        let last_step = earned.saturating_sub(self.position.repair_steps).clamp(limit / 100, limit);
+        let last_step = earned.saturating_sub(self.position.errors.repair_steps).clamp(limit / 100, limit);
         let insertable = &self.insertable(closers);
         let is_doubled = self.stack.top().symbol == self.look.terminal.into();
         let Self { transformer, source, stack, position, .. } = self;
         let found = transformer.engine.probing(|prober, grammar| {
-            let scanner = grammar.scanner();
-            let peek = &mut |at, accepts: &dyn Fn(TerminalId) -> bool| source.peek(at, &scanner, accepts);
-            let found = search(&mut RepairSearch { prober, peek, insertable, is_doubled, last_step }, stack);
-            position.repair_steps += prober.steps;
+            let mut searcher = RepairSearch {
+                prober,
+                stack,
+                source: source.as_peek_mut(),
+                vocabulary: &grammar.scanner(),
+                costly: &grammar.store().terminals_with(RepairHint::Costly),
+                item_beginners: &grammar.store().terminals_with(RepairHint::BeginsItem),
+                insertable,
+                is_doubled,
+                last_step,
+                horizon: if position.errors.are_dense() { HORIZON_AMONG_DENSE_ERRORS } else { HORIZON },
+            };
+            let found = search(&mut searcher, stack);
+            position.errors.repair_steps += prober.steps;
             found
         });
         self.within(found)
+    }
+
+    /// Text cannot be read twice if a machine, a hook or a function for skipped text has seen it, or a recovery has
+    /// mended it. Nor can a session's, which may lie in an earlier piece.
+    fn may_reread_from(&self) -> usize {
+        let engine = &self.transformer.engine;
+        let has_effects = L::tables().is_some_and(|tables| tables.has_skip_functions)
+            || !engine.grammar().scanner().lexicon.modal().is_empty();
+        match self.source.piece_start() {
+            Some(start) if !has_effects => start.max(self.position.transformed_to).max(self.position.errors.mended_to),
+            _ => usize::MAX,
+        }
     }
 
     /// Searches, and tells `error` what was found.
@@ -82,6 +113,11 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> GeneralLoop<'_,
         self.transformer.engine.reform_if_due(self.stack);
         let here = self.source.here();
         let closers = error.as_ref().map(|it| it.help.closers.clone()).unwrap_or_default();
+        let situation = Situation {
+            here,
+            may_reread_from: self.may_reread_from(),
+            are_errors_dense: self.position.errors.are_dense(),
+        };
         let misspelling = error.as_ref().and_then(|error| error.help.misspelling.as_ref());
         let meant =
             misspelling.filter(|it| it.span == self.look.span() && self.can_make(it.terminal)).map(|it| it.terminal);
@@ -92,10 +128,13 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> GeneralLoop<'_,
             {
                 return Ok(alloc::vec![steps]);
             }
-            search.repairs(from, here)
+            search.best_repairs(situation)
         })?;
+        all.retain(|steps| !steps.is_empty());
         if all.is_empty() && self.look.terminal == TerminalId::END {
-            all.put_all(self.searching(&closers, |search, stack| search.completion(Probe::new(stack, stack.depth())))?);
+            all.put_all(self.searching(&closers, |search, stack| {
+                Ok(search.completion(Probe::new(stack, stack.depth()), Goal::End)?.map(|(_, steps)| steps))
+            })?);
         }
         if let Some(error) = error {
             let mut said = Set::new();
@@ -121,6 +160,10 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> GeneralLoop<'_,
         for step in steps {
             match *step {
                 RepairStep::Insert(terminal) => {
+                    if let (Some(RepairStep::BackUp(_)), true) = (steps.first(), mends.is_empty()) {
+                        let line = self.source.locate((at..at).into()).line();
+                        after = line.map(|line| format!(" at the end of line {line}")).unwrap_or_default();
+                    }
                     mends.push(Mend::Insert(Expected::terminal(store, terminal), at));
                     words.push(format!("insert {}{}", name(terminal), core::mem::take(&mut after)));
                 }
@@ -132,6 +175,19 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> GeneralLoop<'_,
                         text.map_or_else(|| name(look.terminal), |it| format!("`{}`", excerpt(it)))
                     ));
                     after.clear();
+                }
+                RepairStep::BackUp(depth) => {
+                    at = self.stack.entries[depth].before;
+                }
+                RepairStep::Abandon(depth) => {
+                    let start = self.gap_before(depth)[1];
+                    let end = if let Some(RepairStep::Delete(last)) = steps.last() { last.end } else { at };
+                    let span = Span { start: start.min(end), end };
+                    let text = self
+                        .source
+                        .text(span)
+                        .map_or_else(|| "what is unfinished".into(), |it| format!("`{}`", excerpt(it)));
+                    return Repair { mends: alloc::vec![Mend::Delete(span)], words: format!("delete {text}") };
                 }
                 RepairStep::Keep(look) => {
                     let text = self.source.text(look.span()).filter(|text| !text.is_empty());
@@ -160,12 +216,15 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> GeneralLoop<'_,
                 RepairStep::Insert(terminal) => self.insert(terminal)?,
                 RepairStep::Delete(_) => self.delete()?,
                 RepairStep::Keep(_) => self.keep()?,
+                RepairStep::BackUp(depth) => self.back_up(depth).map(|()| true)?,
+                RepairStep::Abandon(depth) => self.abandon(depth).map(|_| true)?,
             };
             has_moved |= is_done && !matches!(step, RepairStep::Insert(_));
             if !is_done {
                 break;
             }
         }
+        self.position.errors.mended_to = self.position.errors.mended_to.max(self.look.start);
         // Without this, one insertion could follow another for ever.
         if has_moved || self.source.is_paused(self.look) {
             return Ok(true);
@@ -199,6 +258,28 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> GeneralLoop<'_,
         let is_deleted = self.discard_token()?;
         self.position.read_to = read_to;
         Ok(is_deleted)
+    }
+
+    /// No text is read a third time, so this cannot keep a parse from ending.
+    fn back_up(&mut self, depth: usize) -> Outcome<'a, L> {
+        let [before, start] = self.gap_before(depth);
+        self.position.errors.mended_to = self.look.start;
+        self.pop_to(depth, start)?;
+        self.position.read_to = before;
+        self.source.advance(Some(before))?;
+        self.scan()
+    }
+
+    /// Leaves out the symbols above `depth`, and says whether that ended a scope.
+    fn abandon(&mut self, depth: usize) -> Outcome<'a, L, bool> {
+        let start = self.gap_before(depth)[1];
+        if let Some(tree) = L::tree(&mut self.storage.typed).filter(|_| depth < self.stack.depth()) {
+            let span = self.position.span_from(start);
+            tree.note_dropped(span, self.source.text(span).unwrap_or_default());
+        }
+        let has_ended_a_scope = self.pop_to(depth, start)?;
+        self.scan()?;
+        Ok(has_ended_a_scope)
     }
 
     fn keep(&mut self) -> Outcome<'a, L, bool> {
@@ -248,14 +329,7 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> GeneralLoop<'_,
                 let Some(plan) = self.plan_repair(None)? else { return Ok(false) };
                 return self.carry_out(&plan);
             };
-            let start = self.gap_before(depth)[1];
-            if let Some(tree) = L::tree(&mut self.storage.typed).filter(|_| depth < self.stack.depth()) {
-                let span = self.position.span_from(start);
-                tree.note_dropped(span, self.source.text(span).unwrap_or_default());
-            }
-            let has_ended_a_scope = self.pop_to(depth, start)?;
-            self.scan()?;
-            if !has_ended_a_scope {
+            if !self.abandon(depth)? {
                 break;
             }
         }

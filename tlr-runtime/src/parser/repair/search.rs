@@ -5,20 +5,21 @@
 //! once it has shifted a few real tokens in a row. Those of the lowest cost are then ranked by how far they get.
 
 use crate::ids::TerminalId;
-use crate::lexer::{Accepts, Ahead, Lookahead, Peeked};
+use crate::lexer::{Ahead, Lookahead, Peeked, Vocabulary};
 use crate::limits::LimitExceeded;
-use crate::stack::{Contents, Probe, Prober, Taken};
+use crate::parser::source::Peek;
+use crate::stack::{Contents, Probe, Prober, Stack, Taken};
 use crate::tables::States;
 use crate::util::{Gather, Map, PutAll, Set};
 use alloc::{vec, vec::Vec};
 use core::cmp::Reverse;
 
 const SHIFTS_TO_SUCCEED: u8 = 3;
-/// A repair that gets this many tokens on is as good as any.
-const HORIZON: usize = 250;
 /// What keeping a configuration costs, in steps, besides the states that it has pushed.
 const PRICE_OF_A_NODE: usize = 8;
 const STATES_FOR_A_STEP: usize = 4;
+/// Inserting a costly token counts as so many mends.
+const COST_OF_A_COSTLY_TOKEN: usize = 3;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum RepairStep {
@@ -26,6 +27,10 @@ pub(super) enum RepairStep {
     Delete(Lookahead),
     /// The source's token is taken as it is.
     Keep(Lookahead),
+    /// The symbols above this depth are taken off the stack, and their text is read again.
+    BackUp(usize),
+    /// They are left out.
+    Abandon(usize),
 }
 
 #[derive(Clone)]
@@ -44,21 +49,43 @@ impl Candidate<'_> {
 }
 
 /// How far a parse gets. `None` is greater than any place.
-type Distance = Reverse<Option<Reverse<Ahead>>>;
-const ALL_THE_WAY: Distance = Reverse(None);
+pub(super) type Distance = Reverse<Option<Reverse<Ahead>>>;
+pub(super) const ALL_THE_WAY: Distance = Reverse(None);
+
+pub(super) fn stopping_at(place: Ahead) -> Distance {
+    Reverse(Some(Reverse(place)))
+}
+
+/// What insertions alone are to bring about.
+#[derive(Clone, Copy)]
+pub(super) enum Goal {
+    End,
+    /// All that lies on the stack from `depth` up has ended, and `first` begins what comes next.
+    NewItem {
+        first: TerminalId,
+        depth: usize,
+    },
+}
 
 pub(super) struct RepairSearch<'r, 'p> {
     pub prober: &'r mut Prober<'p>,
-    pub peek: &'r mut dyn FnMut(Ahead, Accepts) -> Option<Peeked>,
+    pub stack: &'r Stack,
+    pub source: &'r mut dyn Peek,
+    pub vocabulary: &'r dyn Vocabulary,
+    pub costly: &'r [TerminalId],
+    /// These are never deleted.
+    pub item_beginners: &'r [TerminalId],
     /// The likeliest first.
     pub insertable: &'r [TerminalId],
     /// The token here is the same as the one before, so a deletion is likelier than any insertion.
     pub is_doubled: bool,
     /// When the prober's steps reach this, the search gives up.
     pub last_step: usize,
+    /// A repair that gets this many tokens on is as good as any.
+    pub horizon: usize,
 }
 
-type Searched<T> = Result<T, LimitExceeded>;
+pub(super) type Searched<T> = Result<T, LimitExceeded>;
 
 fn steps_to(nodes: &[Candidate], last: usize) -> Vec<RepairStep> {
     let mut steps: Vec<_> =
@@ -72,13 +99,13 @@ impl RepairSearch<'_, '_> {
         self.prober.steps >= self.last_step
     }
 
-    fn look(&mut self, probe: &Probe, at: Option<Ahead>) -> Option<Peeked> {
+    pub fn look(&mut self, probe: &Probe, at: Option<Ahead>) -> Option<Peeked> {
         self.prober.steps += 1;
-        (self.peek)(at?, &|terminal| self.prober.allows(probe, terminal))
+        self.source.peek(at?, self.vocabulary, &|terminal| self.prober.allows(probe, terminal))
     }
 
     /// The stack after the source's token, and that token. Where no more can be seen, it has no next.
-    fn keep<'s>(&mut self, probe: &Probe<'s>, at: Option<Ahead>) -> Searched<Option<(Probe<'s>, Peeked)>> {
+    pub fn keep<'s>(&mut self, probe: &Probe<'s>, at: Option<Ahead>) -> Searched<Option<(Probe<'s>, Peeked)>> {
         let unseen = Peeked { look: Lookahead::empty(TerminalId::NONE, 0), next: None };
         let Some(peeked) = self.look(probe, at) else { return Ok(Some((probe.clone(), unseen))) };
         Ok(match self.prober.take(probe, peeked.look.terminal)? {
@@ -120,8 +147,9 @@ impl RepairSearch<'_, '_> {
                 });
             }
         }
-        if let Some(Peeked { look, next }) =
-            self.look(&node.probe, node.at).filter(|it| it.look.terminal != TerminalId::END)
+        if let Some(Peeked { look, next }) = self.look(&node.probe, node.at)
+            && look.terminal != TerminalId::END
+            && (self.is_doubled || !self.item_beginners.contains(&look.terminal))
         {
             let deleted = Candidate {
                 probe: node.probe.clone(),
@@ -134,38 +162,38 @@ impl RepairSearch<'_, '_> {
         Ok(mended)
     }
 
-    /// The best repairs, which get equally far. There are none if the steps run out.
-    pub fn repairs(&mut self, from: Probe, at: Ahead) -> Searched<Vec<Vec<RepairStep>>> {
+    fn cost(&self, node: &Candidate) -> usize {
+        match node.came {
+            Some((_, RepairStep::Insert(terminal))) if self.costly.contains(&terminal) => COST_OF_A_COSTLY_TOKEN,
+            _ => 1,
+        }
+    }
+
+    /// The best repairs, and how far they all get. There are none if the steps run out.
+    pub fn repairs(&mut self, from: Probe, at: Ahead) -> Searched<Option<(Vec<Vec<RepairStep>>, Distance)>> {
         let mut nodes = vec![Candidate { probe: from, at: Some(at), shifts: 0, came: None }];
         let mut seen = Set::new();
         let mut level = 0..1;
+        let mut cost = 0;
+        // Each with the cost at which its turn comes.
+        let mut waiting = Vec::new();
         let mut successes = Vec::new();
-        let mut is_new = |node: &Candidate| {
-            seen.insert((
-                node.probe.contents(),
-                node.at,
-                node.shifts,
-                matches!(node.came, Some((_, RepairStep::Delete(_)))),
-            ))
-        };
-        while successes.is_empty() && !level.is_empty() && !self.is_spent() {
+        while successes.is_empty() && !(level.is_empty() && waiting.is_empty()) && !self.is_spent() {
             let first = nodes.len();
             for index in level {
-                for mut node in if self.is_spent() { Vec::new() } else { self.mend(&nodes[index], index)? } {
-                    // Shifts cost nothing, so they belong to the same level.
-                    while is_new(&node) {
-                        self.prober.steps += node.price();
-                        let succeeds = node.shifts == SHIFTS_TO_SUCCEED || node.at.is_none();
-                        let last = nodes.len();
-                        let kept = if succeeds { None } else { self.keep(&node.probe, node.at)? };
-                        let shifts = node.shifts + 1;
-                        if succeeds {
-                            successes.push(last);
-                        }
-                        nodes.push(node);
-                        let Some((probe, Peeked { look, next: at })) = kept else { break };
-                        node = Candidate { probe, at, shifts, came: Some((last, RepairStep::Keep(look))) };
+                for node in if self.is_spent() { Vec::new() } else { self.mend(&nodes[index], index)? } {
+                    match self.cost(&node) {
+                        1 => successes.put_all(self.add_with_shifts(node, &mut nodes, &mut seen)?),
+                        more => waiting.push((cost + more, node)),
                     }
+                }
+            }
+            cost += 1;
+            for (due, node) in core::mem::take(&mut waiting) {
+                if due == cost {
+                    successes.put_all(self.add_with_shifts(node, &mut nodes, &mut seen)?);
+                } else {
+                    waiting.push((due, node));
                 }
             }
             level = first..nodes.len();
@@ -174,26 +202,56 @@ impl RepairSearch<'_, '_> {
         let mut ranked = Vec::new();
         for last in successes {
             if ranked.is_empty() || !self.is_spent() {
-                ranked.push((self.reach(&nodes[last], &mut known)?, last));
+                ranked.push((self.reach(nodes[last].probe.clone(), nodes[last].at, &mut known)?, last));
             }
         }
-        let best = ranked.iter().map(|&(reach, _)| reach).max();
-        Ok(ranked.iter().filter(|&&(reach, _)| Some(reach) == best).map(|&(_, last)| steps_to(&nodes, last)).gather())
+        let Some(best) = ranked.iter().map(|&(reach, _)| reach).max() else { return Ok(None) };
+        let repairs = ranked.iter().filter(|&&(reach, _)| reach == best).map(|&(_, last)| steps_to(&nodes, last));
+        Ok(Some((repairs.gather(), best)))
+    }
+
+    /// Shifts cost nothing, so they belong to the level of the mend before them. Gives the node that succeeds, if one does.
+    fn add_with_shifts<'s>(
+        &mut self,
+        mut node: Candidate<'s>,
+        nodes: &mut Vec<Candidate<'s>>,
+        seen: &mut Set<(Contents, Option<Ahead>, u8, bool)>,
+    ) -> Searched<Option<usize>> {
+        loop {
+            let has_deleted = matches!(node.came, Some((_, RepairStep::Delete(_))));
+            if !seen.insert((node.probe.contents(), node.at, node.shifts, has_deleted)) {
+                return Ok(None);
+            }
+            self.prober.steps += node.price();
+            let last = nodes.len();
+            if node.shifts == SHIFTS_TO_SUCCEED || node.at.is_none() {
+                nodes.push(node);
+                return Ok(Some(last));
+            }
+            let kept = self.keep(&node.probe, node.at)?;
+            let shifts = node.shifts + 1;
+            nodes.push(node);
+            let Some((probe, Peeked { look, next: at })) = kept else { return Ok(None) };
+            node = Candidate { probe, at, shifts, came: Some((last, RepairStep::Keep(look))) };
+        }
     }
 
     /// Most repairs soon lead to the same stack, and `known` has how far each stack at each place got.
-    fn reach(&mut self, node: &Candidate, known: &mut Map<(Contents, Ahead), Distance>) -> Searched<Distance> {
-        let mut probe = node.probe.clone();
-        let mut at = node.at;
+    pub fn reach(
+        &mut self,
+        mut probe: Probe,
+        mut at: Option<Ahead>,
+        known: &mut Map<(Contents, Ahead), Distance>,
+    ) -> Searched<Distance> {
         let mut passed = Vec::new();
         let reach = loop {
-            let Some(place) = at.filter(|_| passed.len() < HORIZON) else { break ALL_THE_WAY };
+            let Some(place) = at.filter(|_| passed.len() < self.horizon) else { break ALL_THE_WAY };
             let key = (probe.contents(), place);
             if let Some(&reach) = known.get(&key) {
                 break reach;
             }
             passed.push(key);
-            let Some((after, peeked)) = self.keep(&probe, at)? else { break Reverse(Some(Reverse(place))) };
+            let Some((after, peeked)) = self.keep(&probe, at)? else { break stopping_at(place) };
             probe = after;
             at = peeked.next;
         };
@@ -201,15 +259,30 @@ impl RepairSearch<'_, '_> {
         Ok(reach)
     }
 
-    /// Insertions that end the input, however many that takes: again and again, the fewest that close something.
-    pub fn completion(&mut self, mut probe: Probe) -> Searched<Option<Vec<RepairStep>>> {
+    /// Insertions that reach a goal, however many that takes: again and again, the fewest that close something.
+    pub fn completion<'s>(
+        &mut self,
+        mut probe: Probe<'s>,
+        goal: Goal,
+    ) -> Searched<Option<(Probe<'s>, Vec<RepairStep>)>> {
         let mut steps = Vec::new();
-        while !matches!(self.prober.take(&probe, TerminalId::END)?, Taken::Accepted) {
-            let Some((closed, more)) = self.close(probe)? else { return Ok(None) };
+        while !self.is_at(goal, &probe)? {
+            let Some((closed, more)) = self.close(probe, goal)? else { return Ok(None) };
             probe = closed;
             steps.put_all(more);
         }
-        Ok(Some(steps))
+        Ok(Some((probe, steps)))
+    }
+
+    pub fn is_at(&mut self, goal: Goal, probe: &Probe) -> Searched<bool> {
+        Ok(match goal {
+            Goal::End => matches!(self.prober.take(probe, TerminalId::END)?, Taken::Accepted),
+            // In a right-recursive list, the item before it stays on the stack.
+            Goal::NewItem { first, depth } => match self.prober.take(probe, first)? {
+                Taken::Shifted(after) => after.kept <= depth && after.depth() <= depth + 2,
+                Taken::Accepted | Taken::Refused => false,
+            },
+        })
     }
 
     /// How deep the stack is once what is complete on it has been reduced.
@@ -226,7 +299,7 @@ impl RepairSearch<'_, '_> {
         Ok(least)
     }
 
-    fn close<'s>(&mut self, from: Probe<'s>) -> Searched<Option<(Probe<'s>, Vec<RepairStep>)>> {
+    fn close<'s>(&mut self, from: Probe<'s>, goal: Goal) -> Searched<Option<(Probe<'s>, Vec<RepairStep>)>> {
         let depth = self.open_depth(from.clone())?;
         let mut seen = Set::new();
         let mut nodes = vec![Candidate { probe: from, at: None, shifts: 0, came: None }];
@@ -234,8 +307,7 @@ impl RepairSearch<'_, '_> {
         while index < nodes.len() && !self.is_spent() {
             for node in self.mend(&nodes[index], index)?.into_iter().filter(|node| seen.insert(node.probe.contents())) {
                 self.prober.steps += node.price();
-                let ends =
-                    self.open_depth(node.probe.clone())? < depth || self.prober.allows(&node.probe, TerminalId::END);
+                let ends = self.is_at(goal, &node.probe)? || self.open_depth(node.probe.clone())? < depth;
                 nodes.push(node);
                 if ends {
                     return Ok(Some((nodes[nodes.len() - 1].probe.clone(), steps_to(&nodes, nodes.len() - 1))));

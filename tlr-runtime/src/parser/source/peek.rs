@@ -33,6 +33,11 @@ pub(crate) trait Peek: Cursor {
         None
     }
 
+    /// Where that begins in the whole input.
+    fn piece_start(&self) -> Option<usize> {
+        None
+    }
+
     /// The text from `offset` on.
     fn text_from(&self, _offset: usize) -> Option<&str> {
         None
@@ -48,6 +53,24 @@ pub(crate) trait Peek: Cursor {
 }
 
 impl dyn Peek + '_ {
+    /// How far right `offset` is, if only blanks come before it in its line.
+    pub fn indentation(&self, offset: usize) -> Option<usize> {
+        const WIDEST: usize = 256;
+        const TAB: usize = 8;
+        self.piece()?;
+        let mut width = 0;
+        for at in (0..offset).rev() {
+            match self.text((at..at + 1).into()) {
+                Some("\n") => break,
+                Some(" ") if width < WIDEST => width += 1,
+                Some("\t") if width < WIDEST => width += TAB,
+                _ if self.text((0..at + 1).into()) == Some("\u{feff}") => break,
+                _ => return None,
+            }
+        }
+        Some(width)
+    }
+
     /// The error for `look`, without a hint. `name` is for a token that has no text.
     pub fn unexpected(
         &self,

@@ -262,6 +262,10 @@ impl Peek for TextSource<'_> {
         Some(self.text)
     }
 
+    fn piece_start(&self) -> Option<usize> {
+        Some(self.offset)
+    }
+
     fn text_from(&self, offset: usize) -> Option<&str> {
         match offset.checked_sub(self.offset) {
             Some(from) => self.text.get(from..),
