@@ -249,12 +249,13 @@ impl<'e> Editor<'e> {
             _ => Ok(()),
         })?;
         self.each(edits, |this, edit| match edit {
+            Edit::Add(template) | Edit::Replace(template) if template.is_template() => this.check_template(template),
             Edit::Assume(name, slot) => this.check_type(&Term::named(name), *slot),
             Edit::Remove(removed) if !removed.is_template() => this.take_out(removed),
             _ => Ok(()),
         })?;
         self.each(edits, |this, edit| match edit {
-            Edit::Add(template) | Edit::Replace(template) if template.is_template() => this.check_template(template),
+            Edit::Add(template) | Edit::Replace(template) if template.is_template() => Ok(()),
             Edit::Add(added) => this.put_in(added, this.provenance(added, module)).map(drop),
             Edit::Replace(added) => {
                 this.take_out(added)?;
