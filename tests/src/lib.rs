@@ -6,6 +6,7 @@ pub mod dice;
 pub mod exercise;
 pub mod growth;
 pub mod large;
+pub mod lossless;
 pub mod mutants;
 pub mod naive;
 pub mod pratt;
@@ -29,6 +30,8 @@ mod manual {
     mod deciding_late {}
     #[doc = include_str!("../../docs/dialects.md")]
     mod dialects {}
+    #[doc = include_str!("../../docs/editors.md")]
+    mod editors {}
     #[doc = include_str!("../../docs/errors.md")]
     mod errors {}
     #[doc = include_str!("../../docs/extending.md")]

@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 use std::io::Write;
 use std::path::PathBuf;
 use tlr_runtime::__private::{CompiledSize, compiled_size, read_unchecked};
-use tlr_runtime::{Grammar, LimitExceeded, Warning};
+use tlr_runtime::{Grammar, LimitExceeded};
 
 #[derive(clap::Args)]
 pub struct Check {
@@ -82,15 +82,7 @@ impl Check {
         warnings.extend(verdict.iter().flat_map(Grammar::warnings).map(|warning| match &warning {
             // A line could be one of any of the files.
             _ if !self.load.is_empty() => warning.to_string(),
-            Warning::Unreachable(_, Some(location)) => format!("{location}: {warning}"),
-            Warning::Unusable(cited)
-            | Warning::Unfinishable(cited)
-            | Warning::Endless(cited)
-            | Warning::Outvoted { production: cited, .. }
-            | Warning::NarrowLeftOperand { production: cited, .. } => {
-                cited.written().map_or(warning.to_string(), |at| format!("{at}: {warning}"))
-            }
-            _ => warning.to_string(),
+            _ => warning.location().map_or(warning.to_string(), |at| format!("{at}: {warning}")),
         }));
         let compiled = verdict.as_ref().ok().map(|grammar| compiled_size(grammar, form, limits));
         if let Some(Err(error)) = &compiled {

@@ -59,6 +59,8 @@ enum Command {
     Parse(parse::Parse),
     /// Writes a yacc or LALRPOP grammar in TLR's notation, or as a Rust module
     Convert(convert::Convert),
+    /// Serves grammars in TLR's notation to an editor, on standard input and output
+    Lsp,
 }
 
 fn limit(argument: &str) -> Result<(Limit, usize), String> {
@@ -81,6 +83,7 @@ fn main() -> ExitCode {
     let result = match &command {
         Command::Check(check) => check.run(&settings, &mut out),
         Command::Parse(parse) => parse.run(&settings, &mut out),
+        Command::Lsp => return tlr_lsp::Server::for_grammars(limits).run(),
         Command::Convert(convert) => convert.run(&settings, &mut out),
     };
     let flushed = out.flush().map_err(Failure::from);

@@ -182,11 +182,11 @@ impl Parse {
             Some(tree) => writeln!(out, "{tree:#}")?,
             None => {}
         }
+        let mut told = Vec::new();
         for (index, error) in errors.iter().enumerate() {
             let is_traced = self.trace && matches!(error.kind(), ErrorKind::Syntax(_));
             if !self.json {
-                out.flush()?;
-                tell(&if index < MOST_DRAWN {
+                told.push(if index < MOST_DRAWN {
                     error.render(&input.path, &input.text)
                 } else {
                     format!("error: {}: {error}", input.path)
@@ -194,6 +194,10 @@ impl Parse {
             } else if !is_traced {
                 writeln!(out, "{}", error_json(error))?;
             }
+        }
+        if !told.is_empty() {
+            out.flush()?;
+            tell(&told.join("\n"));
         }
         if errors.is_empty() { Ok(()) } else { Err(Failure::Reported) }
     }

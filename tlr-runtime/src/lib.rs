@@ -37,11 +37,12 @@
 //! | `encodings` | reading files in legacy code pages |
 //! | `snippets` | `render` on errors, which draws the source line |
 //! | `breaches` | whether a change leaves old programs alone |
+//! | `editor` | a lossless tree from any parser, and completion |
 //! | `save` | `to_bytes`, `from_bytes` and serde for grammars and deltas |
 //! | `html` | a page that steps through a parse |
 #![no_std]
-// Only the check for breaches reads some of what the other modules work out.
-#![cfg_attr(not(feature = "breaches"), allow(dead_code, unused_imports))]
+// Only the check for breaches and the support for editors read some of what the other modules work out.
+#![cfg_attr(not(all(feature = "breaches", feature = "editor")), allow(dead_code, unused_imports))]
 #![deny(missing_docs)]
 
 extern crate alloc;
@@ -96,6 +97,8 @@ pub use language::{Language, ReadsText, ReadsTokens};
 pub use limits::{Limit, LimitExceeded, Limits};
 pub use module::Module;
 pub use notation::{Associativity, Precedence, Term, TokenPattern};
+#[cfg(feature = "editor")]
+pub use parser::{Completion, CompletionKind, Completions};
 pub use parser::{
     Delta, DeltaClosure, Event, Failures, IntoToken, Lent, Local, Options, Parser, ParserClosure, Recovered, Reusable,
     SendDelta, SendTransform, Sendable, Session, Shareable, Start, StartingAt, Threading, Transform,
@@ -105,7 +108,7 @@ pub use positions::Positions;
 pub use save::LoadError;
 pub use span::{Location, Locator, Span};
 pub use tables::TableForm;
-pub use tree::{Node, Tree, Visit};
+pub use tree::{Node, NodeKind, Tree, Visit};
 pub use tree_parser::{Lexeme, Trees};
 pub use values::{Handle, Reduction, Symbol, Text, UnitSymbol, Valued, Values, parts};
 

@@ -1,4 +1,4 @@
-//! `morph FILE`
+//! `morph FILE`, or `morph --lsp`
 
 use clap::Parser;
 use std::path::PathBuf;
@@ -9,12 +9,17 @@ use tlr_examples::{command, morph};
 /// Runs a program in morph, a language whose programs define syntax.
 #[derive(Parser)]
 struct Arguments {
-    file: PathBuf,
+    #[arg(required_unless_present = "lsp")]
+    file: Option<PathBuf>,
+    /// Serves an editor, on standard input and output
+    #[arg(long, conflicts_with = "file")]
+    lsp: bool,
     #[command(flatten)]
     reading: Reading,
 }
 
 fn main() -> ExitCode {
-    let Arguments { file, reading } = Arguments::parse();
+    let Arguments { file, reading, .. } = Arguments::parse();
+    let Some(file) = file else { return morph::server(reading).run() };
     command::run(|out| morph::run_reading(&file, &command::read(&file, reading, &morph::ASIDES)?, reading, out))
 }

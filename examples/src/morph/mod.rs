@@ -18,16 +18,16 @@ use eval::{Interpreter, Unwind};
 use std::io::Write;
 use std::path::Path;
 use syntax::grammar::{Delta, Parser};
+use tlr_lsp::Server;
 use tlr_runtime::ErrorKind;
 
 /// Its comments and strings.
 pub const ASIDES: Asides = Asides { harmless: &[("//", "\n")], kept: &[("\"", "\"")] };
 
-/// Adds a file's code to the program, and returns the syntax and variables that it leaves in scope.
-fn parse(program: &mut Program, file: File) -> Result<Delta<'static>, String> {
-    let (path, text) = (file.path.display().to_string(), file.text.clone());
+/// It adds the file's code to the program.
+fn parser(mut program: Program, file: File) -> Parser<'static> {
     program.file = program.open(file);
-    let mut parser = Parser::new(std::mem::take(program))
+    Parser::new(program)
         .on_let_variable(names::for_the_block)
         .on_declared(names::for_the_block)
         .on_parameter(names::for_the_function)
@@ -36,7 +36,24 @@ fn parse(program: &mut Program, file: File) -> Result<Delta<'static>, String> {
         .on_declaration(forms::make_changes)
         .on_bare_declaration(forms::make_changes)
         .on_static_statement(forms::make_changes)
-        .on_import(imports::import);
+        .on_import(imports::import)
+}
+
+/// A language server. It runs the code that a file has for parse time, and nothing else.
+pub fn server(reading: Reading) -> Server<'static> {
+    Server::new("morph", move |question| {
+        let mut program = Program::default();
+        program.libraries.reading = reading;
+        let file = File { path: question.path().unwrap_or("untitled".as_ref()).into(), text: question.text().into() };
+        question.answer(&mut parser(program, file))
+    })
+}
+
+/// Adds a file's code to the program, and returns the syntax and variables that it leaves in scope.
+fn parse(program: &mut Program, file: File) -> Result<Delta<'static>, String> {
+    let path = file.path.display().to_string();
+    let text = file.text.clone();
+    let mut parser = parser(std::mem::take(program), file);
     let result = parser.parse(&text);
     let exports = parser.exports(&path, &text);
     *program = parser.into_context();
@@ -48,6 +65,11 @@ fn parse(program: &mut Program, file: File) -> Result<Delta<'static>, String> {
     })?;
     program.modules.push(code);
     Ok(exports)
+}
+
+/// Parses the program, and runs only the code that it has for parse time.
+pub fn check(path: &Path, text: &str) -> Result<(), Failure> {
+    parse(&mut Program::default(), File { path: path.into(), text: text.into() }).map(drop).map_err(Failure::Refused)
 }
 
 /// Parses the whole program, then runs it. Imports are looked for beside `path`.

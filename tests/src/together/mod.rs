@@ -330,6 +330,10 @@ impl<'b> Case<'b> {
         let repaired_in_pieces = reference.feed_and_recover(&pieces, true, keeps_skipped);
         let recovered_in_pieces = reference.feed_and_recover(&pieces, false, keeps_skipped);
         let in_pieces = reference.feed(&pieces);
+        let repairs = self.drawer.dice.one_in(2);
+        let lossless = reference.lossless_tree(&text, repairs);
+        let cursor = self.drawer.dice.below(text.len() + 1);
+        let completions = reference.complete(&text, cursor);
         // Neither a token nor the look ahead for a soft literal goes past the end of a piece.
         let notation = loaded.to_string();
         let has_open_token = text.contains("' ") || text.contains("'\n") || notation.contains(r#"to "c""#);
@@ -351,6 +355,8 @@ impl<'b> Case<'b> {
             assert!(its_steps.is_empty() || its_steps == steps, "{name} takes other steps");
             assert_eq!(other.recover(&text, false), recovered, "{name} recovers otherwise");
             assert_eq!(other.recover(&text, true), repaired, "{name} repairs otherwise");
+            assert_eq!(other.lossless_tree(&text, repairs), lossless, "{name} has another lossless tree");
+            assert_eq!(other.complete(&text, cursor), completions, "{name} completes otherwise");
             assert_eq!(other.feed(&pieces), in_pieces, "{name} differs in a session");
             let repaired = other.feed_and_recover(&pieces, true, keeps_skipped);
             assert_eq!(repaired, repaired_in_pieces, "{name} repairs a session");

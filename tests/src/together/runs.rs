@@ -1,5 +1,6 @@
 //! Runs one parser in each way that there is, and writes down all that a user could see.
 
+use crate::lossless::{check_lossless, shape};
 use std::cell::RefCell;
 use std::rc::Rc;
 use tlr_runtime::{Delta, Error, Event, Grammar, Module, Options, Parser, Recovered, Refusal, Tree, Trees};
@@ -108,6 +109,23 @@ impl Runner {
 
     pub fn recover(&mut self, text: &str, repairs: bool) -> Vec<String> {
         lossless_recovery(self.parser(self.options.repair(repairs).keep_skipped(true)).recover(text), text, true)
+    }
+
+    /// Asking for a lossless tree changes nothing else. Gives the tree.
+    pub fn lossless_tree(&mut self, text: &str, repairs: bool) -> String {
+        let without = self.recover(text, repairs);
+        let parser = self.parser(self.options.repair(repairs).keep_skipped(true));
+        let (recovered, tree) = parser.recover_with_tree(text);
+        check_lossless(&tree, text);
+        if let (Some(value), []) = (&recovered.value, &recovered.errors[..]) {
+            assert_eq!(shape(&tree), shape(value), "the lossless tree has other nodes");
+        }
+        assert_eq!(lossless_recovery(recovered, text, true), without, "asking for the tree changes the parse");
+        tree.to_string()
+    }
+
+    pub fn complete(&mut self, text: &str, offset: usize) -> Vec<String> {
+        self.parser(self.options).complete(text, offset).items.into_iter().map(|item| item.text).collect()
     }
 
     /// A session that is fed the pieces, up to its first error.

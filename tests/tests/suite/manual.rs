@@ -23,7 +23,7 @@ fn every_block_is_run() {
                 "tlr-deltas" => drop(Delta::<Trees>::read_all(code, &Limits::new()).unwrap()),
                 "calc" => drop(calc::parser().parse(code).unwrap()),
                 "morph" => morph::run(&path, code, &mut Vec::new()).unwrap(),
-                other => assert_eq!(other, "sh"),
+                other => assert!(["sh", "lua", "toml"].contains(&other), "{other}"),
             }
         }
     }

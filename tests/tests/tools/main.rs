@@ -3,6 +3,7 @@
 mod bison;
 mod both_ways;
 mod coq;
+mod editors;
 mod gcc;
 mod lalrpop;
 mod large;

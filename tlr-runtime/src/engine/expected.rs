@@ -69,17 +69,24 @@ impl Engine {
 
     /// It takes time in proportion to the classes of terminals, however many members they have.
     pub fn expected(&mut self, stack: &Stack) -> Result<ExpectedSet, LimitExceeded> {
+        self.expected_after(stack, stack.depth())
+    }
+
+    /// The same with `depth` entries left on the stack.
+    pub fn expected_after(&mut self, stack: &Stack, depth: usize) -> Result<ExpectedSet, LimitExceeded> {
         let grammar = self.grammar.clone();
         let mut expected = ExpectedSet::default();
         for (class, member) in grammar.sharing().classes_in_use() {
-            if member != TerminalId::ERROR && self.would_shift(stack, stack.depth(), member)? {
+            if member != TerminalId::ERROR && self.would_shift(stack, depth, member)? {
                 self.caches.rosters.list(&grammar, class, &mut expected);
             }
         }
         let store = grammar.store();
         for opening in &grammar.binding().openings {
             let nonterminal = store.family(opening.nonterminal);
-            if store.nonterminals[nonterminal].is_open() && self.table.allows(stack, opening.placeholder) {
+            if store.nonterminals[nonterminal].is_open()
+                && self.table.allows(&Probe::new(stack, depth), opening.placeholder)
+            {
                 expected.add(Expected::Open(store.name(nonterminal.into())));
             }
         }

@@ -74,6 +74,7 @@ struct Caches {
     enclosures: Enclosures,
     rosters: rosters::Rosters,
     last_until: names::LastUntil,
+    described: Option<Arc<summary::Described>>,
 }
 
 impl Caches {
@@ -81,6 +82,7 @@ impl Caches {
     fn forget_tables(&mut self) {
         self.forget_shortcuts();
         self.enclosures.truncate(0);
+        self.described = None;
     }
 
     fn forget_shortcuts(&mut self) {

@@ -9,10 +9,10 @@ use crate::layout::{ClassId, ShapeId};
 use crate::limits::LimitExceeded;
 use crate::stack::{Probe, Stack};
 use crate::tables::{Push, State, States};
-use crate::util::{Adjacency, Gather, Idx, IndexVec, Map, sort_by_key, sort_by_number};
+use crate::util::{Adjacency, Gather, Idx, IndexVec, Map, Name, sort_by_key, sort_by_number};
 
 use alloc::string::ToString;
-use alloc::{format, vec, vec::Vec};
+use alloc::{format, sync::Arc, vec, vec::Vec};
 
 /// What input can begin with: a class of terminals, or a nonterminal that has no productions yet.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -110,6 +110,36 @@ impl<'g> Beginnings<'g> {
     }
 }
 
+/// A nonterminal or one of its levels, with all that can begin it.
+type Firsts = (NonterminalId, Vec<Beginning>);
+
+/// The symbols that one generation of the grammar describes. A run of errors works them out once.
+pub(super) struct Described {
+    generation: u64,
+    nonterminals: Vec<(NonterminalId, Name, Vec<Firsts>)>,
+    terminals: Vec<(Expected, Name)>,
+}
+
+impl Described {
+    fn new(grammar: &Grammar) -> Self {
+        let store = grammar.store();
+        let beginnings = Beginnings::new(grammar);
+        let mut described = Self { generation: store.generation, nonterminals: Vec::new(), terminals: Vec::new() };
+        for (term, words) in store.descriptions.in_order() {
+            if let Some(head) = store.nonterminal(term) {
+                let mut levels = vec![(head, beginnings.of(head))];
+                for &level in store.chain(head) {
+                    levels.push((level, beginnings.of(level)));
+                }
+                described.nonterminals.push((head, words.clone(), levels));
+            } else if let Some(terminal) = store.terminal(term) {
+                described.terminals.push((Expected::terminal(store, terminal), words.clone()));
+            }
+        }
+        described
+    }
+}
+
 impl Engine {
     /// Each thing that can come next, with the states that it would begin in. Empty symbols make several.
     fn arrivals(&mut self, stack: &Stack) -> Result<Map<Beginning, Vec<State>>, LimitExceeded> {
@@ -178,15 +208,14 @@ impl Engine {
             return Ok(None);
         }
         let mut arrivals = self.arrivals(stack)?;
-        let beginnings = Beginnings::new(&grammar);
+        let known = self.caches.described.take().filter(|known| known.generation == store.generation);
+        let described =
+            self.caches.described.insert(known.unwrap_or_else(|| Arc::new(Described::new(&grammar)))).clone();
         let mut wholes = Vec::new();
-        let descriptions = store.descriptions.in_order();
-        for &(term, words) in &descriptions {
-            let Some(head) = store.nonterminal(term) else { continue };
-            for &level in [head].iter().chain(store.chain(head)) {
-                let firsts = beginnings.of(level);
-                if self.is_expected_whole(level, &firsts, &arrivals)? {
-                    wholes.push((firsts, head, words));
+        for (head, words, levels) in &described.nonterminals {
+            for (level, firsts) in levels {
+                if self.is_expected_whole(*level, firsts, &arrivals)? {
+                    wholes.push((firsts, *head, words));
                     break;
                 }
             }
@@ -194,7 +223,7 @@ impl Engine {
         sort_by_key(&mut wholes, |(firsts, ..)| core::cmp::Reverse(firsts.len()));
 
         let mut summary = Summary::default();
-        for &(ref firsts, head, words) in &wholes {
+        for &(firsts, head, words) in &wholes {
             let mut is_news = false;
             for first in firsts {
                 is_news |= arrivals.remove(first).is_some();
@@ -212,9 +241,8 @@ impl Engine {
             }
         }
         summary.rest = rest.sorted();
-        for &(term, words) in &descriptions {
-            let Some(terminal) = store.terminal(term) else { continue };
-            if summary.rest.remove(&Expected::terminal(store, terminal)) {
+        for (terminal, words) in &described.terminals {
+            if summary.rest.remove(terminal) {
                 summary.add(words.to_string());
             }
         }

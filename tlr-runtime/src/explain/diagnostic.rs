@@ -1,8 +1,8 @@
 //! Takes errors apart, and words them for the users of a language.
 
 use crate::error::{
-    Advice, Cited, Conflict, ConflictKind, Diagnostic, Error, ErrorKind, Expected, Fix, Malformed, MalformedKind, Mend,
-    Reason, Refusal, Repair, SyntaxError,
+    Advice, Cited, Conflict, ConflictKind, Diagnostic, Error, ErrorKind, Expected, Fix, GrammarError, Malformed,
+    MalformedKind, Mend, Reason, Refusal, Repair, SyntaxError,
 };
 use crate::span::{Location, Span};
 use crate::util::{PutAll, is_in_word};
@@ -105,6 +105,29 @@ impl Refusal {
             Reason::NoProgress(_) | Reason::Limit(_) => {}
         }
         diagnostic
+    }
+}
+
+impl GrammarError {
+    /// The error in parts, one for each conflict. They are for the grammar's author, and their places are in its text.
+    pub fn diagnostics(&self) -> Vec<Diagnostic> {
+        let Reason::Conflict(conflicts) = self.reason() else {
+            return vec![of_message(&self.reason().to_string(), self.location().unwrap_or_default())];
+        };
+        let mut diagnostics = Vec::new();
+        for conflict in conflicts {
+            let mut diagnostic = Diagnostic::new(conflict.wording().title.clone());
+            for cited in conflict.subject().into_iter().chain(conflict.productions()) {
+                if let Some(location) = cited.written() {
+                    let message = if diagnostic.labels.is_empty() { "" } else { "this production takes part" };
+                    diagnostic.label(None, location, message.into());
+                }
+            }
+            diagnostic.notes.push(conflict.wording().details.clone());
+            diagnostic.fixes.push(Fix { message: conflict.fix().into(), replacements: Vec::new() });
+            diagnostics.push(diagnostic);
+        }
+        diagnostics
     }
 }
 

@@ -75,6 +75,24 @@ pub enum Warning {
     },
 }
 
+impl Warning {
+    /// The place in the grammar's text of the production that it is about, if it is about one.
+    pub fn location(&self) -> Option<Location> {
+        match self {
+            Self::Unreachable(_, location) => *location,
+            Self::Unusable(cited)
+            | Self::Unfinishable(cited)
+            | Self::Endless(cited)
+            | Self::Outvoted { production: cited, .. }
+            | Self::NarrowLeftOperand { production: cited, .. } => cited.written(),
+            Self::UnusedToken(_)
+            | Self::MixedAssociativity { .. }
+            | Self::SkippedInside { .. }
+            | Self::Shadowed { .. } => None,
+        }
+    }
+}
+
 impl fmt::Display for Warning {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {

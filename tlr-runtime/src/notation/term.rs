@@ -229,7 +229,8 @@ impl Term {
         if let Kind::Compound(compound) = &self.0 { compound.depth } else { 0 }
     }
 
-    pub(crate) fn is_literal(&self) -> bool {
+    /// Whether it is a literal, caseless or not.
+    pub fn is_literal(&self) -> bool {
         matches!(self.0, Kind::Literal(_) | Kind::Caseless(_))
     }
 

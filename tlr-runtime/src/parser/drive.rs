@@ -4,7 +4,7 @@ use super::fixed::with_compiled_table;
 use super::general::GeneralLoop;
 use super::source::{Feed, Source, users_error};
 use super::transformer::Transformer;
-use super::{Failures, Outcome, Parser, Resumed, Threading};
+use super::{Outcome, Parser, Resumed, Threading};
 use crate::error::Error;
 use crate::ids::{SymbolId, TerminalId};
 use crate::language::Language;
@@ -89,8 +89,8 @@ impl<'a, L: Language<'a>, M: Threading> Parser<'a, L, M> {
     fn take_steps<S: Source<'a, L>>(&mut self, source: &mut S, mut errors: Errors<'_, 'a, L>) -> Outcome<'a, L> {
         source.advance(None)?;
         // After a failure in the quick loop the stack is not written back.
-        let must_survive = errors.is_some() && self.options.failures == Failures::All;
-        if self.observer.is_some() || must_survive {
+        let must_survive = errors.is_some() && self.options.failures.include_actions();
+        if self.observer.is_some() || must_survive || self.is_recording() {
             return self.run_slowly(source, errors, None).map(drop);
         }
         let mut known = None;
@@ -116,6 +116,10 @@ impl<'a, L: Language<'a>, M: Threading> Parser<'a, L, M> {
                 return Ok(());
             }
         }
+    }
+
+    fn is_recording(&self) -> bool {
+        cfg!(feature = "editor") && self.transformer.get().is_some_and(|transformer| transformer.recorder.is_some())
     }
 
     fn progress(&self) -> (usize, SymbolId, usize) {

@@ -70,7 +70,7 @@ impl<'a, L: Language<'a>> Start<'a, L> for UnitSymbol {
 #[must_use]
 pub struct StartingAt<'p, 'a, L: Language<'a>, T, M: Threading = Local> {
     pub(super) parser: &'p mut Parser<'a, L, M>,
-    start: Result<usize, Malformed>,
+    pub(super) start: Result<usize, Malformed>,
     take: fn(&mut Storage<L::Stacks>) -> T,
 }
 
@@ -158,7 +158,7 @@ impl<'p, 'a, L: Language<'a>, T, M: Threading> StartingAt<'p, 'a, L, T, M> {
         Recovered::new(result, errors)
     }
 
-    fn begin(&mut self) -> Outcome<'a, L> {
+    pub(super) fn begin(&mut self) -> Outcome<'a, L> {
         let cannot_start = |malformed| Error::new(ErrorKind::Setup(malformed), Location::default());
         let start = self.start.clone().map_err(cannot_start)?;
         if let Some(message) = self.parser.missing_closure() {
@@ -209,6 +209,7 @@ impl<'a, L: Language<'a>, M: Threading> Parser<'a, L, M> {
         }
         self.storage = Storage::default();
         if let Some(transformer) = self.transformer.get_mut() {
+            transformer.recorder = None;
             transformer.engine.abandon_input(self.options.keep_grammar, &mut self.stack);
         }
     }

@@ -16,6 +16,7 @@ use crate::span::{Location, Span};
 use crate::stack::{Entry, Gap, Places, Stack};
 use crate::store::{Role, Stage, Store};
 use crate::tables::{Action, RuleId, State, Vouched};
+use crate::tree::Move;
 use crate::validity::Configuration;
 use alloc::{boxed::Box, vec::Vec};
 
@@ -77,6 +78,11 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> GeneralLoop<'_,
         if let Some(observer) = self.observer {
             observer(event(self.transformer.engine.grammar().store()));
         }
+    }
+
+    #[inline(always)]
+    pub fn record(&mut self, step: Move) {
+        self.transformer.record(step, self.source.as_peek(), self.input);
     }
 
     #[inline(always)]
@@ -192,6 +198,7 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> GeneralLoop<'_,
         self.push(state, look.terminal.into(), [self.position.read_to, look.start])?;
         self.position.arrive(look.end, self.stack.depth(), self.transformer.engine.scopes.next_number());
         self.emit(|store| Event::Shift { terminal: store.name(look.terminal.into()), span: look.span() });
+        self.record(Move::Shift(look));
         if L::tables().is_some() && self.transformer.engine.grammar().store().is_initial_terminal(look.terminal) {
             return Ok(self.source.push_value_in_place(look, self.storage, self.context).err());
         }
@@ -262,6 +269,9 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> GeneralLoop<'_,
             length: store.productions[id].body.len(),
             span,
         });
+        if replayed.is_none() {
+            self.record(Move::Reduce(id, 0));
+        }
         let store = self.transformer.engine.grammar().store();
         let places = replayed.unwrap_or_else(|| {
             let base = self.stack.depth() - store.productions[id].body.len();
@@ -325,10 +335,15 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> GeneralLoop<'_,
             (None, Some(machine)) => machine(self.storage, &mut transform),
             (None, None) => Ok(()),
         };
-        if let Err(error) = ran {
-            return Err(self.error(ErrorKind::User(error), span));
+        let finished = match ran {
+            Ok(()) => run.finish(&mut delta).map_err(ErrorKind::Refused),
+            Err(error) => Err(ErrorKind::User(error)),
+        };
+        let next = run.next();
+        if let Err(kind) = finished {
+            delta.clear();
+            self.machine_failed(kind, span)?;
         }
-        let next = run.finish(&mut delta)?;
         self.transformer.spare_delta = Some(delta);
         self.look = next.lookahead;
         if !next.is_held && !paid {

@@ -21,17 +21,22 @@ pub(super) struct MachineRun<'t, 'a, L: Language<'a>, M: Threading> {
 }
 
 impl<'a, L: Language<'a>, M: Threading> MachineRun<'_, 'a, L, M> {
-    /// Applies what the machine has left in the delta, and empties it. The lookahead is held if it was across
-    /// every delta.
+    /// Applies what the machine has left in the delta, and empties it.
     #[inline(always)]
-    pub fn finish(&mut self, delta: &mut Delta<'a, L, M>) -> Result<Next, Refusal> {
+    pub fn finish(&mut self, delta: &mut Delta<'a, L, M>) -> Result<(), Refusal> {
         if !delta.edits.list.is_empty() || (!self.has_tried && self.observer.is_some()) {
             self.apply(delta, false)?;
             delta.clear();
         } else if !delta.edits.until.is_empty() || !delta.closures.is_empty() {
             delta.clear();
         }
-        Ok(Next { lookahead: self.at.lookahead, is_held: !self.has_looked_afresh })
+        Ok(())
+    }
+
+    /// The lookahead is held if it was across every delta.
+    #[inline(always)]
+    pub fn next(&self) -> Next {
+        Next { lookahead: self.at.lookahead, is_held: !self.has_looked_afresh }
     }
 
     #[inline(never)]

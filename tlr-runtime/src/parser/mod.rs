@@ -1,6 +1,8 @@
 //! The parser.
 
 mod complete;
+#[cfg(feature = "editor")]
+mod completion;
 mod delta;
 mod diagnosis;
 mod drive;
@@ -9,6 +11,8 @@ mod event;
 mod fixed;
 mod general;
 mod inherited;
+#[cfg(feature = "editor")]
+mod lossless;
 mod machine_run;
 mod options;
 mod quick_loop;
@@ -24,6 +28,8 @@ mod threading;
 mod transform;
 mod transformer;
 
+#[cfg(feature = "editor")]
+pub use completion::{Completion, CompletionKind, Completions};
 pub(crate) use delta::{Action, Closures};
 pub use delta::{Delta, SendDelta};
 pub use entry::{Recovered, Start, StartingAt};
@@ -186,6 +192,14 @@ impl<'a, L: Language<'a>, M: Threading> Parser<'a, L, M> {
     /// Sets the mode, the limits and the form of the tables.
     #[must_use]
     pub fn options(mut self, options: Options) -> Self {
+        self.change_options(|_| options);
+        self
+    }
+
+    /// Changes some of the options, as in `parser.change_options(|options| options.repair(true))`.
+    #[inline]
+    pub fn change_options(&mut self, change: impl FnOnce(Options) -> Options) {
+        let options = change(self.options);
         if options.repair {
             self.link_loops();
         }
@@ -193,7 +207,6 @@ impl<'a, L: Language<'a>, M: Threading> Parser<'a, L, M> {
         if let Some(transformer) = self.transformer.get_mut() {
             transformer.engine.configure(options.mode, options.limits, options.tables);
         }
-        self
     }
 
     /// Calls `observer` with every step of every parse. This is many times slower.

@@ -7,7 +7,7 @@ use crate::limits::Limits;
 use crate::tables::TableForm;
 
 /// Which failures of the user's own code [`Parser::recover`](crate::Parser::recover) goes on after, as after a
-/// syntax error. That of a machine always ends the parse.
+/// syntax error.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Failures {
@@ -18,6 +18,14 @@ pub enum Failures {
     OfTheLexer,
     /// Those of tokens' functions and of actions too. The whole parse then takes the slower, general loop.
     All,
+    /// Also those of machines, and the refusals of their deltas. The parse goes on with the grammar that it has.
+    OfMachinesToo,
+}
+
+impl Failures {
+    pub(super) fn include_actions(self) -> bool {
+        matches!(self, Self::All | Self::OfMachinesToo)
+    }
 }
 
 /// A parser's mode and limits.
@@ -73,7 +81,8 @@ impl Options {
         Self { keep_grammar, ..self }
     }
 
-    /// A [`Tree`](crate::Tree) keeps the text between its tokens, and can give the input back.
+    /// The [`Tree`](crate::Tree) of a parser of trees keeps the text between its tokens, and can give the input back.
+    /// Any parser has such a tree from `recover_with_tree`, with or without this.
     pub fn keep_skipped(self, keep_skipped: bool) -> Self {
         Self { keep_skipped, ..self }
     }

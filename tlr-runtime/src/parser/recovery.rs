@@ -13,6 +13,7 @@ use crate::limits::Limit;
 use crate::span::Span;
 use crate::tables::{Action, Vouched};
 use crate::text::case::other_cases;
+use crate::tree::Move;
 use crate::values::discard;
 use alloc::string::String;
 
@@ -28,6 +29,8 @@ pub(super) struct PastErrors {
     last_at: usize,
     /// How many have each come soon after the one before.
     streak: usize,
+    /// How many in a row have had their item left out.
+    pub given_up: usize,
 }
 
 impl PastErrors {
@@ -40,6 +43,11 @@ impl PastErrors {
     /// Such a run most likely has one cause, such as an import that failed, so no error of it is worth much work.
     pub fn are_dense(&self) -> bool {
         self.streak > 8
+    }
+
+    /// Every sixteenth error is still given a search.
+    pub fn are_hopeless(&self) -> bool {
+        self.are_dense() && !self.given_up.is_multiple_of(16)
     }
 }
 
@@ -161,7 +169,7 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> GeneralLoop<'_,
     }
 
     fn survives_failures(&self) -> bool {
-        self.errors.is_some() && self.options.failures == Failures::All
+        self.errors.is_some() && self.options.failures.include_actions()
     }
 
     /// What has no value is taken for a piece of bad input, which began at `lost_from`.
@@ -189,6 +197,17 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> GeneralLoop<'_,
         self.recover_from_failure(error)
     }
 
+    /// The production has its value, and the grammar is one that passed its checks, so the parse can go on as if the
+    /// machine had asked for no more.
+    #[cold]
+    pub fn machine_failed(&mut self, kind: ErrorKind<L::Error>, span: Span) -> Outcome<'a, L> {
+        let error = match kind {
+            ErrorKind::Refused(refusal) => refusal.into(),
+            kind => self.error(kind, span),
+        };
+        if self.options.failures == Failures::OfMachinesToo { self.report(error, 0) } else { Err(error) }
+    }
+
     /// The token is on the stack, and has no value.
     #[cold]
     pub fn token_failed(&mut self, failure: L::Error, look: Lookahead) -> Outcome<'a, L> {
@@ -202,6 +221,7 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> GeneralLoop<'_,
         }
         self.position.lost_from = Some(self.gap_before(self.stack.depth() - 1));
         self.stack.truncate(self.stack.depth() - 1);
+        self.record(Move::PopTo(self.stack.depth()));
         self.source.advance(Some(look.end))?;
         self.scan()?;
         self.recover_from_failure(error)
@@ -221,6 +241,7 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> GeneralLoop<'_,
             tree.note_dropped(look.span(), self.source.spelling(look).unwrap_or_default());
         }
         self.emit(|_| Event::Discard { span: look.span() });
+        self.record(Move::Drop(look));
         self.source.show_unexpected(self.context);
         if let Some((_, error)) = self.storage.errors.last_mut() {
             error.help.dropped.push(look.span());
@@ -298,6 +319,7 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> GeneralLoop<'_,
             }
         }
         self.stack.truncate(depth);
+        self.record(Move::PopTo(depth));
         self.position.first_new_scope = self.transformer.engine.scopes.next_number();
         self.close_scopes(depth, None, self.position.span_from(start))
     }
@@ -308,6 +330,7 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> GeneralLoop<'_,
                 Action::Reduce(rule) => self.reduce(rule, false)?,
                 Action::Shift(state) => {
                     self.push(state, TerminalId::ERROR.into(), [before, start])?;
+                    self.record(Move::BeginError(start));
                     let next_scope = self.transformer.engine.scopes.next_number();
                     self.position.arrive(self.position.read_to, self.stack.depth(), next_scope);
                     return Ok(true);
@@ -335,6 +358,7 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> GeneralLoop<'_,
         };
         let span = self.position.span_from(start);
         self.emit(|_| Event::Shift { terminal: "error".into(), span });
+        self.record(Move::EndError(span.end));
         if let Some((covered, _)) = self.storage.errors.last_mut() {
             *covered = span;
         }

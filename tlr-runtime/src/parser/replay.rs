@@ -7,6 +7,7 @@ use crate::language::Language;
 use crate::span::Span;
 use crate::stack::{Entry, Places};
 use crate::store::Stage;
+use crate::tree::Move;
 use crate::values::{Aside, discard, widen};
 use smallvec::SmallVec;
 
@@ -46,6 +47,7 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> GeneralLoop<'_,
             let after @ [end, _] = self.gap_before(next);
             let places = Places::new(&written[kept..], after);
             let [before, start] = places.gap_before(0);
+            self.record(Move::Reduce(id, self.stack.depth() - next));
             let completed = self.complete(id, Span { start: start.min(end), end }, Some(places));
             written.truncate(kept);
             let store = self.transformer.engine.grammar().store();

@@ -123,7 +123,10 @@ impl<'p, 'a, L: Language<'a>, T, M: Threading> Session<'p, 'a, L, T, M> {
 
     /// Asks the parser, once it has made the changes of grammar that nothing but more input was
     /// keeping it from.
-    fn ask<R>(&mut self, question: impl FnOnce(&mut Engine, &Stack) -> Result<R, LimitExceeded>) -> Outcome<'a, L, R> {
+    pub(super) fn ask<R>(
+        &mut self,
+        question: impl FnOnce(&mut Engine, &Stack) -> Result<R, LimitExceeded>,
+    ) -> Outcome<'a, L, R> {
         let source = &mut NoSource { location: self.end, is_last: false };
         self.step(|parser| {
             parser.link_loops();

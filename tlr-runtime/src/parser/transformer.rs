@@ -1,9 +1,11 @@
 //! The typed side of a changing grammar: an engine, and the closures of the productions it added.
 
 use super::inherited::{Inherited, Library};
+use super::source::Peek;
 use super::{Closures, Delta, Event, Observer, Options, Shareable, Threading};
 use crate::engine::{Accepted, Engine, Generator, Next, Request, Snapshot};
 use crate::error::Refusal;
+use crate::explain::Input;
 use crate::grammar::Grammar;
 use crate::ids::ProductionId;
 use crate::language::Language;
@@ -11,6 +13,7 @@ use crate::notation::{Boundary, Edit, Undo};
 use crate::span::Span;
 use crate::stack::Stack;
 use crate::store::{Direction, Scope, SettingId};
+use crate::tree::{Move, Records, Scene};
 use crate::util::{Idx, IndexVec, LateBox};
 use crate::validity::Configuration;
 use alloc::{borrow::Cow, boxed::Box, vec::Vec};
@@ -20,8 +23,21 @@ pub(super) struct Transformer<'a, L: Language<'a>, M: Threading> {
     /// An entry outlives its setting until the number is used again.
     closures: IndexVec<SettingId, Closures<'a, L, M>>,
     inherited: Option<Inherited<'a, L, M>>,
+    /// For the parse in hand, if it was asked for a lossless tree.
+    pub recorder: Option<Box<dyn Records>>,
     /// Lent to each machine, for its capacity.
     pub spare_delta: Option<Box<Delta<'a, L, M>>>,
+}
+
+#[inline(never)]
+pub(super) fn in_scene<T>(grammar: &Grammar, source: &dyn Peek, number: u32, work: impl FnOnce(Scene) -> T) -> T {
+    let input = Input { cursor: Some(source), number };
+    work(Scene {
+        store: grammar.store(),
+        vocabulary: &grammar.scanner(),
+        input,
+        text: source.piece().unwrap_or_default(),
+    })
 }
 
 /// What a machine's delta led to.
@@ -52,7 +68,7 @@ impl<'a, L: Language<'a>, M: Threading> Transformer<'a, L, M> {
     fn around(mut engine: Engine, options: &Options, generator: Option<&'static Generator>) -> Box<Self> {
         engine.configure(options.mode, options.limits, options.tables);
         engine.generator = generator;
-        Box::new(Self { engine, closures: IndexVec::default(), inherited: None, spare_delta: None })
+        Box::new(Self { engine, closures: IndexVec::default(), inherited: None, recorder: None, spare_delta: None })
     }
 
     pub fn get<'t>(
@@ -79,6 +95,16 @@ impl<'a, L: Language<'a>, M: Threading> Transformer<'a, L, M> {
         match self.closures.get(setting.index()).filter(|own| !own.is_empty()) {
             Some(own) => Some(Cow::Borrowed(own)),
             None => self.inherited.as_ref()?.closures(setting).map(Cow::Owned),
+        }
+    }
+
+    /// Tells the recorder, if there is one.
+    #[inline(always)]
+    pub fn record(&mut self, step: Move, source: &dyn Peek, input: u32) {
+        if cfg!(feature = "editor")
+            && let Some(recorder) = &mut self.recorder
+        {
+            in_scene(self.engine.grammar(), source, input, |scene| recorder.note(step, scene));
         }
     }
 

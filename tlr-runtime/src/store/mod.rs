@@ -195,7 +195,7 @@ pub(crate) struct StoredProduction {
     pub module: Option<Name>,
     /// Orders the productions when they are printed. One that is put back keeps it.
     born: Birth,
-    added_in: u64,
+    pub added_in: u64,
 }
 
 /// The text of a literal. It is hashed alone, so without the length that would part it from what follows.

@@ -1,6 +1,6 @@
 //! Builds a tree as the parser shifts and reduces.
 
-use super::{Label, LabelId, Link, Record, RecordId, Tree};
+use super::{Label, LabelId, Link, NodeKind, Record, RecordId, Tree};
 use crate::ids::{ProductionId, TerminalId};
 use crate::span::Span;
 use crate::store::{Revision, Store};
@@ -50,6 +50,7 @@ impl Default for TreeBuilder {
         let tree = Tree {
             records: Default::default(),
             labels: Default::default(),
+            productions: Default::default(),
             far_spans: Default::default(),
             texts: Default::default(),
             input: Default::default(),
@@ -66,13 +67,13 @@ impl Default for TreeBuilder {
 }
 
 impl TreeBuilder {
-    fn intern(&mut self, label: Label) -> LabelId {
+    pub(super) fn intern(&mut self, label: Label) -> LabelId {
         *self.label_ids.get_or_insert_with(label.clone(), || self.tree.labels.add(label))
     }
 
     #[cold]
-    fn token_label(&mut self, store: &Store, terminal: TerminalId, is_inserted: bool) -> LabelId {
-        self.intern(Label { symbol: store.terminals[terminal].term.clone(), action: None, is_token: true, is_inserted })
+    fn token_label(&mut self, store: &Store, terminal: TerminalId, kind: NodeKind) -> LabelId {
+        self.intern(Label::of_token(store.terminals[terminal].term.clone(), kind))
     }
 
     #[cold]
@@ -82,8 +83,8 @@ impl TreeBuilder {
         Some(self.intern(Label {
             symbol,
             action: production.attributes.label.clone(),
-            is_token: false,
-            is_inserted: false,
+            kind: NodeKind::Production,
+            production: None,
         }))
     }
 
@@ -96,7 +97,7 @@ impl TreeBuilder {
     }
 
     #[inline(always)]
-    fn push_token(&mut self, label: LabelId, text: &str, span: Span) {
+    pub(super) fn push_token(&mut self, label: LabelId, text: &str, span: Span) {
         let place = self.tree.place_text(text, span);
         self.push_node(label, span, Some(place), self.nothing());
     }
@@ -112,14 +113,14 @@ impl TreeBuilder {
     #[inline]
     pub(crate) fn leaf(&mut self, store: &Store, now: Revision, terminal: TerminalId, text: &str, span: Span) {
         let label = self.of_terminals.get(terminal, now).unwrap_or_else(|| {
-            let label = self.token_label(store, terminal, false);
+            let label = self.token_label(store, terminal, NodeKind::Token);
             self.of_terminals.set(terminal, now, label)
         });
         self.push_token(label, text, span);
     }
 
     pub(crate) fn inserted_leaf(&mut self, store: &Store, terminal: TerminalId, span: Span) {
-        let label = self.token_label(store, terminal, true);
+        let label = self.token_label(store, terminal, NodeKind::Inserted);
         self.push_token(label, "", span);
     }
 
@@ -130,17 +131,33 @@ impl TreeBuilder {
         dropped.splice(first..first + inside, [(span, text.into())]);
     }
 
-    #[inline]
-    pub(crate) fn reduce(&mut self, store: &Store, now: Revision, id: ProductionId, span: Span) {
-        let production = &store.productions[id];
+    /// Takes so many symbols off the stack, and makes siblings of their nodes.
+    #[inline(always)]
+    fn join(&mut self, count: usize) -> Subtrees {
         let mut all = self.nothing();
-        for next in self.symbols.drain(self.symbols.len() - production.body.len()..) {
+        for next in self.symbols.drain(self.symbols.len() - count..) {
             all.oldest = all.oldest.min(next.oldest);
             let Some((first, last)) = next.first_and_last else { continue };
             self.tree.records[first.index()].sibling_before =
                 Link::to(all.first_and_last.map(|(_, last)| last.index()));
             all.first_and_last = Some((all.first_and_last.map_or(first, |(first, _)| first), last));
         }
+        all
+    }
+
+    pub(super) fn depth(&self) -> usize {
+        self.symbols.len()
+    }
+
+    /// Makes a node of the symbols above `depth`.
+    pub(super) fn close(&mut self, label: LabelId, span: Span, depth: usize) {
+        let all = self.join(self.symbols.len() - depth);
+        self.push_node(label, span, all.first_and_last.map(|(_, last)| last.index()), all);
+    }
+
+    #[inline]
+    pub(crate) fn reduce(&mut self, store: &Store, now: Revision, id: ProductionId, span: Span) {
+        let all = self.join(store.productions[id].body.len());
         let label = self.of_productions.get(id, now).unwrap_or_else(|| {
             let label = self.production_label(store, id);
             self.of_productions.set(id, now, label)

@@ -1,10 +1,17 @@
 //! Generic parse trees, for grammars that have no actions.
 
 mod builder;
+mod moves;
+#[cfg(feature = "editor")]
+mod recorder;
 
 pub(crate) use builder::Subtrees;
 pub use builder::TreeBuilder;
+pub(crate) use moves::{Move, Records, Scene};
+#[cfg(feature = "editor")]
+pub(crate) use recorder::Recorder;
 
+use crate::error::Cited;
 use crate::notation::{Kind, Term};
 use crate::span::Span;
 use crate::util::{Gather, Idx, IndexVec, Name, PutAll, index};
@@ -13,6 +20,7 @@ use core::fmt;
 use core::num::NonZeroU32;
 use core::ops::Range;
 
+index!(CitedId);
 index!(FarSpanId);
 index!(LabelId);
 index!(RecordId);
@@ -21,8 +29,42 @@ index!(RecordId);
 struct Label {
     symbol: Term,
     action: Option<Name>,
-    is_token: bool,
-    is_inserted: bool,
+    kind: NodeKind,
+    /// Only a lossless tree keeps its productions.
+    production: Option<CitedId>,
+}
+
+impl Label {
+    fn of_token(symbol: Term, kind: NodeKind) -> Self {
+        Self { symbol, action: None, kind, production: None }
+    }
+
+    #[inline(always)]
+    fn is_token(&self) -> bool {
+        !matches!(self.kind, NodeKind::Production | NodeKind::Dropped | NodeKind::Error)
+    }
+}
+
+/// What a [`Node`] stands for. Only a lossless tree, from `Parser::recover_with_tree`, has any but the first three.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum NodeKind {
+    /// A production, with its children.
+    Production,
+    /// A token of the input.
+    Token,
+    /// A token that a repair put in. It has no text.
+    Inserted,
+    /// White space. Its symbol is `$space`.
+    Space,
+    /// Other skipped text. Its symbol is `$comment`.
+    Comment,
+    /// Text that is no token. Its symbol is `$invalid`.
+    Invalid,
+    /// What recovery left out, as its children. Its symbol is `$dropped`.
+    Dropped,
+    /// The symbol `error`, with what it stands for as its children.
+    Error,
 }
 
 /// Most of the time to build a large tree goes on getting its memory, so this is kept small.
@@ -71,6 +113,7 @@ pub struct Tree {
     /// Children before their parent.
     records: Vec<Record>,
     labels: IndexVec<LabelId, Label>,
+    productions: IndexVec<CitedId, Cited>,
     far_spans: IndexVec<FarSpanId, Span>,
     texts: String,
     /// Empty unless skipped text is kept.
@@ -111,7 +154,7 @@ impl Tree {
     fn end_of_tokens_before(&self, index: usize) -> usize {
         self.records[..index]
             .iter()
-            .rfind(|record| self.labels[record.label].is_token)
+            .rfind(|record| self.labels[record.label].is_token())
             .map_or(0, |token| self.widen(token.span).end)
     }
 
@@ -136,7 +179,7 @@ impl Tree {
     }
 
     fn text_range(&self, record: &Record) -> Option<Range<usize>> {
-        let place = record.content.index().filter(|_| self.labels[record.label].is_token)?;
+        let place = record.content.index().filter(|_| self.labels[record.label].is_token())?;
         if place % 2 == 1 {
             return Some(self.far_spans[FarSpanId::new(place / 2)].range());
         }
@@ -184,12 +227,22 @@ impl<'t> Node<'t> {
     }
 
     fn is_token(self) -> bool {
-        self.tree.labels[self.record().label].is_token
+        self.tree.labels[self.record().label].is_token()
     }
 
     /// The token's terminal, or the production's head.
     pub fn symbol(self) -> &'t Term {
         &self.tree.labels[self.record().label].symbol
+    }
+
+    /// What it stands for.
+    pub fn kind(self) -> NodeKind {
+        self.tree.labels[self.record().label].kind
+    }
+
+    /// In a lossless tree, its production, with the place of the declaration that added it.
+    pub fn production(self) -> Option<&'t Cited> {
+        Some(&self.tree.productions[self.tree.labels[self.record().label].production?])
     }
 
     /// The name after the production's `=>`.
@@ -204,7 +257,7 @@ impl<'t> Node<'t> {
 
     /// Whether it is a token that a [repair](crate::Options::repair) put in. Its text and its span are then empty.
     pub fn is_inserted(self) -> bool {
-        self.tree.labels[self.record().label].is_inserted
+        self.kind() == NodeKind::Inserted
     }
 
     /// A token's text. A production has none.

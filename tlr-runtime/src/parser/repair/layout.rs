@@ -16,7 +16,8 @@
 use super::search::{ALL_THE_WAY, Distance, Goal, RepairSearch, RepairStep, Searched, stopping_at};
 use crate::ids::TerminalId;
 use crate::lexer::{Ahead, Peeked};
-use crate::stack::{Probe, Taken};
+use crate::parser::source::Peek;
+use crate::stack::{Entry, Probe, Taken};
 use crate::util::Map;
 use alloc::{vec, vec::Vec};
 
@@ -25,7 +26,7 @@ const FARTHEST_FENCE: usize = 250;
 const DEEPEST_LINE: usize = 128;
 /// How many lines of one kind are tried.
 const MOST_TRIED: usize = 6;
-/// Where a fence offers a way on, the other search may take this part of its steps.
+/// Where a fence offers a way on, or errors are dense, the other search may take this part of its steps.
 const SHARE_BESIDE_A_FENCE: usize = 25;
 /// Where errors are dense, it takes so many: enough for one mend.
 const STEPS_AMONG_DENSE_ERRORS: usize = 40;
@@ -50,6 +51,8 @@ pub(super) struct Situation {
     /// The text from this offset on may be read again.
     pub may_reread_from: usize,
     pub are_errors_dense: bool,
+    /// The last few dense errors had no cheap repair, so none is looked for.
+    pub is_hopeless: bool,
 }
 
 struct Fenced {
@@ -57,15 +60,32 @@ struct Fenced {
     reach: Distance,
 }
 
+/// The places of the entries that begin a line at `width`, since any began one further left. The last is first.
+pub(in crate::parser) fn lines_as_far_right(source: &dyn Peek, entries: &[Entry], width: usize) -> Vec<usize> {
+    let mut positions = Vec::new();
+    for position in (1..entries.len()).rev().take(DEEPEST_LINE) {
+        match source.indentation(entries[position].start) {
+            Some(other) if other < width => break,
+            Some(other) if other == width && positions.len() < MOST_TRIED => positions.push(position),
+            _ => {}
+        }
+    }
+    positions
+}
+
 impl<'r> RepairSearch<'r, '_> {
     /// The best repairs, the first of which is to be taken.
     pub fn best_repairs(&mut self, situation: Situation) -> Searched<Vec<Vec<RepairStep>>> {
-        let Situation { here, are_errors_dense, .. } = situation;
+        let Situation { here, are_errors_dense, is_hopeless, .. } = situation;
         let whole = Probe::new(self.stack, self.stack.depth());
         let ahead = self.fence_ahead(here)?;
+        if is_hopeless && let Some((fence, passed)) = ahead.as_ref().filter(|(_, passed)| !passed.is_empty()) {
+            self.allow(0);
+            return Ok(vec![self.give_up_until(*fence, passed.clone())?]);
+        }
         let most_steps = self.last_step;
         let mut allowance = most_steps;
-        if ahead.is_some() {
+        if ahead.is_some() || are_errors_dense {
             allowance = most_steps / SHARE_BESIDE_A_FENCE;
         }
         self.allow(allowance);
@@ -94,7 +114,10 @@ impl<'r> RepairSearch<'r, '_> {
                 (None, None) => Vec::new(),
             });
         };
-        if let Some(ending) = ending.filter(|ending| ending.reach >= reach) {
+        // No machine runs in a search, so an ending may seem to fail at a name that its own item declares. Deleting that
+        // name would then get further.
+        let deletes = repairs[0].iter().any(|step| matches!(step, RepairStep::Delete(_)));
+        if let Some(ending) = ending.filter(|ending| deletes || ending.reach >= reach) {
             return Ok(vec![ending.steps]);
         }
         let Some((fence, passed)) = ahead.filter(|(fence, _)| reach > stopping_at(fence.at)) else {
@@ -139,7 +162,10 @@ impl<'r> RepairSearch<'r, '_> {
 
     /// `peeked` is at `at`, and comes after the first `depth` symbols of the stack.
     fn fence_at(&mut self, at: Ahead, Peeked { look, .. }: Peeked, depth: usize) -> Searched<Option<Fence>> {
-        let lines = self.source.indentation(look.start).map(|width| self.lines_as_far_right(width, depth));
+        let lines = self
+            .source
+            .indentation(look.start)
+            .map(|width| lines_as_far_right(self.source, &self.stack.entries[..depth], width));
         for sibling in lines.unwrap_or_default() {
             let Some((fence, _)) = self.beginning(at, sibling)? else { continue };
             // What begins that line may be the list of all the items so far.
@@ -159,19 +185,6 @@ impl<'r> RepairSearch<'r, '_> {
             }
         }
         Ok(None)
-    }
-
-    /// Those of the first `depth` symbols that begin a line at `width`, since any began one further left. The last is first.
-    fn lines_as_far_right(&self, width: usize, depth: usize) -> Vec<usize> {
-        let mut positions = Vec::new();
-        for position in (1..depth).rev().take(DEEPEST_LINE) {
-            match self.source.indentation(self.stack.entries[position].start) {
-                Some(other) if other < width => break,
-                Some(other) if other == width && positions.len() < MOST_TRIED => positions.push(position),
-                _ => {}
-            }
-        }
-        positions
     }
 
     /// The token at `at` as a fence, if it can come after `depth` symbols, with the stack that it leads to.

@@ -3,6 +3,8 @@
 mod layout;
 mod search;
 
+pub(super) use layout::lines_as_far_right;
+
 use super::general::GeneralLoop;
 use super::source::Feed;
 use super::{Event, Outcome, Threading};
@@ -12,10 +14,11 @@ use crate::ids::TerminalId;
 use crate::language::Language;
 use crate::lexer::Lookahead;
 use crate::limits::{Limit, LimitExceeded};
-use crate::notation::{RepairHint, Slot};
+use crate::notation::{Kind, RepairHint, Slot};
 use crate::span::Span;
 use crate::stack::{Probe, Stack};
 use crate::tables::{Action, State, Vouched};
+use crate::tree::Move;
 use crate::util::{Gather, PutAll, Set, sort_by_cached_key};
 use alloc::string::{String, ToString};
 use alloc::{format, vec::Vec};
@@ -53,14 +56,20 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> GeneralLoop<'_,
         let costly = store.terminals_with(RepairHint::Costly);
         let mut all: Vec<_> = kinds.iter().filter_map(|members| members.iter().copied().find(can_make)).gather();
         sort_by_cached_key(&mut all, |&terminal| {
-            let expected = Expected::terminal(store, terminal);
-            let unlikeliness = match &expected {
+            let term = store.term(terminal.into());
+            let unlikeliness = match &term.0 {
                 _ if costly.contains(&terminal) => 4,
-                Expected::Literal(text) | Expected::Caseless(text) if text.starts_with(char::is_alphabetic) => 3,
-                Expected::Token(_) => 2,
+                Kind::Literal(text) | Kind::Caseless(text) if text.starts_with(char::is_alphabetic) => 3,
+                Kind::Name(_) => 2,
                 _ => 1,
             };
-            closers.iter().position(|closer| *closer == expected).unwrap_or(closers.len() + unlikeliness)
+            let is_it = |closer: &Expected| match (closer, &term.0) {
+                (Expected::Literal(one), Kind::Literal(other)) | (Expected::Caseless(one), Kind::Caseless(other)) => {
+                    one == other
+                }
+                _ => false,
+            };
+            closers.iter().position(is_it).unwrap_or(closers.len() + unlikeliness)
         });
         all
     }
@@ -117,6 +126,7 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> GeneralLoop<'_,
             here,
             may_reread_from: self.may_reread_from(),
             are_errors_dense: self.position.errors.are_dense(),
+            is_hopeless: self.position.errors.are_hopeless(),
         };
         let misspelling = error.as_ref().and_then(|error| error.help.misspelling.as_ref());
         let meant =
@@ -131,6 +141,8 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> GeneralLoop<'_,
             search.best_repairs(situation)
         })?;
         all.retain(|steps| !steps.is_empty());
+        let gives_up = all.first().is_some_and(|steps| matches!(steps[0], RepairStep::Abandon(_)));
+        self.position.errors.given_up = if gives_up { self.position.errors.given_up + 1 } else { 0 };
         if all.is_empty() && self.look.terminal == TerminalId::END {
             all.put_all(self.searching(&closers, |search, stack| {
                 Ok(search.completion(Probe::new(stack, stack.depth()), Goal::End)?.map(|(_, steps)| steps))
@@ -264,6 +276,7 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> GeneralLoop<'_,
     fn back_up(&mut self, depth: usize) -> Outcome<'a, L> {
         let [before, start] = self.gap_before(depth);
         self.position.errors.mended_to = self.look.start;
+        self.record(Move::BackUp(depth, before));
         self.pop_to(depth, start)?;
         self.position.read_to = before;
         self.source.advance(Some(before))?;
@@ -300,6 +313,7 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> GeneralLoop<'_,
             self.position.arrive(at, self.stack.depth(), self.transformer.engine.scopes.next_number());
             self.emit(|store| Event::Insert { terminal: store.name(terminal.into()), span: look.span() });
             self.emit(|store| Event::Shift { terminal: store.name(terminal.into()), span: look.span() });
+            self.record(Move::Insert(terminal));
             match L::tree(&mut self.storage.typed) {
                 Some(tree) => tree.inserted_leaf(self.transformer.engine.grammar().store(), terminal, look.span()),
                 None => _ = L::insert(terminal.0, self.storage),
