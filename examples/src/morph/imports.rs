@@ -61,7 +61,7 @@ fn exports_of(name: &str, program: &mut Program) -> Result<Rc<Delta<'static>>, S
     program.libraries.syntax.insert(path.clone(), None);
     let importer = program.file;
     let deferring = std::mem::take(&mut program.deferring);
-    let parsed = with_stack(|| super::parse(program, File { path: path.clone(), text }));
+    let parsed = with_stack(|| super::parse_library(program, File { path: path.clone(), text }));
     program.file = importer;
     program.deferring = deferring;
     let syntax = Rc::new(parsed.map_err(|message| format!("`{name}` cannot be imported\n{message}"))?);

@@ -49,13 +49,26 @@ pub fn server(reading: Reading) -> Server<'static> {
     })
 }
 
-/// Adds a file's code to the program, and returns the syntax and variables that it leaves in scope.
-fn parse(program: &mut Program, file: File) -> Result<Delta<'static>, String> {
+/// Adds a file's code to the program.
+fn parse(program: &mut Program, file: File) -> Result<(), String> {
+    parse_and_ask(program, file, |_, _, _| ())
+}
+
+/// The same, and returns the syntax and variables that it leaves in scope.
+fn parse_library(program: &mut Program, file: File) -> Result<Delta<'static>, String> {
+    parse_and_ask(program, file, |parser, path, text| parser.exports(path, text))
+}
+
+fn parse_and_ask<T>(
+    program: &mut Program,
+    file: File,
+    ask: fn(&Parser<'static>, &str, &str) -> T,
+) -> Result<T, String> {
     let path = file.path.display().to_string();
     let text = file.text.clone();
     let mut parser = parser(std::mem::take(program), file);
     let result = parser.parse(&text);
-    let exports = parser.exports(&path, &text);
+    let answer = ask(&parser, &path, &text);
     *program = parser.into_context();
     let code = result.map_err(|error| match error.kind() {
         ErrorKind::User(Fault { place: Some(place), .. }) => {
@@ -64,12 +77,12 @@ fn parse(program: &mut Program, file: File) -> Result<Delta<'static>, String> {
         _ => error.render(&path, &text),
     })?;
     program.modules.push(code);
-    Ok(exports)
+    Ok(answer)
 }
 
 /// Parses the program, and runs only the code that it has for parse time.
 pub fn check(path: &Path, text: &str) -> Result<(), Failure> {
-    parse(&mut Program::default(), File { path: path.into(), text: text.into() }).map(drop).map_err(Failure::Refused)
+    parse(&mut Program::default(), File { path: path.into(), text: text.into() }).map_err(Failure::Refused)
 }
 
 /// Parses the whole program, then runs it. Imports are looked for beside `path`.

@@ -74,7 +74,7 @@ struct Caches {
     enclosures: Enclosures,
     rosters: rosters::Rosters,
     last_until: names::LastUntil,
-    described: Option<Arc<summary::Described>>,
+    outset: Option<Arc<summary::Outset>>,
 }
 
 impl Caches {
@@ -82,7 +82,7 @@ impl Caches {
     fn forget_tables(&mut self) {
         self.forget_shortcuts();
         self.enclosures.truncate(0);
-        self.described = None;
+        self.outset = None;
     }
 
     fn forget_shortcuts(&mut self) {

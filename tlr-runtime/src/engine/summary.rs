@@ -9,7 +9,7 @@ use crate::layout::{ClassId, ShapeId};
 use crate::limits::LimitExceeded;
 use crate::stack::{Probe, Stack};
 use crate::tables::{Push, State, States};
-use crate::util::{Adjacency, Gather, Idx, IndexVec, Map, Name, sort_by_key, sort_by_number};
+use crate::util::{Adjacency, Gather, Idx, IndexVec, Map, Name, Set, sort_by_key, sort_by_number};
 
 use alloc::string::ToString;
 use alloc::{format, sync::Arc, vec, vec::Vec};
@@ -96,6 +96,18 @@ impl<'g> Beginnings<'g> {
         found
     }
 
+    /// The classes that can begin some production.
+    fn of_any(&self) -> Set<ClassId> {
+        let mut found = Vec::new();
+        for (shape, key) in self.grammar.sharing().shapes_in_use() {
+            let first = key.body.iter().find(|symbol| !symbol.nonterminal().is_some_and(|inner| self.nullable[inner]));
+            if let Some(terminal) = first.and_then(|symbol| symbol.terminal()) {
+                self.add_classes(shape, terminal, &mut found);
+            }
+        }
+        found.iter().filter_map(|it| if let Beginning::Class(class) = it { Some(*class) } else { None }).gather()
+    }
+
     /// Those that a terminal of the shape stands for.
     fn add_classes(&self, shape: ShapeId, terminal: TerminalId, found: &mut Vec<Beginning>) {
         match terminal {
@@ -113,30 +125,38 @@ impl<'g> Beginnings<'g> {
 /// A nonterminal or one of its levels, with all that can begin it.
 type Firsts = (NonterminalId, Vec<Beginning>);
 
-/// The symbols that one generation of the grammar describes. A run of errors works them out once.
-pub(super) struct Described {
+/// What one generation of the grammar can begin with, and which symbols it describes. A run of errors works that
+/// out once.
+pub(crate) struct Outset {
+    /// The classes that can begin a production, as a closing word cannot.
+    pub beginners: Set<ClassId>,
     generation: u64,
     nonterminals: Vec<(NonterminalId, Name, Vec<Firsts>)>,
     terminals: Vec<(Expected, Name)>,
 }
 
-impl Described {
+impl Outset {
     fn new(grammar: &Grammar) -> Self {
         let store = grammar.store();
         let beginnings = Beginnings::new(grammar);
-        let mut described = Self { generation: store.generation, nonterminals: Vec::new(), terminals: Vec::new() };
+        let mut outset = Self {
+            beginners: beginnings.of_any(),
+            generation: store.generation,
+            nonterminals: Vec::new(),
+            terminals: Vec::new(),
+        };
         for (term, words) in store.descriptions.in_order() {
             if let Some(head) = store.nonterminal(term) {
                 let mut levels = vec![(head, beginnings.of(head))];
                 for &level in store.chain(head) {
                     levels.push((level, beginnings.of(level)));
                 }
-                described.nonterminals.push((head, words.clone(), levels));
+                outset.nonterminals.push((head, words.clone(), levels));
             } else if let Some(terminal) = store.terminal(term) {
-                described.terminals.push((Expected::terminal(store, terminal), words.clone()));
+                outset.terminals.push((Expected::terminal(store, terminal), words.clone()));
             }
         }
-        described
+        outset
     }
 }
 
@@ -200,6 +220,11 @@ impl Engine {
         Ok(true)
     }
 
+    pub fn outset(&mut self) -> Arc<Outset> {
+        let known = self.caches.outset.take().filter(|known| known.generation == self.grammar.store().generation);
+        self.caches.outset.insert(known.unwrap_or_else(|| Arc::new(Outset::new(&self.grammar)))).clone()
+    }
+
     /// `None` if the grammar describes nothing.
     pub fn summary(&mut self, stack: &Stack) -> Result<Option<Summary>, LimitExceeded> {
         let grammar = self.grammar.clone();
@@ -208,11 +233,9 @@ impl Engine {
             return Ok(None);
         }
         let mut arrivals = self.arrivals(stack)?;
-        let known = self.caches.described.take().filter(|known| known.generation == store.generation);
-        let described =
-            self.caches.described.insert(known.unwrap_or_else(|| Arc::new(Described::new(&grammar)))).clone();
+        let outset = self.outset();
         let mut wholes = Vec::new();
-        for (head, words, levels) in &described.nonterminals {
+        for (head, words, levels) in &outset.nonterminals {
             for (level, firsts) in levels {
                 if self.is_expected_whole(*level, firsts, &arrivals)? {
                     wholes.push((firsts, *head, words));
@@ -241,7 +264,7 @@ impl Engine {
             }
         }
         summary.rest = rest.sorted();
-        for (terminal, words) in &described.terminals {
+        for (terminal, words) in &outset.terminals {
             if summary.rest.remove(terminal) {
                 summary.add(words.to_string());
             }

@@ -35,6 +35,8 @@ pub(super) struct Diagnosis<'d, 'p> {
     pub other_cases: OtherCases,
     pub look: Lookahead,
     pub read_to: usize,
+    /// That takes far longer than the rest.
+    pub checks_spelling: bool,
 }
 
 struct Closer {
@@ -84,7 +86,7 @@ fn each_neighbour(word: &str, other_cases: OtherCases, visit: &mut dyn FnMut(&st
 impl Diagnosis<'_, '_> {
     pub fn add_to(mut self, error: &mut SyntaxError, source: &mut dyn Peek) -> Result<(), LimitExceeded> {
         self.add_closers(error, source)?;
-        if error.hint.is_none() {
+        if self.checks_spelling && error.hint.is_none() {
             error.help.misspelling = self.misspelling(source)?;
         }
         Ok(())

@@ -87,7 +87,8 @@ fn syntax_error(
     let prober = &mut Prober::new(table, rule, column, &lookaheads, limits);
     let terminals: &Vec<_> = &tables.closers.iter().map(|&terminal| TerminalId(terminal)).gather();
     let other_cases = tables.other_cases;
-    Diagnosis { prober, stack, vocabulary, name, terminals, other_cases, look, read_to }.add_to(&mut error, source)?;
+    Diagnosis { prober, stack, vocabulary, name, terminals, other_cases, look, read_to, checks_spelling: true }
+        .add_to(&mut error, source)?;
     Ok(error)
 }
 

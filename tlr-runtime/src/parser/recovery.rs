@@ -83,6 +83,7 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> GeneralLoop<'_,
                 other_cases,
                 look: *look,
                 read_to: position.read_to,
+                checks_spelling: !position.errors.are_dense(),
             }
             .add_to(&mut error, source.as_peek_mut())
         });
@@ -118,7 +119,10 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> GeneralLoop<'_,
     #[cold]
     pub fn fail_or_recover(&mut self) -> Outcome<'a, L> {
         let span = self.look.span();
-        self.position.errors.note(span.start);
+        // The places of another lexer's tokens may count anything.
+        if self.source.piece().is_some() {
+            self.position.errors.note(span.start);
+        }
         let failure = self.source.take_failure();
         let is_echo = self.position.just_recovered;
         let repairs = self.options.repair && self.errors.is_some();

@@ -4,6 +4,7 @@
 mod changes;
 mod changing;
 mod converted;
+mod editing;
 mod extending;
 mod first_build;
 mod forms;
@@ -21,7 +22,7 @@ use tlr_bench_report::{Unit, header, race, row, timed};
 use tlr_benches::growth::{Case, cases};
 use tlr_tests::programs::{cargo, output};
 
-const GROUPS: [(&str, fn()); 26] = [
+const GROUPS: [(&str, fn()); 27] = [
     ("json", || loops(&["json"], false)),
     ("statements", || loops(&["statements"], false)),
     ("lto", || loops(&["json", "statements", "lto"], true)),
@@ -40,6 +41,7 @@ const GROUPS: [(&str, fn()); 26] = [
     ("prolog", programs::prolog),
     ("metamath", programs::metamath),
     ("repair", repair::compare),
+    ("editing", editing::compare),
     ("first-build", first_build::compare),
     ("rebuild", rebuild::compare),
     ("large", large::compare),

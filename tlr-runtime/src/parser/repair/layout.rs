@@ -129,6 +129,10 @@ impl<'r> RepairSearch<'r, '_> {
                 return Ok(repairs);
             }
         }
+        // Only a word or a mark can have opened something. Otherwise the layout is just unusual.
+        if !repairs[0].iter().any(|step| matches!(*step, RepairStep::Insert(terminal) if (self.is_literal)(terminal))) {
+            return Ok(repairs);
+        }
         self.allow(allowance);
         Ok(match self.end_at(fence, whole, passed)? {
             Some(ending) if ending.reach >= reach => vec![ending.steps],
@@ -145,11 +149,17 @@ impl<'r> RepairSearch<'r, '_> {
         let whole = Probe::new(self.stack, self.stack.depth());
         let mut passed = Vec::new();
         let mut next = Some(here);
+        let mut leftmost = usize::MAX;
         while let Some(at) = next.filter(|_| passed.len() < FARTHEST_FENCE) {
             let Some(peeked) = self.look(&whole, next).filter(|it| it.look.terminal != TerminalId::END) else { break };
-            if let Some(fence) = self.fence_at(at, peeked, self.stack.depth())? {
+            // After a line such as `} else {`, the lines further right belong to another block.
+            let width = self.source.indentation(peeked.look.start);
+            if width.is_none_or(|width| width <= leftmost)
+                && let Some(fence) = self.fence_at(at, peeked, self.stack.depth())?
+            {
                 return Ok(Some((fence, passed)));
             }
+            leftmost = leftmost.min(width.unwrap_or(usize::MAX));
             // Without lines, only a hint can make a fence.
             if self.item_beginners.is_empty() && self.source.piece().is_none() {
                 break;
@@ -192,7 +202,10 @@ impl<'r> RepairSearch<'r, '_> {
         let from = Probe::new(self.stack, depth);
         let Some(Peeked { look, .. }) = self.look(&from, Some(at)) else { return Ok(None) };
         let Taken::Shifted(after) = self.prober.take(&from, look.terminal)? else { return Ok(None) };
-        Ok(Some((Fence { at, first: look.terminal, depth }, after)))
+        // A closing word may come there too, and ends the construct around it.
+        let is_bracket = matches!(self.source.text(look.span()), Some(")" | "]" | "}"));
+        let begins = ((self.can_begin)(look.terminal) && !is_bracket) || self.item_beginners.contains(&look.terminal);
+        Ok(begins.then_some((Fence { at, first: look.terminal, depth }, after)))
     }
 
     /// After `steps`, which lead from the error to the fence, inserts what ends the unfinished item.

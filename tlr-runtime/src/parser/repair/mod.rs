@@ -85,12 +85,15 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> GeneralLoop<'_,
         let insertable = &self.insertable(closers);
         let is_doubled = self.stack.top().symbol == self.look.terminal.into();
         let Self { transformer, source, stack, position, .. } = self;
+        let outset = transformer.engine.outset();
         let found = transformer.engine.probing(|prober, grammar| {
             let mut searcher = RepairSearch {
                 prober,
                 stack,
                 source: source.as_peek_mut(),
                 vocabulary: &grammar.scanner(),
+                can_begin: &|terminal| outset.beginners.contains(&grammar.sharing().class_of(terminal)),
+                is_literal: &|terminal| grammar.store().terminals[terminal].term.is_literal(),
                 costly: &grammar.store().terminals_with(RepairHint::Costly),
                 item_beginners: &grammar.store().terminals_with(RepairHint::BeginsItem),
                 insertable,

@@ -72,6 +72,8 @@ pub(super) struct RepairSearch<'r, 'p> {
     pub stack: &'r Stack,
     pub source: &'r mut dyn Peek,
     pub vocabulary: &'r dyn Vocabulary,
+    pub can_begin: &'r dyn Fn(TerminalId) -> bool,
+    pub is_literal: &'r dyn Fn(TerminalId) -> bool,
     pub costly: &'r [TerminalId],
     /// These are never deleted.
     pub item_beginners: &'r [TerminalId],
