@@ -45,11 +45,18 @@ pub(crate) struct Scripted {
 
 type Write<'a, L> = fn(&dyn Any, &mut SendDelta<'a, L>);
 
+/// What a script wrote when it was run again.
+struct Written<'a, L: Language<'a>, M: Threading> {
+    /// Kept so that no other script can take its address.
+    _script: Arc<Script>,
+    closures: Vec<Closures<'a, L, M>>,
+}
+
 /// Runs each script once, however many of its closures are asked for.
 pub(crate) struct Copier<'a, L: Language<'a>, M: Threading> {
     write: Write<'a, L>,
-    /// By the address of their script, which they keep alive.
-    written: Map<usize, (Arc<Script>, Vec<Closures<'a, L, M>>)>,
+    /// By the address of the script.
+    written: Map<usize, Written<'a, L, M>>,
 }
 
 impl<'a, L: Language<'a>, M: Threading> Copier<'a, L, M> {
@@ -64,16 +71,19 @@ impl<'a, L: Language<'a>, M: Threading> Copier<'a, L, M> {
     pub fn closures(&mut self, scripted: &Scripted) -> Closures<'a, L, M> {
         let script = &scripted.script;
         let write = self.write;
-        let (_, all) = self.written.get_or_insert_with(Arc::as_ptr(script).addr(), || {
+        let written = self.written.get_or_insert_with(Arc::as_ptr(script).addr(), || {
             let mut delta = Delta::empty();
             write(&*script.function, &mut delta);
             let again = &delta.edits.list;
             let is_alike = again.len() == script.edits.len()
                 && again.iter().zip(&script.edits).all(|(again, first)| have_one_type(again, first));
             let closures = delta.closures.into_iter().filter(|_| is_alike);
-            (script.clone(), closures.map(|closures| M::adopt(closures, write)).gather())
+            Written { _script: script.clone(), closures: closures.map(|closures| M::adopt(closures, write)).gather() }
         });
-        Closures { scripted: Some(scripted.clone()), ..all.get(scripted.place as usize).cloned().unwrap_or_default() }
+        Closures {
+            scripted: Some(scripted.clone()),
+            ..written.closures.get(scripted.place as usize).cloned().unwrap_or_default()
+        }
     }
 }
 
