@@ -10,6 +10,7 @@ use alloc::{boxed::Box, format, sync::Arc, vec::Vec};
 use core::any::Any;
 use core::fmt;
 use core::marker::PhantomData;
+use core::panic::AssertUnwindSafe;
 
 /// A [`Delta`] that is tied to no input and no thread, so that it can be kept and shared. It is cheap to clone.
 ///
@@ -47,7 +48,7 @@ impl<L> Module<L> {
     /// `first` is what `function` writes.
     #[doc(hidden)]
     pub fn written<'a, K: Language<'a>>(first: SendDelta<'a, K>, function: Box<dyn Any + Send + Sync>) -> Self {
-        let script = Arc::new(Script { function, edits: first.edits.list.clone() });
+        let script = Arc::new(Script { function: AssertUnwindSafe(function), edits: first.edits.list.clone() });
         let places = 0..first.closures.len() as u32;
         Self::of(first.edits, places.map(|place| Some(Scripted { script: script.clone(), place })).gather())
     }

@@ -11,6 +11,7 @@ use crate::notation::Edit;
 use crate::util::{Gather, Map};
 use alloc::{boxed::Box, sync::Arc, vec::Vec};
 use core::any::Any;
+use core::panic::AssertUnwindSafe;
 
 /// A language whose parsers can be given a [`Module`](crate::Module) or a [`Dialect`](crate::Dialect).
 /// `#[tlr_grammar]` implements it.
@@ -31,7 +32,9 @@ pub trait Shareable<'a>: Language<'a> {
 pub(crate) type PlainFunction<L> = Box<dyn for<'a> Fn(&mut SendDelta<'a, L>) + Send + Sync>;
 
 pub(crate) struct Script {
-    pub function: Box<dyn Any + Send + Sync>,
+    /// It is only ever called through a shared reference, and what it writes is checked each time. Without the wrapper,
+    /// no `Delta` could be unwind safe.
+    pub function: AssertUnwindSafe<Box<dyn Any + Send + Sync>>,
     /// What it wrote the first time.
     pub edits: Vec<Edit>,
 }
@@ -73,7 +76,7 @@ impl<'a, L: Language<'a>, M: Threading> Copier<'a, L, M> {
         let write = self.write;
         let written = self.written.get_or_insert_with(Arc::as_ptr(script).addr(), || {
             let mut delta = Delta::empty();
-            write(&*script.function, &mut delta);
+            write(&*script.function.0, &mut delta);
             let again = &delta.edits.list;
             let is_alike = again.len() == script.edits.len()
                 && again.iter().zip(&script.edits).all(|(again, first)| have_one_type(again, first));
