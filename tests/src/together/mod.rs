@@ -332,6 +332,12 @@ impl<'b> Case<'b> {
         let in_pieces = reference.feed(&pieces);
         let repairs = self.drawer.dice.one_in(2);
         let lossless = reference.lossless_tree(&text, repairs);
+        let stops = text.len().is_multiple_of(2);
+        let quiet = reference.recover_as_others_do(&text, repairs, stops);
+        if !stops {
+            let mut all = if repairs { repaired.iter() } else { recovered.iter() };
+            assert!(quiet.iter().all(|line| all.any(|other| other == line)), "silence changes the recovery: {quiet:?}");
+        }
         let cursor = self.drawer.dice.below(text.len() + 1);
         let completions = reference.complete(&text, cursor);
         // Neither a token nor the look ahead for a soft literal goes past the end of a piece.
@@ -356,6 +362,7 @@ impl<'b> Case<'b> {
             assert_eq!(other.recover(&text, false), recovered, "{name} recovers otherwise");
             assert_eq!(other.recover(&text, true), repaired, "{name} repairs otherwise");
             assert_eq!(other.lossless_tree(&text, repairs), lossless, "{name} has another lossless tree");
+            assert_eq!(other.recover_as_others_do(&text, repairs, stops), quiet, "{name} is quiet otherwise");
             assert_eq!(other.complete(&text, cursor), completions, "{name} completes otherwise");
             assert_eq!(other.feed(&pieces), in_pieces, "{name} differs in a session");
             let repaired = other.feed_and_recover(&pieces, true, keeps_skipped);

@@ -111,6 +111,12 @@ impl Runner {
         lossless_recovery(self.parser(self.options.repair(repairs).keep_skipped(true)).recover(text), text, true)
     }
 
+    /// With yacc's silence after an error, and LALRPOP's stop at text that is no token.
+    pub fn recover_as_others_do(&mut self, text: &str, repairs: bool, stops: bool) -> Vec<String> {
+        let options = self.options.repair(repairs).keep_skipped(true).quiet_tokens(3).stop_at_invalid_token(stops);
+        lossless_recovery(self.parser(options).recover(text), text, true)
+    }
+
     /// Asking for a lossless tree changes nothing else. Gives the tree.
     pub fn lossless_tree(&mut self, text: &str, repairs: bool) -> String {
         let without = self.recover(text, repairs);

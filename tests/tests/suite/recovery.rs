@@ -3,7 +3,7 @@
 use crate::properties::for_random_bytes;
 use crate::support::{grammar, parser};
 use tlr_macros::tlr_grammar;
-use tlr_runtime::UnitSymbol;
+use tlr_runtime::{ErrorKind, Options, UnitSymbol};
 use tlr_tests::dice::Dice;
 
 const STATEMENTS: &str = r#"S -> Item*; Item -> Block | Declare | "x" ";" | error ";";
@@ -20,6 +20,37 @@ fn one_parse_gives_several_errors_and_a_partial_result() {
     let tree = "(S (Item (error x x ?) ;) (Item x ;) (Item (error }) ;))";
     assert_eq!(recover("", "x x ? ; x ; } ;"), (Some(tree.into()), vec![3, 13]));
     assert_eq!(recover("", "x ; x x"), (None, vec![7]));
+}
+
+#[test]
+fn errors_soon_after_another_can_be_kept_quiet() {
+    let text = "? ; ? ; x ; ? ; x x ; x ; ;";
+    let loud = parser(STATEMENTS, "").recover(text);
+    assert_eq!(loud.errors.len(), 5);
+    for (tokens, offsets) in [(1, &[0, 4, 12, 18, 26][..]), (2, &[0, 12, 18, 26]), (3, &[0, 12, 26]), (4, &[0])] {
+        let mut parser = parser(STATEMENTS, "").options(Options::new().quiet_tokens(tokens));
+        let whole = parser.recover(text);
+        let mut session = parser.recovering_session().unwrap();
+        text.split_inclusive(' ').for_each(|piece| session.feed(piece).unwrap());
+        for quiet in [whole, session.recover()] {
+            assert_eq!(quiet.errors.iter().map(|error| error.location().span().start).collect::<Vec<_>>(), offsets);
+            assert_eq!(quiet.value, loud.value);
+        }
+    }
+}
+
+#[test]
+fn recovery_can_stop_at_text_that_is_no_token() {
+    for repair in [false, true] {
+        let mut parser = parser(STATEMENTS, "").options(Options::new().stop_at_invalid_token(true).repair(repair));
+        assert!(parser.recover("x x ; x ;").value.is_some());
+        for (text, errors, previous_end) in [("x ; ? ; } ;", 1, 3), ("} ? ; } ;", 2, if repair { 0 } else { 1 })] {
+            let recovered = parser.recover(text);
+            assert_eq!((recovered.value, recovered.errors.len()), (None, errors), "{text}");
+            let ErrorKind::Syntax(last) = recovered.errors[errors - 1].kind() else { panic!("{text}") };
+            assert_eq!((last.is_invalid_token(), last.previous_end()), (true, previous_end), "{text}");
+        }
+    }
 }
 
 #[test]

@@ -61,6 +61,7 @@ pub struct SyntaxError {
 /// What is found out about an error after the fact.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Help {
+    pub previous_end: usize,
     pub dropped: Vec<Span>,
     pub summary: Option<Summary>,
     /// What would end something that is open, innermost first.
@@ -99,6 +100,11 @@ impl SyntaxError {
     /// Where the token is that was not expected.
     pub fn span(&self) -> Span {
         self.span
+    }
+
+    /// Where the token before that one ends, or 0 if there is none. A token that a repair deleted does not count.
+    pub fn previous_end(&self) -> usize {
+        self.help.previous_end
     }
 
     /// In the value of an `error` symbol, the tokens that recovery dropped.

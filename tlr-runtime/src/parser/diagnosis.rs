@@ -85,6 +85,7 @@ fn each_neighbour(word: &str, other_cases: OtherCases, visit: &mut dyn FnMut(&st
 
 impl Diagnosis<'_, '_> {
     pub fn add_to(mut self, error: &mut SyntaxError, source: &mut dyn Peek) -> Result<(), LimitExceeded> {
+        error.help.previous_end = self.read_to;
         self.add_closers(error, source)?;
         if self.checks_spelling && error.hint.is_none() {
             error.help.misspelling = self.misspelling(source)?;

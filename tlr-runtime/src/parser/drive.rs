@@ -90,7 +90,8 @@ impl<'a, L: Language<'a>, M: Threading> Parser<'a, L, M> {
         source.advance(None)?;
         // After a failure in the quick loop the stack is not written back.
         let must_survive = errors.is_some() && self.options.failures.include_actions();
-        if self.observer.is_some() || must_survive || self.is_recording() {
+        let is_quiet = self.position.errors.quiet_for > 0;
+        if self.observer.is_some() || must_survive || is_quiet || self.is_recording() {
             return self.run_slowly(source, errors, None).map(drop);
         }
         let mut known = None;
@@ -150,7 +151,8 @@ impl<'a, L: Language<'a>, M: Threading> Parser<'a, L, M> {
         }
     }
 
-    /// Takes the step that the quick loop has left, and all others while tokens that were peeked at are waiting.
+    /// Takes the step that the quick loop has left, and all others while tokens that were peeked at are waiting or
+    /// errors are kept quiet.
     #[inline(always)]
     fn run_generally<S: Feed<'a, L> + ?Sized>(
         &mut self,
@@ -175,7 +177,7 @@ impl<'a, L: Language<'a>, M: Threading> Parser<'a, L, M> {
             }
         }
         while run.step()? {
-            if look.is_some() && !run.source.has_waiting() {
+            if look.is_some() && !run.source.has_waiting() && run.position.errors.quiet_for == 0 {
                 return Ok(Some(run.look));
             }
         }

@@ -197,6 +197,7 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> GeneralLoop<'_,
         self.commit(look)?;
         self.push(state, look.terminal.into(), [self.position.read_to, look.start])?;
         self.position.arrive(look.end, self.stack.depth(), self.transformer.engine.scopes.next_number());
+        self.position.errors.quiet_for = self.position.errors.quiet_for.saturating_sub(1);
         self.emit(|store| Event::Shift { terminal: store.name(look.terminal.into()), span: look.span() });
         self.record(Move::Shift(look));
         if L::tables().is_some() && self.transformer.engine.grammar().store().is_initial_terminal(look.terminal) {

@@ -44,6 +44,8 @@ pub struct Options {
     pub(super) keep_skipped: bool,
     pub(super) repair: bool,
     pub(super) failures: Failures,
+    pub(super) stops_at_invalid_token: bool,
+    pub(super) quiet_tokens: u8,
     pub(crate) limits: Limits,
     pub(crate) tables: TableForm,
 }
@@ -96,6 +98,18 @@ impl Options {
     /// Sets which failures are recovered from.
     pub fn recover_from(self, failures: Failures) -> Self {
         Self { failures, ..self }
+    }
+
+    /// Recovery ends the parse at input that is no token of the grammar, as LALRPOP does. By default such input is a
+    /// syntax error like any other.
+    pub fn stop_at_invalid_token(self, stops_at_invalid_token: bool) -> Self {
+        Self { stops_at_invalid_token, ..self }
+    }
+
+    /// After an error, no syntax error is reported until this many tokens have been read. The parser still recovers
+    /// from each. Yacc waits for three.
+    pub fn quiet_tokens(self, quiet_tokens: u8) -> Self {
+        Self { quiet_tokens, ..self }
     }
 
     /// Sets the form of the tables that are built at run time. Compiled ones keep the form that

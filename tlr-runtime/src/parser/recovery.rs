@@ -31,6 +31,8 @@ pub(super) struct PastErrors {
     streak: usize,
     /// How many in a row have had their item left out.
     pub given_up: usize,
+    /// How many more tokens must be shifted before a syntax error is reported. Only the general loop counts them.
+    pub quiet_for: u8,
 }
 
 impl PastErrors {
@@ -105,6 +107,10 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> GeneralLoop<'_,
     pub fn report(&mut self, error: Error<L::Error>, bytes: usize) -> Outcome<'a, L> {
         let Some(errors) = &mut self.errors else { return Err(error) };
         errors.push(error);
+        self.charge_error(bytes)
+    }
+
+    fn charge_error(&mut self, bytes: usize) -> Outcome<'a, L> {
         self.position.errors.bytes += bytes.max(size_of::<ErrorKind<L::Error>>());
         self.within(self.options.limits.check(Limit::ErrorBytes, self.position.errors.bytes))
     }
@@ -116,9 +122,24 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> GeneralLoop<'_,
         }
     }
 
+    /// Fails if the lookahead is no token, and recovery is not to go past that.
+    fn stop_if_invalid(&mut self) -> Outcome<'a, L> {
+        if !self.options.stops_at_invalid_token || self.look.terminal != TerminalId::NONE || self.source.has_failed() {
+            return Ok(());
+        }
+        let span = self.look.span();
+        let syntax = self.syntax_error()?;
+        self.source.show_unexpected(self.context);
+        self.emit(|_| Event::SyntaxError { error: syntax.clone(), span });
+        Err(self.error(ErrorKind::Syntax(syntax), span))
+    }
+
     #[cold]
     pub fn fail_or_recover(&mut self) -> Outcome<'a, L> {
+        self.stop_if_invalid()?;
         let span = self.look.span();
+        let is_quiet = self.position.errors.quiet_for > 0;
+        self.position.errors.quiet_for = self.options.quiet_tokens;
         // The places of another lexer's tokens may count anything.
         if self.source.piece().is_some() {
             self.position.errors.note(span.start);
@@ -140,9 +161,13 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> GeneralLoop<'_,
             plan = if repairs { self.plan_repair(Some(&mut syntax))? } else { None };
             self.source.show_unexpected(self.context);
             self.keep_as_value(&syntax);
-            self.emit(|_| Event::SyntaxError { error: syntax.clone(), span });
             let bytes = syntax.bytes();
-            self.report(self.error(ErrorKind::Syntax(syntax), span), bytes)?;
+            if is_quiet {
+                self.charge_error(bytes)?;
+            } else {
+                self.emit(|_| Event::SyntaxError { error: syntax.clone(), span });
+                self.report(self.error(ErrorKind::Syntax(syntax), span), bytes)?;
+            }
         } else if repairs {
             plan = self.plan_repair(None)?;
         }
@@ -180,6 +205,7 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> GeneralLoop<'_,
     fn recover_from_failure(&mut self, error: Error<L::Error>) -> Outcome<'a, L> {
         let span = error.location().span();
         self.vouched = Vouched::No;
+        self.position.errors.quiet_for = self.options.quiet_tokens;
         self.report(error, 0)?;
         let syntax = SyntaxError { span, ..self.syntax_error()? };
         self.keep_as_value(&syntax);
@@ -237,6 +263,7 @@ impl<'a, L: Language<'a>, S: Feed<'a, L> + ?Sized, M: Threading> GeneralLoop<'_,
         if look.terminal == TerminalId::END || self.source.is_paused(look) {
             return Ok(false);
         }
+        self.stop_if_invalid()?;
         self.commit(look)?;
         if let Some(failure) = self.source.take_failure() {
             self.report(self.error(ErrorKind::User(failure), look.span()), 0)?;

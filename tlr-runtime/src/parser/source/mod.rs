@@ -53,6 +53,11 @@ pub(super) trait Advance<'a, L: Language<'a>>: Peek {
         Ok(())
     }
 
+    /// Whether an error of the lexer stands where the current token would, also one that has been taken.
+    fn has_failed(&self) -> bool {
+        false
+    }
+
     /// The lexer's error, if that stands where the current token would.
     fn take_failure(&mut self) -> Option<L::Error> {
         None

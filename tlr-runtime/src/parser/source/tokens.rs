@@ -245,6 +245,10 @@ impl<'a, L: ReadsTokens<'a, T>, T, I: Iterator<Item: IntoToken<T, L::Error>>> Ad
         Ok(())
     }
 
+    fn has_failed(&self) -> bool {
+        self.is_failed
+    }
+
     fn take_failure(&mut self) -> Option<L::Error> {
         self.failure.take()
     }
