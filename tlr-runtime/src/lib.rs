@@ -127,6 +127,8 @@ pub mod __private {
     };
     pub use crate::language::{Frame, Reader, Repetition, Storage, out_of_step, pop, top};
     pub use crate::lexer::{Closing, Finder, FixedTerminals, Following, Refinement};
+    #[cfg(feature = "encodings")]
+    pub use crate::notation::literals_and_regexes;
     pub use crate::notation::{Form, Kind, Scanning, Slot, comments, regex_notation};
     pub use crate::stack::{Gap, Places, Room, between, inside};
     pub use crate::store::RecordedStage;

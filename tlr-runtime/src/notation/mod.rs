@@ -22,6 +22,8 @@ pub(crate) use read::{read_definition, read_deltas, read_term};
 pub(crate) use section::{Boundary, ChangeNumber, Ticket, Undo, sections};
 pub(crate) use term::terms;
 pub use term::{Body, Form, Kind, Term};
+#[cfg(feature = "encodings")]
+pub use tokens::literals_and_regexes;
 pub use tokens::{comments, regex_notation};
 
 use crate::span::Origin;

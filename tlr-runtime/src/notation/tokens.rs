@@ -63,6 +63,21 @@ pub fn comments(text: &str) -> Vec<Span> {
     comments
 }
 
+/// The literals and the regexes of a text, or none if it cannot be read.
+#[cfg(feature = "encodings")]
+pub fn literals_and_regexes(text: &str) -> (Vec<Name>, Vec<Name>) {
+    let mut literals = Vec::new();
+    let mut regexes = Vec::new();
+    for (token, _) in tokenize(text).unwrap_or_default() {
+        match token {
+            Token::Literal(literal) | Token::Caseless(literal) => literals.push(literal),
+            Token::Regex(regex) => regexes.push(regex),
+            _ => {}
+        }
+    }
+    (literals, regexes)
+}
+
 /// The token and its length. A comment is no token.
 fn next_token(rest: &str, first: char) -> Result<(Option<Token>, usize), String> {
     let word = |text: &str| text.find(|next| !is_in_word(next)).unwrap_or(text.len());

@@ -1,6 +1,6 @@
 //! Reading a file. Nothing else in the crate needs `std`.
 
-use super::{DecodeError, decode, normalize};
+use super::{DecodeError, Returns, decode, normalize};
 use crate::limits::{Limit, LimitExceeded, Limits};
 use alloc::{string::String, vec::Vec};
 use core::fmt;
@@ -31,7 +31,9 @@ impl core::error::Error for ReadError {}
 
 /// Reads and [decodes](decode) a file. The path `-` is standard input.
 pub fn read(path: impl AsRef<std::path::Path>, limits: &Limits) -> Result<String, ReadError> {
-    plain(read_bytes(path.as_ref(), limits)?).or_else(|bytes| decode(&bytes)).map_err(ReadError::Decode)
+    plain(read_bytes(path.as_ref(), limits)?, Returns::Replaced)
+        .or_else(|bytes| decode(&bytes))
+        .map_err(ReadError::Decode)
 }
 
 pub(super) fn read_bytes(path: &std::path::Path, limits: &Limits) -> Result<Vec<u8>, ReadError> {
@@ -51,9 +53,9 @@ pub(super) fn read_bytes(path: &std::path::Path, limits: &Limits) -> Result<Vec<
 }
 
 /// Plain UTF-8 needs no copy. Other bytes are given back.
-pub(super) fn plain(bytes: Vec<u8>) -> Result<String, Vec<u8>> {
+pub(super) fn plain(bytes: Vec<u8>, returns: Returns) -> Result<String, Vec<u8>> {
     match String::from_utf8(bytes) {
-        Ok(text) if !text.bytes().take(4).any(|byte| byte == 0) => Ok(normalize(text)),
+        Ok(text) if !text.bytes().take(4).any(|byte| byte == 0) => Ok(normalize(text, returns)),
         Ok(text) => Err(text.into_bytes()),
         Err(error) => Err(error.into_bytes()),
     }

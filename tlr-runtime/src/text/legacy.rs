@@ -1,7 +1,7 @@
 //! Files in legacy code pages, and files that are UTF-8 but for a comment or two.
 
 use super::files::{ReadError, plain, read_bytes};
-use super::{DecodeError, decode, normalize};
+use super::{DecodeError, Returns, decode_with, normalize};
 use crate::limits::Limits;
 use crate::span::{Location, Span};
 use alloc::{string::String, vec::Vec};
@@ -10,9 +10,12 @@ use encoding_rs::DecoderResult;
 
 /// An encoding, parsed from any of its labels in the WHATWG Encoding Standard, such as `latin1` or `shift_jis`.
 ///
-/// The default is what [`decode`] recognises. A byte-order mark overrules any other.
+/// The default is what [`decode`](super::decode) recognises. A byte-order mark overrules any other.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Encoding(Option<&'static encoding_rs::Encoding>);
+pub struct Encoding {
+    named: Option<&'static encoding_rs::Encoding>,
+    returns: Returns,
+}
 
 /// No encoding has that label.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -35,19 +38,25 @@ impl core::str::FromStr for Encoding {
     fn from_str(label: &str) -> Result<Self, UnknownEncoding> {
         let find = |label: &str| encoding_rs::Encoding::for_label_no_replacement(label.as_bytes());
         let found = find(label).or_else(|| find(&label.replace(['-', '_'], ""))).ok_or(UnknownEncoding)?;
-        Ok(Self(Some(found)))
+        Ok(Self { named: Some(found), returns: Returns::Replaced })
     }
 }
 
 impl Encoding {
+    /// The same encoding, with CRLF and CR left as they are. It is for a language whose tokens have them.
+    #[must_use]
+    pub fn keeping_returns(self) -> Self {
+        Self { returns: Returns::Kept, ..self }
+    }
+
     /// Reads and [decodes](Self::decode) a file. The path `-` is standard input.
     pub fn read(self, path: impl AsRef<std::path::Path>, limits: &Limits) -> Result<Decoded, ReadError> {
         let bytes = read_bytes(path.as_ref(), limits)?;
-        let text = if self.0.is_none() { plain(bytes) } else { Err(bytes) };
+        let text = if self.named.is_none() { plain(bytes, self.returns) } else { Err(bytes) };
         text.map(Decoded::whole).or_else(|bytes| self.decode(&bytes)).map_err(ReadError::Decode)
     }
 
-    /// Like [`decode`], but U+FFFD stands in for bytes that are not valid, unless the text is UTF-16 or UTF-32.
+    /// Like [`decode`](super::decode), but U+FFFD stands in for bytes that are not valid, unless the text is UTF-16 or UTF-32.
     ///
     /// ```
     /// use tlr_runtime::{Span, text::Encoding};
@@ -61,11 +70,11 @@ impl Encoding {
     /// ```
     pub fn decode(self, bytes: &[u8]) -> Result<Decoded, DecodeError> {
         let is_marked = encoding_rs::Encoding::for_bom(bytes).is_some();
-        if let Some(encoding) = self.0.filter(|_| !is_marked) {
-            return Ok(Decoded::leniently(encoding, bytes));
+        if let Some(encoding) = self.named.filter(|_| !is_marked) {
+            return Ok(Decoded::leniently(encoding, bytes, self.returns));
         }
-        match decode(bytes) {
-            Err(error) if error.encoding == "UTF-8" => Ok(Decoded::leniently(encoding_rs::UTF_8, bytes)),
+        match decode_with(bytes, self.returns) {
+            Err(error) if error.encoding == "UTF-8" => Ok(Decoded::leniently(encoding_rs::UTF_8, bytes, self.returns)),
             result => result.map(Decoded::whole),
         }
     }
@@ -85,7 +94,7 @@ impl Decoded {
         Self { text, encoding: "UTF-8", faults: Vec::new() }
     }
 
-    fn leniently(encoding: &'static encoding_rs::Encoding, bytes: &[u8]) -> Self {
+    fn leniently(encoding: &'static encoding_rs::Encoding, bytes: &[u8], returns: Returns) -> Self {
         let mut decoded = Self { encoding: encoding.name(), ..Self::whole(String::new()) };
         let mut decoder = encoding.new_decoder_without_bom_handling();
         let mut piece = String::new();
@@ -97,7 +106,7 @@ impl Decoded {
             if result == DecoderResult::OutputFull {
                 continue;
             }
-            decoded.text += &normalize(core::mem::take(&mut piece));
+            decoded.text += &normalize(core::mem::take(&mut piece), returns);
             let DecoderResult::Malformed(len, after) = result else { return decoded };
             decoded.faults.push((decoded.text.len(), at - usize::from(len + after)));
             decoded.text.push(char::REPLACEMENT_CHARACTER);

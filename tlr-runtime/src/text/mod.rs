@@ -27,7 +27,7 @@ pub struct DecodeError {
 
 impl DecodeError {
     fn new(encoding: &'static str, offset: usize, decoded: &str) -> Self {
-        let before = normalize(decoded.into());
+        let before = normalize(decoded.into(), Returns::Replaced);
         Self { encoding, offset, location: Location::new(&before, (before.len()..before.len()).into()) }
     }
 
@@ -56,6 +56,18 @@ impl core::error::Error for DecodeError {}
 /// # Ok::<(), tlr_runtime::text::DecodeError>(())
 /// ```
 pub fn decode(bytes: &[u8]) -> Result<String, DecodeError> {
+    decode_with(bytes, Returns::Replaced)
+}
+
+/// What becomes of carriage returns.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+enum Returns {
+    #[default]
+    Replaced,
+    Kept,
+}
+
+fn decode_with(bytes: &[u8], returns: Returns) -> Result<String, DecodeError> {
     let text = match bytes {
         [0xff, 0xfe, 0, 0, ..] | [1..=0xff, 0, 0, 0, ..] => utf32(bytes, u32::from_le_bytes)?,
         [0, 0, 0xfe, 0xff, ..] | [0, 0, 0, 1..=0xff, ..] => utf32(bytes, u32::from_be_bytes)?,
@@ -69,12 +81,15 @@ pub fn decode(bytes: &[u8]) -> Result<String, DecodeError> {
             }
         },
     };
-    Ok(normalize(text))
+    Ok(normalize(text, returns))
 }
 
-fn normalize(mut text: String) -> String {
+fn normalize(mut text: String, returns: Returns) -> String {
     if text.starts_with('\u{feff}') {
         text.remove(0);
+    }
+    if returns == Returns::Kept {
+        return text;
     }
     // Unlike `contains`, this is compiled to vector instructions.
     let has_return = |chunk: &[u8]| chunk.iter().fold(false, |found, &byte| found | (byte == b'\r'));
