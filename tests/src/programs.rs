@@ -43,6 +43,18 @@ pub fn library(name: &str) -> PathBuf {
     build["filenames"][0].as_str().expect("it has a file").into()
 }
 
+/// The compiler, with the macro and the runtime as they are already built. Through Cargo, they would be built again.
+pub fn rustc() -> Command {
+    let mut rustc = Command::new(Path::new(env!("CARGO")).with_file_name("rustc"));
+    rustc.args(["--edition=2024", "--color=never", "--diagnostic-width=140"]);
+    for name in ["tlr_macros", "tlr_runtime"] {
+        rustc.arg("--extern").arg(format!("{name}={}", library(name).display()));
+    }
+    let dependencies = std::env::current_exe().expect("a test is running").with_file_name("");
+    rustc.arg("-L").arg(format!("dependency={}", dependencies.display()));
+    rustc
+}
+
 /// How a program ended. A signal has no status.
 #[derive(Debug, PartialEq, Eq)]
 pub struct Ended {

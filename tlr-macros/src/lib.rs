@@ -17,8 +17,11 @@ mod parts;
 mod regex;
 mod runtime_path;
 mod settings;
+mod spans;
 mod types;
 
+use module::Function;
+use notation::Notation;
 use proc_macro2::TokenStream;
 use quote::{ToTokens, quote};
 use settings::Settings;
@@ -52,6 +55,53 @@ use syn::{Item, ItemMod};
 /// assert_eq!(calc::Parser::new().parse("1 + (2 + 3)"), Ok(6));
 /// ```
 ///
+/// A rule that is marked `transform` lets the input change the grammar. The parser gets a method `on_…` that sets
+/// the rule's *machine*, a closure that describes the change:
+///
+/// ```
+/// #[tlr_macros::tlr_grammar(start = Program, skip = " ", open(Constant: u32))]
+/// mod lang {
+///     #[token(Name = "[a-z]+")]
+///     fn name(text: &str) -> &str { text }
+///
+///     #[token(Digit = "[0-9]")]
+///     fn digit(text: &str) -> u32 { text.parse().unwrap() }
+///
+///     #[rule(Binding -> Name "=" Digit, transform)]
+///     fn binding(name: &str, value: u32) -> (&str, u32) { (name, value) }
+///
+///     #[rule(Program -> Binding* Constant)]
+///     fn program(_bindings: Vec<(&str, u32)>, value: u32) -> u32 { value }
+/// }
+///
+/// let mut parser = lang::Parser::new().on_binding(|&mut (name, value), delta| {
+///     delta.add(lang::symbols::Constant, name, move || value);
+///     Ok(())
+/// });
+/// assert_eq!(parser.parse("x = 1 y = 2 y"), Ok(2));
+/// ```
+///
+/// The module `tutorial` of `tlr_runtime` explains all this step by step.
+///
+/// # When the build fails
+///
+/// The error is at the token that causes it. The build fails if
+///
+/// - the grammar is not LR(1). The report has an input that shows the conflict, and a fix if one is found.
+/// - a symbol has no rule and no token, and is not declared `open`.
+/// - a function's parameters do not fit the values of its rule, or two rules of one head give different types.
+/// - a regex is not valid, or matches the empty text.
+/// - the tables pass a limit.
+///
+/// ```compile_fail
+/// #[tlr_macros::tlr_grammar(start = Expr)]
+/// mod lang {
+///     // Is `1-1-1` read as `(1-1)-1` or as `1-(1-1)`? Adding `left = 1` would say.
+///     #[rule(Expr -> Expr "-" Expr | "1")]
+///     fn expr() {}
+/// }
+/// ```
+///
 /// # On the module
 ///
 /// | Setting | Meaning |
@@ -74,6 +124,7 @@ use syn::{Item, ItemMod};
 /// | `runtime = ::path`, `macros = ::path` | where the two crates are, if renamed or re-exported |
 /// | `symbols = name` | another name for the generated module `symbols` |
 /// | `describe(Expr = "an expression")` | what syntax errors call a symbol |
+/// | `costly("{")`, `begins_item("let")` | hints for repair |
 /// | `allow_unused(A)` | symbols that only deltas use |
 /// | `tables = merged` | or `canonical`: forces a form of the tables |
 /// | `code = always` | or `never`: whether states and scanner are written as code; by default, small ones in release builds |
@@ -121,6 +172,24 @@ pub fn tlr_grammar(settings: proc_macro::TokenStream, item: proc_macro::TokenStr
 ///
 /// Its one setting is `macros = path`, as for [`macro@tlr_grammar`]. Types and hooks are named as the
 /// grammar's own module sees them.
+///
+/// ```
+/// #[tlr_macros::tlr_rules]
+/// mod numbers {
+///     #[rule(Number -> "one")]
+///     fn one() -> u8 { 1 }
+/// }
+///
+/// #[tlr_macros::tlr_grammar(start = Sum, rules(numbers))]
+/// mod lang {
+///     #[rule(Sum -> Number ++ "+")]
+///     fn sum(numbers: Vec<u8>) -> u8 { numbers.iter().sum() }
+/// }
+///
+/// fn main() {
+///     assert_eq!(lang::Parser::new().parse("one+one"), Ok(2));
+/// }
+/// ```
 #[proc_macro_attribute]
 pub fn tlr_rules(settings: proc_macro::TokenStream, item: proc_macro::TokenStream) -> proc_macro::TokenStream {
     let settings = TokenStream::from(settings);
@@ -153,35 +222,63 @@ fn grammar(written: &TokenStream, mut module: ItemMod) -> TokenStream {
     fragments::open_functions(items);
     // The attributes are taken off first, so the module is valid Rust even if the grammar is not.
     let functions = module::take_functions(items, &None);
-    let generated =
-        errors::both(settings, functions).and_then(|(settings, functions)| generate(settings, functions, items));
-    let generated = generated.unwrap_or_else(|error| {
+    let (generated, error) = match errors::both(settings, functions).and_then(with_parts) {
+        Ok((settings, functions)) => generate_or_stand_in(&settings, &functions, items),
+        Err(error) => (TokenStream::new(), Some(error)),
+    };
+    items.push(Item::Verbatim(generated));
+    if let Some(error) = error {
+        items.push(Item::Verbatim(error.to_compile_error()));
         module.attrs.push(syn::parse_quote!(#[allow(unused)]));
-        error.to_compile_error()
-    });
-    if let Some((_, items)) = &mut module.content {
-        items.push(Item::Verbatim(generated));
     }
     module.into_token_stream()
 }
 
-fn generate(mut settings: Settings, mut functions: Vec<module::Function>, items: &[Item]) -> syn::Result<TokenStream> {
+fn with_parts((mut settings, mut functions): (Settings, Vec<Function>)) -> syn::Result<(Settings, Vec<Function>)> {
     functions.extend(parts::functions(&mut settings)?);
     for function in functions.iter_mut() {
         (&settings.generics).visit_signature_mut(&mut function.signature);
     }
-    let settings = &settings;
-    let functions = &functions[..];
-    let notation = &notation::Notation::write(settings, functions)?;
-    let tokens = functions.iter().flat_map(module::Function::called_tokens);
+    Ok((settings, functions))
+}
+
+/// Beside an error in the productions stands a parser that has none. So the code that uses the parser still compiles,
+/// and an editor can complete it.
+fn generate_or_stand_in(
+    settings: &Settings,
+    functions: &[Function],
+    items: &[Item],
+) -> (TokenStream, Option<syn::Error>) {
+    let generate = |notation: syn::Result<Notation>| generate(settings, functions, &notation?, items);
+    match generate(Notation::write(settings, functions)) {
+        Ok(Generated { code, warnings }) => (quote!(#warnings #code), None),
+        Err(error) => {
+            let stand_in = generate(Notation::without_productions(settings, functions));
+            (stand_in.map(|generated| generated.code).unwrap_or_default(), Some(error))
+        }
+    }
+}
+
+struct Generated {
+    code: TokenStream,
+    warnings: TokenStream,
+}
+
+fn generate(
+    settings: &Settings,
+    functions: &[Function],
+    notation: &Notation,
+    items: &[Item],
+) -> syn::Result<Generated> {
+    let tokens = functions.iter().flat_map(Function::called_tokens);
     let skips: Vec<_> = tokens.filter(|token| token.is_skipped).map(module::TokenRule::term).collect();
     let compilation = &tlr_runtime::__private::compile(&notation.text, &skips, settings.tables, &settings.limits)
         .map_err(|error| diagnose::refusal(&error, notation))?;
     let types = &types::Types::new(settings, functions, &compilation.layout)?;
     let rules = &expand::numbered_rules(compilation);
-    let code = expand::Grammar { settings, functions, notation, compilation, types, rules }.expand(items)?;
-    Ok(match &settings.runtime {
-        Some(runtime) => runtime_path::replace(code, runtime),
-        None => code,
-    })
+    let mut code = expand::Grammar { settings, functions, notation, compilation, types, rules }.expand(items)?;
+    if let Some(runtime) = &settings.runtime {
+        code = runtime_path::replace(code, runtime);
+    }
+    Ok(Generated { code, warnings: diagnose::warnings(settings, functions, notation, &compilation.layout) })
 }

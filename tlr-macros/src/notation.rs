@@ -87,6 +87,25 @@ impl Notation {
         })
     }
 
+    /// A grammar with the same symbols, and no production.
+    pub fn without_productions(settings: &Settings, functions: &[Function]) -> Result<Self> {
+        let mut notation = Self::default();
+        notation.symbols_of(settings)?;
+        let mut heads: Vec<_> = settings.open.iter().map(|(name, _)| spelled(name)).collect();
+        for function in functions {
+            for token in &function.tokens {
+                notation.token_rule(token, settings)?;
+            }
+            for rule in function.rules.iter().filter(|rule| rule.parameters.is_empty()) {
+                if !heads.contains(&spelled(&rule.head)) {
+                    heads.push(spelled(&rule.head));
+                    notation.statement("nonterminals", rule.head.span(), &rule.head)?;
+                }
+            }
+        }
+        Ok(notation)
+    }
+
     /// The token that `offset` lies in.
     pub fn span_at(&self, offset: usize) -> Span {
         self.tokens[..self.tokens.partition_point(|&(start, _)| start <= offset)]
@@ -198,7 +217,8 @@ impl Notation {
         self.hooks.push(Hook { name, path: path.clone(), kind: Ident::new(kind, Span::call_site()) });
     }
 
-    fn settings(&mut self, settings: &Settings) -> Result<()> {
+    /// The settings that hold without any production.
+    fn symbols_of(&mut self, settings: &Settings) -> Result<()> {
         for start in settings.starts.iter() {
             self.statement("start", start.span(), start)?;
         }
@@ -215,6 +235,11 @@ impl Notation {
         for literal in literals {
             self.statement("terminals", literal.span(), literal)?;
         }
+        Ok(())
+    }
+
+    fn settings(&mut self, settings: &Settings) -> Result<()> {
+        self.symbols_of(settings)?;
         for (strength, literal) in &settings.strengths {
             self.statement(&strength.to_string(), strength.span(), literal)?;
         }

@@ -31,6 +31,20 @@ fn is_unit(written: &Type) -> bool {
     matches!(written, Type::Tuple(tuple) if tuple.elems.is_empty())
 }
 
+/// The type as a user would write it.
+fn as_written(kind: &Type) -> String {
+    let mut text = living_for("'_", kind).0.to_token_stream().to_string().replace(DECLARED, "");
+    for (long, short) in
+        [(" ::", "::"), (":: ", "::"), (" <", "<"), ("< ", "<"), (" >", ">"), (" ,", ","), ("& ", "&"), ("&'_ ", "&")]
+    {
+        text = text.replace(long, short);
+    }
+    for path in ["::core::option::", "::core::primitive::", "::tlr_runtime::__private::"] {
+        text = text.replace(&format!(",{path}"), ", ").replace(path, "");
+    }
+    text
+}
+
 impl Function {
     /// The `T` of a return type that is written `Result<T, …>`.
     pub fn success(&self) -> Option<&Type> {
@@ -59,6 +73,10 @@ impl Function {
     fn value(&self) -> Option<Type> {
         let ReturnType::Type(_, output) = &self.signature.output else { return None };
         Some(self.success().unwrap_or(output)).filter(|value| !is_unit(value)).map(|value| living_for("'a", value).0)
+    }
+
+    pub fn describe_value(&self) -> Option<String> {
+        self.value().as_ref().map(as_written)
     }
 
     fn check(&self, settings: &Settings) -> Result<()> {
@@ -208,23 +226,7 @@ impl Types {
     /// The type of a term's value, as a user would write it.
     pub fn describe(&self, term: &Term) -> Option<String> {
         let written = self.slot(term).map(|slot| &self.slots[slot]).or_else(|| self.of_helpers.get(term))?;
-        let mut text = living_for("'_", written).0.to_token_stream().to_string().replace(DECLARED, "");
-        for (long, short) in [
-            (" ::", "::"),
-            (":: ", "::"),
-            (" <", "<"),
-            ("< ", "<"),
-            (" >", ">"),
-            (" ,", ","),
-            ("& ", "&"),
-            ("&'_ ", "&"),
-        ] {
-            text = text.replace(long, short);
-        }
-        for path in ["::core::option::", "::core::primitive::", "::tlr_runtime::__private::"] {
-            text = text.replace(&format!(",{path}"), ", ").replace(path, "");
-        }
-        Some(text)
+        Some(as_written(written))
     }
 
     pub fn slot(&self, term: &Term) -> Option<usize> {

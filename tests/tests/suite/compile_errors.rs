@@ -1,24 +1,15 @@
 //! Each misuse of the macro, with its message and its span.
-//!
-//! The files go to rustc with the crates that are already built. Through Cargo, all of those would be built again.
 
 use std::fs;
 use std::path::Path;
-use std::process::Command;
-use tlr_tests::programs::{files_under, in_repository, library, run};
+use tlr_tests::programs::{files_under, in_repository, run, rustc};
 
 fn errors_of(file: &Path) -> String {
     let package = in_repository("tests");
     let output = tempfile::tempdir().unwrap();
-    let mut rustc = Command::new(Path::new(env!("CARGO")).with_file_name("rustc"));
+    let mut rustc = rustc();
     rustc.current_dir(&package).arg(file.strip_prefix(&package).unwrap());
-    rustc.args(["--edition=2024", "--emit=metadata", "--color=never", "--diagnostic-width=140", "--verbose"]);
-    rustc.args(["-A", "dead_code", "--out-dir"]).arg(output.path());
-    for name in ["tlr_macros", "tlr_runtime"] {
-        rustc.arg("--extern").arg(format!("{name}={}", library(name).display()));
-    }
-    let dependencies = std::env::current_exe().unwrap().with_file_name("");
-    rustc.arg("-L").arg(format!("dependency={}", dependencies.display()));
+    rustc.args(["--emit=metadata", "--verbose", "-A", "dead_code", "--out-dir"]).arg(output.path());
     let ended = run(&mut rustc, b"");
     assert_eq!(ended.status, Some(1), "{} must not compile", file.display());
     let (errors, _) = ended.err.split_once("\nerror: aborting due to").expect("rustc sums up");

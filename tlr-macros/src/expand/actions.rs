@@ -4,6 +4,7 @@ use super::{Grammar, stack};
 use crate::errors::all;
 use crate::module::{Function, Parameter, SpanOf};
 use crate::notation::Written;
+use crate::spans::{self, covering, end_of, start_of};
 use crate::types::is_helper;
 use proc_macro2::{Span, TokenStream};
 use quote::{format_ident, quote, quote_spanned};
@@ -17,8 +18,8 @@ pub(super) type Gaps<'g> = &'g dyn Fn(usize) -> TokenStream;
 /// A call of a user's function, for a token or a production.
 pub(super) struct FunctionCall<'c> {
     pub function: &'c Function,
-    /// The variables that hold its arguments.
-    pub values: Vec<Ident>,
+    /// The expressions for its arguments.
+    pub values: Vec<TokenStream>,
     pub body: &'c [Term],
     /// The stack that its result is for.
     pub slot: Option<usize>,
@@ -78,11 +79,10 @@ impl Grammar<'_> {
         if values.len() != function.value_count() {
             return Err(Error::new(written.head, self.wrong_count(production, function)));
         }
-        for (place, value) in &mut values {
-            value.set_span(Span::call_site().located_at(written.terms.get(*place).copied().unwrap_or(written.head)));
-        }
         let head = self.types.slot(&self.compilation.layout.nonterminals[production.head]);
-        let (valued, values): (Vec<_>, Vec<_>) = values.into_iter().unzip();
+        let valued: Vec<_> = values.iter().map(|&(place, _)| place).collect();
+        let argument = |(place, value)| covering(written.terms.get(place).copied().unwrap_or(written.head), value);
+        let values = values.into_iter().map(argument).collect();
         let span_of = |what, values_before: usize| match what {
             SpanOf::Whole => Ok(between(0, len)),
             SpanOf::Between => {
@@ -134,9 +134,9 @@ impl Grammar<'_> {
         });
         let arguments = all(function.parameters.iter().map(|parameter| {
             Ok(match parameter {
-                Parameter::Value(_) => values.next().map(|value| quote!(#value)).unwrap_or_default(),
+                Parameter::Value(_) => values.next().unwrap_or_default(),
                 Parameter::Context(at) => {
-                    let context = Ident::new("__context", Span::call_site().located_at(*at));
+                    let context = Ident::new("__context", spans::at(*at));
                     quote!(#context)
                 }
                 Parameter::Span(what) => span_of(*what, count - values.len())?,
@@ -152,15 +152,18 @@ impl Grammar<'_> {
                 }
             })
         }))?;
-        let at = Span::call_site().located_at(at);
-        let name = Ident::new_raw(&function.name(), function.signature.ident.span().located_at(at));
-        let module = function.module.clone().unwrap_or_else(|| quote_spanned!(at=> self));
-        let mut call = quote_spanned!(at=> #module::#name(#(#arguments),*));
+        let start = start_of(at);
+        let end = end_of(at);
+        let name = Ident::new_raw(&function.name(), function.signature.ident.span().located_at(end));
+        let module = function.module.clone().unwrap_or_else(|| quote_spanned!(start=> self));
+        let mut call = quote_spanned!(end=> #module::#name(#(#arguments),*));
         if function.success().is_some() {
-            let failure = failure(quote_spanned!(at=> ::core::convert::From::from(__error)));
-            call = quote_spanned! {at=>
+            let [value, error] = ["__value", "__error"].map(|name| covering(at, Ident::new(name, start)));
+            let from = quote_spanned!(start=> ::core::convert::From);
+            let failure = failure(quote_spanned!(end=> #from::from(#error)));
+            call = quote_spanned! {start=>
                 match #call {
-                    ::core::result::Result::Ok(__value) => __value,
+                    ::core::result::Result::Ok(__value) => #value,
                     ::core::result::Result::Err(__error) => return ::core::result::Result::Err(#failure),
                 }
             };

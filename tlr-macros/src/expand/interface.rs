@@ -7,7 +7,6 @@ use quote::{ToTokens, format_ident, quote};
 use std::collections::HashSet;
 use syn::ext::IdentExt;
 use syn::{Ident, Item};
-use tlr_runtime::__private::Kind;
 use tlr_runtime::Term;
 
 fn add_words(tokens: TokenStream, words: &mut HashSet<String>) {
@@ -214,10 +213,16 @@ impl Grammar<'_> {
             let top = slot
                 .map(stack)
                 .map_or(quote!(&mut ()), |stack| quote!(::tlr_runtime::__private::top(&mut __storage.typed.#stack)));
-            let name = format_ident!("on_{}", function.name());
+            let place = rule.and_then(|rule| rule.transform).unwrap_or_else(Span::call_site);
+            let name = format_ident!("on_{}", function.name(), span = place);
             let value = self.value_type(slot);
             let index = number(index);
-            let doc = format!("Sets the machine that runs after `{}`, and is given its value.", function.name());
+            let head = rule.map(|rule| Term::named(&rule.head.unraw().to_string()));
+            let described = head.and_then(|head| self.types.describe(&head)).unwrap_or_else(|| "()".into());
+            let doc = format!(
+                "Sets the machine that runs after `{}`, and is given its value, a `{described}`.",
+                function.name()
+            );
             quote! {
                 #[doc = #doc]
                 pub fn #name(
@@ -232,41 +237,5 @@ impl Grammar<'_> {
             }
         };
         self.machines().enumerate().map(setter).collect()
-    }
-
-    fn symbols(&self) -> TokenStream {
-        let layout = &self.compilation.layout;
-        let unlinted = unlinted();
-        let alias = |slot: usize| format_ident!("__TlrValue{slot}");
-        let handle = |term: &Term| {
-            let Kind::Name(name) = term.kind() else { return None };
-            let name = Some(name.as_str()).filter(|name| {
-                !name.starts_with('$') && !["error", "_", "self", "Self", "super", "crate"].contains(name)
-            })?;
-            let ident = Ident::new_raw(name, Span::call_site());
-            let doc = format!("The symbol `{name}`.");
-            let type_doc = format!("The type of `{name}`, and of every handle whose values have the same type.");
-            let handle = match self.types.slot(term).map(alias) {
-                Some(value) => quote!(::tlr_runtime::Symbol<super::#value>),
-                None => quote!(::tlr_runtime::UnitSymbol),
-            };
-            Some(quote! {
-                #[doc = #doc] pub const #ident: #handle = <#handle>::compiled(#name);
-                #[doc = #type_doc] pub type #ident = #handle;
-            })
-        };
-        let handles = layout.terminals.iter().chain(&layout.nonterminals).filter_map(handle);
-        let (aliases, markers): (Vec<_>, Vec<_>) =
-            (0..self.types.slots.len()).map(|slot| (alias(slot), self.value_marker(slot))).unzip();
-        let module = self.settings.symbols.clone().unwrap_or_else(|| format_ident!("symbols"));
-        quote! {
-            #(#[allow(unused)] type #aliases = #markers;)*
-
-            /// A typed handle for each of the grammar's names, for use in deltas.
-            #unlinted
-            pub mod #module {
-                #(#handles)*
-            }
-        }
     }
 }

@@ -8,12 +8,12 @@ mod popping;
 mod reductions;
 mod rules;
 mod sharing;
+mod symbols;
 mod tables;
 mod tokens;
 
 pub use reductions::numbered_rules;
 
-use crate::diagnose::warnings;
 use crate::errors::both;
 use crate::lifetimes::{constant_marker, lenient, refuse_hidden_lifetimes, timeless_marker};
 use crate::module::Function;
@@ -60,14 +60,12 @@ impl Grammar<'_> {
         let code = if reductions.is_ok() { self.code().unwrap_or_default() } else { code::Code::default() };
         let (mut reductions, input) = both(reductions, self.input(&code))?;
         reductions.extend(self.blocks(&code));
-        let warnings = warnings(self.settings, self.functions, self.notation, &self.compilation.layout);
         let tables = self.tables();
         let interface = self.interface(items);
         let language = self.language(&reductions);
         let unlinted = unlinted();
         let scanner = self.scanner_items(&code);
         Ok(quote! {
-            #warnings
             #interface
             #unlinted
             const _: () = {

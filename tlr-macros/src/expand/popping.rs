@@ -2,6 +2,7 @@
 
 use super::{Grammar, number, stack};
 use crate::errors::all;
+use crate::spans::{covering, end_of, start_of};
 use crate::types::is_helper;
 use proc_macro2::{Span, TokenStream};
 use quote::{format_ident, quote, quote_spanned};
@@ -56,7 +57,7 @@ impl Grammar<'_> {
         let mut values = Vec::new();
         for (index, (term, span)) in terms.iter().zip(spans).enumerate() {
             let Popped { code, has_value } = self.pop(term, span)?;
-            let value = format_ident!("__v{index}", span = Span::call_site().located_at(span));
+            let value = format_ident!("__v{index}");
             if !code.is_empty() {
                 statements.push(quote!(let #value = #code;));
             }
@@ -114,10 +115,10 @@ impl Grammar<'_> {
         let arms = popped.iter().enumerate().map(|(mark, (pops, values))| {
             let pattern =
                 if mark + 1 == popped.len() { quote!(_) } else { quote::ToTokens::into_token_stream(number(mark)) };
-            let values = values.iter().map(|(_, value)| value);
+            let values = values.iter().map(|(_, value)| covering(span, value.clone()));
             quote!(#pattern => { #pops (#(#values),*) })
         });
-        let at = Span::call_site().located_at(span);
-        Ok(Popped { code: quote_spanned!(at=> match __storage.mark() { #(#arms)* }), has_value: count > 0 })
+        let head = quote_spanned!(start_of(span)=> match __storage.mark());
+        Ok(Popped { code: quote_spanned!(end_of(span)=> #head { #(#arms)* }), has_value: count > 0 })
     }
 }

@@ -8,9 +8,10 @@ use crate::lifetimes::living_for;
 use crate::module::{Function, Matches, Parameter, SpanOf, TokenRule};
 use crate::notation::literal;
 use crate::settings::{Guarded, Settings};
+use crate::spans::covering;
 use proc_macro2::{Literal, Span, TokenStream};
 use quote::{format_ident, quote};
-use syn::{Error, Ident, Result, Type};
+use syn::{Error, Result, Type};
 use tlr_runtime::__private::Kind;
 use tlr_runtime::Term;
 
@@ -84,15 +85,13 @@ impl Grammar<'_> {
                 let name = function.signature.ident.span();
                 return Err(Error::new(name, "a token's function takes at most one value, its text"));
             }
-            Matches::Regex(_) | Matches::Hook(_) => {
-                vec![Ident::new("__text", Span::call_site().located_at(token.name.span()))]
-            }
+            Matches::Regex(_) | Matches::Hook(_) => vec![covering(token.name.span(), format_ident!("__text"))],
             Matches::Pattern(guarded) => all(function.parameters.iter().filter_map(|parameter| match parameter {
                 Parameter::Value(None) => Some(Err(Error::new_spanned(
                     &guarded.pattern,
                     "name each parameter after a binding of this pattern",
                 ))),
-                Parameter::Value(Some(name)) => Some(Ok(name.clone())),
+                Parameter::Value(Some(name)) => Some(Ok(quote!(#name))),
                 _ => None,
             }))?,
         };
