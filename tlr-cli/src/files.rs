@@ -6,6 +6,7 @@ use tlr_runtime::text::{Decoded, Encoding};
 use tlr_runtime::{Limits, Span, TableForm};
 
 /// What all commands share.
+#[derive(Clone)]
 pub struct Settings {
     pub limits: Limits,
     pub tables: TableForm,

@@ -1,6 +1,7 @@
 //! The `tlr` command.
 
 mod check;
+mod comments;
 mod convert;
 mod failure;
 mod files;
@@ -8,7 +9,9 @@ mod grammar_file;
 mod lalrpop;
 mod load;
 mod names;
+mod output;
 mod parse;
+mod returns;
 mod rust_code;
 mod translation;
 mod yacc;
@@ -46,7 +49,7 @@ struct Arguments {
     #[arg(long, global = true, value_name = "A,B", value_delimiter = ',')]
     features: Vec<String>,
 
-    /// Settles a yacc file's conflicts as yacc does, and lists what that decided
+    /// Settles a yacc file's conflicts as yacc does and lists what that decided; a parse reports errors as yacc does
     #[arg(long, global = true)]
     yacc_defaults: bool,
 }

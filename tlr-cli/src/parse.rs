@@ -2,8 +2,9 @@
 
 use crate::failure::{Failure, add_location, extend, reason_json, tell};
 use crate::files::{File, Settings};
-use crate::grammar_file::{Format, GrammarFile};
+use crate::grammar_file::{Format, GrammarFile, Source};
 use crate::load::{Load, loader};
+use crate::returns;
 use serde_json::{Map, Value, json};
 use std::io::{self, Write};
 use std::path::PathBuf;
@@ -54,6 +55,7 @@ pub struct Parse {
 struct Job<'j> {
     command: &'j Parse,
     settings: &'j Settings,
+    options: Options,
     grammar: Grammar,
     /// Their text, which is known to be readable. A delta belongs to one parser.
     deltas: String,
@@ -68,16 +70,8 @@ impl Job<'_> {
         observer: Option<impl FnMut(Event)>,
         reductions: &mut usize,
     ) -> Recovered<Tree, UserError> {
-        let (Parse { strict, progress_only, repair, start, .. }, Settings { limits, tables, .. }) =
-            (self.command, self.settings);
-        let options = Options::new()
-            .strict(*strict)
-            .progress_only(*progress_only)
-            .repair(*repair)
-            .limits(*limits)
-            .tables(*tables);
-        let mut deltas = Delta::read_all(&self.deltas, limits).unwrap_or_default().into_iter();
-        let mut parser = self.grammar.parser().options(options).on_transform(move |_, delta| {
+        let mut deltas = Delta::read_all(&self.deltas, &self.settings.limits).unwrap_or_default().into_iter();
+        let mut parser = self.grammar.parser().options(self.options).on_transform(move |_, delta| {
             *reductions += 1;
             **delta = deltas.next().unwrap_or_default();
             Ok(())
@@ -85,10 +79,18 @@ impl Job<'_> {
         if let Some(observer) = observer {
             parser = parser.observe(observer);
         }
-        match start {
+        match &self.command.start {
             Some(start) => parser.starting_at(start.as_str()).recover(text),
             None => parser.recover(text),
         }
+    }
+
+    fn read_input(&self) -> Result<File, Failure> {
+        let mut settings = self.settings.clone();
+        if returns::are_needed_by(&self.grammar.to_string()) || returns::are_needed_by(&self.deltas) {
+            settings.encoding = settings.encoding.keeping_returns();
+        }
+        File::read(&self.command.input, &settings, |text| self.skipped(text))
     }
 
     /// What a parse of `text` is seen to skip.
@@ -117,6 +119,22 @@ impl Parse {
         }
     }
 
+    fn options(&self, settings: &Settings, source: &Source) -> Options {
+        let options = Options::new()
+            .strict(self.strict)
+            .progress_only(self.progress_only)
+            .repair(self.repair)
+            .limits(settings.limits)
+            .tables(settings.tables);
+        match source {
+            Source::Yacc(translation) if settings.yacc_defaults => {
+                options.quiet_tokens(translation.grammar.quiet_tokens())
+            }
+            Source::Lalrpop(_) if !self.repair => options.stop_at_invalid_token(true),
+            _ => options,
+        }
+    }
+
     fn parse(&self, settings: &Settings, out: &mut dyn Write) -> Result<(), Failure> {
         let source = GrammarFile::read(&self.grammar, settings, Format::Tlr)?;
         let deltas = self.deltas.as_deref().map(|path| File::read(path, settings, comments)).transpose()?;
@@ -132,11 +150,14 @@ impl Parse {
                 grammar = parser.grammar().clone();
             }
             let (deltas, delta_count) = deltas.map(read).transpose()?.unwrap_or_default();
-            Ok(Job { command: self, settings, grammar, deltas, delta_count })
+            let options = self.options(settings, &source.source);
+            Ok(Job { command: self, settings, options, grammar, deltas, delta_count })
         });
         // A file that cannot be read is told of before a grammar that is refused.
-        let input =
-            File::read(&self.input, settings, |text| ready.as_ref().map(|job| job.skipped(text)).unwrap_or_default())?;
+        let input = match &ready {
+            Ok(job) => job.read_input()?,
+            Err(_) => File::read(&self.input, settings, |_| Vec::new())?,
+        };
         let job = ready?;
         source.decisions().iter().for_each(|decision| tell(&format!("note: {}: {decision}", source.file.path)));
 

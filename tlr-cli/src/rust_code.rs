@@ -87,6 +87,11 @@ pub fn replace_words(text: &str, mut replacement: impl FnMut(&str, &str) -> Opti
     pieces(text).map(replace).collect()
 }
 
+/// Whether the code has the word with no `::` before it.
+pub fn has_free_word(text: &str, word: &str) -> bool {
+    pieces(text).any(|(at, piece)| piece == word && !text[..at].trim_end().ends_with("::"))
+}
+
 /// The same code, for a module that is one deeper.
 pub fn one_module_deeper(text: &str) -> String {
     replace_words(text, |word, after| match word {
@@ -146,6 +151,36 @@ pub fn indented(code: &str, margin: &str) -> String {
         }
     }
     text
+}
+
+/// Rust refuses a comment with a character that changes the direction of the text.
+pub fn without_direction_marks(comment: &str) -> String {
+    let mut text = String::new();
+    for character in comment.chars() {
+        match character {
+            '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}' => text.extend(character.escape_unicode()),
+            _ => text.push(character),
+        }
+    }
+    text
+}
+
+/// Any text as line comments. The lines after the first keep their places relative to each other.
+pub fn commented_out(text: &str) -> Vec<String> {
+    let text = without_direction_marks(text);
+    let lines: Vec<_> = text.split(['\n', '\r']).map(str::trim_end).collect();
+    let indent = |line: &str| line.len() - line.trim_start_matches([' ', '\t']).len();
+    let least = lines.iter().skip(1).filter(|line| !line.is_empty()).map(|line| indent(line)).min().unwrap_or(0);
+    let mut comments = Vec::new();
+    for (number, line) in lines.iter().enumerate() {
+        let line = if number == 0 { line.trim_start() } else { &line[least.min(line.len())..] };
+        if !line.is_empty() {
+            comments.push(format!("// {line}"));
+        } else if 0 < number && number + 1 < lines.len() {
+            comments.push("//".into());
+        }
+    }
+    comments
 }
 
 /// The shortest raw string that holds `text`.

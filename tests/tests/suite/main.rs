@@ -34,6 +34,7 @@ mod messages;
 mod metamath;
 mod modules;
 mod morph;
+mod moving_in;
 mod names;
 mod notation;
 mod prolog;

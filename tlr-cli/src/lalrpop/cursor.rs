@@ -119,6 +119,16 @@ impl<'t> Cursor<'t> {
         Ok(self.span_from(start))
     }
 
+    /// The same, but it may be empty.
+    pub fn code_or_nothing(&mut self) -> Result<Span, Remark> {
+        if code_len(self.rest()) == Some(0) { Ok((self.end..self.end).into()) } else { self.code() }
+    }
+
+    /// The last token, if it is a mark on a later line than `earlier` ends.
+    pub fn mark_below(&self, earlier: Span) -> Option<Span> {
+        self.text[earlier.end..self.end].contains('\n').then(|| (self.end - 1..self.end).into())
+    }
+
     /// A type, a bound or a pattern, on one line. Outside brackets it ends at one of `ends`.
     pub fn rust_until(&mut self, ends: &[&str]) -> Result<String, Remark> {
         let (mut text, mut depth) = (String::new(), 0usize);

@@ -160,7 +160,7 @@ impl Scope<'_> {
 pub fn expand(file: &File, limits: &Limits) -> Result<Rules, Remark> {
     let matched = file.tiers.iter().flatten().filter_map(|entry| match entry {
         Match::Entry { terminal, .. } => terminal.as_ref(),
-        Match::Others => None,
+        Match::Others(_) => None,
     });
     let mut expander = Expander {
         file,

@@ -1,8 +1,10 @@
 //! Reads LALRPOP files, and writes them in TLR's terms.
 
 mod cursor;
+mod declaration;
 mod expand;
 mod notation;
+mod patterns;
 mod precedence;
 mod read;
 mod regexes;
@@ -10,6 +12,7 @@ mod rust;
 mod syntax;
 mod terminals;
 
+pub use declaration::how_to_declare;
 pub use rust::{Errors, rust_module};
 
 use crate::names::Names;
@@ -42,6 +45,7 @@ impl<'t> Grammar<'t> {
         for whole in std::mem::take(&mut file.definitions) {
             file.definitions.extend(precedence::split(whole, &mut defined)?);
         }
+        terminals::drop_overridden(&mut file.conversions, &mut notes);
         let rules = expand::expand(&file, limits)?;
         let expanded: HashSet<_> = rules.productions().map(|production| production.span).collect();
         for definition in file.definitions.iter().filter(|definition| !definition.parameters.is_empty()) {
@@ -53,7 +57,7 @@ impl<'t> Grammar<'t> {
         // Plain nonterminals come first among the rules, and have the best claim to their names.
         let mut symbols = Names::default();
         let mut names: Vec<_> = rules.0.iter().map_while(|rule| Some(symbols.fresh(plain_name(rule)?))).collect();
-        let terminals = Terminals::new(&file, &rules, &mut symbols)?;
+        let terminals = Terminals::new(&file, &rules, &mut symbols, &mut notes)?;
         names.extend(rules.0[names.len()..].iter().map(|rule| symbols.fresh(&run_together(&rule.name))));
         let grammar = Self { text, file, rules, terminals, names, symbols, notes };
         if grammar.starts().next().is_none() {

@@ -135,8 +135,10 @@ impl Reader<'_, '_> {
     fn external(&mut self) -> Read<()> {
         self.cursor.expect("{")?;
         while !self.cursor.eat("}") {
+            let start = self.cursor.offset();
             if self.cursor.eat("enum") {
                 self.file.token = Some(self.cursor.rust_until(&["{"])?);
+                self.file.external_types.push(self.cursor.span_from(start));
                 self.cursor.expect("{")?;
                 self.file.conversions = self.list("}", Self::conversion)?;
                 continue;
@@ -152,6 +154,7 @@ impl Reader<'_, '_> {
             let associated = if is_location { &mut self.file.location } else { &mut self.file.error };
             *associated = Some(self.cursor.rust_until(&[";"])?);
             self.cursor.expect(";")?;
+            self.file.external_types.push(self.cursor.span_from(start));
         }
         Ok(())
     }
@@ -176,10 +179,10 @@ impl Reader<'_, '_> {
     }
 
     fn match_entry(&mut self) -> Read<Match> {
-        if self.cursor.eat("_") {
-            return Ok(Match::Others);
-        }
         let start = self.cursor.offset();
+        if self.cursor.eat("_") {
+            return Ok(Match::Others(self.cursor.span_from(start)));
+        }
         let matches = self.cursor.quoted()?.ok_or_else(|| self.cursor.expected("a literal, a regex or `_`"))?;
         let terminal = if !self.cursor.eat("=>") {
             Some(matches.clone())
@@ -212,15 +215,19 @@ impl Reader<'_, '_> {
         let parameters = if self.cursor.eat("<") { self.list(">", |it| it.cursor.name())? } else { Vec::new() };
         let declared = self.cursor.eat(":").then(|| self.cursor.rust_until(&["="])).transpose()?;
         self.cursor.expect("=")?;
+        let mut closing = None;
         let alternatives = if self.cursor.eat("{") {
-            self.list("}", Self::alternative).inspect(|_| _ = self.cursor.eat(";"))?
+            let alternatives = self.list("}", Self::alternative)?;
+            closing = self.cursor.mark_below(alternatives.last().map_or(span, |last| last.span));
+            self.cursor.eat(";");
+            alternatives
         } else {
             let only = self.alternative()?;
             self.cursor.expect(";")?;
             vec![only]
         };
         let is_inline = !attributes.is_empty();
-        Ok(Definition { name, parameters, visibility, declared, is_inline, cfg, alternatives, span })
+        Ok(Definition { name, parameters, visibility, declared, is_inline, cfg, alternatives, span, closing })
     }
 
     fn alternative(&mut self) -> Read<Alternative> {
@@ -248,7 +255,7 @@ impl Reader<'_, '_> {
             None => None,
             Some("=>@L") => Some(Action::Mark(Side::Left)),
             Some("=>@R") => Some(Action::Mark(Side::Right)),
-            Some(arrow) => Some(Action::Code { code: self.cursor.code()?, is_fallible: arrow == "=>?" }),
+            Some(arrow) => Some(Action::Code { code: self.cursor.code_or_nothing()?, is_fallible: arrow == "=>?" }),
         })
     }
 

@@ -8,6 +8,14 @@ fn can_be_empty(hir: &Hir) -> bool {
     hir.properties().minimum_len() == Some(0)
 }
 
+pub fn matches_empty(regex: &str) -> bool {
+    regex_syntax::parse(regex).is_ok_and(|hir| can_be_empty(&hir))
+}
+
+pub fn matches_only_empty(regex: &str) -> bool {
+    regex_syntax::parse(regex).is_ok_and(|hir| hir.properties().maximum_len() == Some(0) && can_be_empty(&hir))
+}
+
 /// A regex for the same texts but the empty one. One that is not valid is left for TLR to report.
 pub fn nonempty(regex: &str) -> String {
     let Some(hir) = regex_syntax::parse(regex).ok().filter(can_be_empty) else { return regex.into() };

@@ -17,6 +17,8 @@ pub struct File {
     pub location: Option<String>,
     pub error: Option<String>,
     pub token: Option<String>,
+    /// The lines of `extern` that give those three.
+    pub external_types: Vec<Span>,
     pub conversions: Vec<Conversion>,
     /// The blocks of `match`, strongest first.
     pub tiers: Vec<Vec<Match>>,
@@ -55,7 +57,14 @@ pub enum Match {
     /// What it is called, unless it is skipped.
     Entry { matches: Spelling, terminal: Option<Spelling>, span: Span },
     /// `_`
-    Others,
+    Others(Span),
+}
+
+impl Match {
+    pub fn span(&self) -> Span {
+        let (Self::Entry { span, .. } | Self::Others(span)) = self;
+        *span
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -109,6 +118,8 @@ pub struct Definition {
     pub alternatives: Vec<Alternative>,
     /// Of the name.
     pub span: Span,
+    /// The brace after the alternatives, if it is on a later line.
+    pub closing: Option<Span>,
 }
 
 impl Definition {

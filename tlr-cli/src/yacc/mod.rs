@@ -1,14 +1,16 @@
 //! Reads yacc and Bison files, and writes them in TLR's terms.
 
+mod aliases;
 mod code;
 mod conflicts;
 mod read;
 mod resolve;
+mod rust;
 mod tokens;
 mod write;
 
+pub use rust::rust_module;
 pub use tokens::passed_over;
-pub use write::rust_module;
 
 use crate::translation::{Notation, Remark};
 use conflicts::Conflicts;
@@ -19,8 +21,9 @@ use tlr_runtime::{GrammarError, Limits, Precedence, Span, Term};
 #[derive(Default)]
 pub struct Grammar {
     starts: Vec<(String, Span)>,
-    /// The tokens that are not literals, each with its name in the file.
-    tokens: Vec<(String, String)>,
+    tokens: Vec<NamedToken>,
+    /// Where each token is declared or given a precedence, also those that no rule has.
+    declarations: Vec<Span>,
     /// Declared, and without rules.
     open: Vec<String>,
     levels: Vec<(Precedence, Vec<Term>)>,
@@ -32,6 +35,28 @@ pub struct Grammar {
     /// Other white space is a token, and is skipped only where that is not allowed.
     has_space_tokens: bool,
     pub notes: Vec<Remark>,
+    /// What whoever converts the file should look over, though it is most likely right.
+    pub guesses: Vec<Remark>,
+}
+
+impl Grammar {
+    /// The first rule with `error` that does not end the silence after it.
+    fn first_quiet_rule(&self) -> Option<&Rule> {
+        self.rules.iter().find(|rule| rule.body.contains(&Term::named("error")) && !rule.ends_the_silence())
+    }
+
+    /// How many tokens yacc reads after an error before it reports another.
+    pub fn quiet_tokens(&self) -> u8 {
+        if self.first_quiet_rule().is_some() { 3 } else { 0 }
+    }
+}
+
+/// A token that is not a literal.
+struct NamedToken {
+    name: String,
+    /// Its alias, or else its name in the file.
+    original: String,
+    declaration: Option<Span>,
 }
 
 /// `%expect n`, and where it is.
@@ -46,7 +71,20 @@ struct Rule {
     expect: Option<Expectation>,
     yields: bool,
     priority: Option<usize>,
+    /// The code between its braces.
+    action: Option<String>,
+    /// It stands for an action in the middle of another rule.
+    is_midrule: bool,
+    /// Without the action.
     span: Span,
+    /// With it.
+    extent: Span,
+}
+
+impl Rule {
+    fn ends_the_silence(&self) -> bool {
+        self.action.as_ref().is_some_and(|action| action.contains("yyerrok"))
+    }
 }
 
 pub struct Translation {

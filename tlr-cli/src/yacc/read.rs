@@ -60,6 +60,7 @@ pub struct Alternative {
     pub head: Mention,
     /// With a [`Token::Code`] for each mid-rule action.
     pub body: Vec<Mention>,
+    pub action: Option<Span>,
     pub prec: Option<Mention>,
     /// Each with the mid-rule action that it is for, if it is for one.
     pub expects: Vec<(Expectation, Option<Span>)>,
@@ -240,10 +241,10 @@ impl Reader {
                 }
             }
         }
-        body.pop_if(|(last, _)| *last == Token::Code);
+        let action = body.pop_if(|(last, _)| *last == Token::Code).map(|(_, span)| span);
         let next_action =
             |after: Span| body.iter().find(|(token, span)| *token == Token::Code && *span > after).map(|it| it.1);
         let expects = expects.into_iter().map(|expect| (expect, next_action(expect.1))).collect();
-        Ok(Alternative { head: head.clone(), body, prec, expects, span: (start..end).into() })
+        Ok(Alternative { head: head.clone(), body, action, prec, expects, span: (start..end).into() })
     }
 }

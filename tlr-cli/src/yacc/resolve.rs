@@ -1,13 +1,13 @@
 //! Decides what each symbol of a yacc file is, and what TLR will call it.
 
+use super::aliases::{self, Keyword, text_of};
 use super::read::{File, Mention};
 use super::tokens::Token;
-use super::{Grammar, Rule};
+use super::{Grammar, NamedToken, Rule};
 use crate::names::Names;
 use crate::translation::Remark;
 use std::collections::{HashMap, HashSet};
-use tlr_runtime::Locator;
-use tlr_runtime::{Precedence, Term};
+use tlr_runtime::{Locator, Precedence, Span, Term};
 
 #[derive(Default)]
 struct Symbols {
@@ -29,19 +29,6 @@ impl Symbols {
     }
 }
 
-/// Words that say what kind of token it is, and are hardly ever keywords.
-const DESCRIPTIONS: &str = "id ident identifier name num number literal str string variable";
-
-/// The token's text, unless the alias only describes it.
-fn text_of(alias: &str) -> Option<&str> {
-    let quoted = [("'", "'"), ("`", "'"), ("`", "`"), ("\"", "\"")].into_iter().find_map(|(opening, closing)| {
-        alias.strip_prefix(opening)?.strip_suffix(closing).filter(|inside| !inside.is_empty())
-    });
-    let has_words = alias.trim().contains(char::is_whitespace);
-    let describes = has_words || DESCRIPTIONS.split(' ').any(|word| word == alias);
-    quoted.or((!describes).then_some(alias))
-}
-
 pub fn resolve(mut file: File, text: &str) -> Result<Grammar, Remark> {
     let mut grammar = Grammar { notes: std::mem::take(&mut file.notes), ..Grammar::default() };
     let mut symbols = Symbols::default();
@@ -55,7 +42,9 @@ pub fn resolve(mut file: File, text: &str) -> Result<Grammar, Remark> {
         .filter(|(token, _)| *token != Token::Code)
         .map(|(token, span)| (symbols.canonical(token).clone(), *span))
         .collect();
-    name_terminals(&file, (&used, text), &mut symbols, &mut grammar);
+    name_terminals(&file, &used, text, &mut symbols, &mut grammar);
+    grammar.declarations.extend(file.tokens.iter().map(|declared| declared.symbol.1));
+    grammar.declarations.extend(file.levels.iter().flat_map(|(_, mentions)| mentions).map(|&(_, span)| span));
 
     let heads = file.alternatives.iter().map(|alternative| &alternative.head);
     let mut has_rules = HashSet::new();
@@ -81,27 +70,40 @@ pub fn resolve(mut file: File, text: &str) -> Result<Grammar, Remark> {
         grammar.levels.extend((!terms.is_empty()).then(|| (Precedence::new(level, *associativity), terms)));
     }
     let mut locator = Locator::new(text);
+    let inside = |braces: Span| text[braces.start + 1..braces.end - 1].to_string();
+    let mut productions = HashMap::new();
     for alternative in &file.alternatives {
-        let (mut body, mut actions) = (Vec::new(), Vec::new());
+        let mut body = Vec::new();
         for mention in &alternative.body {
             if mention.0 != Token::Code {
                 body.push(term(&symbols, mention)?);
                 continue;
             }
-            // A mid-rule action runs when an empty nonterminal of its own is reduced.
+            // A mid-rule action runs when an empty nonterminal of its own is reduced. Bison numbers that rule
+            // before the one that it is in, which decides a conflict between them.
             let head =
                 symbols.names.fresh(&format!("action_on_line_{}", locator.locate(mention.1).line().unwrap_or(0)));
             body.push(Term::named(&head));
             let expect =
                 alternative.expects.iter().find(|(_, action)| *action == Some(mention.1)).map(|&(expect, _)| expect);
-            actions.push(Rule { head, expect, span: mention.1, ..Rule::default() });
+            let action = Some(inside(mention.1));
+            grammar.rules.push(Rule { head, expect, action, is_midrule: true, span: mention.1, ..Rule::default() });
         }
         let prec = alternative.prec.as_ref().map(|(token, _)| levels.get(symbols.canonical(token)).copied());
-        let (head, prec) =
-            (term(&symbols, &alternative.head)?.to_string(), prec.or(file.no_default_prec.then_some(None)));
+        let prec = prec.or(file.no_default_prec.then_some(None));
+        let head = term(&symbols, &alternative.head)?.to_string();
+        let span = alternative.span;
+        let first = *productions.entry((head.clone(), body.clone())).or_insert(span);
+        if first != span {
+            let line = locator.locate(first).line().unwrap_or_default();
+            let message = format!("this repeats a rule on line {line}, which yacc always prefers, so it is left out");
+            grammar.notes.push(Remark::new(span, message));
+            continue;
+        }
         let expect = alternative.expects.iter().find(|(_, action)| action.is_none()).map(|&(expect, _)| expect);
-        grammar.rules.push(Rule { head, body, prec, expect, span: alternative.span, ..Rule::default() });
-        grammar.rules.append(&mut actions);
+        let action = alternative.action.map(inside);
+        let extent = (span.start..alternative.action.map_or(span.end, |action| action.end)).into();
+        grammar.rules.push(Rule { head, body, prec, expect, action, span, extent, ..Rule::default() });
     }
     let first = std::slice::from_ref(&file.alternatives[0].head);
     for start in if file.starts.is_empty() { first } else { &file.starts } {
@@ -123,11 +125,18 @@ fn name_nonterminal(token: &Token, symbols: &mut Symbols) -> Option<String> {
 }
 
 /// Only the tokens that rules use are kept. The others serve `%prec` or the lexer.
-fn name_terminals(file: &File, (used, source): (&[Mention], &str), symbols: &mut Symbols, grammar: &mut Grammar) {
+fn name_terminals(file: &File, used: &[Mention], source: &str, symbols: &mut Symbols, grammar: &mut Grammar) {
     let declared: HashMap<_, _> = file.tokens.iter().map(|declared| (&declared.symbol.0, declared)).collect();
     let aliases: HashMap<_, _> =
         file.tokens.iter().filter_map(|declared| Some((&declared.symbol.0, declared.alias.as_deref()?))).collect();
-    let ranked: HashSet<_> = file.levels.iter().flat_map(|(_, mentions)| mentions).map(|(token, _)| token).collect();
+    // Giving a name a precedence, or a rule the precedence of a name, declares it a token.
+    let of_rules = file.alternatives.iter().filter_map(|alternative| alternative.prec.as_ref());
+    let heads: HashSet<_> = file.alternatives.iter().map(|alternative| &alternative.head.0).collect();
+    let of_rules = of_rules.filter(|(token, _)| !heads.contains(token));
+    let ranked: HashSet<_> =
+        file.levels.iter().flat_map(|(_, mentions)| mentions).chain(of_rules).map(|(token, _)| token).collect();
+    let written: HashSet<_> = file.alternatives.iter().flat_map(|it| &it.body).map(|(token, _)| token).collect();
+    let mut keywords = Vec::new();
     for name in ["error", "YYerror"] {
         symbols.terms.insert(Token::Name(name.into()), Term::named("error"));
     }
@@ -154,12 +163,22 @@ fn name_terminals(file: &File, (used, source): (&[Mention], &str), symbols: &mut
         grammar.has_line_tokens |= text.is_some_and(|text| text.contains('\n'));
         grammar.has_space_tokens |=
             text.is_some_and(|text| text.starts_with(char::is_whitespace) && !text.contains('\n'));
-        let term = text.and_then(|text| symbols.fresh_literal(text)).unwrap_or_else(|| {
+        let alias = aliases.get(token).copied();
+        let declaration = declared.get(token).map(|declared| declared.symbol.1);
+        let literal = text.and_then(|text| symbols.fresh_literal(text));
+        let word =
+            alias.filter(|alias| literal.is_some() && text == Some(alias) && alias.starts_with(char::is_alphabetic));
+        if let Some((word, declaration)) = word.zip(declaration) {
+            keywords.push(Keyword { word, declaration, is_in_rules: written.contains(&Token::Text(word.into())) });
+        }
+        let term = literal.unwrap_or_else(|| {
             let fresh = symbols.names.fresh(name);
-            grammar.tokens.push((fresh.clone(), aliases.get(token).map_or(name, |alias| alias).into()));
+            let original = alias.unwrap_or(name).into();
+            grammar.tokens.push(NamedToken { name: fresh.clone(), original, declaration });
             Term::named(&fresh)
         });
         grammar.spellings.insert(term.to_string(), source[span.range()].into());
         symbols.terms.insert(token.clone(), term);
     }
+    aliases::remark_on(keywords, &mut grammar.notes, &mut grammar.guesses);
 }

@@ -32,6 +32,7 @@ const OF_GRMTOOLS: [&str; 6] = ["%grmtools", "%actiontype", "%epp", "%avoid_inse
 #[derive(Default)]
 struct Scanned {
     tokens: Vec<(Token, Span)>,
+    comments: Vec<Span>,
     /// The file is for grmtools, so its code is Rust.
     is_grmtools: bool,
     fault: Option<Remark>,
@@ -56,6 +57,9 @@ fn scan(text: &str) -> Scanned {
         if sections == 2 {
             break;
         }
+        if comment(rest).is_some() {
+            scanned.comments.push((start..start + len).into());
+        }
         scanned.tokens.extend(token.map(|token| (token, (start..start + len).into())));
         rest = rest[len..].trim_start();
     }
@@ -63,7 +67,7 @@ fn scan(text: &str) -> Scanned {
 }
 
 pub fn tokenize(text: &str) -> Result<Vec<(Token, Span)>, Remark> {
-    let Scanned { mut tokens, is_grmtools, fault } = scan(text);
+    let Scanned { mut tokens, is_grmtools, fault, .. } = scan(text);
     fault.map_or(Ok(()), Err)?;
     if is_grmtools {
         ignore_quotes(&mut tokens);
@@ -71,6 +75,11 @@ pub fn tokenize(text: &str) -> Result<Vec<(Token, Span)>, Remark> {
     let end = tokens.last().map_or(0, |(_, span): &(Token, Span)| span.end);
     tokens.push((Token::End, (end..end).into()));
     Ok(tokens)
+}
+
+/// Those outside code.
+pub fn comments(text: &str) -> Vec<Span> {
+    scan(text).comments
 }
 
 /// The parts of the file that say nothing of the grammar.

@@ -58,15 +58,15 @@ impl Writer<'_> {
             let kind = format!("&tlr_runtime::Positions<{}>", self.types.location);
             add("token_places", &kind, Some("&token_places"));
         }
+        if self.looks_past_the_end {
+            add("input_end", "usize", Some("input.len()"));
+        }
+        let vec = self.types.vec;
         if self.has_lalrpop_errors && file.token.is_some() {
-            add(
-                "unexpected_tokens",
-                &format!("std::vec::Vec<(tlr_runtime::Span, {token})>"),
-                Some("Default::default()"),
-            );
+            add("unexpected_tokens", &format!("{vec}<(tlr_runtime::Span, {token})>"), Some("Default::default()"));
         }
         if !self.places.observed.is_empty() {
-            add("empty_places", "std::vec::Vec<usize>", Some("Default::default()"));
+            add("empty_places", &format!("{vec}<usize>"), Some("Default::default()"));
         }
         self.context.parameter_count = file.parameters.len() + usize::from(reads_input);
         let kinds: String = self.context.fields.iter().map(|field| format!("{} ", field.kind)).collect();
@@ -110,14 +110,23 @@ impl Writer<'_> {
                 self.types.location
             ));
         }
-        if !self.places.observed.is_empty() {
+        if self.looks_past_the_end {
             methods.push(
-                "        /// As in LALRPOP, what ends in an empty production ends where the next token begins.
-        fn end_before(&self, gap: tlr_runtime::Span) -> usize {
-            if self.empty_places.binary_search(&gap.end).is_ok() { gap.end } else { gap.start }
+                "        /// Where the next token begins. As in LALRPOP, the text after the last one does not count.
+        fn start_after(&self, gap: tlr_runtime::Span) -> usize {
+            if gap.end == self.input_end { gap.start } else { gap.end }
         }\n"
                 .into(),
             );
+        }
+        if !self.places.observed.is_empty() {
+            let next = if self.looks_past_the_end { "self.start_after(gap)" } else { "gap.end" };
+            methods.push(format!(
+                "        /// As in LALRPOP, what ends in an empty production ends where the next token begins.
+        fn end_before(&self, gap: tlr_runtime::Span) -> usize {{
+            if self.empty_places.binary_search(&gap.end).is_ok() {{ {next} }} else {{ gap.start }}
+        }}\n"
+            ));
         }
         if self.has_lalrpop_errors {
             methods.extend([self.token_methods(), self.error_methods()]);
@@ -172,7 +181,7 @@ impl Writer<'_> {
             Some(_) => "",
             None => "                _ if error.is_invalid_token() => ParseError::InvalidToken { location },\n",
         };
-        let end = if self.grammar.file.token.is_some() { "location" } else { "location: self.input.trim_end().len()" };
+        let end = if self.grammar.file.token.is_some() { "location" } else { "location: error.previous_end()" };
         let renamings = self.renamings();
         let mut text = format!(
             "        fn syntax_error(&self, error: &tlr_runtime::SyntaxError) -> {error} {{

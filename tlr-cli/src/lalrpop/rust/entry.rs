@@ -87,25 +87,23 @@ impl Writer<'_> {
             format!("{}{} {{ {} }}", self.context.name, self.generics.turbofish(), fields.join(", "))
         };
         statements.push(format!("let mut parser = {parser}::new({context});"));
-        if self.recovers && file.token.is_some() {
-            statements.push(
-                "parser = parser.options(tlr_runtime::Options::new().recover_from(tlr_runtime::Failures::Fatal));"
-                    .into(),
-            );
+        if self.recovers {
+            let fatal = if file.token.is_some() { ".recover_from(tlr_runtime::Failures::Fatal)" } else { "" };
+            statements.push(format!("parser.change_options(|options| options.stop_at_invalid_token(true){fatal});"));
         }
         let suffix = if file.token.is_some() { "_tokens" } else { "" };
         let escape = if symbol.starts_with(char::is_uppercase) { "" } else { "r#" };
         let begun = format!("parser.starting_at({}::{escape}{symbol})", self.symbols_module().unwrap_or("symbols"));
+        let mut result = format!("{begun}.parse{suffix}({source})");
         if self.recovers {
             statements.push(format!("let mut recovered = {begun}.recover{suffix}({source});"));
-            statements.push(
-                "let result = recovered.value.ok_or_else(|| recovered.errors.pop().expect(\"it failed\"));".into(),
-            );
-        } else {
-            statements.push(format!("let result = {begun}.parse{suffix}({source});"));
+            result = "recovered.value.ok_or_else(|| recovered.errors.pop().expect(\"it failed\"))".into();
         }
-        let converted = "result.map_err(|error| parser.context().parse_error(error))";
-        statements.push(if self.has_lalrpop_errors { converted } else { "result" }.into());
+        if self.has_lalrpop_errors {
+            statements.push(format!("let result = {result};"));
+            result = "result.map_err(|error| parser.context().parse_error(error))".into();
+        }
+        statements.push(result);
 
         let error = match self.error_type() {
             Some(error) if self.has_lalrpop_errors => error,

@@ -9,7 +9,7 @@ use crate::lalrpop::Grammar;
 use crate::lalrpop::expand::{Production, RuleId, Term};
 use crate::lalrpop::syntax::{Action, Binding, Item, selected};
 use crate::names::Names;
-use crate::rust_code::{indented, inside_block, pieces, tuple, words};
+use crate::rust_code::{indented, inside_block, pieces, replace_words, tuple, words};
 use crate::translation::Remark;
 use std::collections::BTreeMap;
 
@@ -63,9 +63,7 @@ pub fn used_items(grammar: &Grammar, production: &Production, is_unit: bool) -> 
 
 /// A pattern as an expression.
 fn without_mut(pattern: &str) -> String {
-    crate::rust_code::replace_words(pattern, |word, _| (word == "mut").then(String::new))
-        .replace(' ', "")
-        .replace(',', ", ")
+    replace_words(pattern, |word, _| (word == "mut").then(String::new)).replace(' ', "").replace(',', ", ")
 }
 
 struct Builder<'b> {
@@ -98,6 +96,9 @@ impl Builder<'_> {
                 format!("{}.end_before({gap})", self.writer.context.variable)
             }
             Edge::Before => format!("{gap}.start"),
+            Edge::After if self.writer.may_be_at_the_end(&self.items[place..]) => {
+                format!("{}.start_after({gap})", self.writer.context.variable)
+            }
             Edge::After => format!("{gap}.end"),
             Edge::IfEmpty(item, cases) => {
                 let term = self.terms_before(*item);
@@ -113,6 +114,7 @@ impl Builder<'_> {
         let (term, context) = (self.items[place].symbol.clone(), &self.writer.context.variable);
         let plain = without_mut(pattern);
         let name = if plain.starts_with('(') || plain == "_" { self.locals.fresh("parts") } else { plain };
+        let mut parameter = name.clone();
         let value = match term.bare() {
             Term::Mark(_) => {
                 let offset = self.offset(&self.writer.places.edge(self.head, &self.items, place), place);
@@ -122,10 +124,16 @@ impl Builder<'_> {
                 self.parameters.push(format!("{name}: tlr_runtime::SyntaxError"));
                 format!("{context}.recovery({name})")
             }
-            _ => self.values.converted(&term, &name),
+            _ => {
+                let converted = self.values.converted(&term, Some(&name), &mut self.locals);
+                parameter = converted.pattern;
+                converted.value
+            }
         };
-        let bound = if value == name { pattern } else { &name };
-        self.parameters.extend(self.values.given(&term).map(|given| format!("{bound}: {given}")));
+        if value == name {
+            parameter = replace_words(&parameter, |word, _| (word == name).then(|| pattern.into()));
+        }
+        self.parameters.extend(self.values.given(&term).map(|given| format!("{parameter}: {given}")));
         if value == name {
             return;
         }
@@ -208,17 +216,23 @@ impl Writer<'_> {
         }
         let patterns: Vec<_> = items.iter().filter_map(|item| item.binding.pattern()).map(String::from).collect();
         let written = words(&self.grammar.text[production.span.range()]);
-        let locals = Names::avoiding(
-            written.into_iter().map(String::from).chain(self.context.fields.iter().map(|it| it.name.clone())),
-        );
-        let (parameters, spans, statements) = Default::default();
-        let mut builder = Builder { writer: self, values, head: id, items, locals, parameters, spans, statements };
+        let of_context = self.context.fields.iter().map(|field| field.name.clone()).chain([context.clone()]);
+        let mut builder = Builder {
+            writer: self,
+            values,
+            head: id,
+            items,
+            locals: Names::avoiding(written.into_iter().map(String::from).chain(of_context)),
+            parameters: Vec::new(),
+            spans: BTreeMap::new(),
+            statements: Vec::new(),
+        };
         let variables = builder.bind_all(&used);
         if self.places.observed.contains(&id) && self.places.all_vanish(&production.items) {
             builder.note_if_empty();
         }
 
-        let (code, is_fallible) = match production.action {
+        let (mut code, is_fallible) = match production.action {
             Some(Action::Code { code, is_fallible }) => {
                 (fill(&self.grammar.text[code.range()], &variables, !patterns.is_empty()), is_fallible)
             }
@@ -233,13 +247,18 @@ impl Writer<'_> {
                 builder.statements.push(binding(field, context));
             }
         }
+        // `let value = …; value` is only the expression.
+        let only_binding = format!("let {code} = ");
+        if let Some(last) = builder.statements.pop_if(|last| last.starts_with(&only_binding)) {
+            code = last[only_binding.len()..last.len() - 1].into();
+        }
         let statements = builder.statements.iter().map(|statement| format!("{BODY}{statement}"));
         let action = inside_block(&code).unwrap_or(&code);
         let action = (!action.trim().is_empty()).then(|| indented(action, BODY));
         let body = statements.chain(action).collect::<Vec<_>>().join("\n");
 
         let output = if is_fallible {
-            Some(format!("Result<{kind}, {}>", self.types.of_lalrpop("ParseError")))
+            Some(format!("{}<{kind}, {}>", self.types.result, self.types.of_lalrpop("ParseError")))
         } else {
             returned(&kind)
         };

@@ -68,7 +68,7 @@ impl Writer<'_> {
             arguments(place).zip(arguments(place).skip(1)).any(|(a, b)| values.kind(a) != values.kind(b))
         };
         let [place] = (0..parameters.len()).filter(varies).collect::<Vec<_>>()[..] else { return None };
-        let is_plain = |argument| values.given(argument).is_some() && values.converted(argument, "x") == "x";
+        let is_plain = |argument| values.is_alike(argument);
         let mut productions = instances.iter().flat_map(|&id| &self.grammar.rules[id].productions);
         let is_taken = self.grammar.file.generics.contains(&parameters[place]);
         (!is_taken && arguments(place).all(is_plain) && productions.all(|production| self.only_moves(production)))

@@ -12,15 +12,15 @@ mod values;
 
 use super::Grammar;
 use super::expand::{RuleId, Term};
-use super::syntax::{Action, Attribute};
+use super::syntax::{Action, Attribute, Item};
+use crate::comments::{Comments, TOP};
 use crate::names::Names;
-use crate::rust_code::{indented, one_module_deeper, words};
+use crate::rust_code::{has_free_word, indented, one_module_deeper, words};
 use crate::translation::Remark;
-use comments::{Comments, TOP};
 use context::{Context, Locations};
 use generics::Generics;
 use macros::{Macro, Written};
-use places::Places;
+use places::{Edge, Places};
 use std::collections::{BTreeMap, HashSet};
 use values::{Types, UNIT};
 
@@ -30,6 +30,9 @@ const MARGIN: &str = "    ";
 const ALLOWED: &str =
     "#[allow(dead_code, private_interfaces, unused_imports, unused_mut, unused_parens, unused_variables)]
 #[allow(explicit_outlives_requirements, non_snake_case, unused_extern_crates, unused_qualifications, clippy::all)]";
+
+const RECOVERY_DIFFERS: &str =
+    "where several `!` could take an error, TLR drops tokens for the innermost one; LALRPOP tries outer ones first";
 
 /// Whose errors `parse` returns.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -52,6 +55,8 @@ struct Writer<'g> {
     item_trait: String,
     has_lalrpop_errors: bool,
     recovers: bool,
+    /// Some `@L` or `@R` may ask where the next token begins when there is none.
+    looks_past_the_end: bool,
 }
 
 fn cfg_line(cfg: &[Attribute], margin: &str) -> String {
@@ -94,8 +99,9 @@ pub fn rust_module(grammar: &Grammar, errors: Errors, notes: &mut Vec<Remark>) -
         locations,
         item_trait: items.fresh("LexerItem"),
         recovers: false,
+        looks_past_the_end: false,
     };
-    writer.look_at_actions();
+    writer.look_at_actions(notes);
     writer.note_types_under_cfg(notes);
     for kind in writer.types.of_rules().chain(grammar.terminals.all.iter().map(|terminal| &terminal.kind)) {
         writer.generics.imply_bounds(kind);
@@ -106,19 +112,36 @@ pub fn rust_module(grammar: &Grammar, errors: Errors, notes: &mut Vec<Remark>) -
 }
 
 impl Writer<'_> {
-    fn look_at_actions(&mut self) {
+    fn look_at_actions(&mut self, notes: &mut Vec<Remark>) {
+        let has_own_lexer = self.grammar.file.token.is_none();
+        self.looks_past_the_end = has_own_lexer && !self.places.observed.is_empty();
         for (id, rule) in self.grammar.rules.iter() {
             let is_unit = self.types.plain().kind(&Term::Rule(id, Vec::new())) == UNIT;
             for production in &rule.productions {
                 let (items, used) = function::used_items(self.grammar, production, is_unit);
-                for (_, is_used) in items.iter().zip(used).filter(|(item, _)| matches!(item.symbol.bare(), Term::Error))
-                {
-                    self.recovers = true;
-                    self.has_lalrpop_errors |= is_used;
+                for (place, is_used) in used.into_iter().enumerate() {
+                    match items[place].symbol.bare() {
+                        Term::Error => {
+                            if !std::mem::replace(&mut self.recovers, true) {
+                                notes.push(Remark::new(production.span, RECOVERY_DIFFERS));
+                            }
+                            self.has_lalrpop_errors |= is_used;
+                        }
+                        Term::Mark(_) if is_used && self.may_be_at_the_end(&items[place..]) => {
+                            self.looks_past_the_end |= self.places.edge(id, &items, place).may_be(&Edge::After);
+                        }
+                        _ => {}
+                    }
                 }
                 self.has_lalrpop_errors |= matches!(production.action, Some(Action::Code { is_fallible: true, .. }));
             }
         }
+    }
+
+    /// Whether the gap before the last items of a production may reach to the end of the text. Another lexer's last
+    /// gap is empty.
+    fn may_be_at_the_end(&self, rest: &[Item<Term>]) -> bool {
+        self.grammar.file.token.is_none() && self.places.may_all_be_empty(rest)
     }
 
     fn note_types_under_cfg(&self, notes: &mut Vec<Remark>) {
@@ -138,7 +161,7 @@ impl Writer<'_> {
         let write = |(number, run): (usize, &&[Written])| {
             let mut text = cfg_line(&run[0].cfg, MARGIN);
             for written in *run {
-                text += &format!("{}{MARGIN}#[rule({})]\n", comments.take(written.span, MARGIN), written.rule);
+                text += &comments.around(written.span, MARGIN, &format!("#[rule({})]", written.rule));
             }
             let suffix = if runs.len() == 1 { "rule".into() } else { (number + 1).to_string() };
             text + &run[0].function.write(&names.fresh(&format!("{}_{suffix}", snake_case(stem))))
@@ -149,8 +172,9 @@ impl Writer<'_> {
     fn rules(&self, comments: &mut Comments, names: &mut Names) -> Result<String, Remark> {
         let mut order: Vec<RuleId> = self.grammar.rules.iter().map(|(id, _)| id).collect();
         order.sort_by_key(|&id| self.grammar.rules[id].span.start);
+        let closing = |id: RuleId| self.grammar.definition(id)?.closing;
         let mut text = String::new();
-        for id in order {
+        for (place, &id) in order.iter().enumerate() {
             let rule = &self.grammar.rules[id];
             let (stem, written) = match (self.kept(id), rule.definition) {
                 (Some(kept), _) if kept.instances[0] != id => continue,
@@ -165,13 +189,32 @@ impl Writer<'_> {
                 text += &format!("{MARGIN}// {}\n", rule.name.replace(char::is_control, " "));
             }
             text += &self.functions(stem, &written, comments, names);
+            // A definition with levels of precedence has become several rules.
+            let is_last =
+                self.kept(id).is_some() || order.get(place + 1).is_none_or(|&next| closing(next) != closing(id));
+            if let Some(closing) = closing(id).filter(|_| is_last) {
+                text += &comments.take(closing, MARGIN);
+            }
         }
         Ok(text)
     }
 
+    /// As in LALRPOP's own output, the crate `alloc` is at hand. A crate without `std` has `Vec` only from there.
+    fn alloc_imports(&self, code: &str) -> &'static str {
+        let imports = self.grammar.file.imports.iter().map(|span| &self.grammar.text[span.range()]);
+        let has_vec = has_free_word(self.grammar.text, "Vec") || imports.map(words).any(|words| words.contains("Vec"));
+        if has_free_word(code, "Vec") && !has_vec {
+            "    extern crate alloc;\n    use self::alloc::vec::Vec;\n"
+        } else if words(code).contains("alloc") {
+            "    extern crate alloc;\n"
+        } else {
+            ""
+        }
+    }
+
     fn module(&self, names: &mut Names) -> Result<String, Remark> {
         let (file, source) = (&self.grammar.file, self.grammar.text);
-        let mut comments = Comments::new(self.grammar);
+        let mut comments = comments::of(self.grammar);
         let mut text = comments.take(TOP, "");
         text += if text.is_empty() { "" } else { "\n" };
         let rules = self.rules(&mut comments, names)?;
@@ -181,7 +224,7 @@ impl Writer<'_> {
         for (parts, end) in [(&file.module_attributes, ""), (&file.imports, ";")] {
             for &span in parts {
                 let code = indented(&source[span.range()], MARGIN);
-                inside += &format!("{}{code}{end}\n", comments.take(span, MARGIN));
+                inside += &comments.around(span, MARGIN, &format!("{}{end}", code.trim_start()));
             }
         }
         let imported: String = file.imports.iter().map(|span| format!("{} ", &source[span.range()])).collect();
@@ -193,10 +236,10 @@ impl Writer<'_> {
             inside += "    pub use lalrpop_util::lexer::Token;\n";
             text += "#[allow(unused_imports)]\npub use self::grammar::Token;\n";
         }
-        inside += &comments.take(file.header, MARGIN);
-        inside += &(rules + &self.token_functions(&mut comments, names) + &comments.take_rest(MARGIN));
-        inside += &self.context_items();
-        inside += &file.token.as_ref().map(|_| self.item_trait()).unwrap_or_default();
+        let mut items = comments.take(file.header, MARGIN);
+        items += &(rules + &self.token_functions(&mut comments, names) + &comments.take_rest(MARGIN));
+        items += &self.context_items();
+        items += &file.token.as_ref().map(|_| self.item_trait()).unwrap_or_default();
 
         let kinds: String = self
             .types
@@ -214,8 +257,10 @@ impl Writer<'_> {
                 (!is_always && !ways.is_empty()).then(|| Attribute::joining("any", ways)).into_iter().collect();
             text +=
                 &format!("{}#[allow(unused_imports)]\n{visibility} use self::grammar::{name};\n", cfg_line(&cfg, ""));
-            inside += &self.entry(id, parser, &cfg_line(&cfg, MARGIN));
+            items += &self.entry(id, parser, &cfg_line(&cfg, MARGIN));
         }
+        inside += self.alloc_imports(&format!("{settings}{inside}{items}"));
+        inside += &items;
         let (settings, inside) = (one_module_deeper(&settings), one_module_deeper(inside.trim_start_matches('\n')));
         Ok(format!("{text}\n#[tlr_macros::tlr_grammar(\n{settings})]\n{ALLOWED}\npub mod grammar {{\n{inside}}}\n"))
     }

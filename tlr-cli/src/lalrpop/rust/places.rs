@@ -4,7 +4,8 @@
 //! one ended. Beside one that matched nothing, the answer comes from how LALRPOP builds its parser.
 //! It writes out marks, groups, `?`, `*` and inline rules one after another, in the order of their
 //! names, and a symbol that is still to be written out covers the whole gap that it vanished in. An
-//! empty production of any other rule lies at the start of the next token.
+//! empty production of any other rule lies at the start of the next token, or if there is none, at the
+//! end of the last.
 
 use crate::lalrpop::Grammar;
 use crate::lalrpop::expand::{Production, RuleId, Term};
@@ -25,10 +26,10 @@ pub enum Edge {
 }
 
 impl Edge {
-    fn may_be_before(&self) -> bool {
+    pub fn may_be(&self, side: &Self) -> bool {
         match self {
-            Self::IfEmpty(_, cases) => cases.iter().any(Self::may_be_before),
-            edge => *edge == Self::Before,
+            Self::IfEmpty(_, cases) => cases.iter().any(|case| case.may_be(side)),
+            edge => edge == side,
         }
     }
 }
@@ -38,6 +39,8 @@ pub struct Places<'g> {
     ranks: HashMap<String, usize>,
     /// Inline rules that can leave no symbol behind.
     vanishing: HashSet<RuleId>,
+    /// Rules that can match no token.
+    nullable: HashSet<RuleId>,
     /// Rules that can end in an empty production which is not inline.
     trailing_off: HashSet<RuleId>,
     /// Those whose empty productions a mark may come after.
@@ -84,8 +87,15 @@ fn ranks(grammar: &Grammar) -> HashMap<String, usize> {
 
 impl<'g> Places<'g> {
     pub fn new(grammar: &'g Grammar<'g>) -> Self {
-        let [vanishing, trailing_off, observed] = Default::default();
-        let mut places = Self { grammar, ranks: ranks(grammar), vanishing, trailing_off, observed };
+        let mut places = Self {
+            grammar,
+            ranks: ranks(grammar),
+            vanishing: HashSet::new(),
+            nullable: HashSet::new(),
+            trailing_off: HashSet::new(),
+            observed: HashSet::new(),
+        };
+        places.close(|it| &mut it.nullable, |it, _, items| it.may_all_be_empty(items));
         places.close(|it| &mut it.vanishing, |it, id, items| grammar.is_inlined(id) && it.all_vanish(items));
         places.close(
             |it| &mut it.trailing_off,
@@ -95,7 +105,7 @@ impl<'g> Places<'g> {
         for (id, rule) in grammar.rules.iter() {
             for Production { items, action, .. } in &rule.productions {
                 let marks = (0..items.len()).filter(|&place| matches!(items[place].symbol.bare(), Term::Mark(_)));
-                for place in marks.filter(|&place| places.edge(id, items, place).may_be_before()) {
+                for place in marks.filter(|&place| places.edge(id, items, place).may_be(&Edge::Before)) {
                     places.add_last_rules(&items[..place], &mut pending);
                 }
                 if matches!(action, Some(Action::Mark(_))) {
@@ -138,6 +148,20 @@ impl<'g> Places<'g> {
 
     pub fn all_vanish(&self, items: &[Item<Term>]) -> bool {
         items.iter().all(|item| self.vanishes(&item.symbol))
+    }
+
+    fn may_be_empty(&self, term: &Term) -> bool {
+        match term {
+            Term::Terminal(_) => false,
+            Term::Rule(id, _) => self.nullable.contains(id),
+            Term::Group(items) => self.may_all_be_empty(items),
+            Term::Argument(_, part) | Term::Repeat(part, Repeat::Some) => self.may_be_empty(part),
+            Term::Repeat(..) | Term::Mark(_) | Term::Error => true,
+        }
+    }
+
+    pub fn may_all_be_empty(&self, items: &[Item<Term>]) -> bool {
+        items.iter().all(|item| self.may_be_empty(&item.symbol))
     }
 
     /// The rules that these items can end in.

@@ -1,13 +1,14 @@
 //! The module's attribute, and the functions of its tokens.
 
-use super::comments::Comments;
 use super::function::{Function, returned};
 use super::{Writer, cfg_line};
+use crate::comments::Comments;
 use crate::lalrpop::expand::{RuleId, Term};
+use crate::lalrpop::syntax::Match;
 use crate::lalrpop::terminals::Terminal;
 use crate::names::Names;
 use crate::rust_code::{raw_string, tuple, words};
-use std::collections::{BTreeSet, HashSet};
+use std::collections::{BTreeSet, HashMap, HashSet};
 
 const MARGIN: &str = "    ";
 
@@ -64,7 +65,6 @@ impl Writer<'_> {
         settings.extend(self.context.is_needed().then(|| format!("context = {}", self.context_type())));
         settings.extend(self.symbols_module().map(|name| format!("symbols = {name}")));
         settings.extend(self.error_type().map(|error| format!("error = {error}")));
-        settings.extend(self.strongest_skips().map(|skip| format!("skip = {}", raw_string(&skip.matches))));
         let may_be_empty = self.grammar.rules.iter().filter(|(id, rule)| {
             self.kept(*id).is_none() && rule.productions.iter().all(|production| !production.cfg.is_empty())
         });
@@ -75,20 +75,52 @@ impl Writer<'_> {
         settings.extend(list("open", may_be_empty.map(open).collect()));
         settings.extend(list("allow_unused", self.unused().into_iter().collect()));
 
-        let literals = self.grammar.terminals.all.iter().filter(|terminal| terminal.is_literal);
-        if let Some(token) = &file.token {
-            settings.push(format!("tokens = {token}"));
-            settings.extend(self.has_lalrpop_errors.then(|| format!("unexpected = {}::keep", self.context.name)));
-            let line = |it: &Terminal| {
-                format!("{}        {} = {},\n", comments.take(it.span, "        "), it.term, it.matches)
-            };
-            let lines: String = literals.map(line).collect();
-            settings.extend((!lines.is_empty()).then(|| format!("literals(\n{lines}    )")));
-        } else {
-            settings
-                .extend(list("terminals", literals.filter(|it| !it.is_used).map(|it| it.term.to_string()).collect()));
+        let lines: String = settings.iter().map(|setting| format!("{MARGIN}{setting},\n")).collect();
+        match &file.token {
+            Some(token) => lines + &self.settings_of_extern(token, comments),
+            None => lines + &self.settings_of_match(comments),
         }
-        settings.iter().map(|setting| format!("{MARGIN}{setting},\n")).collect()
+    }
+
+    fn settings_of_extern(&self, token: &str, comments: &mut Comments) -> String {
+        let types = self.grammar.file.external_types.iter();
+        let mut text: String = types.map(|&span| comments.take(span, MARGIN)).collect();
+        text += &format!("{MARGIN}tokens = {token},\n");
+        if self.has_lalrpop_errors {
+            text += &format!("{MARGIN}unexpected = {}::keep,\n", self.context.name);
+        }
+        let literals = self.grammar.terminals.all.iter().filter(|terminal| terminal.is_literal);
+        let line = |it: &Terminal| comments.around(it.span, "        ", &format!("{} = {},", it.term, it.matches));
+        let lines: String = literals.map(line).collect();
+        if !lines.is_empty() {
+            text += &format!("{MARGIN}literals(\n{lines}{MARGIN}),\n");
+        }
+        text
+    }
+
+    /// They are in the order of the block, and have its comments, but for those of tokens with functions.
+    fn settings_of_match(&self, comments: &mut Comments) -> String {
+        let file = &self.grammar.file;
+        let skips: HashMap<_, _> = self.strongest_skips().map(|skip| (skip.span, skip)).collect();
+        let terminals: HashMap<_, _> = self.grammar.terminals.all.iter().map(|it| (it.span, it)).collect();
+        let skip_line = |skip: &Terminal| format!("skip = {},", raw_string(&skip.matches));
+        let mut text = skips.get(&file.header).map(|skip| format!("{MARGIN}{}\n", skip_line(skip))).unwrap_or_default();
+        let mut unused = Vec::new();
+        for span in file.tiers.iter().flatten().map(Match::span) {
+            match terminals.get(&span) {
+                Some(skip) if skips.contains_key(&span) => text += &comments.around(span, MARGIN, &skip_line(skip)),
+                Some(token) if !token.is_literal => {}
+                Some(literal) if comments.has(span) => {
+                    text += &comments.around(span, MARGIN, &format!("terminals({}),", literal.term));
+                }
+                Some(literal) if !literal.is_used => unused.push(literal.term.to_string()),
+                _ => text += &comments.take(span, MARGIN),
+            }
+        }
+        if !unused.is_empty() {
+            text += &format!("{MARGIN}terminals({}),\n", unused.join(", "));
+        }
+        text
     }
 
     pub(super) fn token_functions(&self, comments: &mut Comments, functions: &mut Names) -> String {
@@ -105,10 +137,10 @@ impl Writer<'_> {
                 body: if bindings.is_empty() { String::new() } else { format!("{MARGIN}{MARGIN}{value}") },
             };
             let (term, skip) = (&token.term, if token.spelling.is_none() { ", skip" } else { "" });
-            let name = functions.fresh(&super::snake_case(&format!("{term}Token")));
-            let (before, function) =
-                (comments.take(token.span, MARGIN) + &cfg_line(&token.cfg, MARGIN), self.with_generics(function, None));
-            format!("\n{before}{MARGIN}#[token({term} = {matches}{skip})]\n{}", function.write(&name))
+            let name =
+                functions.fresh(&super::snake_case(&format!("{}Token", term.to_string().trim_end_matches("Token"))));
+            let attribute = comments.around(token.span, MARGIN, &format!("#[token({term} = {matches}{skip})]"));
+            format!("\n{}{attribute}{}", cfg_line(&token.cfg, MARGIN), self.with_generics(function, None).write(&name))
         };
         tokens.skip(self.strongest_skips().count()).map(&mut write).collect()
     }

@@ -4,9 +4,11 @@
 
 use crate::lalrpop::Grammar;
 use crate::lalrpop::expand::{Production, RuleId, Term};
-use crate::lalrpop::syntax::{Action, Repeat, selected};
+use crate::lalrpop::syntax::{Action, Item, Repeat, selected};
+use crate::names::Names;
 use crate::rust_code::{replace_words, tuple, words};
 use crate::translation::Remark;
+use std::collections::HashSet;
 
 pub const UNIT: &str = "()";
 
@@ -20,7 +22,16 @@ pub struct Types<'g> {
     pub token: String,
     pub error: String,
     option: &'static str,
-    vec: &'static str,
+    pub result: &'static str,
+    pub vec: &'static str,
+}
+
+/// The way from TLR's value of a term to LALRPOP's.
+pub struct Converted {
+    /// Takes TLR's value apart, if it has one.
+    pub pattern: String,
+    /// LALRPOP's, from the pattern's variables.
+    pub value: String,
 }
 
 /// The types inside one function, where a macro's parameter may be a type parameter.
@@ -33,7 +44,11 @@ pub struct Values<'v> {
 impl<'g> Types<'g> {
     pub fn infer(grammar: &'g Grammar<'g>) -> Result<Self, Remark> {
         let file = &grammar.file;
-        let is_imported = |name| file.imports.iter().any(|span| words(&grammar.text[span.range()]).contains(name));
+        let imports: Vec<_> = file.imports.iter().map(|span| words(&grammar.text[span.range()])).collect();
+        let is_imported = |name| imports.iter().any(|words| words.contains(name));
+        let is_standard =
+            |words: &HashSet<&str>| words.contains("vec") && (words.contains("alloc") || words.contains("std"));
+        let has_other_vec = imports.iter().any(|words| words.contains("Vec") && !is_standard(words));
         let default_location = if file.token.is_some() { UNIT } else { "usize" };
         let mut types = Self {
             grammar,
@@ -42,7 +57,8 @@ impl<'g> Types<'g> {
             token: file.token.clone().unwrap_or_else(|| "lalrpop_util::lexer::Token<'input>".into()),
             error: file.error.clone().unwrap_or_else(|| "&'static str".into()),
             option: if is_imported("Option") { "::core::option::Option" } else { "Option" },
-            vec: if is_imported("Vec") { "::std::vec::Vec" } else { "Vec" },
+            result: if is_imported("Result") { "::core::result::Result" } else { "Result" },
+            vec: if has_other_vec { "alloc::vec::Vec" } else { "Vec" },
         };
         let mut is_begun = vec![false; grammar.rules.0.len()];
         for (first, _) in grammar.rules.iter() {
@@ -161,39 +177,79 @@ impl Values<'_> {
         }
     }
 
-    /// LALRPOP's value, where the variable `name` has TLR's.
-    pub fn converted(&self, term: &Term, name: &str) -> String {
+    /// Whether TLR has a value for it, which is LALRPOP's.
+    pub fn is_alike(&self, term: &Term) -> bool {
         match term {
-            Term::Argument(parameter, term) if self.generic != Some(parameter) => self.converted(term, name),
+            Term::Argument(parameter, term) if self.generic != Some(parameter) => self.is_alike(term),
             Term::Group(items) => {
-                let (mut pattern, mut parts) = (Vec::new(), Vec::new());
-                for (place, (item, is_selected)) in items.iter().zip(selected(items)).enumerate() {
-                    let part = if is_selected { format!("part{place}") } else { "_".into() };
-                    parts.extend(is_selected.then(|| self.converted(&item.symbol, &part)));
-                    pattern.extend(self.given(&item.symbol).map(|_| part));
-                }
-                match (pattern.len(), tuple(pattern), tuple(parts)) {
-                    (0, _, value) => value,
-                    (_, pattern, value) if pattern == value => name.into(),
-                    (_, pattern, value) => format!("{{ let {pattern} = {name}; {value} }}"),
-                }
+                let fits = |(item, is_selected): (&Item<Term>, bool)| {
+                    if is_selected { self.is_alike(&item.symbol) } else { self.given(&item.symbol).is_none() }
+                };
+                !items.is_empty() && items.iter().zip(selected(items)).all(fits)
             }
+            Term::Repeat(part, _) => self.is_alike(part),
+            _ => self.given(term).is_some(),
+        }
+    }
+
+    /// What a variable with its value is called.
+    fn noun(&self, term: &Term) -> String {
+        let grammar = self.types.grammar;
+        match term {
+            Term::Argument(parameter, _) => parameter.clone(),
+            Term::Rule(id, _) => grammar.definition(*id).map_or("group", |definition| &definition.name).into(),
+            Term::Terminal(spelling) => grammar.terminal(spelling),
+            Term::Repeat(part, Repeat::Optional) => self.noun(part),
+            Term::Repeat(..) => "items".into(),
+            Term::Group(_) | Term::Mark(_) | Term::Error => "group".into(),
+        }
+    }
+
+    /// If the pattern needs only one variable, it is `name`.
+    pub fn converted(&self, term: &Term, name: Option<&str>, locals: &mut Names) -> Converted {
+        let mut variable = || name.map_or_else(|| locals.fresh_variable(&self.noun(term)), String::from);
+        if self.is_alike(term) {
+            let variable = variable();
+            return Converted { pattern: variable.clone(), value: variable };
+        }
+        match term.bare() {
+            Term::Group(items) => self.converted_group(items, name, locals),
             Term::Repeat(part, repeat) => {
-                let (value, vec) = (self.converted(part, "item"), self.types.vec);
-                match (self.given(part).is_some(), repeat) {
-                    (true, _) if value == "item" => name.into(),
-                    (true, Repeat::Optional) => format!("{name}.map(|item| {value})"),
-                    (true, _) => format!("{name}.into_iter().map(|item| {value}).collect::<{vec}<_>>()"),
-                    (false, Repeat::Optional) => format!("{name}.then_some({value})"),
-                    (false, _) => format!("(0..{name}).map(|_| {value}).collect::<{vec}<_>>()"),
-                }
+                let whole = variable();
+                let Converted { pattern, value } = self.converted(part, None, &mut Names::default());
+                let vec = self.types.vec;
+                let value = match (self.given(part).is_some(), repeat) {
+                    (true, Repeat::Optional) => format!("{whole}.map(|{pattern}| {value})"),
+                    (true, _) => format!("{whole}.into_iter().map(|{pattern}| {value}).collect::<{vec}<_>>()"),
+                    (false, Repeat::Optional) => format!("{whole}.then_some({value})"),
+                    (false, _) => format!("(0..{whole}).map(|_| {value}).collect::<{vec}<_>>()"),
+                };
+                Converted { pattern: whole, value }
             }
-            _ if self.given(term).is_some() => name.into(),
             Term::Terminal(spelling) => {
                 let constant = self.types.grammar.terminals.get(spelling).and_then(|it| it.constant.clone());
-                constant.unwrap_or_else(|| UNIT.into())
+                Converted { pattern: "_".into(), value: constant.unwrap_or_else(|| UNIT.into()) }
             }
-            _ => UNIT.into(),
+            _ => Converted { pattern: "_".into(), value: UNIT.into() },
         }
+    }
+
+    fn converted_group(&self, items: &[Item<Term>], name: Option<&str>, locals: &mut Names) -> Converted {
+        let selected = selected(items);
+        let name = name.filter(|_| selected.iter().filter(|&&is_selected| is_selected).count() == 1);
+        let mut patterns = Vec::new();
+        let mut values = Vec::new();
+        for (item, is_selected) in items.iter().zip(selected) {
+            let mut pattern = "_".to_string();
+            if is_selected {
+                let part = self.converted(&item.symbol, name, locals);
+                pattern = part.pattern;
+                values.push(part.value);
+            }
+            if self.given(&item.symbol).is_some() {
+                patterns.push(pattern);
+            }
+        }
+        Converted { pattern: tuple(patterns), value: tuple(values) }
     }
 }
