@@ -6,7 +6,7 @@ use std::process::Command;
 use tlr_tests::converted::{Generator, Language, PYTHON, SOLIDITY};
 use tlr_tests::dice::{Dice, seeded_bytes};
 use tlr_tests::large::Crate;
-use tlr_tests::programs::{binary, output, run};
+use tlr_tests::programs::{binary, files_under, in_repository, output, run};
 
 /// Copies of some files, each without one of its words.
 fn damaged(files: &[PathBuf], directory: &Path) -> Vec<PathBuf> {
@@ -108,15 +108,64 @@ external a ) b
 external ( +
 external a $ b"#;
 
+fn crate_with_both(name: &str, source: &str) -> Crate {
+    let dependencies = Crate::tlr_dependencies()
+        + "lalrpop-util = { version = \"0.23\", features = [\"lexer\", \"unicode\"] }\n\
+           [build-dependencies]\nlalrpop = \"0.23\"\n[features]\nabsent = []\n";
+    let program = Crate::depending_on(&dependencies, name, source);
+    fs::write(program.directory.join("build.rs"), "fn main() { lalrpop::process_src().unwrap() }").unwrap();
+    program
+}
+
+/// LALRPOP's module is `name`, and TLR's is `converted_name`.
+fn add_grammar(program: &Crate, name: &str, text: &str, flags: &[&str]) {
+    let grammar = program.directory.join(format!("src/{name}.lalrpop"));
+    fs::write(&grammar, text).unwrap();
+    let converted = output(Command::new(binary("tlr")).args(["convert", "--rust"]).args(flags).arg(&grammar));
+    fs::write(grammar.with_file_name(format!("converted_{name}.rs")), converted).unwrap();
+}
+
+/// One whose marks stand among symbols that may match nothing, up to the end of the input.
+fn marks_at_the_end(seed: u64) -> String {
+    let (body, _) = marked_body(&mut Dice::new(&seeded_bytes(seed, 8)));
+    format!(
+        "// Pieces: a|b|c|d| |#\\n\ngrammar;\nmatch {{ r\"\\s*\" => {{}}, r\"#.*\" => {{}}, _ }}\npub S: Vec<usize> ={body};\n{MACROS}"
+    )
+}
+
+#[test]
+fn every_short_input_gives_the_same_values_places_and_errors() {
+    let mut grammars = Vec::new();
+    for file in files_under(&in_repository("tests/data/lalrpop/short"), &["lalrpop"]) {
+        grammars.push((file.file_stem().unwrap().to_string_lossy().into_owned(), fs::read_to_string(&file).unwrap()));
+    }
+    grammars.extend((0..12).map(|seed| (format!("marks_{seed}"), marks_at_the_end(seed))));
+
+    let mut source = format!("{}\ngrammars! {{\n", include_str!("../../data/lalrpop/short/main.rs"));
+    for (name, text) in &grammars {
+        let lexer = match text.contains("extern {") {
+            true => r#"lex, |token| format!("{token:?}")"#,
+            false => "std::convert::identity, |token| token.1.into()",
+        };
+        source += &format!("    {name} converted_{name} {lexer};\n");
+    }
+    let program = crate_with_both("short-inputs", &(source + "}\n"));
+    for (name, text) in &grammars {
+        add_grammar(&program, name, text, &["--lalrpop-errors"]);
+    }
+    let report = output(&mut Command::new(program.build("dev")));
+    assert_eq!(report.lines().count(), grammars.len());
+    for line in report.lines() {
+        let [_, accepted, refused, differences] = line.splitn(4, ' ').collect::<Vec<_>>()[..] else { panic!("{line}") };
+        assert!(differences == "[]" && accepted != "0" && refused != "0", "{report}");
+    }
+}
+
 #[test]
 fn every_part_of_the_language_gives_what_it_gave() {
     let (marks, mut inputs) = marks();
     inputs.extend(INPUTS.lines().map(String::from));
-    let dependencies = Crate::tlr_dependencies()
-        + "lalrpop-util = { version = \"0.23\", features = [\"lexer\", \"unicode\"] }\n\
-           [build-dependencies]\nlalrpop = \"0.23\"\n[features]\nabsent = []\n";
-    let program = Crate::depending_on(&dependencies, "beside-lalrpop", include_str!("../../data/lalrpop/main.rs"));
-    fs::write(program.directory.join("build.rs"), "fn main() { lalrpop::process_src().unwrap() }").unwrap();
+    let program = crate_with_both("beside-lalrpop", include_str!("../../data/lalrpop/main.rs"));
     let grammars = [
         ("language", include_str!("../../data/lalrpop/language.lalrpop")),
         ("external", include_str!("../../data/lalrpop/external.lalrpop")),
@@ -125,10 +174,7 @@ fn every_part_of_the_language_gives_what_it_gave() {
         ("plain", r#"grammar; pub List = "[" <r"[a-z]"*> "]";"#),
     ];
     for (name, text) in grammars {
-        let grammar = program.directory.join(format!("src/{name}.lalrpop"));
-        fs::write(&grammar, text).unwrap();
-        let converted = output(Command::new(binary("tlr")).args(["convert", "--rust"]).arg(&grammar));
-        fs::write(grammar.with_file_name(format!("converted_{name}.rs")), converted).unwrap();
+        add_grammar(&program, name, text, &[]);
     }
     fs::remove_file(program.directory.join("src/older.lalrpop")).unwrap();
     let built = run(&mut program.cargo("dev"), b"");

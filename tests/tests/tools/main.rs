@@ -10,3 +10,4 @@ mod large;
 mod metamath;
 mod pictures;
 mod swi_prolog;
+mod yacc_defaults;
