@@ -26,6 +26,10 @@ pub fn c_cases() -> impl Iterator<Item = (String, bool)> {
 mod manual {
     #[doc = include_str!("../../README.md")]
     mod readme {}
+    #[doc = include_str!("../../docs/building.md")]
+    mod building {}
+    #[doc = include_str!("../../docs/changing.md")]
+    mod changing {}
     #[doc = include_str!("../../docs/deciding-late.md")]
     mod deciding_late {}
     #[doc = include_str!("../../docs/dialects.md")]
@@ -38,12 +42,18 @@ mod manual {
     mod extending {}
     #[doc = include_str!("../../docs/front-end.md")]
     mod front_end {}
-    #[doc = include_str!("../../docs/guide.md")]
-    mod guide {}
     #[doc = include_str!("../../docs/levels.md")]
     mod levels {}
     #[doc = include_str!("../../docs/limits.md")]
     mod limits {}
-    #[doc = include_str!("../../docs/tutorial.md")]
-    mod tutorial {}
+    #[doc = include_str!("../../docs/modules.md")]
+    mod modules {}
+    #[doc = include_str!("../../docs/own-lexer.md")]
+    mod own_lexer {}
+    #[doc = include_str!("../../docs/rules.md")]
+    mod rules {}
+    #[doc = include_str!("../../docs/scanning.md")]
+    mod scanning {}
+    #[doc = include_str!("../../docs/sessions.md")]
+    mod sessions {}
 }

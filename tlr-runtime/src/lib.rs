@@ -4,6 +4,8 @@
 //! describes a change of grammar, a [`Delta`]. The change is checked, the tables follow it, and the
 //! very next token may use it. A parse stays deterministic and always halts.
 //!
+//! If you are new to TLR, begin with the [tutorial].
+//!
 //! Most grammars are written with `#[tlr_grammar]` from the crate `tlr-macros`, which generates a
 //! typed [`Parser`]. A [`Grammar`] can also be read at run time, and then builds a [`Tree`]:
 //!
@@ -77,6 +79,8 @@ mod tables;
 pub mod text;
 mod tree;
 mod tree_parser;
+#[cfg(doc)]
+pub mod tutorial;
 mod util;
 mod validity;
 mod values;
