@@ -61,6 +61,31 @@ impl<'a, L: Language<'a>, M: Threading> Delta<'a, L, M> {
     /// Adds `head -> body`, whose value `action` computes from those of the [parts](crate::parts).
     ///
     /// Literals that the grammar lacks are added with it.
+    ///
+    /// The delta is refused if the grammar has this production already. See [`Added::replace`] and
+    /// [`reconcile`](Self::reconcile).
+    ///
+    /// ```
+    /// # #[tlr_macros::tlr_grammar(start = Expr, skip = " ")]
+    /// # mod lang {
+    /// #     #[token(Number = "[0-9]{1,9}")]
+    /// #     fn number(text: &str) -> u32 { text.parse().unwrap() }
+    /// #     #[rule(Expr -> Number)]
+    /// #     fn atom(value: u32) -> u32 { value }
+    /// # }
+    /// use lang::symbols::Expr; // Its values are `u32`s.
+    ///
+    /// use tlr_runtime::parts::separated;
+    ///
+    /// let mut delta = lang::Delta::new();
+    /// delta.add(Expr, "dozen", || 12);
+    /// delta.add(Expr, ("[", separated(Expr, ","), "]"), |terms: Vec<u32>| terms.iter().sum());
+    ///
+    /// let mut parser = lang::Parser::new();
+    /// parser.apply(&delta)?;
+    /// assert_eq!(parser.parse("[dozen, 1]")?, 13);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn add<H, P, F>(&mut self, head: H, body: P, action: F) -> Added<'_, 'a, L, H, M>
     where
         H: Handle<'a, L>,
@@ -77,6 +102,29 @@ impl<'a, L: Language<'a>, M: Threading> Delta<'a, L, M> {
     }
 
     /// Like [`add`](Self::add), for an action that can fail and is first given a [`Reduction`].
+    ///
+    /// ```
+    /// # #[tlr_macros::tlr_grammar(start = Expr, skip = " ", error = String)]
+    /// # mod lang {
+    /// #     #[token(Number = "[0-9]{1,9}")]
+    /// #     fn number(text: &str) -> u32 { text.parse().unwrap() }
+    /// #     #[rule(Expr -> Number)]
+    /// #     fn atom(value: u32) -> u32 { value }
+    /// # }
+    /// use lang::symbols::Expr; // Its values are `u32`s.
+    ///
+    /// use tlr_runtime::Reduction;
+    ///
+    /// let mut delta = lang::Delta::new();
+    /// delta.add_with(Expr, ("pred", Expr), |at: Reduction<()>, value: u32| {
+    ///     value.checked_sub(1).ok_or(format!("{:?} is below zero", at.span.range()))
+    /// });
+    ///
+    /// let mut parser = lang::Parser::new();
+    /// parser.apply(&delta)?;
+    /// assert_eq!(parser.parse("pred 0").unwrap_err().kind().to_string(), "0..6 is below zero");
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn add_with<H, P, F>(&mut self, head: H, body: P, action: F) -> Added<'_, 'a, L, H, M>
     where
         H: Handle<'a, L>,
@@ -92,6 +140,39 @@ impl<'a, L: Language<'a>, M: Threading> Delta<'a, L, M> {
 
     /// Adds a production whose shape is known only at run time. The action reads its [`Values`]
     /// in order.
+    ///
+    /// If it asks for a value that the body does not have there, the parse fails with a [`Mismatch`](crate::Mismatch).
+    ///
+    /// ```
+    /// # #[tlr_macros::tlr_grammar(start = Expr, skip = " ")]
+    /// # mod lang {
+    /// #     #[token(Number = "[0-9]{1,9}")]
+    /// #     fn number(text: &str) -> u32 { text.parse().unwrap() }
+    /// #     #[rule(Expr -> Number)]
+    /// #     fn atom(value: u32) -> u32 { value }
+    /// # }
+    /// use lang::symbols::Expr; // Its values are `u32`s.
+    ///
+    /// use tlr_runtime::Term;
+    ///
+    /// let operands = 3;
+    /// let mut body = vec![Term::literal("sum")];
+    /// body.resize(1 + operands, Expr.into());
+    ///
+    /// let mut delta = lang::Delta::new();
+    /// delta.add_dynamic(Expr, body, |_, values| {
+    ///     let mut sum = 0;
+    ///     while !values.is_empty() {
+    ///         sum += values.take(Expr)?;
+    ///     }
+    ///     Ok(sum)
+    /// });
+    ///
+    /// let mut parser = lang::Parser::new();
+    /// parser.apply(&delta)?;
+    /// assert_eq!(parser.parse("sum 1 2 3")?, 6);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn add_dynamic<H: Handle<'a, L>>(
         &mut self,
         head: H,
@@ -134,6 +215,18 @@ impl<'a, L: Language<'a>, M: Threading> Delta<'a, L, M> {
     }
 
     /// Removes `head -> body`. Its terminals stay until they are removed too.
+    ///
+    /// The delta is refused if there is no such production, or if the parser may be in the middle of it.
+    ///
+    /// ```
+    /// use tlr_runtime::{Delta, Grammar};
+    ///
+    /// let grammar: Grammar = r#"start S; S -> "old" | "new";"#.parse()?;
+    /// let mut parser = grammar.parser();
+    /// parser.apply(Delta::new().remove("S", "old"))?;
+    /// assert!(parser.parse("old").is_err());
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn remove(&mut self, head: impl Into<Term>, body: impl Body) -> &mut Self {
         self.push(Edit::Remove(Production::new(head.into().into_head_name(), terms(&body))))
     }
@@ -165,6 +258,28 @@ impl<'a, L: Language<'a>, M: Threading> Delta<'a, L, M> {
     /// Adds a token that matches `regex`. Its value is its text.
     ///
     /// Each such token is compiled and run apart from the others, so prefer literals.
+    ///
+    /// The delta is refused if the regex is not valid, or matches the empty text.
+    ///
+    /// ```
+    /// # #[tlr_macros::tlr_grammar(start = Expr, skip = " ")]
+    /// # mod lang {
+    /// #     #[token(Number = "[0-9]{1,9}")]
+    /// #     fn number(text: &str) -> u32 { text.parse().unwrap() }
+    /// #     #[rule(Expr -> Number)]
+    /// #     fn atom(value: u32) -> u32 { value }
+    /// # }
+    /// use lang::symbols::Expr; // Its values are `u32`s.
+    ///
+    /// let mut delta = lang::Delta::new();
+    /// let tally = delta.token("Tally", r"\|+");
+    /// delta.add(Expr, tally, |marks: String| marks.len() as u32);
+    ///
+    /// let mut parser = lang::Parser::new();
+    /// parser.apply(&delta)?;
+    /// assert_eq!(parser.parse("|||")?, 3);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn token(&mut self, name: &str, regex: &str) -> Symbol<Text> {
         self.add_token(name, Pattern::of(regex))
     }
@@ -228,6 +343,28 @@ impl<'a, L: Language<'a>, M: Threading> Delta<'a, L, M> {
     }
 
     /// Sets a terminal's precedence, or with `None` takes it away.
+    ///
+    /// ```
+    /// # #[tlr_macros::tlr_grammar(start = Expr, skip = " ")]
+    /// # mod lang {
+    /// #     #[token(Number = "[0-9]{1,9}")]
+    /// #     fn number(text: &str) -> u32 { text.parse().unwrap() }
+    /// #     #[rule(Expr -> Number)]
+    /// #     fn atom(value: u32) -> u32 { value }
+    /// # }
+    /// use lang::symbols::Expr; // Its values are `u32`s.
+    ///
+    /// use tlr_runtime::Precedence;
+    ///
+    /// let mut delta = lang::Delta::new();
+    /// delta.precedence("-", Precedence::left(6));
+    /// delta.add(Expr, (Expr, "-", Expr), u32::saturating_sub);
+    ///
+    /// let mut parser = lang::Parser::new();
+    /// parser.apply(&delta)?;
+    /// assert_eq!(parser.parse("8 - 2 - 1")?, 5);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn precedence(&mut self, terminal: impl Into<Term>, precedence: impl Into<Option<Precedence>>) -> &mut Self {
         self.push(Edit::Precedence(terminal.into(), precedence.into(), Origin::Unknown))
     }
@@ -251,6 +388,23 @@ impl<'a, L: Language<'a>, M: Threading> Delta<'a, L, M> {
 
     /// Makes the delta last only until a production of `nonterminal` that encloses it is reduced.
     /// If several are given, the first to be reduced ends it. If none ever is, it stays.
+    ///
+    /// ```
+    /// let grammar: tlr_runtime::Grammar = r#"
+    ///     start Items; skip / /; nonterminals Word;
+    ///     Items -> (Block | Declaration | Word)*;
+    ///     Block -> "{" Items "}";
+    ///     transform Declaration -> "declare";
+    /// "#.parse()?;
+    /// let mut parser = grammar.parser().on_transform(|_, delta| {
+    ///     delta.add_plain("Word", "hello");
+    ///     delta.until("Block");
+    ///     Ok(())
+    /// });
+    /// assert!(parser.parse("{ declare hello }").is_ok());
+    /// assert!(parser.parse("{ declare } hello").is_err());
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn until(&mut self, nonterminal: impl Into<Term>) -> &mut Self {
         self.edits.until.push(nonterminal.into().into_head_name());
         self

@@ -11,6 +11,19 @@ impl<'a, L: Language<'a>, M: Threading> Delta<'a, L, M> {
     ///
     /// The grammar is then just what applying the two in turn would leave, and only that grammar
     /// is checked. The result lasts until the first end that either names.
+    ///
+    /// ```
+    /// use tlr_runtime::{Delta, Grammar};
+    ///
+    /// let grammar: Grammar = r#"start S; S -> "a";"#.parse()?;
+    /// let mut delta: Delta<_> = r#"delta { add S -> "b"; add S -> "c"; }"#.parse()?;
+    /// delta.then(&r#"delta { remove S -> "b"; }"#.parse()?);
+    ///
+    /// let mut parser = grammar.parser();
+    /// parser.apply(&delta)?;
+    /// assert!(parser.parse("c").is_ok() && parser.parse("b").is_err());
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn then(&mut self, next: &Self) -> &mut Self {
         if !self.edits.list.is_empty() && !next.edits.list.is_empty() {
             self.edits.list.push(Edit::Boundary(Boundary::Then));

@@ -32,6 +32,11 @@ impl<'a, L: Language<'a>, M: Threading> Delta<'a, L, M> {
     }
 
     /// Reads every `delta { … }` of `text`.
+    ///
+    /// # Errors
+    ///
+    /// It fails if the text is not in the notation, or passes a limit. Whether the deltas fit a grammar shows only when
+    /// they are applied.
     pub fn read_all(text: &str, limits: &Limits) -> Result<Vec<Self>, GrammarError> {
         Ok(read_deltas(text, limits)?.into_iter().map(Self::from_edits).gather())
     }

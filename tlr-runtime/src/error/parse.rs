@@ -29,6 +29,16 @@ pub enum ErrorKind<E> {
 }
 
 /// A failed parse: what went wrong, and where. `E` is the grammar's own error type.
+///
+/// It is displayed with its line and column, as a message for people.
+///
+/// ```
+/// let grammar: tlr_runtime::Grammar = r#"start S; skip /\s+/; S -> "(" "x" ")";"#.parse()?;
+/// let error = grammar.parser().parse("()").unwrap_err();
+/// assert_eq!(error.to_string(), "line 1, column 2: unexpected `)`; expected `x`");
+/// assert_eq!(error.code(), "syntax");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, PartialEq, Eq)]
 pub struct Error<E = Infallible>(Box<(ErrorKind<E>, Location, Causes)>);
 
@@ -46,6 +56,16 @@ impl<E> Error<E> {
     }
 
     /// What went wrong.
+    ///
+    /// ```
+    /// use tlr_runtime::{ErrorKind, Expected};
+    ///
+    /// let grammar: tlr_runtime::Grammar = r#"start S; skip /\s+/; S -> "(" "x" ")";"#.parse()?;
+    /// let error = grammar.parser().parse("()").unwrap_err();
+    /// let ErrorKind::Syntax(syntax) = error.kind() else { panic!() };
+    /// assert_eq!(syntax.expected(), [Expected::Literal("x".into())]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn kind(&self) -> &ErrorKind<E> {
         &self.0.0
     }
@@ -56,6 +76,16 @@ impl<E> Error<E> {
     }
 
     /// Where in the input.
+    ///
+    /// With another lexer's tokens, it has only a span.
+    ///
+    /// ```
+    /// let grammar: tlr_runtime::Grammar = r#"start S; skip /\s+/; S -> "(" "x" ")";"#.parse()?;
+    /// let location = grammar.parser().parse("(\n  )").unwrap_err().location();
+    /// assert_eq!((location.line(), location.column()), (Some(2), Some(3)));
+    /// assert_eq!(location.span().range(), 4..5);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn location(&self) -> Location {
         self.0.1
     }
@@ -74,6 +104,13 @@ impl<E> Error<E> {
     }
 
     /// Whether more input could have put it right.
+    ///
+    /// ```
+    /// let grammar: tlr_runtime::Grammar = r#"start S; skip /\s+/; S -> "(" "x" ")";"#.parse()?;
+    /// assert!(grammar.parser().parse("(x").unwrap_err().is_incomplete());
+    /// assert!(!grammar.parser().parse("()").unwrap_err().is_incomplete());
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn is_incomplete(&self) -> bool {
         matches!(self.kind(), ErrorKind::Syntax(error) if error.is_incomplete())
     }

@@ -12,6 +12,14 @@ use core::fmt::Display;
 
 impl<E: Display> Error<E> {
     /// The error in parts, for drawing it in your own way.
+    ///
+    /// ```
+    /// let grammar: tlr_runtime::Grammar = r#"start S; skip /\s+/; S -> "(" "x" ")";"#.parse()?;
+    /// let diagnostic = grammar.parser().parse("()").unwrap_err().diagnostic();
+    /// assert_eq!(diagnostic.headline(), "unexpected `)`");
+    /// assert_eq!(diagnostic.labels()[0].message(), "expected `x`");
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn diagnostic(&self) -> Diagnostic {
         match self.kind() {
             ErrorKind::Syntax(error) => error.diagnostic(self.location()),

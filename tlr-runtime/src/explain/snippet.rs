@@ -90,6 +90,13 @@ impl Refusal {
 
 impl<E: Display> Error<E> {
     /// The message with the line of `text`, the input, and a marker under the place.
+    ///
+    /// ```
+    /// let grammar: tlr_runtime::Grammar = r#"start S; skip /\s+/; S -> "(" "x" ")";"#.parse()?;
+    /// let drawn = grammar.parser().parse("()").unwrap_err().render("input.txt", "()");
+    /// assert!(drawn.contains("--> input.txt:1:2") && drawn.contains("^ expected `x`"));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn render(&self, path: &str, text: &str) -> String {
         self.render_by(text, in_one_file(path, text))
     }

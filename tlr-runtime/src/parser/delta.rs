@@ -27,6 +27,27 @@ pub struct Closures<'a, L: Language<'a>, M: Threading> {
 /// A machine edits one through its [`Transform`](crate::Transform);
 /// [`Parser::apply`](crate::Parser::apply) applies
 /// one between parses.
+///
+/// Writing a delta never fails. All its edits are checked together, when it is applied.
+///
+/// ```
+/// # #[tlr_macros::tlr_grammar(start = Expr, skip = " ")]
+/// # mod lang {
+/// #     #[token(Number = "[0-9]{1,9}")]
+/// #     fn number(text: &str) -> u32 { text.parse().unwrap() }
+/// #     #[rule(Expr -> Number)]
+/// #     fn atom(value: u32) -> u32 { value }
+/// # }
+/// use lang::symbols::Expr; // Its values are `u32`s.
+///
+/// let mut delta = lang::Delta::new();
+/// delta.add(Expr, ("twice", Expr), |value: u32| 2 * value);
+///
+/// let mut parser = lang::Parser::new();
+/// parser.apply(&delta)?;
+/// assert_eq!(parser.parse("twice 21")?, 42);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub struct Delta<'a, L: Language<'a> + 'a, M: Threading = Local> {
     pub(crate) edits: Edits,
     pub(crate) closures: Vec<Closures<'a, L, M>>,

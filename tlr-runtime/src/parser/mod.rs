@@ -108,6 +108,22 @@ impl Position {
 ///
 /// `#[tlr_grammar]` generates a `Parser` that dereferences to this one. [`Grammar::parser`] makes
 /// one that builds trees. It can go to another thread only if `M` is [`Sendable`].
+///
+/// ```
+/// #[tlr_macros::tlr_grammar(start = Sum, skip = " ")]
+/// mod lang {
+///     #[token(Digit = "[0-9]")]
+///     fn digit(text: &str) -> u32 { text.parse().unwrap() }
+///
+///     #[rule(Sum -> Digit ++ "+")]
+///     fn sum(digits: Vec<u32>) -> u32 { digits.iter().sum() }
+/// }
+///
+/// let mut parser = lang::Parser::new();
+/// assert_eq!(parser.parse("1 + 2")?, 3);
+/// assert_eq!(parser.parse("4")?, 4);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub struct Parser<'a, L: Language<'a>, M: Threading = Local> {
     storage: Storage<L::Stacks>,
     context: L::Context,
@@ -190,6 +206,15 @@ impl<'a, L: Language<'a>, M: Threading> Parser<'a, L, M> {
     }
 
     /// Sets the mode, the limits and the form of the tables.
+    ///
+    /// ```
+    /// use tlr_runtime::{Grammar, Options};
+    ///
+    /// let grammar: Grammar = r#"start S; S -> "(" "x" ")";"#.parse()?;
+    /// let mut parser = grammar.parser().options(Options::new().repair(true));
+    /// assert!(parser.recover("(x").value.is_some());
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     #[must_use]
     pub fn options(mut self, options: Options) -> Self {
         self.change_options(|_| options);
@@ -210,6 +235,21 @@ impl<'a, L: Language<'a>, M: Threading> Parser<'a, L, M> {
     }
 
     /// Calls `observer` with every step of every parse. This is many times slower.
+    ///
+    /// ```
+    /// use tlr_runtime::{Event, Grammar};
+    ///
+    /// let grammar: Grammar = r#"start S; S -> "(" S ")" | "x";"#.parse()?;
+    /// let mut reduced = Vec::new();
+    /// let observer = |event| {
+    ///     if let Event::Reduce { production, .. } = event {
+    ///         reduced.push(production);
+    ///     }
+    /// };
+    /// grammar.parser().observe(observer).parse("(x)")?;
+    /// assert_eq!(reduced, [r#"S -> "x""#, r#"S -> "(" S ")""#]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     #[must_use]
     pub fn observe(mut self, observer: impl FnMut(Event) + ParserClosure<M> + 'a) -> Self {
         self.link_loops();
@@ -218,6 +258,22 @@ impl<'a, L: Language<'a>, M: Threading> Parser<'a, L, M> {
     }
 
     /// Parses `text` as the first start symbol, and stops at the first error.
+    ///
+    /// # Errors
+    ///
+    /// It fails at a syntax error, if one of your functions or machines fails, if a machine's delta is refused, or
+    /// if the input passes a [`Limit`](crate::Limit). It fails before it reads anything if a transformative rule has no
+    /// machine. [`Error::kind`] tells these apart. The parser can be used again after any of them.
+    ///
+    /// # Example
+    ///
+    /// ```
+    /// let grammar: tlr_runtime::Grammar = r#"start S; S -> "a" "b"*;"#.parse()?;
+    /// let mut parser = grammar.parser();
+    /// assert_eq!(parser.parse("ab")?.to_string(), r#"(S "a" "b")"#);
+    /// assert_eq!(parser.parse("b").unwrap_err().to_string(), "line 1, column 1: unexpected `b`; expected `a`");
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn parse<'i>(&mut self, text: &'i str) -> Result<L::Output, Error<L::Error>>
     where
         L: ReadsText<'a, 'i>,
@@ -226,6 +282,31 @@ impl<'a, L: Language<'a>, M: Threading> Parser<'a, L, M> {
     }
 
     /// Parses the tokens of another lexer, each with its span.
+    ///
+    /// # Errors
+    ///
+    /// It fails as [`parse`](Self::parse) does, and if the iterator gives an `Err`. The error then has a span, but no
+    /// line and column.
+    ///
+    /// # Example
+    ///
+    /// ```
+    /// enum Token { Number(u32), Plus }
+    ///
+    /// #[tlr_macros::tlr_grammar(start = Sum, tokens = super::Token, literals("+" = super::Token::Plus))]
+    /// mod lang {
+    ///     #[token(Number = super::Token::Number(value))]
+    ///     fn number(value: u32) -> u32 { value }
+    ///
+    ///     #[rule(Sum -> Number ++ "+")]
+    ///     fn sum(numbers: Vec<u32>) -> u32 { numbers.iter().sum() }
+    /// }
+    ///
+    /// # fn main() {
+    /// let tokens = [(Token::Number(1), 0..1), (Token::Plus, 1..2), (Token::Number(2), 2..3)];
+    /// assert_eq!(lang::Parser::new().parse_tokens(tokens), Ok(3));
+    /// # }
+    /// ```
     pub fn parse_tokens<T>(
         &mut self,
         tokens: impl IntoIterator<Item: IntoToken<T, L::Error>>,
@@ -238,6 +319,16 @@ impl<'a, L: Language<'a>, M: Threading> Parser<'a, L, M> {
 
     /// Like [`parse`](Self::parse), but goes on after syntax errors, through the productions that
     /// have the symbol `error`, or with [`Options::repair`] by mending the input.
+    ///
+    /// The result has every error. It has no value if the parser could not go on after one of them.
+    ///
+    /// ```
+    /// let grammar: tlr_runtime::Grammar = r#"start S; S -> (Line ";")*; Line -> "ok" | error;"#.parse()?;
+    /// let recovered = grammar.parser().recover("ok;??;ok;");
+    /// assert_eq!(recovered.errors.len(), 1);
+    /// assert_eq!(recovered.value.unwrap().root().children().count(), 6);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn recover<'i>(&mut self, text: &'i str) -> Recovered<L::Output, L::Error>
     where
         L: ReadsText<'a, 'i>,
@@ -257,6 +348,23 @@ impl<'a, L: Language<'a>, M: Threading> Parser<'a, L, M> {
     }
 
     /// Begins a parse that is given its input piece by piece.
+    ///
+    /// # Errors
+    ///
+    /// It fails if a transformative rule has no machine, or a hook no function.
+    ///
+    /// # Example
+    ///
+    /// ```
+    /// let grammar: tlr_runtime::Grammar = r#"start S; S -> "(" "x"* ")";"#.parse()?;
+    /// let mut parser = grammar.parser();
+    /// let mut session = parser.session()?;
+    /// session.feed("(x")?;
+    /// assert!(!session.is_complete()?);
+    /// session.feed(")")?;
+    /// assert_eq!(session.finish()?.to_string(), r#"(S "(" "x" ")")"#);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn session(&mut self) -> Result<Session<'_, 'a, L, L::Output, M>, Error<L::Error>> {
         self.first_start().session()
     }
@@ -267,6 +375,14 @@ impl<'a, L: Language<'a>, M: Threading> Parser<'a, L, M> {
     }
 
     /// Chooses another of the grammar's start symbols for one parse.
+    ///
+    /// If the symbol is not one of them, that parse fails.
+    ///
+    /// ```
+    /// let grammar: tlr_runtime::Grammar = r#"start List Item; List -> Item*; Item -> "x";"#.parse()?;
+    /// assert_eq!(grammar.parser().starting_at("Item").parse("x")?.to_string(), r#"(Item "x")"#);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn starting_at<S: Start<'a, L>>(&mut self, start: S) -> StartingAt<'_, 'a, L, S::Value, M> {
         StartingAt::at(self, &start)
     }
@@ -287,6 +403,27 @@ impl<'a, L: Language<'a>, M: Threading> Parser<'a, L, M> {
     ///
     /// Whenever this parser is given that inverse, its grammar becomes what it would be had `delta`
     /// never been applied. For any other parser, or once saved, the inverse is just its edits.
+    ///
+    /// # Errors
+    ///
+    /// It is refused if the delta does not fit the grammar, gives it a conflict, or passes a [`Limit`](crate::Limit).
+    /// The grammar is then as it was.
+    ///
+    /// # Example
+    ///
+    /// ```
+    /// let grammar: tlr_runtime::Grammar = r#"start E; E -> "n";"#.parse()?;
+    /// let mut parser = grammar.parser();
+    /// let inverse = parser.apply(&r#"delta { add E -> "-" E; }"#.parse()?)?;
+    /// assert!(parser.parse("-n").is_ok());
+    ///
+    /// let refusal = parser.apply(&r#"delta { add E -> E "!"; }"#.parse()?).unwrap_err();
+    /// assert_eq!(refusal.reason().code(), "conflict");
+    ///
+    /// parser.apply(&inverse)?;
+    /// assert!(parser.parse("-n").is_err());
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn apply(&mut self, delta: &Delta<'a, L, M>) -> Result<Delta<'a, L, M>, Refusal> {
         self.link_generator();
         self.prepare(0);

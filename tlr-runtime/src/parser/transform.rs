@@ -12,6 +12,28 @@ use core::ops::{Deref, DerefMut};
 ///
 /// It dereferences to that delta, which starts empty. When the machine returns, the delta is
 /// checked and applied, and a refusal ends the parse.
+///
+/// ```
+/// #[tlr_macros::tlr_grammar(start = Program, skip = " ", open(Variable: usize))]
+/// mod lang {
+///     #[token(Name = "[a-z]+")]
+///     fn name(text: &str) -> &str { text }
+///
+///     #[rule(Declaration -> "let" Name, transform)]
+///     fn declaration(name: &str) -> &str { name }
+///
+///     #[rule(Program -> Declaration* Variable)]
+///     fn program(_names: Vec<&str>, declared_at: usize) -> usize { declared_at }
+/// }
+///
+/// let mut parser = lang::Parser::new().on_declaration(|&mut name, delta| {
+///     let start = delta.span().start;
+///     delta.add(lang::symbols::Variable, name, move || start);
+///     Ok(())
+/// });
+/// assert_eq!(parser.parse("let x let y y")?, 6);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub struct Transform<'t, 'a, L: Language<'a>, M: Threading = Local> {
     pub(super) delta: &'t mut Delta<'a, L, M>,
     pub(super) host: &'t mut dyn Host<'a, L, M>,
@@ -44,6 +66,33 @@ impl<'a, L: Language<'a>, M: Threading> Transform<'_, 'a, L, M> {
     ///
     /// After a refusal the grammar is unchanged, so the machine can report it and let the parse go
     /// on, or try something else.
+    ///
+    /// # Errors
+    ///
+    /// It is refused for the reasons of [`Parser::apply`](crate::Parser::apply). It is also refused if it removes a
+    /// production that the parser may be in the middle of, or leaves the parser no way on. [`Refusal::reason`] says which.
+    ///
+    /// # Example
+    ///
+    /// ```
+    /// let grammar: tlr_runtime::Grammar = r#"
+    ///     start Lines; skip / /; scanning keywords; token Name = /[a-z]+/; nonterminals Variable;
+    ///     Lines -> (Declaration ";" | Variable ";")*;
+    ///     transform Declaration -> "let" Name;
+    /// "#.parse()?;
+    /// let mut repeated = Vec::new();
+    /// let parsed = grammar.parser().on_transform(|node, delta| {
+    ///     let name = node.children().last().and_then(|name| name.text()).unwrap_or_default();
+    ///     delta.add_plain("Variable", name);
+    ///     if delta.try_apply().is_err() {
+    ///         repeated.push(name.to_string());
+    ///     }
+    ///     Ok(())
+    /// }).parse("let x; let x; x;");
+    /// assert!(parsed.is_ok());
+    /// assert_eq!(repeated, ["x"]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn try_apply(&mut self) -> Result<Delta<'a, L, M>, Refusal> {
         let result = self.host.try_apply(self.delta);
         self.delta.clear();
@@ -55,12 +104,45 @@ impl<'a, L: Language<'a>, M: Threading> Transform<'_, 'a, L, M> {
     /// there does nothing.
     ///
     /// This is for a declaration that may repeat another, and for a library that may be imported twice.
+    ///
+    /// ```
+    /// let grammar: tlr_runtime::Grammar = r#"
+    ///     start Lines; skip / /; scanning keywords; token Name = /[a-z]+/; nonterminals Variable;
+    ///     Lines -> (Declaration ";" | Variable ";")*;
+    ///     transform Declaration -> "let" Name;
+    /// "#.parse()?;
+    /// let mut parser = grammar.parser().on_transform(|node, delta| {
+    ///     delta.add_plain("Variable", node.children().last().and_then(|name| name.text()).unwrap_or_default());
+    ///     delta.reconcile();
+    ///     Ok(())
+    /// });
+    /// assert!(parser.parse("let x; let x; x;").is_ok());
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn reconcile(&mut self) -> &mut Self {
         self.host.view().grammar.store().reconcile(&mut self.delta.edits.list);
         self
     }
 
     /// The grammar in force, without the delta that is being made.
+    ///
+    /// ```
+    /// let grammar: tlr_runtime::Grammar = r#"
+    ///     start Lines; skip / /; scanning keywords; token Name = /[a-z]+/; nonterminals Variable;
+    ///     Lines -> (Declaration ";" | Variable ";")*;
+    ///     transform Declaration -> "let" Name;
+    /// "#.parse()?;
+    /// let mut parser = grammar.parser().on_transform(|node, delta| {
+    ///     let name = node.children().last().and_then(|name| name.text()).unwrap_or_default();
+    ///     if delta.grammar().has_production("Variable", name) {
+    ///         return Err(format!("`{name}` is declared twice").into());
+    ///     }
+    ///     delta.add_plain("Variable", name);
+    ///     Ok(())
+    /// });
+    /// assert_eq!(parser.parse("let x; let x;").unwrap_err().kind().to_string(), "`x` is declared twice");
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn grammar(&self) -> &Grammar {
         self.host.view().grammar
     }

@@ -108,6 +108,17 @@ impl Link {
 ///
 /// Repetitions and groups make no nodes: their symbols are children of the production that has
 /// them. It is displayed as an S-expression, with `{:#}` one node to a line.
+///
+/// ```
+/// let grammar: tlr_runtime::Grammar = r#"
+///     start List; skip / /; token Name = /[a-z]+/;
+///     List -> "(" (Name | List)* ")";
+/// "#.parse()?;
+/// let tree = grammar.parser().parse("(a ())")?;
+/// assert_eq!(tree.to_string(), r#"(List "(" (Name "a") (List "(" ")") ")")"#);
+/// assert_eq!(tree.root().span().range(), 0..6);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone)]
 pub struct Tree {
     /// Children before their parent.
@@ -139,6 +150,18 @@ impl Tree {
     }
 
     /// The text of the tokens, in order. With skipped text kept, that is the input byte for byte.
+    ///
+    /// ```
+    /// let grammar: tlr_runtime::Grammar = r#"
+    ///     start List; skip / /; token Name = /[a-z]+/;
+    ///     List -> "(" (Name | List)* ")";
+    /// "#.parse()?;
+    /// assert_eq!(grammar.parser().parse("( a )")?.unparse(), "(a)");
+    ///
+    /// let keeping = tlr_runtime::Options::new().keep_skipped(true);
+    /// assert_eq!(grammar.parser().options(keeping).parse("( a )")?.unparse(), "( a )");
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn unparse(&self) -> String {
         let nodes =
             self.root().walk().filter_map(|visit| if let Visit::Enter(node) = visit { Some(node) } else { None });
@@ -282,11 +305,41 @@ impl<'t> Node<'t> {
     }
 
     /// The children, in order.
+    ///
+    /// ```
+    /// let grammar: tlr_runtime::Grammar = r#"
+    ///     start List; skip / /; token Name = /[a-z]+/;
+    ///     List -> "(" (Name | List)* ")";
+    /// "#.parse()?;
+    /// let tree = grammar.parser().parse("(a ())")?;
+    /// let texts: Vec<_> = tree.root().children().map(|child| child.text()).collect();
+    /// assert_eq!(texts, [Some("("), Some("a"), None, Some(")")]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn children(self) -> impl DoubleEndedIterator<Item = Node<'t>> + ExactSizeIterator {
         self.children_last_first().gather::<Vec<_>>().into_iter().rev()
     }
 
     /// Enters and leaves the node and all below it, in order.
+    ///
+    /// ```
+    /// use tlr_runtime::{Term, Visit};
+    ///
+    /// let grammar: tlr_runtime::Grammar = r#"
+    ///     start List; skip / /; token Name = /[a-z]+/;
+    ///     List -> "(" (Name | List)* ")";
+    /// "#.parse()?;
+    /// let tree = grammar.parser().parse("(a (b (c)))")?;
+    /// let mut names = Vec::new();
+    /// for visit in tree.root().walk() {
+    ///     match visit {
+    ///         Visit::Enter(node) if *node.symbol() == Term::named("Name") => names.extend(node.text()),
+    ///         _ => {}
+    ///     }
+    /// }
+    /// assert_eq!(names, ["a", "b", "c"]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn walk(self) -> impl Iterator<Item = Visit<'t>> {
         let mut pending = vec![Visit::Enter(self)];
         core::iter::from_fn(move || {
