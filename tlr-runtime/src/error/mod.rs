@@ -32,15 +32,18 @@ pub use repair::{Mend, Repair};
 pub use syntax::SyntaxError;
 pub(crate) use syntax::{Misspelling, Opening, Summary};
 
-use crate::util::{Gather, PutAll};
+use crate::util::PutAll;
 use alloc::string::String;
 
 /// Input text made fit for one line of a message.
 pub(crate) fn excerpt(text: &str) -> String {
     const LONGEST: usize = 48;
-    let words: alloc::vec::Vec<_> = text.split_whitespace().take(LONGEST).gather();
-    let line = if words.is_empty() { String::from(text) } else { words.join(" ") };
-    printable(shortened(&line, LONGEST))
+    let mut line = String::new();
+    for word in text.split_whitespace().take(LONGEST) {
+        line += if line.is_empty() { "" } else { " " };
+        line += word;
+    }
+    printable(shortened(if line.is_empty() { text } else { &line }, LONGEST))
 }
 
 /// With control characters escaped.

@@ -2,7 +2,7 @@
 
 use crate::error::Expected;
 use crate::ids::TerminalId;
-use crate::notation::{Kind, Term};
+use crate::notation::{Kind, Quoted};
 use crate::store::Store;
 use alloc::string::ToString;
 use core::fmt;
@@ -22,8 +22,8 @@ impl fmt::Display for Expected {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Token(name) | Self::Open(name) => f.write_str(name),
-            Self::Literal(text) => Term::literal(text).fmt(f),
-            Self::Caseless(text) => Term::caseless(text).fmt(f),
+            Self::Literal(text) => Quoted(text).fmt(f),
+            Self::Caseless(text) => write!(f, "{}i", Quoted(text)),
             Self::End => f.write_str("$end"),
         }
     }

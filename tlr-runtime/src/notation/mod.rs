@@ -17,7 +17,7 @@ pub(crate) use edit::{
 };
 pub use pattern::TokenPattern;
 pub(crate) use pattern::{Ending, Pattern};
-pub(crate) use print::Spelled;
+pub(crate) use print::{Quoted, Spelled};
 pub(crate) use read::{read_definition, read_deltas, read_term};
 pub(crate) use section::{Boundary, ChangeNumber, Ticket, Undo, sections};
 pub(crate) use term::terms;

@@ -13,6 +13,9 @@ use core::fmt::{Display, Formatter, Result, Write};
 /// A name, in backticks unless it is a plain word.
 pub(crate) struct Spelled<'n>(pub &'n str);
 
+/// A literal's text, in double quotes. Unlike a [`Term`], it links no printer for every other kind of term.
+pub(crate) struct Quoted<'t>(pub &'t str);
+
 /// Terms with spaces between them.
 struct Sequence<'t>(&'t [Term]);
 
@@ -66,6 +69,12 @@ fn joined<T: Display>(f: &mut Formatter<'_>, items: impl IntoIterator<Item = T>,
     Ok(())
 }
 
+impl Display for Quoted<'_> {
+    fn fmt(&self, f: &mut Formatter<'_>) -> Result {
+        quoted(f, self.0, '"')
+    }
+}
+
 impl Display for Spelled<'_> {
     fn fmt(&self, f: &mut Formatter<'_>) -> Result {
         if is_word(self.0) { f.write_str(self.0) } else { quoted(f, self.0, '`') }
@@ -82,8 +91,8 @@ impl Display for Term {
     fn fmt(&self, f: &mut Formatter<'_>) -> Result {
         match &self.0 {
             Kind::Name(name) => Spelled(name).fmt(f),
-            Kind::Literal(text) => quoted(f, text, '"'),
-            Kind::Caseless(text) => quoted(f, text, '"').and_then(|()| f.write_char('i')),
+            Kind::Literal(text) => Quoted(text).fmt(f),
+            Kind::Caseless(text) => write!(f, "{}i", Quoted(text)),
             Kind::Skip(regex) => f.write_str(&regex_notation(regex)),
             Kind::Compound(compound) => compound.form.fmt(f),
             Kind::Oversized(_) => f.write_str("…"),

@@ -47,6 +47,22 @@ struct Closer {
     is_opened: bool,
 }
 
+// Every program links this file, and errors are rare. So what is used in several places here is kept out of line.
+
+#[inline(never)]
+fn join_into<'t>(text: &'t mut String, parts: &[&str]) -> &'t str {
+    text.clear();
+    for part in parts {
+        text.push_str(part);
+    }
+    text
+}
+
+#[inline(never)]
+fn letters_of<'w>(word: &'w str, bounds: &[usize], from: usize, to: usize) -> &'w str {
+    &word[bounds[from]..bounds[to]]
+}
+
 /// Visits the words that one slip makes `word` of: two letters swapped, the case, one lost, one added, or one wrong.
 fn each_neighbour(word: &str, other_cases: OtherCases, visit: &mut dyn FnMut(&str)) {
     const ALPHABET: &str = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_";
@@ -54,15 +70,9 @@ fn each_neighbour(word: &str, other_cases: OtherCases, visit: &mut dyn FnMut(&st
     let mut bounds: Vec<usize> = word.char_indices().map(|(at, _)| at).gather();
     let letters = bounds.len();
     bounds.push(word.len());
-    let part = |from: usize, to: usize| &word[bounds[from]..bounds[to]];
+    let part = |from, to| letters_of(word, &bounds, from, to);
     let mut neighbour = String::new();
-    let mut visit_joined = |parts: &[&str]| {
-        neighbour.clear();
-        for part in parts {
-            neighbour.push_str(part);
-        }
-        visit(&neighbour);
-    };
+    let mut visit_joined = |parts: &[&str]| visit(join_into(&mut neighbour, parts));
     for at in 1..letters {
         visit_joined(&[part(0, at - 1), part(at, at + 1), part(at - 1, at), part(at + 1, letters)]);
     }
@@ -93,11 +103,13 @@ impl Diagnosis<'_, '_> {
         Ok(())
     }
 
+    #[inline(never)]
     fn span_at(&self, position: usize) -> Span {
         let end = self.stack.entries.get(position + 1).map_or(self.read_to, |next| next.before);
         (self.stack.entries[position].start.min(end)..end).into()
     }
 
+    #[inline(never)]
     fn text_at(&self, position: usize, cursor: &dyn Cursor) -> Option<String> {
         let literal = || match (self.name)(self.stack.entries[position].symbol.terminal()?) {
             Expected::Literal(text) | Expected::Caseless(text) => Some(text),
@@ -211,6 +223,7 @@ impl Diagnosis<'_, '_> {
     }
 
     /// A name is still that terminal with more letters after it, and a keyword is not.
+    #[inline(never)]
     fn is_keyword(&self, word: &str, terminal: TerminalId, source: &dyn Peek) -> bool {
         source.terminal_of(&format!("{word}zq"), self.vocabulary) != Some(terminal)
     }
