@@ -145,6 +145,7 @@ fn what_may_surprise_gets_a_warning_at_its_line() {
         ("\n%token A \"real\" B \"while\" C \"'if'\"\n%%\ns: A B C;", "descriptions: `real`, `while`\n"),
         ("%% s: 'a' { one(); } | 'b'\n| 'a' { two(); };", "repeats a rule on line 1"),
         ("%% s: 'a'\n| error ';';", "quiet_tokens(3)"),
+        ("%% s: error ';' { yyerrok; }\n| '(' error ')' { yyerrok; };", "different `error` rules"),
     ];
     let all = lalrpop.map(|(text, message)| ("g.lalrpop", text, message));
     for (name, text, message) in all.into_iter().chain(yacc.map(|(text, message)| ("g.y", text.into(), message))) {
@@ -198,6 +199,22 @@ fn an_action_of_yacc_stays_a_comment_whatever_it_holds() {
     let folder = Folder::with(&[("src/lib.rs", &convert("g.y", grammar).out)]);
     assert_compiles(&folder);
     assert_has(convert("g.y", grammar).out, "        //     if (x) {\n        //\n        //         f(");
+}
+
+#[test]
+fn skipped_text_wins_the_ties_that_it_won() {
+    let grammar = r#"grammar; pub S: () = { "a" "\n" "b" => (), "a" One => () }; One = "b";"#;
+    assert_has(parse("g.lalrpop", grammar, "", "a\nb\n").out, "(One");
+    assert!(!convert("g.lalrpop", r#"grammar; pub S = r"\w+" r"[ ]x";"#).out.contains("not_followed_by"));
+}
+
+#[test]
+fn a_shift_beside_two_reductions_is_warned_of_if_precedence_has_a_say() {
+    let rules = "%%\ns: 'a' 'a' | t 'a' 'b' | 'a' { m(); } 'a' 'c';\nt: 'a';";
+    let checks =
+        |level| Folder::with(&[("g.y", &format!("{level}\n{rules}"))]).run("tlr check g.y --yacc-defaults").err;
+    assert_has(checks("%left 'a'"), "line 4, column 1: at 'a', this rule and another can both end");
+    assert!(!checks("%left 'b'").contains("otherwise than yacc"));
 }
 
 #[test]

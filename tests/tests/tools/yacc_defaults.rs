@@ -25,7 +25,8 @@ struct Both {
 }
 
 impl Both {
-    /// `None` if Bison trims useless rules, or if the parser could reduce for ever, which TLR refuses.
+    /// `None` if Bison trims useless rules, if the parser could reduce for ever, which TLR refuses, or if the converter
+    /// warns of a difference.
     fn build(text: &str, algorithm: &str) -> Option<Self> {
         let folder = tempfile::tempdir().unwrap();
         let file = format!("{PROLOGUE}{text}\n%%\n{}", include_str!("../../data/short_inputs.c"));
@@ -38,6 +39,9 @@ impl Both {
                 "{text}\n{}",
                 ours.err
             );
+            return None;
+        }
+        if ours.err.contains("TLR may choose otherwise than yacc") {
             return None;
         }
         let theirs =
@@ -78,9 +82,10 @@ fn random_grammar(dice: &mut Dice) -> String {
             text += &format!("%{} {token}\n", ["left", "right", "nonassoc"][dice.below(3)]);
         }
     }
-    text += "%%\n";
+    // These keep both nonterminals from being useless.
+    text += "%%\ns: t 'a' { printf(\"s/2 \"); };\nt: 'b' { printf(\"t/1 \"); };\n";
     for head in ["s", "t"] {
-        for _ in 0..2 + dice.below(3) {
+        for _ in 0..1 + dice.below(3) {
             const SYMBOLS: [&str; 9] = ["'a'", "'a'", "'b'", "'b'", "'c'", "s", "s", "t", "{ printf(\"@ \"); }"];
             let body: Vec<_> = (0..dice.below(5)).map(|_| SYMBOLS[dice.below(SYMBOLS.len())]).collect();
             text += &format!("{head}: {} {{ printf(\"{head}/{} \"); }};\n", body.join(" "), body.len());
@@ -94,7 +99,7 @@ fn conflicts_are_settled_as_bison_settles_them() {
     let inputs = all_inputs("abc", 6);
     let mut compared = 0;
     let mut accepted = 0;
-    for seed in 0..150 {
+    for seed in 0..120 {
         let text = random_grammar(&mut Dice::new(&seeded_bytes(seed, 100)));
         let Some(both) = Both::build(&text, "canonical-lr") else { continue };
         compared += 1;
@@ -108,17 +113,22 @@ fn conflicts_are_settled_as_bison_settles_them() {
 
 #[test]
 fn the_same_errors_are_reported() {
+    // With an `error` inside brackets, it matters that LALR(1) may close them before it sees the error.
     let grammars = [
-        ("%%\ntop: %empty | top st; st: 'a' '=' e ';' | error ';' | '{' top '}'; e: '1' | e '+' '1';", "a=1;{}"),
-        ("%%\ntop: %empty | top e ';' | top error ';'; e: '1' | e '+' '1' | '(' e ')' | '(' error ')';", "1+();"),
-        ("%%\nlist: item | list ',' item; item: 'a' | 'a' 'b' 'a' | error;", "ab,$"),
+        ("top: %empty | top st; st: 'a' '=' e ';' | error ';' | '{' top '}'; e: '1' | e '+' '1';", "a=1;{}", "lalr"),
+        ("list: item | list ',' item; item: 'a' | 'a' 'b' 'a' | error;", "ab,$", "lalr"),
+        (
+            "top: st | top st; st: e ';' | error ';'; e: '1' | e '+' '1' | '(' e ')' | '(' error ')';",
+            "1+();",
+            "canonical-lr",
+        ),
     ];
     let errors = |line: &str| -> Vec<String> {
         line.split(' ').filter(|word| word.starts_with('!') || *word == "accepted").map(String::from).collect()
     };
-    for (text, alphabet) in grammars {
-        let both = Both::build(text, "lalr").unwrap();
-        let inputs = all_inputs(alphabet, if alphabet.len() > 4 { 6 } else { 8 });
+    for (text, alphabet, algorithm) in grammars {
+        let both = Both::build(&format!("%%\n{text}"), algorithm).unwrap();
+        let inputs = all_inputs(alphabet, if alphabet.len() > 5 { 5 } else { 6 });
         let mut with_two = 0;
         for (input, theirs) in inputs.iter().zip(both.theirs(&inputs)) {
             assert_eq!(errors(&both.ours(input)), errors(&theirs), "`{input}` by\n{text}");

@@ -3,6 +3,7 @@
 use super::Grammar;
 use super::expand::{RuleId, Term};
 use super::syntax::{Attribute, Item, Spelling};
+use super::terminals::{ABOUT_INSISTING, NOTHING};
 use crate::translation::Notation;
 use tlr_runtime::__private::regex_notation;
 
@@ -48,7 +49,12 @@ impl Grammar<'_> {
             notation.text += "// The grammar has another lexer, so each token matches its own name.\nskip /\\s+/;\n";
         }
         for terminal in self.terminals.all.iter().filter(|terminal| holds(&terminal.cfg)) {
-            let (term, regex) = (&terminal.term, regex_notation(&terminal.matches));
+            let term = &terminal.term;
+            let mut regex = regex_notation(&terminal.matches);
+            if terminal.insists {
+                notation.text += &format!("{ABOUT_INSISTING}\n");
+                regex += &format!(" not followed by /{NOTHING}/");
+            }
             let statement = match &terminal.spelling {
                 None => format!("skip {regex};"),
                 Some(_) if !terminal.is_used && self.file.token.is_some() => continue,

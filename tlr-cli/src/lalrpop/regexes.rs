@@ -1,8 +1,12 @@
-//! LALRPOP's regexes may match nothing, as `\s*` does. TLR's may not.
+//! What the converter must know of a regex. LALRPOP's may match the empty text, as `\s*` does, and TLR's may not.
 
+use regex_automata::hybrid::dfa::DFA;
 use regex_automata::meta::Regex;
+use regex_automata::util::start;
+use regex_automata::{Anchored, MatchKind};
 use regex_syntax::ast::{self, Ast, RepetitionKind};
 use regex_syntax::hir::{Hir, HirKind, Repetition};
+use std::collections::HashSet;
 
 fn can_be_empty(hir: &Hir) -> bool {
     hir.properties().minimum_len() == Some(0)
@@ -49,6 +53,42 @@ fn without_empty(hir: &Hir) -> Hir {
     }
 }
 
-pub fn matches_whole(regex: &str, text: &str) -> bool {
-    Regex::new(&format!("^(?:{regex})$")).is_ok_and(|regex| regex.is_match(text))
+/// Whether some text is a match of both. If that is too costly to find out, the answer is yes.
+pub fn may_tie(one: &str, other: &str) -> bool {
+    have_a_common_match(one, other).unwrap_or(true)
+}
+
+/// A search of the product of the two automata.
+fn have_a_common_match(one: &str, other: &str) -> Option<bool> {
+    const MOST_STATES: usize = 5_000;
+    // Clearing its cache would renumber the states, so an automaton gives up instead.
+    let config = DFA::config().match_kind(MatchKind::All).minimum_cache_clear_count(Some(0)).cache_capacity(1 << 24);
+    let build = |regex| DFA::builder().configure(config.clone()).build(regex).ok();
+    let (Some(one), Some(other)) = (build(one), build(other)) else { return Some(false) };
+    let mut ones = one.create_cache();
+    let mut others = other.create_cache();
+    let anchored = start::Config::new().anchored(Anchored::Yes);
+    let first = (one.start_state(&mut ones, &anchored).ok()?, other.start_state(&mut others, &anchored).ok()?);
+    let mut seen = HashSet::from([first]);
+    let mut pending = vec![first];
+    while let Some((a, b)) = pending.pop() {
+        if one.next_eoi_state(&mut ones, a).ok()?.is_match() && other.next_eoi_state(&mut others, b).ok()?.is_match() {
+            return Some(true);
+        }
+        for byte in 0..=u8::MAX {
+            let next = (one.next_state(&mut ones, a, byte).ok()?, other.next_state(&mut others, b, byte).ok()?);
+            if !next.0.is_dead() && !next.1.is_dead() && seen.insert(next) {
+                pending.push(next);
+            }
+        }
+        if seen.len() > MOST_STATES {
+            return None;
+        }
+    }
+    Some(false)
+}
+
+/// For asking whether a literal is a match of `regex`.
+pub fn whole(regex: &str) -> Option<Regex> {
+    Regex::new(&format!("^(?:{regex})$")).ok()
 }

@@ -96,6 +96,33 @@ impl Conflicts {
         decisions
     }
 
+    /// Where precedence lets one rule end and another could too, yacc no longer weighs the other against the shift.
+    pub fn note_double_endings(grammar: &mut Grammar, limits: &Limits) {
+        if grammar.levels.is_empty() {
+            return;
+        }
+        let levels = std::mem::take(&mut grammar.levels);
+        let all = Self::of(grammar, limits);
+        grammar.levels = levels;
+        let mut endings = BTreeMap::<_, Vec<_>>::new();
+        for ((ending, _), places) in all.all().filter(|&((_, rival), _)| rival.is_none()) {
+            for place in places {
+                endings.entry(place).or_default().push(ending);
+            }
+        }
+        let mut noted = BTreeSet::new();
+        for ((_, terminal), rules) in endings.into_iter().filter(|(_, rules)| rules.len() > 1) {
+            let winner = rules.into_iter().find(|&rule| grammar.may_stop_the_shift(&grammar.rules[rule], terminal));
+            if let Some(rule) = winner.filter(|&rule| noted.insert(rule)) {
+                let message = format!(
+                    "at {}, this rule and another can both end, and the parser can also read on; TLR may choose otherwise than yacc",
+                    grammar.spelling(terminal)
+                );
+                grammar.notes.push(Remark::new(grammar.rules[rule].span, message));
+            }
+        }
+    }
+
     pub fn advice(&self, conflict: &Conflict, grammar: &Grammar) -> String {
         let own = match conflict.advice() {
             Advice::Level(operator) => {

@@ -40,9 +40,21 @@ pub struct Grammar {
 }
 
 impl Grammar {
+    fn precedence_of(&self, terminal: &str) -> Option<Precedence> {
+        let mut levels = self.levels.iter();
+        levels.find(|(_, terms)| terms.iter().any(|term| term.to_string() == terminal)).map(|&(level, _)| level)
+    }
+
+    /// Whether precedence may decide for ending `rule` before `terminal`, or for an error there.
+    fn may_stop_the_shift(&self, rule: &Rule, terminal: &str) -> bool {
+        let last = rule.body.iter().rev().map(Term::to_string).find(|term| self.spellings.contains_key(term));
+        let level = rule.prec.unwrap_or_else(|| Some(self.precedence_of(&last?)?.level()));
+        level.zip(self.precedence_of(terminal)).is_some_and(|(level, shift)| level >= shift.level())
+    }
+
     /// The first rule with `error` that does not end the silence after it.
     fn first_quiet_rule(&self) -> Option<&Rule> {
-        self.rules.iter().find(|rule| rule.body.contains(&Term::named("error")) && !rule.ends_the_silence())
+        self.rules.iter().find(|rule| rule.has_error() && !rule.ends_the_silence())
     }
 
     /// How many tokens yacc reads after an error before it reports another.
@@ -82,6 +94,10 @@ struct Rule {
 }
 
 impl Rule {
+    fn has_error(&self) -> bool {
+        self.body.contains(&Term::named("error"))
+    }
+
     fn ends_the_silence(&self) -> bool {
         self.action.as_ref().is_some_and(|action| action.contains("yyerrok"))
     }
@@ -115,6 +131,10 @@ pub fn translate(text: &str, by_defaults: bool, limits: &Limits) -> Result<Trans
     let expects_some = expect.is_some() || grammar.rules.iter().any(|rule| rule.expect.is_some());
     let conflicts = if expects_some || by_defaults { Conflicts::of(&grammar, limits) } else { Conflicts::default() };
     conflicts.settle_expected(&mut grammar, expect);
-    let decisions = if by_defaults { conflicts.settle_by_defaults(&mut grammar, text) } else { Vec::new() };
+    let mut decisions = Vec::new();
+    if by_defaults {
+        Conflicts::note_double_endings(&mut grammar, limits);
+        decisions = conflicts.settle_by_defaults(&mut grammar, text);
+    }
     Ok(Translation { notation: write::notation(&grammar), grammar, decisions, conflicts })
 }

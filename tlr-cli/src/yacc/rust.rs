@@ -12,6 +12,7 @@ const MARGIN: &str = "    ";
 /// A recogniser. Each function has its old action as a comment, and is ready to be given a type and a body.
 pub fn rust_module(grammar: &Grammar, source: &str, notes: &mut Vec<Remark>) -> String {
     note_silence(grammar, notes);
+    note_second_error(grammar, notes);
     let mut parts = grammar.declarations.clone();
     parts.extend(grammar.rules.iter().filter(|rule| !rule.is_midrule).map(|rule| rule.extent));
     let mut comments = Comments::new(source, parts, &tokens::comments(source), in_rust);
@@ -41,6 +42,14 @@ fn note_silence(grammar: &Grammar, notes: &mut Vec<Remark>) {
     notes.push(Remark::new(first.span, message));
     for rule in grammar.rules.iter().filter(|rule| rule.ends_the_silence()) {
         notes.push(Remark::new(rule.span, "`yyerrok` has no counterpart: `quiet_tokens` holds after every error"));
+    }
+}
+
+fn note_second_error(grammar: &Grammar, notes: &mut Vec<Remark>) {
+    if let Some(second) = grammar.rules.iter().filter(|rule| rule.has_error()).nth(1) {
+        let message = "yacc may end a rule before it sees an error, and TLR never does, so the two may recover through \
+                       different `error` rules";
+        notes.push(Remark::new(second.span, message));
     }
 }
 

@@ -5,12 +5,25 @@ use super::{Writer, cfg_line};
 use crate::comments::Comments;
 use crate::lalrpop::expand::{RuleId, Term};
 use crate::lalrpop::syntax::Match;
-use crate::lalrpop::terminals::Terminal;
+use crate::lalrpop::terminals::{ABOUT_INSISTING, NOTHING, Terminal};
 use crate::names::Names;
 use crate::rust_code::{raw_string, tuple, words};
 use std::collections::{BTreeSet, HashMap, HashSet};
 
 const MARGIN: &str = "    ";
+
+/// A line that declares `terminal`, which `write` makes from the arguments that follow its regex.
+fn declaration(terminal: &Terminal, write: impl Fn(&str) -> String) -> String {
+    if !terminal.insists {
+        return write("");
+    }
+    format!("{ABOUT_INSISTING}\n{MARGIN}{}", write(&format!(", not_followed_by = r\"{NOTHING}\"")))
+}
+
+fn skip_line(skip: &Terminal) -> String {
+    let regex = raw_string(&skip.matches);
+    declaration(skip, |more| if more.is_empty() { format!("skip = {regex},") } else { format!("skip({regex}{more}),") })
+}
 
 impl Writer<'_> {
     pub(super) fn error_type(&self) -> Option<String> {
@@ -103,7 +116,6 @@ impl Writer<'_> {
         let file = &self.grammar.file;
         let skips: HashMap<_, _> = self.strongest_skips().map(|skip| (skip.span, skip)).collect();
         let terminals: HashMap<_, _> = self.grammar.terminals.all.iter().map(|it| (it.span, it)).collect();
-        let skip_line = |skip: &Terminal| format!("skip = {},", raw_string(&skip.matches));
         let mut text = skips.get(&file.header).map(|skip| format!("{MARGIN}{}\n", skip_line(skip))).unwrap_or_default();
         let mut unused = Vec::new();
         for span in file.tiers.iter().flatten().map(Match::span) {
@@ -139,7 +151,8 @@ impl Writer<'_> {
             let (term, skip) = (&token.term, if token.spelling.is_none() { ", skip" } else { "" });
             let name =
                 functions.fresh(&super::snake_case(&format!("{}Token", term.to_string().trim_end_matches("Token"))));
-            let attribute = comments.around(token.span, MARGIN, &format!("#[token({term} = {matches}{skip})]"));
+            let attribute = declaration(token, |more| format!("#[token({term} = {matches}{more}{skip})]"));
+            let attribute = comments.around(token.span, MARGIN, &attribute);
             format!("\n{}{attribute}{}", cfg_line(&token.cfg, MARGIN), self.with_generics(function, None).write(&name))
         };
         tokens.skip(self.strongest_skips().count()).map(&mut write).collect()

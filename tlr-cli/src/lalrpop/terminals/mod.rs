@@ -1,9 +1,10 @@
 //! What each terminal becomes: a literal, or a token with a regex or a pattern.
 
+mod built_in;
+
 use super::expand::{Rules, Term};
 use super::patterns::Demands;
-use super::regexes::{matches_empty, matches_only_empty, matches_whole, nonempty};
-use super::syntax::{Attribute, Conversion, File, Match, Spelling};
+use super::syntax::{Attribute, Conversion, File, Spelling};
 use crate::names::{self, Names};
 use crate::rust_code::{pieces, tuple};
 use crate::translation::Remark;
@@ -17,6 +18,8 @@ pub struct Terminal {
     pub term: tlr_runtime::Term,
     pub is_literal: bool,
     pub is_used: bool,
+    /// It is written with `not followed by` [`NOTHING`], so that it wins ties.
+    pub insists: bool,
     /// A regex, or a pattern with its bindings.
     pub matches: String,
     /// The parameters of its function, with their types.
@@ -35,6 +38,11 @@ pub struct Terminals {
     by_spelling: HashMap<Spelling, usize>,
 }
 
+/// A regex that matches no text.
+pub const NOTHING: &str = r"[^\s\S]";
+
+pub const ABOUT_INSISTING: &str = "// The condition always holds. It makes this win a tie, as in LALRPOP.";
+
 pub const TEXT: &str = "&'input str";
 
 impl Terminals {
@@ -51,7 +59,7 @@ impl Terminals {
         let namer = &mut Namer { names, owners: owners(file, rules) };
         let mut all = match &file.token {
             Some(token) => external(file, token, namer, notes),
-            None => built_in(file, &mentions, namer, notes),
+            None => built_in::terminals(file, &mentions, namer, notes),
         };
         let used: HashSet<_> = mentions.iter().map(|(spelling, _)| spelling).collect();
         let mut by_spelling = HashMap::new();
@@ -202,6 +210,7 @@ fn external(file: &File, token: &str, namer: &mut Namer, notes: &mut Vec<Remark>
             term: term.unwrap_or_else(|| namer.name(Some(&conversion.terminal))),
             is_literal: literal.is_some(),
             is_used: false,
+            insists: false,
             matches,
             kind: if bindings.is_empty() { token.into() } else { tuple(kinds) },
             bindings,
@@ -211,87 +220,4 @@ fn external(file: &File, token: &str, namer: &mut Namer, notes: &mut Vec<Remark>
         });
     }
     all
-}
-
-/// What is matched, the terminal that this gives, and where that is said.
-type Entry = (Spelling, Option<Spelling>, Span);
-
-/// Strongest first: by tiers, and in each the literals before the regexes.
-fn entries(file: &File, mentions: &[(Spelling, Span)]) -> Vec<Entry> {
-    let entry = |entry: &Match| match entry {
-        Match::Entry { matches, terminal, span } => Some((matches.clone(), terminal.clone(), *span)),
-        Match::Others(_) => None,
-    };
-    let mut tiers: Vec<Vec<_>> = file.tiers.iter().map(|tier| tier.iter().filter_map(entry).collect()).collect();
-    let mut known: HashSet<_> = tiers.iter().flatten().filter_map(|(_, terminal, _)| terminal.clone()).collect();
-    let others = mentions.iter().filter(|(spelling, _)| known.insert(spelling.clone()));
-    let others = others.map(|(spelling, span)| (spelling.clone(), Some(spelling.clone()), *span));
-    match file.tiers.iter().position(|tier| tier.iter().any(|entry| matches!(entry, Match::Others(_)))) {
-        Some(tier) => tiers[tier].extend(others),
-        None if tiers.is_empty() => tiers.push(others.collect()),
-        None => {}
-    }
-    tiers.iter_mut().for_each(|tier| tier.sort_by_key(|(matches, ..)| matches!(matches, Spelling::Regex(_))));
-    let mut entries = tiers.concat();
-    if entries.iter().all(|(_, terminal, _)| terminal.is_some()) {
-        entries.insert(0, (Spelling::Regex(r"\s+".into()), None, file.header));
-    }
-    // `"" => {}` skips nothing, and only turns off the skipping of white space.
-    entries.retain(|(matches, terminal, _)| terminal.is_some() || !matches_only_empty(&as_regex(matches)));
-    entries
-}
-
-fn as_regex(matches: &Spelling) -> String {
-    match matches {
-        Spelling::Regex(regex) => regex.clone(),
-        Spelling::Literal(text) | Spelling::Name(text) => regex_syntax::escape(text),
-    }
-}
-
-fn built_in(file: &File, mentions: &[(Spelling, Span)], namer: &mut Namer, notes: &mut Vec<Remark>) -> Vec<Terminal> {
-    let entries = entries(file, mentions);
-    let mut ways: HashMap<_, Vec<_>> = HashMap::new();
-    entries.iter().for_each(|(matches, terminal, _)| ways.entry(terminal).or_default().push(matches));
-    let mut all: Vec<Terminal> = Vec::new();
-    for (matches, spelling, span) in &entries {
-        let ways = if spelling.is_some() { &ways[spelling][..] } else { &[matches] };
-        if spelling.is_some() && matches_empty(&as_regex(matches)) {
-            let message = format!("{matches} no longer matches the empty text, as a token must have some");
-            notes.push(Remark::new(*span, message));
-        }
-        if ways[0] != matches {
-            continue;
-        }
-        // In TLR a literal beats every regex, so one that a stronger regex takes must be a regex too.
-        let mut literal = None;
-        if let ([Spelling::Literal(text)], Some(spelling)) = (ways, spelling) {
-            match all.iter().find(|stronger| !stronger.is_literal && matches_whole(&stronger.matches, text)) {
-                None => literal = Some(text).filter(|text| !text.is_empty()),
-                Some(stronger) => notes.push(Remark::new(*span, never_matches(spelling, stronger))),
-            }
-        }
-        let term = literal.map_or_else(|| namer.name(spelling.as_ref()), |text| tlr_runtime::Term::literal(text));
-        let choices: Vec<_> = ways.iter().map(|matches| nonempty(&as_regex(matches))).collect();
-        all.push(Terminal {
-            spelling: spelling.clone(),
-            term,
-            is_literal: literal.is_some(),
-            is_used: false,
-            matches: if let [only] = &choices[..] { only.clone() } else { format!("(?:{})", choices.join(")|(?:")) },
-            bindings: literal.is_none().then(|| ("text".into(), TEXT.into())).into_iter().collect(),
-            kind: TEXT.into(),
-            constant: literal.map(|text| format!("{text:?}")),
-            cfg: Vec::new(),
-            span: *span,
-        });
-    }
-    all
-}
-
-fn never_matches(terminal: &Spelling, stronger: &Terminal) -> String {
-    let cause = match &stronger.spelling {
-        Some(stronger) => format!("{stronger} is stronger"),
-        None => "its text is skipped; a `match` block says what to skip".into(),
-    };
-    format!("{terminal} never matches, here or in LALRPOP, since {cause}")
 }
