@@ -1,4 +1,4 @@
-use crate::properties::for_random_bytes;
+use crate::properties::{for_a_share_of, share_of};
 use crate::support::{Folder, assert_has};
 use tlr_examples::calc;
 use tlr_tests::dice::Dice;
@@ -44,7 +44,7 @@ fn the_quick_loop_agrees_with_the_general_one() {
     const PIECES: &str = "1|2|1 + 2|+|-|*|^|(|)|{|}|;|;|@|@@|+-|op|opera| |infixl 6 @ = max;|infixr 9 @@ = sub;|infix 6 op = min;|\
         prefix 8 +- = neg;|prefix 1 op = neg;|postfix 7 * = square;|infixr 6 + = mul;|1 @ 2|{ infixl 7 +- = add; 3 +- 4 }|# c\n";
     let accepted = std::cell::Cell::new(0);
-    for_random_bytes(|bytes| {
+    for_a_share_of(2000, |bytes| {
         let (mut dice, mut text) = (Dice::new(bytes), String::new());
         for piece in (0..16).filter_map(|_| dice.pick(PIECES.split('|'))) {
             let longer = format!("{text}{piece}");
@@ -56,5 +56,5 @@ fn the_quick_loop_agrees_with_the_general_one() {
             }
         }
     });
-    assert!(accepted.get() > 1000);
+    assert!(accepted.get() > share_of(1000));
 }

@@ -1,5 +1,6 @@
 //! A grammar means the same however it was reached, and in any form of table.
 
+use crate::properties::share_of;
 use crate::support::{assert_has, delta, grammar, outcome, parse};
 use tlr_runtime::{Delta, Grammar, Limit, Limits, Options, Parser, TableForm, Trees};
 use tlr_tests::programs::in_repository;
@@ -24,12 +25,16 @@ fn saved_and_loaded(grammar: &Grammar) -> Grammar {
 
 #[test]
 fn all_the_features_together_agree_with_the_saved_grammar() {
-    let tallies: Vec<_> = (0..300).map(check_seed).collect();
+    let tallies: Vec<_> = (0..share_of(300) as u64).map(check_seed).collect();
     let total = |count: fn(&Tally) -> usize| tallies.iter().map(count).sum::<usize>();
     let totals =
         [total(|it| it.accepted), total(|it| it.refused), total(|it| it.sentences), total(|it| it.syntax_errors)];
-    assert!(totals.iter().all(|&total| total > 300), "{totals:?}");
-    assert!(total(|it| it.conservative) > 300 && total(|it| it.examples) > 10, "{}", total(|it| it.examples));
+    assert!(totals.iter().all(|&total| total > share_of(300)), "{totals:?}");
+    assert!(
+        total(|it| it.conservative) > share_of(300) && total(|it| it.examples) > share_of(10),
+        "{}",
+        total(|it| it.examples)
+    );
 }
 
 #[test]

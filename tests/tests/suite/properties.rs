@@ -28,6 +28,16 @@ pub fn for_cases(cases: u32, test: impl Fn(&[u8])) {
     }
 }
 
+/// A number of cases, or of things that they must reach, in one of the slowest tests. Those run a quarter of their
+/// cases unless `TLR_ALL_CASES` is set, as it is in CI.
+pub fn share_of(all: usize) -> usize {
+    if std::env::var_os("TLR_ALL_CASES").is_some() { all } else { all / 4 }
+}
+
+pub fn for_a_share_of(all: usize, test: impl Fn(&[u8])) {
+    for_cases(share_of(all) as u32, test);
+}
+
 /// Counts the structural changes that each check settled.
 #[derive(Default)]
 struct Checks {
@@ -43,7 +53,12 @@ impl Checks {
 
     fn assert_both_were_taken(&self) {
         println!("quick: {:?}, whole: {:?}", self.quick, self.whole);
-        assert!(self.quick.get() > 1000 && self.whole.get() > 1000, "{:?} {:?}", self.quick, self.whole);
+        assert!(
+            self.quick.get() > share_of(1000) && self.whole.get() > share_of(1000),
+            "{:?} {:?}",
+            self.quick,
+            self.whole
+        );
     }
 }
 
@@ -51,7 +66,7 @@ impl Checks {
 fn agrees(check: fn(&[u8]) -> Covered) {
     let checks = Checks::default();
     let verdicts = RefCell::new(BTreeMap::<&str, usize>::new());
-    for_random_bytes(|bytes| {
+    for_a_share_of(2000, |bytes| {
         let covered = check(bytes);
         checks.count(covered.statistics);
         for step in covered.steps {
@@ -84,32 +99,32 @@ fn a_compiled_grammar_agrees_with_the_naive_parser() {
 #[test]
 fn so_does_one_whose_states_lalr_could_not_merge() {
     let seen = RefCell::new(BTreeMap::<Disagreement, usize>::new());
-    for_random_bytes(|bytes| {
+    for_a_share_of(2000, |bytes| {
         let (disagreements, covered) = check_contested(&bytes[..bytes.len().min(400)]).unwrap_or_default();
         for disagreement in disagreements.into_iter().filter(|_| covered.steps.len() > 20) {
             *seen.borrow_mut().entry(disagreement).or_default() += 1;
         }
     });
     let seen = seen.into_inner();
-    assert!(seen.len() == 2 && seen.values().all(|&count| count > 100), "{seen:?}");
+    assert!(seen.len() == 2 && seen.values().all(|&count| count > share_of(100)), "{seen:?}");
 }
 
 #[test]
 fn long_sequences_of_changes_give_what_tables_built_from_nothing_do() {
     let checks = Checks::default();
-    for_cases(150, |bytes| checks.count(check_sequence(bytes)));
+    for_a_share_of(150, |bytes| checks.count(check_sequence(bytes)));
     checks.assert_both_were_taken();
 }
 
 #[test]
 fn scopes_inverses_compositions_and_modules_interleave_as_the_naive_rule_says() {
     let seen = RefCell::new(BTreeMap::<&str, usize>::new());
-    for_random_bytes(|bytes| {
+    for_a_share_of(2000, |bytes| {
         for outcome in check_undoing(bytes) {
             *seen.borrow_mut().entry(outcome).or_default() += 1;
         }
     });
     let seen = seen.into_inner();
     let all = ["clash", "composed", "conflict", "ended", "inverted", "loaded", "malformed", "rewound", "unloaded"];
-    assert!(seen.keys().eq(&all) && seen.values().all(|&count| count > 20), "{seen:?}");
+    assert!(seen.keys().eq(&all) && seen.values().all(|&count| count > share_of(20)), "{seen:?}");
 }
