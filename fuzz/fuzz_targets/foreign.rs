@@ -3,6 +3,8 @@
 #![no_main]
 #![allow(dead_code, unused_imports)]
 
+#[path = "../../tlr-cli/src/comments.rs"]
+mod comments;
 #[path = "../../tlr-cli/src/lalrpop/mod.rs"]
 mod lalrpop;
 #[path = "../../tlr-cli/src/names.rs"]
@@ -30,7 +32,7 @@ libfuzzer_sys::fuzz_target!(|text: &str| {
     match yacc::translate(text, text.len().is_multiple_of(2), limits) {
         Err(remark) => assert!(text.get(remark.span.range()).is_some()),
         Ok(translation) => {
-            yacc::rust_module(&translation.grammar);
+            yacc::rust_module(&translation.grammar, text, &mut Vec::new());
             check(translation.load(text, limits), text, &[MalformedKind::Notation, MalformedKind::BadToken]);
         }
     }
